@@ -1,0 +1,131 @@
+// Hands NumPy arrays to the core. morisonkern.kernels has checked their shapes and types.
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+
+#include "core.hpp"
+#include "stream.hpp"
+
+namespace py = pybind11;
+namespace core = morisonkern::core;
+using core::Index;
+
+namespace {
+
+core::Channel channel(const py::array& x) {
+  const Index size = x.itemsize();
+  return {x.data(), size == 4, x.strides(x.ndim() - 1) / size,
+          x.ndim() == 2 ? x.strides(0) / size : 0};
+}
+
+Index rows(const py::array& x) { return x.ndim() == 2 ? x.shape(0) : 1; }
+Index length(const py::array& x) { return x.shape(x.ndim() - 1); }
+
+core::Records records(const py::array& u, const py::array& a, const py::array& f) {
+  return {channel(u), channel(a), channel(f), rows(u), length(u)};
+}
+
+template <class T>
+T* output(py::handle x) {
+  return x.is_none() ? nullptr : static_cast<T*>(x.cast<py::array>().mutable_data());
+}
+
+core::Coefficients coefficients(const py::tuple& out) {
+  return {output<double>(out[0]), output<double>(out[1]), output<double>(out[2]),
+          output<core::Flags>(out[3])};
+}
+
+core::Segments segments(const py::array& bounds) {
+  return {static_cast<const Index*>(bounds.data()), bounds.shape(0)};
+}
+
+void two_point(const py::array& u, const py::array& a, const py::array& f, double drag,
+               double inertia, Index ntime, Index stride, int procedure, const py::object& screening,
+               const py::tuple& out, int threads) {
+  core::TwoPoint options{ntime, stride, static_cast<core::Procedure>(procedure), nullptr, nullptr};
+  core::Screen screen{};
+  double* details[core::kDetailCount];
+  if (!screening.is_none()) {
+    const auto parts = screening.cast<py::tuple>();
+    const auto limit = [&](int i) { return parts[0].cast<py::tuple>()[i].cast<double>(); };
+    screen = {limit(0), limit(1), limit(2), limit(3), limit(4), segments(parts[1].cast<py::array>()),
+              output<double>(parts[2])};
+    options.screen = &screen;
+  }
+  if (out.size() > 4) {
+    for (int d = 0; d < core::kDetailCount; ++d) details[d] = output<double>(out[4 + d]);
+    options.details = details;
+  }
+  const core::Records in = records(u, a, f);
+  const core::Coefficients to = coefficients(out);
+  const py::gil_scoped_release unlocked;
+  core::two_point(in, {drag, inertia}, options, to, threads);
+}
+
+void sliding_fit(const py::array& u, const py::array& a, const py::array& f, double drag,
+                 double inertia, Index window, Index stride, double weight_power,
+                 const py::tuple& out, int threads) {
+  const core::Records in = records(u, a, f);
+  const core::Coefficients to = coefficients(out);
+  const py::gil_scoped_release unlocked;
+  core::sliding_fit(in, {drag, inertia}, {window, stride, weight_power}, to, threads);
+}
+
+void moving_sum(const py::array& x, Index window, const py::array& out, int threads) {
+  const core::Records in = records(x, x, x);
+  double* to = output<double>(out);
+  const py::gil_scoped_release unlocked;
+  core::moving_sum(in.u, in.rows, in.length, window, to, threads);
+}
+
+void segment_fit(const py::array& u, const py::array& a, const py::array& f, double drag,
+                 double inertia, const py::array& bounds, double weight_power, const py::tuple& out,
+                 const py::tuple& sums, int threads) {
+  const core::Records in = records(u, a, f);
+  const core::Segments parts = segments(bounds);
+  const core::Coefficients to = coefficients(out);
+  const core::SegmentSums tables{output<double>(sums[0]), output<double>(sums[1]),
+                                 output<double>(sums[2]), output<double>(sums[3])};
+  const py::gil_scoped_release unlocked;
+  core::segment_fit(in, {drag, inertia}, parts, weight_power, to, tables, threads);
+}
+
+void segment_extremes(const py::array& x, const py::array& bounds, const py::array& out,
+                      int threads) {
+  const core::Records in = records(x, x, x);
+  const core::Segments parts = segments(bounds);
+  double* to = output<double>(out);
+  const py::gil_scoped_release unlocked;
+  core::segment_extremes(in.u, in.length, parts, to, threads);
+}
+
+py::tuple as_tuple(core::Solution s) { return py::make_tuple(s.cd, s.cm, s.condition, s.flags); }
+
+// The GIL is kept: it is what stops two Python threads from pushing to one stream at once.
+void push_block(core::Stream& stream, const py::array_t<double>& u, const py::array_t<double>& a,
+                const py::array_t<double>& f) {
+  const auto us = u.unchecked<1>(), as = a.unchecked<1>(), fs = f.unchecked<1>();
+  for (py::ssize_t i = 0; i < us.shape(0); ++i) stream.push(us(i), as(i), fs(i));
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_cpp, module) {
+  module.def("two_point", two_point);
+  module.def("sliding_fit", sliding_fit);
+  module.def("moving_sum", moving_sum);
+  module.def("segment_fit", segment_fit);
+  module.def("segment_extremes", segment_extremes);
+  module.def("instruction_set", core::instruction_set);
+  py::class_<core::Stream>(module, "Stream")
+      .def(py::init([](double drag, double inertia, Index ntime, int procedure, Index window,
+                       double weight_power) {
+        return new core::Stream({drag, inertia}, ntime, static_cast<core::Procedure>(procedure),
+                                window, weight_power);
+      }))
+      .def("push", &core::Stream::push)
+      .def("push_block", push_block)
+      .def("reset", &core::Stream::reset)
+      .def("count", &core::Stream::count)
+      .def("interval", [](const core::Stream& stream) { return as_tuple(stream.interval()); })
+      .def("window", [](core::Stream& stream) { return as_tuple(stream.window()); });
+}

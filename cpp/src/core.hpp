@@ -1,0 +1,112 @@
+// The kernels behind both the Python module and the C interface. Callers check the arguments.
+#pragma once
+
+#include <cstdint>
+
+namespace morisonkern::core {
+
+using Index = std::int64_t;
+using Flags = std::uint16_t;
+
+enum Flag : Flags {
+  kNonfinite = 1,
+  kSingular = 2,
+  kSmallForce = 4,
+  kInertiaOnly = 8,
+  kDragOnly = 16,
+  kIllConditioned = 32,
+  kNegativeCd = 64,
+  kNegativeCm = 128,
+};
+
+// Rows of samples, read where they lie. Steps count elements.
+struct Channel {
+  const void* data;
+  bool single;
+  Index step;
+  Index row_step;
+};
+
+struct Records {
+  Channel u, a, f;
+  Index rows;
+  Index length;
+};
+
+// x = drag * u|u| and y = inertia * a.
+struct Model {
+  double drag;
+  double inertia;
+};
+
+// Pairs of (start, stop), shared by all rows.
+struct Segments {
+  const Index* bounds;
+  Index count;
+};
+
+// Outputs are contiguous, row after row. Any may be null.
+struct Coefficients {
+  double* cd;
+  double* cm;
+  double* condition;
+  Flags* flags;
+};
+
+struct Solution {
+  double cd, cm, condition;
+  Flags flags;
+};
+
+enum class Procedure { kEndpoint, kAverage, kIntegral };
+
+struct Screen {
+  double force, velocity, acceleration, share, max_condition;
+  Segments waves;
+  // Largest |u|, |a|, |f| of each row, when the rows are parts of longer records. May be null.
+  const double* record_peaks;
+};
+
+enum Detail { kRawCd, kRawCm, kMeanU, kMeanA, kMeanF, kDragShare, kInertiaShare, kDetailCount };
+
+struct TwoPoint {
+  Index ntime;
+  Index stride;
+  Procedure procedure;
+  const Screen* screen;
+  double* const* details;  // kDetailCount outputs, or null; only with a screen
+};
+
+struct Sliding {
+  Index window;
+  Index stride;
+  double weight_power;
+};
+
+// Rows of the table that segment_fit fills; r is the residual of the segment's own fit.
+constexpr int kPlainSums = 15;     // xx xy yy xf yf ff uu ux uy uf f^4 u x y f
+constexpr int kResidualSums = 4;   // rr, r times the next r, xr, yr
+constexpr int kWeightedSums = 10;  // w(xx xy yy xf yf), w^2(xx xy yy), wx/f, wy/f
+constexpr int kHarmonicSums = 8;   // (u x y f) times the cosine, then the sine, of one cycle
+
+// Each block has one row per sum and one column per segment. Any may be null.
+struct SegmentSums {
+  double* plain;
+  double* residual;
+  double* weighted;
+  double* harmonic;
+};
+
+Index result_count(Index length, Index span, Index stride);
+
+void two_point(const Records&, Model, const TwoPoint&, Coefficients, int threads);
+void sliding_fit(const Records&, Model, const Sliding&, Coefficients, int threads);
+void moving_sum(Channel, Index rows, Index length, Index window, double* out, int threads);
+void segment_fit(const Records&, Model, Segments, double weight_power, Coefficients, SegmentSums,
+                 int threads);
+// Three values a segment: smallest and largest finite sample, and 1 if any sample is not finite.
+void segment_extremes(Channel, Index length, Segments, double* out, int threads);
+
+const char* instruction_set();
+
+}  // namespace morisonkern::core

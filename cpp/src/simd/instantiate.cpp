@@ -1,0 +1,22 @@
+// Compiled once for each instruction set, with MK_ISA naming its namespace.
+#include "segments.hpp"
+#include "sliding_fit.hpp"
+#include "two_point.hpp"
+
+namespace morisonkern::core::MK_ISA {
+
+#if defined(MK_AVX512)
+constexpr const char* kName = "avx512";
+#elif defined(MK_AVX2)
+constexpr const char* kName = "avx2";
+#elif defined(MK_NEON)
+constexpr const char* kName = "neon";
+#else
+constexpr const char* kName = "baseline";
+#endif
+
+extern const Kernels table;
+const Kernels table{kName,       two_point_scratch, two_point,   moving_scratch,
+                    sliding_fit, moving_sum,        segment_fit, extremes};
+
+}  // namespace morisonkern::core::MK_ISA

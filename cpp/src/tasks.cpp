@@ -1,0 +1,32 @@
+#include "tasks.hpp"
+
+namespace morisonkern::core {
+
+Index result_count(Index length, Index span, Index stride) {
+  return length < span ? 0 : (length - span) / stride + 1;
+}
+
+Channel row_of(Channel channel, Index row) {
+  const Index bytes = row * channel.row_step * (channel.single ? 4 : 8);
+  channel.data = static_cast<const char*>(channel.data) + bytes;
+  return channel;
+}
+
+Series row_of(const Records& records, Index row) {
+  return {row_of(records.u, row), row_of(records.a, row), row_of(records.f, row), records.length};
+}
+
+Coefficients advanced(Coefficients out, Index offset) {
+  const auto moved = [offset](auto* pointer) { return pointer ? pointer + offset : pointer; };
+  return {moved(out.cd), moved(out.cm), moved(out.condition), moved(out.flags)};
+}
+
+double sample(const Channel& channel, Index position) {
+  const Index at = position * channel.step;
+  return channel.single ? static_cast<const float*>(channel.data)[at]
+                        : static_cast<const double*>(channel.data)[at];
+}
+
+bool exceeds_cache(Index results) { return results >= (Index{1} << 21); }
+
+}  // namespace morisonkern::core

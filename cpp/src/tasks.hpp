@@ -1,0 +1,51 @@
+// One thread's share of a call, and the table of kernels that each instruction set provides.
+#pragma once
+
+#include "core.hpp"
+
+namespace morisonkern::core {
+
+// One row of Records.
+struct Series {
+  Channel u, a, f;
+  Index length;
+};
+
+// Screening thresholds for the midpoints from the previous zone's stop up to this one's.
+struct Zone {
+  Index stop;
+  double u, a, f;
+};
+
+// Results [first, last) of one row. Output pointers are those of the row's result 0.
+struct Task {
+  Series series;
+  Model model;
+  Index first, last;
+  Coefficients out;
+  double* scratch;
+  bool bypass_cache;
+};
+
+struct Kernels {
+  const char* name;
+  Index (*two_point_scratch)(const TwoPoint&);
+  void (*two_point)(const Task&, const TwoPoint&, const Zone*);
+  Index (*sliding_scratch)(Index window);
+  void (*sliding_fit)(const Task&, const Sliding&);
+  void (*moving_sum)(const Task&, Index window);
+  void (*segment_fit)(const Task&, Segments, double weight_power, SegmentSums);
+  void (*extremes)(Channel, Index length, Index start, Index stop, double* out);
+};
+
+const Kernels& kernels();
+
+Channel row_of(Channel, Index row);
+Series row_of(const Records&, Index row);
+Coefficients advanced(Coefficients, Index offset);
+double sample(const Channel&, Index position);
+
+// Outputs too large for the cache are written around it.
+bool exceeds_cache(Index results);
+
+}  // namespace morisonkern::core

@@ -1,0 +1,50 @@
+"""Chooses between two modules that offer the same functions."""
+
+import functools
+import importlib
+import os
+from types import ModuleType
+
+from .. import _checks as checks
+from .._errors import warn
+
+
+@functools.cache
+def _extension() -> ModuleType | ImportError:
+    if limit := os.environ.get("MORISONKERN_ISA"):
+        checks.one_of("MORISONKERN_ISA", limit, ("baseline", "avx2", "avx512", "neon"))
+    try:
+        return importlib.import_module("._cpp", __package__)
+    except ImportError as error:
+        return error
+
+
+@functools.cache
+def _default() -> str:
+    if chosen := os.environ.get("MORISONKERN_BACKEND"):
+        return checks.one_of("MORISONKERN_BACKEND", chosen, ("cpp", "numba"))
+    if isinstance(problem := _extension(), ImportError):
+        warn(
+            f"morisonkern's C++ extension is missing ({problem}), so the Numba back end is used. "
+            "Results are the same, but the first call compiles. To build the extension, install "
+            "GCC or Clang and reinstall morisonkern."
+        )
+        return "numba"
+    return "cpp"
+
+
+def backend_name(backend: str | None) -> str:
+    return _default() if backend is None else checks.one_of("backend", backend, ("cpp", "numba"))
+
+
+def select(backend: str | None) -> ModuleType:
+    return _load(backend_name(backend))
+
+
+@functools.cache
+def _load(name: str) -> ModuleType:
+    if name == "numba":
+        return importlib.import_module("._numba", __package__)
+    if isinstance(module := _extension(), ImportError):
+        raise ValueError(f"backend 'cpp' is not available: {module}")
+    return module

@@ -1,0 +1,22 @@
+"""The Numba back end: the functions of the C++ module, with the same arguments."""
+
+from .segments import segment_extremes, segment_fit
+from .sliding import sliding_fit
+from .stream import Stream
+from .sums import moving_sum
+from .two_point import two_point
+
+__all__ = [
+    "Stream",
+    "instruction_set",
+    "moving_sum",
+    "segment_extremes",
+    "segment_fit",
+    "sliding_fit",
+    "two_point",
+]
+
+
+def instruction_set() -> str:
+    """Numba compiles for the processor that it runs on."""
+    return "native"

@@ -1,0 +1,66 @@
+"""Building blocks: strided copies, weights, and moving sums that never subtract."""
+
+import numpy as np
+
+from ..._checks import Floats, Samples
+from .jit import inlined, kernel, share, uniform
+
+
+@inlined
+def gather(source: Samples, start: int, stride: int, to: Floats) -> None:
+    # Slices first: an index that is known not to be negative lets the loop be vectorised.
+    tail = source[start:]
+    if stride == 1:
+        for i in range(len(to)):
+            to[i] = tail[i]
+    else:
+        for i in range(len(to)):
+            to[i] = tail[i * stride]
+
+
+@kernel
+def fill_weights(f: Samples, power: float, to: Floats) -> None:
+    exponent = 2 * power
+    if not (0 <= exponent <= 16 and exponent == int(exponent)):
+        for i in range(len(to)):
+            to[i] = abs(np.float64(f[i])) ** exponent
+        return
+    to[:] = 1.0
+    for _ in range(int(exponent)):
+        for i in range(len(to)):
+            to[i] *= abs(f[i])
+
+
+@kernel
+def sum_by_doubling(values: Floats, spare: Floats, window: int, to: Floats) -> None:
+    """Sum each window from runs of 1, 2, 4, ... samples. ``values`` and ``spare`` are spoilt."""
+    to[:] = 0.0
+    length, run, taken = len(to) + window - 1, 1, 0
+    while True:
+        if window & run:
+            part = values[taken:]
+            for i in range(len(to)):
+                to[i] += part[i]
+            taken += run
+        if 2 * run > window:
+            return
+        length -= run
+        later = values[run:]
+        for i in range(length):
+            spare[i] = values[i] + later[i]
+        values, spare, run = spare, values, 2 * run
+
+
+@kernel
+def _moving_sum(x: Samples, window: int, out: Floats, begin: int, end: int) -> None:
+    span = max(2048, 4 * window)
+    values, spare = np.empty(span + window), np.empty(span + window)
+    for start in range(begin, end, span):
+        count = min(span, end - start)
+        gather(x, start, 1, values[: count + window - 1])
+        sum_by_doubling(values, spare, window, out[start : start + count])
+
+
+def moving_sum(x: Samples, window: int, out: Floats, threads: int) -> None:
+    row = uniform(x)[0][0]
+    share(lambda begin, end: _moving_sum(row, window, out, begin, end), len(out), len(x), threads)

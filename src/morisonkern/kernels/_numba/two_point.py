@@ -1,0 +1,180 @@
+"""Two-point solves, a block of intervals at a time."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..._checks import Floats, Ints, Samples
+from .careful import DECLINED, EPSILON, HUGE, TINY, sign_flags, solve_rows
+from .jit import inlined, kernel, share, uniform
+from .screening import (
+    BUFFER_ROWS,
+    FIRST,
+    MEAN,
+    MIDDLE,
+    SECOND,
+    Limits,
+    record_details,
+    screen,
+    spread,
+    zones,
+)
+from .sliding import Outputs
+from .sums import gather, sum_by_doubling
+
+Flow = tuple[Samples, Samples, Samples]
+
+ENDPOINT, INTEGRAL = 0, 2
+BLOCK = 1000
+
+
+@inlined
+def half_length(ntime: int, procedure: int) -> int:
+    return 1 if procedure == ENDPOINT else ntime // 2 + 1
+
+
+@inlined
+def _square_signed(u: Floats, to: Floats) -> None:
+    for i in range(len(to)):
+        to[i] = u[i] * abs(u[i])
+
+
+@kernel
+def _rows(
+    flow: Flow, start: int, count: int, settings: tuple[int, int, int], work: Floats, block: Floats
+) -> None:
+    ntime, stride, procedure = settings
+    half = half_length(ntime, procedure)
+    shift = ntime + 1 - half
+    averaged_drag = half > 1 and procedure == INTEGRAL
+    for c in range(4 if averaged_drag else 3):
+        first, second = block[FIRST + c, :count], block[SECOND + c, :count]
+        if half == 1:
+            gather(flow[c], start, stride, first)
+            gather(flow[c], start + shift, stride, second)
+            continue
+        means = work[2, : (count - 1) * stride + shift + 1]
+        values = work[0, : len(means) + half - 1]
+        gather(flow[c % 3], start, 1, values)
+        if c == 3:
+            _square_signed(values, values)
+        sum_by_doubling(work[0], work[1], half, means)
+        for i in range(len(means)):
+            means[i] *= 1 / half
+        gather(means, 0, stride, first)
+        gather(means, shift, stride, second)
+    if not averaged_drag:
+        _square_signed(block[FIRST], block[FIRST + 3, :count])
+        _square_signed(block[SECOND], block[SECOND + 3, :count])
+
+
+@kernel
+def _solve(block: Floats, model: tuple[float, float], half: int, out: Outputs) -> None:
+    cd, cm, condition, flags = out
+    drag, inertia, limit = model[0], model[1], 4 * EPSILON * half
+    declined = 0
+    for i in range(len(cd)):
+        x1, y1, f1 = drag * block[FIRST + 3, i], inertia * block[FIRST + 1, i], block[FIRST + 2, i]
+        x2, y2 = drag * block[SECOND + 3, i], inertia * block[SECOND + 1, i]
+        f2, left, right = block[SECOND + 2, i], x1 * y2, x2 * y1
+        inverse = 1 / (left - right)
+        p, q = (x1 + y2) ** 2 + (y1 - x2) ** 2, (x1 - y2) ** 2 + (y1 + x2) ** 2
+        first, second = (f1 * y2 - f2 * y1) * inverse, (x1 * f2 - x2 * f1) * inverse
+        cd[i], cm[i] = first, second
+        condition[i] = (0.5 * (p + q) + math.sqrt(p * q)) * (0.5 * abs(inverse))
+        force = abs(f1) + abs(f2)
+        regular = abs(left - right) > limit * (abs(left) + abs(right)) + TINY
+        regular &= (p + q + force < HUGE) & (force > TINY)
+        flags[i] = sign_flags(first, second) if regular else DECLINED
+        declined += not regular
+    for i in range(len(cd) if declined else 0):
+        if flags[i] == DECLINED:
+            one = drag * block[FIRST + 3, i], inertia * block[FIRST + 1, i], block[FIRST + 2, i]
+            two = drag * block[SECOND + 3, i], inertia * block[SECOND + 1, i], block[SECOND + 2, i]
+            cd[i], cm[i], condition[i], flags[i] = solve_rows(one, two, half)
+
+
+@kernel
+def _middles(flow: Flow, start: int, count: int, settings: tuple[int, ...], block: Floats) -> None:
+    ntime, stride, procedure = settings
+    half = half_length(ntime, procedure)
+    for c in range(3):
+        first, second = block[FIRST + c], block[SECOND + c]
+        middle, mean = block[MIDDLE + c, :count], block[MEAN + c, :count]
+        gather(flow[c], start + ntime // 2, stride, middle)
+        if ntime % 2:
+            gather(flow[c], start + ntime // 2 + 1, stride, mean)
+            for i in range(count):
+                middle[i] = 0.5 * (middle[i] + mean[i])
+        if half > 1 and ntime % 2 == 0:  # Both halves hold the centre sample.
+            for i in range(count):
+                mean[i] = (half * (first[i] + second[i]) - middle[i]) * (1 / (2 * half - 1))
+        else:
+            for i in range(count):
+                mean[i] = 0.5 * (first[i] + second[i])
+
+
+@kernel
+def _solve_range(
+    flow: Flow,
+    model: tuple[float, float],
+    settings: tuple[int, int, int],
+    screening: tuple[Limits, Ints, Floats],
+    out: Outputs,
+    details: tuple[Floats, ...],
+    begin: int,
+    end: int,
+) -> None:
+    ntime, stride, procedure = settings
+    limits, stops, least = screening
+    half = half_length(ntime, procedure)
+    per_row = (flow[0].shape[1] - ntime - 1) // stride + 1
+    span = BLOCK if half == 1 else max(BLOCK, 4 * ntime)
+    step = span if half == 1 else max(1, span // stride)
+    block, work = np.empty((BUFFER_ROWS, step)), np.empty((3, span + ntime if half > 1 else 0))
+    for row in range(begin // per_row, (end - 1) // per_row + 1):
+        series = flow[0][row], flow[1][row], flow[2][row]
+        last = min(end - row * per_row, per_row)
+        for first in range(max(begin - row * per_row, 0), last, step):
+            count, start, k = min(step, last - first), first * stride, row * per_row + first
+            to = slice(k, k + count)
+            part = out[0][to], out[1][to], out[2][to], out[3][to]
+            _rows(series, start, count, settings, work, block)
+            _solve(block, model, half, part)
+            if len(stops):
+                _middles(series, start, count, settings, block)
+                if len(details[0]):
+                    record_details(block, model, part[0], part[1], details, k)
+                spread(stops, least[row], start + ntime // 2, stride, count, block)
+                screen(block, model, limits, part)
+
+
+def two_point(
+    u: Samples,
+    a: Samples,
+    f: Samples,
+    drag: float,
+    inertia: float,
+    ntime: int,
+    stride: int,
+    procedure: int,
+    screening: tuple[Limits, Ints, Floats | None] | None,
+    out: tuple[Any, ...],
+    threads: int,
+) -> None:
+    if out[0].size == 0:
+        return
+    rows = uniform(u, a, f)
+    flow: Any = tuple(rows)
+    flat: Any = tuple(x.reshape(-1) for x in out)
+    details = flat[4:] or (np.empty(0),) * 7
+    limits: Any = ((0.0,) * 5, np.empty(0, np.int64), np.empty((0, 0, 3)))
+    if screening is not None:
+        limits = (screening[0], *zones(rows, *screening, threads))
+    settings = ntime, stride, procedure
+
+    def work(begin: int, end: int) -> None:
+        _solve_range(flow, (drag, inertia), settings, limits, flat[:4], details, begin, end)
+
+    share(work, out[0].size, u.size, threads)

@@ -1,0 +1,87 @@
+"""Sums, least-squares fits and extremes over segments of a record."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._checks import Floats, Ints, Samples
+from .._member import Member
+from .._signal import Signal, segment_batches, spans
+from .._threads import thread_count
+from ._backend import select
+from ._result import Coefficients, allocate, outputs
+
+# Each name lists the factors that are summed: x and y are the model's two terms, r is the residual
+# of the segment's own fit and R the next sample's, w is the weight and g is 1/f. c and s are the
+# cosine and sine of one cycle over the segment.
+PLAIN = ("xx", "xy", "yy", "xf", "yf", "ff", "uu", "ux", "uy", "uf", "ffff", "u", "x", "y", "f")
+RESIDUAL = ("rr", "rR", "xr", "yr")
+WEIGHTED = ("wxx", "wxy", "wyy", "wxf", "wyf", "wwxx", "wwxy", "wwyy", "wxg", "wyg")
+HARMONIC = ("uc", "xc", "yc", "fc", "us", "xs", "ys", "fs")
+
+Sums = dict[str, Floats]
+
+
+def segment_fit(
+    flow: Sequence[Samples],
+    member: Member,
+    bounds: Ints,
+    *,
+    weight_power: float = 0.0,
+    harmonic: bool = False,
+    backend: str | None = None,
+) -> tuple[Coefficients, Sums]:
+    """Each segment's least-squares fit, and its sums by name; "n" is its length."""
+    fits = allocate((len(bounds),))
+    groups = PLAIN, RESIDUAL, WEIGHTED if weight_power else (), HARMONIC if harmonic else ()
+    tables = tuple(np.empty((len(names), len(bounds))) if names else None for names in groups)
+    select(backend).segment_fit(
+        *flow,
+        member.drag_factor,
+        member.inertia_factor,
+        np.ascontiguousarray(bounds, np.int64),
+        weight_power,
+        outputs(fits),
+        tables,
+        thread_count(),
+    )
+    sums = {"n": (bounds[:, 1] - bounds[:, 0]).astype(np.float64)}
+    for names, table in zip(groups, tables, strict=True):
+        if table is not None:
+            sums.update(zip(names, table, strict=True))
+    return fits, sums
+
+
+def extremes(
+    signal: Signal, bounds: Ints, backend: str | None = None, *, skip_gaps: bool = False
+) -> tuple[Floats, Floats]:
+    """Each segment's smallest and largest sample; NaN if it has a gap, unless gaps are skipped."""
+    parts = []
+    for local, (values,) in segment_batches(bounds, signal):
+        parts.append(np.empty((len(local), 3)))
+        local = np.ascontiguousarray(local, np.int64)
+        select(backend).segment_extremes(values, local, parts[-1], thread_count())
+    table = np.concatenate(parts)
+    if not skip_gaps:
+        table[table[:, 2] > 0, :2] = np.nan
+    return table[:, 0], table[:, 1]
+
+
+def finite_range(signal: Signal, backend: str | None = None) -> tuple[float, float]:
+    """The smallest and largest finite sample; (inf, -inf) if there is none."""
+    blocks = np.array(spans(len(signal), 1 << 16), np.int64).reshape(-1, 2)
+    low, high = extremes(signal, blocks, backend, skip_gaps=True)
+    return float(low.min(initial=np.inf)), float(high.max(initial=-np.inf))
+
+
+def finite_peak(signal: Signal, backend: str | None = None) -> float:
+    low, high = finite_range(signal, backend)
+    return max(0.0, -low, high)
+
+
+def moving_sum(x: Floats, window: int, backend: str | None = None) -> Floats:
+    """Sums over every window of a series, each of its own samples alone."""
+    out = np.empty(max(0, len(x) - window + 1))
+    if len(out):
+        select(backend).moving_sum(x, window, out, thread_count())
+    return out
