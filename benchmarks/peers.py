@@ -14,14 +14,26 @@ def outputs(count: int) -> tuple[Array, Array, Array, Bits]:
 
 
 @numba.njit(parallel=True)
-def move_bytes(u: Array, a: Array, f: Array, first: Array, second: Array, third: Array, flags: Bits) -> None:
+def move_bytes(
+    u: Array, a: Array, f: Array, first: Array, second: Array, third: Array, flags: Bits
+) -> None:
     """Read u, a and f, and write three float64 arrays and the flags."""
     for i in numba.prange(len(first)):
         first[i], second[i], third[i], flags[i] = u[i], a[i], f[i], u[i] < 0
 
 
 @numba.njit(parallel=True, error_model="numpy")
-def prange_two_point(u: Array, a: Array, f: Array, k: Factors, ntime: int, cd: Array, cm: Array, condition: Array, flags: Bits) -> None:
+def prange_two_point(
+    u: Array,
+    a: Array,
+    f: Array,
+    k: Factors,
+    ntime: int,
+    cd: Array,
+    cm: Array,
+    condition: Array,
+    flags: Bits,
+) -> None:
     u2, a2, f2 = u[ntime:], a[ntime:], f[ntime:]
     for i in numba.prange(len(cd)):
         x1, y1 = k[0] * u[i] * abs(u[i]), k[1] * a[i]

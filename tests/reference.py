@@ -58,7 +58,9 @@ def window_fits(u, a, f, window, power, starts):
     for k, i in enumerate(starts):
         part = slice(i, i + window)
         weight = abs(f[part]) ** power
-        solution[k], _, _, values = np.linalg.lstsq(design[part] * weight[:, None], f[part] * weight)
+        solution[k], _, _, values = np.linalg.lstsq(
+            design[part] * weight[:, None], f[part] * weight
+        )
         condition[k] = values[0] / values[1]
     return solution, condition
 
@@ -108,7 +110,9 @@ def assert_solves(result, solution, condition, bound, where=slice(None)):
     """Cd, Cm and the condition number are right to a relative error of `bound`."""
     found = np.column_stack((result.cd[where], result.cm[where]))
     assert found.shape == solution.shape
-    assert (np.linalg.norm(found - solution, axis=1) <= bound * np.linalg.norm(solution, axis=1)).all()
+    assert (
+        np.linalg.norm(found - solution, axis=1) <= bound * np.linalg.norm(solution, axis=1)
+    ).all()
     assert (abs(result.condition[where] - condition) <= bound * condition).all()
     signs = Flag.NEGATIVE_CD * (found[:, 0] < 0) + Flag.NEGATIVE_CM * (found[:, 1] < 0)
     np.testing.assert_array_equal(result.flags[where], signs)

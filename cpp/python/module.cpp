@@ -39,15 +39,20 @@ core::Segments segments(const py::array& bounds) {
 }
 
 void two_point(const py::array& u, const py::array& a, const py::array& f, double drag,
-               double inertia, Index ntime, Index stride, int procedure, const py::object& screening,
-               const py::tuple& out, int threads) {
+               double inertia, Index ntime, Index stride, int procedure,
+               const py::object& screening, const py::tuple& out, int threads) {
   core::TwoPoint options{ntime, stride, static_cast<core::Procedure>(procedure), nullptr, nullptr};
   core::Screen screen{};
   double* details[core::kDetailCount];
   if (!screening.is_none()) {
     const auto parts = screening.cast<py::tuple>();
     const auto limit = [&](int i) { return parts[0].cast<py::tuple>()[i].cast<double>(); };
-    screen = {limit(0), limit(1), limit(2), limit(3), limit(4), segments(parts[1].cast<py::array>()),
+    screen = {limit(0),
+              limit(1),
+              limit(2),
+              limit(3),
+              limit(4),
+              segments(parts[1].cast<py::array>()),
               output<double>(parts[2])};
     options.screen = &screen;
   }
@@ -98,6 +103,15 @@ void segment_extremes(const py::array& x, const py::array& bounds, const py::arr
   core::segment_extremes(in.u, in.length, parts, to, threads);
 }
 
+void count_flags(const py::array& flags, const py::array& bounds, const py::array& out,
+                 int threads) {
+  const auto* bits = static_cast<const core::Flags*>(flags.data());
+  const core::Segments parts = segments(bounds);
+  Index* to = output<Index>(out);
+  const py::gil_scoped_release unlocked;
+  core::count_flags(bits, parts, to, threads);
+}
+
 py::tuple as_tuple(core::Solution s) { return py::make_tuple(s.cd, s.cm, s.condition, s.flags); }
 
 // The GIL is kept: it is what stops two Python threads from pushing to one stream at once.
@@ -115,6 +129,7 @@ PYBIND11_MODULE(_cpp, module) {
   module.def("moving_sum", moving_sum);
   module.def("segment_fit", segment_fit);
   module.def("segment_extremes", segment_extremes);
+  module.def("count_flags", count_flags);
   module.def("instruction_set", core::instruction_set);
   py::class_<core::Stream>(module, "Stream")
       .def(py::init([](double drag, double inertia, Index ntime, int procedure, Index window,

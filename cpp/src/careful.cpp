@@ -14,7 +14,9 @@ constexpr Solution kNoSolution{kNan, kNan, kInf, kSingular};
 // Up to this length an ill-conditioned window is solved again from its samples.
 constexpr Index kShortWindow = 64;
 
-bool finite(Row row) { return std::isfinite(row.x) && std::isfinite(row.y) && std::isfinite(row.f); }
+bool finite(Row row) {
+  return std::isfinite(row.x) && std::isfinite(row.y) && std::isfinite(row.f);
+}
 
 Solution finished(double cd, double cm, double condition) {
   if (!std::isfinite(cd) || !std::isfinite(cm)) return kGap;

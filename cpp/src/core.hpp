@@ -107,6 +107,10 @@ void segment_fit(const Records&, Model, Segments, double weight_power, Coefficie
 // Three values a segment: smallest and largest finite sample, and 1 if any sample is not finite.
 void segment_extremes(Channel, Index length, Segments, double* out, int threads);
 
+// How often each of the low kFlagBits bits is set in each segment.
+constexpr int kFlagBits = 9;
+void count_flags(const Flags*, Segments, Index* out, int threads);
+
 const char* instruction_set();
 
 }  // namespace morisonkern::core

@@ -17,7 +17,7 @@ Index covered(Segments segments) {
 void segment_fit(const Records& records, Model model, Segments segments, double weight_power,
                  Coefficients out, SegmentSums sums, int threads) {
   const auto run = [&](Index first, Index last, double*) {
-    kernels().segment_fit({row_of(records, 0), model, first, last, out, nullptr, false}, segments,
+    kernels().segment_fit({row_of(records, 0), model, first, last, out, nullptr}, segments,
                           weight_power, sums);
   };
   parallel_ranges(segments.count, covered(segments), 1, 0, threads, run);
@@ -26,7 +26,27 @@ void segment_fit(const Records& records, Model model, Segments segments, double 
 void segment_extremes(Channel x, Index length, Segments segments, double* out, int threads) {
   const auto run = [&](Index first, Index last, double*) {
     for (Index s = first; s < last; ++s) {
-      kernels().extremes(x, length, segments.bounds[2 * s], segments.bounds[2 * s + 1], out + 3 * s);
+      kernels().extremes(x, length, segments.bounds[2 * s], segments.bounds[2 * s + 1],
+                         out + 3 * s);
+    }
+  };
+  parallel_ranges(segments.count, covered(segments), 1, 0, threads, run);
+}
+
+void count_flags(const Flags* flags, Segments segments, Index* out, int threads) {
+  // Counting in 16 bits puts four times as many flags in a vector.
+  constexpr Index kMostAtOnce = 0xffff;
+  const auto run = [&](Index first, Index last, double*) {
+    std::fill(out + kFlagBits * first, out + kFlagBits * last, 0);
+    for (Index s = first; s < last; ++s) {
+      const Index stop = segments.bounds[2 * s + 1];
+      for (Index start = segments.bounds[2 * s]; start < stop; start += kMostAtOnce) {
+        Flags counts[kFlagBits] = {};
+        for (Index i = start, end = std::min(stop, start + kMostAtOnce); i < end; ++i) {
+          for (int bit = 0; bit < kFlagBits; ++bit) counts[bit] += (flags[i] >> bit) & 1;
+        }
+        for (int bit = 0; bit < kFlagBits; ++bit) out[kFlagBits * s + bit] += counts[bit];
+      }
     }
   };
   parallel_ranges(segments.count, covered(segments), 1, 0, threads, run);

@@ -86,15 +86,16 @@ Solution Stream::interval() const {
   const State& s = *state_;
   if (s.count <= s.ntime) return kTooEarly;
   const Index half = s.procedure == Procedure::kEndpoint ? 1 : s.ntime / 2 + 1;
-  return solve_rows(s.mean_row(s.newest(s.ntime + 1), half), s.mean_row(s.newest(half), half), half);
+  return solve_rows(s.mean_row(s.newest(s.ntime + 1), half), s.mean_row(s.newest(half), half),
+                    half);
 }
 
 Solution Stream::window() {
   State& s = *state_;
   if (s.count < s.window) return kTooEarly;
   const double* first = s.newest(s.window);
-  const Series series{{first, false, 3, 0}, {first + 1, false, 3, 0}, {first + 2, false, 3, 0},
-                      s.window};
+  const Series series{
+      {first, false, 3, 0}, {first + 1, false, 3, 0}, {first + 2, false, 3, 0}, s.window};
   const Normal normal{s.sums.total(0), s.sums.total(1), s.sums.total(2), s.sums.total(3),
                       s.sums.total(4)};
   s.shift_memo(s.window - s.count);

@@ -27,6 +27,4 @@ double sample(const Channel& channel, Index position) {
                         : static_cast<const double*>(channel.data)[at];
 }
 
-bool exceeds_cache(Index results) { return results >= (Index{1} << 21); }
-
 }  // namespace morisonkern::core

@@ -24,7 +24,6 @@ struct Task {
   Index first, last;
   Coefficients out;
   double* scratch;
-  bool bypass_cache;
 };
 
 struct Kernels {
@@ -33,8 +32,10 @@ struct Kernels {
   void (*two_point)(const Task&, const TwoPoint&, const Zone*);
   Index (*sliding_scratch)(Index window);
   void (*sliding_fit)(const Task&, const Sliding&);
+  Index (*moving_sum_scratch)(Index window);
   void (*moving_sum)(const Task&, Index window);
   void (*segment_fit)(const Task&, Segments, double weight_power, SegmentSums);
+  Zone (*peaks)(const Series&, Index start, Index stop);
   void (*extremes)(Channel, Index length, Index start, Index stop, double* out);
 };
 
@@ -44,8 +45,5 @@ Channel row_of(Channel, Index row);
 Series row_of(const Records&, Index row);
 Coefficients advanced(Coefficients, Index offset);
 double sample(const Channel&, Index position);
-
-// Outputs too large for the cache are written around it.
-bool exceeds_cache(Index results);
 
 }  // namespace morisonkern::core

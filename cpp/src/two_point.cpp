@@ -26,12 +26,6 @@ struct Partition {
   }
 };
 
-double peak(Channel channel, Index length, Index start, Index stop) {
-  double extremes[3];
-  kernels().extremes(channel, length, start, stop, extremes);
-  return std::max({0.0, -extremes[0], extremes[1]});
-}
-
 // A channel that is zero throughout counts as under its threshold.
 double threshold(double fraction, double scale) { return scale == 0 ? DBL_MIN : fraction * scale; }
 
@@ -42,10 +36,7 @@ std::vector<Zone> screening_zones(const Records& records, const Screen& screen, 
   const auto measure = [&](Index row, Index first, Index last) {
     const Series s = row_of(records, row);
     for (Index p = first; p < last; ++p) {
-      const Index start = p ? parts.stops[p - 1] : 0, stop = parts.stops[p];
-      zones[row * per_row + p] = {stop, peak(s.u, s.length, start, stop),
-                                  peak(s.a, s.length, start, stop),
-                                  peak(s.f, s.length, start, stop)};
+      zones[row * per_row + p] = kernels().peaks(s, p ? parts.stops[p - 1] : 0, parts.stops[p]);
     }
   };
   parallel_ranges(records.rows * per_row, records.rows * records.length, 1, 0, threads,
@@ -90,10 +81,10 @@ void two_point(const Records& records, Model model, const TwoPoint& options, Coe
         local.details = details;
       }
       const Zone* zone = zones.data() + row * zones_per_row;
-      zone = std::upper_bound(zone, zone + zones_per_row, first * options.stride + options.ntime / 2,
-                              [](Index middle, const Zone& z) { return middle < z.stop; });
-      isa.two_point({row_of(records, row), model, first, last, advanced(out, row * count), scratch,
-                     exceeds_cache(total)},
+      zone =
+          std::upper_bound(zone, zone + zones_per_row, first * options.stride + options.ntime / 2,
+                           [](Index middle, const Zone& z) { return middle < z.stop; });
+      isa.two_point({row_of(records, row), model, first, last, advanced(out, row * count), scratch},
                     local, zone);
     });
   };

@@ -7,12 +7,12 @@ import dask.array as da
 import numpy as np
 import pandas as pd
 import pytest
+import reference as ref
 import xarray as xr
+from reference import MEMBER
 
 import morisonkern as mk
-import reference as ref
 from morisonkern import Flag
-from reference import MEMBER
 
 KERNELS = {
     "endpoint": partial(mk.two_point, member=MEMBER),

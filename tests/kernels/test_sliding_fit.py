@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
+import reference as ref
+from reference import EPS, MEMBER
 
 import morisonkern as mk
-import reference as ref
 from morisonkern import Flag
-from reference import EPS, MEMBER
 
 
 def bound(condition):
@@ -71,7 +71,9 @@ def test_spike_leaves_no_trace_outside_its_windows(backend, spike, channel, wind
 @pytest.mark.parametrize("power", [0, 2])
 def test_constant_window_is_singular(backend, window, level, power):
     u = np.full(2 * window + 500, level)
-    result = mk.sliding_fit(u, 7 * u, 3 * u, MEMBER, window=window, weight_power=power, backend=backend)
+    result = mk.sliding_fit(
+        u, 7 * u, 3 * u, MEMBER, window=window, weight_power=power, backend=backend
+    )
     assert (result.flags == Flag.SINGULAR).all()
     assert np.isnan(result.cd).all()
     assert np.isposinf(result.condition).all()

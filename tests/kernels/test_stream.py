@@ -2,11 +2,11 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+import reference as ref
+from reference import MEMBER, PROCEDURES
 
 import morisonkern as mk
-import reference as ref
 from morisonkern import Flag
-from reference import MEMBER, PROCEDURES
 
 
 @pytest.mark.parametrize("procedure", PROCEDURES)

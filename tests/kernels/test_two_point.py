@@ -1,11 +1,11 @@
 import mpmath
 import numpy as np
 import pytest
+import reference as ref
+from reference import EPS, MEMBER, PROCEDURES
 
 import morisonkern as mk
-import reference as ref
 from morisonkern import Flag
-from reference import EPS, MEMBER, PROCEDURES
 
 
 @pytest.mark.parametrize("procedure", PROCEDURES)
@@ -17,7 +17,9 @@ def test_matches_numpy_linalg_at_every_length(backend, procedure, ntime, stride)
     for n in range(301):
         count = len(range(0, n - ntime, stride))
         result = mk.two_point(u[:n].copy(), a[:n].copy(), f[:n].copy(), MEMBER, **options)
-        ref.assert_solves(result, solution[:count], condition[:count], 200 * EPS * condition[:count])
+        ref.assert_solves(
+            result, solution[:count], condition[:count], 200 * EPS * condition[:count]
+        )
 
 
 @pytest.mark.parametrize("procedure", PROCEDURES)
@@ -55,7 +57,9 @@ def test_integral_is_exact_where_average_is_biased(backend):
 @pytest.mark.parametrize("level", [0.0, 0.1, 1 / 3])
 def test_constant_record_is_singular(backend, procedure, ntime, level):
     u = np.full(900, level)
-    result = mk.two_point(u, 7 * u, 3 * u, MEMBER, ntime=ntime, procedure=procedure, backend=backend)
+    result = mk.two_point(
+        u, 7 * u, 3 * u, MEMBER, ntime=ntime, procedure=procedure, backend=backend
+    )
     assert (result.flags == Flag.SINGULAR).all()
     assert np.isnan([result.cd, result.cm]).all()
     assert np.isposinf(result.condition).all()

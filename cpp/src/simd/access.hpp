@@ -33,15 +33,12 @@ MK_INLINE const double* fetch(const Channel& channel, Index length, Index start,
   return buffer;
 }
 
-MK_INLINE void prefetch(const void* base, Index bytes) {
-  // As an integer, since the address may lie past the array.
-  __builtin_prefetch(
-      reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(base) + bytes));
+// Through an integer, since the address may lie past the array.
+MK_INLINE const void* beyond(const void* base, Index bytes) {
+  return reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(base) + bytes);
 }
 
-MK_INLINE bool is_aligned(const double* pointer, std::uintptr_t bytes) {
-  return reinterpret_cast<std::uintptr_t>(pointer) % bytes == 0;
-}
+MK_INLINE void prefetch(const void* base, Index bytes) { __builtin_prefetch(beyond(base, bytes)); }
 
 template <class Value>
 MK_INLINE void copy_out(const Value* from, Index stride, Index count, Value* to, Index offset) {
@@ -53,11 +50,9 @@ MK_INLINE void copy_out(const Value* from, Index stride, Index count, Value* to,
   }
 }
 
-MK_INLINE void stream_out(const double* from, Index count, double* to) {
-  Index i = 0;
-  for (; i < count && !is_aligned(to + i, sizeof(Vec)); ++i) stream(to + i, from[i]);
-  for (; i + kLanes <= count; i += kLanes) stream(to + i, load(from + i));
-  for (; i < count; ++i) stream(to + i, from[i]);
+// The flags that mended results imply: only a gap has a NaN condition number.
+MK_INLINE Mask unsolved_bits(Vec cd, Vec condition) {
+  return ((condition != condition) & +kNonfinite) | ((condition == kInf) & (cd != cd) & +kSingular);
 }
 
 MK_INLINE Mask sign_bits(Vec cd, Vec cm) {

@@ -1,4 +1,5 @@
 // Compiled once for each instruction set, with MK_ISA naming its namespace.
+#include "extremes.hpp"
 #include "segments.hpp"
 #include "sliding_fit.hpp"
 #include "two_point.hpp"
@@ -16,7 +17,8 @@ constexpr const char* kName = "baseline";
 #endif
 
 extern const Kernels table;
-const Kernels table{kName,       two_point_scratch, two_point,   moving_scratch,
-                    sliding_fit, moving_sum,        segment_fit, extremes};
+const Kernels table{
+    kName,      two_point_scratch, two_point, moving_scratch, sliding_fit, moving_sum_scratch,
+    moving_sum, segment_fit,       peaks,     extremes};
 
 }  // namespace morisonkern::core::MK_ISA

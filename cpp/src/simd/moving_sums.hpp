@@ -3,13 +3,12 @@
 // Windows are taken in tiles of consecutive starts, one tile to a lane. A window's sum is a suffix
 // of the samples that leave during its tile, a middle that the whole tile shares, and a prefix of
 // the samples that enter. The middle is a SlidingTotal over earlier tiles. Nothing is subtracted,
-// so a sum holds its own samples alone, and tiles are anchored to sample 0, so it does not depend on
-// where a thread began.
+// so a sum holds its own samples alone, and tiles are anchored to sample 0, so it does not depend
+// on where a thread began.
 //
-// A Job gives kInputs, kSums and kOutputs, and these:
-//   add(inputs, sums)                  adds one sample to each sum
-//   finish(sums, start, pitch, out)    outputs for the windows at start + lane * pitch
-//   emit(outputs, start, count)        takes the outputs of `count` consecutive windows
+// A Job gives kInputs and kSums, and these:
+//   add(inputs, sums)            adds one sample to each sum
+//   take(sums, start, tile)      sums[j][c][lane] is sum c of the window at start + lane * tile + j
 #pragma once
 
 #include "../sliding_total.hpp"
@@ -19,8 +18,8 @@ namespace morisonkern::core::MK_ISA {
 
 constexpr Index kLongestTile = 48;
 constexpr Index kGroup = kLanes * kLongestTile;
-constexpr Index kShortestTiledWindow = 8;
 constexpr int kMostSums = 5;
+constexpr Index kShortestTiled = 8;
 
 // The tile length that wastes least on the window's remainder and on per-tile work.
 inline Index tile_length(Index window) {
@@ -36,10 +35,10 @@ inline Index moving_scratch(Index window) { return kMostSums * (window / tile_le
 
 template <class Job>
 class MovingSums {
-  static constexpr int I = Job::kInputs, N = Job::kSums, M = Job::kOutputs;
+  static constexpr int I = Job::kInputs, N = Job::kSums;
 
  public:
-  MovingSums(const Series& series, Index window, Job& job)
+  MovingSums(const Series& series, Index window, const Job& job)
       : channels_{series.u, series.a, series.f},
         length_(series.length),
         window_(window),
@@ -48,7 +47,6 @@ class MovingSums {
 
   // Emits at least the windows that start in [first, last).
   void run(Index first, Index last, double* scratch) {
-    if (window_ < kShortestTiledWindow) return run_direct(first, last);
     const Index shared = window_ / tile_ - 1, first_tile = first / tile_;
     SlidingTotal<N> middle(scratch, shared, first_tile);
     Vec totals[N], sums[N];
@@ -66,7 +64,7 @@ class MovingSums {
         }
       }
       leave(start, sums);
-      job_.emit(outputs_, start, kLanes * tile_);
+      job_.take(sums_, start, tile_);
     }
   }
 
@@ -97,7 +95,7 @@ class MovingSums {
       Vec columns[I][kLanes];
       MK_UNROLL for (int i = 0; i < I; ++i) load_columns(from[i] + at, tile, columns[i]);
       MK_UNROLL for (int j = 0; j < kLanes; ++j) {
-        MK_UNROLL for (int c = 0; c < N; ++c) prefix_[at + j][c] = sums[c];
+        MK_UNROLL for (int c = 0; c < N; ++c) sums_[at + j][c] = sums[c];
         add(columns, j, sums);
       }
     }
@@ -118,93 +116,40 @@ class MovingSums {
       }
     }
     for (Index at = tile - kLanes; at >= 0; at -= kLanes) {
-      Vec results[M][kLanes];
       MK_UNROLL for (int i = 0; i < I; ++i) load_columns(from[i] + at, tile, columns[i]);
-      // The hardware cannot predict this access pattern, so ask for later groups' samples.
-      const Index ahead = start + 2 * kGroup + (tile - kLanes - at) * kLanes;
-      MK_UNROLL for (int line = 0; line < kLanes * kLanes; line += 8) {
-        MK_UNROLL for (int i = 0; i < I; ++i) {
-          const int size = channels_[i].single ? 4 : 8;
-          prefetch(channels_[i].data, (ahead + line + window_) * size);
-          prefetch(channels_[i].data, (ahead + line) * size);
-        }
-      }
       MK_UNROLL for (int j = kLanes - 1; j >= 0; --j) {
         add(columns, j, sums);
-        Vec whole[N], out[M];
-        MK_UNROLL for (int c = 0; c < N; ++c) whole[c] = sums[c] + prefix_[at + j][c];
-        job_.finish(whole, start + at + j, tile, out);
-        MK_UNROLL for (int m = 0; m < M; ++m) results[m][j] = out[m];
+        MK_UNROLL for (int c = 0; c < N; ++c) sums_[at + j][c] += sums[c];
       }
-      MK_UNROLL for (int m = 0; m < M; ++m) {
-        transpose(results[m]);
-        MK_UNROLL for (int lane = 0; lane < kLanes; ++lane) {
-          store(outputs_[m] + lane * tile + at, results[m][lane]);
-        }
-      }
-    }
-  }
-
-  void run_direct(Index first, Index last) {
-    for (Index start = first; start < last; start += kGroup) {
-      const Index count = smaller(kGroup, round_up(last - start));
-      const double* from[I];
-      read(start, count + window_ - 1, from);
-      for (Index at = 0; at < count; at += kLanes) {
-        Vec sums[N] = {}, inputs[I], out[M];
-        for (Index j = 0; j < window_; ++j) {
-          MK_UNROLL for (int i = 0; i < I; ++i) inputs[i] = load(from[i] + at + j);
-          job_.add(inputs, sums);
-        }
-        job_.finish(sums, start + at, 1, out);
-        MK_UNROLL for (int m = 0; m < M; ++m) store(outputs_[m] + at, out[m]);
-      }
-      job_.emit(outputs_, start, count);
     }
   }
 
   const Channel channels_[3];
   const Index length_, window_, tile_;
-  Job& job_;
-  Vec prefix_[kLongestTile][N];
+  const Job job_;
+  Vec sums_[kLongestTile][N];
   alignas(64) double staged_[I][kGroup + kLongestTile];
-  alignas(64) double outputs_[M][kGroup];
 };
 
-// Plain sums of the first I channels and, if N is larger, of u|u|, times `scale`. Window k goes to
-// to[c][k - first].
-template <int I, int N>
-struct ChannelSums {
-  static constexpr int kInputs = I, kSums = N, kOutputs = N;
-  double scale;
-  Index first, last;
-  double* const* to;
-
-  MK_INLINE void add(const Vec (&inputs)[I], Vec (&sums)[N]) const {
-    MK_UNROLL for (int i = 0; i < I; ++i) sums[i] += inputs[i];
-    if constexpr (N > I) sums[I] += signed_square(inputs[0]);
+// A window under kShortestTiled is summed sample by sample. Calls
+// take(sums, k) for the windows at k, k + 1, ..., one to a lane.
+template <class Job, class Take>
+MK_INLINE void short_sums(const Series& series, Index window, Index start, Index count,
+                          const Job& job, const Take& take) {
+  const Channel channels[] = {series.u, series.a, series.f};
+  double staged[Job::kInputs][kGroup + 8];
+  const double* from[Job::kInputs];
+  for (int i = 0; i < Job::kInputs; ++i) {
+    from[i] = fetch(channels[i], series.length, start, 1, count + window - 1, staged[i]);
   }
-
-  MK_INLINE void finish(const Vec (&sums)[N], Index, Index, Vec (&out)[N]) const {
-    MK_UNROLL for (int c = 0; c < N; ++c) out[c] = sums[c] * scale;
+  for (Index at = 0; at < count; at += kLanes) {
+    Vec sums[Job::kSums] = {}, inputs[Job::kInputs];
+    for (Index j = 0; j < window; ++j) {
+      MK_UNROLL for (int i = 0; i < Job::kInputs; ++i) inputs[i] = load(from[i] + at + j);
+      job.add(inputs, sums);
+    }
+    take(sums, at);
   }
-
-  MK_INLINE void emit(const double (&outputs)[N][kGroup], Index start, Index count) const {
-    const Index from = larger(start, first), kept = smaller(start + count, last) - from;
-    for (int c = 0; c < N; ++c) copy_out(outputs[c] + (from - start), 1, kept, to[c], from - first);
-  }
-};
-
-template <int I, int N>
-inline void channel_sums(const Series& series, Index window, double scale, Index first, Index last,
-                         double* const* to, double* scratch) {
-  ChannelSums<I, N> job{scale, first, last, to};
-  MovingSums<ChannelSums<I, N>>(series, window, job).run(first, last, scratch);
-}
-
-inline void moving_sum(const Task& task, Index window) {
-  double* const to[] = {task.out.cd + task.first};
-  channel_sums<1, 1>(task.series, window, 1, task.first, task.last, to, task.scratch);
 }
 
 }  // namespace morisonkern::core::MK_ISA

@@ -1,4 +1,4 @@
-// Sums, fits and extremes over segments of a series.
+// Sums and fits over segments of a series.
 #pragma once
 
 #include "../careful.hpp"
@@ -161,33 +161,6 @@ inline void segment_fit(const Task& task, Segments segments, double power, Segme
     put(task.out.cm, &fit.cm, 1);
     put(task.out.condition, &fit.condition, 1);
     if (task.out.flags) task.out.flags[s] = fit.flags;
-  }
-}
-
-inline void extremes(Channel channel, Index length, Index start, Index stop, double* out) {
-  double staged[kStretch];
-  Vec low = splat(kInf), high = splat(-kInf);
-  Mask gap{};
-  const auto take = [&](Vec v, Mask present) MK_LAMBDA {
-    const Mask bad = ~is_finite(v);
-    gap |= bad & present;
-    v = (Vec)((Mask)v | bad | ~present);
-    low = min(v, low), high = max(v, high);
-  };
-  for (; start < stop; start += kStretch) {
-    const Index count = smaller(kStretch, stop - start);
-    const double* from = fetch(channel, length, start, 1, round_up(count), staged);
-    Index i = 0;
-    for (; i + kLanes <= count; i += kLanes) {
-      prefetch(from + i, 2048);
-      take(load(from + i), ~Mask{});
-    }
-    if (i < count) take(load(from + i), lane_numbers() < static_cast<double>(count - i));
-  }
-  out[0] = low[0], out[1] = high[0], out[2] = any(gap);
-  for (int i = 1; i < kLanes; ++i) {
-    if (low[i] < out[0]) out[0] = low[i];
-    if (high[i] > out[1]) out[1] = high[i];
   }
 }
 

@@ -159,35 +159,6 @@ MK_INLINE void store_flags(Flags* to, Mask bits) {
   __builtin_memcpy(to, &packed, sizeof packed);
 }
 
-// Writes an aligned vector without first reading its cache line.
-MK_INLINE void stream(double* to, Vec v) {
-#if defined(MK_AVX512)
-  _mm512_stream_pd(to, v);
-#elif defined(MK_AVX2)
-  _mm256_stream_pd(to, v);
-#elif defined(MK_SSE2)
-  _mm_stream_pd(to, v);
-#else
-  store(to, v);
-#endif
-}
-
-MK_INLINE void stream(double* to, double value) {
-#if defined(__x86_64__)
-  long long bits;
-  __builtin_memcpy(&bits, &value, sizeof bits);
-  _mm_stream_si64(reinterpret_cast<long long*>(to), bits);
-#else
-  *to = value;
-#endif
-}
-
-MK_INLINE void finish_streaming() {
-#if defined(__SSE2__)
-  _mm_sfence();
-#endif
-}
-
 MK_INLINE void transpose(Vec (&v)[kLanes]) {
 #if MK_LANES == 2
   const Vec first = {v[0][0], v[1][0]}, second = {v[0][1], v[1][1]};
@@ -233,6 +204,12 @@ MK_INLINE void load_columns(const double* from, Index pitch, Vec (&v)[kLanes]) {
   MK_UNROLL for (int lane = 0; lane < kLanes; ++lane) v[lane] = load(from + lane * pitch);
   transpose(v);
 #endif
+}
+
+// to[lane * pitch + j] = v[j][lane]
+MK_INLINE void store_columns(Vec (&v)[kLanes], Index pitch, double* to) {
+  transpose(v);
+  MK_UNROLL for (int lane = 0; lane < kLanes; ++lane) store(to + lane * pitch, v[lane]);
 }
 
 }  // namespace morisonkern::core::MK_ISA

@@ -5,13 +5,11 @@
 
 namespace morisonkern::core::MK_ISA {
 
-struct Unweighted {};
-
 template <int Power>
 struct FixedPower {
   MK_INLINE Vec operator()(Vec f) const {
-    Vec weight = f * f;
-    for (int i = 1; i < Power; ++i) weight *= f * f;
+    Vec weight = splat(1);
+    for (int i = 0; i < Power; ++i) weight *= f * f;
     return weight;
   }
 };

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._checks import Floats, Ints, Samples
+from .._checks import FlagBits, Floats, Ints, Samples
+from .._flags import Flag
 from .._member import Member
 from .._signal import Signal, segment_batches, spans
 from .._threads import thread_count
@@ -77,6 +78,14 @@ def finite_range(signal: Signal, backend: str | None = None) -> tuple[float, flo
 def finite_peak(signal: Signal, backend: str | None = None) -> float:
     low, high = finite_range(signal, backend)
     return max(0.0, -low, high)
+
+
+def count_flags(flags: FlagBits, bounds: Ints, backend: str | None = None) -> dict[Flag, Ints]:
+    """How often each flag that an interval can carry is set in each segment."""
+    counted = [flag for flag in Flag if flag <= Flag.EDGE]
+    counts = np.empty((len(bounds), len(counted)), np.int64)
+    select(backend).count_flags(flags, np.ascontiguousarray(bounds), counts, thread_count())
+    return dict(zip(counted, counts.T, strict=True))
 
 
 def moving_sum(x: Floats, window: int, backend: str | None = None) -> Floats:

@@ -1,6 +1,6 @@
 """The Numba back end: the functions of the C++ module, with the same arguments."""
 
-from .segments import segment_extremes, segment_fit
+from .segments import count_flags, segment_extremes, segment_fit
 from .sliding import sliding_fit
 from .stream import Stream
 from .sums import moving_sum
@@ -8,6 +8,7 @@ from .two_point import two_point
 
 __all__ = [
     "Stream",
+    "count_flags",
     "instruction_set",
     "moving_sum",
     "segment_extremes",

@@ -34,7 +34,9 @@ def zones(
     for c, fraction in enumerate((limits[1], limits[2], limits[0])):
         segment_extremes(flow[c].reshape(-1), bounds, found, threads)
         scale = np.maximum(np.maximum(-found[:, 0], found[:, 1]), 0).reshape(rows, -1)
-        scale[:, ::2] = (scale.max(axis=1) if peaks is None else peaks.reshape(-1, 3)[:, c])[:, None]
+        scale[:, ::2] = (scale.max(axis=1) if peaks is None else peaks.reshape(-1, 3)[:, c])[
+            :, None
+        ]
         # A channel that is zero throughout counts as under its threshold.
         least[:, :, c] = np.where((scale == 0) & (c < 2), sys.float_info.min, fraction * scale)
     return stops, least
@@ -60,7 +62,12 @@ def _force_parts(
 
 @kernel
 def record_details(
-    block: Floats, model: tuple[float, float], cd: Floats, cm: Floats, to: tuple[Floats, ...], k: int
+    block: Floats,
+    model: tuple[float, float],
+    cd: Floats,
+    cm: Floats,
+    to: tuple[Floats, ...],
+    k: int,
 ) -> None:
     for row, source in enumerate((cd, cm, block[MEAN], block[MEAN + 1], block[MEAN + 2])):
         target = to[row][k:]

@@ -1,11 +1,12 @@
 """Sums, fits and extremes over segments. The tables' rows are named in kernels/_segments.py."""
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..._checks import Floats, Ints, Samples
+from ..._checks import FlagBits, Floats, Ints, Samples
 from .careful import Problem, new_memo, solve_window
 from .jit import inlined, kernel, share, summing, uniform
 from .sliding import Outputs
@@ -49,7 +50,13 @@ def _weighted(block: Floats, count: int) -> tuple[float, ...]:
         x, y, f = block[1, i], block[2, i], block[3, i]
         wx, wy, g = block[4, i] * x, block[4, i] * y, 1 / f if f != 0 else 0.0
         xx, xy, yy, xf, yf = xx + wx * x, xy + wx * y, yy + wy * y, xf + wx * f, yf + wy * f
-        wxx, wxy, wyy, xg, yg = wxx + wx * wx, wxy + wx * wy, wyy + wy * wy, xg + wx * g, yg + wy * g
+        wxx, wxy, wyy, xg, yg = (
+            wxx + wx * wx,
+            wxy + wx * wy,
+            wyy + wy * wy,
+            xg + wx * g,
+            yg + wy * g,
+        )
     return xx, xy, yy, xf, yf, wxx, wxy, wyy, xg, yg
 
 
@@ -150,3 +157,18 @@ def _extremes(x: Samples, bounds: Ints, out: Floats, begin: int, end: int) -> No
 def segment_extremes(x: Samples, bounds: Ints, out: Floats, threads: int) -> None:
     row = uniform(x)[0][0]
     share(lambda begin, end: _extremes(row, bounds, out, begin, end), len(bounds), len(x), threads)
+
+
+@kernel
+def _count_flags(flags: FlagBits, bounds: Ints, out: Ints, begin: int, end: int) -> None:
+    for s in range(begin, end):
+        part = flags[bounds[s, 0] : bounds[s, 1]]
+        for bit in range(out.shape[1]):
+            count = 0
+            for i in range(len(part)):
+                count += (part[i] >> bit) & 1
+            out[s, bit] = count
+
+
+def count_flags(flags: FlagBits, bounds: Ints, out: Ints, threads: int) -> None:
+    share(partial(_count_flags, flags, bounds, out), len(bounds), len(flags), threads)

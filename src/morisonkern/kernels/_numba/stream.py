@@ -14,7 +14,9 @@ Model = tuple[float, float, float]
 
 
 @kernel
-def _push(block: tuple[Floats, ...], model: Model, count: int, samples: Floats, ring: Floats) -> None:
+def _push(
+    block: tuple[Floats, ...], model: Model, count: int, samples: Floats, ring: Floats
+) -> None:
     kept, window = samples.shape[1] // 2, len(ring) - 1
     running = ring[window]
     for i in range(len(block[0])):
