@@ -1,7 +1,77 @@
 """Drag and inertia coefficients of Morison's equation from wave force records."""
 
-from ._errors import MorisonWarning
-from ._flags import Flag
-from ._info import info
-from ._member import FRESHWATER, SEAWATER, Fluid, Member
-from .kernels import Screen, Stream, sliding_fit, two_point
+import importlib as _importlib
+import typing as _typing
+
+if _typing.TYPE_CHECKING:
+    from ._errors import MorisonWarning
+    from ._flags import Flag
+    from ._info import info
+    from ._member import FRESHWATER, SEAWATER, Fluid, Member
+    from ._record import Record
+    from .estimate import estimate_lag, fit
+    from .hydro import simulate
+    from .io import open_results, read
+    from .kernels import Screen, Stream, sliding_fit, two_point
+    from .signals import Cutoff, Harmonics, LowPass, differentiate, split_waves
+    from .workflows import CoefficientTable, analyze, process_archive, sweep
+
+__all__ = [
+    "FRESHWATER",
+    "SEAWATER",
+    "CoefficientTable",
+    "Cutoff",
+    "Flag",
+    "Fluid",
+    "Harmonics",
+    "LowPass",
+    "Member",
+    "MorisonWarning",
+    "Record",
+    "Screen",
+    "Stream",
+    "analyze",
+    "differentiate",
+    "estimate_lag",
+    "fit",
+    "info",
+    "open_results",
+    "process_archive",
+    "read",
+    "simulate",
+    "sliding_fit",
+    "split_waves",
+    "sweep",
+    "two_point",
+]
+
+# Each name is imported at its first use, so that importing the package costs next to nothing.
+_HOMES = {
+    "_errors": ("MorisonWarning",),
+    "_flags": ("Flag",),
+    "_info": ("info",),
+    "_member": ("FRESHWATER", "SEAWATER", "Fluid", "Member"),
+    "_record": ("Record",),
+    "kernels": ("Screen", "Stream", "sliding_fit", "two_point"),
+    "signals": ("Cutoff", "Harmonics", "LowPass", "differentiate", "split_waves"),
+    "hydro": ("simulate",),
+    "estimate": ("estimate_lag", "fit"),
+    "io": ("open_results", "read"),
+    "workflows": ("CoefficientTable", "analyze", "process_archive", "sweep"),
+    "report": (),
+}
+
+
+def __getattr__(name: str) -> _typing.Any:
+    if name == "__version__":
+        return _importlib.import_module("importlib.metadata").version(__name__)
+    for home, names in _HOMES.items():
+        if name == home or name in names:
+            module = _importlib.import_module(f".{home}", __name__)
+            globals()[name] = module if name == home else getattr(module, name)
+            return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*__all__, *globals()})

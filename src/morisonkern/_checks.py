@@ -9,7 +9,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+# Floats are float64 and Samples may be float32, though NumPy's stubs cannot keep the two apart.
+Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 FlagBits = NDArray[np.uint16]
@@ -131,7 +132,7 @@ def wave_bounds(waves: Any, length: int, *, ordered: bool) -> Ints:
         raise TypeError(f"waves must hold whole sample numbers, not {bounds.dtype}")
     if bounds.ndim != 2 or bounds.shape[1] != 2:
         raise ValueError(f"waves must have shape (waves, 2), not {bounds.shape}")
-    bounds = np.require(bounds, np.int64, "CA")
+    bounds = np.require(bounds, np.int64, ["C", "A"])
     if bounds.min() < 0 or bounds.max() > length or (bounds[:, 0] >= bounds[:, 1]).any():
         raise ValueError(f"waves must each have 0 <= start < stop <= {length}")
     if ordered and (bounds[1:, 0] < bounds[:-1, 1]).any():

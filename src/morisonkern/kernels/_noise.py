@@ -7,7 +7,7 @@ import numpy as np
 
 from .._checks import Floats
 from .._member import Member
-from .._signal import Signal, combined, excerpts
+from .._signal import Signal, combined, excerpts, sampled
 
 _FOURTH_DIFFERENCE_GAIN = math.sqrt(70)
 # The rms of a unit normal variable once its largest 5% are left out.
@@ -39,8 +39,7 @@ def white_noise(signal: Signal) -> float:
 
 def force_noise(flow: Sequence[Signal], member: Member) -> float:
     """White noise in the residual of a constant fit: the force's own, and the kinematics'."""
-    stretches = excerpts(len(flow[2]), 4096, 8)
-    u, a, f = (np.concatenate([np.asarray(x[i:j], float) for i, j in stretches]) for x in flow)
+    u, a, f = map(sampled, flow)
     with np.errstate(all="ignore"):
         design = np.column_stack((member.drag_factor * u * abs(u), member.inertia_factor * a))
         usable = np.isfinite(design).all(axis=1) & np.isfinite(f)

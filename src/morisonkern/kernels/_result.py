@@ -42,6 +42,6 @@ def reuse(out: Coefficients, shape: tuple[int, ...], inputs: Iterable[Samples]) 
             raise ValueError(f"out has shape {array.shape}, but this call gives {shape}")
         if any(np.may_share_memory(array, other) for other in others):
             raise ValueError("out must not share memory with u, a, f or itself")
-        others.append(array)  # type: ignore[arg-type]
+        others.append(array)
     out.cd_stderr = out.cm_stderr = out.residual_rms = None
     return out

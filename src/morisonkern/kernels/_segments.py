@@ -46,7 +46,7 @@ def segment_fit(
         tables,
         thread_count(),
     )
-    sums = {"n": (bounds[:, 1] - bounds[:, 0]).astype(np.float64)}
+    sums: Sums = {"n": (bounds[:, 1] - bounds[:, 0]).astype(np.float64)}
     for names, table in zip(groups, tables, strict=True):
         if table is not None:
             sums.update(zip(names, table, strict=True))

@@ -101,7 +101,8 @@ def add_sliding_stderr(
         xx, xy, yy, xf, yf, ff = sums(x * x, x * y, y * y, x * f, y * f, f * f)
         squares = ff - 2 * (cd * xf + cm * yf) + cd * cd * xx + 2 * cd * cm * xy + cm * cm * yy
         result.residual_rms[index] = np.sqrt(np.maximum(squares, 0) / window)
-        normal = scatter = xx, xy, yy
+        normal: tuple[Floats, ...] = xx, xy, yy
+        scatter = normal
         if power:
             weight = abs(f) ** (2 * power)
             wx, wy = weight * x, weight * y

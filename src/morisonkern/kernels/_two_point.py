@@ -123,7 +123,7 @@ def screened_part(
     u, a, f, leading = as_rows(*flow)
     shape = (*leading, result_count(u.shape[-1], ntime + 1, stride))
     result = allocate(shape) if out is None else out
-    details = {name: np.empty(shape) for name in DETAILS if detailed}
+    details: dict[str, Floats] = {name: np.empty(shape) for name in DETAILS if detailed}
     select(backend).two_point(
         u,
         a,

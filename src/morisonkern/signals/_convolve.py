@@ -1,0 +1,96 @@
+"""Finite-support filters by overlap-save.
+
+Transforms are anchored to sample 0, so a slice of the output has the same bits however the record
+is cut up, and whatever the thread count.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import as_strided
+
+from .._checks import Floats, Samples
+from .._signal import Computed, Signal, padded
+from .._threads import parallel_map, split_evenly, thread_count
+from . import _fftw
+from ._gaps import bridged
+
+_BATCH_SAMPLES = 1 << 16
+_BATCHES_PER_THREAD = 3
+# A transform spreads a sample's rounding error over its whole block. Where one sample is this many
+# times the usual size, that would show, so the block is convolved directly.
+_OUTLIER = 1e7
+_PROBES = 16
+
+
+class FilterBank:
+    """Filters of one odd length, centred, applied to one signal. Gaps stay NaN in the output."""
+
+    def __init__(self, signal: Signal, taps: Floats) -> None:
+        self._signal, self._taps = signal, np.atleast_2d(taps)
+        self.reach = self._taps.shape[1] // 2
+        overlap, length = 2 * self.reach, max(len(signal), 1)
+        self._size = _fftw.power_of_two(max(64, min(max(1024, 5 * overlap), length + overlap)))
+        self._step = self._size - overlap
+        self._rows = max(1, min(_BATCH_SAMPLES // self._size, -(-length // self._step)))
+        self._gains = [_fftw.rfft(row, self._size) / self._size for row in self._taps]
+
+    def apply(self, start: int, stop: int) -> Floats:
+        """Samples ``start`` to ``stop - 1`` of the output, a row for each filter."""
+        out = np.empty((len(self._taps), stop - start))
+        span = self._rows * self._step
+        origins = range(start // span * span, stop, span)
+
+        def work(part: tuple[int, int]) -> None:
+            with np.errstate(all="ignore"):
+                for origin in origins[part[0] : part[1]]:
+                    low, high = max(start, origin), min(stop, origin + span)
+                    self._batch(origin, low - origin, out[:, low - start : high - start])
+
+        workers = min(thread_count(), len(origins) // _BATCHES_PER_THREAD)
+        parallel_map(work, split_evenly(len(origins), workers))
+        return out
+
+    def _batch(self, origin: int, skip: int, out: Floats) -> None:
+        reach, span = self.reach, self._rows * self._step
+        given = padded(self._signal, origin - reach, origin + span + reach)
+        values = given
+        low, high = float(given.min()), float(given.max())
+        complete = np.isfinite(low) and np.isfinite(high)
+        if not complete:
+            values = bridged(self._signal, origin - reach, origin + span + reach, reach)
+            low, high = float(values.min()), float(values.max())
+        pitch = values.strides[0]
+        blocks = as_strided(values, (self._rows, self._size), (self._step * pitch, pitch))
+        direct = self._spiky_rows(blocks, max(-low, high), origin)
+
+        pair = _fftw.plans(self._rows, self._size)
+        np.copyto(pair.real, blocks)
+        pair.forward()
+        spectrum = pair.spectrum if len(out) == 1 else pair.spectrum.copy()
+        for taps, gain, row in zip(self._taps, self._gains, out, strict=True):
+            np.multiply(spectrum, gain, out=pair.spectrum)
+            pair.backward()
+            valid = pair.real[:, 2 * reach :]
+            for block in direct:
+                valid[block] = np.convolve(blocks[block], taps, "valid")
+            if len(row) == span:
+                np.copyto(row.reshape(valid.shape), valid)
+            else:
+                row[:] = valid.ravel()[skip : skip + len(row)]
+        if not complete:
+            out[:, ~np.isfinite(given[reach + skip : reach + skip + out.shape[1]])] = np.nan
+
+    def _spiky_rows(self, blocks: Samples, peak: float, origin: int) -> list[int]:
+        probes = np.sort(np.abs(blocks[:, :: self._size // _PROBES]))
+        if peak <= _OUTLIER * probes[:, _PROBES // 2].min():
+            return []
+        spiky = []
+        for row, block in enumerate(blocks[: -(-(len(self._signal) - origin) // self._step)]):
+            sizes = np.abs(block[block != 0])
+            if len(sizes) and sizes.max() > _OUTLIER * np.quantile(sizes, 0.1):
+                spiky.append(row)
+        return spiky
+
+
+def convolved(signal: Signal, taps: Floats) -> Signal:
+    bank = FilterBank(signal, taps)
+    return Computed(len(signal), lambda start, stop: bank.apply(start, stop)[0])

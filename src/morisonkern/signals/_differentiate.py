@@ -1,0 +1,138 @@
+"""Filtered derivatives."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks as checks
+from .._errors import warn
+from .._signal import Signal, sampled
+from .._threads import parallel_map
+from ..kernels._axes import is_lazy
+from ._brick_wall import brick_wall, ends_mismatch
+from ._convolve import convolved
+from ._filters import Cutoff, Filter, Harmonics, LowPass, checked_filter
+from ._harmonics import fit_series
+from ._spectrum import choose_low_pass
+
+
+@dataclass(frozen=True)
+class FilterReport:
+    """What a filter does to a record.
+
+    ``mean_relative_error`` is the 1988 report's: the mean of ``|1 - filtered/measured|``.
+    """
+
+    filter: Filter
+    variance_kept: float
+    mean_relative_error: float
+
+
+@dataclass(frozen=True)
+class Filtered:
+    """A signal under a filter with nothing left to choose. ``derivative(0)`` is the signal."""
+
+    signal: Signal
+    filter: Filter
+    reach: int
+    derivative: Callable[[int], Signal]
+    warning: str | None = None
+
+    def report(self) -> FilterReport:
+        measured, smoothed = sampled(self.signal), sampled(self.derivative(0))
+        usable = np.isfinite(measured) & np.isfinite(smoothed)
+        measured, smoothed = measured[usable], smoothed[usable]
+        if len(measured) == 0 or np.ptp(measured) == 0:
+            return FilterReport(self.filter, math.nan, math.nan)
+        with np.errstate(all="ignore"):
+            error = abs(1 - smoothed / measured)[measured != 0].mean()
+            return FilterReport(self.filter, float(smoothed.var() / measured.var()), float(error))
+
+
+def filtered(signal: Signal, dt: float, chosen: Filter | None) -> Filtered:
+    if isinstance(chosen, Harmonics):
+        series = fit_series(signal, dt, chosen)
+        settled = replace(chosen, period=chosen.period or 2 * math.pi * dt / series.step)
+        return Filtered(signal, settled, 0, lambda order: series.on(signal, dt, order))
+    if isinstance(chosen, Cutoff):
+        top = chosen.frequency
+        # The ringing never ends; this is where it is worst.
+        reach = min(math.ceil(2 / (top * dt)), len(signal))
+        warning = ends_mismatch(signal, dt, top) if len(signal) <= 1 << 24 else None
+        return Filtered(signal, chosen, reach, lambda k: brick_wall(signal, dt, top, k), warning)
+    low_pass = chosen or choose_low_pass(signal, dt)
+    return Filtered(
+        signal, low_pass, low_pass.reach(dt), lambda k: convolved(signal, low_pass.taps(dt, k))
+    )
+
+
+def differentiate(u: ArrayLike, dt: float, filter: Filter | None = None) -> Any:
+    """The time derivative of ``u`` along its last axis, as an array like ``u``.
+
+    With no ``filter``, a LowPass is chosen from each record's spectrum. The result is NaN exactly
+    where ``u`` is not finite. A Dask array needs a LowPass, and gives a Dask array.
+    """
+    return _apply(u, dt, filter, 1)
+
+
+def smooth(u: ArrayLike, dt: float, filter: Filter | None = None) -> Any:
+    """``u`` as ``filter`` passes it: the signal of which ``differentiate`` is the derivative."""
+    return _apply(u, dt, filter, 0)
+
+
+def filter_report(u: ArrayLike, dt: float, filter: Filter | None = None) -> FilterReport:
+    """The filter with its choices settled, and how much of ``u`` it keeps."""
+    return filtered(
+        checks.series("u", u), checks.positive("dt", dt), checked_filter(filter)
+    ).report()
+
+
+def _apply(u: Any, dt: float, chosen: Filter | None, order: int) -> Any:
+    dt, chosen = checks.positive("dt", dt), checked_filter(chosen)
+    if is_lazy(u):
+        return _labelled_like(u, _lazily(u, dt, chosen, order))
+    values = checks.samples("u", u)
+    if values.size == 0:
+        return _labelled_like(u, np.empty(values.shape))
+    taps = chosen.taps(dt, order) if isinstance(chosen, LowPass) else None
+
+    def one(row: Signal) -> tuple[Any, str | None]:
+        if taps is not None:
+            return convolved(row, taps)[:], None
+        result = filtered(row, dt, chosen)
+        return result.derivative(order)[:], result.warning
+
+    rows, warnings = zip(
+        *parallel_map(one, list(values.reshape(-1, values.shape[-1]))), strict=True
+    )
+    for warning in set(warnings) - {None}:
+        warn(warning)
+    return _labelled_like(u, (rows[0] if len(rows) == 1 else np.stack(rows)).reshape(values.shape))
+
+
+def _labelled_like(u: Any, values: Any) -> Any:
+    if hasattr(u, "dims") and hasattr(u, "coords"):
+        return type(u)(values, coords=u.coords, dims=u.dims)
+    if hasattr(u, "iloc") and values.ndim == 1:
+        return type(u)(values, index=u.index)
+    return values
+
+
+def _lazily(u: Any, dt: float, chosen: Filter | None, order: int) -> Any:
+    from ..kernels._dask import as_dask, map_parts
+
+    if not isinstance(chosen, LowPass):
+        raise ValueError("filter must be a LowPass for a Dask array; others need the whole record")
+    array = as_dask("u", u)
+    halo = 5 * chosen.reach(dt) + 2  # The filter's reach, and that of the stand-ins for gaps.
+
+    def plan(first: int, last: int) -> tuple[int, int, Callable[..., Any]]:
+        start = max(0, first - halo)
+        keep = slice(first - start, last - start)
+        return start, last + halo, lambda block: _apply(block, dt, chosen, order)[..., keep]
+
+    return map_parts([array], (), 1, 1, np.float64, plan)

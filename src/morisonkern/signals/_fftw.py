@@ -1,0 +1,73 @@
+"""Real transforms through pyFFTW. No plan is shared, and FFTW's own threads are never started."""
+
+import threading
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import Floats
+
+_LARGEST_CACHED = 1 << 17
+_MOST_CACHED = 8
+
+
+class Plans:
+    """Transforms between the rows of ``real`` and of ``spectrum``, without the 1/n."""
+
+    def __init__(self, rows: int, size: int) -> None:
+        import pyfftw
+
+        self.real: Floats = pyfftw.empty_aligned((rows, size))
+        self.spectrum: NDArray[Any] = pyfftw.empty_aligned((rows, size // 2 + 1), np.complex128)
+        # Measured plans differ from run to run, and their rounding with them.
+        options = {"flags": ("FFTW_ESTIMATE", "FFTW_DESTROY_INPUT"), "threads": 1}
+        self.forward = pyfftw.FFTW(self.real, self.spectrum, **options).execute
+        self.backward = pyfftw.FFTW(
+            self.spectrum, self.real, direction="FFTW_BACKWARD", **options
+        ).execute
+
+
+class _Cache(threading.local):
+    def __init__(self) -> None:
+        self.plans: dict[tuple[int, int], Plans] = {}
+
+
+_cache = _Cache()
+
+
+def plans(rows: int, size: int) -> Plans:
+    """This thread's plans. Their buffers are overwritten by its next use of the same shape."""
+    if rows * size > _LARGEST_CACHED:
+        return Plans(rows, size)
+    if (rows, size) not in _cache.plans:
+        if len(_cache.plans) >= _MOST_CACHED:
+            _cache.plans.clear()
+        _cache.plans[rows, size] = Plans(rows, size)
+    return _cache.plans[rows, size]
+
+
+def rfft(values: Floats, size: int) -> NDArray[Any]:
+    """The transform of ``values`` padded with zeros to ``size``."""
+    pair = plans(1, size)
+    pair.real[0, : len(values)], pair.real[0, len(values) :] = values, 0
+    pair.forward()
+    return pair.spectrum[0].copy()
+
+
+def irfft(spectrum: NDArray[Any], size: int) -> Floats:
+    pair = plans(1, size)
+    pair.spectrum[0] = spectrum
+    pair.backward()
+    return pair.real[0] / size
+
+
+def power_of_two(least: float) -> int:
+    return 1 << max(0, int(np.ceil(least)) - 1).bit_length()
+
+
+def analytic(values: Floats) -> NDArray[Any]:
+    """The analytic signal about the mean, whose modulus is the envelope. Gaps count as the mean."""
+    centred = np.nan_to_num(values - np.nanmean(values))
+    size = power_of_two(1.25 * len(values))
+    return centred + 1j * irfft(-1j * rfft(centred, size), size)[: len(values)]

@@ -1,0 +1,118 @@
+"""The three ways to keep noise out of a derivative."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import _checks as checks
+from .._checks import Floats
+
+# A Kaiser window for 120 dB, and the half-length in seconds that it needs, times the transition.
+_KAISER_BETA = 12.3
+_REACH_CYCLES = 3.95
+_LONGEST_REACH = 1 << 22
+
+
+@dataclass(frozen=True)
+class LowPass:
+    """A zero-phase filter of finite support: flat to ``cutoff``, stopping from there plus
+    ``transition``, both in Hz. The transition is by default as wide as the pass band.
+    """
+
+    cutoff: float
+    transition: float | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "cutoff", checks.positive("cutoff", self.cutoff))
+        if self.transition is not None:
+            object.__setattr__(self, "transition", checks.positive("transition", self.transition))
+
+    def reach(self, dt: float) -> int:
+        """How many samples on each side a result depends on."""
+        reach = _REACH_CYCLES / (transition_width(self, dt) * dt)
+        if reach > _LONGEST_REACH:
+            raise ValueError(f"{self} would reach over {reach:.3g} samples; widen its transition")
+        return math.ceil(reach)
+
+    def taps(self, dt: float, derivative: int = 0) -> Floats:
+        """The impulse response of the filter itself, or of its first or second derivative."""
+        if checks.whole("derivative", derivative, 0) > 2:
+            raise ValueError(f"derivative must be 0, 1 or 2, not {derivative}")
+        reach = self.reach(dt)
+        lag = np.arange(-reach, reach + 1)
+        edge = 2 * (self.cutoff + transition_width(self, dt) / 2) * dt
+        taps = edge * np.sinc(edge * lag) * np.kaiser(2 * reach + 1, _KAISER_BETA)
+        if derivative == 0:
+            return taps / taps.sum()
+        # Differentiating the windowed response, rather than windowing a differentiator, keeps the
+        # error relative to the derivative small right down to zero frequency.
+        size = 1 << (8 * reach).bit_length()
+        omega = 2j * np.pi * np.fft.rfftfreq(size, dt)
+        taps = np.fft.irfft(np.fft.rfft(taps, size) * omega**derivative, size)[: 2 * reach + 1]
+        taps = (taps + (-1) ** derivative * taps[::-1]) / 2
+        if derivative == 2:
+            taps -= taps.sum() * self.taps(dt)
+        return taps / (taps * (-lag * dt) ** derivative / derivative).sum()
+
+
+def transition_width(low_pass: LowPass, dt: float) -> float:
+    """The transition, narrowed if need be to end at the Nyquist frequency."""
+    room = 0.5 / checks.positive("dt", dt) - low_pass.cutoff
+    if room <= 0:
+        raise ValueError(
+            f"cutoff must be under the Nyquist frequency, {0.5 / dt:g} Hz, not {low_pass.cutoff:g}"
+        )
+    return min(room, low_pass.transition or low_pass.cutoff)
+
+
+@dataclass(frozen=True)
+class Harmonics:
+    """Keeps the mean and the first ``count`` harmonics of a regular wave.
+
+    The ``period`` in seconds is found from the record if it is not given.
+    """
+
+    count: int = 2
+    period: float | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "count", checks.whole("count", self.count, 1))
+        if self.period is not None:
+            object.__setattr__(self, "period", checks.positive("period", self.period))
+
+
+@dataclass(frozen=True)
+class Cutoff:
+    """Zeroes every bin of the whole record's transform above ``frequency``, in Hz.
+
+    It takes the record as periodic, and is here to reproduce old results.
+    """
+
+    frequency: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "frequency", checks.positive("frequency", self.frequency))
+
+
+Filter = LowPass | Harmonics | Cutoff
+
+
+def checked_filter(value: object) -> Filter | None:
+    if value is None or isinstance(value, Filter):
+        return value
+    raise TypeError(f"filter must be a LowPass, Harmonics, Cutoff or None, not {value!r}")
+
+
+def highest_frequency(chosen: Filter) -> float:
+    """The top of the pass band of a filter whose settings have all been settled."""
+    if isinstance(chosen, Harmonics):
+        return chosen.count / (chosen.period or math.inf)
+    return chosen.cutoff if isinstance(chosen, LowPass) else chosen.frequency
+
+
+def widest_low_pass(cutoff: float, dt: float, length: int) -> LowPass:
+    """A low-pass under the Nyquist frequency that leaves most of the record off its edges."""
+    cutoff = min(cutoff, 0.3 / dt)
+    transition = max(cutoff, 8 * _REACH_CYCLES / (max(length, 1) * dt))
+    return LowPass(cutoff, min(transition, 0.5 / dt - cutoff))

@@ -1,0 +1,121 @@
+"""Spikes: those of a faulty sensor, and the synchronising pulse that the 1988 report recommends."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
+
+from .. import _checks as checks
+from .. import _ranges as ranges
+from .._checks import Bools, Floats
+from .._record import CHANNELS, Record, with_channels
+from .._signal import Computed, Signal, padded, sampled, spans
+from ._shift import delayed
+
+_SPIKE_WIDTH = 3
+_THRESHOLD = 8.0
+
+
+def despike(
+    x: ArrayLike, *, threshold: float = _THRESHOLD, width: int = _SPIKE_WIDTH
+) -> tuple[Floats, int]:
+    """``x`` with its spikes interpolated over, and the number of samples replaced.
+
+    A spike lasts at most ``width`` samples, and leaves the running median by over ``threshold``
+    times the usual departure.
+    """
+    repaired, count = despiked(checks.series("x", x), threshold, width)
+    return np.asarray(repaired[:], np.float64), count
+
+
+def despiked(
+    signal: Signal, threshold: float = _THRESHOLD, width: int = _SPIKE_WIDTH
+) -> tuple[Signal, int]:
+    width = checks.whole("width", width, 1)
+    limit = checks.positive("threshold", threshold) * _usual_departure(signal, width)
+    halo = 8 * width
+
+    def locate(start: int, stop: int) -> tuple[Floats, Bools]:
+        values = np.array(padded(signal, start - halo, stop + halo), np.float64)
+        return values, abs(_departure(values, width)) > limit
+
+    def compute(start: int, stop: int) -> Floats:
+        return _repaired(*locate(start, stop))[halo:-halo]
+
+    count = sum(int(locate(*span)[1][halo:-halo].sum()) for span in spans(len(signal)))
+    return Computed(len(signal), compute), count
+
+
+def _departure(values: Floats, width: int) -> Floats:
+    """Distance from the running median. Beside a gap or an end, the median is of what there is."""
+    values = np.where(np.isfinite(values), values, np.nan)
+    windows = sliding_window_view(np.pad(values, width, constant_values=np.nan), 2 * width + 1)
+    departure = np.empty(len(values))
+    for start, stop in spans(len(values), 1 << 15):
+        ordered = np.sort(windows[start:stop])
+        middle = (np.isfinite(ordered).sum(axis=1) - 1) // 2
+        departure[start:stop] = values[start:stop] - ordered[np.arange(stop - start), middle]
+    return departure
+
+
+def _usual_departure(signal: Signal, width: int) -> float:
+    """Noise, or a smooth wave's own steps, whichever is larger."""
+    values = sampled(signal)
+    if np.isfinite(values).sum() < 2 * width + 2:
+        return np.inf
+    with np.errstate(invalid="ignore"):
+        steps = abs(np.diff(values))
+    steps = steps[np.isfinite(steps) & (steps > 0)]
+    return float(np.quantile(steps, 0.75) * max(0.6, width / 4)) if len(steps) else np.inf
+
+
+def _repaired(values: Floats, spikes: Bools) -> Floats:
+    good = np.flatnonzero(np.isfinite(values) & ~spikes)
+    if len(good):
+        values[spikes] = np.interp(np.flatnonzero(spikes), good, values[good])
+    return values
+
+
+def align_on_pulse(
+    record: Record, *, reference: str = "force", width: int = 10
+) -> tuple[Record, dict[str, float]]:
+    """Align every channel on a pulse that all of them recorded, and interpolate the pulse away.
+
+    The pulse, or each of a train, lasts at most ``width`` samples. Gives the new record, and the
+    seconds by which each channel was late against ``reference``, which is not moved.
+    """
+    checks.instance("record", record, Record)
+    checks.one_of("reference", reference, record.channels)
+    width = checks.whole("width", width, 1)
+    found = {name: _pulses(name, x, width) for name, x in record.channels.items()}
+    counts = {name: len(times) for name, (times, _) in found.items()}
+    if len(set(counts.values())) > 1:
+        raise ValueError(f"the channels hold different numbers of pulses: {counts}")
+    late = {name: float(np.median(found[name][0] - found[reference][0])) for name in found}
+    moved = {name: delayed(found[name][1], -late[name])[:] for name in CHANNELS if name in found}
+    aligned = with_channels(record, moved)
+    delays = {name: samples * record.dt for name, samples in late.items()}
+    shown = ", ".join(f"{name} {seconds:+.4g} s" for name, seconds in delays.items())
+    aligned.notes.append(f"Channels were aligned on a pulse; they were late by: {shown}.")
+    return aligned, delays
+
+
+def _pulses(name: str, signal: Signal, width: int) -> tuple[Floats, Floats]:
+    """The centroid of each pulse, and the channel without them."""
+    values = np.array(signal[:], np.float64)
+    size = np.nan_to_num(abs(_departure(values, width)))
+    if not size.max(initial=0) > _THRESHOLD * _usual_departure(values, 1):
+        raise ValueError(f"no pulse of at most {width} samples stands out in the {name} channel")
+    # The pulse's flanks may be too faint to detect, so two samples each side go with it.
+    cores = ranges.runs(size > 0.5 * size.max())
+    pulses = ranges.union(np.clip(cores + np.array([-2, 2]), 0, len(values)))
+    clean = np.where(ranges.to_mask(pulses, len(values)), np.nan, values)
+    for start, stop in pulses.tolist():
+        near = np.arange(max(0, 2 * start - stop), min(len(values), 2 * stop - start))
+        near = near[np.isfinite(clean[near])]
+        if len(near) > 3:
+            clean[start:stop] = np.polynomial.Polynomial.fit(near, clean[near], 3)(
+                range(start, stop)
+            )
+    at, owner = ranges.members(pulses)
+    height = np.nan_to_num(values[at] - clean[at])
+    return np.bincount(owner, height * at) / np.bincount(owner, height), clean

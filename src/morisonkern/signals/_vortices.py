@@ -1,0 +1,78 @@
+"""Vortex shedding, timed by the peaks of the transverse force."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks as checks
+from .. import _ranges as ranges
+from .._checks import Floats, Ints
+from .._signal import Signal, mean_and_spread, segment_batches, spans
+from ..kernels._noise import white_noise
+
+
+def shedding_times(lift: ArrayLike, dt: float, *, threshold: float | None = None) -> Floats:
+    """Rows of start and end, in seconds from the first sample, of each shedding period.
+
+    A period runs from one peak of ``lift`` to the next. As in rainflow counting, a reversal smaller
+    than ``threshold`` is ignored; by default that is set from the force's size and its noise.
+    """
+    values = checks.series("lift", lift)
+    if threshold is None:
+        threshold = reversal_threshold(values)
+    return checks.positive("dt", dt) * shedding_cycles(values, threshold)
+
+
+def reversal_threshold(lift: Signal) -> float:
+    spread = np.nan_to_num(mean_and_spread(lift)[1])
+    return float(min(np.fmax(0.5 * spread, 9 * white_noise(lift)), 1.5 * spread))
+
+
+def shedding_cycles(lift: Signal, threshold: float) -> Floats:
+    """Rows of start and end, in samples. No cycle spans a gap."""
+    threshold = checks.non_negative("threshold", threshold)
+    cycles = [np.empty((0, 2))]
+    for first, last in ranges.complement(ranges.gaps(lift), len(lift)).tolist():
+        parts = []
+        for start, stop in spans(last - first):
+            values = np.asarray(lift[first + start : first + stop], np.float64)
+            parts.append(_reversals(np.arange(first + start, first + stop), values, threshold))
+        at, values = (np.concatenate(column) for column in zip(*parts, strict=True))
+        peaks = _peak_times(lift, *_reversals(at, values, threshold), threshold)
+        cycles.append(np.column_stack((peaks[:-1], peaks[1:])))
+    return np.concatenate(cycles)
+
+
+def _reversals(at: Ints, values: Floats, threshold: float) -> tuple[Ints, Floats]:
+    """The ends and the turning points, less every enclosed pair that differs by under threshold."""
+    moved = np.append(True, values[1:] != values[:-1])
+    at, values = at[moved], values[moved]
+    rising = values[1:] > values[:-1]
+    turns = np.concatenate(([True], rising[1:] != rising[:-1], [True]))[: len(values)]
+    at, values = at[turns], values[turns]
+    while len(values) > 3:
+        size = abs(np.diff(values))
+        inner = size[1:-1]
+        small = 1 + np.flatnonzero((inner < threshold) & (inner <= size[:-2]) & (inner <= size[2:]))
+        if len(small) == 0:
+            break
+        # Neighbouring pairs share a point, so of a run of equal ones every other is taken.
+        small = small[(small % 2 == 0) | ~(np.isin(small - 1, small) | np.isin(small + 1, small))]
+        gone = np.concatenate((small, small + 1))
+        at, values = np.delete(at, gone), np.delete(values, gone)
+    return at, values
+
+
+def _peak_times(lift: Signal, at: Ints, values: Floats, threshold: float) -> Floats:
+    """The centroid of each peak's cap, which noise moves far less than its highest sample."""
+    rise = np.minimum(values[1:-1] - values[:-2], values[1:-1] - values[2:])
+    peaks = 1 + np.flatnonzero((rise >= threshold) & (rise > 0))
+    bounds = np.column_stack((at[peaks - 1], at[peaks + 1]))
+    base, offsets, done = values[peaks] - 0.4 * rise[peaks - 1], [np.empty(0)], 0
+    for local, (block,) in segment_batches(bounds, lift):
+        index, owner = ranges.members(local)
+        cap = np.maximum(block[index] - base[done + owner], 0)
+        offsets.append(
+            np.bincount(owner, cap * (index - local[owner, 0])) / np.bincount(owner, cap)
+        )
+        done += len(local)
+    return np.concatenate(offsets) + bounds[:, 0]
