@@ -1,0 +1,89 @@
+"""Linear wave theory: wave numbers, decay with depth, and its limits."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks as checks
+from .._checks import Floats
+
+GRAVITY = 9.80665
+_DIFFRACTION_LIMIT = 0.2
+_MICHE_STEEPNESS = 0.142
+
+
+def wave_number(
+    frequency: ArrayLike, depth: float, *, current: float = 0.0, gravity: float = GRAVITY
+) -> Any:
+    """The root k of ``(ω − kU)² = gk·tanh(kd)``, shaped like ``frequency``, which is in Hz.
+
+    ``depth`` may be infinite. ``current`` is positive along the waves. A wave that an opposing
+    current blocks has no root, and raises ValueError.
+    """
+    hertz = checks.samples("frequency", np.atleast_1d(frequency)).astype(np.float64)
+    if not (np.isfinite(hertz) & (hertz >= 0)).all():
+        raise ValueError("frequency must be finite and not negative")
+    depth, current = checks.positive("depth", depth, infinite=True), checks.real("current", current)
+    k = solve_dispersion(2 * np.pi * hertz, depth, current, checks.positive("gravity", gravity))
+    if np.isnan(k).any():
+        raise ValueError(
+            f"a wave of {hertz[np.isnan(k)].min():g} Hz is blocked by a current of {current:g}: "
+            "it has no wave number"
+        )
+    return float(k[0]) if np.ndim(frequency) == 0 else k
+
+
+@np.errstate(all="ignore")
+def solve_dispersion(omega: Floats, depth: float, current: float, gravity: float) -> Floats:
+    """Wave numbers, NaN where blocked.
+
+    ``σ(k) + kU`` is concave, so Newton's method climbs from below to the smaller root without
+    overshooting, and a slope that turns negative on the way proves that there is none.
+    """
+    depth = min(depth, 1e30)
+    following = max(current, 0)
+    deep = (2 * omega / (math.sqrt(gravity) + np.sqrt(gravity + 4 * following * omega))) ** 2
+    k = np.maximum(deep, omega / (math.sqrt(gravity * depth) + following))
+    for _ in range(100):
+        tanh = np.tanh(k * depth)
+        sigma = np.sqrt(gravity * k * tanh)
+        slope = gravity * (tanh + k * depth * (1 - tanh**2)) / (2 * sigma) + current
+        step = np.where(slope > 0, (omega - sigma - k * current) / slope, np.nan)
+        k = k + step
+        if not (abs(step) > 1e-14 * k).any():
+            break
+    return np.where(omega == 0, 0.0, k)
+
+
+@np.errstate(all="ignore")
+def decay(k: Any, z: Any, depth: float) -> tuple[Floats, Floats]:
+    """``cosh k(z+d) / sinh kd`` and ``sinh k(z+d) / sinh kd``, in forms that cannot overflow."""
+    near, far = np.exp(k * z), np.exp(-k * (z + 2 * depth))
+    scale = -1 / np.expm1(-2 * k * depth)
+    return (near + far) * scale, (near - far) * scale
+
+
+def diffraction_warning(diameter: float, wavelength: float) -> str | None:
+    if not diameter / wavelength > _DIFFRACTION_LIMIT:
+        return None
+    return (
+        f"The diameter is {diameter / wavelength:.2f} of the wavelength, over the limit of "
+        f"{_DIFFRACTION_LIMIT}: the member diffracts the waves, so Morison's equation fails."
+    )
+
+
+def breaking_height(k: Any, depth: float) -> Any:
+    """Miche's limit."""
+    return _MICHE_STEEPNESS * np.tanh(k * depth) * 2 * np.pi / k
+
+
+def breaking_warning(height: float, k: float, depth: float) -> str | None:
+    limit = breaking_height(k, depth)
+    if not height > limit:
+        return None
+    return (
+        f"A wave of height {height:.3g} is past the breaking limit of {limit:.3g}: "
+        "its kinematics cannot be trusted."
+    )

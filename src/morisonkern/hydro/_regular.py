@@ -1,0 +1,127 @@
+"""Regular waves, on a current or not."""
+
+import functools
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks as checks
+from .._checks import Floats
+from .._errors import warn
+from ._dispersion import GRAVITY, breaking_warning, decay, wave_number
+
+_THEORIES = ("airy", "stokes3", "stream")
+_STREAM_ORDER = 12
+
+
+class RegularWave:
+    """A wave travelling towards +x, with a crest at ``x = 0`` when ``t = 0``.
+
+    ``theory`` is "airy", "stokes3" or "stream". ``current`` is a speed, or a function of ``z``.
+    With ``doppler``, ``period`` is what a fixed gauge sees and the current changes the wavelength;
+    without, the current is only added to the kinematics of still water. Points above the surface
+    are not masked.
+    """
+
+    def __init__(
+        self,
+        height: float,
+        period: float,
+        depth: float,
+        *,
+        theory: str = "airy",
+        current: float | Callable[[Floats], ArrayLike] = 0.0,
+        doppler: bool = True,
+        gravity: float = GRAVITY,
+    ) -> None:
+        self.height = checks.positive("height", height)
+        self.period = checks.positive("period", period)
+        self.theory = checks.one_of("theory", theory, _THEORIES)
+        self.depth = checks.positive("depth", depth, infinite=theory == "airy")
+        self.gravity = checks.positive("gravity", gravity)
+        self._current = current if callable(current) else checks.real("current", current)
+        solve = functools.partial(wave_number, 1 / self.period, self.depth, gravity=self.gravity)
+        k, self._drift = solve(), 0.0
+        for _ in range(30 if doppler else 0):
+            before, self._drift = self._drift, self._felt_current(k)
+            k = solve(current=self._drift)
+            if abs(self._drift - before) < 1e-12:
+                break
+        if warning := breaking_warning(self.height, k, self.depth):
+            warn(warning)
+        self._model = None if theory == "airy" else self._nonlinear(2 * math.pi / k)
+        self.wavelength: float = self._model.length if self._model else 2 * math.pi / k
+        self.wave_number = 2 * math.pi / self.wavelength
+
+    def _current_at(self, z: Floats) -> Any:
+        return np.asarray(self._current(z)) if callable(self._current) else self._current
+
+    def _felt_current(self, k: float) -> float:
+        """A profile's mean, weighted by ``cosh 2k(z+d)``, which is first order in the shear."""
+        if not callable(self._current):
+            return self._current
+        nodes, weights = np.polynomial.legendre.leggauss(48)
+        z = (nodes - 1) / 2 * min(self.depth, 15 / k)
+        weights = weights * decay(2 * k, z, self.depth)[0]
+        return float((weights * self._current_at(z)).sum() / weights.sum())
+
+    def _nonlinear(self, length: float) -> Any:
+        import raschii
+        from scipy.optimize import newton
+
+        kind, order = (
+            (raschii.StokesWave, 3)
+            if self.theory == "stokes3"
+            else (raschii.FentonWave, _STREAM_ORDER)
+        )
+        build = functools.partial(kind, self.height, self.depth, N=order, g=self.gravity)
+
+        def mismatch(trial: float) -> float:
+            return build(trial).c + self._drift - trial / self.period
+
+        try:
+            return build(newton(mismatch, length, x1=1.02 * length, rtol=1e-9))
+        except (raschii.RaschiiError, RuntimeError, np.linalg.LinAlgError) as error:
+            raise ValueError(f"theory {self.theory!r} finds no such wave: {error}") from None
+
+    def _position(self, t: ArrayLike, x: ArrayLike) -> Floats:
+        """Distance ahead of a crest."""
+        return np.asarray(x, float) - np.asarray(t, float) * self.wavelength / self.period
+
+    def elevation(self, t: ArrayLike, x: ArrayLike = 0.0) -> Floats:
+        """The surface above still water."""
+        ahead = self._position(t, x)
+        if self._model is None:
+            return self.height / 2 * np.cos(self.wave_number * ahead)
+        return self._model.surface_elevation(ahead.ravel(), 0.0, False).reshape(ahead.shape)
+
+    def _orbital(self, ahead: Floats, z: ArrayLike) -> tuple[Floats, Floats]:
+        ahead, level = np.broadcast_arrays(ahead, np.asarray(z, float))
+        if (level < -self.depth).any():
+            raise ValueError(f"z must not be under the bed, at {-self.depth:g}")
+        if self._model is not None:
+            both = self._model.velocity(ahead.ravel(), level.ravel() + self.depth, 0.0, True)
+            return both[:, 0].reshape(ahead.shape), both[:, 1].reshape(ahead.shape)
+        k = self.wave_number
+        speed = self.height / 2 * (2 * math.pi / self.period - k * self._drift)
+        along, up = decay(k, level, self.depth)
+        return speed * along * np.cos(k * ahead), speed * up * np.sin(k * ahead)
+
+    def velocity(self, t: ArrayLike, z: ArrayLike, x: ArrayLike = 0.0) -> Floats:
+        """Horizontal velocity, current included. The arguments broadcast."""
+        return self._orbital(self._position(t, x), z)[0] + self._current_at(np.asarray(z, float))
+
+    def vertical_velocity(self, t: ArrayLike, z: ArrayLike, x: ArrayLike = 0.0) -> Floats:
+        """Upward velocity."""
+        return self._orbital(self._position(t, x), z)[1]
+
+    def acceleration(self, t: ArrayLike, z: ArrayLike, x: ArrayLike = 0.0) -> Floats:
+        """The local horizontal acceleration, ∂u/∂t."""
+        ahead = self._position(t, x)
+        if self._model is None:
+            return 2 * math.pi / self.period * self._orbital(ahead - self.wavelength / 4, z)[0]
+        u = {n: self._orbital(ahead - n * 2e-4 * self.wavelength, z)[0] for n in (-2, -1, 1, 2)}
+        return (8 * (u[1] - u[-1]) - (u[2] - u[-2])) / (12 * 2e-4 * self.period)

@@ -1,0 +1,117 @@
+"""Simulated records whose coefficients are known."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .. import _checks as checks
+from .._checks import Floats
+from .._member import Member
+from .._record import Record
+from ._dispersion import decay, solve_dispersion
+from ._loads import morison_force
+
+Coefficient = float | Callable[[Floats], Floats]
+
+
+def simulate(
+    member: Member,
+    *,
+    cd: Coefficient = 1.0,
+    cm: Coefficient = 2.0,
+    duration: float = 1200.0,
+    rate: float = 20.0,
+    height: float = 6.0,
+    period: float = 9.0,
+    regular: bool = False,
+    depth: float = 30.0,
+    z: float = -4.0,
+    current: float = 0.0,
+    noise: float = 0.0,
+    velocity_noise: float = 0.0,
+    lag: float = 0.0,
+    with_acceleration: bool = False,
+    seed: int = 0,
+) -> Record:
+    """A simulated record of elevation, velocities and force at level ``z``, by linear theory.
+
+    An irregular sea has a JONSWAP spectrum of that significant ``height`` and peak ``period``.
+    The ``current`` is simply added. ``noise`` and ``velocity_noise`` are white, as fractions of the
+    channel's standard deviation. The force is ``lag`` seconds late. ``cd`` and ``cm`` may be
+    functions of the wave's phase in radians, which is 0 at an up-crossing.
+    """
+    gravity = checks.instance("member", member, Member).fluid.gravity
+    dt, period = 1 / checks.positive("rate", rate), checks.positive("period", period)
+    count = max(2, round(checks.positive("duration", duration) / dt))
+    height, depth = (
+        checks.positive("height", height),
+        checks.positive("depth", depth, infinite=True),
+    )
+    if not -depth <= checks.real("z", z) <= 0:
+        raise ValueError(f"z must be between {-depth:g} and 0, not {z:g}")
+    if period < 4 * dt:
+        raise ValueError(f"rate must give at least 4 samples a period, not {period / dt:g}")
+    current, lag = checks.real("current", current), checks.real("lag", lag)
+    random = np.random.default_rng(checks.whole("seed", seed, 0))
+    omega, synthesise = (
+        _one_wave(height, period, count, dt)
+        if regular
+        else _jonswap(height, period, count, dt, random)
+    )
+    along, up = omega * decay(solve_dispersion(omega, depth, 0, gravity), z, depth)
+
+    def flow(delay: Any) -> tuple[Floats, Floats]:
+        return synthesise(along * delay) + current, synthesise(1j * omega * along * delay)
+
+    late = np.exp(-1j * omega * lag)
+    u, a = flow(1)
+    if callable(cd) or callable(cm):
+        phase = np.arctan2(synthesise(late), synthesise(1j * late)) % (2 * np.pi)
+        cd, cm = (c(phase) if callable(c) else c for c in (cd, cm))  # type: ignore[assignment]
+    f = morison_force(*(flow(late) if lag else (u, a)), member, cd, cm)  # type: ignore[arg-type]
+    for name, level, channel in (("noise", noise, f), ("velocity_noise", velocity_noise, u)):
+        if checks.non_negative(name, level):
+            channel += level * channel.std() * random.standard_normal(count)
+    record = Record(
+        dt,
+        elevation=synthesise(np.ones_like(omega)),
+        velocity=u,
+        acceleration=a if with_acceleration else None,
+        vertical_velocity=synthesise(1j * up),
+        force=f,
+        units="SI" if abs(gravity - 9.8) < 0.1 and member.fluid.density > 500 else None,
+    )
+    record.source = "simulated"
+    return record
+
+
+#: Turns a complex gain at each frequency into a time series.
+Synthesis = Callable[[Any], Floats]
+
+
+def _one_wave(height: float, period: float, count: int, dt: float) -> tuple[Floats, Synthesis]:
+    omega = np.array([2 * np.pi / period])
+    carrier = height / 2 * np.exp(1j * omega * dt * np.arange(count))
+    return omega, lambda gain: (gain * carrier).real.copy()
+
+
+def _jonswap(
+    height: float, period: float, count: int, dt: float, random: np.random.Generator
+) -> tuple[Floats, Synthesis]:
+    # Longer than the record, so that its ends do not meet as a real record's would not.
+    size = 1 << int(max(1.1 * count, 64 * period / dt)).bit_length()
+    ratio = np.fft.rfftfreq(size, dt) * period
+    band = np.flatnonzero((ratio > 0.5) & (ratio < min(4, 0.4 * period / dt)))
+    ratio = ratio[band]
+    peak = np.exp(-((ratio - 1) ** 2) / (2 * np.where(ratio < 1, 0.07, 0.09) ** 2))
+    density = ratio**-5 * np.exp(-1.25 * ratio**-4) * 3.3**peak
+    amplitude = height / 4 * np.sqrt(2 * density / density.sum())
+    components = amplitude * np.exp(2j * np.pi * random.random(len(band))) * size / 2
+
+    def synthesise(gain: Any) -> Floats:
+        spectrum = np.zeros(size // 2 + 1, complex)
+        spectrum[band] = components * gain
+        return np.fft.irfft(spectrum, size)[:count].copy()
+
+    return 2 * np.pi * ratio / period, synthesise
