@@ -1,0 +1,198 @@
+"""The time shift between force and kinematics, and whether the record can show it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks as checks
+from .. import _ranges as ranges
+from .._checks import Floats, Samples
+from .._member import Member
+from .._signal import combined, padded
+from ..signals._convolve import convolved
+from ..signals._fftw import analytic
+from ..signals._filters import widest_low_pass
+from ..signals._shift import SHIFT_REACH, delayed
+from ..signals._spectrum import peak_frequency
+from ..signals._waves import split_waves
+from ._whole import WholeRecord
+
+_PASSED_HARMONICS = 8
+_SAMPLES_PER_PERIOD = 48
+_GROUPS = 24
+# Waves whose periods vary by less than this count as regular.
+_REGULAR = 0.04
+_FEWEST_WAVES = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Lag:
+    """The force is ``seconds`` late, and ``cd`` and ``cm`` are the fit once that is undone.
+
+    ``identifiable`` is False, with the ``reason``, where an error of the model could explain the
+    shift as well. ``significant`` says that it is identifiable and differs from zero. ``misfit`` is
+    the rms residual over the force's standard deviation, at each of the ``trials``.
+    """
+
+    seconds: float
+    stderr: float
+    identifiable: bool
+    cd: float
+    cm: float
+    significant: bool
+    reason: str
+    trials: Floats
+    misfit: Floats
+
+
+def estimate_lag(
+    u: ArrayLike,
+    a: ArrayLike,
+    f: ArrayLike,
+    member: Member,
+    dt: float,
+    *,
+    max_lag: float | None = None,
+) -> Lag:
+    """The shift of the kinematics that fits the force best, to a fraction of a sample.
+
+    The search covers ``max_lag`` seconds each way; by default a quarter of the peak period. Gaps
+    are left out.
+    """
+    flow = checks.equal_series(u=u, a=a, f=f)
+    checks.instance("member", member, Member)
+    dt = checks.positive("dt", dt)
+    max_lag = None if max_lag is None else checks.positive("max_lag", max_lag)
+    period = 1 / peak_frequency(flow[0], dt)
+    search = _Search(flow, member, dt, period, max_lag or period / 4) if period > 0 else None
+    if search is None or not search.possible:
+        reason = "the record has too little oscillating flow and force to show a shift"
+        return Lag(math.nan, math.nan, False, math.nan, math.nan, False, reason, *np.empty((2, 0)))
+
+    with np.errstate(all="ignore"):
+        trials, misfit = search.scan()
+        shift, error = search.refine(trials[np.argmin(misfit)])
+        differs = abs(shift) > max(3 * error, 1e-4 * period / dt)
+        reason = search.doubt(shift, differs)
+        moved = [delayed(x, shift)[:] for x in flow[:2]]
+    length = len(flow[2])
+    spoilt = ranges.union(*map(ranges.gaps, (*moved, flow[2])))
+    usable = ranges.complement(
+        ranges.union(spoilt, ranges.around(spoilt[:0], SHIFT_REACH, length)), length
+    )
+    best = WholeRecord((*moved, flow[2]), member, usable).fit()
+    significant = bool(differs and not reason)
+    return Lag(
+        shift * dt,
+        error * dt,
+        not reason,
+        best.cd,
+        best.cm,
+        significant,
+        reason,
+        trials * dt,
+        misfit,
+    )
+
+
+class _Search:
+    """Shifts are in samples.
+
+    Force and both terms pass through one low-pass. That keeps the model exact, and removes the
+    noise that a fractional shift would smooth, and so seem to explain.
+    """
+
+    def __init__(
+        self, flow: list[Samples], member: Member, dt: float, period: float, max_lag: float
+    ) -> None:
+        length = len(flow[0])
+        low_pass = widest_low_pass(min(_PASSED_HARMONICS / period, 0.2 / dt), dt, length)
+        u, a, f = flow
+        drag = combined(lambda v: member.drag_factor * v * abs(v), u)
+        inertia = combined(lambda v: member.inertia_factor * v, a)
+        self.u, self.x, self.y, f = (
+            convolved(v, low_pass.taps(dt))[:] for v in (u, drag, inertia, f)
+        )
+        self.step = max(1, int(period / dt / _SAMPLES_PER_PERIOD))
+        self.limit = min(math.ceil(max_lag / dt), length // 4)
+        gaps = ranges.union(*map(ranges.gaps, flow))
+        for reach in (low_pass.reach(dt) + self.limit + 2, self.limit + 2):
+            self.rows = np.flatnonzero(~ranges.to_mask(ranges.around(gaps, reach, length), length))
+            if 4 * len(self.rows) > length:
+                break
+        self.rows = self.rows[self.rows % self.step == 0]
+        self.f = np.asarray(f[self.rows])
+        self.possible = len(self.rows) > 2 * _GROUPS and np.ptp(self.f) > 1e-9 * abs(self.f).max()
+
+    def _terms(self, shift: float) -> list[Floats]:
+        return [np.asarray(delayed(v, shift)[:]) for v in (self.x, self.y)]
+
+    def _design(self, terms: list[Floats]) -> Floats:
+        return np.array([*(v[self.rows] for v in terms), np.ones(len(self.rows))])
+
+    def scan(self) -> tuple[Floats, Floats]:
+        count = self.limit // self.step
+        trials = np.arange(-count, count + 1) * float(self.step)
+        misfit = np.empty(len(trials))
+        for i, shift in enumerate(trials):
+            design = self._design(self._terms(shift))
+            misfit[i] = np.std(self.f - _regress(design, self.f)[0] @ design) / self.f.std()
+        return trials, misfit
+
+    def _linearised(self, shift: float) -> Floats:
+        """Rows x, y and 1, then the fitted force's change for one more sample of shift."""
+        terms = self._terms(shift)
+        design = self._design(terms)
+        cd, cm, _ = _regress(design, self.f)[0]
+        model = padded(cd * terms[0] + cm * terms[1], -1, len(self.x) + 1)
+        return np.vstack((design, (model[self.rows] - model[self.rows + 2]) / 2))
+
+    def refine(self, shift: float) -> tuple[float, float]:
+        error = math.nan
+        for _ in range(20):
+            solution, errors = _regress(self._linearised(shift), self.f)
+            change, error = float(np.clip(solution[3], -self.step, self.step)), float(errors[3])
+            shift = float(np.clip(shift + change, -self.limit, self.limit))
+            if abs(change) < max(1e-6, 0.01 * error) or abs(shift) == self.limit:
+                break
+        return shift, error
+
+    def doubt(self, shift: float, differs: bool) -> str:
+        """Why the shift cannot be told from model error; empty if it can."""
+        waves = split_waves(self.u)
+        if len(waves) < _FEWEST_WAVES:
+            return f"there are {len(waves)} whole waves, and it takes {_FEWEST_WAVES} to tell"
+        lengths = waves[:, 1] - waves[:, 0]
+        energy = np.array([np.ptp(self.u[i:j]) ** 2 for i, j in waves.tolist()])
+        mean = np.average(lengths, weights=energy)
+        if np.sqrt(np.average((lengths - mean) ** 2, weights=energy)) - 0.5 < _REGULAR * mean:
+            return "the waves are regular, so a wake force at their harmonics would look the same"
+        if abs(shift) == self.limit:
+            return "the best shift is at the limit of the search"
+
+        # Let linear damping, and wake forces locked to the first three harmonics, compete.
+        wave = analytic(np.asarray(delayed(self.u, shift)[:])[:: self.step])[self.rows // self.step]
+        locked = [abs(wave) ** 2 * np.exp(1j * order * np.angle(wave)) for order in (1, 2, 3)]
+        rivals = [wave.real, *(w.real for w in locked), *(w.imag for w in locked)]
+        solution, errors = _regress(np.vstack((self._linearised(shift), *rivals)), self.f)
+        change, error = solution[3], errors[3]
+        if differs and (
+            abs(change) > 0.25 * abs(shift) + 3 * error or abs(shift + change) < 2 * error
+        ):
+            return "a wake force, or drag that is not quadratic, explains the record as well"
+        return "" if np.isfinite(error) else "the fit does not depend on the shift"
+
+
+def _regress(design: Floats, target: Floats) -> tuple[Floats, Floats]:
+    """Least squares on the rows of ``design``, with leave-one-stretch-out standard errors."""
+    scale = np.sqrt(np.einsum("ij,ij->i", design, design))
+    scale[scale == 0] = 1
+    parts = np.array_split(np.vstack((design / scale[:, None], target)), _GROUPS, axis=1)
+    grams = np.array([part @ part.T for part in parts])
+    if not np.isfinite(grams).all():
+        return np.zeros(len(design)), np.full(len(design), np.nan)
+    grams = grams.sum(axis=0) - np.concatenate((0 * grams[:1], grams))
+    solutions = (np.linalg.pinv(grams[:, :-1, :-1]) @ grams[:, :-1, -1:])[..., 0] / scale
+    return solutions[0], np.sqrt((_GROUPS - 1) * solutions[1:].var(axis=0))

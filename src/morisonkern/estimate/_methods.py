@@ -1,0 +1,142 @@
+"""Each estimator, as sums that add over segments and a solve of those sums.
+
+The linear ones give equations ``A·(Cd, Cm) = b``, and ``z``, the covariance of ``b`` under unit
+white noise.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .. import _checks as checks
+from .. import _ranges as ranges
+from .._checks import FlagBits, Floats, Ints, Samples
+from .._flags import Flag
+from .._member import Member
+from ..kernels._segments import Sums
+
+METHODS = (
+    "least_squares",
+    "bearman",
+    "klopman",
+    "fourier",
+    "crest_trough",
+    "mean_square",
+    "moments",
+)
+#: These rest on the statistics of many waves.
+WHOLE_RECORD_ONLY = ("mean_square", "moments")
+
+_NAMES = ("a11", "a12", "a21", "a22", "b1", "b2", "z11", "z12", "z22")
+_FROM_SUMS = {
+    "least_squares": ("xx", "xy", "xy", "yy", "xf", "yf", "xx", "xy", "yy"),
+    "weighted": ("wxx", "wxy", "wxy", "wyy", "wxf", "wyf", "wwxx", "wwxy", "wwyy"),
+    "bearman": ("ux", "uy", "xy", "yy", "uf", "yf", "uu", "uy", "yy"),
+    "klopman": ("xx", "", "", "yy", "xf", "yf", "xx", "xy", "yy"),
+}
+
+Solved = tuple[Floats, Floats, FlagBits]
+
+
+def checked_method(method: str, weight_power: float) -> tuple[str, float]:
+    power = checks.real("weight_power", weight_power)
+    if checks.one_of("method", method, METHODS) != "least_squares" and power:
+        raise ValueError(f"weight_power applies only to least_squares, not to method {method}")
+    return method, power
+
+
+def equations(method: str, sums: Sums) -> Sums:
+    """The terms of any method but crest_trough, which needs the samples themselves."""
+    if method == "moments":
+        return {name: sums[name] for name in ("n", "u", "uu", "y", "yy", "ff", "ffff")}
+    if method == "mean_square":
+        p, q = sums["xx"] / sums["yy"], sums["ff"] / sums["yy"]
+        return {"count": np.ones_like(p), "p": p, "q": q, "pp": p * p, "pq": p * q}
+    if method == "fourier":
+        return _fourier(sums)
+    sources = _FROM_SUMS["weighted" if "wxx" in sums else method]
+    zero = np.zeros_like(sums["n"])
+    return {name: sums.get(source, zero) for name, source in zip(_NAMES, sources, strict=True)}
+
+
+def _fourier(sums: Sums) -> Sums:
+    """Averages against each cycle's first harmonic of u, and against its quadrature."""
+    cos, sin = 2 * sums["uc"] / sums["n"], 2 * sums["us"] / sums["n"]
+    along = [cos * sums[f"{name}c"] + sin * sums[f"{name}s"] for name in "xyf"]
+    across = [sin * sums[f"{name}c"] - cos * sums[f"{name}s"] for name in "xyf"]
+    power = (cos**2 + sin**2) * sums["n"] / 2
+    values = *along[:2], *across[:2], along[2], across[2], power, 0 * power, power
+    return dict(zip(_NAMES, values, strict=True))
+
+
+def crest_trough(flow: Sequence[Samples], member: Member, bounds: Ints, mean_u: Floats) -> Sums:
+    """Drag where a is zero, and inertia where u equals its mean, less that mean's drag.
+
+    A segment's crossings are combined by least squares, so a faint one counts for little.
+    """
+    at, owner = ranges.members(bounds)
+    u, a, f = (np.asarray(x[at], np.float64) for x in flow)
+    same = owner[1:] == owner[:-1]
+
+    def crossings(x: Floats) -> tuple[Ints, list[Floats]]:
+        i = np.flatnonzero(same & ((x[:-1] < 0) != (x[1:] < 0)))
+        part = x[i] / (x[i] - x[i + 1])
+        return owner[i], [v[i] + part * (v[i + 1] - v[i]) for v in (u, a, f)]
+
+    def total(owners: Ints, values: Floats) -> Floats:
+        return np.bincount(owners, values, len(bounds)).astype(np.float64)
+
+    crests, (speed, _, drag) = crossings(a)
+    nodes, (current, acceleration, inertia) = crossings(u - mean_u[owner])
+    x, y = member.drag_factor * speed * abs(speed), member.inertia_factor * acceleration
+    xx, yy, zero = total(crests, x * x), total(nodes, y * y), np.zeros(len(bounds))
+    steady = total(nodes, y * member.drag_factor * current * abs(current))
+    values = xx, zero, steady, yy, total(crests, x * drag), total(nodes, y * inertia), xx, zero, yy
+    return dict(zip(_NAMES, values, strict=True))
+
+
+def solve(method: str, terms: Sums, member: Member, count: Floats) -> Solved:
+    """``count`` is the number of samples summed, which sets the rounding error."""
+    if method == "moments":
+        return _moments(terms, member)
+    tolerance = 8 * np.finfo(float).eps * np.minimum(count, 1 << 16)
+    if method != "mean_square":
+        a11, a12, a21, a22, b1, b2 = (terms[name] for name in _NAMES[:6])
+        return _linear(a11, a12, a21, a22, b1, b2, tolerance)
+    # In regular waves every block gives the same point, and no line can be drawn through them.
+    p, pp, q, pq = terms["p"], terms["pp"], terms["q"], terms["pq"]
+    cd2, cm2, flags = _linear(pp, p, p, terms["count"], pq, q, 1e-3)
+    return _roots(cd2, cm2, flags)
+
+
+def _linear(
+    a11: Floats,
+    a12: Floats,
+    a21: Floats,
+    a22: Floats,
+    b1: Floats,
+    b2: Floats,
+    tolerance: Floats | float,
+) -> Solved:
+    left, right = a11 * a22, a12 * a21
+    singular = ~(abs(left - right) > tolerance * (abs(left) + abs(right)))
+    det = np.where(singular, np.nan, left - right)
+    return (
+        (a22 * b1 - a12 * b2) / det,
+        (a11 * b2 - a21 * b1) / det,
+        singular * np.uint16(Flag.SINGULAR),
+    )
+
+
+def _moments(terms: Sums, member: Member) -> Solved:
+    count = terms["n"]
+    second, fourth = terms["ff"] / count, terms["ffff"] / count
+    var_u, var_y = (terms[v * 2] / count - (terms[v] / count) ** 2 for v in "uy")
+    drag = np.sqrt((fourth - 3 * second**2) / 78)  # K_D² σu⁴
+    cd2, cm2 = drag / (member.drag_factor * var_u) ** 2, (second - 3 * drag) / var_y
+    return _roots(cd2, cm2, ~((var_u > 0) & (var_y > 0)) * np.uint16(Flag.SINGULAR))
+
+
+def _roots(cd2: Floats, cm2: Floats, flags: FlagBits) -> Solved:
+    cd, cm = (np.where(flags == 0, np.sqrt(square), np.nan) for square in (cd2, cm2))
+    return cd, cm, flags | ((flags == 0) & np.isnan(cd + cm)) * np.uint16(Flag.NO_REAL_ROOT)

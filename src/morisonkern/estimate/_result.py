@@ -1,0 +1,101 @@
+"""Constant coefficients, with what says how far to trust them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._checks import FlagBits, Floats
+from .._flags import Flag
+from .._member import Member
+from ..kernels._segments import Sums
+
+#: Dean's ratios between which a record determines both coefficients.
+DEAN_LOW, DEAN_HIGH = 0.25, 4.0
+# A term this many times smaller than the other is rounding error, not flow.
+_NEGLIGIBLE = 1e9
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """Numbers for a whole record, or arrays with one value for each wave.
+
+    ``cd ± 1.96 * cd_stderr`` is a 95% interval. ``condition`` is that of the least-squares design
+    matrix, and ``cf`` the rms force over ``½ρA·u_rms²``.
+    """
+
+    cd: Any
+    cm: Any
+    cd_stderr: Any
+    cm_stderr: Any
+    condition: Any
+    flags: Any
+    dean_ratio: Any
+    cf: Any
+    r_squared: Any
+    residual_rms: Any
+    samples: Any
+
+    @property
+    def cd_identifiable(self) -> Any:
+        """Whether the flow has enough drag in it, by Dean's ratio, for Cd to mean something."""
+        return np.isfinite(self.cd) & (self.dean_ratio >= DEAN_LOW)
+
+    @property
+    def cm_identifiable(self) -> Any:
+        """Whether the flow has enough inertia in it for Cm to mean something."""
+        return np.isfinite(self.cm) & (self.dean_ratio <= DEAN_HIGH)
+
+
+def one_term_only(cd: Floats, cm: Floats, flags: FlagBits, sums: Sums) -> None:
+    """Where the flow has no acceleration, or no velocity, fit the other term alone, in place."""
+    weight = "w" if "wxx" in sums else ""
+    for kept, dropped, own, other, flag in (
+        (cd, cm, "x", "y", Flag.DRAG_ONLY),
+        (cm, cd, "y", "x", Flag.INERTIA_ONLY),
+    ):
+        alone = sums[own * 2] > _NEGLIGIBLE**2 * sums[other * 2]
+        if alone.any():
+            alone &= np.isfinite(sums["xx"] + sums["yy"] + sums["ff"])
+            kept[alone] = (sums[f"{weight}{own}f"] / sums[weight + own * 2])[alone]
+            dropped[alone] = np.nan
+            flags[alone] = flags[alone] & Flag.SINGULAR.value | flag.value
+
+
+def residual_squares(cd: Any, cm: Any, own_cd: Floats, own_cm: Floats, sums: Sums) -> Floats:
+    """Each segment's squared residual under other coefficients than those of its own fit."""
+    dx, dy = (
+        np.where(np.isnan(new), 0, new) - np.where(np.isnan(own), 0, own)
+        for new, own in ((cd, own_cd), (cm, own_cm))
+    )
+    change = dx * (dx * sums["xx"] + 2 * (dy * sums["xy"] - sums["xr"]))
+    return np.maximum(sums["rr"] + change + dy * (dy * sums["yy"] - 2 * sums["yr"]), 0)
+
+
+def assemble(
+    coefficients: tuple[Floats, Floats],
+    errors: tuple[Floats, Floats],
+    condition: Floats,
+    flags: FlagBits,
+    squares: Floats,
+    sums: Sums,
+    member: Member,
+) -> Fit:
+    cd, cm = coefficients
+    count, unsolved = sums["n"], np.isnan(cd) & np.isnan(cm)
+    squares = np.where(unsolved, np.nan, squares)
+    spread = sums["ff"] - sums["f"] ** 2 / count
+    signs = (cd < 0) * np.uint16(Flag.NEGATIVE_CD) | (cm < 0) * np.uint16(Flag.NEGATIVE_CM)
+    return Fit(
+        cd=cd,
+        cm=cm,
+        cd_stderr=np.where(np.isnan(cd), np.nan, errors[0]),
+        cm_stderr=np.where(np.isnan(cm), np.nan, errors[1]),
+        condition=condition,
+        flags=flags & ~np.uint16(Flag.NEGATIVE_CD | Flag.NEGATIVE_CM) | signs,
+        dean_ratio=np.sqrt(sums["xx"] / sums["yy"]),
+        cf=np.sqrt(sums["ff"] * count) / (member.drag_factor * sums["uu"]),
+        r_squared=np.where(spread > 1e-12 * sums["ff"], 1 - squares / spread, np.nan),
+        residual_rms=np.sqrt(squares / count),
+        samples=count.astype(np.int64),
+    )
