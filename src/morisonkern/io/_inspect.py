@@ -1,0 +1,74 @@
+"""What a file holds, and what ``read`` would make of it."""
+
+import contextlib
+from dataclasses import replace
+from typing import Any
+
+from .. import _ranges as ranges
+from .._errors import ReadError
+from .._record import CHANNELS
+from .._signal import in_memory
+from ._channels import time_columns
+from ._columns import QUANTITIES, candidates, match
+from ._formats import open_table
+from ._load import load
+from ._options import checked_options
+from ._source import naming, source_name
+from ._units import split_suffix
+
+_MOST_GAPS = 20
+
+
+def inspect(path: Any, **options: Any) -> dict[str, Any]:
+    """The format, columns, units, rate and gaps of a file. It takes ``read``'s keywords.
+
+    Each column has the ``channel`` that it would be read as, or those that it ``could_be``. What
+    would stop ``read`` is listed under ``problems``. ``gaps`` holds the first 20, in seconds.
+    """
+    given = checked_options(options)
+    with contextlib.ExitStack() as stack, naming(path):
+        table = open_table(path, given, stack)
+    columns, problems = table.columns, []
+    taken: dict[str, int] = {}
+    try:
+        taken = match(columns, given.channels)[0]
+    except ReadError as error:
+        problems.append(str(error))
+    roles = {i: name for name, i in taken.items()}
+    with contextlib.suppress(ReadError):
+        roles |= dict.fromkeys(time_columns(columns, given.time, set(roles)), "time")
+    possible = {name: candidates(columns, name) for name in QUANTITIES}
+    found: dict[str, Any] = {"source": source_name(path), "format": table.format, "columns": []}
+    for i, column in enumerate(columns):
+        suffix = split_suffix(column.stem, QUANTITIES[roles[i]])[1] if i in roles else ""
+        could_be = [name for name, indices in possible.items() if i in indices and i not in roles]
+        found["columns"].append(
+            {"number": i, "name": column.name, "unit": column.unit or suffix, "kind": column.kind}
+            | {"channel": roles.get(i), "could_be": could_be}
+        )
+
+    if not taken:
+        problems = problems or [
+            "No channel was recognised by its name; choose them by name or number."
+        ]
+        # Any column of numbers will show the clock.
+        spare = [i for i, c in enumerate(columns) if c.kind == "number" and i not in roles]
+        choices = dict.fromkeys(CHANNELS, "none") | {"force": next(iter(spare), 0)}
+        given = replace(given, channels=choices, units={"force": "N"}, scale={}, offset={})
+    try:
+        record = load([path], given, in_memory)
+    except ReadError as error:
+        return found | {"notes": table.notes, "problems": [*problems, str(error)]}
+    gaps = ranges.union(*map(ranges.gaps, record.channels.values()))
+    return found | {
+        "samples": len(record),
+        "rate": 1 / record.dt,
+        "start": record.start,
+        "duration": record.dt * (len(record) - 1),
+        "epoch": None if record.epoch is None else str(record.epoch),
+        "units": record.units if taken else None,
+        "gap_count": len(gaps),
+        "gaps": (record.start + record.dt * gaps[:_MOST_GAPS]).tolist(),
+        "notes": record.notes,
+        "problems": problems,
+    }

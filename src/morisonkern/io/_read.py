@@ -1,0 +1,63 @@
+"""Reads a record from a file or from another library's table."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from .._errors import warn
+from .._record import Record
+from .._signal import in_memory
+from ._load import load
+from ._options import checked_options
+
+ColumnChoice = str | int | None
+
+
+def read(
+    path: Any,
+    *,
+    time: ColumnChoice | Sequence[ColumnChoice] = None,
+    rate: float | Sequence[float | None] | None = None,
+    velocity: ColumnChoice = None,
+    force: ColumnChoice = None,
+    elevation: ColumnChoice = None,
+    lift: ColumnChoice = None,
+    acceleration: ColumnChoice = None,
+    vertical_velocity: ColumnChoice = None,
+    body_velocity: ColumnChoice = None,
+    body_displacement: ColumnChoice = None,
+    body_acceleration: ColumnChoice = None,
+    start: Any = None,
+    stop: Any = None,
+    units: Mapping[str, str] | None = None,
+    scale: Mapping[str, float] | None = None,
+    offset: Mapping[str, float] | None = None,
+    missing: float | str | Iterable[float | str] | None = None,
+    despike: bool | str | Iterable[str] | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    day_first: bool | None = None,
+    sheet: str | None = None,
+) -> Record:
+    """Read a file, a pandas or xarray object, or a list of those that ran side by side.
+
+    A channel, or ``time``, is a column's name or its number from 0. Left out, it is found by its
+    usual names; "none" leaves it unread. ``rate`` in Hz stands in for a time column. With a list
+    of files, ``time`` and ``rate`` may be lists too.
+
+    ``start`` and ``stop`` trim, in the record's seconds or as dates, and both are kept. ``units``,
+    ``scale`` and ``offset`` map channels to values: a sample is multiplied by its scale, has its
+    offset added, and is then converted from its unit. ``missing`` lists the logger's sentinels.
+    ``despike`` is True, or the channels to despike. The rest say how a text file or a workbook is
+    written, where the file leaves that open.
+
+    Whatever reading changed is issued as a warning, and kept in the record's ``notes``.
+    """
+    options = checked_options({name: value for name, value in locals().items() if name != "path"})
+    sources = list(path) if isinstance(path, list | tuple) else [path]
+    if not sources:
+        raise ValueError("path must not be an empty list")
+    record = load(sources, options, in_memory)
+    for note in record.notes:
+        warn(note)
+    return record

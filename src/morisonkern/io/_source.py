@@ -1,0 +1,45 @@
+"""A source's name and state, and errors that carry its name."""
+
+import contextlib
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from .._errors import ReadError, StoreError
+
+
+def source_name(source: Any) -> str:
+    return os.fspath(source) if isinstance(source, str | os.PathLike) else type(source).__name__
+
+
+def file_stamp(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """What tells whether a file, or a Zarr folder, has changed."""
+    path = Path(path).resolve()
+    states = [
+        file.stat() for file in (path.rglob("*") if path.is_dir() else [path]) if not file.is_dir()
+    ]
+    size, changed = sum(s.st_size for s in states), max((s.st_mtime_ns for s in states), default=0)
+    return {"path": str(path), "size": size, "modified_ns": changed}
+
+
+@contextlib.contextmanager
+def naming(source: Any) -> Iterator[None]:
+    """Whatever goes wrong inside a format's library becomes a ReadError that names the file."""
+    try:
+        yield
+    except (StoreError, MemoryError, FileNotFoundError, PermissionError):
+        raise
+    except Exception as error:
+        if isinstance(error, TypeError) and " must be a " in str(error):
+            raise
+        if getattr(error, "named", False):
+            raise
+        reason = " ".join(str(error).split())[:1500]
+        if isinstance(error, UnicodeError):
+            reason = f"its text cannot be decoded ({reason}); set encoding"
+        elif not isinstance(error, ReadError):
+            reason = f"it is damaged, or of an unknown form ({type(error).__name__}: {reason})"
+        named = ReadError(f"{source_name(source)}: {reason}")
+        named.named = True  # type: ignore[attr-defined]
+        raise named from error
