@@ -10,7 +10,7 @@ from .. import _ranges as ranges
 from .._checks import Bools, Floats
 from .._member import Member
 from .._record import Record
-from ..hydro._flow import Flow, with_force
+from ..hydro._flow import Flow, Motion, with_force
 from ..hydro._loads import morison_force
 from ..hydro._reduce import reduce
 from ..hydro._rig import Rig
@@ -63,31 +63,40 @@ def diagnose(
     record: Record,
     member: Member,
     rig: Rig,
-    applied_lag: float,
+    corrections: tuple[float, float],
     solve: dict[str, Any],
     screen: Screen,
     noise: float | None,
 ) -> Diagnosis:
-    """``solve`` holds two_point's ``ntime``, ``procedure`` and ``backend``."""
+    """``solve`` holds two_point's ``ntime``, ``procedure`` and ``backend``.
+
+    ``corrections`` are the lag and the force offset that are already allowed for.
+    """
+
+    def corrected(motion: Motion, further: float = 0.0) -> Flow:
+        flow = with_force(motion, record, corrections[0] + further)
+        flow.f = flow.f[:] - corrections[1]
+        return flow
+
     motion = reduce(record, member, rig)
-    base = with_force(motion, record, applied_lag)
+    base = corrected(motion)
     member, waves = base.member, split_waves(base.wave_signal[:])
     u, a, f = (np.asarray(x[:], np.float64) for x in base.arrays)
     lag = estimate_lag(u, a, np.where(_mask(base), f, np.nan), member, record.dt)
     flows = {"base": base}
     if math.isfinite(lag.seconds):
-        flows["lag"] = with_force(motion, record, applied_lag + lag.seconds)
+        flows["lag"] = corrected(motion, lag.seconds)
     if base.report is not None:
         lighter = reduce(record, member, replace(rig, filter=_lighter(base)))
-        flows["filter"] = with_force(lighter, record, applied_lag)
+        flows["filter"] = corrected(lighter)
     shared = np.all([_mask(flow) for flow in flows.values()], axis=0)
     shared = shared if shared.sum() > 2 else _mask(base)
     residuals = {name: _residual(flow, shared) for name, flow in flows.items()}
     sigma = _noise(base, shared) if noise is None else noise
 
-    left = {name: float(np.var(residual[shared])) for name, residual in residuals.items()}
+    left = {name: _variance(residual[shared]) for name, residual in residuals.items()}
     left["varying"] = _left_by_varying(u, a, f, member, shared, waves)
-    variance, scale = left.pop("base"), f[shared].std()
+    variance, scale = left.pop("base"), np.sqrt(_variance(f[shared]))
     excess = variance - sigma**2
     explained = {"lag": 0.0, "filter": 0.0, "varying": 0.0}
     if excess > max(0.5 * sigma**2, (0.003 * scale) ** 2):
@@ -121,6 +130,10 @@ def diagnose(
     )
     result.sentences.extend(describe(result, solve["ntime"]))
     return result
+
+
+def _variance(values: Floats) -> float:
+    return float(values.var()) if len(values) else math.nan
 
 
 def _mask(flow: Flow) -> Bools:
@@ -160,14 +173,19 @@ def _left_by_varying(
         return math.nan
     each = fit_waves((u, a, f), member, waves)
     by_wave = np.nansum(each.residual_rms**2 * each.samples) / (each.samples - 2).sum()
-    rows = np.flatnonzero(usable)
+    phase = phase_of(waves, np.arange(len(u)))
+    rows = np.flatnonzero(np.isfinite(phase))
     rows = rows[:: len(rows) // 30_000 + 1]
-    angle = np.angle(analytic(np.where(np.isfinite(u), u, np.nan)))[rows]
-    shapes = [1, *(wave(order * angle) for order in range(1, 5) for wave in (np.cos, np.sin))]
     terms = member.drag_factor * (u * abs(u))[rows], member.inertia_factor * a[rows]
-    design = np.column_stack([term * shape for term in terms for shape in shapes])
-    residual = f[rows] - design @ np.linalg.lstsq(design, f[rows])[0]
-    return float(min(by_wave, residual.var() * len(rows) / max(len(rows) - design.shape[1], 1)))
+    left = [by_wave]
+    # In an irregular sea, the phase between crossings and the instantaneous one differ.
+    for angle in (2 * np.pi * phase, np.angle(analytic(np.where(np.isfinite(u), u, np.nan)))):
+        turns = np.outer(range(1, 5), angle[rows])
+        shapes = [1, *np.cos(turns), *np.sin(turns)]
+        design = np.column_stack([term * shape for term in terms for shape in shapes])
+        residual = f[rows] - design @ np.linalg.lstsq(design, f[rows])[0]
+        left.append(residual.var() * len(rows) / max(len(rows) - design.shape[1], 1))
+    return float(min(left))
 
 
 def _cause(explained: dict[str, float], lag: Lag) -> str:

@@ -69,10 +69,10 @@ def flow_warnings(flow: Flow, fit: Fit) -> Iterator[str]:
     length, missing = len(flow.u), ranges.size(flow.gaps)
     if missing > flow.shifted_out:
         yield f"{missing} of {length} samples are missing or not finite, and were left out."
-    if len(flow.edges) and ranges.touches(flow.edges, *flow.usable().T).any():
+    if len(flow.edges) and ranges.touches(flow.spoilt, *flow.usable().T).any():
         yield (
-            "Over 80% of the record is within the filter's reach of an end or a gap, so those "
-            "samples were fitted too. A wider transition would shorten the reach."
+            "Over 80% of the record is within half the filter's reach of an end or a gap, so "
+            "those samples were fitted too. A wider transition would shorten the reach."
         )
     if flow.report and flow.report.variance_kept < _LEAST_VARIANCE_KEPT and np.isfinite(fit.cm):
         yield (

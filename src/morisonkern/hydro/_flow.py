@@ -57,10 +57,15 @@ class Flow(Motion):
     def wave_signal(self) -> Signal:
         return self.velocity if self.elevation is None else self.elevation
 
+    @property
+    def spoilt(self) -> Ints:
+        """The nearer half of the edges. A filter's outer half weighs too little to move a fit."""
+        return ranges.around(self.holes, (self.reach + 1) // 2, len(self.u))
+
     def usable(self) -> Ints:
-        """The samples to fit: off the edges too, unless that leaves under a fifth of them."""
+        """The samples to fit: not the spoilt ones, unless that leaves under a fifth of them."""
         finite = ranges.complement(self.gaps, len(self.u))
-        inner = ranges.complement(ranges.union(self.gaps, self.edges), len(self.u))
+        inner = ranges.complement(ranges.union(self.gaps, self.spoilt), len(self.u))
         return inner if 5 * ranges.size(inner) >= ranges.size(finite) else finite
 
 

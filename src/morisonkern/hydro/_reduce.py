@@ -84,7 +84,7 @@ class _Reduction:
         elif record.velocity is None:
             raise ValueError(
                 "the record needs a velocity, an elevation with a depth, or a body_velocity; "
-                f"it has {', '.join(record.channels)}"
+                f"it has {', '.join(record.channels)}. {' '.join(record.notes)}".strip()
             )
         u, a = self.keep(u), self.keep(a)
         given = record.body_acceleration if record.velocity is None else record.acceleration

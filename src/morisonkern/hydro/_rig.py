@@ -1,5 +1,6 @@
 """How a record's channels relate to the flow at the member."""
 
+import math
 from dataclasses import dataclass
 
 from .. import _checks as checks
@@ -30,6 +31,10 @@ class Rig:
         checks.non_negative("mass", self.mass)
         if self.depth is not None:
             checks.positive("depth", self.depth, infinite=True)
+        if self.z is not None:
+            checks.real("z", self.z)
+        if self.span is not None:
+            vars(self)["span"] = checked_span(self.span, self.depth or math.inf)
         if self.z is not None and self.span is not None:
             raise ValueError("give z for one level or span for a length of pile, not both")
 

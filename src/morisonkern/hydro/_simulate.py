@@ -9,6 +9,7 @@ from .. import _checks as checks
 from .._checks import Floats
 from .._member import Member
 from .._record import Record
+from ..signals._waves import split_waves
 from ._dispersion import decay, solve_dispersion
 from ._loads import morison_force
 
@@ -39,7 +40,7 @@ def simulate(
     An irregular sea has a JONSWAP spectrum of that significant ``height`` and peak ``period``.
     The ``current`` is simply added. ``noise`` and ``velocity_noise`` are white, as fractions of the
     channel's standard deviation. The force is ``lag`` seconds late. ``cd`` and ``cm`` may be
-    functions of the wave's phase in radians, which is 0 at an up-crossing.
+    functions of the phase, which runs evenly from 0 to 2π between up-crossings of the surface.
     """
     gravity = checks.instance("member", member, Member).fluid.gravity
     dt, period = 1 / checks.positive("rate", rate), checks.positive("period", period)
@@ -67,7 +68,7 @@ def simulate(
     late = np.exp(-1j * omega * lag)
     u, a = flow(1)
     if callable(cd) or callable(cm):
-        phase = np.arctan2(synthesise(late), synthesise(1j * late)) % (2 * np.pi)
+        phase = _phase(synthesise(late), period / dt)
         cd, cm = (c(phase) if callable(c) else c for c in (cd, cm))  # type: ignore[assignment]
     f = morison_force(*(flow(late) if lag else (u, a)), member, cd, cm)  # type: ignore[arg-type]
     for name, level, channel in (("noise", noise, f), ("velocity_noise", velocity_noise, u)):
@@ -84,6 +85,16 @@ def simulate(
     )
     record.source = "simulated"
     return record
+
+
+def _phase(surface: Floats, period: float) -> Floats:
+    """Before the first whole wave and after the last, it runs on at the ``period`` in samples."""
+    after = np.unique(split_waves(surface))
+    below, above = surface[after - 1] - surface.mean(), surface[after] - surface.mean()
+    crossings = after - np.clip(above / (above - below), 0, 1) if len(after) else np.zeros(1)
+    samples = np.arange(len(surface))
+    turns = np.interp(samples, crossings, np.arange(len(crossings)))
+    return 2 * np.pi * ((turns + (samples - np.clip(samples, *crossings[[0, -1]])) / period) % 1)
 
 
 #: Turns a complex gain at each frequency into a time series.

@@ -7,6 +7,8 @@ from .._signal import Signal, segment_batches
 from ..kernels._segments import extremes
 from ._flow import Flow
 
+LIFT_COLUMNS = ("cl_max", "cl_semi", "cl_rms", "shedding_period", "frequency_ratio", "strouhal")
+
 
 def _means(signal: Signal, waves: Ints, power: int = 1) -> Floats:
     totals = [np.empty(0)]
@@ -52,11 +54,6 @@ def lift_properties(
     elapsed = np.append(0, np.cumsum(cycles[:, 1] - cycles[:, 0])) * flow.dt
     shedding_period = (elapsed[last] - elapsed[first]) / (last - first)
     ratio = properties["period"] / shedding_period
-    return {
-        "cl_max": np.maximum(-low, high) / scale,
-        "cl_semi": (high - low) / 2 / scale,
-        "cl_rms": np.sqrt(_means(lift, waves, 2)) / scale,
-        "shedding_period": shedding_period,
-        "frequency_ratio": ratio,
-        "strouhal": ratio / properties["kc"],
-    }
+    sizes = np.maximum(-low, high), (high - low) / 2, np.sqrt(_means(lift, waves, 2))
+    values = *(size / scale for size in sizes), shedding_period, ratio, ratio / properties["kc"]
+    return dict(zip(LIFT_COLUMNS, values, strict=True))

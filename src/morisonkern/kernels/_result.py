@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -34,7 +35,7 @@ def outputs(result: Coefficients) -> tuple[Floats, Floats, Floats, FlagBits]:
 def reuse(out: Coefficients, shape: tuple[int, ...], inputs: Iterable[Samples]) -> Coefficients:
     if not isinstance(out, Coefficients):
         raise TypeError(f"out must be an earlier result, not {type(out).__name__}")
-    others = list(inputs)
+    others: list[Any] = list(inputs)
     for array, kind in zip(outputs(out), "dddH", strict=True):
         if not isinstance(array, np.ndarray) or array.dtype != kind or not array.flags.carray:
             raise ValueError("out must hold writable, contiguous arrays of their original types")

@@ -1,0 +1,21 @@
+"""Whole jobs: one record, an archive, a sweep of settings, and a table of coefficients."""
+
+from ._analyze import Analysis, analyze
+from ._archive import process_archive
+from ._coefficient_table import CoefficientTable, Lookup
+from ._prediction import Prediction, TableScore, predict_force, score_table
+from ._sweep import save_sweep, sweep
+
+__all__ = [
+    "Analysis",
+    "CoefficientTable",
+    "Lookup",
+    "Prediction",
+    "TableScore",
+    "analyze",
+    "predict_force",
+    "process_archive",
+    "save_sweep",
+    "score_table",
+    "sweep",
+]

@@ -1,0 +1,81 @@
+"""Reduces the results of one setting to a few statistics, a piece of the record at a time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._checks import Floats
+from .._flags import Flag
+from .._signal import spans
+from ..io._parts import Columns
+from ._sketch import Sketch
+
+#: Each statistic, and what it is.
+STATISTICS = {
+    "cd_median": "median Cd",
+    "cd_spread": "interquartile range of Cd",
+    "cm_median": "median Cm",
+    "cm_spread": "interquartile range of Cm",
+    "negative_share": "share of Cd that are negative",
+    "screened_share": "share that lost a coefficient",
+    "condition_median": "median condition number",
+    "force_error": "median error of the force ahead, over its std",
+}
+_MERGEABLE = 1025
+
+
+@dataclass(frozen=True)
+class Tally:
+    """``solved`` counts the results whose samples were finite, and ``whole`` those with both
+    coefficients.
+    """
+
+    solved: int
+    whole: int
+    negative: int
+    cd: Sketch
+    cm: Sketch
+    condition: Sketch
+    error: Sketch
+
+    @classmethod
+    def of(cls, results: Columns, ahead: Sequence[Floats], exact: bool) -> "Tally":
+        """``ahead`` holds x, y and f, over the force's std, at the sample that each result is to
+        predict. An ``exact`` tally is quicker, but cannot be merged.
+        """
+        cd, cm, flags = results["cd"], results["cm"], results["flags"]
+        error = np.empty(min(len(cd), len(ahead[0])))
+        with np.errstate(all="ignore"):
+            for start, stop in spans(len(error), 1 << 15):
+                x, y, f = (values[start:stop] for values in ahead)
+                np.abs(cd[start:stop] * x + cm[start:stop] * y - f, out=error[start:stop])
+        whole = np.count_nonzero((cd == cd) & (cm == cm))
+        quartiles, median = (5, 3) if exact else (_MERGEABLE, _MERGEABLE)
+        return cls(
+            solved=len(cd) - int(np.count_nonzero(flags & Flag.NONFINITE.value)),
+            whole=int(whole),
+            negative=int(np.count_nonzero(flags & Flag.NEGATIVE_CD.value)),
+            cd=Sketch.of(cd, quartiles),
+            cm=Sketch.of(cm, quartiles),
+            condition=Sketch.of(results["condition"], median),
+            error=Sketch.of(error, median),
+        )
+
+    @classmethod
+    def merged(cls, tallies: Sequence["Tally"]) -> "Tally":
+        solved, whole, negative, *sketches = zip(*(vars(t).values() for t in tallies), strict=True)
+        return cls(sum(solved), sum(whole), sum(negative), *map(Sketch.merged, sketches))
+
+    def statistics(self) -> tuple[float, ...]:
+        """In the order of STATISTICS."""
+        return (
+            self.cd.median,
+            self.cd.spread,
+            self.cm.median,
+            self.cm.spread,
+            self.negative / self.cd.count if self.cd.count else np.nan,
+            1 - self.whole / self.solved if self.solved else np.nan,
+            self.condition.median,
+            self.error.median,
+        )
