@@ -1,0 +1,118 @@
+"""``morisonkern archive``."""
+
+import contextlib
+import sys
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from .._errors import MorisonWarning
+from .._record import CHANNELS
+from ._analyze import export_tables
+from ._options import (
+    Json,
+    MemberOptions,
+    ReadOptions,
+    Report,
+    RigOptions,
+    SolveOptions,
+    TableOptions,
+)
+from ._output import printable, progress_bar, show, show_json, show_list
+from ._values import check_outputs, pairs, parsed
+
+Sources = Annotated[list[str], Argument(help="Files, folders, or quoted patterns.")]
+_SENSOR_NUMBERS = ("z", "lag", "gauge_offset", "current", "mass", "force_offset")
+_SENSOR_SIZES = ("diameter", "length", "area", "volume", "roughness")
+
+
+@dataclass
+class ArchiveOptions:
+    join: Annotated[bool, Option("--join", help="Make one record of consecutive files.")] = False
+    sensor: Annotated[
+        list[str] | None, Option(help="One of a file's sensors, as in top:velocity=u1,force=f1.")
+    ] = None
+    scheduler: Annotated[
+        str | None, Option(help="The address of a dask.distributed scheduler.", metavar="ADDRESS")
+    ] = None
+
+    @contextlib.contextmanager
+    def keywords(self, member: MemberOptions, span: Any) -> Iterator[dict[str, Any]]:
+        """They hold while the client is connected and the progress bar is shown."""
+        sensors = dict(_sensor(text, member, span) for text in self.sensor or ())
+        if len(sensors) < len(self.sensor or ()):
+            raise ValueError("--sensor must give each sensor a name of its own")
+        found = {"member": member.member(span), "join": self.join, "sensors": sensors or None}
+        with contextlib.ExitStack() as stack:
+            stack.enter_context(warnings.catch_warnings(action="ignore", category=MorisonWarning))
+            if self.scheduler is not None:
+                from dask.distributed import Client
+
+                found["client"] = stack.enter_context(Client(self.scheduler, set_as_default=False))
+            yield found | {"progress": stack.enter_context(progress_bar())}
+
+
+def _sensor(text: str, member: MemberOptions, span: Any) -> tuple[str, dict[str, Any]]:
+    name, _, rest = text.partition(":")
+    own: dict[str, Any] = pairs("sensor", [rest]) or {}
+    known = (*CHANNELS, "time", *_SENSOR_NUMBERS, *_SENSOR_SIZES)
+    if not name or not own or set(own) - set(known):
+        raise ValueError(f"--sensor takes NAME:KEY=VALUE,... with the keys {', '.join(known)}")
+    for key in set(own) & {*_SENSOR_NUMBERS, *_SENSOR_SIZES}:
+        own[key] = parsed(key, own[key], float, words=key in ("lag", "force_offset"))
+    if sizes := {key: own.pop(key) for key in _SENSOR_SIZES if key in own}:
+        own["member"] = replace(member, **sizes).member(span)
+    return name, own
+
+
+def show_failures(failed: dict[str, str]) -> int:
+    """Gives the exit status."""
+    for source, reason in failed.items():
+        print(printable(f"morisonkern: failed: {source}: {reason}"), file=sys.stderr)
+    return 3 if failed else 0
+
+
+def archive(
+    sources: Sources,
+    out: Annotated[Path, Option(help="The result store: a new folder, or one to resume.")],
+    member: MemberOptions,
+    reading: ReadOptions,
+    solve: SolveOptions,
+    kept: TableOptions,
+    rig: RigOptions,
+    many: ArchiveOptions,
+    chunk: Annotated[int | None, Option(help="Samples in a chunk.  [default: 1048576]")] = None,
+    csv: Annotated[bool, Option("--csv", help="Also export the tables as CSV files.")] = False,
+    report: Report = None,
+    json: Json = False,
+) -> int:
+    """Analyse many records, or long ones, into a result store."""
+    from ..report._page import archive_answer, archive_warnings, write_report
+    from ..workflows._archive import process_archive
+    from ..workflows._sources import find_files
+
+    if report is not None and report.parent.resolve() != out.resolve():
+        check_outputs(find_files(sources), report)
+    keywords = reading.keywords() | solve.keywords() | kept.keywords() | rig.keywords()
+    with many.keywords(member, rig.span) as more:
+        results = process_archive(sources, out=out, chunk=chunk, **keywords, **more)
+    if csv:
+        export_tables(results)
+    if report is not None:
+        write_report(results, report)
+    entries, notes = results.manifest["sources"], archive_warnings(results)
+    if json:
+        state = {"out": results.path, "complete": results.complete, "failed": results.failed}
+        rows = [
+            {k: e.get(k) for k in ("source", "sensor", "samples", "fit", "error")} for e in entries
+        ]
+        show_json(state | {"warnings": notes, "sources": rows})
+    else:
+        done = sum(entry["error"] is None for entry in entries)
+        show(f"{done} of {len(entries)} sources are in {out}.", *archive_answer(results))
+        show_list("Warnings", notes)
+    return show_failures(results.failed)

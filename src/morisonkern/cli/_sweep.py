@@ -1,0 +1,79 @@
+"""``morisonkern sweep``."""
+
+import json as jsonlib
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from ._archive import ArchiveOptions, Sources, show_failures
+from ._options import (
+    Json,
+    MemberOptions,
+    ReadOptions,
+    Report,
+    RigOptions,
+    SolveOptions,
+    solve_value,
+)
+from ._output import show, show_json, show_list, show_table
+from ._values import check_outputs, listed
+
+_MOST_ROWS = 40
+
+
+def _swept(name: str, text: str) -> Any:
+    values: list[Any] = []
+    for item in listed(text):
+        found = re.fullmatch(r"(\d+)\.\.(\d+)", item) if name in ("ntime", "window") else None
+        values += range(int(found[1]), int(found[2]) + 1) if found else [solve_value(name, item)]
+    return values[0] if len(values) == 1 else values
+
+
+def sweep(
+    sources: Sources,
+    member: MemberOptions,
+    reading: ReadOptions,
+    solve: SolveOptions,
+    rig: RigOptions,
+    many: ArchiveOptions,
+    out: Annotated[Path | None, Option(help="Save the cells as a .nc or .csv file.")] = None,
+    report: Report = None,
+    json: Json = False,
+) -> int:
+    """Try a grid of settings, and recommend one.
+
+    --filter, --ntime, --procedure, --screen, --window, --weight-power and --lag take lists, as in
+    --ntime 1..8,16,32 --filter 0.4,0.8.
+    """
+    from ..report import write_report
+    from ..workflows import _sweep
+    from ..workflows._sources import find_files
+
+    check_outputs(find_files(sources), out, report)
+    if out is not None:
+        _sweep.check_sweep_name(out)
+    grid = {name: _swept(name, text) for name, text in vars(solve).items()}
+    with many.keywords(member, rig.span) as more:
+        dataset = _sweep.sweep(sources, **grid, **reading.keywords(), **rig.keywords(), **more)
+    if out is not None:
+        _sweep.save_sweep(dataset, out)
+    if report is not None:
+        write_report(dataset, report)
+    cells, notes = _sweep.sweep_rows(dataset), dataset.attrs["warnings"].splitlines()
+    failed = jsonlib.loads(dataset.attrs["failed"])
+    if json:
+        found = {"recommended": jsonlib.loads(dataset.attrs["recommended"]), "failed": failed}
+        found |= {"rule": dataset.attrs["rule"], "warnings": notes}
+        show_json(found | {"cells": cells.to_dict("records")})
+    else:
+        show(f"Recommended: {dataset.attrs['recommendation']}")
+        show_list("Rule", [dataset.attrs["rule"]])
+        show_list("Warnings", notes)
+        if len(cells) > _MOST_ROWS:
+            show("", f"The {_MOST_ROWS} cells of least force error; --out saves all {len(cells)}.")
+            cells = cells.nsmallest(_MOST_ROWS, "force_error").sort_index()
+        cells = cells[_sweep.swept_columns(dataset, cells)]
+        show_table(list(cells.columns), cells.itertuples(index=False))
+    return show_failures(failed)

@@ -1,0 +1,95 @@
+"""``morisonkern table``."""
+
+import functools
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from ._analyze import analysed
+from ._options import Json, MemberOptions, ReadOptions, RigOptions, SolveOptions
+from ._output import show, show_json, show_list, show_table
+from ._values import check_outputs, listed, pairs, parsed
+
+
+def _bins(texts: list[str] | None) -> Any:
+    if texts and len(texts) == 1 and "=" not in texts[0]:
+        return parsed("bins", texts[0], int)
+    return {
+        name: [parsed("bins", x, float) for x in text.split(":")]
+        if ":" in text
+        else parsed("bins", text, int)
+        for name, text in (pairs("bins", texts) or {}).items()
+    }
+
+
+def table(
+    sources: Annotated[list[Path], Argument(help="Records, result stores or saved .json tables.")],
+    member: MemberOptions,
+    reading: ReadOptions,
+    solve: SolveOptions,
+    rig: RigOptions,
+    by: Annotated[str, Option(help="The parameters to bin on, as in kc,phase.")] = "phase",
+    bins: Annotated[
+        list[str] | None, Option(help="A count, or counts and edges as in phase=12,kc=5:10:20.")
+    ] = None,
+    table: Annotated[str, Option(help="Bin the intervals, windows or waves.")] = "intervals",
+    min_count: Annotated[int, Option(help="The values that a cell needs to be used.")] = 10,
+    lookup: Annotated[list[str] | None, Option(help="A point, as in kc=12,phase=0.25.")] = None,
+    out: Annotated[
+        Path | None, Option(help="Save the table as .json, or its cells as .csv.")
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Bin coefficients on dimensionless parameters, and look them up.
+
+    Several sources are merged, on the bins of the first. A table of one record is also scored
+    against constant coefficients on held-out waves.
+    """
+    from .._files import replacing
+    from ..workflows import CoefficientTable, score_table
+
+    check_outputs(sources, out)
+    names: Any = listed(by)
+    options: dict[str, Any] = {"bins": _bins(bins), "table": table, "min_count": min_count}
+    parts, notes, score = [], [], None
+    for source in sources:
+        if source.suffix.lower() == ".json":
+            parts.append(CoefficientTable.load(source))
+        elif (source / "manifest.json").is_file():
+            parts.append(CoefficientTable.build(source, names, **options))
+        else:
+            analysis = analysed([source], member, reading, **solve.keywords(), **rig.keywords())
+            parts.append(CoefficientTable.build(analysis, names, **options))
+            notes += analysis.warnings
+            try:
+                score = score_table(analysis, names, **options) if len(sources) == 1 else None
+            except ValueError as error:
+                notes.append(f"The table was not scored: {error}.")
+        names, options["bins"] = parts[0].parameters, parts[0].edges
+    merged = functools.reduce(CoefficientTable.merge, parts)
+    point = {
+        name: parsed("lookup", x, float) for name, x in (pairs("lookup", lookup) or {}).items()
+    }
+    found, cells = merged.lookup(**point) if point else None, merged.to_frame()
+    if out is not None and out.suffix.lower() == ".csv":
+        with replacing(out) as temporary:
+            cells.to_csv(temporary, index=False)
+    elif out is not None:
+        merged.save(out)
+
+    if json:
+        answer = {"score": score and vars(score), "lookup": found and found._asdict()}
+        show_json(answer | {"warnings": notes, "cells": cells.to_dict("records")})
+        return
+    show(str(score or merged))
+    show_list("Warnings", notes)
+    if found is None:
+        cells = cells[[name for name in cells if not name.endswith(("_from", "_to"))]]
+        show_table(list(cells.columns), cells.itertuples(index=False))
+    else:
+        from .._flags import Flag
+
+        show(
+            f"Cd = {found.cd:.4g}, Cm = {found.cm:.4g} {Flag(int(found.flags)).name or ''}".strip()
+        )

@@ -1,0 +1,192 @@
+"""One self-contained page on an analysis, an archive or a sweep."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from functools import partial
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._files import PathName, replacing
+from ..io._results import Results
+from ..workflows._analyze import Analysis
+from ..workflows._sweep import sweep_rows, swept_columns
+from ._html import Markup, bullets, document, figure, table, tag
+from ._overview import plot_lag, plot_spectra, plot_sweep
+from ._series import plot_force, plot_time
+from ._trends import plot_phase, plot_waves
+from ._words import COMPARISON, coefficient_text, facts, flattened
+
+_MOST_ROWS = 300
+_BOTH = ("cd", "cm")
+
+
+def write_report(result: Any, path: PathName) -> None:
+    """Write an HTML page on what ``analyze``, ``process_archive`` or ``sweep`` returned."""
+    if isinstance(result, Analysis):
+        title, body = f"Cd and Cm of {result.source or 'a record'}", _analysis(result)
+    elif isinstance(result, Results):
+        title, body = f"Cd and Cm of the archive in {result.path.name}", _archive(result)
+    elif "recommendation" in getattr(result, "attrs", ()):
+        title, body = "A sweep of settings", _sweep(result)
+    else:
+        raise TypeError(
+            f"result must be an Analysis, Results or a sweep, not {type(result).__name__}"
+        )
+    credit = tag("p", tag("small", f"Made by morisonkern {metadata.version('morisonkern')}."))
+    with replacing(path) as temporary:
+        temporary.write_text(document(title, [*body, credit]), "utf-8", "backslashreplace")
+
+
+def _warnings(warnings: list[str]) -> Markup:
+    more = [f"And {len(warnings) - _MOST_ROWS} more."] * (len(warnings) > _MOST_ROWS)
+    return (
+        bullets(warnings[:_MOST_ROWS] + more, class_="warnings")
+        if warnings
+        else tag("p", "No warnings.")
+    )
+
+
+def _settings(settings: Mapping[str, Any]) -> Iterator[Markup]:
+    yield tag("h2", "Settings")
+    yield table(("setting", "value"), flattened(settings))
+
+
+def _wave_figure(results: Analysis | Results) -> Markup:
+    rows = [
+        [partial(plot_waves, results, coefficient=name, against=across) for across in ("kc", "re")]
+        for name in _BOTH
+    ]
+    return figure("Wave by wave. Of many waves, a sample and the largest are shown.", rows)
+
+
+def _analysis(analysis: Analysis) -> Iterator[Markup]:
+    yield from (tag("p", coefficient_text(analysis, name), class_="answer") for name in _BOTH)
+    yield _warnings(analysis.warnings)
+    yield bullets(facts(analysis))
+    yield tag("h2", "Diagnosis")
+    yield bullets(analysis.diagnosis.sentences)
+
+    yield tag("h2", "Plots")
+    prepared = analysis._prepared
+    waves, dt, tables = prepared.basis.waves, prepared.basis.flow.dt, analysis._tables
+    forces = [[partial(plot_force, analysis)]]
+    if len(waves) > 12:
+        # Ranked by the force's range, and not the very largest, which may be a logger's spike.
+        sizes = np.nan_to_num(prepared.properties["f_max"] - prepared.properties["f_min"])
+        large = int(np.argsort(sizes)[-2])
+        ends = waves[max(0, large - 3), 0], waves[min(len(waves) - 1, large + 3), 1]
+        start, stop = prepared.start + dt * np.array(ends)
+        forces.append([partial(plot_force, analysis, start=start, stop=stop)])
+    yield figure(
+        "The force" + ", and a closer look at some large waves" * (len(forces) - 1) + ".",
+        forces,
+        2.6,
+    )
+    if "intervals" in tables or "windows" in tables:
+        rows = [[partial(plot_time, analysis, coefficient=name)] for name in _BOTH]
+        yield figure("Through time. Of many intervals, a sample is shown.", rows, 2.6)
+    if "intervals" in tables and len(waves):
+        row = [partial(plot_phase, analysis, coefficient=name) for name in _BOTH]
+        yield figure("Through the wave.", [row], 3.4)
+    if "waves" in tables and len(waves):
+        yield _wave_figure(analysis)
+    checks = [partial(plot_spectra, analysis), partial(plot_lag, analysis)]
+    yield figure("The spectra with the filter, and the search for a lag.", [checks], 3.4)
+
+    yield tag("h2", "Methods compared")
+    try:
+        compared = analysis._compared(0.5)
+    except ValueError as error:
+        yield tag("p", f"None: {error}.")
+    else:
+        yield tag(
+            "p",
+            "Each is fitted to the first half of the waves. MNE and RMSE are the mean and rms "
+            f"error of the peak force in the {compared[0]['waves']} higher waves of the rest.",
+        )
+        yield table([*COMPARISON.values()], ([row[key] for key in COMPARISON] for row in compared))
+    summary = analysis.summary()
+    chosen = {name: summary[name] for name in ("source", "units", "member")}
+    chosen |= {f"{name} column": column for name, column in summary["columns"].items()}
+    yield from _settings(chosen | summary["settings"] | {"found:": summary["settled"]})
+
+
+def archive_answer(results: Results) -> Iterator[str]:
+    """The median and quartiles of the sources' own whole-record coefficients, sensor by sensor."""
+    done = [entry for entry in results.manifest["sources"] if entry["error"] is None]
+    for sensor in sorted({entry["sensor"] for entry in done}):
+        for name in _BOTH:
+            fits = [entry["fit"] for entry in done if entry["sensor"] == sensor]
+            values = [fit[name] for fit in fits if fit[f"{name}_identifiable"]]
+            text = f"{name.title()} is not identifiable in any source"
+            if values:
+                low, median, high = np.quantile(values, [0.25, 0.5, 0.75])
+                spread = f" (quartiles {low:.3f} to {high:.3f}, from {len(values)} sources)"
+                text = f"{name.title()} = {median:.3f}" + spread * (len(values) > 1)
+            yield f"{sensor}: {text}" if sensor else text
+
+
+def archive_warnings(results: Results) -> list[str]:
+    """Those that differ only in their numbers are given once, with a count."""
+    found = ["The store is unfinished; run the same job again."] * (not results.complete)
+    counts: Counter[str] = Counter()
+    examples: dict[str, str] = {}
+    for entry in results.manifest["sources"]:
+        for warning in entry.get("warnings", ()):
+            kind = "".join(filter(str.isalpha, warning))
+            counts[kind] += 1
+            examples.setdefault(kind, f"{Path(entry['source']).name}{{}}: {warning}")
+    for kind, count in counts.most_common():
+        found.append(
+            examples[kind].replace("{}: ", f" and {count - 1} more" * (count > 1) + ": ", 1)
+        )
+    return found
+
+
+def _archive(results: Results) -> Iterator[Markup]:
+    yield from (tag("p", line, class_="answer") for line in archive_answer(results))
+    failures = [f"{source} failed: {reason}" for source, reason in results.failed.items()]
+    yield _warnings(failures + archive_warnings(results))
+    if "waves" in results.settings["tables"]:
+        yield tag("h2", "Plots")
+        yield _wave_figure(results)
+    sources = results.sources
+    yield tag(
+        "h2",
+        "Sources" + f": the first {_MOST_ROWS} of {len(sources)}" * (len(sources) > _MOST_ROWS),
+    )
+    sources = sources.drop(
+        columns=["warnings", "error"] + ["sensor"] * (not results.settings["sensors"])
+    )
+    yield table(list(sources.columns), sources.head(_MOST_ROWS).itertuples(index=False))
+    yield from _settings(results.settings)
+
+
+def _sweep(dataset: Any) -> Iterator[Markup]:
+    yield tag("p", f"Recommended: {dataset.attrs['recommendation']}", class_="answer")
+    yield _warnings(dataset.attrs["warnings"].splitlines())
+    yield tag("p", dataset.attrs["rule"])
+    layout = (
+        ("force_error", "negative_share"),
+        ("cd_median", "cd_spread"),
+        ("cm_median", "cm_spread"),
+    )
+    for prefix, name in (("", "Two-point solves"), ("window_", "Sliding fits")):
+        if prefix + "cd_median" in dataset and dataset[prefix + "cd_median"].ndim:
+            rows = [
+                [partial(plot_sweep, dataset, variable=prefix + x) for x in row] for row in layout
+            ]
+            yield tag("h2", name)
+            yield figure("A star marks the recommended cell.", rows, 3.3)
+    cells = sweep_rows(dataset).sort_values(["table", "force_error"], kind="stable")
+    yield tag("h2", "Cells, by force error")
+    cells = cells.groupby("table").head(_MOST_ROWS // 6)[swept_columns(dataset, cells)]
+    yield table([name.replace("_", " ") for name in cells.columns], cells.itertuples(index=False))
+    yield from _settings(
+        json.loads(dataset.attrs["settings"])
+        | {"sources": json.loads(dataset.attrs["sources"])[:20]}
+    )

@@ -1,0 +1,86 @@
+"""Plots of the coefficients against wave phase, KC and Re."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import _checks as checks
+from ..estimate._phase import by_phase
+from ..io._parts import Columns
+from ..io._results import Results, column_batches
+from ..signals._waves import phase_of
+from ..workflows._analyze import Analysis
+from . import _axes as style
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_AGAINST = {"kc": "Keulegan–Carpenter number KC [–]", "re": "Reynolds number Re [–]"}
+_MOST_WAVES = 400
+
+
+def plot_phase(analysis: Analysis, ax: "Axes | None" = None, *, coefficient: str = "cd") -> "Axes":
+    """Two-point values against the phase of their wave, with their median and quartiles."""
+    intervals = checks.instance("analysis", analysis, Analysis)._columns("intervals")
+    label, ax = style.coefficient_label(coefficient), style.axes_or_new(ax)
+    prepared = analysis._prepared
+    rows = style.some(len(intervals["time"]), 100_000)
+    centres = rows * prepared.settings.stride + prepared.settings.ntime / 2
+    phase, values = phase_of(prepared.basis.waves, centres), intervals[coefficient][rows]
+    few = style.some(len(rows))
+    style.scatter_by_flag(
+        ax, 360 * phase[few], values[few], intervals["flags"][rows[few]], coefficient
+    )
+    bins = by_phase(phase, centre=values)
+    spread = [bins["centre"] - bins["centre_low"], bins["centre_high"] - bins["centre"]]
+    line: dict[str, Any] = {"color": "black", "lw": 1, "marker": "o", "ms": 3, "capsize": 2}
+    ax.errorbar(360 * bins["phase"], bins["centre"], spread, label="median, quartiles", **line)
+    style.limit_view(ax, values, also=bins["centre"])
+    ax.set(xlabel="phase after the up-crossing [°]", ylabel=label, xlim=(0, 360))
+    ax.set_xticks(range(0, 361, 90))
+    style.legend(ax, 3)
+    return ax
+
+
+def plot_waves(
+    results: Analysis | Results,
+    ax: "Axes | None" = None,
+    *,
+    coefficient: str = "cd",
+    against: str = "kc",
+) -> "Axes":
+    """Each wave's coefficient, with its 95% interval, against "kc" or "re"."""
+    label, across = (
+        style.coefficient_label(coefficient),
+        _AGAINST[checks.one_of("against", against, _AGAINST)],
+    )
+    waves = _some_waves(results, [against, coefficient, f"{coefficient}_stderr"])
+    x, values, errors = waves.values()
+    ax = style.axes_or_new(ax)
+    line: dict[str, Any] = {"color": style.BLUE, "ms": 3, "elinewidth": 0.6, "alpha": 0.7}
+    ax.errorbar(x, values, 1.96 * errors, fmt="o", label="wave, 95% interval", **line)
+    if isinstance(results, Analysis):
+        ax.axhline(
+            getattr(results, coefficient), color="black", lw=0.8, ls="--", label="whole record"
+        )
+    style.limit_view(ax, values)
+    if len(known := x[np.isfinite(x)]) and known.max() > 20 * np.quantile(known, 0.9) > 0:
+        ax.set_xlim(0, 3 * np.quantile(known, 0.9))
+    ax.ticklabel_format(axis="x", scilimits=(-3, 4), useMathText=True)
+    ax.set(xlabel=across, ylabel=label)
+    style.legend(ax)
+    return ax
+
+
+def _some_waves(results: Analysis | Results, names: list[str]) -> Columns:
+    """A fair sample, and the waves with the largest values of the first name."""
+    if isinstance(results, Results):
+        batches: Any = column_batches(results, "waves", names)
+    else:
+        batches = [checks.instance("results", results, Analysis)._columns("waves")]
+    random, kept = np.random.default_rng(0), np.empty((len(names) + 1, 0))
+    for batch in batches:
+        rows = [batch[name] for name in names]
+        kept = np.hstack((kept, [*rows, random.random(len(rows[0]))]))
+        kept = kept[:, np.union1d(np.argsort(kept[-1])[:_MOST_WAVES], np.argsort(-kept[0])[:20])]
+    return dict(zip(names, kept, strict=False))

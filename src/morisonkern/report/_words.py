@@ -1,0 +1,86 @@
+"""Results in sentences, for the page and the terminal alike."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from .._flags import Flag
+from ..signals._filters import Harmonics, LowPass
+from ..workflows._analyze import Analysis
+
+COMPARISON = {
+    "method": "method",
+    "weight_power": "power",
+    "cd": "Cd",
+    "cm": "Cm",
+    "mne": "MNE %",
+    "rmse": "RMSE %",
+}
+
+
+def coefficient_text(analysis: Analysis, name: str) -> str:
+    value, error = getattr(analysis, name), 1.96 * getattr(analysis, f"{name}_stderr")
+    if math.isnan(value):
+        return f"{name.title()} is not identifiable"
+    doubt = "" if getattr(analysis.fit, f"{name}_identifiable") else " (not to be trusted)"
+    if not 1e-3 < abs(value) < 1e5 or not error < 1e5:
+        return f"{name.title()} = {value:.4g}" + f" ± {error:.2g}" * math.isfinite(error) + doubt
+    digits = 3 if error >= 0.001 else 4
+    return f"{name.title()} = {value:.{digits}f} ± {max(error, 1e-4):.{digits}f}{doubt}"
+
+
+def facts(analysis: Analysis) -> Iterator[str]:
+    fit, settled, prepared = analysis.fit, analysis.settled, analysis._prepared
+    flow, waves = prepared.basis.flow, len(prepared.basis.waves)
+    yield (
+        f"By {prepared.settings.method.replace('_', ' ')}, with 95% intervals. R² is "
+        f"{fit.r_squared:.3f}, Dean's ratio {fit.dean_ratio:.3g} and Cf {fit.cf:.3g}."
+    )
+    yield f"{len(prepared)} samples at {1 / flow.dt:g} Hz hold {waves} whole waves."
+    through = f" through {_filter_text(settled['filter'])}" if settled["filter"] else ""
+    kept = settled["variance_kept"]
+    through += f", which keeps {kept:.1%} of the variance" if kept and math.isfinite(kept) else ""
+    yield {
+        "measured": "The acceleration is the measured one.",
+        "differentiated": f"The acceleration is differentiated{through}.",
+    }.get(flow.acceleration_source, f"The flow is from the elevation by linear theory{through}.")
+    yield f"The velocity in the drag term is {'' if flow.velocity_filtered else 'not '}filtered."
+    if settled["lag"]:
+        yield f"The kinematics are shifted, for a force that is {settled['lag']:.4g} s late."
+    if (intervals := analysis._tables.get("intervals")) and len(flags := intervals["flags"]):
+        shares = [
+            np.count_nonzero(~np.isnan(intervals[name])) / len(flags) for name in ("cd", "cm")
+        ]
+        negative = np.count_nonzero(flags & Flag.NEGATIVE_CD.value) / len(flags)
+        yield (
+            f"Of {len(flags)} two-point intervals, {shares[0]:.0%} keep a Cd and {shares[1]:.0%} a "
+            f"Cm; {negative:.1%} keep a negative Cd."
+        )
+
+
+def _filter_text(chosen: Any) -> str:
+    if isinstance(chosen, LowPass):
+        return f"a low-pass at {chosen.cutoff:g} Hz"
+    if isinstance(chosen, Harmonics):
+        return f"{chosen.count} harmonics of {chosen.period:.5g} s"
+    return f"a brick wall at {chosen.frequency:g} Hz"
+
+
+def flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    """Nested settings as pairs of name and text, without those that are unset."""
+    for name, value in values.items():
+        if isinstance(value, Mapping) and any(isinstance(x, Mapping) for x in value.values()):
+            yield from flattened(value, f"{prefix}{name} ")
+        elif value is not None and value != [] and value != {}:
+            yield prefix + name, _text(value)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, Mapping):
+        parts = ((name, x) for name, x in value.items() if x is not None)
+        return ", ".join(_text(x) if name == "type" else f"{name} {_text(x)}" for name, x in parts)
+    if isinstance(value, list):
+        return ", ".join(map(_text, value))
+    return f"{value:.8g}" if isinstance(value, float) else str(value)
