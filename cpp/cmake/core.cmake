@@ -6,6 +6,8 @@ function(morisonkern_objects name)
   target_compile_features(${name} PRIVATE cxx_std_17)
   # Only the fused multiply-adds that the source spells out: the singularity test relies on it.
   target_compile_options(${name} PRIVATE -ffp-contract=off -fno-fast-math -fno-math-errno)
+  # A host project with no build type would otherwise get kernels many times slower.
+  target_compile_options(${name} PRIVATE $<$<CONFIG:>:-O3>)
   set_target_properties(${name} PROPERTIES
     POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
   set(MORISONKERN_OBJECTS ${MORISONKERN_OBJECTS} $<TARGET_OBJECTS:${name}> PARENT_SCOPE)
@@ -19,8 +21,8 @@ endmacro()
 
 set(MORISONKERN_OBJECTS)
 morisonkern_objects(morisonkern_core
-  cpp/src/careful.cpp cpp/src/dispatch.cpp cpp/src/segments.cpp cpp/src/sliding_fit.cpp
-  cpp/src/stream.cpp cpp/src/tasks.cpp cpp/src/two_point.cpp)
+  cpp/src/careful.cpp cpp/src/dispatch.cpp cpp/src/force.cpp cpp/src/segments.cpp
+  cpp/src/sliding_fit.cpp cpp/src/stream.cpp cpp/src/tasks.cpp cpp/src/two_point.cpp)
 morisonkern_instruction_set(baseline)
 
 include(CheckCXXSourceCompiles)

@@ -111,6 +111,10 @@ void segment_extremes(Channel, Index length, Segments, double* out, int threads)
 constexpr int kFlagBits = 9;
 void count_flags(const Flags*, Segments, Index* out, int threads);
 
+// cd and cm hold one value each, or one for each sample if they are `varying`.
+void morison_force(const double* u, const double* a, Index length, Model, const double* cd,
+                   const double* cm, bool varying, double* f);
+
 const char* instruction_set();
 
 }  // namespace morisonkern::core

@@ -1,0 +1,20 @@
+"""Checks that each example program given prints the numbers that Python gives."""
+
+import subprocess
+import sys
+
+import numpy as np
+
+import morisonkern as mk
+
+pile, samples = mk.Member(0.5, 2), np.arange(1000)
+u, a = 2 * np.sin(0.035 * samples), 1.4 * np.cos(0.035 * samples)
+f = mk.hydro.morison_force(u, a, pile, 1.1, 1.8) + 5 * np.sin(1.7 * samples)
+intervals, windows = mk.two_point(u, a, f, pile, ntime=8), mk.sliding_fit(u, a, f, pile, window=180)
+expected = [(x.cd[k], x.cm[k]) for x, k in ((intervals, 20), (windows, 20), (windows, -1))]
+
+for program in sys.argv[1:]:
+    lines = subprocess.check_output([program], text=True).splitlines()
+    np.testing.assert_allclose(
+        np.loadtxt(lines, usecols=(1, 2)), expected, 0, 1e-12, err_msg=program
+    )
