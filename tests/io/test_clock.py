@@ -130,6 +130,14 @@ def test_dates_across_midnight(tmp_path, spelling):
     np.testing.assert_array_equal(record.force, range(8, 40))
 
 
+def test_day_numbers_are_not_taken_for_seconds():
+    days = 45355.25 + COUNT / 20 / 86400
+    with pytest.raises(ReadError, match="day numbers"):
+        read(days)
+    record = read(days, units={"time": "d"})
+    assert (record.dt, record.notes) == (0.05, [])
+
+
 def test_zones_and_times_of_day():
     record = read(
         ["2024-03-31T01:59:59+01:00", "2024-03-31T03:00:00+02:00", "2024-03-31T01:00:01Z"]

@@ -86,6 +86,17 @@ def time_columns(columns: list[Column], choice: Any, taken: set[int]) -> list[in
     return [index, *dates[:1]] if columns[index].kind == "time of day" else [index]
 
 
+def _refuse_day_numbers(stamps: Floats) -> None:
+    """Excel and MATLAB count days. As seconds, theirs would mean a rate that no wave needs."""
+    stamps = stamps[np.isfinite(stamps)]
+    dated = len(stamps) > 1 and (20_000 < stamps[0] < 80_000 or 710_000 < stamps[0] < 770_000)
+    if dated and 0 <= stamps[-1] - stamps[0] < 5e-5 * len(stamps):
+        raise ReadError(
+            f"times such as {stamps[0]:.12g} look like a spreadsheet's day numbers; "
+            "set the units of time to d, or to s if they are seconds"
+        )
+
+
 class Selection:
     """The rows of a table, as seconds from ``epoch`` and an array for each channel."""
 
@@ -103,11 +114,14 @@ class Selection:
         self.wanted = [*taken.values(), *self.time]
         self.epoch = table.columns[self.wanted[0]].epoch
         self._seconds, self._latest, self._days = 1.0, -np.inf, 0
+        self._assumed_seconds = False
         if self.time and (column := table.columns[self.time[0]]).kind == "number":
             if since := re.fullmatch(r"(\w+) since (.+)", options.units.get("time", column.unit)):
                 self.epoch = one_date(column.name, since[2])
                 column, options = Column(column.name, "", since[1]), Options()
-            self._seconds = (stated_unit(column, "time", options, notes) or Unit(1.0)).size
+            unit = stated_unit(column, "time", options, notes)
+            self._seconds = (unit or Unit(1.0)).size
+            self._assumed_seconds = unit is None and "time" not in options.scale
 
     def stated_clock(self, rate: float | None) -> tuple[float, float]:
         """The first time and the step of a table with no time column."""
@@ -156,6 +170,8 @@ class Selection:
             days = self._days + np.cumsum(np.append(0, np.diff(latest) < -0.95 * _DAY))
             stamps = stamps + _DAY * days[np.cumsum(np.isfinite(stamps))]
             self._latest, self._days = latest[-1], int(days[-1])
+        elif self._assumed_seconds:
+            _refuse_day_numbers(stamps[:200])
         return self._converted("time", stamps, self._seconds)
 
     def _from_epoch(self, dates: Any) -> Floats:

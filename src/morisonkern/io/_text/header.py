@@ -115,9 +115,12 @@ def _labview(lines: list[str], layout: Layout) -> Header:
         )
         column.step = number(step, layout.decimal) or None
         column.start = number(start, layout.decimal) or 0.0
-        if re.fullmatch(r"[12][019]\d\d/\d\d/\d\d \d\d:\d\d:\d\d([.,]\d+)?", f"{date} {clock}"):
+        if re.fullmatch(r"(19|20)\d\d/\d\d/\d\d \d\d:\d\d:\d\d([.,]\d+)?", f"{date} {clock}"):
             iso = f"{date.replace('/', '-')}T{clock.replace(',', '.')[:18]}"
-            column.epoch = np.datetime64(iso, "ns")
+            try:
+                column.epoch = np.datetime64(iso, "ns")
+            except ValueError:
+                raise ReadError(f"its header's {date} {clock} is not a valid date") from None
         # Each channel may repeat the time column, or all may leave it empty.
         if column.name == "X_Value" and (i > 0 or not any(row[0] for row in layout.rows)):
             column.kind = "text"

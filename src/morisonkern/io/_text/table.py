@@ -31,7 +31,7 @@ class TextTable(Table):
         head, layout = b"", None
         for block in line_blocks(opener, options.encoding):
             head += block[:_LONGEST_HEAD]
-            if b"\0" in head[:512]:
+            if head[:512].count(0) > 4:
                 raise ReadError("it is binary, and not in a format that morisonkern reads")
             raw = head.splitlines(keepends=True)[: -1 if len(block) > _LONGEST_HEAD else None]
             lines = [decoded(line).rstrip("\r\n") for line in raw]
@@ -185,7 +185,8 @@ class TextTable(Table):
         filled = max(i for row in self._layout.rows[:2] or [["x"]] for i, c in enumerate(row) if c)
         commented = self.format.startswith("LabVIEW") and len(texts) == width + 1
         if any(texts) and (len(texts) <= filled or (any(texts[width:]) and not commented)):
-            return [], f"it has {len(texts)} fields, where the data have {width}"
+            cause = "; a quote is left open, or holds a line break" * (line.count('"') % 2)
+            return [], f"it has {len(texts)} fields, where the data have {width}{cause}"
         texts += [""] * width
         values = [self._value(texts[i], i) for i in cells]
         for i, value in zip(cells, values, strict=True):
