@@ -2,6 +2,8 @@
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 
+#include <vector>
+
 #include "core.hpp"
 #include "stream.hpp"
 
@@ -112,6 +114,35 @@ void count_flags(const py::array& flags, const py::array& bounds, const py::arra
   core::count_flags(bits, parts, to, threads);
 }
 
+// A row of `limits` is a bracket's two ends, and one of `counts` is those under and inside it.
+Index gather_brackets(const py::array& values, const py::array& limits, const py::array& out,
+                      const py::array& counts) {
+  const auto* ends = static_cast<const double*>(limits.data());
+  std::vector<core::Bracket> brackets;
+  for (Index b = 0; b < rows(limits); ++b) {
+    brackets.push_back(
+        {ends[2 * b], ends[2 * b + 1], output<double>(out) + b * length(out), length(out), 0, 0});
+  }
+  const auto* from = static_cast<const double*>(values.data());
+  const Index size = length(values);
+  Index* to = output<Index>(counts);
+  const py::gil_scoped_release unlocked;
+  const Index present =
+      core::gather_brackets(from, size, brackets.data(), static_cast<Index>(brackets.size()));
+  for (const core::Bracket& bracket : brackets) *to++ = bracket.under, *to++ = bracket.inside;
+  return present;
+}
+
+void force_errors(const py::array& cd, const py::array& cm, const py::array& u, const py::array& a,
+                  const py::array& f, double drag, double inertia, double scale,
+                  const py::array& out) {
+  const core::Records in = records(u, a, f);
+  const double *cds = output<double>(cd), *cms = output<double>(cm);
+  double* to = output<double>(out);
+  const py::gil_scoped_release unlocked;
+  core::force_errors(cds, cms, in, {drag, inertia}, scale, to);
+}
+
 py::tuple as_tuple(core::Solution s) { return py::make_tuple(s.cd, s.cm, s.condition, s.flags); }
 
 // The GIL is kept: it is what stops two Python threads from pushing to one stream at once.
@@ -130,6 +161,8 @@ PYBIND11_MODULE(_cpp, module) {
   module.def("segment_fit", segment_fit);
   module.def("segment_extremes", segment_extremes);
   module.def("count_flags", count_flags);
+  module.def("gather_brackets", gather_brackets);
+  module.def("force_errors", force_errors);
   module.def("instruction_set", core::instruction_set);
   py::class_<core::Stream>(module, "Stream")
       .def(py::init([](double drag, double inertia, Index ntime, int procedure, Index window,

@@ -111,6 +111,20 @@ void segment_extremes(Channel, Index length, Segments, double* out, int threads)
 constexpr int kFlagBits = 9;
 void count_flags(const Flags*, Segments, Index* out, int threads);
 
+// Counts the values under `low`, and gathers those from `low` to `high`. They are all there if
+// `inside` ends up under `capacity`.
+struct Bracket {
+  double low, high;
+  double* values;
+  Index capacity, under, inside;
+};
+
+// Returns how many values are not NaN.
+Index gather_brackets(const double* values, Index length, Bracket*, Index count);
+// scale * |cd x + cm y - f| at each sample.
+void force_errors(const double* cd, const double* cm, const Records&, Model, double scale,
+                  double* out);
+
 // cd and cm hold one value each, or one for each sample if they are `varying`.
 void morison_force(const double* u, const double* a, Index length, Model, const double* cd,
                    const double* cm, bool varying, double* f);

@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "core.hpp"
+#include "tasks.hpp"
 
 namespace morisonkern::core {
 
@@ -10,6 +10,11 @@ void morison_force(const double* u, const double* a, Index length, Model model, 
     const Index k = varying ? i : 0;
     f[i] = cd[k] * model.drag * u[i] * std::abs(u[i]) + cm[k] * model.inertia * a[i];
   }
+}
+
+void force_errors(const double* cd, const double* cm, const Records& records, Model model,
+                  double scale, double* out) {
+  kernels().force_errors(cd, cm, row_of(records, 0), model, scale, out);
 }
 
 }  // namespace morisonkern::core

@@ -33,6 +33,10 @@ void segment_extremes(Channel x, Index length, Segments segments, double* out, i
   parallel_ranges(segments.count, covered(segments), 1, 0, threads, run);
 }
 
+Index gather_brackets(const double* values, Index length, Bracket* brackets, Index count) {
+  return kernels().gather_brackets(values, length, brackets, count);
+}
+
 void count_flags(const Flags* flags, Segments segments, Index* out, int threads) {
   // Counting in 16 bits puts four times as many flags in a vector.
   constexpr Index kMostAtOnce = 0xffff;

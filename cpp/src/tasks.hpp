@@ -24,6 +24,8 @@ struct Task {
   Index first, last;
   Coefficients out;
   double* scratch;
+  // If not 0, the samples this far ahead are wanted next, and are worth asking for.
+  Index lead = 0;
 };
 
 struct Kernels {
@@ -37,6 +39,9 @@ struct Kernels {
   void (*segment_fit)(const Task&, Segments, double weight_power, SegmentSums);
   Zone (*peaks)(const Series&, Index start, Index stop);
   void (*extremes)(Channel, Index length, Index start, Index stop, double* out);
+  Index (*gather_brackets)(const double* values, Index length, Bracket*, Index count);
+  void (*force_errors)(const double* cd, const double* cm, const Series&, Model, double scale,
+                       double* out);
 };
 
 const Kernels& kernels();

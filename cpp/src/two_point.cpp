@@ -6,91 +6,150 @@
 namespace morisonkern::core {
 namespace {
 
-// Cuts a row at every wave boundary, and long stretches between waves into parts for the threads.
-struct Partition {
-  std::vector<Index> stops;
-  std::vector<bool> is_wave;
-
-  Partition(Segments waves, Index length) {
-    constexpr Index kPart = 1 << 16;
-    Index at = 0;
-    const auto add = [&](Index stop, bool wave) {
-      stops.push_back(at = stop);
-      is_wave.push_back(wave);
-    };
-    for (Index w = 0; w <= waves.count; ++w) {
-      const Index start = w < waves.count ? waves.bounds[2 * w] : length;
-      while (at < start) add(std::min(start, at + kPart), false);
-      if (w < waves.count) add(waves.bounds[2 * w + 1], true);
-    }
-  }
-};
-
 // A channel that is zero throughout counts as under its threshold.
 double threshold(double fraction, double scale) { return scale == 0 ? DBL_MIN : fraction * scale; }
 
-std::vector<Zone> screening_zones(const Records& records, const Screen& screen, int threads) {
-  const Partition parts(screen.waves, records.length);
-  const Index per_row = static_cast<Index>(parts.stops.size());
-  std::vector<Zone> zones(static_cast<std::size_t>(records.rows * per_row));
-  const auto measure = [&](Index row, Index first, Index last) {
-    const Series s = row_of(records, row);
-    for (Index p = first; p < last; ++p) {
-      zones[row * per_row + p] = kernels().peaks(s, p ? parts.stops[p - 1] : 0, parts.stops[p]);
-    }
-  };
-  parallel_ranges(records.rows * per_row, records.rows * records.length, 1, 0, threads,
-                  [&](Index begin, Index end, double*) { for_rows(begin, end, per_row, measure); });
+class Solver {
+ public:
+  Solver(const Records& records, Model model, const TwoPoint& options, Coefficients out,
+         int threads)
+      : records_(records),
+        model_(model),
+        options_(options),
+        out_(out),
+        threads_(threads),
+        count_(result_count(records.length, options.ntime + 1, options.stride)) {}
 
-  for (Index row = 0; row < records.rows; ++row) {
-    Zone* zone = &zones[row * per_row];
-    Zone all{};
-    for (Index p = 0; p < per_row; ++p) {
-      all = {0, std::max(all.u, zone[p].u), std::max(all.a, zone[p].a), std::max(all.f, zone[p].f)};
+  void run() {
+    if (records_.rows * count_ == 0) return;
+    if (options_.screen) return run_screened(*options_.screen);
+    const Index total = records_.rows * count_;
+    const bool endpoint = options_.procedure == Procedure::kEndpoint;
+    parallel_ranges(total, endpoint ? total : records_.rows * records_.length, 1 << 18,
+                    kernels().two_point_scratch(options_), threads_,
+                    [&](Index begin, Index end, double* scratch) {
+                      for_rows(begin, end, count_, [&](Index row, Index first, Index last) {
+                        solve(row, first, last, nullptr, scratch, 0);
+                      });
+                    });
+  }
+
+ private:
+  // Consecutive waves, or one stretch outside any: zones [first, last) and samples [start, stop).
+  struct Piece {
+    Index first, last, start, stop;
+    bool waves;
+  };
+
+  // Each piece of waves is solved as soon as its peaks are known, while it is still in the cache.
+  // The rest must wait for the peaks of the whole row.
+  void run_screened(const Screen& screen) {
+    cut(screen.waves);
+    const Index per_row = static_cast<Index>(stops_.size());
+    std::vector<Zone> zones(static_cast<std::size_t>(records_.rows * per_row));
+    std::vector<Zone> largest(static_cast<std::size_t>(records_.rows) * pieces_.size());
+    const auto limits = [&](Index stop, const Zone& scale) {
+      return Zone{stop, threshold(screen.velocity, scale.u),
+                  threshold(screen.acceleration, scale.a), screen.force * scale.f};
+    };
+    const auto widen = [](Zone& all, const Zone& part) {
+      all = {0, std::max(all.u, part.u), std::max(all.a, part.a), std::max(all.f, part.f)};
+    };
+    each_piece([&](Index row, const Piece& piece, Index number, double* scratch) {
+      if (!piece.waves && screen.record_peaks) return;
+      const Series series = row_of(records_, row);
+      Zone* const own = &zones[row * per_row];
+      for (Index z = piece.first; z < piece.last; ++z) {
+        const Zone scale = kernels().peaks(series, z ? stops_[z - 1] : 0, stops_[z]);
+        widen(largest[number], scale);
+        own[z] = limits(stops_[z], scale);
+      }
+      if (piece.waves) solve(row, piece, own + piece.first, scratch);
+    });
+
+    const Index pieces = static_cast<Index>(pieces_.size());
+    for (Index row = 0; row < records_.rows; ++row) {
+      Zone& all = largest[row * pieces];
+      for (Index p = 1; p < pieces; ++p) widen(all, largest[row * pieces + p]);
+      if (const double* given = screen.record_peaks) {
+        all = {0, given[3 * row], given[3 * row + 1], given[3 * row + 2]};
+      }
     }
-    if (const double* given = screen.record_peaks) {
-      all = {0, given[3 * row], given[3 * row + 1], given[3 * row + 2]};
-    }
-    for (Index p = 0; p < per_row; ++p) {
-      const Zone scale = parts.is_wave[p] ? zone[p] : all;
-      zone[p] = {zone[p].stop, threshold(screen.velocity, scale.u),
-                 threshold(screen.acceleration, scale.a), screen.force * scale.f};
+    each_piece([&](Index row, const Piece& piece, Index, double* scratch) {
+      const Zone zone = limits(piece.stop, largest[row * pieces]);
+      if (!piece.waves) solve(row, piece, &zone, scratch);
+    });
+  }
+
+  void cut(Segments waves) {
+    const Index size = std::max<Index>(1 << 12, 32 * options_.ntime);
+    Index at = 0;
+    const auto add = [&](Index stop, bool wave) {
+      const Index zone = static_cast<Index>(stops_.size());
+      if (!wave || pieces_.empty() || !pieces_.back().waves || at - pieces_.back().start >= size) {
+        pieces_.push_back({zone, zone, at, at, wave});
+      }
+      pieces_.back().last = zone + 1;
+      stops_.push_back(pieces_.back().stop = at = stop);
+    };
+    for (Index w = 0; w <= waves.count; ++w) {
+      const Index start = w < waves.count ? waves.bounds[2 * w] : records_.length;
+      while (at < start) add(std::min(start, at + 8 * size), false);
+      if (w < waves.count) add(waves.bounds[2 * w + 1], true);
     }
   }
-  return zones;
-}
+
+  template <class Body>
+  void each_piece(const Body& body) const {
+    const Index pieces = static_cast<Index>(pieces_.size());
+    const Index samples = records_.rows * records_.length, total = records_.rows * pieces;
+    // Long ranges, so that two threads seldom fault in the same huge page.
+    const Index least = 1 + (Index{1} << 18) / (1 + samples / total);
+    parallel_ranges(total, samples, least, kernels().two_point_scratch(options_), threads_,
+                    [&](Index begin, Index end, double* scratch) {
+                      for (Index i = begin; i < end; ++i)
+                        body(i / pieces, pieces_[i % pieces], i, scratch);
+                    });
+  }
+
+  // The intervals whose midpoints lie in a piece.
+  void solve(Index row, const Piece& piece, const Zone* zone, double* scratch) const {
+    const auto before = [&](Index sample) {
+      return std::min(count_, result_count(sample - options_.ntime / 2, 1, options_.stride));
+    };
+    const Index lead = piece.waves ? std::min<Index>(piece.stop - piece.start, 1 << 13) : 0;
+    solve(row, before(piece.start), before(piece.stop), zone, scratch, lead);
+  }
+
+  void solve(Index row, Index first, Index last, const Zone* zone, double* scratch,
+             Index lead) const {
+    if (first == last) return;
+    TwoPoint local = options_;
+    double* details[kDetailCount];
+    if (options_.details) {
+      for (int d = 0; d < kDetailCount; ++d) details[d] = options_.details[d] + row * count_;
+      local.details = details;
+    }
+    kernels().two_point(
+        {row_of(records_, row), model_, first, last, advanced(out_, row * count_), scratch, lead},
+        local, zone);
+  }
+
+  const Records& records_;
+  const Model model_;
+  const TwoPoint& options_;
+  const Coefficients out_;
+  const int threads_;
+  const Index count_;
+  std::vector<Index> stops_;
+  std::vector<Piece> pieces_;
+};
 
 }  // namespace
 
 void two_point(const Records& records, Model model, const TwoPoint& options, Coefficients out,
                int threads) {
-  const Index count = result_count(records.length, options.ntime + 1, options.stride);
-  const Index total = records.rows * count;
-  if (total == 0) return;
-  std::vector<Zone> zones;
-  if (options.screen) zones = screening_zones(records, *options.screen, threads);
-  const Index zones_per_row = static_cast<Index>(zones.size()) / records.rows;
-  const Kernels& isa = kernels();
-
-  const auto solve = [&](Index begin, Index end, double* scratch) {
-    for_rows(begin, end, count, [&](Index row, Index first, Index last) {
-      TwoPoint local = options;
-      double* details[kDetailCount];
-      if (options.details) {
-        for (int d = 0; d < kDetailCount; ++d) details[d] = options.details[d] + row * count;
-        local.details = details;
-      }
-      const Zone* zone = zones.data() + row * zones_per_row;
-      zone =
-          std::upper_bound(zone, zone + zones_per_row, first * options.stride + options.ntime / 2,
-                           [](Index middle, const Zone& z) { return middle < z.stop; });
-      isa.two_point({row_of(records, row), model, first, last, advanced(out, row * count), scratch},
-                    local, zone);
-    });
-  };
-  const bool endpoint = options.procedure == Procedure::kEndpoint;
-  parallel_ranges(total, endpoint ? total : records.rows * records.length, 1 << 18,
-                  isa.two_point_scratch(options), threads, solve);
+  Solver(records, model, options, out, threads).run();
 }
 
 }  // namespace morisonkern::core

@@ -132,7 +132,7 @@ def mean_and_spread(signal: Signal) -> tuple[float, float]:
         deviations = values - mean
         return len(values), mean, np.einsum("i,i", deviations, deviations)
 
-    found = parallel_map(moments, spans(len(signal), 1 << 17))
+    found = parallel_map(moments, spans(len(signal), 1 << 16))
     counts, means, squares = np.reshape(found, (-1, 3)).T
     if not counts.any():
         return np.nan, np.nan

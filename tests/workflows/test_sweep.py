@@ -8,7 +8,7 @@ from records import PILE, frame_of, storm
 
 import morisonkern as mk
 from morisonkern.hydro import _reduce
-from morisonkern.workflows import _grid, save_sweep
+from morisonkern.workflows import _grid, _sketch, save_sweep
 
 FILTERS = [mk.LowPass(0.15, 0.1), mk.LowPass(0.6), None]
 
@@ -29,7 +29,7 @@ def statistics(table):
 
 @pytest.mark.parametrize("stride", [1, 3])
 def test_cells_match_single_runs(backend, stride):
-    record = storm()
+    record = storm(900)
     record.force[1000:1020] = np.nan
     grid = {
         "filter": FILTERS[1:],
@@ -60,6 +60,17 @@ def test_the_force_error_is_on_a_sample_that_the_solve_did_not_use():
         np.nanmedian(abs(mk.hydro.morison_force(u, a, PILE, cd, cm) - f)) / record.force.std()
     )
     assert mk.sweep(record, PILE, ntime=6).force_error.item() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("kind", ["heavy tails", "periodic", "repeats", "infinite"])
+def test_selected_quartiles_are_exact(kind, backend):
+    values = np.random.default_rng(0).standard_cauchy(300_001)
+    values[::3] = np.nan
+    values[::67] += 5 * (kind == "periodic")
+    values = np.round(values) if kind == "repeats" else values
+    values[values > 9] = np.inf if kind == "infinite" else 9
+    found = _sketch.Sketch.of(values, 5, backend).points[1:4]
+    np.testing.assert_allclose(found, np.nanquantile(values, [0.25, 0.5, 0.75]), 1e-14)
 
 
 def test_each_filter_is_applied_once(monkeypatch):

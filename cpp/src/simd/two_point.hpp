@@ -105,7 +105,7 @@ class Intervals {
     const Index stride = options_.stride, at = k * stride - rows.origin, padded = round_up(count);
     const Series& s = task_.series;
     const Coefficients& out = task_.out;
-    const Index lead = half_ == 1 ? kBlock : means_span(options_);
+    const Index lead = larger(task_.lead, half_ == 1 ? kBlock : means_span(options_));
     const Index input = (k * stride + options_.ntime + lead) * (s.u.single ? 4 : 8);
     const Index output = (k + kBlock) * 8;
     RowBlock block{{},

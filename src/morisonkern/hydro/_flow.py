@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from .. import _ranges as ranges
-from .._checks import Ints
+from .._checks import Floats, Ints
 from .._member import Member
 from .._record import Record
 from .._signal import Keeper, Signal, combined, in_memory
+from ..kernels._segments import survey
 from ..signals._differentiate import FilterReport
 from ..signals._shift import SHIFT_REACH, delayed
 
@@ -41,11 +42,15 @@ class Motion:
 
 @dataclass(kw_only=True)
 class Flow(Motion):
-    """``gaps`` are where u, a or f is not finite, and ``edges`` where a filter lacked samples."""
+    """``gaps`` are where u, a or f is not finite, and ``edges`` where a filter lacked samples.
+
+    ``peaks`` are the largest |u|, |a| and |f|, which screen the intervals that lie in no wave.
+    """
 
     f: Signal
     lift: Signal | None
     gaps: Ints
+    peaks: Floats
     edges: Ints
     shifted_out: int
 
@@ -82,11 +87,13 @@ def with_force(motion: Motion, record: Record, lag: float = 0.0, keep: Keeper = 
         f, lift = (x if x is None else keep(combined(lambda v: v * span, x)) for x in (f, lift))
     if motion.rig_force is not None:
         f = keep(combined(np.add, f, motion.rig_force))
+    gaps, peaks = zip(*(survey(x) for x in (motion.u, motion.a, f)), strict=True)
     return Flow(
         **{**vars(motion), "rig_force": None},
         f=f,
         lift=lift,
-        gaps=ranges.union(*map(ranges.gaps, (motion.u, motion.a, f))),
+        gaps=ranges.union(*gaps),
+        peaks=np.array(peaks),
         edges=ranges.around(motion.holes, motion.reach, length),
         shifted_out=abs(round(shift)),
     )

@@ -9,6 +9,7 @@ from .._checks import Floats
 from .._member import Member
 from .._record import Record
 from .._signal import Computed, Keeper, Signal, combined, in_memory
+from ..kernels._segments import survey
 from ..signals._differentiate import Filtered, filtered
 from ..signals._filters import Filter, LowPass, highest_frequency, widest_low_pass
 from ._flow import Motion
@@ -24,7 +25,7 @@ def reduce(record: Record, member: Member, rig: Rig, keep: Keeper = in_memory) -
         motion.rig_force = combined(lambda acceleration: excess * acceleration, body_acceleration)
     if work.filters:
         motion.reach = max(motion.reach, *(result.reach for result in work.filters))
-        motion.holes = ranges.union(*(ranges.gaps(result.signal) for result in work.filters))
+        motion.holes = ranges.union(*(survey(result.signal)[0] for result in work.filters))
         motion.report = work.filters[0].report()
         motion.warnings = sorted({result.warning for result in work.filters if result.warning})
     elif rig.filter is not None:

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .. import _ranges as ranges
 from .._checks import FlagBits, Floats, Ints, Samples
 from .._flags import Flag
 from .._member import Member
-from .._signal import Signal, segment_batches, spans
+from .._signal import BLOCK, Signal, segment_batches, spans
 from .._threads import thread_count
 from ._backend import select
 from ._result import Coefficients, allocate, outputs
@@ -68,16 +69,24 @@ def extremes(
     return table[:, 0], table[:, 1]
 
 
-def finite_range(signal: Signal, backend: str | None = None) -> tuple[float, float]:
-    """The smallest and largest finite sample; (inf, -inf) if there is none."""
-    blocks = np.array(spans(len(signal), 1 << 16), np.int64).reshape(-1, 2)
-    low, high = extremes(signal, blocks, backend, skip_gaps=True)
-    return float(low.min(initial=np.inf)), float(high.max(initial=-np.inf))
+def survey(signal: Signal, backend: str | None = None) -> tuple[Ints, float]:
+    """The runs of samples that are not finite, and the largest size of those that are."""
+    gaps, peak = [ranges.empty()], 0.0
+    for start, stop in spans(
+        len(signal), len(signal) + 1 if isinstance(signal, np.ndarray) else BLOCK
+    ):
+        values = signal[start:stop]
+        blocks = np.array(spans(len(values), 1 << 16), np.int64)
+        table = np.empty((len(blocks), 3))
+        select(backend).segment_extremes(values, blocks, table, thread_count())
+        peak = max(peak, -table[:, 0].min(), table[:, 1].max())
+        for i, j in blocks[table[:, 2] > 0].tolist():
+            gaps.append(ranges.runs(~np.isfinite(values[i:j])) + start + i)
+    return ranges.union(*gaps), float(peak)
 
 
 def finite_peak(signal: Signal, backend: str | None = None) -> float:
-    low, high = finite_range(signal, backend)
-    return max(0.0, -low, high)
+    return survey(signal, backend)[1]
 
 
 def count_flags(flags: FlagBits, bounds: Ints, backend: str | None = None) -> dict[Flag, Ints]:

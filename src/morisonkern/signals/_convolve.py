@@ -13,8 +13,8 @@ from .._threads import parallel_map, split_evenly, thread_count
 from . import _fftw
 from ._gaps import bridged
 
-_BATCH_SAMPLES = 1 << 16
-_BATCHES_PER_THREAD = 3
+_BATCH_SAMPLES = 1 << 17
+_BATCHES_PER_THREAD = 2
 # A transform spreads a sample's rounding error over its whole block. Where one sample is this many
 # times the usual size, that would show, so the block is convolved directly.
 _OUTLIER = 1e7

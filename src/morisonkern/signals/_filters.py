@@ -1,5 +1,6 @@
 """The three ways to keep noise out of a derivative."""
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -42,7 +43,7 @@ class LowPass:
         reach = self.reach(dt)
         lag = np.arange(-reach, reach + 1)
         edge = 2 * (self.cutoff + transition_width(self, dt) / 2) * dt
-        taps = edge * np.sinc(edge * lag) * np.kaiser(2 * reach + 1, _KAISER_BETA)
+        taps = edge * np.sinc(edge * lag) * _kaiser(reach)
         if derivative == 0:
             return taps / taps.sum()
         # Differentiating the windowed response, rather than windowing a differentiator, keeps the
@@ -54,6 +55,11 @@ class LowPass:
         if derivative == 2:
             taps -= taps.sum() * self.taps(dt)
         return taps / (taps * (-lag * dt) ** derivative / derivative).sum()
+
+
+@functools.lru_cache(4)
+def _kaiser(reach: int) -> Floats:
+    return np.kaiser(2 * reach + 1, _KAISER_BETA)
 
 
 def transition_width(low_pass: LowPass, dt: float) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import _checks as checks
 from .. import _ranges as ranges
-from .._checks import Floats, Ints
+from .._checks import Ints
 from .._member import Member
 from .._record import Record, with_channels
 from .._signal import Keeper, Signal, combined, sliced
@@ -25,16 +25,12 @@ _EXCERPT = 1 << 18
 
 @dataclass
 class Basis:
-    """All that is settled from the whole record before any table is made.
-
-    ``peaks`` are the largest |u|, |a| and |f|, which screen the intervals that lie in no wave.
-    """
+    """All that is settled from the whole record before any table is made."""
 
     flow: Flow
     waves: Ints
     level: float
     hysteresis: float
-    peaks: Floats
     lag: float
     force_offset: float
 
@@ -94,10 +90,10 @@ def settle(record: Record, motion: Motion, settings: Settings, keep: Keeper) -> 
         offset = _found_offset(flow, offset, settings.backend)
     if shift := offset:
         flow.f = keep(combined(lambda f: f - shift, flow.f))
+        flow.peaks[2] = finite_peak(flow.f)
     level, hysteresis = crossing_rule(flow.wave_signal, settings.level, settings.hysteresis)
     waves = find_waves(flow.wave_signal, level, hysteresis)
-    peaks = np.array([finite_peak(x, settings.backend) for x in flow.arrays])
-    return Basis(flow, waves, level, hysteresis, peaks, lag, offset)
+    return Basis(flow, waves, level, hysteresis, lag, offset)
 
 
 def liveliest(force: Signal) -> tuple[int, int]:

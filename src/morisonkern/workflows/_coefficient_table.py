@@ -250,7 +250,7 @@ def _edges(name: str, bins: Any, usable: Callable[[], Iterable[Columns]]) -> Any
         return np.linspace(low, high, count + 1)
     values = Sketch.of(np.empty(0), _POINTS)
     for rows in usable():
-        values = Sketch.merged([values, Sketch.of(rows[name], _POINTS)])
+        values = Sketch.merged([values, Sketch.of(rows[name].astype(np.float64), _POINTS)])
     if values.count == 0:
         raise ValueError(f"no coefficient has a value of {name}")
     return automatic_edges(values, count)

@@ -2,17 +2,20 @@
 
 import functools
 import itertools
+import threading
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from .._checks import Floats
+from .._checks import Samples
 from .._member import Member
 from .._record import Record
 from .._signal import mean_and_spread, spans
 from .._threads import parallel_map
+from ..kernels._result import Coefficients, allocate, outputs
+from ..kernels._selection import force_errors
 from ._basis import Basis, motion_of, settle
 from ._settings import Settings
 from ._tables import rows_from, solve_intervals, solve_windows
@@ -75,8 +78,23 @@ def tally_record(
     return tallies, list(dict.fromkeys(warnings))
 
 
+class _Buffers(threading.local):
+    """Each thread's arrays, kept from cell to cell: fresh pages cost as much as the solves."""
+
+    def __init__(self, size: int) -> None:
+        self.spare, self._results = np.empty(size), allocate((0,))
+
+    def results(self, shape: tuple[int, ...]) -> Coefficients:
+        if len(self._results.cd) < shape[0]:
+            self._results = allocate((max(shape[0], len(self.spare)),))
+        cd, cm, condition, flags = outputs(self._results)
+        return Coefficients(
+            cd[: shape[0]], cm[: shape[0]], condition[: shape[0]], flags[: shape[0]]
+        )
+
+
 def _tally_basis(basis: Basis, settings: Settings, grid: Grid, exact: bool) -> dict[Cell, Tally]:
-    length, stride = len(basis.flow.u), settings.stride
+    flow, length, stride = basis.flow, len(basis.flow.u), settings.stride
     horizon = max(1, round(_HORIZON * basis.wave_length))
     cells = {
         (table, *index): replace(settings, **chosen)
@@ -87,32 +105,28 @@ def _tally_basis(basis: Basis, settings: Settings, grid: Grid, exact: bool) -> d
         cell: own.ntime + 1 if cell[0] == "intervals" else own.window or basis.wave_length
         for cell, own in cells.items()
     }
-    scale = mean_and_spread(basis.flow.f)[1]
+    buffers = _Buffers(length if exact else min(length, _PIECE))
+    scale = 1 / (mean_and_spread(flow.f)[1] or np.nan)
 
-    def tally(start: int, stop: int, terms: tuple[Floats, ...], cell: Cell) -> Tally:
+    def tally(start: int, stop: int, arrays: list[Samples], cell: Cell) -> Tally:
         rows = rows_from(start, stop, length, sizes[cell], stride)
         if cell[0] == "intervals":
-            results = solve_intervals(basis, cells[cell], rows, detailed=False)
+            results = solve_intervals(
+                basis, cells[cell], rows, detailed=False, allocate=buffers.results
+            )
         else:
             results = solve_windows(basis, cells[cell], sizes[cell], rows)
         first = max(0, rows[0] * stride - start) + sizes[cell] - 1 + horizon
-        return Tally.of(results, [values[first::stride] for values in terms], exact)
+        ahead = [values[first::stride] for values in arrays]
+        error = force_errors(
+            results["cd"], results["cm"], ahead, flow.member, scale, buffers.spare, settings.backend
+        )
+        return Tally.of(results, error, exact, settings.backend)
 
     tallies: dict[Cell, Tally] = {}
     for start, stop in spans(length, length if exact else _PIECE):
-        terms = _terms(basis, slice(start, stop + max(sizes.values()) + horizon), scale)
-        found = parallel_map(functools.partial(tally, start, stop, terms), list(cells))
+        arrays = [x[start : stop + max(sizes.values()) + horizon] for x in flow.arrays]
+        found = parallel_map(functools.partial(tally, start, stop, arrays), list(cells))
         for cell, part in zip(cells, found, strict=True):
             tallies[cell] = Tally.merged([tallies[cell], part]) if start else part
     return tallies
-
-
-@np.errstate(all="ignore")
-def _terms(basis: Basis, part: slice, scale: float) -> tuple[Floats, Floats, Floats]:
-    u, a, f = (np.asarray(x[part], np.float64) for x in basis.flow.arrays)
-    member, inverse = basis.flow.member, 1 / np.float64(scale)
-    return (
-        member.drag_factor * inverse * u * abs(u),
-        member.inertia_factor * inverse * a,
-        inverse * f,
-    )

@@ -63,7 +63,7 @@ class Prepared:
             "window": self.window,
             "level": basis.level,
             "hysteresis": basis.hysteresis,
-            "peaks": dict(zip("uaf", basis.peaks.tolist(), strict=True)),
+            "peaks": dict(zip("uaf", flow.peaks.tolist(), strict=True)),
             "lag": basis.lag,
             "force_offset": basis.force_offset,
             "noise": self.noise,

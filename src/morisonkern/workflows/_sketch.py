@@ -6,36 +6,39 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._checks import Floats
+from ..kernels._selection import between, select_quantiles
 
 _HUGE = 1e150
 # Selection beats sorting for a few quantiles of many values.
-_MOST_SELECTED, _LEAST_SELECTED = 5, 1000
+_MOST_SELECTED = 5
 
 
 @dataclass(frozen=True, eq=False)
 class Sketch:
     """``points`` are the quantiles of ``count`` values, at levels evenly spaced from 0 to 1.
 
-    Those of one batch are exact. Merging moves a quantile's level by up to about one spacing.
+    Those of one batch are exact. Merging moves a quantile's level by up to about one spacing. A
+    sketch of 5 points or fewer is not for merging, and may lack its two ends.
     """
 
     count: int
     points: Floats
 
     @classmethod
-    def of(cls, values: Floats, size: int) -> "Sketch":
+    def of(cls, values: Floats, size: int, backend: str | None = None) -> "Sketch":
         """NaN values are left out."""
-        ordered = values[values == values]
-        if len(ordered) == 0:
+        levels = np.linspace(0, 1, size)
+        if size <= _MOST_SELECTED and (
+            found := select_quantiles(values, levels[1:-1].tolist(), backend)
+        ):
+            return cls(found[0], np.array([np.nan, *found[1], np.nan]))
+        ordered = np.sort(values)
+        count = int(np.searchsorted(ordered, np.nan))
+        if count == 0:
             return cls(0, np.full(size, np.nan))
-        at = np.linspace(0, len(ordered) - 1, size)
+        at = levels * (count - 1)
         low, high = at.astype(np.int64), np.ceil(at).astype(np.int64)
-        if size > _MOST_SELECTED or len(ordered) < _LEAST_SELECTED:
-            ordered.sort()
-            return cls(len(ordered), _between(ordered[low], ordered[high], at - low))
-        inner = _select(ordered, low[1:-1].tolist())
-        lows, highs = np.array([[ordered.min()] * 2, *inner, [ordered.max()] * 2]).T
-        return cls(len(ordered), _between(lows, highs, at - low))
+        return cls(count, between(ordered[low], ordered[high], at - low))
 
     @classmethod
     def merged(cls, sketches: Sequence["Sketch"]) -> "Sketch":
@@ -66,21 +69,3 @@ class Sketch:
     def spread(self) -> float:
         """The interquartile range."""
         return self.quantile(0.75) - self.quantile(0.25)
-
-
-def _select(values: Floats, ranks: list[int], above: float = np.inf) -> list[tuple[float, float]]:
-    """The value of each rank, and of the next. One rank at a time is NumPy's vectorised path."""
-    if not ranks:
-        return []
-    middle = len(ranks) // 2
-    rank = ranks[middle]
-    values.partition(rank)
-    lower, upper = values[:rank], values[rank + 1 :]
-    found = float(values[rank]), float(upper.min(initial=above))
-    later = [other - rank - 1 for other in ranks[middle + 1 :]]
-    return [*_select(lower, ranks[:middle], found[0]), found, *_select(upper, later, above)]
-
-
-def _between(low: Floats, high: Floats, part: Floats) -> Floats:
-    with np.errstate(all="ignore"):
-        return np.where((low == high) | (part == 0), low, low * (1 - part) + high * part)

@@ -1,5 +1,6 @@
 """The second half of the pipeline: the rows that begin in one chunk of a prepared record."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..hydro._parameters import is_instantaneous
 from ..hydro._wave_properties import LIFT_COLUMNS, lift_properties
 from ..io._parts import Columns, timestamps
 from ..kernels._axes import result_count
-from ..kernels._result import Coefficients
+from ..kernels._result import Coefficients, allocate
 from ..kernels._segments import count_flags
 from ..kernels._sliding import sliding_fit
 from ..kernels._stderr import add_two_point_stderr
@@ -45,6 +46,7 @@ def solve_intervals(
     *,
     detailed: bool,
     noise: float | None = None,
+    allocate: Callable[[tuple[int, ...]], Coefficients] = allocate,
 ) -> Columns:
     """Intervals ``rows[0]`` to ``rows[1] - 1``, screened by the whole of each wave they touch."""
     flow, (first, last), stride = basis.flow, rows, settings.stride
@@ -52,12 +54,13 @@ def solve_intervals(
     start, stop, waves = (start, stop, waves) if last > first else (0, 0, waves[:0])
     arrays = flow.u[start:stop], flow.a[start:stop], flow.f[start:stop]
     details: dict[str, Floats] = {}
+    out = allocate((result_count(len(arrays[0]), settings.ntime + 1, stride),))
     if settings.screen is not None or detailed:
         screen = settings.screen or DEFAULT_SCREEN
-        options = {"stride": stride, "detailed": detailed, **settings.solve}
-        result, details = screened_part(arrays, flow.member, screen, waves, basis.peaks, **options)
+        options = {"stride": stride, "detailed": detailed, "out": out, **settings.solve}
+        result, details = screened_part(arrays, flow.member, screen, waves, flow.peaks, **options)
     if settings.screen is None:
-        result = two_point(*arrays, flow.member, stride=stride, **settings.solve)
+        result = two_point(*arrays, flow.member, stride=stride, out=out, **settings.solve)
     if noise is not None:
         add_two_point_stderr(
             result,
@@ -193,32 +196,29 @@ class _Chunk:
     def placed(self, columns: Columns, rows: tuple[int, int], span: int) -> Columns:
         """Adds the time and wave of each row's centre, and its parameters."""
         first, count, stride = rows[0], rows[1] - rows[0], self.settings.stride
-        time, dt = np.empty(count), self.basis.flow.dt
-
-        def centres(low: int, high: int) -> Any:
-            return np.arange(
-                (first + low) * stride + (span - 1) / 2,
-                (first + high) * stride + (span - 1) / 2,
-                stride,
-            )
+        time, wave, dt = np.empty(count), np.empty(count, np.int32), self.basis.flow.dt
+        steps = stride * np.arange(min(count, 1 << 15)) + (span - 1) / 2
 
         def fill(part: tuple[int, int]) -> None:
-            for low, high in spans(part[1] - part[0], 1 << 14):
-                positions = centres(part[0] + low, part[0] + high)
-                positions *= dt
-                np.add(positions, self.prepared.start, out=time[part[0] + low : part[0] + high])
+            for low, high in spans(part[1] - part[0], 1 << 15):
+                own = time[part[0] + low : part[0] + high]
+                np.add(steps[: high - low], (first + part[0] + low) * stride, out=own)
+                own *= dt
+                own += self.prepared.start
+            wave[part[0] : part[1]] = self.wave_numbers((first + part[0], first + part[1]), span)
 
         parallel_map(fill, spans(count))
-        placed = {"time": time, **columns, "wave": self.wave_numbers(rows, span)}
+        placed = {"time": time, **columns, "wave": wave}
         if self.names:
-            placed |= self.quantities.at(
-                self.names, centres(0, count), columns["cd"], columns["cm"]
-            )
+            centres = stride * np.arange(*rows) + (span - 1) / 2
+            placed |= self.quantities.at(self.names, centres, columns["cd"], columns["cm"])
         return placed
 
     def wave_numbers(self, rows: tuple[int, int], span: int) -> Any:
         waves = self.basis.waves
-        low, high = np.searchsorted(waves[:, 0], [self.start, self.stop + span]).tolist()
+        low, high = np.searchsorted(
+            waves[:, 0], self.settings.stride * np.array(rows) + [0, span]
+        ).tolist()
         low = max(0, low - 1)
         edges = np.clip(self.centred_in(waves[low:high], span), *rows).ravel()
         numbers = np.full(len(edges) + 1, -1, np.int32)

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import Floats
+from .._checks import FlagBits, Floats
 from .._flags import Flag
-from .._signal import spans
 from ..io._parts import Columns
 from ._sketch import Sketch
 
@@ -23,6 +22,11 @@ STATISTICS = {
     "force_error": "median error of the force ahead, over its std",
 }
 _MERGEABLE = 1025
+_LOST = Flag.NONFINITE | Flag.SINGULAR | Flag.SMALL_FORCE | Flag.INERTIA_ONLY | Flag.DRAG_ONLY
+
+
+def _count(flags: FlagBits, wanted: Flag) -> int:
+    return int(np.count_nonzero(flags & wanted.value))
 
 
 @dataclass(frozen=True)
@@ -40,26 +44,18 @@ class Tally:
     error: Sketch
 
     @classmethod
-    def of(cls, results: Columns, ahead: Sequence[Floats], exact: bool) -> "Tally":
-        """``ahead`` holds x, y and f, over the force's std, at the sample that each result is to
-        predict. An ``exact`` tally is quicker, but cannot be merged.
-        """
+    def of(cls, results: Columns, error: Floats, exact: bool, backend: str | None) -> "Tally":
+        """An ``exact`` tally is quicker, but cannot be merged."""
         cd, cm, flags = results["cd"], results["cm"], results["flags"]
-        error = np.empty(min(len(cd), len(ahead[0])))
-        with np.errstate(all="ignore"):
-            for start, stop in spans(len(error), 1 << 15):
-                x, y, f = (values[start:stop] for values in ahead)
-                np.abs(cd[start:stop] * x + cm[start:stop] * y - f, out=error[start:stop])
-        whole = np.count_nonzero((cd == cd) & (cm == cm))
         quartiles, median = (5, 3) if exact else (_MERGEABLE, _MERGEABLE)
         return cls(
-            solved=len(cd) - int(np.count_nonzero(flags & Flag.NONFINITE.value)),
-            whole=int(whole),
-            negative=int(np.count_nonzero(flags & Flag.NEGATIVE_CD.value)),
-            cd=Sketch.of(cd, quartiles),
-            cm=Sketch.of(cm, quartiles),
-            condition=Sketch.of(results["condition"], median),
-            error=Sketch.of(error, median),
+            solved=len(cd) - _count(flags, Flag.NONFINITE),
+            whole=len(cd) - _count(flags, _LOST),
+            negative=_count(flags, Flag.NEGATIVE_CD),
+            cd=Sketch.of(cd, quartiles, backend),
+            cm=Sketch.of(cm, quartiles, backend),
+            condition=Sketch.of(results["condition"], median, backend),
+            error=Sketch.of(error, median, backend),
         )
 
     @classmethod

@@ -18,7 +18,7 @@ from .header import find_header
 from .layout import find_layout
 
 _BY_LINE_UNDER = 1 << 15
-_LONGEST_HEAD = 1 << 22
+_FEW_LINES, _LONGEST_HEAD = 240, 1 << 22
 _NULLS = ["", "NaN", "NAN", "nan", "NA", "N/A", "n/a", "null", "NULL", "#N/A"]
 
 
@@ -34,8 +34,14 @@ class TextTable(Table):
             if head[:512].count(0) > 4:
                 raise ReadError("it is binary, and not in a format that morisonkern reads")
             raw = head.splitlines(keepends=True)[: -1 if len(block) > _LONGEST_HEAD else None]
-            lines = [decoded(line).rstrip("\r\n") for line in raw]
-            layout = find_layout(lines, options.separator, options.decimal, words)
+            # Most headers are short, and archives have many files, so a few lines are tried first.
+            for count in (_FEW_LINES, len(raw)):
+                lines = [decoded(line).rstrip("\r\n") for line in raw[:count]]
+                layout = find_layout(lines, options.separator, options.decimal, words)
+                if count >= len(raw) or (
+                    layout and layout.first_line < count // 4 and len(layout.rows) > 12
+                ):
+                    break
             if layout or len(head) >= _LONGEST_HEAD:
                 break
         if layout is None:

@@ -1,5 +1,6 @@
 """The Numba back end: the functions of the C++ module, with the same arguments."""
 
+from .brackets import force_errors, gather_brackets
 from .segments import count_flags, segment_extremes, segment_fit
 from .sliding import sliding_fit
 from .stream import Stream
@@ -9,6 +10,8 @@ from .two_point import two_point
 __all__ = [
     "Stream",
     "count_flags",
+    "force_errors",
+    "gather_brackets",
     "instruction_set",
     "moving_sum",
     "segment_extremes",

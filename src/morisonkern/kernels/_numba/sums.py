@@ -32,23 +32,22 @@ def fill_weights(f: Samples, power: float, to: Floats) -> None:
 
 
 @kernel
-def sum_by_doubling(values: Floats, spare: Floats, window: int, to: Floats) -> None:
-    """Sum each window from runs of 1, 2, 4, ... samples. ``values`` and ``spare`` are spoilt."""
-    to[:] = 0.0
+def sum_by_runs(values: Floats, spare: Floats, window: int, to: Floats) -> None:
+    """Sum each window from runs of 1, 4, 16, ... samples. ``values`` and ``spare`` are spoilt."""
     length, run, taken = len(to) + window - 1, 1, 0
     while True:
-        if window & run:
+        for _ in range(window // run % 4):
             part = values[taken:]
             for i in range(len(to)):
-                to[i] += part[i]
+                to[i] = to[i] + part[i] if taken else part[i]
             taken += run
-        if 2 * run > window:
+        if 4 * run > window:
             return
-        length -= run
-        later = values[run:]
+        length -= 3 * run
+        second, third, fourth = values[run:], values[2 * run :], values[3 * run :]
         for i in range(length):
-            spare[i] = values[i] + later[i]
-        values, spare, run = spare, values, 2 * run
+            spare[i] = (values[i] + second[i]) + (third[i] + fourth[i])
+        values, spare, run = spare, values, 4 * run
 
 
 @kernel
@@ -58,7 +57,7 @@ def _moving_sum(x: Samples, window: int, out: Floats, begin: int, end: int) -> N
     for start in range(begin, end, span):
         count = min(span, end - start)
         gather(x, start, 1, values[: count + window - 1])
-        sum_by_doubling(values, spare, window, out[start : start + count])
+        sum_by_runs(values, spare, window, out[start : start + count])
 
 
 def moving_sum(x: Samples, window: int, out: Floats, threads: int) -> None:

@@ -21,7 +21,7 @@ from .screening import (
     zones,
 )
 from .sliding import Outputs
-from .sums import gather, sum_by_doubling
+from .sums import gather, sum_by_runs
 
 Flow = tuple[Samples, Samples, Samples]
 
@@ -59,7 +59,7 @@ def _rows(
         gather(flow[c % 3], start, 1, values)
         if c == 3:
             _square_signed(values, values)
-        sum_by_doubling(work[0], work[1], half, means)
+        sum_by_runs(work[0], work[1], half, means)
         for i in range(len(means)):
             means[i] *= 1 / half
         gather(means, 0, stride, first)
