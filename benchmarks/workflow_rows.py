@@ -1,0 +1,172 @@
+"""Whole jobs against scripts that do the same, and against bare input and output."""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+import pyarrow.parquet as pq
+
+import morisonkern as mk
+
+from .measure import DT, FACTORS, MEMBER, Row, best_times, flow, in_new_process, memory_status
+
+_LOW_PASS, _WINDOW, _GROUP = mk.LowPass(0.5), 160, 1 << 20
+_TABLES = ("intervals", "windows", "waves")
+
+
+def _tables(record: mk.Record) -> list[object]:
+    analysis = mk.analyze(record, MEMBER, filter=_LOW_PASS, window=_WINDOW)
+    return [getattr(analysis, table) for table in _TABLES]
+
+
+def analyze_memory(size: int) -> list[float]:
+    """The growth of the process, and the bytes of the inputs and of the tables."""
+    u, _, f = flow(5000)
+    _tables(mk.Record(DT, velocity=u, force=f))
+    before = memory_status("VmRSS")
+    u, f = flow(size)[::2]
+    tables = _tables(mk.Record(DT, velocity=u, force=f))
+    held = u.nbytes + f.nbytes + sum(int(table.memory_usage().sum()) for table in tables)
+    return [memory_status("VmHWM") - before, held]
+
+
+def analyze(size: int) -> Iterator[Row]:
+    from . import scripts
+
+    u, _, f = flow(size)
+    ours = partial(_tables, mk.Record(DT, velocity=u, force=f))
+    theirs = partial(scripts.analyze, u, f, DT, FACTORS, _LOW_PASS.taps(DT, 1), 4, _WINDOW)
+    for mine, other in zip(ours(), theirs()[1:], strict=True):
+        np.testing.assert_allclose(mine.cd.median(), other.cd.median(), rtol=0.01)
+    mine, other = best_times(ours, theirs, rounds=4)
+    yield Row("analyze", "time", mine, unit=" s")
+    yield Row("analyze", "faster than a script", other / mine, ">", 5)
+    peak, held = in_new_process(analyze_memory, size)
+    yield Row("analyze", "peak memory over inputs plus outputs", peak / held, "<", 1.5)
+
+
+def sweep(size: int) -> Iterator[Row]:
+    from . import scripts
+
+    u, _, f = flow(max(size // 10, 20_000))
+    filters, ntimes = [mk.LowPass(cutoff / 10) for cutoff in range(3, 11)], range(1, 33)
+    ours = partial(
+        mk.sweep, mk.Record(DT, velocity=u, force=f), MEMBER, filter=filters, ntime=ntimes
+    )
+    cells = ours().to_dataframe().iloc[:, :8]
+    start = time.perf_counter()
+    expected = scripts.sweep(u, f, FACTORS, [x.taps(DT, 1) for x in filters], ntimes)
+    other = time.perf_counter() - start
+    np.testing.assert_allclose(cells, expected, rtol=0.1 if len(u) < 1e6 else 0.01)
+    yield Row(
+        "sweep, 32 ntime by 8 filters",
+        "faster than a loop",
+        other / best_times(ours, rounds=2)[0],
+        ">",
+        10,
+    )
+
+
+def _columns(size: int, first: int = 0) -> pa.Table:
+    u, _, f = flow(size)
+    return pa.table({"time": DT * np.arange(first, first + size), "velocity": u, "force": f})
+
+
+def _write_csv(path: Path, size: int) -> None:
+    table = _columns(size)
+    pyarrow.csv.write_csv(
+        pa.table({name: np.round(table[name], 6) for name in table.column_names}), path
+    )
+
+
+def reading(size: int) -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        _write_csv(path := Path(folder) / "record.csv", size)
+        mine, bare = best_times(
+            partial(mk.read, path), partial(pyarrow.csv.read_csv, path), rounds=5
+        )
+        yield Row("read, CSV", "of pyarrow's time", mine / bare, "<", 1.5)
+        _write_csv(path, 2048)
+        command = [sys.executable, "-m", "morisonkern", "analyze", path, "--diameter", "0.8"]
+        for job, arguments, target in (
+            ("morisonkern analyze, 2,048 rows", command, 1.5),
+            (
+                "import morisonkern",
+                [sys.executable, "-c", "from morisonkern import two_point"],
+                0.3,
+            ),
+        ):
+            (seconds,) = best_times(partial(subprocess.check_output, arguments), rounds=4)
+            yield Row(job, "whole process", seconds, "<", target, " s")
+
+
+def archive_run(source: str, out: str) -> list[float]:
+    """Seconds, and the peak memory of the whole process."""
+    start = time.perf_counter()
+    results = mk.process_archive(source, MEMBER, out)
+    assert results.complete and not results.failed
+    return [time.perf_counter() - start, memory_status("VmHWM")]
+
+
+def _bare_copy(source: Path, out: Path) -> float:
+    """Seconds for pyarrow to read the input and write a store's worth of the same tables."""
+    parts = [sorted((out / table).iterdir()) for table in _TABLES]
+    tables = [pq.read_table(paths[0]) for paths in parts]
+    shutil.rmtree(out)
+    out.mkdir()
+    start = time.perf_counter()
+    for index, batch in enumerate(pq.ParquetFile(source).iter_batches(_GROUP)):
+        for name, table in zip(_TABLES, tables, strict=True):
+            rows = table.slice(0, -(-len(table) * len(batch) // len(tables[0])))
+            options = {
+                "compression": "none",
+                "use_dictionary": ["source"],
+                "write_statistics": ["time"],
+            }
+            pq.write_table(rows, out / f"{name}-{index}.parquet", **options)
+    return time.perf_counter() - start
+
+
+def archive(size: int) -> Iterator[Row]:
+    runs = []
+    for length in (size, 10 * size):
+        with tempfile.TemporaryDirectory() as folder:
+            source, out = Path(folder) / "record.parquet", Path(folder) / "out"
+            with pq.ParquetWriter(source, _columns(1).schema, use_dictionary=False) as writer:
+                for first in range(0, length, _GROUP):
+                    writer.write_table(_columns(min(_GROUP, length - first), first))
+            runs.append(
+                [*in_new_process(archive_run, str(source), str(out)), _bare_copy(source, out)]
+            )
+    (short, low, _), (long, peak, bare) = runs
+    job = f"archive, {10 * size:.0e} samples"
+    yield Row(job, "time", long, unit=" s")
+    yield Row(job, "peak memory", peak / 1e9, "<", 1.5, " GB")
+    yield Row(job, "of the peak for a tenth of them", peak / low, "<", 1.2)
+    yield Row(job, "of the time for a tenth of them", long / short, "<", 11)
+    yield Row(job, "of pyarrow's time to read and write", long / bare, "<", 3)
+
+    with tempfile.TemporaryDirectory() as folder:
+        count = max(size // 2000, 2)
+        _write_csv(first_file := Path(folder) / "0.csv", 2048)
+        for number in range(1, count):
+            shutil.copy(first_file, Path(folder) / f"{number}.csv")
+        seconds, peak = in_new_process(archive_run, folder, f"{folder}/out")
+    yield Row(f"archive, {count} files of 2,048 rows", "time", seconds, unit=" s")
+    yield Row(f"archive, {count} files of 2,048 rows", "peak memory", peak / 1e9, unit=" GB")
+
+
+def report(size: int) -> Iterator[Row]:
+    u, _, f = flow(size)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "report.html"
+        mk.report.write_report(mk.analyze(mk.Record(DT, velocity=u, force=f), MEMBER), path)
+        yield Row("HTML report", "size", path.stat().st_size / 1e6, "<", 3, " MB")
