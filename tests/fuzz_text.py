@@ -85,6 +85,8 @@ def check(data, path):
 if __name__ == "__main__":
     import atheris
 
+    # An editable install's own finder would load the modules without instrumenting them.
+    sys.meta_path[:] = [finder for finder in sys.meta_path if "ScikitBuild" not in repr(finder)]
     with atheris.instrument_imports(include=["morisonkern"]):
         import morisonkern.io  # noqa: F401
 

@@ -23,6 +23,8 @@ def read(*names, **options):
         ("ETA [MM]", "elevation", 1e-3),
         ("Wave elevation/cm", "elevation", 0.01),
         ("force_kN", "force", 1e3),
+        ("ForcekN", "force", 1e3),
+        ("F [kN] (raw)", "force", 1e3),
         ("F [MN]", "force", 1e6),
         ("F [mN]", "force", 1e-3),
         ("Fx (kgf)", "force", 9.80665),
@@ -36,7 +38,18 @@ def test_usual_names_and_their_units(name, channel, factor):
     np.testing.assert_allclose(record.channels[channel], factor * RAMP)
 
 
+@pytest.mark.parametrize("name", ["kN", "Fx_kN_raw", "upper sleeve kN"])
+def test_a_unit_anywhere_in_a_name(name):
+    assert read(name, force=1).force[0] == 1000
+
+
+def test_one_column_cannot_be_two_channels():
+    with pytest.raises(ReadError, match="a column of their own"):
+        read("u", velocity="u", force="u")
+
+
 def test_units_of_time():
+    assert read_with_notes({"milliseconds": RAMP, "f": RAMP}, time=0).dt == 0.001
     assert read_with_notes({"time [ms]": RAMP, "f": RAMP}).dt == 0.001
     assert read_with_notes({"t_min": RAMP, "f": RAMP}).dt == 60
 

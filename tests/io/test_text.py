@@ -103,6 +103,7 @@ def test_missing_values_become_nan_in_place(read, word):
 
 def test_blank_rows_without_a_clock_are_gaps(read):
     np.testing.assert_array_equal(read("u,f\n1,2\n,\n3,4\n", rate=2).force, [2, np.nan, 4])
+    np.testing.assert_array_equal(read("u,f\nNaN,NaN\n3,4\n", rate=2).force, [np.nan, 4])
     np.testing.assert_array_equal(read("f\n1\n\n3\n", rate=2).force, [1, np.nan, 3])
 
 
@@ -151,6 +152,18 @@ def test_a_comma_that_could_be_either_is_asked_about(read):
         read(text)
     assert read(text, decimal=",").force[0] == 1.234
     assert read(text, decimal=".").force[0] == 1234
+
+
+def test_a_first_comma_far_down_is_not_taken_for_thousands(read):
+    text = "t;f\n" + "".join(f"{i};{'1,234' if i == 30_000 else 0}\n" for i in range(30_005))
+    with pytest.raises(ReadError, match=r"line 30002: '1,234' seems to have a decimal comma"):
+        read(text)
+    assert read(text, decimal=",").force.max() == 1.234
+
+
+def test_unknown_units_and_short_times_are_noted(read):
+    assert "'V' of column 'f'" in read("t,f\nticks,V\n0,1\n1,2\n").notes[0]
+    assert "hours and minutes" in read("t,f\n00:00,1\n00:01,2\n").notes[0]
 
 
 def test_decimal_commas_between_commas_are_not_misread(read):

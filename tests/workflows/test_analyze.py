@@ -124,6 +124,17 @@ def test_a_record_with_nothing_in_it(value):
     assert json.loads(json.dumps(analysis.summary(), allow_nan=False))["cd"] is None
 
 
+def test_forces_of_extreme_size_are_fitted_or_warned_of():
+    sea = storm()
+    tiny, huge = (
+        mk.analyze(mk.Record(sea.dt, velocity=sea.velocity, force=sea.force * size), PILE)
+        for size in (1e-200, 1e200)
+    )
+    assert tiny.cd == pytest.approx(1.1e-200, rel=0.01, abs=0)
+    assert np.isnan(huge.cd)
+    assert "too large" in huge.warnings[0]
+
+
 def test_steady_flow_gives_cd_alone():
     force = PILE.drag_factor * 1.2 * 4 + np.random.default_rng(0).standard_normal(2000)
     analysis = mk.analyze(mk.Record(0.1, velocity=np.full(2000, 2.0), force=force), PILE)

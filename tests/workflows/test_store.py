@@ -77,7 +77,7 @@ def test_a_version_1_store_still_opens():
     assert (len(store.intervals), len(store.windows), len(waves)) == (116, 101, 5)
     assert waves.cd.tolist() == pytest.approx([1.1] * 5)
     assert waves.timestamp[0] == pd.Timestamp("2024-05-01 00:00:04")
-    assert store.sources.cm[0] == pytest.approx(1.8)
+    assert (store.sources.cm[0], store.sources.samples[0]) == (pytest.approx(1.8), 120)
 
 
 def test_running_again_takes_up_only_new_and_changed_files(records, tmp_path):

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ._lag import Lag
+
 if TYPE_CHECKING:
     from ._diagnosis import Diagnosis
 
@@ -41,10 +43,12 @@ def _negatives(found: "Diagnosis", ntime: int) -> str:
     if found.negative_share == 0:
         return f"No two-point Cd is negative at ntime {ntime}."
     split = found.split
+    by_lag = f"{split['lag']:.0%} go once the lag is corrected"
+    by_lag = by_lag if found.lag.significant else "none are put down to a lag, as none is proven"
     return (
         f"{100 * found.negative_share:.2g}% of the unscreened two-point Cd are negative at ntime "
         f"{ntime}. Of those, {split['noise']:.0%} are within noise or ill-conditioning, "
-        f"{split['lag']:.0%} go once the lag is corrected, {split['filter']:.0%} go with a lighter "
+        f"{by_lag}, {split['filter']:.0%} go with a lighter "
         f"filter, and {split['unexplained']:.0%} are unexplained."
     )
 
@@ -73,11 +77,16 @@ def _verdict(found: "Diagnosis") -> str:
     }[found.cause]
 
 
+def lag_text(lag: Lag) -> str:
+    side = "late" if lag.seconds > 0 else "early"
+    return f"{abs(lag.seconds):.4f} ± {max(lag.stderr, 1e-4):.4f} s {side}"
+
+
 def _lag(found: "Diagnosis") -> str:
     lag = found.lag
     if math.isnan(lag.seconds):
         return f"No lag can be estimated: {lag.reason}."
-    size = f"{abs(lag.seconds):.4f} ± {lag.stderr:.4f} s {'late' if lag.seconds > 0 else 'early'}"
+    size = lag_text(lag)
     if not lag.identifiable:
         return f"The force fits best taken as {size}, but that is not identifiable: {lag.reason}."
     if not lag.significant:

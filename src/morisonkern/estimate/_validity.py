@@ -32,7 +32,9 @@ def fit_warnings(fit: Fit, method: str) -> Iterator[str]:
         yield "The flow has no velocity, so Cd is not identifiable. Cm is fitted alone."
     elif fit.flags & Flag.NO_REAL_ROOT:
         yield f"The {method} method has no real root for this record. Use least_squares."
-    elif fit.flags & (Flag.SINGULAR | Flag.NONFINITE):
+    elif fit.flags & Flag.NONFINITE:
+        yield "The record's values are too large to fit. Name the sentinel, or change the units."
+    elif fit.flags & Flag.SINGULAR:
         yield f"The {method} method cannot tell drag from inertia in this record."
     elif fit.dean_ratio < DEAN_LOW:
         yield (
@@ -58,7 +60,7 @@ def fit_warnings(fit: Fit, method: str) -> Iterator[str]:
 
 
 def offset_warning(offset: float, error: float, force_rms: float) -> Iterator[str]:
-    if abs(offset) > max(_LARGEST_OFFSET * force_rms, 3 * error):
+    if force_rms > 0 and abs(offset) > max(_LARGEST_OFFSET * force_rms, 3 * error):
         yield (
             f"The force has an offset of {offset:.4g}, {abs(offset) / force_rms:.0%} of its rms "
             f"and over the limit of {_LARGEST_OFFSET:.0%}. To remove it, set force_offset to 'fit'."
@@ -101,7 +103,9 @@ def wave_warnings(flow: Flow, waves: dict[str, Floats], depth: float | None) -> 
     if flow.elevation is not None:
         water = depth or np.inf
         k = solve_dispersion(2 * np.pi / waves["period"], water, 0, flow.member.fluid.gravity)
-        steepest = np.argmax(np.nan_to_num(waves["height"] / breaking_height(k, water)))
+        # A short wave that rides on a long one can look steep, so only the larger ones count.
+        steepness = np.nan_to_num(waves["height"] / breaking_height(k, water))
+        steepest = largest[np.argmax(steepness[largest])]
         limits = (
             diffraction_warning(flow.member.diameter, float(np.median(2 * np.pi / k[largest]))),
             breaking_warning(waves["height"][steepest], k[steepest], water),
@@ -116,6 +120,7 @@ def channel_warnings(name: str, signal: Signal, period: int, backend: str | None
     low, high = extremes(signal, blocks, backend, skip_gaps=True)
     present = low <= high
     if not present.any():
+        yield f"The {name} channel has no values."
         return
     flat = (low == high) & (blocks[:, 1] - blocks[:, 0] == size)
     if low[present].min() == high[present].max():

@@ -137,6 +137,15 @@ def unpacked(array: Any, attributes: Mapping[str, Any]) -> Any:
     return Lazy(array, change)
 
 
+def named_arrays(
+    arrays: Mapping[str, Any], format: str, day_first: bool | None = None
+) -> ArrayTable:
+    gatherer = Gatherer(format, day_first)
+    for name, array in arrays.items():
+        gatherer.add(name, array)
+    return gatherer.table()
+
+
 def from_pandas(frame: Any, day_first: bool | None) -> ArrayTable:
     gatherer = Gatherer("pandas", day_first)
     frame = frame.to_frame() if frame.ndim == 1 else frame

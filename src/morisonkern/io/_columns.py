@@ -112,6 +112,8 @@ def match(columns: Sequence[Column], choices: dict[str, Any]) -> tuple[dict[str,
         for channel in CHANNELS
         if choices.get(channel) is not None and not is_declined(choices[channel])
     }
+    if len(set(taken.values())) < len(taken):
+        raise ReadError(f"{' and '.join(taken)} must each have a column of their own")
     named, notes = set(taken), []
     for channel in CHANNELS:
         if choices.get(channel) is not None:

@@ -39,6 +39,7 @@ class DateReader:
     def __init__(self, kind: str, sample: list[str], day_first: bool | None) -> None:
         self._kind, self._day_first = kind, day_first
         self.guess: str | None = None
+        self.lacks_seconds = kind == "time of day" and all(cell.count(":") < 2 for cell in sample)
         self._only_date: Any = None
         local = [
             (int(found["p"]), int(found["q"]), cell)

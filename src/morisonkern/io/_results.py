@@ -55,7 +55,7 @@ class Results:
         import pandas as pd
 
         names = ("source", "sensor", "samples", *_SUMMARY, "warnings", "error")
-        rows = [{**entry, **entry.get("fit", {})} for entry in self.manifest["sources"]]
+        rows = [{**entry.get("fit", {}), **entry} for entry in self.manifest["sources"]]
         return pd.DataFrame(rows, columns=names).astype(dict.fromkeys(_SUMMARY, float))
 
     def to_csv(self, path: PathName, table: str = "waves") -> None:

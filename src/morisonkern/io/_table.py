@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .._errors import ReadError
 from .._signal import BLOCK, spans
+from ._units import quantity_of
 
 MOST_COLUMNS = 16_384
 _BRACKETED = re.compile(r"\[([^\[\]]*)\]|\(([^()]*)\)|\{([^{}]*)\}")
@@ -39,8 +40,9 @@ def named_column(name: str, unit: str = "", kind: str = "number") -> Column:
     """A column whose unit, if not given, may stand in brackets in its name."""
     name = name.strip()
     brackets = ["".join(groups).strip() for groups in _BRACKETED.findall(name)]
+    known = [text for text in brackets if quantity_of(text)] or brackets or [""]
     stem = _BRACKETED.sub(" ", name).strip(" _")
-    return Column(name, stem, unit.strip() or (brackets[-1] if brackets else ""), kind)
+    return Column(name, stem, unit.strip() or known[-1], kind)
 
 
 @dataclass

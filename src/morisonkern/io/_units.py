@@ -72,8 +72,11 @@ _TABLES = {
     },
 }
 _BLANKS = {"", "-", "--", "1", "none"}
-# At the end of a name these mean "incident", "minimum" and so on more often than a unit.
-_NOT_SUFFIXES = {"in", "ins", "d", "us", "n-m"}
+# In a name, these mean "incident", "transverse force" and so on more often than a unit.
+_NOT_SUFFIXES = {"in", "ins", "d", "us", "tf", "gf", "kp"}
+_JOINT = re.compile(
+    r"(?i:\s+in\s+)|[\s_,/:-]+|(?<=[a-z])(?=[A-Z]|[km]N|daN)(?<![km](?=N))(?<!da(?=N))"
+)
 
 
 def _normal(text: str) -> str:
@@ -99,9 +102,14 @@ def quantity_of(text: str) -> str | None:
 
 
 def split_suffix(stem: str, quantity: str) -> tuple[str, str]:
-    """The name and the unit of the likes of ``force_kN`` and ``u in cm/s``."""
-    for joint in re.finditer(r"(?i:\s+in\s+)|[\s_,/:-]+", stem[:200]):
-        suffix = stem[joint.end() :]
-        if joint.start() and _normal(suffix) not in _NOT_SUFFIXES and unit_of(suffix, quantity):
-            return stem[: joint.start()], suffix
-    return stem, ""
+    """The name and the unit of the likes of ``force_kN``, ``u in cm/s`` and ``TimeMs``."""
+
+    def is_unit(text: str) -> bool:
+        return _normal(text) not in _NOT_SUFFIXES and unit_of(text, quantity) is not None
+
+    for joint in _JOINT.finditer(stem[:200]):
+        if joint.start() and is_unit(stem[joint.end() :]):
+            return stem[: joint.start()], stem[joint.end() :]
+    # A unit may also stand inside the name, or be all of it. One letter there is too easily chance.
+    words = (stem, *re.split(r"[\s_]+", stem[:200]))
+    return stem, next((word for word in words if len(word) > 1 and is_unit(word)), "")

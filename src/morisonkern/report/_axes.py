@@ -35,6 +35,8 @@ def axes_or_new(ax: "Axes | None") -> "Axes":
         ax = plt.subplots(figsize=(8, 3.6), layout="constrained")[1]
     ax.grid(alpha=0.25)
     ax.set_axisbelow(True)
+    if ax.get_xscale() == ax.get_yscale() == "linear" and not ax.has_data():
+        ax.ticklabel_format(useOffset=False, useMathText=True)
     return ax
 
 
@@ -51,12 +53,12 @@ def literal(text: object) -> str:
     return str(text).replace("$", r"\$")
 
 
-def legend(ax: "Axes", columns: int = 4, **options: Any) -> None:
-    """Above the plot, where it hides nothing."""
-    if options or ax.get_legend_handles_labels()[0]:
+def legend(ax: "Axes", columns: int = 4) -> None:
+    """Above the plot, where it hides nothing, and clear of the scale's power of ten."""
+    if ax.get_legend_handles_labels()[0]:
         style: dict[str, Any] = {"frameon": False, "fontsize": "small", "borderaxespad": 0.2}
         style |= {"columnspacing": 1.0, "handletextpad": 0.4, "handlelength": 1.4}
-        ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, **style, **options)
+        ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=columns, **style)
 
 
 def limit_view(ax: "Axes", values: Floats, tail: float = 0.02, also: Any = ()) -> None:

@@ -63,9 +63,15 @@ def plot_waves(
         ax.axhline(
             getattr(results, coefficient), color="black", lw=0.8, ls="--", label="whole record"
         )
-    style.limit_view(ax, values)
-    if len(known := x[np.isfinite(x)]) and known.max() > 20 * np.quantile(known, 0.9) > 0:
-        ax.set_xlim(0, 3 * np.quantile(known, 0.9))
+    barred = np.isfinite(values + errors)
+    typical = (
+        np.median([values[barred], 1.96 * errors[barred]], axis=1)
+        if barred.any()
+        else (np.nan,) * 2
+    )
+    style.limit_view(ax, values, also=(typical[0] - typical[1], typical[0] + typical[1]))
+    if len(known := x[x > 0]):
+        ax.set_xlim(0, 1.05 * min(known.max(), 10 * np.quantile(known, 0.9, method="lower")))
     ax.ticklabel_format(axis="x", scilimits=(-3, 4), useMathText=True)
     ax.set(xlabel=across, ylabel=label)
     style.legend(ax)

@@ -80,7 +80,7 @@ class Analysis:
         chosen = self.settled["filter"]
         rig = replace(settings, filter=chosen) if isinstance(chosen, LowPass) else settings
         screen, corrections = settings.screen or DEFAULT_SCREEN, (basis.lag, basis.force_offset)
-        return diagnose(
+        found = diagnose(
             self._excerpt,
             self._given_member,
             rig,
@@ -89,6 +89,10 @@ class Analysis:
             screen,
             settings.noise,
         )
+        if found.samples < len(self._prepared):
+            start, stop = self._excerpt.time[[0, -1]]
+            found.sentences.append(f"This rests on the stretch from {start:.10g} to {stop:.10g} s.")
+        return found
 
     def compare_methods(self, train: float = 0.5) -> "pd.DataFrame":
         """Each method's fit to the first ``train`` of the waves, and its errors on the rest."""

@@ -13,6 +13,7 @@ from .._member import Member
 from .._record import Record, with_channels
 from .._signal import Keeper, Signal, combined, sliced
 from ..estimate._lag import estimate_lag
+from ..estimate._sentences import lag_text
 from ..estimate._whole import WholeRecord
 from ..hydro._flow import Flow, Motion, with_force
 from ..hydro._reduce import reduce
@@ -124,11 +125,11 @@ def _found_lag(flow: Flow) -> tuple[float, str]:
     u, a, f = (sliced(x, start, stop)[:] for x in flow.arrays)
     usable = ranges.to_mask(flow.usable() - start, stop - start)
     found = estimate_lag(u, a, np.where(usable, f, np.nan), flow.member, flow.dt)
-    size = f"{found.seconds:.4f} ± {found.stderr:.4f} s"
+    size = lag_text(found)
     if found.significant:
-        return found.seconds, f"The force is {size} late, and the kinematics were shifted to match."
+        return found.seconds, f"The force is {size}, and the kinematics were shifted to match."
     if found.identifiable:
-        return 0.0, f"No shift was applied: the lag, {size}, is not significant."
+        return 0.0, f"No shift was applied: the force is {size}, which is not significant."
     return 0.0, f"No shift was applied, since a lag is not identifiable: {found.reason}."
 
 

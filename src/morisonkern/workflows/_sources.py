@@ -74,10 +74,11 @@ def find_files(sources: Any, skip: Path | None = None) -> list[str]:
         is_pattern = not os.path.lexists(name) and glob.escape(name) != name
         matches = glob.glob(name, recursive=True) if is_pattern else [name]
         files = [file.resolve() for match in matches for file in _under(Path(match))]
-        files = [file for file in files if skip is None or not file.is_relative_to(skip)]
-        if not files:
-            raise ValueError(f"no record was found in {name}")
-        found.update(map(str, files))
+        kept = [str(file) for file in files if skip is None or not file.is_relative_to(skip)]
+        if not kept:
+            where = f", outside the result store {skip}" * bool(files)
+            raise ValueError(f"no record was found in {name}{where}")
+        found.update(kept)
     if not any(map(os.path.exists, found)):
         raise FileNotFoundError(
             f"no such file or folder: {min(found)}" if found else "sources is empty"

@@ -37,6 +37,9 @@ def find_header(lines: list[str], layout: Layout) -> Header:
         return header
 
     above = [i for i in range(layout.first_line) if lines[i].strip(' \t,;|"')][-_MOST_HEADER_LINES:]
+    # Rows of NaN are samples too, and without a time column nothing else would count them.
+    first = min([layout.first_line, *(i for i in above if _is_all_missing(lines[i], layout))])
+    above = [i for i in above if i < first]
     rows = {i: row for i in above if (row := _header_cells(lines[i], layout))}
     if not rows:
         notes = [
@@ -45,7 +48,7 @@ def find_header(lines: list[str], layout: Layout) -> Header:
             for i in above[-1:]
             if len(dialect.split(lines[i])) > 1 and without_comment_mark(lines[i]) is None
         ]
-        return Header(_columns([], [], layout), layout.first_line, notes=notes)
+        return Header(_columns([], [], layout), first, notes=notes)
 
     def merit(line: int) -> tuple[int, int, int]:
         words = {c for c in rows[line] if dialect.kind(c) == "text" and not quantity_of(c)}
@@ -54,6 +57,8 @@ def find_header(lines: list[str], layout: Layout) -> Header:
     names = max(rows, key=merit)
     units = [i for i in rows if i > names and any(map(quantity_of, rows[i]))]
     units += [i for i in rows if i == names - 1 and all(map(quantity_of, filter(None, rows[i])))]
+    if without_comment_mark(lines[min(names + 1, len(lines) - 1)]) is None:
+        units += [i for i in rows if i == names + 1 and "number" not in map(dialect.kind, rows[i])]
     # A row under the header that has numbers in it is damaged data, and must not pass unseen.
     damaged = [
         i
@@ -64,7 +69,13 @@ def find_header(lines: list[str], layout: Layout) -> Header:
         and "number" in map(dialect.kind, dialect.split(lines[i]))
     ]
     columns = _columns(rows[names], rows[units[0]] if units else [], layout)
-    return Header(columns, min([layout.first_line, *damaged]))
+    return Header(columns, min([first, *damaged]))
+
+
+def _is_all_missing(line: str, layout: Layout) -> bool:
+    cells = layout.dialect.split(line)
+    spelt = any(len(cell) > 2 for cell in cells) and len(cells) == len(layout.kinds)
+    return spelt and all(layout.dialect.kind(cell) == "missing" for cell in cells)
 
 
 def _header_cells(line: str, layout: Layout) -> list[str] | None:

@@ -19,6 +19,7 @@ class Layout:
 
     dialect: Dialect
     decimal: str
+    decimal_known: bool
     first_line: int
     kinds: list[str]
     rows: list[list[str]]
@@ -53,7 +54,8 @@ def find_layout(
         return None
     rows = [dialect.split(lines[start]), *rows, dialect.split(lines[body[-1]])]
     rows = [row for row in rows if len(row) == width and _fits(row, dialect, kinds)]
-    return Layout(dialect, decimal or _decimal(rows, kinds), start, kinds, rows)
+    decimal = decimal or _decimal(rows, kinds)
+    return Layout(dialect, decimal or ".", decimal is not None, start, kinds, rows)
 
 
 def _declared(
@@ -141,7 +143,8 @@ def _first_data_line(
     return None
 
 
-def _decimal(rows: list[list[str]], kinds: list[str]) -> str:
+def _decimal(rows: list[list[str]], kinds: list[str]) -> str | None:
+    """None if no cell tells."""
     votes: Counter[str] = Counter()
     doubtful = ""
     for row in rows:
@@ -155,4 +158,4 @@ def _decimal(rows: list[list[str]], kinds: list[str]) -> str:
         raise ReadError(
             f"the comma in {doubtful!r} could mark decimals or thousands; set decimal to ',' or '.'"
         )
-    return "," if votes[","] > votes["."] else "."
+    return ("," if votes[","] > votes["."] else ".") if votes else None

@@ -19,6 +19,7 @@ from .layout import find_layout
 
 _BY_LINE_UNDER = 1 << 15
 _FEW_LINES, _LONGEST_HEAD = 240, 1 << 22
+_NO_SECONDS = "The times were taken as hours and minutes, not as minutes and seconds."
 _NULLS = ["", "NaN", "NAN", "nan", "NA", "N/A", "n/a", "null", "NULL", "#N/A"]
 
 
@@ -38,9 +39,8 @@ class TextTable(Table):
             for count in (_FEW_LINES, len(raw)):
                 lines = [decoded(line).rstrip("\r\n") for line in raw[:count]]
                 layout = find_layout(lines, options.separator, options.decimal, words)
-                if count >= len(raw) or (
-                    layout and layout.first_line < count // 4 and len(layout.rows) > 12
-                ):
+                sure = layout and layout.decimal_known and layout.first_line < count // 4
+                if count >= len(raw) or (layout and sure and len(layout.rows) > 12):
                     break
             if layout or len(head) >= _LONGEST_HEAD:
                 break
@@ -69,6 +69,8 @@ class TextTable(Table):
             if reader.guess and reader.note not in self.notes:
                 self.date_guess = reader.guess
                 self.notes.append(reader.note)
+            if reader.lacks_seconds and _NO_SECONDS not in self.notes:
+                self.notes.append(_NO_SECONDS)
         for values, _, _ in self._pieces(cells):
             found = dict(zip(cells, values, strict=True))
             yield [
@@ -198,6 +200,8 @@ class TextTable(Table):
         for i, value in zip(cells, values, strict=True):
             if value is False:
                 kind = self._layout.kinds[i]
+                if kind == "number" and number(texts[i], ",") is not None:
+                    return [], f"{texts[i]!r} seems to have a decimal comma; set decimal"
                 return [], (
                     f"{texts[i][:40]!r} in column {self.columns[i].name[:40] or i!r} is not a "
                     f"{kind}; if it marks a missing value, list it under missing"
@@ -210,6 +214,8 @@ class TextTable(Table):
             return None if cell in self._dates else np.nan
         if cell in self._dates:
             return text if date_kind(text) else False
+        if "," in text and not self._layout.decimal_known:
+            return False
         value = number(text, self._layout.decimal)
         if value is None and (quantity := quantity_of(self.columns[cell].unit)):
             text, unit = split_unit(text)
