@@ -1,3 +1,6 @@
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -119,6 +122,8 @@ def test_folders_patterns_and_bad_files(tmp_path):
         storm(60).to_csv(folder / name)
     (folder / "bad.csv").write_text("t,u,f\n0,1,2\n1,x,3\n2,1,2\n3,1,2\n")
     (folder / "picture.png").write_bytes(b"\x89PNG")
+    (folder / "manifest.json").write_text("{}")
+    shutil.copytree(Path(__file__).parents[1] / "data" / "store-v1", folder / "earlier results")
     calls = []
     for _ in range(2):
         with pytest.warns(mk.MorisonWarning, match="2 of the sources failed"):

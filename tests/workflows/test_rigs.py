@@ -35,8 +35,19 @@ def test_total_force_on_a_pile(span, lag):
     assert (analysis.cd, analysis.cm) == pytest.approx((1.1, 1.8), rel=0.003)
     assert analysis.member.length == np.ptp(z)
     assert analysis.waves.kc.median() == pytest.approx(speed.max() * 8 / 0.8, rel=0.01)
-    with pytest.raises(ValueError, match="length is 3, but the span's is"):
-        mk.analyze(record, mk.Member(0.8, 3), depth=20, span=span)
+
+
+def test_the_members_length_is_the_spans():
+    sea = storm()
+    longer = mk.analyze(sea, mk.Member(0.8, 3), depth=30, span=(-5, -3))
+    assert longer.member == mk.Member(0.8, 2)
+    assert "the span's was used" in longer.warnings[0]
+    square = mk.analyze(sea, mk.Member(0.8, volume=1.28), depth=30, span=(-5, -3)).member
+    assert square == mk.Member(0.8, 2, volume=1.28)
+    with pytest.raises(ValueError, match="length is 3, but the span's is 30"):
+        mk.analyze(
+            mk.Record(sea.dt, elevation=sea.elevation, force=sea.force), mk.Member(0.8, 3), depth=30
+        )
 
 
 @pytest.mark.parametrize("channel", ["body_velocity", "body_displacement"])

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from .._plain import inert
 from ._analyze import analysed
 from ._options import Json, MemberOptions, ReadOptions, RigOptions, SolveOptions
 from ._output import show, show_json, show_list, show_table
@@ -47,6 +48,7 @@ def table(
     against constant coefficients on held-out waves.
     """
     from .._files import replacing
+    from ..io._manifest import is_store
     from ..workflows import CoefficientTable, score_table
 
     check_outputs(sources, out)
@@ -56,7 +58,7 @@ def table(
     for source in sources:
         if source.suffix.lower() == ".json":
             parts.append(CoefficientTable.load(source))
-        elif (source / "manifest.json").is_file():
+        elif is_store(source):
             parts.append(CoefficientTable.build(source, names, **options))
         else:
             analysis = analysed([source], member, reading, **solve.keywords(), **rig.keywords())
@@ -74,7 +76,7 @@ def table(
     found, cells = merged.lookup(**point) if point else None, merged.to_frame()
     if out is not None and out.suffix.lower() == ".csv":
         with replacing(out) as temporary:
-            cells.to_csv(temporary, index=False)
+            cells.rename(columns=inert).to_csv(temporary, index=False)
     elif out is not None:
         merged.save(out)
 

@@ -1,7 +1,5 @@
 """Reduces a record from any rig to the motion of the water past the member."""
 
-from typing import Any
-
 import numpy as np
 
 from .. import _ranges as ranges
@@ -27,7 +25,7 @@ def reduce(record: Record, member: Member, rig: Rig, keep: Keeper = in_memory) -
         motion.reach = max(motion.reach, *(result.reach for result in work.filters))
         motion.holes = ranges.union(*(survey(result.signal)[0] for result in work.filters))
         motion.report = work.filters[0].report()
-        motion.warnings = sorted({result.warning for result in work.filters if result.warning})
+        motion.warnings += sorted({result.warning for result in work.filters if result.warning})
     elif rig.filter is not None:
         motion.warnings.append(
             "The filter was not used, since the acceleration is measured. "
@@ -100,7 +98,7 @@ class _Reduction:
         if self.record.force_per_length and rig.z is None and rig.span is None:
             raise ValueError("the force is per unit length, so give its level z, or its span")
         site = rig.site(self.member.fluid.gravity)
-        member = _spanning(self.member, site.top - site.bottom)
+        member, notes = _spanning(self.member, site.top - site.bottom, rig.span is not None)
         result = self.filtered(elevation, None if rig.filter else guard_filter(elevation, dt))
         guard, reach = result.filter, 0
         if not isinstance(guard, LowPass):
@@ -117,18 +115,26 @@ class _Reduction:
             a = self.keep(combined(np.subtract, a, body[1]))
         surface = surface if site.gauge_offset else self.record.elevation
         motion = Motion(u, a, velocity, surface, w, member, dt, "linear wave theory", True)
+        motion.warnings += notes
         motion.over_span, motion.reach = site.top > site.bottom, reach + waves.reach
         return motion, body[1] if body else None
 
 
-def _spanning(member: Member, length: float) -> Member:
-    """The member over a span. A cylinder left at the default length takes the span's."""
+def _spanning(member: Member, length: float, span_given: bool) -> tuple[Member, list[str]]:
+    """The member with the span's length, and a warning if it was given another."""
     if length == 0 or abs(member.length - length) <= 1e-9 * length:
-        return member
-    same: dict[str, Any] = {"roughness": member.roughness, "fluid": member.fluid}
-    if member != Member(member.diameter, **same):
-        raise ValueError(
-            f"the member's length is {member.length:g}, but the span's is {length:g}. Make them "
-            "equal, or give z for a force measured at one level"
-        )
-    return Member(member.diameter, length, **same)
+        return member, []
+    mismatch = f"member's length is {member.length:g}, but the span's is {length:g}"
+    if member.length != 1 and not span_given:
+        raise ValueError(f"the {mismatch}. Give its span, or z for a force measured at one level")
+    # An area or volume that the user stated is already that of the whole member.
+    cylinder = Member(member.diameter, member.length)
+    sizes = {
+        name: x
+        for name in ("area", "volume")
+        if (x := getattr(member, name)) != getattr(cylinder, name)
+    }
+    spanning = Member(
+        member.diameter, length, **sizes, roughness=member.roughness, fluid=member.fluid
+    )
+    return spanning, [f"The {mismatch}; the span's was used."] * (member.length != 1)

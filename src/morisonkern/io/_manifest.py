@@ -33,6 +33,14 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     return manifest
 
 
+def is_store(folder: Path) -> bool:
+    """A folder of records may have a manifest of its own, so the name alone does not tell."""
+    if not (folder / NAME).is_file():
+        return False
+    with (folder / NAME).open("rb") as file:
+        return FORMAT.encode() in file.read(200)
+
+
 def write_manifest(folder: Path, manifest: dict[str, Any], scratch: Path) -> None:
     """Each source goes on one line: there may be many thousands."""
     head = json.dumps({**manifest, "sources": []}, indent=1, allow_nan=False)

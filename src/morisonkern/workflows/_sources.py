@@ -15,6 +15,7 @@ from ..io import _options as reading
 from ..io._formats import is_zarr
 from ..io._join import load_joined
 from ..io._load import load
+from ..io._manifest import is_store
 from ..io._store import natural_order
 from ._settings import KEYWORDS, Settings, sorted_keywords
 
@@ -89,7 +90,7 @@ def find_files(sources: Any, skip: Path | None = None) -> list[str]:
 def _under(path: Path) -> Iterator[Path]:
     if not path.is_dir() or is_zarr(path):
         yield path
-    elif not ((path / "manifest.json").exists() and (path / ".lock").exists()):
+    elif not is_store(path):
         for child in path.iterdir():
             hidden = child.name.startswith((".", "~$")) or child.stem.upper() in (
                 "README",
