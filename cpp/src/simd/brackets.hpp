@@ -16,6 +16,7 @@ inline void sift(const double* values, Index count, Bracket& bracket) {
   Mask under{};
   for (; i + kLanes <= count; i += kLanes) {
     const Vec v = load(values + i);
+    prefetch(values + i, 8 * kCached);
     const Mask below = v < low;
     under -= below;
     store(kept + held, v);
@@ -36,7 +37,6 @@ inline Index gather_brackets(const double* values, Index length, Bracket* bracke
   Index present = 0;
   for (Index start = 0; start < length; start += kCached) {
     const Index size = smaller(kCached, length - start);
-    for (Index i = 0; i < size; i += 8) prefetch(values + start + i, 8 * kCached);
     for (Index i = start; i < start + size; ++i) present += values[i] == values[i];
     for (Index b = 0; b < count; ++b) sift(values + start, size, brackets[b]);
   }

@@ -15,7 +15,9 @@ from ._from_elevation import WaveField, guard_filter
 from ._rig import Rig
 
 
-def reduce(record: Record, member: Member, rig: Rig, keep: Keeper = in_memory) -> Motion:
+def reduce(
+    record: Record, member: Member, rig: Rig, keep: Keeper = in_memory, *, report: bool = True
+) -> Motion:
     work = _Reduction(record, member, rig, keep)
     motion, body_acceleration = work.from_theory() if rig.uses_theory(record) else work.measured()
     if body_acceleration is not None:
@@ -24,7 +26,7 @@ def reduce(record: Record, member: Member, rig: Rig, keep: Keeper = in_memory) -
     if work.filters:
         motion.reach = max(motion.reach, *(result.reach for result in work.filters))
         motion.holes = ranges.union(*(survey(result.signal)[0] for result in work.filters))
-        motion.report = work.filters[0].report()
+        motion.report = work.filters[0].report() if report else None
         motion.warnings += sorted({result.warning for result in work.filters if result.warning})
     elif rig.filter is not None:
         motion.warnings.append(

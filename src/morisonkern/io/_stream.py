@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from .._errors import ReadError
-from .._signal import Keeper
+from .._signal import BLOCK, Keeper
+from .._threads import parallel_map
 from ._channels import Conversion, Selection, conversion
 from ._clock import Clocked, on_clock
 from ._columns import listed, match
@@ -79,18 +80,22 @@ def open_sources(sources: Sequence[Any], options: Options, stack: contextlib.Exi
 def read_stream(selection: Selection, rate: float | None, keep: Keeper) -> Stream:
     stated = None if selection.time else selection.stated_clock(rate)
     stamps, *collectors = (keep.collector() for _ in range(1 + len(selection.taken)))
+    rows = 0
     for times, channels in selection.batches():
+        rows += len(channels[0])
         for collector, values in zip((stamps, *collectors), (times, *channels), strict=True):
             if values is not None:
                 collector.append(values)
-    signals = [collector.finish() for collector in collectors]
-    if len(signals[0]) == 0:
+    *signals, times_read = parallel_map(
+        lambda collector: collector.finish(), [*collectors, stamps], None if rows > BLOCK else 1
+    )
+    if rows == 0:
         raise ReadError(" ".join(["it has no rows of numbers.", *selection.table.notes]))
     if stated:
         clock = Clocked(*stated, signals, [])
     else:
         clock = on_clock(
-            stamps.finish(), signals, lambda row: selection.table.place(row, selection.wanted), keep
+            times_read, signals, lambda row: selection.table.place(row, selection.wanted), keep
         )
         check_rate(clock, rate)
     clock.notes[:0] = selection.table.notes

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -43,7 +43,9 @@ class Basis:
         return int(np.clip(len(self.flow.u) // 4, 2, 256))
 
 
-def motion_of(record: Record, member: Member, settings: Settings, keep: Keeper) -> Motion:
+def motion_of(
+    record: Record, member: Member, settings: Settings, keep: Keeper, *, report: bool = True
+) -> Motion:
     checks.instance("member", member, Member)
     if record.force is None:
         raise ValueError(
@@ -53,7 +55,7 @@ def motion_of(record: Record, member: Member, settings: Settings, keep: Keeper) 
     if len(record) == 0:
         raise ValueError("the record has no samples")
     notes = list(_check_units(record, member, settings.uses_theory(record)))
-    motion = reduce(record, member, settings, keep)
+    motion = reduce(record, member, settings, keep, report=report)
     motion.warnings = notes + motion.warnings
     return motion
 
@@ -78,7 +80,10 @@ def _check_units(record: Record, member: Member, uses_theory: bool) -> Iterator[
         yield f"The {problem}: Cd and Cm hold, but the limits on the waves do not."
 
 
-def settle(record: Record, motion: Motion, settings: Settings, keep: Keeper) -> Basis:
+def settle(
+    record: Record, motion: Motion, settings: Settings, keep: Keeper, earlier: Basis | None = None
+) -> Basis:
+    """The waves of an ``earlier`` basis are taken over if they came from the very same signal."""
     lag, notes = settings.lag, []
     if isinstance(lag, str):
         lag, note = _found_lag(with_force(motion, record, 0.0, keep))
@@ -92,6 +97,8 @@ def settle(record: Record, motion: Motion, settings: Settings, keep: Keeper) -> 
     if shift := offset:
         flow.f = keep(combined(lambda f: f - shift, flow.f))
         flow.peaks[2] = finite_peak(flow.f)
+    if earlier is not None and earlier.flow.wave_signal is flow.wave_signal:
+        return replace(earlier, flow=flow, lag=lag, force_offset=offset)
     level, hysteresis = crossing_rule(flow.wave_signal, settings.level, settings.hysteresis)
     waves = find_waves(flow.wave_signal, level, hysteresis)
     return Basis(flow, waves, level, hysteresis, lag, offset)

@@ -66,12 +66,13 @@ def tally_record(
 ) -> tuple[dict[Cell, Tally], list[str]]:
     """Every cell's tally, and the warnings. ``keepers()`` opens a Keeper for a while."""
     tallies, warnings = {}, list(record.notes)
+    basis = None
     for i, chosen in enumerate(grid.values["filter"]):
         with keepers() as keep:
-            motion = motion_of(record, member, replace(settings, filter=chosen), keep)
+            motion = motion_of(record, member, replace(settings, filter=chosen), keep, report=False)
             for j, lag in enumerate(grid.values["lag"]):
                 with keepers() as briefly:
-                    basis = settle(record, motion, replace(settings, lag=lag), briefly)
+                    basis = settle(record, motion, replace(settings, lag=lag), briefly, basis)
                     warnings += basis.flow.warnings
                     for (table, *own), tally in _tally_basis(basis, settings, grid, exact).items():
                         tallies[table, i, j, *own] = tally

@@ -48,13 +48,15 @@ class Tally:
         """An ``exact`` tally is quicker, but cannot be merged."""
         cd, cm, flags = results["cd"], results["cm"], results["flags"]
         quartiles, median = (5, 3) if exact else (_MERGEABLE, _MERGEABLE)
+        # Only a result with a missing sample has no condition number.
+        condition = Sketch.of(results["condition"], median, backend)
         return cls(
-            solved=len(cd) - _count(flags, Flag.NONFINITE),
+            solved=condition.count,
             whole=len(cd) - _count(flags, _LOST),
             negative=_count(flags, Flag.NEGATIVE_CD),
             cd=Sketch.of(cd, quartiles, backend),
             cm=Sketch.of(cm, quartiles, backend),
-            condition=Sketch.of(results["condition"], median, backend),
+            condition=condition,
             error=Sketch.of(error, median, backend),
         )
 

@@ -32,16 +32,25 @@ def line_blocks(opener: Opener, encoding: str | None) -> Iterator[bytes]:
         while data:
             if decoder:
                 data = decoder.decode(data).encode()
-            elif line := stream.readline(LONGEST_LINE + 1):
-                data += line
+            elif not data.endswith(b"\n"):
+                data += stream.readline(LONGEST_LINE + 1)
             data = rest + (data.removeprefix(codecs.BOM_UTF8) if first else data)
             end = _last_line_end(data)
             block, rest = data[:end], data[end:]
             if block:
                 yield block
-            data, first = stream.read(_BLOCK), False
+            data, first = stream.read(_BLOCK if zipped or decoder else _up_to_line_end(raw)), False
         if rest:
             yield rest
+
+
+def _up_to_line_end(file: IO[bytes]) -> int:
+    """A block's size, and on to the end of the line, so that the block need not be copied."""
+    start = file.tell()
+    file.seek(start + _BLOCK)
+    size = _BLOCK + len(file.readline(LONGEST_LINE + 1))
+    file.seek(start)
+    return size
 
 
 def _wide_encoding(head: bytes) -> str | None:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._errors import ReadError
-from ..._threads import thread_count
+from ..._threads import parallel_map, thread_count
 from .._dates import DateReader, date_kind
 from .._options import Options
 from .._table import Batch, Table
@@ -153,7 +153,10 @@ class TextTable(Table):
             # An open quote would swallow the lines after it.
             if b'"' in data and table.num_rows != sum(map(bool, data.splitlines())):
                 return None
-            return [self._dates.get(i, _floats)(table[str(i)]) for i in cells]
+            threads = None if len(data) > _LONGEST_HEAD else 1
+            return parallel_map(
+                lambda i: self._dates.get(i, _floats)(table[str(i)]), cells, threads
+            )
         except (pa.ArrowInvalid, ReadError):
             return None
 
