@@ -28,8 +28,9 @@ def demo(
     from ..report import write_report
 
     member = Member(_DIAMETER)
-    noise = {"noise": 0.03, "velocity_noise": 0.005}
-    storm = simulate(member, cd=_CD, cm=_CM, current=0.3, seed=seed, **noise)  # type: ignore[arg-type]
+    storm = simulate(
+        member, cd=_CD, cm=_CM, current=0.3, noise=0.03, velocity_noise=0.005, seed=seed
+    )
     out.mkdir(parents=True, exist_ok=True)
     check_outputs([], report)
     # The user may have edited an earlier demo's files, so none is written over.

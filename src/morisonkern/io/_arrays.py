@@ -1,5 +1,6 @@
 """Makes a table of named arrays, whatever format or library holds them."""
 
+import math
 import re
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -8,9 +9,10 @@ import numpy as np
 
 from .._errors import ReadError
 from ._dates import DateReader, date_kind
-from ._table import MOST_COLUMNS, ArrayTable, Column, named_column
+from ._table import ArrayTable, Column, check_width, named_column
 from ._units import quantity_of
 
+CF_PACKING = ("_FillValue", "missing_value", "scale_factor", "add_offset")
 _STEP = re.compile(r"dt|deltat|timestep|sampl(e|ing)(interval|period)|wfincrement")
 _RATE = re.compile(r"fs|rate|sampl(e|ing)(rate|freq|frequency)(hz)?")
 
@@ -50,8 +52,7 @@ class Gatherer:
             return
         axis = int(np.argmax(shape)) if time_axis is None else time_axis
         others = shape[:axis] + shape[axis + 1 :]
-        if len(self._table.columns) + np.prod(others) > MOST_COLUMNS:
-            raise ReadError(f"it has over the limit of {MOST_COLUMNS} columns")
+        check_width(len(self._table.columns) + math.prod(others))
         for index in np.ndindex(others):
 
             def part(start: int, stop: int, index: tuple[int, ...] = index) -> Any:
@@ -124,13 +125,12 @@ class Lazy:
 
 def unpacked(array: Any, attributes: Mapping[str, Any]) -> Any:
     """Honours the CF attributes for missing and packed values."""
-    names = ("_FillValue", "missing_value", "scale_factor", "add_offset")
-    found = {name: np.ravel(attributes[name]) for name in names if name in attributes}
+    found = {name: np.ravel(attributes[name]) for name in CF_PACKING if name in attributes}
     if not found or array.dtype.kind not in "fiu":
         return array
 
     def change(raw: Any) -> Any:
-        missing = np.isin(raw, np.concatenate([found.get(name, []) for name in names[:2]]))
+        missing = np.isin(raw, np.concatenate([found.get(name, []) for name in CF_PACKING[:2]]))
         scale, offset = found.get("scale_factor", [1])[0], found.get("add_offset", [0])[0]
         return np.where(missing, np.nan, np.asarray(raw, np.float64) * scale + offset)
 

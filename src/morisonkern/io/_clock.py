@@ -31,7 +31,9 @@ def on_clock(
 ) -> Clocked:
     """``place`` names a row for the user."""
     rows = _Rows(stamps, channels, place, keep)
-    if not rows.is_increasing() and (coarse := rows.clean()):
+    rows.measure_steps()
+    increasing = rows.shortest > 0 and rows.longest < np.inf
+    if not increasing and (coarse := rows.clean()):
         return coarse
     if len(rows.stamps) < 2:
         raise ReadError("it has fewer than 2 rows with a time, so its rate is unknown")
@@ -58,10 +60,9 @@ class _Rows:
         for start, stop in spans(len(self.stamps) - 1, _SCAN):
             yield start + 1, self.steps(start + 1, stop + 1)
 
-    def is_increasing(self) -> bool:
+    def measure_steps(self) -> None:
         ends = np.reshape([(d.min(), d.max()) for _, d in self.all_steps()], (-1, 2))
         self.shortest, self.longest = ends.min(initial=np.inf), ends.max(initial=0)
-        return bool(self.shortest > 0 and self.longest < np.inf)
 
     def select(self, wanted: Callable[[int, int], Bools]) -> None:
         signals, length, place = [self.stamps, *self.channels], len(self.stamps), self.place
@@ -111,12 +112,13 @@ class _Rows:
                 if clash is None and (ties & ~same).any():
                     clash = start + int(np.argmax(ties & ~same))
         if clash is not None:
+            self.measure_steps()
             return self.coarse(clash)
         if repeats:
             timed = self.stamps
             self.select(lambda start, stop: np.diff(padded(timed, start - 1, stop)) != 0)
             self.notes.append(f"{_rows(repeats)} repeated the row before, and went unused.")
-        self.is_increasing()
+        self.measure_steps()
         return None
 
     def coarse(self, clash: int) -> Clocked:
@@ -130,7 +132,7 @@ class _Rows:
             usual = np.bincount(np.minimum(between, between.min() + 2) - between.min()).max()
             even = np.ptp(between) == 0 or (np.ptp(between) == 1 and usual < 0.97 * len(between))
             line = np.interp(np.arange(len(rows)), [0, len(rows) - 1], [first, last])
-            if even and self.longest_step() < 1.5 * tick and abs(rows - line).max() < 1:
+            if even and self.longest < 1.5 * tick and abs(rows - line).max() < 1:
                 dt = _simplest(dt, 1 / (last - first))
                 note = f"The stamps are coarser than the step; the rate was found as {1 / dt:g} Hz."
                 if dt * max(first, length - last) <= tick + dt:
@@ -139,9 +141,6 @@ class _Rows:
             f"{self.place(clash)} has the time of the row before, but other values. If the stamps "
             "are wrong, set time to 'none' and give the rate"
         )
-
-    def longest_step(self) -> float:
-        return max(float(steps.max()) for _, steps in self.all_steps())
 
     def regular(self) -> Clocked:
         length, first = len(self.stamps), self.at(0)

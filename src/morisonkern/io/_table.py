@@ -12,7 +12,7 @@ from .._errors import ReadError
 from .._signal import BLOCK, spans
 from ._units import quantity_of
 
-MOST_COLUMNS = 16_384
+_MOST_COLUMNS = 16_384
 _BRACKETED = re.compile(r"\[([^\[\]]*)\]|\(([^()]*)\)|\{([^{}]*)\}")
 
 #: One array for each wanted column: floats, or datetime64[ns] for dates.
@@ -36,6 +36,11 @@ class Column:
     epoch: np.datetime64 | None = None
 
 
+def check_width(columns: int) -> None:
+    if columns > _MOST_COLUMNS:
+        raise ReadError(f"it has over the limit of {_MOST_COLUMNS} columns")
+
+
 def named_column(name: str, unit: str = "", kind: str = "number") -> Column:
     """A column whose unit, if not given, may stand in brackets in its name."""
     name = name.strip()
@@ -54,8 +59,7 @@ class Table:
     date_guess: str = ""
 
     def __post_init__(self) -> None:
-        if len(self.columns) > MOST_COLUMNS:
-            raise ReadError(f"it has over the limit of {MOST_COLUMNS} columns")
+        check_width(len(self.columns))
 
     def batches(self, wanted: Sequence[int]) -> Iterator[Batch]:
         raise NotImplementedError

@@ -4,7 +4,9 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-FOOT, POUND, GRAVITY = 0.3048, 4.4482216152605, 9.80665
+from ..hydro._dispersion import GRAVITY
+
+FOOT, POUND = 0.3048, 4.4482216152605
 
 
 class Unit(NamedTuple):

@@ -158,11 +158,12 @@ class Analysis:
         ]
         return "\n".join(lines + [f"Warning: {warning}" for warning in self.warnings])
 
-    def _compared(self, train: float) -> list[dict[str, Any]]:
+    def _validation(self) -> Validation:
         flow, waves = self._prepared.basis.flow, self._prepared.basis.waves
-        return Validation.of(
-            flow.arrays, flow.member, flow.usable(), waves, flow.wave_signal
-        ).compare(train)
+        return Validation.of(flow.arrays, flow.member, flow.usable(), waves, flow.wave_signal)
+
+    def _compared(self, train: float) -> list[dict[str, Any]]:
+        return self._validation().compare(train)
 
     def _columns(self, table: str) -> dict[str, np.ndarray[Any, Any]]:
         if table not in self._tables:

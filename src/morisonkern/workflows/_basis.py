@@ -11,7 +11,7 @@ from .. import _ranges as ranges
 from .._checks import Ints
 from .._member import Member
 from .._record import Record, with_channels
-from .._signal import Keeper, Signal, combined, sliced
+from .._signal import Keeper, Signal, combined
 from ..estimate._lag import estimate_lag
 from ..estimate._sentences import lag_text
 from ..estimate._whole import WholeRecord
@@ -129,7 +129,7 @@ def excerpt(record: Record) -> Record:
 
 def _found_lag(flow: Flow) -> tuple[float, str]:
     start, stop = liveliest(flow.f)
-    u, a, f = (sliced(x, start, stop)[:] for x in flow.arrays)
+    u, a, f = (x[start:stop] for x in flow.arrays)
     usable = ranges.to_mask(flow.usable() - start, stop - start)
     found = estimate_lag(u, a, np.where(usable, f, np.nan), flow.member, flow.dt)
     size = lag_text(found)

@@ -13,7 +13,6 @@ from .._flags import Flag
 from .._member import Member
 from .._record import Record, with_channels
 from .._signal import in_memory
-from ..estimate._validation import Validation
 from ..estimate._whole import WholeRecord
 from ..hydro._loads import morison_force
 from ..hydro._parameters import PARAMETERS, resolve
@@ -124,9 +123,7 @@ def score_table(
     """
     prepared = checks.instance("analysis", analysis, Analysis)._prepared
     flow = prepared.basis.flow
-    usable = Validation.of(
-        flow.arrays, flow.member, flow.usable(), prepared.basis.waves, flow.wave_signal
-    )
+    usable = analysis._validation()
     fitted = usable.split(train)
     constant = WholeRecord(flow.arrays, flow.member, usable.before(fitted)).fit()
     if not isinstance(by, CoefficientTable):

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..._errors import ReadError
-from .._arrays import Gatherer, add_xarray, named_arrays, text_of, unpacked
+from .._arrays import CF_PACKING, Gatherer, add_xarray, named_arrays, text_of, unpacked
 from .._table import Table
 from .packages import needed
 
@@ -57,8 +57,7 @@ def open_hdf5(path: Path, stack: contextlib.ExitStack) -> Table:
 
 def _with_default_fill(item: Any, file: Any) -> dict[str, Any]:
     """NetCDF marks what was never written with a huge number, and need not say so."""
-    names = ("_FillValue", "missing_value", "scale_factor", "add_offset")
-    attributes = {name: item.attrs[name] for name in names if name in item.attrs}
+    attributes = {name: item.attrs[name] for name in CF_PACKING if name in item.attrs}
     if "_NCProperties" in file.attrs and item.dtype.kind == "f" and item.fillvalue > 1e36:
         attributes.setdefault("_FillValue", item.fillvalue)
     return attributes

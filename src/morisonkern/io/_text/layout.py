@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from ..._errors import ReadError
-from .._table import MOST_COLUMNS
+from .._table import check_width
 from .cells import MISSING, WHITESPACE, Dialect, number, split_unit, without_comment_mark
 
 _SEPARATORS = ("\t", ";", ",", "|", WHITESPACE)
@@ -33,8 +33,7 @@ def find_layout(
     body = [i for i in range(first, len(lines)) if _has_content(lines[i])]
     if not body:
         return None
-    if max(max(map(lines[i].count, "\t;,|")) for i in (body[0], body[-1])) >= MOST_COLUMNS:
-        raise ReadError(f"it has over the limit of {MOST_COLUMNS} columns")
+    check_width(1 + max(max(map(lines[i].count, "\t;,|")) for i in (body[0], body[-1])))
     # Titles come before the data and footers after, so the sample is of lines that start with one.
     likely = [i for i in body if _starts_like_data(lines[i])] or body
     count = max(3, min(_SAMPLE_LINES, 8 * _SAMPLE_CELLS // len(lines[likely[-1]])))
@@ -45,8 +44,7 @@ def find_layout(
     if not rows:
         return None
     width = Counter(map(len, reversed(rows))).most_common(1)[0][0]
-    if width > MOST_COLUMNS:
-        raise ReadError(f"it has over the limit of {MOST_COLUMNS} columns")
+    check_width(width)
     rows = [row for row in rows if len(row) == width]
     kinds = [_column_kind(cells, dialect) for cells in zip(*rows, strict=True)]
     start = _first_data_line(lines, body, dialect, kinds)

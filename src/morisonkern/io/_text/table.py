@@ -50,7 +50,10 @@ class TextTable(Table):
         super().__init__(header.columns, header.format, header.notes)
         self._layout, self._sums = layout, header.sums
         self._offset = sum(map(len, raw[: header.first_line]))
-        self._header_lines = {line.strip() for line in lines[: header.first_line]}
+        self._header_lines = {line.strip() for line in lines[: header.first_line]} - {""}
+        self._last_filled = max(
+            (i for row in layout.rows[:2] for i, cell in enumerate(row) if cell), default=0
+        )
         self._words = words
         self._fortran = any(
             kind == "number" and "d" in cell.lower() and number(cell, layout.decimal) is not None
@@ -190,12 +193,13 @@ class TextTable(Table):
         line, width = decoded(raw), len(self._layout.kinds)
         if not line.strip(" \t\x1a\0" if self._layout.dialect.separator != "\t" else " \x1a\0"):
             return [np.nan] * (width == 1 and not self._dates), ""
-        if without_comment_mark(line) is not None or line.strip() in self._header_lines - {""}:
+        if without_comment_mark(line) is not None or line.strip() in self._header_lines:
             return [], ""
         texts = self._layout.dialect.split(line)
-        filled = max(i for row in self._layout.rows[:2] or [["x"]] for i, c in enumerate(row) if c)
         commented = self.format.startswith("LabVIEW") and len(texts) == width + 1
-        if any(texts) and (len(texts) <= filled or (any(texts[width:]) and not commented)):
+        if any(texts) and (
+            len(texts) <= self._last_filled or (any(texts[width:]) and not commented)
+        ):
             cause = "; a quote is left open, or holds a line break" * (line.count('"') % 2)
             return [], f"it has {len(texts)} fields, where the data have {width}{cause}"
         texts += [""] * width
