@@ -4,11 +4,11 @@ import importlib as _importlib
 import typing as _typing
 
 if _typing.TYPE_CHECKING:
-    from ._errors import MorisonWarning
-    from ._flags import Flag
+    from ._base.errors import MorisonWarning
+    from ._base.flags import Flag
+    from ._base.member import FRESHWATER, SEAWATER, Fluid, Member
+    from ._base.record import Record
     from ._info import info
-    from ._member import FRESHWATER, SEAWATER, Fluid, Member
-    from ._record import Record
     from .estimate import estimate_lag, fit
     from .hydro import simulate
     from .io import open_results, read
@@ -47,11 +47,11 @@ __all__ = [
 
 # Each name is imported at its first use, so that importing the package costs next to nothing.
 _HOMES = {
-    "_errors": ("MorisonWarning",),
-    "_flags": ("Flag",),
+    "_base.errors": ("MorisonWarning",),
+    "_base.flags": ("Flag",),
     "_info": ("info",),
-    "_member": ("FRESHWATER", "SEAWATER", "Fluid", "Member"),
-    "_record": ("Record",),
+    "_base.member": ("FRESHWATER", "SEAWATER", "Fluid", "Member"),
+    "_base.record": ("Record",),
     "kernels": ("Screen", "Stream", "sliding_fit", "two_point"),
     "signals": ("Cutoff", "Harmonics", "LowPass", "differentiate", "split_waves"),
     "hydro": ("simulate",),

@@ -4,7 +4,7 @@ import platform
 from importlib import metadata
 from typing import Any
 
-from ._threads import thread_count
+from ._base.threads import thread_count
 from .kernels._backend import backend_name, select
 
 _LIBRARIES = ("morisonkern", "numpy", "numba", "pyfftw", "scipy", "pandas", "pyarrow", "dask")

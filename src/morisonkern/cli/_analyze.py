@@ -26,9 +26,9 @@ Files = Annotated[list[Path], Argument(help="A record, or files that ran side by
 def analysed(
     files: list[Path], member: MemberOptions, reading: ReadOptions, **keywords: Any
 ) -> "Analysis":
-    from .._signal import in_memory
-    from ..io._load import load
+    from .._base.signal import in_memory
     from ..io._options import checked_options
+    from ..io._side_by_side import load
     from ..workflows._analyze import analyze
 
     chosen = member.member(keywords["span"])
@@ -56,7 +56,7 @@ def analyze(
     json: Json = False,
 ) -> None:
     """Find Cd and Cm in one record."""
-    from ..io._results import Results
+    from .._store.reading import Results
     from ..report import write_report
 
     check_outputs(files, report)

@@ -10,8 +10,8 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from .._errors import MorisonWarning
-from .._record import CHANNELS
+from .._base.errors import MorisonWarning
+from .._base.record import CHANNELS
 from ._analyze import export_tables
 from ._options import (
     Json,
@@ -92,8 +92,8 @@ def archive(
 ) -> int:
     """Analyse many records, or long ones, into a result store."""
     from ..report._page import archive_answer, archive_warnings, write_report
-    from ..workflows._archive import process_archive
-    from ..workflows._sources import find_files
+    from ..workflows._archive.jobs import find_files
+    from ..workflows._archive.process import process_archive
 
     if report is not None and report.parent.resolve() != out.resolve():
         check_outputs(find_files(sources), report)

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from .. import _checks as checks
-from .._member import FRESHWATER, SEAWATER, Fluid, Member
+from .._base import checks
+from .._base.member import FRESHWATER, SEAWATER, Fluid, Member
 from ._values import listed, pairs, parsed
 
 _FLUIDS = {

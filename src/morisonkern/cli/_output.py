@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-from .._plain import plain
+from .._base.serialise import plain
 
 
 def printable(text: str) -> str:

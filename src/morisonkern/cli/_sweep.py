@@ -48,8 +48,8 @@ def sweep(
     --ntime 1..8,16,32 --filter 0.4,0.8.
     """
     from ..report import write_report
-    from ..workflows import _sweep
-    from ..workflows._sources import find_files
+    from ..workflows._archive.jobs import find_files
+    from ..workflows._sweep import run as _sweep
 
     check_outputs(find_files(sources), out, report)
     if out is not None:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from .._plain import inert
+from .._base.serialise import inert
 from ._analyze import analysed
 from ._options import Json, MemberOptions, ReadOptions, RigOptions, SolveOptions
 from ._output import show, show_json, show_list, show_table
@@ -47,8 +47,8 @@ def table(
     Several sources are merged, on the bins of the first. A table of one record is also scored
     against constant coefficients on held-out waves.
     """
-    from .._files import replacing
-    from ..io._manifest import is_store
+    from .._base.files import replacing
+    from .._store.manifest import is_store
     from ..workflows import CoefficientTable, score_table
 
     check_outputs(sources, out)
@@ -90,7 +90,7 @@ def table(
         cells = cells[[name for name in cells if not name.endswith(("_from", "_to"))]]
         show_table(list(cells.columns), cells.itertuples(index=False))
     else:
-        from .._flags import Flag
+        from .._base.flags import Flag
 
         show(
             f"Cd = {found.cd:.4g}, Cm = {found.cm:.4g} {Flag(int(found.flags)).name or ''}".strip()

@@ -6,16 +6,15 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .. import _ranges as ranges
-from .._checks import Samples
-from .._member import Member
-from .._signal import spans
-from .._threads import limited
+from .._base import checks, ranges
+from .._base.checks import Samples
+from .._base.member import Member
+from .._base.signal import spans
+from .._base.threads import limited
 from ._methods import WHOLE_RECORD_ONLY, checked_method
 from ._per_wave import fit_waves
 from ._result import Fit
-from ._whole import WholeRecord
+from ._whole_record import WholeRecord
 
 
 def fit(

@@ -6,18 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .. import _ranges as ranges
-from .._checks import Floats, Samples
-from .._member import Member
-from .._signal import combined, padded
+from .._base import checks, ranges
+from .._base.checks import Floats, Samples
+from .._base.member import Member
+from .._base.signal import combined, padded
 from ..signals._convolve import convolved
 from ..signals._fftw import analytic
 from ..signals._filters import widest_low_pass
 from ..signals._shift import SHIFT_REACH, delayed
 from ..signals._spectrum import peak_frequency
 from ..signals._waves import split_waves
-from ._whole import WholeRecord
+from ._whole_record import WholeRecord
 
 _PASSED_HARMONICS = 8
 _SAMPLES_PER_PERIOD = 48

@@ -8,11 +8,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .. import _checks as checks
-from .. import _ranges as ranges
-from .._checks import FlagBits, Floats, Ints, Samples
-from .._flags import Flag
-from .._member import Member
+from .._base import checks, ranges
+from .._base.checks import FlagBits, Floats, Ints, Samples
+from .._base.flags import Flag
+from .._base.member import Member
 from ..kernels._segments import Sums
 
 METHODS = (

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._checks import Ints, Samples
-from .._flags import Flag
-from .._member import Member
+from .._base.checks import Ints, Samples
+from .._base.flags import Flag
+from .._base.member import Member
 from ..kernels._segments import segment_fit
 from ..kernels._stderr import sandwich
 from . import _methods as methods

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import FlagBits, Floats
-from .._flags import Flag
-from .._member import Member
+from .._base.checks import FlagBits, Floats
+from .._base.flags import Flag
+from .._base.member import Member
 from ..kernels._segments import Sums
 
 #: Dean's ratios between which a record determines both coefficients.

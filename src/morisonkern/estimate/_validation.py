@@ -7,16 +7,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .. import _ranges as ranges
-from .._checks import Floats, Ints
-from .._member import Member
-from .._signal import Signal, combined
+from .._base import checks, ranges
+from .._base.checks import Floats, Ints
+from .._base.member import Member
+from .._base.signal import Signal, combined
 from ..hydro._loads import morison_force
 from ..kernels._segments import extremes
 from ..signals._waves import split_waves
 from ._methods import METHODS, checked_method
-from ._whole import WholeRecord
+from ._whole_record import WholeRecord
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
+from .._base import checks
 from ._dispersion import GRAVITY
 
 

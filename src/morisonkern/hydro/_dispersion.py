@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Floats
+from .._base import checks
+from .._base.checks import Floats
 
 GRAVITY = 9.80665
 _DIFFRACTION_LIMIT = 0.2

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from .. import _checks as checks
-from .._checks import Floats
-from .._member import SEAWATER, Fluid
+from .._base import checks
+from .._base.checks import Floats
+from .._base.member import SEAWATER, Fluid
 from ..signals._filters import LowPass
-from ._from_elevation import WaveField, guard_filter
-from ._rig import Rig
+from ._rigs.from_elevation import WaveField, guard_filter
+from ._rigs.rig import Rig
 
 
 class Kinematics(NamedTuple):

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Floats
-from .._errors import warn
-from .._member import Member
+from .._base import checks
+from .._base.checks import Floats
+from .._base.errors import warn
+from .._base.member import Member
 from ._dispersion import breaking_warning, diffraction_warning
 from ._regular import RegularWave
 

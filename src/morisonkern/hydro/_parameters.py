@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._member import Member
+from .._base import checks
+from .._base.member import Member
 
 
 def _regime(u: Any, a: Any) -> Any:

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Floats
-from .._errors import warn
+from .._base import checks
+from .._base.checks import Floats
+from .._base.errors import warn
 from ._dispersion import GRAVITY, breaking_warning, decay, wave_number
 
 _THEORIES = ("airy", "stokes3", "stream")

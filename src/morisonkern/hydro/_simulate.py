@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks as checks
-from .._checks import Floats
-from .._member import Member
-from .._record import Record
+from .._base import checks
+from .._base.checks import Floats
+from .._base.member import Member
+from .._base.record import Record
 from ..signals._waves import split_waves
 from ._dispersion import decay, solve_dispersion
 from ._loads import morison_force

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._checks import Floats, Ints
-from .._signal import Signal, segment_batches
+from .._base.checks import Floats, Ints
+from .._base.signal import Signal, segment_batches
 from ..kernels._segments import extremes
-from ._flow import Flow
+from ._rigs.flow import Flow
 
 LIFT_COLUMNS = ("cl_max", "cl_semi", "cl_rms", "shedding_period", "frequency_ratio", "strouhal")
 

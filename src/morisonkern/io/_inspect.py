@@ -4,17 +4,17 @@ import contextlib
 from dataclasses import replace
 from typing import Any
 
-from .. import _ranges as ranges
-from .._errors import ReadError
-from .._record import CHANNELS
-from .._signal import in_memory
-from ._channels import time_columns
-from ._columns import QUANTITIES, candidates, match
-from ._formats import open_table
-from ._load import load
+from .._base import ranges
+from .._base.errors import ReadError
+from .._base.record import CHANNELS
+from .._base.signal import in_memory
+from ._channels.calibration import time_columns
+from ._channels.names import QUANTITIES, candidates, match
+from ._channels.units import split_suffix
+from ._formats.detect import open_table
 from ._options import checked_options
+from ._side_by_side import load
 from ._source import naming, source_name
-from ._units import split_suffix
 
 _MOST_GAPS = 20
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from .. import _checks as checks
-from .._record import CHANNELS
+from .._base import checks
+from .._base.record import CHANNELS
 
 
 @dataclass

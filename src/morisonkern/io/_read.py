@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from .._errors import warn
-from .._record import Record
-from .._signal import in_memory
-from ._load import load
+from .._base.errors import warn
+from .._base.record import Record
+from .._base.signal import in_memory
 from ._options import checked_options
+from ._side_by_side import load
 
 ColumnChoice = str | int | None
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from .._errors import ReadError, StoreError
+from .._base.errors import ReadError, StoreError
 
 
 def source_name(source: Any) -> str:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks as checks
-from .._checks import Samples
+from .._base import checks
+from .._base.checks import Samples
 
 
 def as_rows(u: Any, a: Any, f: Any) -> tuple[Samples, Samples, Samples, tuple[int, ...]]:

@@ -5,8 +5,8 @@ import importlib
 import os
 from types import ModuleType
 
-from .. import _checks as checks
-from .._errors import warn
+from .._base import checks
+from .._base.errors import warn
 
 
 @functools.cache

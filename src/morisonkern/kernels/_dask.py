@@ -9,9 +9,9 @@ import dask.array as da
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _checks as checks
-from .._member import Member
-from .._threads import limited
+from .._base import checks
+from .._base.member import Member
+from .._base.threads import limited
 from ._axes import as_rows, common_shape, result_count
 from ._result import Coefficients
 from ._sliding import sliding_fit

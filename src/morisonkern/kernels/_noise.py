@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._checks import Floats
-from .._member import Member
-from .._signal import Signal, combined, excerpts, sampled
+from .._base.checks import Floats
+from .._base.member import Member
+from .._base.signal import Signal, combined, excerpts, sampled
 
 _FOURTH_DIFFERENCE_GAIN = math.sqrt(70)
 # The rms of a unit normal variable once its largest 5% are left out.

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .. import _ranges as ranges
-from .._checks import FlagBits, Floats, Ints, Samples
-from .._flags import Flag
-from .._member import Member
-from .._signal import BLOCK, Signal, segment_batches, spans
-from .._threads import thread_count
+from .._base import ranges
+from .._base.checks import FlagBits, Floats, Ints, Samples
+from .._base.flags import Flag
+from .._base.member import Member
+from .._base.signal import BLOCK, Signal, segment_batches, spans
+from .._base.threads import thread_count
 from ._backend import select
 from ._result import Coefficients, allocate, outputs
 

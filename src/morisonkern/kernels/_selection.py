@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._checks import Floats, Samples
-from .._member import Member
+from .._base.checks import Floats, Samples
+from .._base.member import Member
 from ._backend import select
 
 _SAMPLE_STEP, _LEAST_SAMPLE = 67, 100

@@ -2,9 +2,9 @@
 
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._member import Member
-from .._threads import thread_count
+from .._base import checks
+from .._base.member import Member
+from .._base.threads import thread_count
 from ._axes import as_rows, is_lazy, result_count
 from ._backend import select
 from ._result import Coefficients, allocate, outputs, reuse

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._checks import Floats, Samples
-from .._flags import Flag
-from .._member import Member
+from .._base.checks import Floats, Samples
+from .._base.flags import Flag
+from .._base.member import Member
 from ._noise import force_noise
 from ._result import Coefficients
 from ._segments import moving_sum

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._flags import Flag
-from .._member import Member
+from .._base import checks
+from .._base.flags import Flag
+from .._base.member import Member
 from ._backend import select
 from ._two_point import PROCEDURES
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Floats, Ints, Samples
-from .._member import Member
-from .._threads import thread_count
+from .._base import checks
+from .._base.checks import Floats, Ints, Samples
+from .._base.member import Member
+from .._base.threads import thread_count
 from ._axes import as_rows, is_lazy, result_count
 from ._backend import select
 from ._result import Coefficients, allocate, outputs, reuse

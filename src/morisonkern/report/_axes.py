@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _checks as checks
-from .._checks import Floats, Ints
-from .._flags import Flag
-from .._record import UNITS
+from .._base import checks
+from .._base.checks import Floats, Ints
+from .._base.flags import Flag
+from .._base.record import UNITS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

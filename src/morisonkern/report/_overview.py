@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _checks as checks
+from .._base import checks
 from ..estimate._lag import Lag
 from ..signals._filters import Harmonics, LowPass, highest_frequency
 from ..signals._spectrum import power_spectrum

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from .._files import PathName, replacing
-from ..io._results import Results
+from .._base.files import PathName, replacing
+from .._store.reading import Results
 from ..workflows._analyze import Analysis
-from ..workflows._sweep import sweep_rows, swept_columns
+from ..workflows._sweep.run import sweep_rows, swept_columns
 from ._html import Markup, bullets, document, figure, table, tag
 from ._overview import plot_lag, plot_spectra, plot_sweep
 from ._series import plot_force, plot_time

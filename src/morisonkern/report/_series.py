@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import _checks as checks
-from .._signal import combined, spans
+from .._base import checks
+from .._base.signal import combined, spans
 from ..hydro._loads import morison_force
 from ..workflows._analyze import Analysis
 from . import _axes as style

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _checks as checks
-from ..estimate._phase import by_phase
-from ..io._parts import Columns
-from ..io._results import Results, column_batches
+from .._base import checks
+from .._store.parts import Columns
+from .._store.reading import Results, column_batches
+from ..estimate._diagnosis.phase import by_phase
 from ..signals._waves import phase_of
 from ..workflows._analyze import Analysis
 from . import _axes as style

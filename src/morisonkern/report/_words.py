@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._flags import Flag
+from .._base.flags import Flag
 from ..signals._filters import Harmonics, LowPass
 from ..workflows._analyze import Analysis
 

@@ -7,9 +7,9 @@ is cut up, and whatever the thread count.
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from .._checks import Floats, Samples
-from .._signal import Computed, Signal, padded
-from .._threads import parallel_map, split_evenly, thread_count
+from .._base.checks import Floats, Samples
+from .._base.signal import Computed, Signal, padded
+from .._base.threads import parallel_map, split_evenly, thread_count
 from . import _fftw
 from ._gaps import bridged
 

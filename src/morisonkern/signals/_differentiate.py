@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._errors import warn
-from .._signal import Signal, sampled
-from .._threads import parallel_map
+from .._base import checks
+from .._base.errors import warn
+from .._base.signal import Signal, sampled
+from .._base.threads import parallel_map
 from ..kernels._axes import is_lazy
 from ._brick_wall import brick_wall, ends_mismatch
 from ._convolve import convolved

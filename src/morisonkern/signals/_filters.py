@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import _checks as checks
-from .._checks import Floats
+from .._base import checks
+from .._base.checks import Floats
 
 # A Kaiser window for 120 dB, and the half-length in seconds that it needs, times the transition.
 _KAISER_BETA = 12.3

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .. import _ranges as ranges
-from .._checks import Floats
-from .._signal import Signal, padded
+from .._base import ranges
+from .._base.checks import Floats
+from .._base.signal import Signal, padded
 
 
 def bridged(signal: Signal, start: int, stop: int, reach: int) -> Floats:

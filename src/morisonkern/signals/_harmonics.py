@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Floats
-from .._signal import Computed, Signal, spans
+from .._base.checks import Floats
+from .._base.signal import Computed, Signal, spans
 from . import _fftw
 from ._filters import Harmonics
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._signal import Computed, Signal, padded
+from .._base.signal import Computed, Signal, padded
 from ._convolve import convolved
 
 SHIFT_REACH = 16

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._checks import Floats
-from .._signal import Signal
+from .._base.checks import Floats
+from .._base.signal import Signal
 from . import _fftw
 from ._filters import LowPass, widest_low_pass
 

@@ -4,11 +4,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .. import _ranges as ranges
-from .._checks import Bools, Floats
-from .._record import CHANNELS, Record, with_channels
-from .._signal import Computed, Signal, padded, sampled, spans
+from .._base import checks, ranges
+from .._base.checks import Bools, Floats
+from .._base.record import CHANNELS, Record, with_channels
+from .._base.signal import Computed, Signal, padded, sampled, spans
 from ._shift import delayed
 
 _SPIKE_WIDTH = 3

@@ -3,10 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .. import _ranges as ranges
-from .._checks import Floats, Ints
-from .._signal import Signal, mean_and_spread, segment_batches, spans
+from .._base import checks, ranges
+from .._base.checks import Floats, Ints
+from .._base.signal import Signal, mean_and_spread, segment_batches, spans
 from ..kernels._noise import white_noise
 
 

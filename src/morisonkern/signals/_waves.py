@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Floats, Ints
-from .._signal import Signal, combined, mean_and_spread, padded, sampled, spans
-from .._threads import parallel_map
+from .._base import checks
+from .._base.checks import Floats, Ints
+from .._base.signal import Signal, combined, mean_and_spread, padded, sampled, spans
+from .._base.threads import parallel_map
 from ..kernels._noise import white_noise
 
 _LOW, _UNDER, _OVER, _HIGH, _GAP = range(5)

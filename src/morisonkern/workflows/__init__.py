@@ -1,10 +1,10 @@
 """Whole jobs: one record, an archive, a sweep of settings, and a table of coefficients."""
 
 from ._analyze import Analysis, analyze
-from ._archive import process_archive
-from ._coefficient_table import CoefficientTable, Lookup
-from ._prediction import Prediction, TableScore, predict_force, score_table
-from ._sweep import save_sweep, sweep
+from ._archive.process import process_archive
+from ._coefficient_table.prediction import Prediction, TableScore, predict_force, score_table
+from ._coefficient_table.table import CoefficientTable, Lookup
+from ._sweep.run import save_sweep, sweep
 
 __all__ = [
     "Analysis",

@@ -8,26 +8,26 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _checks as checks
-from .._errors import StoreError
-from .._files import PathName
-from .._member import Member
-from .._plain import plain
-from .._record import Record
-from .._signal import in_memory, spans
-from .._threads import limited
-from ..estimate._diagnosis import Diagnosis, diagnose
+from .._base import checks
+from .._base.errors import StoreError
+from .._base.files import PathName
+from .._base.member import Member
+from .._base.record import Record
+from .._base.serialise import plain
+from .._base.signal import in_memory, spans
+from .._base.threads import limited
+from .._store.manifest import TABLES
+from .._store.source_tables import parts_and_columns, store_settings, write_tables
+from .._store.writing import entry_key, writing
+from ..estimate._diagnosis.diagnose import Diagnosis, diagnose
 from ..estimate._validation import Validation
-from ..io._manifest import TABLES
-from ..io._store import entry_key, writing
 from ..kernels._backend import backend_name
 from ..kernels._two_point import Screen
 from ..signals._filters import Filter, LowPass
-from ._basis import excerpt
-from ._entries import parts_and_columns, store_settings, write_tables
-from ._prepared import prepare
-from ._settings import DEFAULT_SCREEN, Settings
-from ._tables import make_tables
+from ._pipeline.settings import DEFAULT_SCREEN, Settings
+from ._pipeline.settle import excerpt
+from ._pipeline.settled import prepare
+from ._pipeline.tables import make_tables
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,6 +1,6 @@
 """The passes behind a sweep's statistics."""
 
-from ..._checks import Floats, Ints, Samples
+from ..._base.checks import Floats, Ints, Samples
 from .jit import kernel
 
 

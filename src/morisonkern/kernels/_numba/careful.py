@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ..._checks import Ints, Samples
-from ..._flags import Flag
+from ..._base.checks import Ints, Samples
+from ..._base.flags import Flag
 from .jit import inlined, kernel
 
 Row = tuple[float, float, float]

@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 
-from ..._checks import Samples
-from ..._threads import parallel_map, split_evenly
+from ..._base.checks import Samples
+from ..._base.threads import parallel_map, split_evenly
 
 F = TypeVar("F", bound=Callable[..., Any])
 

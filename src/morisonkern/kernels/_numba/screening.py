@@ -5,8 +5,8 @@ import sys
 
 import numpy as np
 
-from ..._checks import FlagBits, Floats, Ints, Samples
-from ..._flags import Flag
+from ..._base.checks import FlagBits, Floats, Ints, Samples
+from ..._base.flags import Flag
 from .careful import DECLINED, NONFINITE, SINGULAR, sign_flags
 from .jit import inlined, kernel
 from .segments import segment_extremes

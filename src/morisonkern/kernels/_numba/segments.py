@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import FlagBits, Floats, Ints, Samples
+from ..._base.checks import FlagBits, Floats, Ints, Samples
 from .careful import Problem, new_memo, solve_window
 from .jit import inlined, kernel, share, summing, uniform
 from .sliding import Outputs

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import FlagBits, Floats, Samples
+from ..._base.checks import FlagBits, Floats, Samples
 from .careful import (
     DECLINED,
     HUGE,

@@ -4,7 +4,7 @@ import threading
 
 import numpy as np
 
-from ..._checks import Floats, Ints
+from ..._base.checks import Floats, Ints
 from .careful import GAP, Row, Solution, new_memo, solve_rows, solve_window
 from .jit import inlined, kernel, uniform
 from .two_point import INTEGRAL, half_length

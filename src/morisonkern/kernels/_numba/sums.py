@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._checks import Floats, Samples
+from ..._base.checks import Floats, Samples
 from .jit import inlined, kernel, share, uniform
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import Floats, Ints, Samples
+from ..._base.checks import Floats, Ints, Samples
 from .careful import DECLINED, EPSILON, HUGE, TINY, sign_flags, solve_rows
 from .jit import inlined, kernel, share, uniform
 from .screening import (

@@ -1,0 +1,1 @@
+"""What every layer shares: the member, the record, flags, errors, checks and threads."""

@@ -1,0 +1,26 @@
+"""The package's own exceptions and warnings."""
+
+import sys
+import warnings
+from pathlib import Path
+
+
+class MorisonWarning(UserWarning):
+    """Something that may make a result mean less than it seems to."""
+
+
+class ReadError(ValueError):
+    """A file cannot be read as a record."""
+
+
+class StoreError(ValueError):
+    """A result store cannot be opened or written."""
+
+
+def warn(message: str) -> None:
+    """Issue a MorisonWarning that points at the user's own line."""
+    package = str(Path(__file__).parents[1])
+    frame, level = sys._getframe(), 1
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, MorisonWarning, stacklevel=level)

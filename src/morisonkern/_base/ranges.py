@@ -1,0 +1,75 @@
+"""Sets of samples, held as ordered rows of start and stop."""
+
+import numpy as np
+
+from .checks import Bools, Ints
+from .signal import Signal, spans
+
+
+def empty() -> Ints:
+    return np.empty((0, 2), np.int64)
+
+
+def runs(mask: Bools) -> Ints:
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def gaps(signal: Signal) -> Ints:
+    """The runs of samples that are not finite."""
+    found = [empty()]
+    for start, stop in spans(len(signal)):
+        finite = np.isfinite(signal[start:stop])
+        if not finite.all():
+            found.append(runs(~finite) + start)
+    return union(*found)
+
+
+def union(*sets: Ints) -> Ints:
+    rows = np.concatenate(sets)
+    rows = rows[rows[:, 1] > rows[:, 0]]
+    if len(rows) == 0:
+        return empty()
+    rows = rows[np.argsort(rows[:, 0], kind="stable")]
+    reach = np.maximum.accumulate(rows[:, 1])
+    opens = np.concatenate(([True], rows[1:, 0] > reach[:-1]))
+    return np.column_stack((rows[opens, 0], reach[np.roll(opens, -1)]))
+
+
+def complement(rows: Ints, length: int) -> Ints:
+    return union(np.concatenate(([0], rows.ravel(), [length])).reshape(-1, 2))
+
+
+def around(rows: Ints, reach: int, length: int) -> Ints:
+    """The samples within ``reach`` of ``rows`` or of the record's ends."""
+    if reach == 0:
+        return empty()
+    with_ends = np.concatenate(([[0, 0]], rows, [[length, length]]))
+    return union(np.clip(with_ends + np.array([-reach, reach]), 0, length))
+
+
+def size(rows: Ints) -> int:
+    return int((rows[:, 1] - rows[:, 0]).sum())
+
+
+def cut(rows: Ints, at: Ints) -> Ints:
+    """The same samples, with the rows also divided at the positions ``at``."""
+    at = np.unique(at)
+    inside = at[touches(rows, at, at + 1) & ~np.isin(at, rows[:, 0])]
+    return np.sort(np.concatenate((rows, np.column_stack((inside, inside)))), axis=0)
+
+
+def touches(rows: Ints, starts: Ints, stops: Ints) -> Bools:
+    """Whether each span from start to stop holds a sample of ``rows``."""
+    return np.searchsorted(rows[:, 0], stops) > np.searchsorted(rows[:, 1], starts, side="right")
+
+
+def to_mask(rows: Ints, length: int) -> Bools:
+    edges = np.concatenate(([0], np.clip(rows, 0, length).ravel(), [length]))
+    return np.repeat(np.arange(len(edges) - 1) % 2 == 1, np.diff(edges))
+
+
+def members(rows: Ints) -> tuple[Ints, Ints]:
+    """Every sample of ``rows``, and the row that it belongs to."""
+    lengths = rows[:, 1] - rows[:, 0]
+    owner = np.repeat(np.arange(len(rows)), lengths)
+    return np.arange(len(owner)) + (rows[:, 1] - np.cumsum(lengths))[owner], owner

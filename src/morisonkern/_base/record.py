@@ -1,0 +1,128 @@
+"""Channels sampled together on a uniform clock."""
+
+import copy
+from collections.abc import Mapping
+from os import PathLike
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import checks
+from .checks import Floats
+from .signal import Signal
+
+#: Each channel, and the physical quantity that it holds.
+CHANNELS = {
+    "elevation": "length",
+    "velocity": "velocity",
+    "acceleration": "acceleration",
+    "force": "force",
+    "lift": "force",
+    "vertical_velocity": "velocity",
+    "body_displacement": "length",
+    "body_velocity": "velocity",
+    "body_acceleration": "acceleration",
+}
+UNITS = {
+    "SI": {"length": "m", "velocity": "m/s", "acceleration": "m/s^2", "force": "N"},
+    "US": {"length": "ft", "velocity": "ft/s", "acceleration": "ft/s^2", "force": "lbf"},
+}
+
+
+class Record:
+    """One array for each channel, sampled every ``dt`` seconds. An absent channel is None.
+
+    ``start`` is the first sample's time in seconds, counted from the date ``epoch`` if there is
+    one. ``units`` is "SI" or "US" (feet and pounds) where that is known, and lets ``analyze``
+    check the fluid. ``force_per_length`` says that force and lift are per unit length.
+    ``notes`` tells what reading changed, and ``columns`` which column became which channel.
+    """
+
+    def __init__(
+        self,
+        dt: float,
+        *,
+        velocity: ArrayLike | None = None,
+        force: ArrayLike | None = None,
+        elevation: ArrayLike | None = None,
+        acceleration: ArrayLike | None = None,
+        lift: ArrayLike | None = None,
+        vertical_velocity: ArrayLike | None = None,
+        body_velocity: ArrayLike | None = None,
+        body_displacement: ArrayLike | None = None,
+        body_acceleration: ArrayLike | None = None,
+        start: float = 0.0,
+        epoch: Any = None,
+        units: str | None = None,
+        force_per_length: bool = False,
+    ) -> None:
+        given = {name: x for name, x in locals().items() if name in CHANNELS and x is not None}
+        if not given:
+            raise ValueError(f"a Record needs at least one of {', '.join(CHANNELS)}")
+        self.dt = checks.positive("dt", dt)
+        self.start = checks.real("start", start)
+        self.epoch: np.datetime64 | None = None if epoch is None else _date(epoch)
+        self.units = None if units is None else checks.one_of("units", units, UNITS)
+        self.force_per_length = bool(force_per_length)
+        self.source = ""
+        self.notes: list[str] = []
+        self.columns: dict[str, str] = {}
+        # The files behind the record, and the options that it was read with, for a result store.
+        self._files: list[dict[str, Any]] = []
+        self._reading: dict[str, Any] = {}
+        arrays: dict[str, Any] = dict(zip(given, checks.equal_series(**given), strict=True))
+        self.velocity: Any = arrays.get("velocity")
+        self.force: Any = arrays.get("force")
+        self.elevation: Any = arrays.get("elevation")
+        self.acceleration: Any = arrays.get("acceleration")
+        self.lift: Any = arrays.get("lift")
+        self.vertical_velocity: Any = arrays.get("vertical_velocity")
+        self.body_velocity: Any = arrays.get("body_velocity")
+        self.body_displacement: Any = arrays.get("body_displacement")
+        self.body_acceleration: Any = arrays.get("body_acceleration")
+
+    @property
+    def channels(self) -> dict[str, Any]:
+        """The channels that are present, by name."""
+        return {name: x for name in CHANNELS if (x := getattr(self, name)) is not None}
+
+    @property
+    def time(self) -> Floats:
+        """Each sample's time in seconds."""
+        return self.start + self.dt * np.arange(len(self))
+
+    def __len__(self) -> int:
+        return len(next(iter(self.channels.values())))
+
+    def __repr__(self) -> str:
+        return f"Record({len(self)} samples at {1 / self.dt:g} Hz: {', '.join(self.channels)})"
+
+    def to_csv(self, path: str | PathLike[str]) -> None:
+        """Write the record, with times in seconds, as a file that ``read`` takes as it is."""
+        names = ["time [s]"]
+        for name in self.channels:
+            unit = UNITS[self.units][CHANNELS[name]] if self.units else ""
+            if CHANNELS[name] == "force" and self.force_per_length:
+                unit += "/" + UNITS[self.units or "SI"]["length"]
+            names.append(f"{name} [{unit}]" if self.units else name)
+        rows = np.column_stack((self.time, *self.channels.values()))
+        formats = ["%.15g"] + ["%.17g"] * len(self.channels)
+        np.savetxt(path, rows, formats, ",", header=",".join(names), comments="")
+
+
+def with_channels(
+    record: Record, channels: Mapping[str, Signal | None], skipped: int = 0
+) -> Record:
+    """A copy with other channels, which may be lazy, that starts ``skipped`` samples later."""
+    changed = copy.copy(record)
+    changed.notes, changed.start = list(record.notes), record.start + skipped * record.dt
+    vars(changed).update(channels)
+    return changed
+
+
+def _date(epoch: Any) -> np.datetime64:
+    try:
+        return np.datetime64(epoch, "ns")
+    except (TypeError, ValueError):
+        raise ValueError(f"epoch must be a date and time, not {epoch!r}") from None

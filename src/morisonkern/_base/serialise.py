@@ -1,0 +1,39 @@
+"""Values as strict JSON holds them, and text as spreadsheets must be given it."""
+
+import dataclasses
+import math
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .member import Member
+
+
+def plain(value: Any) -> Any:
+    """Lists, dictionaries, text and finite numbers. NaN becomes None, and infinity "inf"."""
+    if isinstance(value, np.datetime64):
+        return str(value)
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if value is None or isinstance(value, bool | str):
+        return value
+    if isinstance(value, int):
+        return int(value)
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None if math.isnan(value) else str(value)
+    if isinstance(value, Member):
+        return plain({key: x for key, x in vars(value).items() if not key.endswith("_factor")})
+    if dataclasses.is_dataclass(value):
+        return {"type": type(value).__name__, **plain(vars(value))}
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [plain(item) for item in value]
+    return os.fspath(value) if isinstance(value, os.PathLike) else str(value)
+
+
+def inert(text: str) -> str:
+    """Text that a spreadsheet will not run as a formula."""
+    return f"'{text}" if text.lstrip()[:1] in set("=+-@") or text[:1] in set("\t\r") else text

@@ -1,0 +1,148 @@
+"""Channels that are read a slice at a time, so that one code path serves memory and disk."""
+
+from collections.abc import Callable, Iterator
+from typing import Protocol
+
+import numpy as np
+
+from .checks import Floats, Ints, Samples
+from .threads import parallel_map
+
+#: Passes over a record take this many samples at a time. It is fixed, not the user's chunk size,
+#: so that whatever a pass settles is the same to the last bit however the record is stored.
+BLOCK = 1 << 20
+
+
+class Signal(Protocol):
+    """Anything that gives an array for ``signal[start:stop]``. A NumPy array is one."""
+
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, span: slice, /) -> Samples: ...
+
+
+class Keeper:
+    """Computes signals once and holds their values. This one holds them in memory."""
+
+    def __call__(self, signal: Signal) -> Signal:
+        return signal if isinstance(signal, np.ndarray) else signal[:]
+
+    def together(
+        self, length: int, count: int, compute: Callable[[int, int], Floats]
+    ) -> list[Signal]:
+        """Keep the ``count`` signals whose slices are the rows of ``compute(start, stop)``."""
+        return list(compute(0, length))
+
+    def collector(self) -> "Collector":
+        return Collector()
+
+
+class Collector:
+    """Builds a signal, of a length not known beforehand, from its pieces in order."""
+
+    def __init__(self) -> None:
+        self.pieces: list[Samples] = []
+
+    def append(self, piece: Samples) -> None:
+        self.pieces.append(piece)
+
+    def finish(self) -> Signal:
+        pieces, self.pieces = self.pieces, []
+        return np.concatenate([np.empty(0), *pieces], dtype=np.float64)
+
+
+in_memory = Keeper()
+
+
+class Computed:
+    """The signal whose slices are ``compute(start, stop)``."""
+
+    def __init__(self, length: int, compute: Callable[[int, int], Samples]) -> None:
+        self._length = length
+        self._compute = compute
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __getitem__(self, span: slice, /) -> Samples:
+        start, stop, _ = span.indices(self._length)
+        return self._compute(start, stop) if stop > start else np.empty(0)
+
+
+def combined(function: Callable[..., Floats], *signals: Signal) -> Signal:
+    """A sample-by-sample function of signals, in float64."""
+
+    def compute(start: int, stop: int) -> Floats:
+        with np.errstate(all="ignore"):
+            return function(*(np.asarray(signal[start:stop], np.float64) for signal in signals))
+
+    return Computed(len(signals[0]), compute)
+
+
+def spans(length: int, size: int = BLOCK) -> list[tuple[int, int]]:
+    return [(start, min(length, start + size)) for start in range(0, length, size)]
+
+
+def padded(signal: Signal, start: int, stop: int) -> Samples:
+    """A slice that may run past the ends, where it is NaN."""
+    if start >= 0 and stop <= len(signal):
+        return signal[start:stop]
+    values = np.full(stop - start, np.nan)
+    low, high = max(start, 0), min(stop, len(signal))
+    if high > low:
+        values[low - start : high - start] = signal[low:high]
+    return values
+
+
+def sliced(signal: Signal, first: int, last: int) -> Signal:
+    """Part of a signal, without reading it."""
+    if isinstance(signal, np.ndarray) or (first, last) == (0, len(signal)):
+        return signal[first:last] if isinstance(signal, np.ndarray) else signal
+    return Computed(last - first, lambda start, stop: signal[first + start : first + stop])
+
+
+def segment_batches(bounds: Ints, *signals: Signal) -> Iterator[tuple[Ints, list[Samples]]]:
+    """Ordered segments, a block at a time: their local bounds and the samples under them."""
+    if len(bounds) == 0 or all(isinstance(signal, np.ndarray) for signal in signals):
+        yield bounds, [signal[: None if len(bounds) else 0] for signal in signals]
+        return
+    for batch in np.split(bounds, np.flatnonzero(np.diff(bounds[:, 0] // BLOCK)) + 1):
+        start, stop = int(batch[0, 0]), int(batch[-1, 1])
+        yield batch - start, [signal[start:stop] for signal in signals]
+
+
+def excerpts(length: int, size: int, most: int) -> list[tuple[int, int]]:
+    """The whole record if ``most`` stretches of ``size`` cover it, else those, evenly spread."""
+    if length <= size * most:
+        return [(0, length)]
+    return [(int(start), int(start) + size) for start in np.linspace(0, length - size, most)]
+
+
+def mean_and_spread(signal: Signal) -> tuple[float, float]:
+    """The mean and standard deviation of the finite samples; NaN if there are none."""
+
+    @np.errstate(all="ignore")
+    def moments(span: tuple[int, int]) -> tuple[int, float, float]:
+        values = np.asarray(signal[span[0] : span[1]], np.float64)
+        total = values.sum()
+        if not np.isfinite(total):
+            values = values[np.isfinite(values)]
+            total = values.sum()
+        mean = total / max(len(values), 1)
+        deviations = values - mean
+        return len(values), mean, np.einsum("i,i", deviations, deviations)
+
+    found = parallel_map(moments, spans(len(signal), 1 << 16))
+    counts, means, squares = np.reshape(found, (-1, 3)).T
+    if not counts.any():
+        return np.nan, np.nan
+    with np.errstate(all="ignore"):
+        mean = (counts * means).sum() / counts.sum()
+        variance = (squares + counts * (means - mean) ** 2).sum() / counts.sum()
+    return float(mean), float(np.sqrt(variance))
+
+
+def sampled(signal: Signal, size: int = 4096, most: int = 8) -> Floats:
+    """The excerpts of a signal, end to end."""
+    parts = [signal[start:stop] for start, stop in excerpts(len(signal), size, most)]
+    return np.concatenate(parts, dtype=np.float64)

@@ -1,0 +1,64 @@
+"""How many threads a call may use, and short-lived threads to run it on."""
+
+import contextlib
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from . import checks
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+class _Limit(threading.local):
+    threads: int | None = None
+
+
+_limit = _Limit()
+
+
+def thread_count(threads: int | None = None) -> int:
+    """The argument, else this thread's limit, else MORISONKERN_THREADS, else the usable cores."""
+    if threads is not None:
+        return min(checks.whole("threads", threads, 1), 4096)
+    if _limit.threads is not None:
+        return _limit.threads
+    if setting := os.environ.get("MORISONKERN_THREADS"):
+        if not setting.isdecimal() or int(setting) < 1:
+            raise ValueError(f"MORISONKERN_THREADS must be 1 or more, not {setting!r}")
+        return min(int(setting), 4096)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@contextlib.contextmanager
+def limited(threads: int | None) -> Iterator[None]:
+    """Set the default thread count for calls made from this thread."""
+    before, _limit.threads = _limit.threads, thread_count(threads)
+    try:
+        yield
+    finally:
+        _limit.threads = before
+
+
+def parallel_map(work: Callable[[T], R], items: Sequence[T], threads: int | None = None) -> list[R]:
+    """Map over threads that end with the call, so that a later fork finds none."""
+    workers = min(thread_count(threads), len(items))
+    if workers <= 1:
+        return [work(item) for item in items]
+
+    def alone(item: T) -> R:
+        with limited(1):
+            return work(item)
+
+    with ThreadPoolExecutor(workers) as pool:
+        return list(pool.map(alone, items))
+
+
+def split_evenly(count: int, parts: int) -> list[tuple[int, int]]:
+    parts = max(1, min(parts, count))
+    return [(count * part // parts, count * (part + 1) // parts) for part in range(parts)]

@@ -1,0 +1,1 @@
+"""What a record's fit shows about the record, and the words for it."""

@@ -1,0 +1,220 @@
+"""Why some two-point drag coefficients are negative, as far as a record can tell."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..._base import ranges
+from ..._base.checks import Bools, Floats
+from ..._base.member import Member
+from ..._base.record import Record
+from ...hydro._loads import morison_force
+from ...hydro._rigs.flow import Flow, Motion, with_force
+from ...hydro._rigs.reduce import reduce
+from ...hydro._rigs.rig import Rig
+from ...kernels import Screen, two_point
+from ...kernels._noise import force_noise, white_noise
+from ...signals._fftw import analytic
+from ...signals._filters import LowPass, highest_frequency, widest_low_pass
+from ...signals._spectrum import choose_low_pass
+from ...signals._waves import phase_of, split_waves
+from .._lag import Lag, estimate_lag
+from .._per_wave import fit_waves
+from .._whole_record import WholeRecord
+from .phase import by_phase, harmonics
+from .sentences import describe
+
+# A cause is named when it removes this share of the misfit that noise cannot account for.
+_CONVINCING = 0.7
+_NOISE_BAND = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnosis:
+    """``str()`` of it is the ``sentences``.
+
+    ``cause`` is "none", "noise", "lag", "filter", "varying" or "unknown". ``split`` divides the
+    negative Cd, by share, among "noise", "lag", "filter" and "unexplained". ``explained`` is how
+    much of the misfit beyond noise each of "lag", "filter" and "varying" removes. ``noise`` and
+    ``misfit`` are rms values over the force's standard deviation, as are the amplitudes in
+    ``residual_harmonics``, which start at the first. ``phase`` holds columns of a table.
+    """
+
+    cause: str
+    negative_share: float
+    split: dict[str, float]
+    explained: dict[str, float]
+    noise: float
+    misfit: float
+    lag: Lag
+    phase: dict[str, Floats]
+    residual_harmonics: Floats
+    samples: int
+    sentences: list[str]
+
+    def __str__(self) -> str:
+        return "\n".join(self.sentences)
+
+
+@np.errstate(all="ignore")
+def diagnose(
+    record: Record,
+    member: Member,
+    rig: Rig,
+    corrections: tuple[float, float],
+    solve: dict[str, Any],
+    screen: Screen,
+    noise: float | None,
+) -> Diagnosis:
+    """``solve`` holds two_point's ``ntime``, ``procedure`` and ``backend``.
+
+    ``corrections`` are the lag and the force offset that are already allowed for.
+    """
+
+    def corrected(motion: Motion, further: float = 0.0) -> Flow:
+        flow = with_force(motion, record, corrections[0] + further)
+        flow.f = flow.f[:] - corrections[1]
+        return flow
+
+    motion = reduce(record, member, rig)
+    base = corrected(motion)
+    member, waves = base.member, split_waves(base.wave_signal[:])
+    u, a, f = (np.asarray(x[:], np.float64) for x in base.arrays)
+    lag = estimate_lag(u, a, np.where(_mask(base), f, np.nan), member, record.dt)
+    flows = {"base": base}
+    if math.isfinite(lag.seconds):
+        flows["lag"] = corrected(motion, lag.seconds)
+    if base.report is not None:
+        lighter = reduce(record, member, replace(rig, filter=_lighter(base)))
+        flows["filter"] = corrected(lighter)
+    shared = np.all([_mask(flow) for flow in flows.values()], axis=0)
+    shared = shared if shared.sum() > 2 else _mask(base)
+    residuals = {name: _residual(flow, shared) for name, flow in flows.items()}
+    sigma = _noise(base, shared) if noise is None else noise
+
+    left = {name: _variance(residual[shared]) for name, residual in residuals.items()}
+    left["varying"] = _left_by_varying(u, a, f, member, shared, waves)
+    variance, scale = left.pop("base"), np.sqrt(_variance(f[shared]))
+    excess = variance - sigma**2
+    explained = {"lag": 0.0, "filter": 0.0, "varying": 0.0}
+    if excess > max(0.5 * sigma**2, (0.003 * scale) ** 2):
+        explained |= {
+            k: float(np.clip(np.nan_to_num((variance - v) / excess), 0, 1)) for k, v in left.items()
+        }
+        cause = _cause(explained, lag)
+    else:
+        cause = "noise"
+
+    if not lag.significant:
+        flows.pop("lag", None)
+    share, split = _split_negatives(flows, shared, sigma, solve)
+    if cause == "noise" and not share > 0:
+        cause = "none"
+    screened = two_point(u, a, f, member, screen=screen, waves=waves, **solve)
+    middle = np.arange(len(screened.cd)) + solve["ntime"] // 2
+    phase = np.where(shared, phase_of(waves, np.arange(len(f))), np.nan)
+    result = Diagnosis(
+        cause=cause if np.isfinite(variance / scale) else "unknown",
+        negative_share=share,
+        split=split,
+        explained=explained,
+        noise=float(sigma / scale),
+        misfit=float(np.sqrt(variance) / scale),
+        lag=lag,
+        phase=by_phase(phase[middle], cd=screened.cd, cm=screened.cm),
+        residual_harmonics=harmonics(phase, residuals["base"]) / scale,
+        samples=len(f),
+        sentences=[],
+    )
+    result.sentences.extend(describe(result, solve["ntime"]))
+    return result
+
+
+def _variance(values: Floats) -> float:
+    return float(values.var()) if len(values) else math.nan
+
+
+def _mask(flow: Flow) -> Bools:
+    return ranges.to_mask(flow.usable(), len(flow.u))
+
+
+def _lighter(flow: Flow) -> LowPass:
+    assert flow.report is not None
+    natural = choose_low_pass(flow.wave_signal, flow.dt).cutoff
+    cutoff = max(2 * highest_frequency(flow.report.filter), natural)
+    return widest_low_pass(cutoff, flow.dt, len(flow.u))
+
+
+def _residual(flow: Flow, usable: Bools) -> Floats:
+    best = WholeRecord(flow.arrays, flow.member, ranges.runs(usable)).fit()
+    cd, cm = np.nan_to_num([best.cd, best.cm])
+    return flow.f[:] - morison_force(flow.u[:], flow.a[:], flow.member, cd, cm)
+
+
+def _noise(flow: Flow, usable: Bools) -> float:
+    """White noise in the residual, and the velocity's noise as the derivative passes it."""
+    sigma = force_noise(flow.arrays, flow.member)
+    chosen = flow.report.filter if flow.report else None
+    if flow.acceleration_source == "differentiated" and isinstance(chosen, LowPass):
+        cm = WholeRecord(flow.arrays, flow.member, ranges.runs(usable)).fit().cm
+        gain = np.linalg.norm(chosen.taps(flow.dt, 1)) * flow.member.inertia_factor
+        sigma = math.hypot(sigma, np.nan_to_num(cm * gain * white_noise(flow.u)))
+    return sigma
+
+
+def _left_by_varying(
+    u: Floats, a: Floats, f: Floats, member: Member, usable: Bools, waves: Any
+) -> float:
+    """The residual variance once coefficients may vary with phase, or else from wave to wave."""
+    waves = waves[~ranges.touches(ranges.runs(~usable), waves[:, 0], waves[:, 1])]
+    if len(waves) < 2:
+        return math.nan
+    each = fit_waves((u, a, f), member, waves)
+    by_wave = np.nansum(each.residual_rms**2 * each.samples) / (each.samples - 2).sum()
+    phase = phase_of(waves, np.arange(len(u)))
+    rows = np.flatnonzero(np.isfinite(phase))
+    rows = rows[:: len(rows) // 30_000 + 1]
+    terms = member.drag_factor * (u * abs(u))[rows], member.inertia_factor * a[rows]
+    left = [by_wave]
+    # In an irregular sea, the phase between crossings and the instantaneous one differ.
+    for angle in (2 * np.pi * phase, np.angle(analytic(np.where(np.isfinite(u), u, np.nan)))):
+        turns = np.outer(range(1, 5), angle[rows])
+        shapes = [1, *np.cos(turns), *np.sin(turns)]
+        design = np.column_stack([term * shape for term in terms for shape in shapes])
+        residual = f[rows] - design @ np.linalg.lstsq(design, f[rows])[0]
+        left.append(residual.var() * len(rows) / max(len(rows) - design.shape[1], 1))
+    return float(min(left))
+
+
+def _cause(explained: dict[str, float], lag: Lag) -> str:
+    if lag.significant and explained["lag"] > max(_CONVINCING, explained["filter"]):
+        return "lag"
+    if explained["filter"] > _CONVINCING:
+        return "filter"
+    # Varying coefficients can mimic a shift, so they are named only where a shift clearly fails.
+    if explained["varying"] > _CONVINCING and explained["lag"] < explained["varying"] - 0.05:
+        return "varying"
+    return "unknown"
+
+
+def _split_negatives(
+    flows: dict[str, Flow], usable: Bools, sigma: float, solve: dict[str, Any]
+) -> tuple[float, dict[str, float]]:
+    """The share of unscreened Cd that are negative, and the first test that clears each."""
+    results = {
+        name: two_point(x.u[:], x.a[:], x.f[:], x.member, noise=np.nan_to_num(sigma), **solve)
+        for name, x in flows.items()
+    }
+    cd = results["base"].cd
+    counted = np.isfinite(cd) & usable[: len(cd)] & usable[len(usable) - len(cd) :]
+    remaining = counted & (cd < 0)
+    total = int(remaining.sum())
+    split = {"noise": 0.0, "lag": 0.0, "filter": 0.0}
+    for name, result in results.items():
+        cleared = remaining & (result.cd > -_NOISE_BAND * np.asarray(result.cd_stderr))
+        split["noise" if name == "base" else name] = int(cleared.sum()) / max(total, 1)
+        remaining &= ~cleared
+    split["unexplained"] = int(remaining.sum()) / max(total, 1)
+    return total / int(counted.sum()) if counted.any() else math.nan, split

@@ -1,0 +1,1 @@
+"""Reduces the record of each rig to a Flow."""

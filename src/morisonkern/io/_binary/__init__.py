@@ -1,1 +1,0 @@
-"""Binary formats, each through its own library."""

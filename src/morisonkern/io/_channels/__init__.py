@@ -1,0 +1,1 @@
+"""Names, units and calibration: which column is what."""

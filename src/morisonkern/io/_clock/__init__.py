@@ -1,0 +1,1 @@
+"""Stamps, dates and gaps, and bringing channels onto one clock."""

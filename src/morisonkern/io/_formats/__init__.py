@@ -1,0 +1,1 @@
+"""One module for each format. Each gives a Table of named columns."""

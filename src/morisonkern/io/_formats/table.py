@@ -1,0 +1,96 @@
+"""What every format is brought to: named columns, read a batch of rows at a time."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._base.errors import ReadError
+from ..._base.signal import BLOCK, spans
+from .._channels.units import quantity_of
+
+_MOST_COLUMNS = 16_384
+_BRACKETED = re.compile(r"\[([^\[\]]*)\]|\(([^()]*)\)|\{([^{}]*)\}")
+
+#: One array for each wanted column: floats, or datetime64[ns] for dates.
+Batch = list[NDArray[Any]]
+
+
+@dataclass
+class Column:
+    """``kind`` is "number", "datetime", "date", "time of day" or "text".
+
+    ``stem`` is the name without its unit, group or index. ``step`` and ``start`` are the sample
+    interval and first time, and ``epoch`` the date, where the format itself states them.
+    """
+
+    name: str
+    stem: str
+    unit: str = ""
+    kind: str = "number"
+    step: float | None = None
+    start: float = 0.0
+    epoch: np.datetime64 | None = None
+
+
+def check_width(columns: int) -> None:
+    if columns > _MOST_COLUMNS:
+        raise ReadError(f"it has over the limit of {_MOST_COLUMNS} columns")
+
+
+def named_column(name: str, unit: str = "", kind: str = "number") -> Column:
+    """A column whose unit, if not given, may stand in brackets in its name."""
+    name = name.strip()
+    brackets = ["".join(groups).strip() for groups in _BRACKETED.findall(name)]
+    known = [text for text in brackets if quantity_of(text)] or brackets or [""]
+    stem = _BRACKETED.sub(" ", name).strip(" _")
+    return Column(name, stem, unit.strip() or known[-1], kind)
+
+
+@dataclass
+class Table:
+    columns: list[Column]
+    format: str
+    notes: list[str] = field(default_factory=list)
+    #: A date whose order of day and month had to be guessed.
+    date_guess: str = ""
+
+    def __post_init__(self) -> None:
+        check_width(len(self.columns))
+
+    def batches(self, wanted: Sequence[int]) -> Iterator[Batch]:
+        raise NotImplementedError
+
+    def place(self, row: int, wanted: Sequence[int]) -> str:
+        """Where the user will find a row, given its number in ``batches(wanted)``."""
+        return f"row {row} (counted from 0)"
+
+
+@dataclass
+class ArrayTable(Table):
+    """Columns that can be sliced. ``readers`` holds each one's length and slicer."""
+
+    readers: list[tuple[int, Callable[[int, int], Any]]] = field(default_factory=list)
+
+    def batches(self, wanted: Sequence[int]) -> Iterator[Batch]:
+        lengths = {self.columns[i].name: self.readers[i][0] for i in wanted}
+        if len(set(lengths.values())) > 1:
+            shown = ", ".join(f"{name!r} {length}" for name, length in lengths.items())
+            raise ReadError(f"the columns differ in length: {shown}")
+        for start, stop in spans(max(lengths.values()), BLOCK):
+            yield [plain_values(self.readers[i][1](start, stop)) for i in wanted]
+
+
+def plain_values(values: Any) -> NDArray[Any]:
+    """Dates as datetime64[ns], durations as seconds, numbers as floats; masked ones are NaN."""
+    if np.ma.is_masked(values):
+        values = np.ma.filled(values.astype(np.float64), np.nan)
+    array = np.asarray(values)
+    if array.dtype.kind == "M":
+        return array.astype("datetime64[ns]")
+    if array.dtype.kind == "m":
+        return array / np.timedelta64(1, "s")
+    return array if array.dtype == np.float32 else array.astype(np.float64, copy=False)

@@ -1,0 +1,159 @@
+"""Works out, from the first lines, where the data start and how they are written."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from ...._base.errors import ReadError
+from ..table import check_width
+from .cells import MISSING, WHITESPACE, Dialect, number, split_unit, without_comment_mark
+
+_SEPARATORS = ("\t", ";", ",", "|", WHITESPACE)
+_VECTOR = re.compile(r"\([-+.\deE]+ +[-+.\deE]+ +[-+.\deE]+\)")
+_SAMPLE_LINES, _SAMPLE_CELLS = 24, 4000
+
+
+@dataclass(frozen=True)
+class Layout:
+    """``rows`` are some data rows, from the first on; ``kinds`` has one entry for each cell."""
+
+    dialect: Dialect
+    decimal: str
+    decimal_known: bool
+    first_line: int
+    kinds: list[str]
+    rows: list[list[str]]
+
+
+def find_layout(
+    lines: list[str], separator: str | None, decimal: str | None, missing: frozenset[str]
+) -> Layout | None:
+    """None if the lines hold no data."""
+    first, separator, decimal = _declared(lines, separator, decimal)
+    body = [i for i in range(first, len(lines)) if _has_content(lines[i])]
+    if not body:
+        return None
+    check_width(1 + max(max(map(lines[i].count, "\t;,|")) for i in (body[0], body[-1])))
+    # Titles come before the data and footers after, so the sample is of lines that start with one.
+    likely = [i for i in body if _starts_like_data(lines[i])] or body
+    count = max(3, min(_SAMPLE_LINES, 8 * _SAMPLE_CELLS // len(lines[likely[-1]])))
+    likely = likely[len(likely) // 2 :] if len(likely) > 2 * count else likely
+    sample = [lines[i] for i in likely[:: len(likely) // count + 1]]
+    dialect = _dialect(sample, separator, MISSING | missing)
+    rows = [row for row in map(dialect.split, sample) if _is_mostly_data(row, dialect)]
+    if not rows:
+        return None
+    width = Counter(map(len, reversed(rows))).most_common(1)[0][0]
+    check_width(width)
+    rows = [row for row in rows if len(row) == width]
+    kinds = [_column_kind(cells, dialect) for cells in zip(*rows, strict=True)]
+    start = _first_data_line(lines, body, dialect, kinds)
+    if start is None:
+        return None
+    rows = [dialect.split(lines[start]), *rows, dialect.split(lines[body[-1]])]
+    rows = [row for row in rows if len(row) == width and _fits(row, dialect, kinds)]
+    decimal = decimal or _decimal(rows, kinds)
+    return Layout(dialect, decimal or ".", decimal is not None, start, kinds, rows)
+
+
+def _declared(
+    lines: list[str], separator: str | None, decimal: str | None
+) -> tuple[int, str | None, str | None]:
+    """The first line that can be data, and what the file itself says of its spelling."""
+    top = lines[0].strip('" ') if lines else ""
+    if re.fullmatch(r"sep=.", top, re.IGNORECASE):
+        return 1, separator or top[-1], decimal
+    if top.startswith("TOA5"):
+        return 4, separator or ",", decimal or "."
+    if top.startswith("LabVIEW Measurement"):
+        names = next((i for i, line in enumerate(lines) if line.startswith("X_Value")), len(lines))
+        marks = [line[18:19] for line in lines[:names] if line.startswith("Decimal_Separator")]
+        stated = marks[0] if marks and marks[0] in (".", ",") else None
+        return names + 1, separator or ("," if top[19:20] == "," else "\t"), decimal or stated
+    return 0, separator, decimal
+
+
+def _has_content(line: str) -> bool:
+    return bool(line.strip(' \t,;|"\x1a')) and without_comment_mark(line) is None
+
+
+def _starts_like_data(line: str) -> bool:
+    return bool(re.match(r'[\s,;|"(]*[-+−.,]?\d', line))
+
+
+def _dialect(sample: list[str], separator: str | None, missing: frozenset[str]) -> Dialect:
+    if separator is None and any(_VECTOR.search(line) for line in sample):
+        return Dialect(WHITESPACE, True, missing)
+
+    def score(dialect: Dialect) -> float:
+        rows = [row[:_SAMPLE_CELLS] for row in map(dialect.split, sample) if len(row) > 1]
+        return sum(sum(dialect.kind(c) != "text" for c in row) / len(row) for row in rows)
+
+    options = [
+        Dialect(mark, False, missing)
+        for mark in ((separator,) if separator else _SEPARATORS)
+        if separator or any(mark in line.strip(" ") for line in sample) or mark == WHITESPACE
+    ]
+    if len(options) == 1:
+        return options[0]
+    # Of those that split the lines as well, the earlier is the likelier.
+    scores = [score(dialect) for dialect in options]
+    best = max(scores)
+    return (
+        next(d for d, s in zip(options, scores, strict=True) if s >= 0.97 * best)
+        if best
+        else options[-1]
+    )
+
+
+def _is_mostly_data(row: list[str], dialect: Dialect) -> bool:
+    kinds = Counter(map(dialect.kind, row[:_SAMPLE_CELLS]))
+    return kinds.total() > kinds["text"] + kinds["missing"]
+
+
+def _column_kind(cells: tuple[str, ...], dialect: Dialect) -> str:
+    kinds = Counter(kind for kind in map(dialect.kind, reversed(cells)) if kind != "missing")
+    if kinds["datetime"] and kinds["date"]:  # Spreadsheets leave the time off at midnight.
+        return "datetime"
+    return max(kinds, key=lambda kind: (kinds[kind], kind != "text")) if kinds else "number"
+
+
+def _fits(row: list[str], dialect: Dialect, kinds: list[str]) -> bool:
+    found = [(dialect.kind(cell), kind) for cell, kind in zip(row, kinds, strict=False)]
+    return (
+        len(row) >= len(kinds) - 1
+        and all(own != "text" or kind == "text" for own, kind in found)
+        and any(own == kind != "text" for own, kind in found)
+    )
+
+
+def _first_data_line(
+    lines: list[str], body: list[int], dialect: Dialect, kinds: list[str]
+) -> int | None:
+    """The first row that fits, unless it is a stray one, such as a count, above the header."""
+    for at, line in enumerate(body):
+        row = dialect.split(lines[line])
+        if len(row) >= len(kinds) and _fits(row, dialect, kinds):
+            following = [dialect.split(lines[i]) for i in body[at + 1 : at + 8]]
+            data = [_is_mostly_data(row, dialect) for row in following]
+            if all(data[:2]) or not any(data[data.index(False) :]):
+                return line
+    return None
+
+
+def _decimal(rows: list[list[str]], kinds: list[str]) -> str | None:
+    """None if no cell tells."""
+    votes: Counter[str] = Counter()
+    doubtful = ""
+    for row in rows:
+        for cell, kind in zip(row, kinds, strict=True):
+            if kind == "number" and ("," in cell or "." in cell):
+                cell = cell if cell[-1:].isdigit() else split_unit(cell)[0]
+                readable = [mark for mark in ".," if number(cell, mark) is not None]
+                votes.update(readable if len(readable) == 1 else ())
+                doubtful = cell if len(readable) == 2 and "," in cell else doubtful
+    if doubtful and not votes:
+        raise ReadError(
+            f"the comma in {doubtful!r} could mark decimals or thousands; set decimal to ',' or '.'"
+        )
+    return ("," if votes[","] > votes["."] else ".") if votes else None

@@ -1,0 +1,251 @@
+"""Reads the data: through pyarrow where it can, and line by line around whatever it cannot."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...._base.errors import ReadError
+from ...._base.threads import parallel_map, thread_count
+from ..._channels.units import quantity_of, unit_of
+from ..._clock.dates import DateReader, date_kind
+from ..._options import Options
+from ..table import Batch, Table
+from .blocks import Opener, decoded, line_blocks
+from .cells import WHITESPACE, number, split_unit, without_comment_mark
+from .header import find_header
+from .layout import find_layout
+
+_BY_LINE_UNDER = 1 << 15
+_FEW_LINES, _LONGEST_HEAD = 240, 1 << 22
+_NO_SECONDS = "The times were taken as hours and minutes, not as minutes and seconds."
+_NULLS = ["", "NaN", "NAN", "nan", "NA", "N/A", "n/a", "null", "NULL", "#N/A"]
+
+
+class TextTable(Table):
+    def __init__(self, opener: Opener, options: Options) -> None:
+        self._opener, self._encoding = opener, options.encoding
+        words = frozenset(
+            str(word).strip().lower() for word in options.missing if isinstance(word, str)
+        )
+        head, layout = b"", None
+        for block in line_blocks(opener, options.encoding):
+            head += block[:_LONGEST_HEAD]
+            if head[:512].count(0) > 4:
+                raise ReadError("it is binary, and not in a format that morisonkern reads")
+            raw = head.splitlines(keepends=True)[: -1 if len(block) > _LONGEST_HEAD else None]
+            # Most headers are short, and archives have many files, so a few lines are tried first.
+            for count in (_FEW_LINES, len(raw)):
+                lines = [decoded(line).rstrip("\r\n") for line in raw[:count]]
+                layout = find_layout(lines, options.separator, options.decimal, words)
+                sure = layout and layout.decimal_known and layout.first_line < count // 4
+                if count >= len(raw) or (layout and sure and len(layout.rows) > 12):
+                    break
+            if layout or len(head) >= _LONGEST_HEAD:
+                break
+        if layout is None:
+            raise ReadError("it has no rows of numbers" if head.strip() else "it is empty")
+        header = find_header(lines, layout)
+        super().__init__(header.columns, header.format, header.notes)
+        self._layout, self._sums = layout, header.sums
+        self._offset = sum(map(len, raw[: header.first_line]))
+        self._header_lines = {line.strip() for line in lines[: header.first_line]} - {""}
+        self._last_filled = max(
+            (i for row in layout.rows[:2] for i, cell in enumerate(row) if cell), default=0
+        )
+        self._words = words
+        self._fortran = any(
+            kind == "number" and "d" in cell.lower() and number(cell, layout.decimal) is not None
+            for row in layout.rows
+            for cell, kind in zip(row, layout.kinds, strict=True)
+        )
+        self._dates = {
+            i: DateReader(kind, [row[i] for row in layout.rows], options.day_first)
+            for i, kind in enumerate(layout.kinds)
+            if kind not in ("number", "text")
+        }
+
+    def batches(self, wanted: Sequence[int]) -> Iterator[Batch]:
+        cells = self._cells_for(wanted)
+        for reader in (self._dates[i] for i in cells if i in self._dates):
+            if reader.guess and reader.note not in self.notes:
+                self.date_guess = reader.guess
+                self.notes.append(reader.note)
+            if reader.lacks_seconds and _NO_SECONDS not in self.notes:
+                self.notes.append(_NO_SECONDS)
+        for values, _, _ in self._pieces(cells):
+            found = dict(zip(cells, values, strict=True))
+            yield [
+                np.sum([found[j] for j in self._sums[i]], axis=0) if i in self._sums else found[i]
+                for i in wanted
+            ]
+
+    def place(self, row: int, wanted: Sequence[int]) -> str:
+        cells = self._cells_for(wanted)
+        for values, offset, data in self._pieces(cells):
+            if row < len(values[0]):
+                lines = (i for i, line in enumerate(data.splitlines()) if self._row(line, cells)[0])
+                return self._line(offset, next(itertools.islice(lines, row, None), 0))
+            row -= len(values[0])
+        return "the last line"
+
+    def _cells_for(self, wanted: Sequence[int]) -> list[int]:
+        return sorted({cell for i in wanted for cell in self._sums.get(i, [i])})
+
+    def _line(self, offset: int, further: int) -> str:
+        """Names the line that is ``further`` lines past the byte ``offset``."""
+        for block in line_blocks(self._opener, self._encoding):
+            further += len(block[:offset].splitlines())
+            if (offset := offset - len(block)) <= 0:
+                break
+        return f"line {further + 1}"
+
+    def _pieces(self, cells: list[int]) -> Iterator[tuple[Batch, int, bytes]]:
+        """Values, and the offset and bytes they came from. A bad line may only open a footer."""
+        bad: list[tuple[int, int, str, bool]] = []
+        position = 0
+        for block in line_blocks(self._opener, self._encoding):
+            skip = min(len(block), max(0, self._offset - position))
+            stack = [(position + skip, block[skip:])]
+            position += len(block)
+            while stack:
+                offset, data = stack.pop()
+                values = None if bad or not data else self._by_arrow(data, cells)
+                middle = data.find(b"\n", len(data) // 2) + 1
+                if values is None and len(data) > _BY_LINE_UNDER and 0 < middle < len(data):
+                    stack += [(offset + middle, data[middle:]), (offset, data[:middle])]
+                else:
+                    yield values or self._by_line(data, cells, offset, bad), offset, data
+        for offset, line, problem, _ in [entry for entry in bad if entry[3]][:1]:
+            note = (
+                f"From {self._line(offset, line)} on, the file was taken for a footer: {problem}."
+            )
+            self.notes += [note] * (note not in self.notes)
+
+    def _by_arrow(self, data: bytes, cells: list[int]) -> Batch | None:
+        import pyarrow as pa
+        from pyarrow import csv
+
+        layout = self._layout
+        if any(
+            mark in data and (data[:1] == mark or b"\n" + mark in data) for mark in (b"#", b"%")
+        ):
+            return None
+        if self._fortran and not self._dates:
+            data = data.translate(bytes.maketrans(b"Dd", b"ee"))
+        if layout.dialect.separator == WHITESPACE:
+            data = _single_spaced(data, layout.dialect.vectors)
+        names = [str(i) for i in range(len(layout.kinds))]
+        types = {str(i): pa.string() if i in self._dates else pa.float64() for i in cells}
+        try:
+            table = csv.read_csv(
+                pa.py_buffer(data),
+                csv.ReadOptions(column_names=names, use_threads=thread_count() > 1),
+                csv.ParseOptions(
+                    delimiter=layout.dialect.separator, ignore_empty_lines=len(names) > 1
+                ),
+                csv.ConvertOptions(
+                    column_types=types,
+                    include_columns=list(types),
+                    decimal_point=layout.decimal,
+                    null_values=[*_NULLS, *self._words],
+                    strings_can_be_null=True,
+                ),
+            )
+            # An open quote would swallow the lines after it.
+            if b'"' in data and table.num_rows != sum(map(bool, data.splitlines())):
+                return None
+            threads = None if len(data) > _LONGEST_HEAD else 1
+            return parallel_map(
+                lambda i: self._dates.get(i, _floats)(table[str(i)]), cells, threads
+            )
+        except (pa.ArrowInvalid, ReadError):
+            return None
+
+    def _by_line(
+        self, data: bytes, cells: list[int], offset: int, bad: list[tuple[int, int, str, bool]]
+    ) -> Batch:
+        rows = []
+        for index, line in enumerate(data.splitlines()):
+            row, problem = self._row(line, cells)
+            if problem and len(bad) < 1000:
+                kinds = map(self._layout.dialect.kind, self._layout.dialect.split(decoded(line)))
+                numeric = next((kind for kind in kinds if kind != "missing"), "text") != "text"
+                same_width = not problem.startswith("it has")
+                bad.append((offset, index, problem, numeric or same_width))
+            elif row and not bad:
+                rows.append(row)
+            elif row and any(value is not None and value == value for value in row):
+                raise ReadError(f"{self._line(*bad[0][:2])}: {bad[0][2]}")
+        columns = list(zip(*rows, strict=True)) or [()] * len(cells)
+        return [self._array(i, values) for i, values in zip(cells, columns, strict=True)]
+
+    def _array(self, cell: int, values: Sequence[Any]) -> Any:
+        if cell not in self._dates:
+            return np.array(values, np.float64)
+        import pyarrow as pa
+
+        return self._dates[cell](pa.array(values, pa.string()))
+
+    def _row(self, raw: bytes, cells: list[int]) -> tuple[list[Any], str]:
+        """A line's values, or why it has none. A blank or a comment has neither."""
+        line, width = decoded(raw), len(self._layout.kinds)
+        if not line.strip(" \t\x1a\0" if self._layout.dialect.separator != "\t" else " \x1a\0"):
+            return [np.nan] * (width == 1 and not self._dates), ""
+        if without_comment_mark(line) is not None or line.strip() in self._header_lines:
+            return [], ""
+        texts = self._layout.dialect.split(line)
+        commented = self.format.startswith("LabVIEW") and len(texts) == width + 1
+        if any(texts) and (
+            len(texts) <= self._last_filled or (any(texts[width:]) and not commented)
+        ):
+            cause = "; a quote is left open, or holds a line break" * (line.count('"') % 2)
+            return [], f"it has {len(texts)} fields, where the data have {width}{cause}"
+        texts += [""] * width
+        values = [self._value(texts[i], i) for i in cells]
+        for i, value in zip(cells, values, strict=True):
+            if value is False:
+                kind = self._layout.kinds[i]
+                if kind == "number" and number(texts[i], ",") is not None:
+                    return [], f"{texts[i]!r} seems to have a decimal comma; set decimal"
+                return [], (
+                    f"{texts[i][:40]!r} in column {self.columns[i].name[:40] or i!r} is not a "
+                    f"{kind}; if it marks a missing value, list it under missing"
+                )
+        return values, ""
+
+    def _value(self, text: str, cell: int) -> Any:
+        """A float, a date's text, None for no date, or False for none of these."""
+        if text.lower() in self._layout.dialect.missing:
+            return None if cell in self._dates else np.nan
+        if cell in self._dates:
+            return text if date_kind(text) else False
+        if "," in text and not self._layout.decimal_known:
+            return False
+        value = number(text, self._layout.decimal)
+        if value is None and (quantity := quantity_of(self.columns[cell].unit)):
+            text, unit = split_unit(text)
+            if unit_of(unit, quantity) == unit_of(self.columns[cell].unit, quantity):
+                value = number(text, self._layout.decimal)
+        return False if value is None else value
+
+
+def _floats(column: Any) -> Any:
+    """Through the buffers where there are no nulls, since pyarrow's own way imports pandas."""
+    if column.null_count:
+        return column.to_numpy()
+    parts = (
+        np.frombuffer(c.buffers()[1], np.float64, len(c), 8 * c.offset)
+        for c in column.chunks
+        if len(c)
+    )
+    return np.concatenate([np.empty(0), *parts])
+
+
+def _single_spaced(data: bytes, vectors: bool) -> bytes:
+    """One space between cells, and none at either end of a line."""
+    blanks = b"\t()" if vectors else b"\t"
+    codes = np.frombuffer(data.translate(bytes.maketrans(blanks, b" " * len(blanks))), np.uint8)
+    codes = codes[(codes != 32) | np.append(codes[1:] > 32, False)]
+    return codes[(codes != 32) | np.append(False, codes[:-1] > 32)[: len(codes)]].tobytes()

@@ -1,0 +1,1 @@
+"""Coefficients binned on dimensionless parameters."""

@@ -1,0 +1,89 @@
+"""One parameter of a coefficient table: its bins, and where in them the data lie."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..._base import checks
+from ..._base.checks import Floats, Ints
+from .._quantile_sketch import Sketch
+
+#: Parameters whose range is known beforehand: their limits, and their usual number of bins.
+FIXED_RANGES = {"phase": (0.0, 1.0, 24), "regime": (0.5, 4.5, 4)}
+USUAL_BINS = 6
+
+
+@dataclass(eq=False)
+class Axis:
+    """``count``, ``total``, ``low`` and ``high`` describe the values that fell in each bin."""
+
+    name: str
+    edges: Floats
+    count: Floats
+    total: Floats
+    low: Floats
+    high: Floats
+
+    @classmethod
+    def empty(cls, name: str, edges: Any) -> "Axis":
+        edges = np.asarray(checks.series(f"bins of {name}", edges), np.float64)
+        if len(edges) < 2 or not np.isfinite(edges).all() or (np.diff(edges) <= 0).any():
+            raise ValueError(f"bins of {name} must be a count, or finite edges that increase")
+        zeros = np.zeros(len(edges) - 1)
+        return cls(name, edges, zeros, zeros.copy(), zeros + np.inf, zeros - np.inf)
+
+    def __len__(self) -> int:
+        return len(self.count)
+
+    def bin_of(self, values: Floats) -> Ints:
+        """-1 outside the edges."""
+        index = np.minimum(np.searchsorted(self.edges, values, "right"), len(self)) - 1
+        return np.where(values <= self.edges[-1], index, -1)
+
+    def add(self, bins: Ints, values: Floats) -> None:
+        self.count += np.bincount(bins, minlength=len(self))
+        self.total += np.bincount(bins, values, len(self))
+        np.minimum.at(self.low, bins, values)
+        np.maximum.at(self.high, bins, values)
+
+    def merged(self, other: "Axis") -> "Axis":
+        if self.name != other.name or not np.array_equal(self.edges, other.edges):
+            raise ValueError(
+                f"the tables' bins differ in {self.name}; build the second with the first's edges"
+            )
+        sums = self.count + other.count, self.total + other.total
+        return Axis(
+            self.name,
+            self.edges,
+            *sums,
+            np.minimum(self.low, other.low),
+            np.maximum(self.high, other.high),
+        )
+
+    @property
+    def centres(self) -> Floats:
+        """The mean of the data in each bin, or the middle of an empty one."""
+        middle = (self.edges[:-1] + self.edges[1:]) / 2
+        return np.where(self.count > 0, self.total / np.maximum(self.count, 1), middle)
+
+    @np.errstate(all="ignore")
+    def locate(self, values: Floats) -> tuple[Ints, Ints, Floats]:
+        """Each value's bin, or -1 outside the data; the nearer neighbour; and its weight."""
+        own, centres = self.bin_of(values), self.centres
+        periodic = self.name == "phase" and (self.edges[0], self.edges[-1]) == (0, 1)
+        if not periodic:
+            own = np.where((values >= self.low.min()) & (values <= self.high.max()), own, -1)
+        other = own + np.where(values > centres[own], 1, -1)
+        wrapped = other % len(self)
+        beyond = centres[wrapped] + other // len(self)
+        weight = (values - centres[own]) / (beyond - centres[own])
+        unused = (own < 0) | ((other != wrapped) & (not periodic)) | (self.name == "regime")
+        return own, wrapped, np.where(unused, 0.0, weight)
+
+
+def automatic_edges(values: Sketch, count: int) -> Floats:
+    """Bins that hold equal shares of the data."""
+    levels = np.linspace(0, 1, len(values.points))
+    edges = np.unique(np.interp(np.linspace(0, 1, count + 1), levels, values.points))
+    return edges if len(edges) > 1 else np.array([edges[0], np.nextafter(edges[0], np.inf)])

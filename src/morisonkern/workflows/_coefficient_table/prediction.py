@@ -1,0 +1,166 @@
+"""Forces from a coefficient table, and whether they beat constant coefficients."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._base import checks, ranges
+from ..._base.checks import FlagBits, Floats
+from ..._base.flags import Flag
+from ..._base.member import Member
+from ..._base.record import Record, with_channels
+from ..._base.signal import in_memory
+from ..._store.parts import Columns
+from ...estimate._whole_record import WholeRecord
+from ...hydro._loads import morison_force
+from ...hydro._parameters import PARAMETERS, resolve
+from ...hydro._rigs.rig import Rig
+from .._analyze import Analysis
+from .._pipeline.parameter_columns import Quantities
+from .._pipeline.settings import Settings, sorted_keywords
+from .._pipeline.settled import Prepared, prepare
+from .._pipeline.tables import wave_rows
+from .result_rows import parameter_names, row_batches
+from .table import Bins, CoefficientTable
+
+_RIG = (*(setting.name for setting in fields(Rig)), "level", "hysteresis", "backend")
+_LEAST_GAIN = 0.05
+# A residual under this share of the force is the filter's and rounding's, and no model can gain.
+_FLOOR = 1e-3
+
+
+class Prediction(NamedTuple):
+    """A value for each sample: the water's force on the member, and what the table gave."""
+
+    force: Floats
+    cd: Floats
+    cm: Floats
+    flags: FlagBits
+
+
+@dataclass(frozen=True)
+class TableScore:
+    """Rms force errors on ``waves`` held-out waves, over the force's standard deviation.
+
+    ``gain`` is the share of the constant coefficients' error that the table removes. ``coverage``
+    is the share of samples that it has data for; the constants stand in for the rest. ``better``
+    says that the gain is over 5%, and over twice its standard error.
+    """
+
+    table_error: float
+    constant_error: float
+    gain: float
+    better: bool
+    coverage: float
+    waves: int
+    cd: float
+    cm: float
+
+    def __str__(self) -> str:
+        verdict = (
+            f"The table cuts the force error by {self.gain:.0%} against constant coefficients"
+            if self.better
+            else "The table gives no gain over constant coefficients"
+        )
+        return (
+            f"{verdict}: {self.table_error:.1%} against {self.constant_error:.1%} of the force's "
+            f"standard deviation, on {self.waves} held-out waves. It covers {self.coverage:.0%} of "
+            "their samples."
+        )
+
+
+def predict_force(
+    table: CoefficientTable, record: Record, member: Member, **keywords: Any
+) -> Prediction:
+    """The force history for a record's kinematics. The keywords are ``analyze``'s for the rig."""
+    checks.instance("table", table, CoefficientTable)
+    forceless = {"force": np.zeros(len(checks.instance("record", record, Record))), "lift": None}
+    settings = Settings(**sorted_keywords(keywords, _RIG)[0])
+    return _predicted(table, prepare(with_channels(record, forceless), member, settings, in_memory))
+
+
+def _check_kinematic(names: Iterable[str], prepared: Prepared) -> None:
+    for name in names:
+        checks.one_of("a predicting table's parameter", name, PARAMETERS)
+        try:
+            resolve(name, set(prepared.available) - {"force", "lift"})
+        except ValueError as error:
+            raise ValueError(
+                f"a force must be predicted from kinematics alone, but {error}"
+            ) from None
+
+
+def _predicted(table: CoefficientTable, prepared: Prepared) -> Prediction:
+    _check_kinematic(table.parameters, prepared)
+    flow = prepared.basis.flow
+    quantities = Quantities(prepared, wave_rows(prepared, slice(None)))
+    samples = np.arange(len(prepared), dtype=np.float64)
+    cd, cm, flags = table.lookup(**quantities.at(table.parameters, samples, np.nan, np.nan))
+    # A coefficient that was solved for alone carries the whole force.
+    force = morison_force(flow.u[:], flow.a[:], flow.member, np.nan_to_num(cd), np.nan_to_num(cm))
+    flags[~np.isfinite(force)] |= Flag.NONFINITE.value
+    flags[ranges.to_mask(flow.edges, len(flags))] |= Flag.EDGE.value
+    force[flags & (Flag.OUTSIDE_TABLE | Flag.NONFINITE).value != 0] = np.nan
+    return Prediction(force, cd, cm, flags)
+
+
+def score_table(
+    analysis: Analysis,
+    by: str | Iterable[str] | CoefficientTable,
+    *,
+    bins: Bins = None,
+    table: str = "intervals",
+    min_count: int = 10,
+    train: float = 0.5,
+) -> TableScore:
+    """Build a table, and fit constants, on the first ``train`` of the waves; test on the rest.
+
+    ``by`` and the keywords are those of ``CoefficientTable.build``. A finished table may be given
+    instead, if it was not built from this record.
+    """
+    prepared = checks.instance("analysis", analysis, Analysis)._prepared
+    flow = prepared.basis.flow
+    usable = analysis._validation()
+    fitted = usable.split(train)
+    constant = WholeRecord(flow.arrays, flow.member, usable.before(fitted)).fit()
+    if not isinstance(by, CoefficientTable):
+        names = parameter_names(by)
+        _check_kinematic(names, prepared)
+        reach = {
+            "intervals": prepared.settings.ntime / 2,
+            "windows": prepared.window / 2,
+            "waves": 0,
+        }
+        batches = row_batches(analysis, table, [*names, "time"])
+        end = prepared.start + flow.dt * (usable.waves[fitted, 0] - reach[table] - 0.25)
+
+        def training() -> Iterator[Columns]:
+            for rows in batches():
+                yield {name: values[rows["time"] < end] for name, values in rows.items()}
+
+        by = CoefficientTable._from_batches(training, names, bins, min_count)
+
+    at, wave = ranges.members(usable.waves[fitted:])
+    u, a, f = (np.asarray(x[:], np.float64)[at] for x in flow.arrays)
+    plain = morison_force(u, a, flow.member, *np.nan_to_num([constant.cd, constant.cm]))
+    tabled = _predicted(by, prepared).force[at]
+    covered = np.isfinite(tabled)
+    squares = [np.bincount(wave, (x - f) ** 2) for x in (np.where(covered, tabled, plain), plain)]
+    with np.errstate(all="ignore"):
+        table_error, constant_error = (float(np.sqrt(x.sum() / len(f)) / f.std()) for x in squares)
+        gain = float(1 - np.float64(table_error) / constant_error)
+    saved = squares[1] - squares[0]
+    sure = saved.mean() > 2 * saved.std() / np.sqrt(max(len(saved) - 1, 1))
+    better = bool(sure and gain > _LEAST_GAIN and constant_error > _FLOOR)
+    return TableScore(
+        table_error,
+        constant_error,
+        gain,
+        better,
+        float(covered.mean()),
+        len(saved),
+        constant.cd,
+        constant.cm,
+    )

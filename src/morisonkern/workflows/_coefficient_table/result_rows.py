@@ -1,0 +1,65 @@
+"""Coefficients with their parameters, from wherever the results are kept."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+
+from ..._base import checks
+from ..._base.signal import spans
+from ..._store.manifest import TABLES
+from ..._store.parts import Columns
+from ..._store.reading import Results, column_batches, open_results
+from ...hydro._parameters import is_instantaneous, resolve
+from .._analyze import Analysis
+from .._pipeline.parameter_columns import Quantities
+from .._pipeline.tables import wave_rows
+
+_COMMON = ("cd", "cm", "flags")
+
+
+def parameter_names(by: str | Iterable[str]) -> list[str]:
+    names = [by] if isinstance(by, str) else list(by)
+    if not names or len(set(names)) < len(names) or not all(isinstance(n, str) for n in names):
+        raise ValueError(f"by must name one or more parameters, each once, not {by!r}")
+    return names
+
+
+def row_batches(results: object, table: str, names: list[str]) -> Callable[[], Iterable[Columns]]:
+    """A function that goes through the rows afresh at each call."""
+    checks.one_of("table", table, TABLES)
+    wanted = list(dict.fromkeys((*_COMMON, *names)))
+    if isinstance(results, Analysis):
+        return lambda: _of_analysis(results, table, wanted)
+    store = open_results(results) if isinstance(results, str | os.PathLike) else results
+    if isinstance(store, Results):
+        if absent := [n for n in wanted if n not in store.manifest["columns"].get(table, wanted)]:
+            raise ValueError(
+                f"the store's {table} have no column {absent[0]}; make it again with that among "
+                "its parameters"
+            )
+        return lambda: column_batches(store, table, wanted)
+    if not hasattr(results, "columns"):
+        raise TypeError(f"results must be an Analysis, a store or a DataFrame, not {results!r}")
+    if absent := [name for name in wanted if name not in results.columns]:
+        raise ValueError(f"the DataFrame has no column {absent[0]}")
+    return lambda: [{name: np.asarray(results[name]) for name in wanted}]  # type: ignore[index]
+
+
+def _of_analysis(analysis: Analysis, table: str, wanted: list[str]) -> Iterator[Columns]:
+    """Parameters that the analysis was not asked for are worked out here."""
+    prepared, columns = analysis._prepared, analysis._columns(table)
+    absent = resolve([name for name in wanted if name not in columns], prepared.available)
+    quantities = Quantities(prepared, wave_rows(prepared, slice(None)))
+    if table == "waves":
+        if instant := [name for name in absent if is_instantaneous(name)]:
+            raise ValueError(f"{instant[0]} changes within a wave; bin the intervals or windows")
+        yield {name: columns[name] for name in wanted if name in columns} | quantities.per_wave(
+            absent
+        )
+        return
+    span = prepared.window if table == "windows" else prepared.settings.ntime + 1
+    for start, stop in spans(len(columns["cd"])):
+        rows = {name: columns[name][start:stop] for name in wanted if name in columns}
+        centres = prepared.settings.stride * np.arange(start, stop) + (span - 1) / 2
+        yield rows | quantities.at(absent, centres, rows["cd"], rows["cm"])

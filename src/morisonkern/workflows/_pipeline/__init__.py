@@ -1,0 +1,1 @@
+"""Settings, then what is settled from a whole record, then its tables by chunk."""

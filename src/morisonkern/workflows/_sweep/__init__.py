@@ -1,0 +1,1 @@
+"""A grid of settings, tried on a record or an archive."""
