@@ -18,7 +18,8 @@ from distributed import Client, LocalCluster
 from records import PILE, storm
 
 import morisonkern as mk
-from morisonkern.io import StoreError, _store
+from morisonkern._store import writing as _store
+from morisonkern.io import StoreError
 
 
 @pytest.fixture(scope="module")

@@ -24,3 +24,8 @@ def warn(message: str) -> None:
     while frame.f_back is not None and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, MorisonWarning, stacklevel=level)
+
+
+def counted(count: int, noun: str) -> str:
+    """The likes of "1 row" and "2 rows", for a message."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

@@ -81,3 +81,15 @@ class Member:
     def __repr__(self) -> str:
         shown = (f"{k}={v!r}" for k, v in vars(self).items() if not k.endswith("_factor"))
         return f"Member({', '.join(shown)})"
+
+
+def spanning(member: Member, length: float, area: float | None, volume: float | None) -> Member:
+    """The member over a span of that ``length``. A stated area or volume is that of all of it."""
+    return Member(
+        member.diameter,
+        length,
+        area=area,
+        volume=volume,
+        roughness=member.roughness,
+        fluid=member.fluid,
+    )

@@ -3,7 +3,6 @@
 import numpy as np
 
 from .checks import Bools, Ints
-from .signal import Signal, spans
 
 
 def empty() -> Ints:
@@ -12,16 +11,6 @@ def empty() -> Ints:
 
 def runs(mask: Bools) -> Ints:
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
-
-
-def gaps(signal: Signal) -> Ints:
-    """The runs of samples that are not finite."""
-    found = [empty()]
-    for start, stop in spans(len(signal)):
-        finite = np.isfinite(signal[start:stop])
-        if not finite.all():
-            found.append(runs(~finite) + start)
-    return union(*found)
 
 
 def union(*sets: Ints) -> Ints:

@@ -3,13 +3,13 @@
 import copy
 from collections.abc import Mapping
 from os import PathLike
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
-from .checks import Floats
+from .checks import Floats, Samples
 from .signal import Signal
 
 #: Each channel, and the physical quantity that it holds.
@@ -28,6 +28,13 @@ UNITS = {
     "SI": {"length": "m", "velocity": "m/s", "acceleration": "m/s^2", "force": "N"},
     "US": {"length": "ft", "velocity": "ft/s", "acceleration": "ft/s^2", "force": "lbf"},
 }
+
+
+class Origin(NamedTuple):
+    """The files behind a record, and the options that it was read with, for a result store."""
+
+    files: list[dict[str, Any]]
+    reading: dict[str, Any]
 
 
 class Record:
@@ -57,9 +64,18 @@ class Record:
         units: str | None = None,
         force_per_length: bool = False,
     ) -> None:
-        given = {name: x for name, x in locals().items() if name in CHANNELS and x is not None}
-        if not given:
+        self.velocity = _channel("velocity", velocity)
+        self.force = _channel("force", force)
+        self.elevation = _channel("elevation", elevation)
+        self.acceleration = _channel("acceleration", acceleration)
+        self.lift = _channel("lift", lift)
+        self.vertical_velocity = _channel("vertical_velocity", vertical_velocity)
+        self.body_velocity = _channel("body_velocity", body_velocity)
+        self.body_displacement = _channel("body_displacement", body_displacement)
+        self.body_acceleration = _channel("body_acceleration", body_acceleration)
+        if not self.channels:
             raise ValueError(f"a Record needs at least one of {', '.join(CHANNELS)}")
+        checks.equal_series(**self.channels)
         self.dt = checks.positive("dt", dt)
         self.start = checks.real("start", start)
         self.epoch: np.datetime64 | None = None if epoch is None else _date(epoch)
@@ -68,22 +84,10 @@ class Record:
         self.source = ""
         self.notes: list[str] = []
         self.columns: dict[str, str] = {}
-        # The files behind the record, and the options that it was read with, for a result store.
-        self._files: list[dict[str, Any]] = []
-        self._reading: dict[str, Any] = {}
-        arrays: dict[str, Any] = dict(zip(given, checks.equal_series(**given), strict=True))
-        self.velocity: Any = arrays.get("velocity")
-        self.force: Any = arrays.get("force")
-        self.elevation: Any = arrays.get("elevation")
-        self.acceleration: Any = arrays.get("acceleration")
-        self.lift: Any = arrays.get("lift")
-        self.vertical_velocity: Any = arrays.get("vertical_velocity")
-        self.body_velocity: Any = arrays.get("body_velocity")
-        self.body_displacement: Any = arrays.get("body_displacement")
-        self.body_acceleration: Any = arrays.get("body_acceleration")
+        self._origin = Origin([], {})
 
     @property
-    def channels(self) -> dict[str, Any]:
+    def channels(self) -> dict[str, Samples]:
         """The channels that are present, by name."""
         return {name: x for name in CHANNELS if (x := getattr(self, name)) is not None}
 
@@ -119,6 +123,18 @@ def with_channels(
     changed.notes, changed.start = list(record.notes), record.start + skipped * record.dt
     vars(changed).update(channels)
     return changed
+
+
+def origin_of(record: Record) -> Origin:
+    return record._origin
+
+
+def set_origin(record: Record, origin: Origin) -> None:
+    record._origin = origin
+
+
+def _channel(name: str, values: ArrayLike | None) -> Samples | None:
+    return None if values is None else checks.series(name, values)
 
 
 def _date(epoch: Any) -> np.datetime64:

@@ -75,9 +75,9 @@ class Results:
                 csv.write_csv(rows, file, csv.WriteOptions(include_header=number == 0))
 
     def __repr__(self) -> str:
-        state = ", unfinished" * (not self.complete) + f", {len(self.failed)} failed" * bool(
-            self.failed
-        )
+        state = "" if self.complete else ", unfinished"
+        if self.failed:
+            state += f", {len(self.failed)} failed"
         return f"Results({str(self.path)!r}: {len(self.manifest['sources'])} sources{state})"
 
     def _parts(self, table: str) -> dict[Path, int]:

@@ -6,7 +6,6 @@ from typing import Any
 
 from .._base.member import Member
 from .._base.serialise import plain
-from ..workflows._pipeline.settings import Settings
 from .parts import Columns, write_part
 from .writing import part_name
 
@@ -16,13 +15,12 @@ Written = dict[str, tuple[dict[str, Any], list[str]]]
 
 def store_settings(
     member: Member,
-    settings: Settings,
+    analysis: Mapping[str, Any],
     reading: Mapping[str, Any],
     sensors: Any = None,
     join: bool = False,
 ) -> dict[str, Any]:
-    found = {"member": member, **settings.described(), "read": reading, "sensors": sensors}
-    return plain({**found, "join": join})
+    return plain({"member": member, **analysis, "read": reading, "sensors": sensors, "join": join})
 
 
 def write_tables(

@@ -5,20 +5,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from ._options import (
-    Json,
-    MemberOptions,
-    ReadOptions,
-    Report,
-    RigOptions,
-    SolveOptions,
-    TableOptions,
-)
+from ._options import Json, MemberOptions, ReadOptions, Report
 from ._output import show, show_json, show_list, show_table
+from ._settings import FixedOptions, SweptOptions, TableOptions, Threads
 from ._values import check_outputs
 
 if TYPE_CHECKING:
-    from ..workflows._analyze import Analysis
+    from ..workflows._analysis import Analysis
 
 Files = Annotated[list[Path], Argument(help="A record, or files that ran side by side.")]
 
@@ -28,20 +21,22 @@ def analysed(
 ) -> "Analysis":
     from .._base.signal import in_memory
     from ..io._options import checked_options
-    from ..io._side_by_side import load
+    from ..io._side_by_side import read_side_by_side
     from ..workflows._analyze import analyze
 
     chosen = member.member(keywords["span"])
-    return analyze(load(files, checked_options(reading.keywords()), in_memory), chosen, **keywords)
+    return analyze(
+        read_side_by_side(files, checked_options(reading.keywords()), in_memory), chosen, **keywords
+    )
 
 
 def analyze(
     files: Files,
     member: MemberOptions,
     reading: ReadOptions,
-    solve: SolveOptions,
+    solve: SweptOptions,
     kept: TableOptions,
-    rig: RigOptions,
+    fixed: FixedOptions,
     compare_methods: Annotated[
         bool, Option("--compare-methods", help="Score every method on held-out waves.")
     ] = False,
@@ -53,19 +48,27 @@ def analyze(
         bool, Option("--csv", help="Also export the store's tables as CSV files, inside it.")
     ] = False,
     report: Report = None,
+    threads: Threads = None,
     json: Json = False,
 ) -> None:
     """Find Cd and Cm in one record."""
     from .._store.reading import Results
     from ..report import write_report
+    from ..report._words import compared_methods
 
     check_outputs(files, report)
     if csv and out is None:
         raise ValueError("--csv needs --out")
     analysis = analysed(
-        files, member, reading, **solve.keywords(), **kept.keywords(), **rig.keywords()
+        files,
+        member,
+        reading,
+        **solve.keywords(),
+        **kept.keywords(),
+        **fixed.keywords(),
+        threads=threads,
     )
-    compared = analysis._compared(0.5) if compare_methods else None
+    compared = compared_methods(analysis) if compare_methods else None
     if out is not None:
         analysis.save(out, overwrite=overwrite)
         if csv:
@@ -97,8 +100,11 @@ def show_analysis(analysis: "Analysis", compared: list[dict[str, Any]] | None = 
 
     show(coefficient_text(analysis, "cd"), coefficient_text(analysis, "cm"))
     show_list("Warnings", analysis.warnings)
-    columns = ", ".join(f"{name} {column!r}" for name, column in analysis._excerpt.columns.items())
-    show_list("Fit", [*facts(analysis), *[f"Columns: {columns}."] * bool(columns)])
+    columns = ", ".join(f"{name} {column!r}" for name, column in analysis.excerpt.columns.items())
+    lines = list(facts(analysis))
+    if columns:
+        lines.append(f"Columns: {columns}.")
+    show_list("Fit", lines)
     show_list("Diagnosis", analysis.diagnosis.sentences)
     if compared:
         show_table([*COMPARISON.values()], ([row[key] for key in COMPARISON] for row in compared))

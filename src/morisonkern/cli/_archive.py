@@ -11,22 +11,17 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from .._base.errors import MorisonWarning
+from .._base.options import parse_number
 from .._base.record import CHANNELS
+from ..workflows._pipeline.settings import OPTIONS
 from ._analyze import export_tables
-from ._options import (
-    Json,
-    MemberOptions,
-    ReadOptions,
-    Report,
-    RigOptions,
-    SolveOptions,
-    TableOptions,
-)
+from ._options import Json, MemberOptions, ReadOptions, Report
 from ._output import printable, progress_bar, show, show_json, show_list
-from ._values import check_outputs, pairs, parsed
+from ._settings import FixedOptions, SweptOptions, TableOptions, Threads
+from ._values import check_outputs, pairs
 
 Sources = Annotated[list[str], Argument(help="Files, folders, or quoted patterns.")]
-_SENSOR_NUMBERS = ("z", "lag", "gauge_offset", "current", "mass", "force_offset")
+_SENSOR_OPTIONS = tuple(name for name, defined in OPTIONS.items() if defined.per_sensor)
 _SENSOR_SIZES = ("diameter", "length", "area", "volume", "roughness")
 
 
@@ -59,12 +54,12 @@ class ArchiveOptions:
 def _sensor(text: str, member: MemberOptions, span: Any) -> tuple[str, dict[str, Any]]:
     name, _, rest = text.partition(":")
     own: dict[str, Any] = pairs("sensor", [rest]) or {}
-    known = (*CHANNELS, "time", *_SENSOR_NUMBERS, *_SENSOR_SIZES)
+    known = (*CHANNELS, "time", *_SENSOR_OPTIONS, *_SENSOR_SIZES)
     if not name or not own or set(own) - set(known):
         raise ValueError(f"--sensor takes NAME:KEY=VALUE,... with the keys {', '.join(known)}")
-    for key in set(own) & {*_SENSOR_NUMBERS, *_SENSOR_SIZES}:
-        own[key] = parsed(key, own[key], float, words=key in ("lag", "force_offset"))
-    if sizes := {key: own.pop(key) for key in _SENSOR_SIZES if key in own}:
+    for key in set(own) & set(_SENSOR_OPTIONS):
+        own[key] = (OPTIONS[key].parse or parse_number)(key, own[key])
+    if sizes := {key: parse_number(key, own.pop(key)) for key in _SENSOR_SIZES if key in own}:
         own["member"] = replace(member, **sizes).member(span)
     return name, own
 
@@ -81,13 +76,14 @@ def archive(
     out: Annotated[Path, Option(help="The result store: a new folder, or one to resume.")],
     member: MemberOptions,
     reading: ReadOptions,
-    solve: SolveOptions,
+    solve: SweptOptions,
     kept: TableOptions,
-    rig: RigOptions,
+    fixed: FixedOptions,
     many: ArchiveOptions,
     chunk: Annotated[int | None, Option(help="Samples in a chunk.  [default: 1048576]")] = None,
     csv: Annotated[bool, Option("--csv", help="Also export the tables as CSV files.")] = False,
     report: Report = None,
+    threads: Threads = None,
     json: Json = False,
 ) -> int:
     """Analyse many records, or long ones, into a result store."""
@@ -97,9 +93,11 @@ def archive(
 
     if report is not None and report.parent.resolve() != out.resolve():
         check_outputs(find_files(sources), report)
-    keywords = reading.keywords() | solve.keywords() | kept.keywords() | rig.keywords()
-    with many.keywords(member, rig.span) as more:
-        results = process_archive(sources, out=out, chunk=chunk, **keywords, **more)
+    keywords = reading.keywords() | solve.keywords() | kept.keywords() | fixed.keywords()
+    with many.keywords(member, fixed.keywords()["span"]) as more:
+        results = process_archive(
+            sources, out=out, chunk=chunk, threads=threads, **keywords, **more
+        )
     if csv:
         export_tables(results)
     if report is not None:

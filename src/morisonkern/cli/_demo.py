@@ -34,7 +34,8 @@ def demo(
     out.mkdir(parents=True, exist_ok=True)
     check_outputs([], report)
     # The user may have edited an earlier demo's files, so none is written over.
-    names = (out / f"morisonkern-demo{f'-{i}' * (i > 1)}.csv" for i in itertools.count(1))
+    suffixes = itertools.chain([""], (f"-{i}" for i in itertools.count(2)))
+    names = (out / f"morisonkern-demo{suffix}.csv" for suffix in suffixes)
     path = next(x for x in names if not x.exists() and not x.with_suffix(".html").exists())
     report = report or path.with_suffix(".html")
     storm.to_csv(path)

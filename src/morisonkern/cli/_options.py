@@ -1,4 +1,4 @@
-"""Options that several commands share. They carry the names of the Python keywords."""
+"""Options for the member and for reading. They carry the names of the Python keywords."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,8 +7,9 @@ from typing import Annotated, Any
 from typer import Option
 
 from .._base import checks
-from .._base.member import FRESHWATER, SEAWATER, Fluid, Member
-from ._values import listed, pairs, parsed
+from .._base.member import FRESHWATER, SEAWATER, Fluid, Member, spanning
+from .._base.options import parse_list, parse_number, parse_number_or_word
+from ._values import pairs
 
 _FLUIDS = {
     "seawater": SEAWATER,
@@ -47,17 +48,17 @@ class MemberOptions:
         if self.density is not None and 1.9 < self.density < 2.05:  # Water, in slugs a cubic foot.
             base = _FLUIDS["seawater-us"]
         own = {name: x for name in vars(base) if (x := getattr(self, name)) is not None}
-        length = (
-            self.length if self.length is not None else abs(span[1] - span[0]) or 1 if span else 1
-        )
-        return Member(
+        member = Member(
             self.diameter,
-            length,
+            1 if self.length is None else self.length,
             area=self.area,
             volume=self.volume,
             roughness=self.roughness,
             fluid=Fluid(**vars(base) | own),
         )
+        if self.length is None and span and span[0] != span[1]:
+            return spanning(member, abs(span[1] - span[0]), self.area, self.volume)
+        return member
 
 
 @dataclass
@@ -92,92 +93,10 @@ class ReadOptions:
         found = dict(vars(self), units=pairs("units", self.units), missing=self.missing or None)
         for name in ("scale", "offset"):
             given = pairs(name, getattr(self, name)) or {}
-            found[name] = {key: parsed(name, text, float) for key, text in given.items()} or None
-        found["despike"] = self.despike if self.despike in (None, "all") else listed(self.despike)
+            found[name] = {key: parse_number(name, text) for key, text in given.items()} or None
+        found["despike"] = (
+            self.despike if self.despike in (None, "all") else parse_list("despike", self.despike)
+        )
         for name in ("start", "stop"):
-            found[name] = found[name] and parsed(name, found[name], float, words=True)
+            found[name] = found[name] and parse_number_or_word(name, found[name])
         return {name: value for name, value in found.items() if value is not None}
-
-
-@dataclass
-class RigOptions:
-    depth: Annotated[float | None, Option(help="Water depth, for flow from elevation.")] = None
-    z: Annotated[float | None, Option(help="The force's level, negative under water.")] = None
-    span: Annotated[
-        tuple[float, float] | None,
-        Option(
-            help="The levels between which the force acts.  [default: bed to 0]", metavar="Z0 Z1"
-        ),
-    ] = None
-    wheeler: Annotated[bool, Option("--wheeler", help="Stretch the flow to the surface.")] = False
-    gauge_offset: Annotated[float, Option(help="How far the pile is past the gauge.")] = 0.0
-    current: Annotated[float, Option(help="A current to add to the waves.")] = 0.0
-    mass: Annotated[float, Option(help="The moving mass behind the load cell.")] = 0.0
-    filter_velocity: Annotated[
-        bool, Option("--filter-velocity", help="Filter the velocity in the drag term too.")
-    ] = False
-    force_offset: Annotated[str, Option(help="Take this off the force; or fit, or mean.")] = "0"
-    level: Annotated[float | None, Option(help="The level that waves cross.")] = None
-    hysteresis: Annotated[float | None, Option(help="How far a crossing must go.")] = None
-    stride: Annotated[int, Option(help="Samples from one result to the next.")] = 1
-    threads: Annotated[int | None, Option(help="Threads to use.  [default: all cores]")] = None
-    backend: Annotated[str | None, Option(help="cpp or numba.")] = None
-
-    def keywords(self) -> dict[str, Any]:
-        offset = parsed("force_offset", self.force_offset, float, words=True)
-        return {**vars(self), "force_offset": offset}
-
-
-@dataclass
-class SolveOptions:
-    """A sweep takes lists of these."""
-
-    filter: Annotated[
-        str,
-        Option(help="auto, lowpass:HZ[:TRANSITION], harmonics[:COUNT[:PERIOD]] or cutoff:HZ."),
-    ] = "auto"
-    ntime: Annotated[str, Option(help="Samples between a solve's two points.")] = "4"
-    procedure: Annotated[str, Option(help="endpoint, average or integral.")] = "endpoint"
-    screen: Annotated[
-        str, Option(help="none, a fraction, or FORCE:VELOCITY:ACCELERATION:SHARE[:MAX_CONDITION].")
-    ] = "0.1"
-    window: Annotated[str, Option(help="Samples in a sliding fit; auto is a wave.")] = "auto"
-    weight_power: Annotated[str, Option(help="Weight residuals by |force| to this power.")] = "0"
-    lag: Annotated[str, Option(help="Seconds by which the force is late, or auto.")] = "0"
-
-    def keywords(self) -> dict[str, Any]:
-        return {name: solve_value(name, text) for name, text in vars(self).items()}
-
-
-def solve_value(name: str, text: str) -> Any:
-    from ..workflows._labels import parse_filter, parse_screen
-
-    match name:
-        case "filter":
-            return parse_filter(text)
-        case "screen":
-            return parse_screen(text)
-        case "ntime" | "window":
-            return None if (name, text) == ("window", "auto") else parsed(name, text, int)
-        case "procedure":
-            return text
-    return parsed(name, text, float, words=name == "lag")
-
-
-@dataclass
-class TableOptions:
-    method: Annotated[
-        str,
-        Option(
-            help="least_squares, bearman, klopman, fourier, crest_trough, mean_square, moments."
-        ),
-    ] = "least_squares"
-    stderr: Annotated[
-        bool, Option("--stderr", help="Add standard errors to intervals and windows.")
-    ] = False
-    noise: Annotated[float | None, Option(help="The force noise's standard deviation.")] = None
-    parameters: Annotated[str, Option(help="Dimensionless columns to add, or all.")] = ""
-    tables: Annotated[str, Option(help="The tables to keep.")] = "intervals,windows,waves"
-
-    def keywords(self) -> dict[str, Any]:
-        return {**vars(self), "parameters": listed(self.parameters), "tables": listed(self.tables)}

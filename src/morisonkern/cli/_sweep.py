@@ -7,27 +7,21 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from .._base.options import parse_list
 from ._archive import ArchiveOptions, Sources, show_failures
-from ._options import (
-    Json,
-    MemberOptions,
-    ReadOptions,
-    Report,
-    RigOptions,
-    SolveOptions,
-    solve_value,
-)
+from ._options import Json, MemberOptions, ReadOptions, Report
 from ._output import show, show_json, show_list, show_table
-from ._values import check_outputs, listed
+from ._settings import FixedOptions, SweptOptions, Threads, option_value
+from ._values import check_outputs
 
 _MOST_ROWS = 40
 
 
 def _swept(name: str, text: str) -> Any:
     values: list[Any] = []
-    for item in listed(text):
+    for item in parse_list(name, text):
         found = re.fullmatch(r"(\d+)\.\.(\d+)", item) if name in ("ntime", "window") else None
-        values += range(int(found[1]), int(found[2]) + 1) if found else [solve_value(name, item)]
+        values += range(int(found[1]), int(found[2]) + 1) if found else [option_value(name, item)]
     return values[0] if len(values) == 1 else values
 
 
@@ -35,11 +29,12 @@ def sweep(
     sources: Sources,
     member: MemberOptions,
     reading: ReadOptions,
-    solve: SolveOptions,
-    rig: RigOptions,
+    solve: SweptOptions,
+    fixed: FixedOptions,
     many: ArchiveOptions,
     out: Annotated[Path | None, Option(help="Save the cells as a .nc or .csv file.")] = None,
     report: Report = None,
+    threads: Threads = None,
     json: Json = False,
 ) -> int:
     """Try a grid of settings, and recommend one.
@@ -49,19 +44,22 @@ def sweep(
     """
     from ..report import write_report
     from ..workflows._archive.jobs import find_files
-    from ..workflows._sweep import run as _sweep
+    from ..workflows._sweep import run
+    from ..workflows._sweep.dataset import check_sweep_name, save_sweep, sweep_rows, swept_columns
 
     check_outputs(find_files(sources), out, report)
     if out is not None:
-        _sweep.check_sweep_name(out)
+        check_sweep_name(out)
     grid = {name: _swept(name, text) for name, text in vars(solve).items()}
-    with many.keywords(member, rig.span) as more:
-        dataset = _sweep.sweep(sources, **grid, **reading.keywords(), **rig.keywords(), **more)
+    with many.keywords(member, fixed.keywords()["span"]) as more:
+        dataset = run.sweep(
+            sources, **grid, **reading.keywords(), **fixed.keywords(), threads=threads, **more
+        )
     if out is not None:
-        _sweep.save_sweep(dataset, out)
+        save_sweep(dataset, out)
     if report is not None:
         write_report(dataset, report)
-    cells, notes = _sweep.sweep_rows(dataset), dataset.attrs["warnings"].splitlines()
+    cells, notes = sweep_rows(dataset), dataset.attrs["warnings"].splitlines()
     failed = jsonlib.loads(dataset.attrs["failed"])
     if json:
         found = {"recommended": jsonlib.loads(dataset.attrs["recommended"]), "failed": failed}
@@ -74,6 +72,6 @@ def sweep(
         if len(cells) > _MOST_ROWS:
             show("", f"The {_MOST_ROWS} cells of least force error; --out saves all {len(cells)}.")
             cells = cells.nsmallest(_MOST_ROWS, "force_error").sort_index()
-        cells = cells[_sweep.swept_columns(dataset, cells)]
+        cells = cells[swept_columns(dataset, cells)]
         show_table(list(cells.columns), cells.itertuples(index=False))
     return show_failures(failed)

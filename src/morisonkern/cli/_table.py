@@ -6,20 +6,22 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from .._base.options import parse_list, parse_number, parse_whole
 from .._base.serialise import inert
 from ._analyze import analysed
-from ._options import Json, MemberOptions, ReadOptions, RigOptions, SolveOptions
+from ._options import Json, MemberOptions, ReadOptions
 from ._output import show, show_json, show_list, show_table
-from ._values import check_outputs, listed, pairs, parsed
+from ._settings import FixedOptions, SweptOptions, Threads
+from ._values import check_outputs, pairs
 
 
 def _bins(texts: list[str] | None) -> Any:
     if texts and len(texts) == 1 and "=" not in texts[0]:
-        return parsed("bins", texts[0], int)
+        return parse_whole("bins", texts[0])
     return {
-        name: [parsed("bins", x, float) for x in text.split(":")]
+        name: [parse_number("bins", x) for x in text.split(":")]
         if ":" in text
-        else parsed("bins", text, int)
+        else parse_whole("bins", text)
         for name, text in (pairs("bins", texts) or {}).items()
     }
 
@@ -28,8 +30,8 @@ def table(
     sources: Annotated[list[Path], Argument(help="Records, result stores or saved .json tables.")],
     member: MemberOptions,
     reading: ReadOptions,
-    solve: SolveOptions,
-    rig: RigOptions,
+    solve: SweptOptions,
+    fixed: FixedOptions,
     by: Annotated[str, Option(help="The parameters to bin on, as in kc,phase.")] = "phase",
     bins: Annotated[
         list[str] | None, Option(help="A count, or counts and edges as in phase=12,kc=5:10:20.")
@@ -40,6 +42,7 @@ def table(
     out: Annotated[
         Path | None, Option(help="Save the table as .json, or its cells as .csv.")
     ] = None,
+    threads: Threads = None,
     json: Json = False,
 ) -> None:
     """Bin coefficients on dimensionless parameters, and look them up.
@@ -52,7 +55,7 @@ def table(
     from ..workflows import CoefficientTable, score_table
 
     check_outputs(sources, out)
-    names: Any = listed(by)
+    names: Any = parse_list("by", by)
     options: dict[str, Any] = {"bins": _bins(bins), "table": table, "min_count": min_count}
     parts, notes, score = [], [], None
     for source in sources:
@@ -61,7 +64,9 @@ def table(
         elif is_store(source):
             parts.append(CoefficientTable.build(source, names, **options))
         else:
-            analysis = analysed([source], member, reading, **solve.keywords(), **rig.keywords())
+            analysis = analysed(
+                [source], member, reading, **solve.keywords(), **fixed.keywords(), threads=threads
+            )
             parts.append(CoefficientTable.build(analysis, names, **options))
             notes += analysis.warnings
             try:
@@ -70,9 +75,7 @@ def table(
                 notes.append(f"The table was not scored: {error}.")
         names, options["bins"] = parts[0].parameters, parts[0].edges
     merged = functools.reduce(CoefficientTable.merge, parts)
-    point = {
-        name: parsed("lookup", x, float) for name, x in (pairs("lookup", lookup) or {}).items()
-    }
+    point = {name: parse_number("lookup", x) for name, x in (pairs("lookup", lookup) or {}).items()}
     found, cells = merged.lookup(**point) if point else None, merged.to_frame()
     if out is not None and out.suffix.lower() == ".csv":
         with replacing(out) as temporary:

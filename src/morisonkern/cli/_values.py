@@ -1,28 +1,14 @@
 """Reads the values of options."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-
-def parsed(name: str, text: str, kind: Callable[[str], Any], *, words: bool = False) -> Any:
-    """With ``words``, what is not a number is passed on for the library to judge."""
-    try:
-        return kind(text)
-    except ValueError:
-        if words:
-            return text
-        wanted = "a whole number" if kind is int else "a number"
-        raise ValueError(f"--{name.replace('_', '-')} must be {wanted}, not {text!r}") from None
-
-
-def listed(text: str | None) -> list[str]:
-    return [item.strip() for item in (text or "").split(",") if item.strip()]
+from .._base.options import parse_list
 
 
 def pairs(name: str, texts: list[str] | None) -> dict[str, str] | None:
     """From the likes of ``force=kN,velocity=cm/s``, given once or several times."""
-    items = [item for text in texts or () for item in listed(text)]
+    items = [item for text in texts or () for item in parse_list(name, text)]
     if wrong := [item for item in items if "=" not in item]:
         raise ValueError(f"--{name} takes NAME=VALUE, not {wrong[0]!r}")
     split = (item.split("=", 1) for item in items)

@@ -1,6 +1,6 @@
 """Estimators, their validation and uncertainty, and the diagnosis of negative coefficients."""
 
-from ._diagnosis.diagnose import Diagnosis
+from ._diagnosis.findings import Diagnosis
 from ._fit import fit
 from ._lag import Lag, estimate_lag
 from ._methods import METHODS

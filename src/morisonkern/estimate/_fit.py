@@ -11,6 +11,7 @@ from .._base.checks import Samples
 from .._base.member import Member
 from .._base.signal import spans
 from .._base.threads import limited
+from ..kernels._segments import find_gaps
 from ._methods import WHOLE_RECORD_ONLY, checked_method
 from ._per_wave import fit_waves
 from ._result import Fit
@@ -55,7 +56,7 @@ def fit(
             bounds = checks.wave_bounds(waves, length, ordered=False)
             result = fit_waves(flow, scaled, bounds, method, power, backend)
         else:
-            gaps = ranges.union(*map(ranges.gaps, flow)) if skip_gaps else ranges.empty()
+            gaps = find_gaps(*flow) if skip_gaps else ranges.empty()
             blocks = None
             if block is not None:
                 size = checks.whole("block", block, 2)

@@ -10,6 +10,7 @@ from .._base import checks, ranges
 from .._base.checks import Floats, Samples
 from .._base.member import Member
 from .._base.signal import combined, padded
+from ..kernels._segments import find_gaps
 from ..signals._convolve import convolved
 from ..signals._fftw import analytic
 from ..signals._filters import widest_low_pass
@@ -77,7 +78,7 @@ def estimate_lag(
         reason = search.doubt(shift, differs)
         moved = [delayed(x, shift)[:] for x in flow[:2]]
     length = len(flow[2])
-    spoilt = ranges.union(*map(ranges.gaps, (*moved, flow[2])))
+    spoilt = find_gaps(*moved, flow[2])
     usable = ranges.complement(
         ranges.union(spoilt, ranges.around(spoilt[:0], SHIFT_REACH, length)), length
     )
@@ -116,7 +117,7 @@ class _Search:
         )
         self.step = max(1, int(period / dt / _SAMPLES_PER_PERIOD))
         self.limit = min(math.ceil(max_lag / dt), length // 4)
-        gaps = ranges.union(*map(ranges.gaps, flow))
+        gaps = find_gaps(*flow)
         for reach in (low_pass.reach(dt) + self.limit + 2, self.limit + 2):
             self.rows = np.flatnonzero(~ranges.to_mask(ranges.around(gaps, reach, length), length))
             if 4 * len(self.rows) > length:

@@ -12,7 +12,7 @@ from .._base.checks import Floats, Ints
 from .._base.member import Member
 from .._base.signal import Signal, combined
 from ..hydro._loads import morison_force
-from ..kernels._segments import extremes
+from ..kernels._segments import extremes, find_gaps
 from ..signals._waves import split_waves
 from ._methods import METHODS, checked_method
 from ._whole_record import WholeRecord
@@ -113,7 +113,7 @@ def _validation(u: Any, a: Any, f: Any, member: Member, waves: Any, elevation: A
         u=u, a=a, f=f, elevation=u if elevation is None else elevation
     )
     bounds = split_waves(surface) if waves is None else waves
-    usable = ranges.complement(ranges.union(*map(ranges.gaps, (*flow, surface))), len(surface))
+    usable = ranges.complement(find_gaps(*flow, surface), len(surface))
     bounds = checks.wave_bounds(bounds, len(surface), ordered=True)
     return Validation.of(flow, checks.instance("member", member, Member), usable, bounds, surface)
 

@@ -18,6 +18,12 @@ from ._result import Fit, assemble, one_term_only, residual_squares
 
 _PIECE = 1 << 13
 _FEWEST_GROUPS, _MOST_GROUPS = 8, 32
+# Satterthwaite's count of groups is raised by this, set by simulation, for the jackknife's caution.
+_JACKKNIFE_CAUTION = 1.8
+# The 95% point of |N(bias, spread)| is near bias + 1.66 spreads for a large bias. The floor hands
+# over to the root sum of squares for a small one. Together they are within 1% of it.
+_ONE_SIDED_SPREADS, _LEAST_SPREADS = 1.66, 2.64
+_NORMAL_95 = 1.96
 
 
 class WholeRecord:
@@ -174,10 +180,12 @@ def _standard_error(values: Floats, bias: Floats, influence: Floats | None) -> F
     effective = float(freedom)
     if influence is not None and len(influence) == len(values):
         shares = 1 - influence[1:] / influence[0]
-        # Satterthwaite's count, raised by simulation for the jackknife's own caution.
-        effective = float(np.fmin(freedom, max(1.8 / np.sum(shares**2), 2)))
-    student = 1 + 1.21 / effective + 1.44 / effective**2 + 1.3 / effective**3
-    spread = np.sqrt(freedom * values[1:].var()) * student
-    # Within 1% of the 95% point of |N(bias, spread)|, over 1.96.
-    near = np.hypot(spread, bias)
-    return np.minimum(near, np.maximum(abs(bias) + 1.66 * spread, 2.64 * spread) / 1.96)
+        effective = float(np.fmin(freedom, max(_JACKKNIFE_CAUTION / np.sum(shares**2), 2)))
+    spread = np.sqrt(freedom * values[1:].var()) * _student_over_normal(effective)
+    one_sided = np.maximum(abs(bias) + _ONE_SIDED_SPREADS * spread, _LEAST_SPREADS * spread)
+    return np.minimum(np.hypot(spread, bias), one_sided / _NORMAL_95)
+
+
+def _student_over_normal(freedom: float) -> float:
+    """The ratio of the two distributions' 97.5% points, by Fisher's series in 1/freedom."""
+    return 1 + 1.21 / freedom + 1.44 / freedom**2 + 1.3 / freedom**3

@@ -112,9 +112,10 @@ def johnson_peak(
     for warning in (
         diffraction_warning(diameter, 2 * math.pi / k),
         breaking_warning(height, k, math.inf),
-        f"πCm·D/(Cd·H) is {criterion:.3g}, not over 1: drag adds to the peak." * (criterion <= 1),
     ):
         if warning:
             warn(warning)
+    if criterion <= 1:
+        warn(f"πCm·D/(Cd·H) is {criterion:.3g}, not over 1: drag adds to the peak.")
     force = cm * member.inertia_factor / member.length * fluid.gravity * height / 2 * share
     return JohnsonPeak(force, (1 - draft * math.exp(-draft) / share) / k, criterion, criterion > 1)

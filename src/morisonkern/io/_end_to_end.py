@@ -10,16 +10,17 @@ import numpy as np
 from .._base.errors import ReadError
 from .._base.record import Record
 from .._base.signal import Keeper
-from ._channels.calibration import Selection
+from ._clock.align import SECOND, ChannelGroup
 from ._clock.dates import undecided
 from ._clock.uniform import on_clock
-from ._opening import SECOND, Stream, check_rate, open_sources
-from ._options import Options
+from ._opening import check_rate, open_sources
+from ._options import ReadOptions
+from ._selection import Selection
 from ._source import file_stamp, naming
 from ._to_record import despike, to_record
 
 
-def load_joined(paths: Sequence[str], options: Options, keep: Keeper) -> Record:
+def read_end_to_end(paths: Sequence[str], options: ReadOptions, keep: Keeper) -> Record:
     """One record from consecutive files, in the order of their first times.
 
     Files whose clocks all start alike have no such order, and go end to end as they are given.
@@ -76,16 +77,17 @@ def load_joined(paths: Sequence[str], options: Options, keep: Keeper) -> Record:
     with naming("the joined files"):
         clock = on_clock(stamps.finish(), [c.finish() for c in collectors], place, keep)
         check_rate(clock, options.rate)
-        opened.notes = (
-            notes + ["Each file's clock starts afresh, so they were put end to end."] * restarts
-        )
-        stream = Stream(clock, names, epoch)
-        despike(stream, options, keep)
-        return to_record(stream, opened, options, keep, paths[order[0]], files)
+        if restarts:
+            notes.append("Each file's clock starts afresh, so they were put end to end.")
+        opened.notes = notes
+        group = ChannelGroup(clock, names, epoch)
+        despike(group, options, keep)
+        return to_record(group, opened, options, keep, paths[order[0]], files)
 
 
 def _timed_batches(selection: Selection, rate: float | None) -> Iterator[list[Any]]:
-    first, dt, done = *((0.0, 0.0) if selection.time else selection.stated_clock(rate)), 0
+    first, dt = (0.0, 0.0) if selection.time else selection.stated_clock(rate)
+    done = 0
     for times, channels in selection.batches():
         count = len(channels[0])
         yield [first + dt * np.arange(done, done + count) if times is None else times, *channels]

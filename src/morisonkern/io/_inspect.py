@@ -4,16 +4,15 @@ import contextlib
 from dataclasses import replace
 from typing import Any
 
-from .._base import ranges
 from .._base.errors import ReadError
 from .._base.record import CHANNELS
 from .._base.signal import in_memory
-from ._channels.calibration import time_columns
-from ._channels.names import QUANTITIES, candidates, match
+from ..kernels._segments import find_gaps
+from ._channels.names import QUANTITIES, candidates, match, time_columns
 from ._channels.units import split_suffix
 from ._formats.detect import open_table
 from ._options import checked_options
-from ._side_by_side import load
+from ._side_by_side import read_side_by_side
 from ._source import naming, source_name
 
 _MOST_GAPS = 20
@@ -56,10 +55,10 @@ def inspect(path: Any, **options: Any) -> dict[str, Any]:
         choices = dict.fromkeys(CHANNELS, "none") | {"force": next(iter(spare), 0)}
         given = replace(given, channels=choices, units={"force": "N"}, scale={}, offset={})
     try:
-        record = load([path], given, in_memory)
+        record = read_side_by_side([path], given, in_memory)
     except ReadError as error:
         return found | {"notes": table.notes, "problems": [*problems, str(error)]}
-    gaps = ranges.union(*map(ranges.gaps, record.channels.values()))
+    gaps = find_gaps(*record.channels.values())
     return found | {
         "samples": len(record),
         "rate": 1 / record.dt,

@@ -6,28 +6,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from .._base.errors import ReadError
 from .._base.signal import BLOCK, Keeper
 from .._base.threads import parallel_map
-from ._channels.calibration import Conversion, Selection, conversion
+from ._channels.calibration import Conversion, conversion
 from ._channels.names import listed, match
+from ._clock.align import ChannelGroup
 from ._clock.uniform import Clocked, on_clock
 from ._formats.detect import open_table
-from ._options import Options
+from ._options import ReadOptions
+from ._selection import Selection
 from ._source import naming, source_name
-
-SECOND = np.timedelta64(1, "s")
-
-
-@dataclass
-class Stream:
-    """Channels on one clock."""
-
-    clock: Clocked
-    names: list[str]
-    epoch: np.datetime64 | None
 
 
 @dataclass
@@ -46,7 +35,9 @@ def for_each(value: Any, count: int, name: str) -> list[Any]:
     return list(value)
 
 
-def open_sources(sources: Sequence[Any], options: Options, stack: contextlib.ExitStack) -> Opened:
+def open_sources(
+    sources: Sequence[Any], options: ReadOptions, stack: contextlib.ExitStack
+) -> Opened:
     """Columns are numbered through the sources in turn."""
     tables = []
     for source in sources:
@@ -77,7 +68,7 @@ def open_sources(sources: Sequence[Any], options: Options, stack: contextlib.Exi
     )
 
 
-def read_stream(selection: Selection, rate: float | None, keep: Keeper) -> Stream:
+def read_group(selection: Selection, rate: float | None, keep: Keeper) -> ChannelGroup:
     stated = None if selection.time else selection.stated_clock(rate)
     stamps, *collectors = (keep.collector() for _ in range(1 + len(selection.taken)))
     rows = 0
@@ -99,7 +90,7 @@ def read_stream(selection: Selection, rate: float | None, keep: Keeper) -> Strea
         )
         check_rate(clock, rate)
     clock.notes[:0] = selection.table.notes
-    return Stream(clock, list(selection.taken), selection.epoch)
+    return ChannelGroup(clock, list(selection.taken), selection.epoch)
 
 
 def check_rate(clock: Clocked, rate: float | None) -> None:

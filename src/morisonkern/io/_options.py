@@ -11,7 +11,7 @@ from .._base.record import CHANNELS
 
 
 @dataclass
-class Options:
+class ReadOptions:
     """``read`` documents the fields. ``channels`` holds the columns that the user chose."""
 
     channels: dict[str, Any] = field(default_factory=dict)
@@ -32,17 +32,17 @@ class Options:
 
     def given(self) -> dict[str, Any]:
         """The keywords that differ from their defaults."""
-        default = vars(Options())
+        default = vars(ReadOptions())
         changed = {name: value for name, value in vars(self).items() if value != default[name]}
         return {**changed.pop("channels", {}), **changed}
 
 
-KEYWORDS = (*CHANNELS, *(option.name for option in fields(Options)[1:]))
+KEYWORDS = (*CHANNELS, *(option.name for option in fields(ReadOptions)[1:]))
 
 
-def checked_options(keywords: Mapping[str, Any]) -> Options:
+def checked_options(keywords: Mapping[str, Any]) -> ReadOptions:
     given = {name: value for name, value in keywords.items() if value is not None}
-    options = Options({name: given.pop(name) for name in CHANNELS if name in given}, **given)
+    options = ReadOptions({name: given.pop(name) for name in CHANNELS if name in given}, **given)
     options.units = _by_channel(
         "units", options.units, lambda name, x: checks.instance(name, x, str)
     )

@@ -7,7 +7,7 @@ from .._base.errors import warn
 from .._base.record import Record
 from .._base.signal import in_memory
 from ._options import checked_options
-from ._side_by_side import load
+from ._side_by_side import read_side_by_side
 
 ColumnChoice = str | int | None
 
@@ -53,11 +53,37 @@ def read(
 
     Whatever reading changed is issued as a warning, and kept in the record's ``notes``.
     """
-    options = checked_options({name: value for name, value in locals().items() if name != "path"})
+    options = checked_options(
+        {
+            "time": time,
+            "rate": rate,
+            "velocity": velocity,
+            "force": force,
+            "elevation": elevation,
+            "lift": lift,
+            "acceleration": acceleration,
+            "vertical_velocity": vertical_velocity,
+            "body_velocity": body_velocity,
+            "body_displacement": body_displacement,
+            "body_acceleration": body_acceleration,
+            "start": start,
+            "stop": stop,
+            "units": units,
+            "scale": scale,
+            "offset": offset,
+            "missing": missing,
+            "despike": despike,
+            "separator": separator,
+            "decimal": decimal,
+            "encoding": encoding,
+            "day_first": day_first,
+            "sheet": sheet,
+        }
+    )
     sources = list(path) if isinstance(path, list | tuple) else [path]
     if not sources:
         raise ValueError("path must not be an empty list")
-    record = load(sources, options, in_memory)
+    record = read_side_by_side(sources, options, in_memory)
     for note in record.notes:
         warn(note)
     return record

@@ -6,27 +6,33 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import ReadError
-from .._base.record import Record, with_channels
+from .._base.record import Origin, Record, set_origin, with_channels
 from .._base.signal import Keeper, sliced, spans
 from ..signals._spikes import despiked
+from ._clock.align import SECOND, ChannelGroup
 from ._clock.dates import one_date
-from ._opening import SECOND, Opened, Stream
-from ._options import Options
+from ._opening import Opened
+from ._options import ReadOptions
 
 
-def despike(stream: Stream, options: Options, keep: Keeper) -> None:
-    for i, name in enumerate(stream.names):
+def despike(group: ChannelGroup, options: ReadOptions, keep: Keeper) -> None:
+    for i, name in enumerate(group.names):
         if name in options.despike:
-            repaired, count = despiked(stream.clock.channels[i])
-            stream.clock.channels[i] = keep(repaired)
-            stream.clock.notes.append(f"Despiking replaced {count} samples of the {name}.")
+            repaired, count = despiked(group.clock.channels[i])
+            group.clock.channels[i] = keep(repaired)
+            group.clock.notes.append(f"Despiking replaced {count} samples of the {name}.")
 
 
 def to_record(
-    stream: Stream, opened: Opened, options: Options, keep: Keeper, name: str, files: list[Any]
+    group: ChannelGroup,
+    opened: Opened,
+    options: ReadOptions,
+    keep: Keeper,
+    name: str,
+    files: list[Any],
 ) -> Record:
-    clock, length = stream.clock, len(stream.clock.channels[0])
-    low, high = (_position(key, getattr(options, key), stream) for key in ("start", "stop"))
+    clock, length = group.clock, len(group.clock.channels[0])
+    low, high = (_position(key, getattr(options, key), group) for key in ("start", "stop"))
     first = 0 if low is None else math.ceil(np.clip(low - 1e-6, 0, length))
     last = length if high is None else math.floor(np.clip(high + 1e-6, -1, length - 1)) + 1
     if first >= last:
@@ -36,7 +42,7 @@ def to_record(
         )
     channels = {
         key: keep(sliced(x, first, last))
-        for key, x in zip(stream.names, clock.channels, strict=True)
+        for key, x in zip(group.names, clock.channels, strict=True)
     }
     for key, signal in channels.items():
         if not any(np.isfinite(signal[i:j]).any() for i, j in spans(len(signal), 1 << 14)):
@@ -52,7 +58,7 @@ def to_record(
         clock.dt,
         force=[],
         start=clock.start,
-        epoch=stream.epoch,
+        epoch=group.epoch,
         units=units.system,
         force_per_length=units.per_length,
     )
@@ -60,11 +66,11 @@ def to_record(
         empty, {"force": None, **{key: channels[key] for key in opened.columns}}, first
     )
     record.source, record.columns, record.notes = name, opened.columns, opened.notes + clock.notes
-    record._files, record._reading = files, options.given()
+    set_origin(record, Origin(files, options.given()))
     return record
 
 
-def _position(name: str, limit: Any, stream: Stream) -> float | None:
+def _position(name: str, limit: Any, group: ChannelGroup) -> float | None:
     """A time in seconds, or a date, as a count of samples."""
     if limit is None:
         return None
@@ -73,7 +79,7 @@ def _position(name: str, limit: Any, stream: Stream) -> float | None:
     except (TypeError, ValueError):
         seconds = math.nan
     if math.isnan(seconds):
-        if stream.epoch is None:
+        if group.epoch is None:
             raise ReadError(f"{name} must be in seconds, not {limit!r}: the record has no dates")
-        seconds = float((one_date(name, limit) - stream.epoch) / SECOND)
-    return (seconds - stream.clock.start) / stream.clock.dt
+        seconds = float((one_date(name, limit) - group.epoch) / SECOND)
+    return (seconds - group.clock.start) / group.clock.dt

@@ -8,6 +8,8 @@ from types import ModuleType
 from .._base import checks
 from .._base.errors import warn
 
+BACKENDS = ("cpp", "numba")
+
 
 @functools.cache
 def _extension() -> ModuleType | ImportError:
@@ -22,7 +24,7 @@ def _extension() -> ModuleType | ImportError:
 @functools.cache
 def _default() -> str:
     if chosen := os.environ.get("MORISONKERN_BACKEND"):
-        return checks.one_of("MORISONKERN_BACKEND", chosen, ("cpp", "numba"))
+        return checks.one_of("MORISONKERN_BACKEND", chosen, BACKENDS)
     if isinstance(problem := _extension(), ImportError):
         warn(
             f"morisonkern's C++ extension is missing ({problem}), so the Numba back end is used. "
@@ -34,7 +36,7 @@ def _default() -> str:
 
 
 def backend_name(backend: str | None) -> str:
-    return _default() if backend is None else checks.one_of("backend", backend, ("cpp", "numba"))
+    return _default() if backend is None else checks.one_of("backend", backend, BACKENDS)
 
 
 def select(backend: str | None) -> ModuleType:

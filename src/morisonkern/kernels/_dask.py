@@ -14,9 +14,8 @@ from .._base.member import Member
 from .._base.threads import limited
 from ._axes import as_rows, common_shape, result_count
 from ._result import Coefficients
-from ._sliding import sliding_fit
+from ._screening import Screen, part_for, screened_part
 from ._stderr import add_two_point_stderr
-from ._two_point import Screen, part_for, screened_part, two_point
 
 _FIELDS = ("cd", "cm", "condition", "flags")
 _ERRORS = ("cd_stderr", "cm_stderr")
@@ -101,6 +100,7 @@ def _plain_plan(
 
 
 def lazy_sliding_fit(
+    sliding_fit: Callable[..., Coefficients],
     inputs: Sequence[Any],
     member: Member,
     settings: dict[str, Any],
@@ -118,6 +118,7 @@ def lazy_sliding_fit(
 
 
 def lazy_two_point(
+    two_point: Callable[..., Coefficients],
     inputs: Sequence[Any],
     member: Member,
     settings: dict[str, Any],

@@ -85,6 +85,11 @@ def survey(signal: Signal, backend: str | None = None) -> tuple[Ints, float]:
     return ranges.union(*gaps), float(peak)
 
 
+def find_gaps(*signals: Signal) -> Ints:
+    """The runs of samples in which any of the signals is not finite."""
+    return ranges.union(*(survey(signal)[0] for signal in signals))
+
+
 def finite_peak(signal: Signal, backend: str | None = None) -> float:
     return survey(signal, backend)[1]
 

@@ -41,7 +41,7 @@ def sliding_fit(
         from ._dask import lazy_sliding_fit
 
         settings = {"window": window, "weight_power": power, "stride": stride, "backend": backend}
-        return lazy_sliding_fit((u, a, f), member, settings, stderr, noise, out)
+        return lazy_sliding_fit(sliding_fit, (u, a, f), member, settings, stderr, noise, out)
 
     u, a, f, leading = as_rows(u, a, f)
     shape = (*leading, result_count(u.shape[-1], window, stride))

@@ -9,7 +9,7 @@ from .._base import checks
 from .._base.flags import Flag
 from .._base.member import Member
 from ._backend import select
-from ._two_point import PROCEDURES
+from ._screening import PROCEDURES
 
 
 class StreamResult(NamedTuple):

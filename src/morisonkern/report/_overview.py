@@ -9,7 +9,7 @@ from .._base import checks
 from ..estimate._lag import Lag
 from ..signals._filters import Harmonics, LowPass, highest_frequency
 from ..signals._spectrum import power_spectrum
-from ..workflows._analyze import Analysis
+from ..workflows._analysis import Analysis
 from . import _axes as style
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ _MOST_TICKS = 16
 
 def plot_spectra(analysis: Analysis, ax: "Axes | None" = None) -> "Axes":
     """The spectra of the channels as read, each over its peak, and what the filter passes."""
-    record = checks.instance("analysis", analysis, Analysis)._excerpt
+    record = checks.instance("analysis", analysis, Analysis).excerpt
     ax = style.axes_or_new(ax)
     colours = {"elevation": style.GREEN, "force": style.ORANGE}
     flow = next(
@@ -134,6 +134,6 @@ def plot_sweep(
         )
     fixed = ", ".join(f"{name} {values[name].values[i]}" for name, i in held.items())
     ax.set_title(
-        style.literal(meaning + f"\nat {fixed}" * bool(fixed)), fontsize="medium", loc="left"
+        style.literal(f"{meaning}\nat {fixed}" if fixed else meaning), fontsize="medium", loc="left"
     )
     return ax

@@ -12,13 +12,13 @@ import numpy as np
 
 from .._base.files import PathName, replacing
 from .._store.reading import Results
-from ..workflows._analyze import Analysis
-from ..workflows._sweep.run import sweep_rows, swept_columns
+from ..workflows._analysis import Analysis
+from ..workflows._sweep.dataset import sweep_rows, swept_columns
 from ._html import Markup, bullets, document, figure, table, tag
 from ._overview import plot_lag, plot_spectra, plot_sweep
 from ._series import plot_force, plot_time
 from ._trends import plot_phase, plot_waves
-from ._words import COMPARISON, coefficient_text, facts, flattened
+from ._words import COMPARISON, coefficient_text, compared_methods, facts, flattened
 
 _MOST_ROWS = 300
 _BOTH = ("cd", "cm")
@@ -42,12 +42,10 @@ def write_report(result: Any, path: PathName) -> None:
 
 
 def _warnings(warnings: list[str]) -> Markup:
-    more = [f"And {len(warnings) - _MOST_ROWS} more."] * (len(warnings) > _MOST_ROWS)
-    return (
-        bullets(warnings[:_MOST_ROWS] + more, class_="warnings")
-        if warnings
-        else tag("p", "No warnings.")
-    )
+    shown = warnings[:_MOST_ROWS]
+    if len(warnings) > _MOST_ROWS:
+        shown.append(f"And {len(warnings) - _MOST_ROWS} more.")
+    return bullets(shown, class_="warnings") if shown else tag("p", "No warnings.")
 
 
 def _settings(settings: Mapping[str, Any]) -> Iterator[Markup]:
@@ -71,21 +69,17 @@ def _analysis(analysis: Analysis) -> Iterator[Markup]:
     yield bullets(analysis.diagnosis.sentences)
 
     yield tag("h2", "Plots")
-    prepared = analysis._prepared
-    waves, dt, tables = prepared.basis.waves, prepared.basis.flow.dt, analysis._tables
-    forces = [[partial(plot_force, analysis)]]
-    if len(waves) > 12:
+    summary, waves, tables = analysis.summary(), analysis.wave_bounds, analysis.settings["tables"]
+    forces, caption = [[partial(plot_force, analysis)]], "The force."
+    if len(waves) > 12 and "waves" in tables:
         # Ranked by the force's range, and not the very largest, which may be a logger's spike.
-        sizes = np.nan_to_num(prepared.properties["f_max"] - prepared.properties["f_min"])
-        large = int(np.argsort(sizes)[-2])
+        each = analysis.arrays("waves")
+        large = int(np.argsort(np.nan_to_num(each["f_max"] - each["f_min"]))[-2])
         ends = waves[max(0, large - 3), 0], waves[min(len(waves) - 1, large + 3), 1]
-        start, stop = prepared.start + dt * np.array(ends)
+        start, stop = summary["start"] + summary["dt"] * np.array(ends)
         forces.append([partial(plot_force, analysis, start=start, stop=stop)])
-    yield figure(
-        "The force" + ", and a closer look at some large waves" * (len(forces) - 1) + ".",
-        forces,
-        2.6,
-    )
+        caption = "The force, and a closer look at some large waves."
+    yield figure(caption, forces, 2.6)
     if "intervals" in tables or "windows" in tables:
         rows = [[partial(plot_time, analysis, coefficient=name)] for name in _BOTH]
         yield figure("Through time. Of many intervals, a sample is shown.", rows, 2.6)
@@ -99,7 +93,7 @@ def _analysis(analysis: Analysis) -> Iterator[Markup]:
 
     yield tag("h2", "Methods compared")
     try:
-        compared = analysis._compared(0.5)
+        compared = compared_methods(analysis)
     except ValueError as error:
         yield tag("p", f"None: {error}.")
     else:
@@ -109,7 +103,6 @@ def _analysis(analysis: Analysis) -> Iterator[Markup]:
             f"error of the peak force in the {compared[0]['waves']} higher waves of the rest.",
         )
         yield table([*COMPARISON.values()], ([row[key] for key in COMPARISON] for row in compared))
-    summary = analysis.summary()
     chosen = {name: summary[name] for name in ("source", "units", "member")}
     chosen |= {f"{name} column": column for name, column in summary["columns"].items()}
     yield from _settings(chosen | summary["settings"] | {"found:": summary["settled"]})
@@ -126,24 +119,24 @@ def archive_answer(results: Results) -> Iterator[str]:
             if values:
                 low, median, high = np.quantile(values, [0.25, 0.5, 0.75])
                 spread = f" (quartiles {low:.3f} to {high:.3f}, from {len(values)} sources)"
-                text = f"{name.title()} = {median:.3f}" + spread * (len(values) > 1)
+                text = f"{name.title()} = {median:.3f}" + (spread if len(values) > 1 else "")
             yield f"{sensor}: {text}" if sensor else text
 
 
 def archive_warnings(results: Results) -> list[str]:
     """Those that differ only in their numbers are given once, with a count."""
-    found = ["The store is unfinished; run the same job again."] * (not results.complete)
+    found = [] if results.complete else ["The store is unfinished; run the same job again."]
     counts: Counter[str] = Counter()
-    examples: dict[str, str] = {}
+    examples: dict[str, tuple[str, str]] = {}
     for entry in results.manifest["sources"]:
         for warning in entry.get("warnings", ()):
             kind = "".join(filter(str.isalpha, warning))
             counts[kind] += 1
-            examples.setdefault(kind, f"{Path(entry['source']).name}{{}}: {warning}")
+            examples.setdefault(kind, (Path(entry["source"]).name, warning))
     for kind, count in counts.most_common():
-        found.append(
-            examples[kind].replace("{}: ", f" and {count - 1} more" * (count > 1) + ": ", 1)
-        )
+        name, warning = examples[kind]
+        others = f" and {count - 1} more" if count > 1 else ""
+        found.append(f"{name}{others}: {warning}")
     return found
 
 
@@ -155,13 +148,11 @@ def _archive(results: Results) -> Iterator[Markup]:
         yield tag("h2", "Plots")
         yield _wave_figure(results)
     sources = results.sources
-    yield tag(
-        "h2",
-        "Sources" + f": the first {_MOST_ROWS} of {len(sources)}" * (len(sources) > _MOST_ROWS),
-    )
-    sources = sources.drop(
-        columns=["warnings", "error"] + ["sensor"] * (not results.settings["sensors"])
-    )
+    shown = f": the first {_MOST_ROWS} of {len(sources)}" if len(sources) > _MOST_ROWS else ""
+    yield tag("h2", f"Sources{shown}")
+    sources = sources.drop(columns=["warnings", "error"])
+    if not results.settings["sensors"]:
+        sources = sources.drop(columns="sensor")
     yield table(list(sources.columns), sources.head(_MOST_ROWS).itertuples(index=False))
     yield from _settings(results.settings)
 

@@ -5,9 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._base import checks
-from .._base.signal import combined, spans
-from ..hydro._loads import morison_force
-from ..workflows._analyze import Analysis
+from ..workflows._analysis import Analysis
 from . import _axes as style
 
 if TYPE_CHECKING:
@@ -32,14 +30,9 @@ def plot_force(
     stop: float | None = None,
 ) -> "Axes":
     """The measured force, that of the whole-record fit, and the residual, from start to stop."""
-    prepared = checks.instance("analysis", analysis, Analysis)._prepared
-    flow, ax = prepared.basis.flow, style.axes_or_new(ax)
-    time = prepared.start + flow.dt * np.arange(len(prepared))
-    rows = _rows(time, start, stop)
-    cd, cm = np.nan_to_num([analysis.cd, analysis.cm])
-    model = combined(lambda u, a: morison_force(u, a, flow.member, cd, cm), flow.u, flow.a)
-    parts = [model[rows.start + i : rows.start + j] for i, j in spans(rows.stop - rows.start)]
-    measured, fitted = flow.f[rows], np.concatenate([np.empty(0), *parts])
+    forces = checks.instance("analysis", analysis, Analysis).forces(start, stop)
+    time, measured, fitted = forces["time"], forces["force"], forces["fitted"]
+    ax = style.axes_or_new(ax)
     shown = []
     for values, name, colour, width in (
         (measured, "measured", style.BLUE, 1.6),
@@ -47,7 +40,7 @@ def plot_force(
         (measured - fitted, "residual", "black", 0.6),
     ):
         kept = style.peak_indices(values)
-        ax.plot(time[rows][kept], values[kept], color=colour, lw=width, label=name)
+        ax.plot(time[kept], values[kept], color=colour, lw=width, label=name)
         shown.append(values[kept])
     # True peaks stay in view; a logger's sentinel does not.
     finite = np.concatenate(shown[:2])
@@ -69,15 +62,17 @@ def plot_time(
     stop: float | None = None,
 ) -> "Axes":
     """Two-point values coloured by flag, the sliding fit, and the whole record's value."""
-    tables = checks.instance("analysis", analysis, Analysis)._tables
+    tables = checks.instance("analysis", analysis, Analysis).settings["tables"]
     label, ax = style.coefficient_label(coefficient), style.axes_or_new(ax)
     overall, seen = getattr(analysis, coefficient), np.empty(0)
-    if windows := tables.get("windows"):
+    if "windows" in tables:
+        windows = analysis.arrays("windows")
         rows = _rows(windows["time"], start, stop)
         time, values = windows["time"][rows], windows[coefficient][rows]
         kept, seen = style.peak_indices(values, 600), values[style.some(len(values))]
         ax.plot(time[kept], values[kept], color=style.ORANGE, lw=1, label="sliding fit", zorder=3)
-    if intervals := tables.get("intervals"):
+    if "intervals" in tables:
+        intervals = analysis.arrays("intervals")
         rows = _rows(intervals["time"], start, stop)
         kept = rows.start + style.some(rows.stop - rows.start)
         seen = intervals[coefficient][kept]

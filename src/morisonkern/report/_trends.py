@@ -9,7 +9,7 @@ from .._store.parts import Columns
 from .._store.reading import Results, column_batches
 from ..estimate._diagnosis.phase import by_phase
 from ..signals._waves import phase_of
-from ..workflows._analyze import Analysis
+from ..workflows._analysis import Analysis
 from . import _axes as style
 
 if TYPE_CHECKING:
@@ -21,12 +21,11 @@ _MOST_WAVES = 400
 
 def plot_phase(analysis: Analysis, ax: "Axes | None" = None, *, coefficient: str = "cd") -> "Axes":
     """Two-point values against the phase of their wave, with their median and quartiles."""
-    intervals = checks.instance("analysis", analysis, Analysis)._columns("intervals")
+    intervals = checks.instance("analysis", analysis, Analysis).arrays("intervals")
     label, ax = style.coefficient_label(coefficient), style.axes_or_new(ax)
-    prepared = analysis._prepared
     rows = style.some(len(intervals["time"]), 100_000)
-    centres = rows * prepared.settings.stride + prepared.settings.ntime / 2
-    phase, values = phase_of(prepared.basis.waves, centres), intervals[coefficient][rows]
+    centres = rows * analysis.settings["stride"] + analysis.settings["ntime"] / 2
+    phase, values = phase_of(analysis.wave_bounds, centres), intervals[coefficient][rows]
     few = style.some(len(rows))
     style.scatter_by_flag(
         ax, 360 * phase[few], values[few], intervals["flags"][rows[few]], coefficient
@@ -83,7 +82,7 @@ def _some_waves(results: Analysis | Results, names: list[str]) -> Columns:
     if isinstance(results, Results):
         batches: Any = column_batches(results, "waves", names)
     else:
-        batches = [checks.instance("results", results, Analysis)._columns("waves")]
+        batches = [checks.instance("results", results, Analysis).arrays("waves")]
     random, kept = np.random.default_rng(0), np.empty((len(names) + 1, 0))
     for batch in batches:
         rows = [batch[name] for name in names]

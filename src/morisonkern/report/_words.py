@@ -8,7 +8,7 @@ import numpy as np
 
 from .._base.flags import Flag
 from ..signals._filters import Harmonics, LowPass
-from ..workflows._analyze import Analysis
+from ..workflows._analysis import Analysis
 
 COMPARISON = {
     "method": "method",
@@ -26,30 +26,39 @@ def coefficient_text(analysis: Analysis, name: str) -> str:
         return f"{name.title()} is not identifiable"
     doubt = "" if getattr(analysis.fit, f"{name}_identifiable") else " (not to be trusted)"
     if not 1e-3 < abs(value) < 1e5 or not error < 1e5:
-        return f"{name.title()} = {value:.4g}" + f" ± {error:.2g}" * math.isfinite(error) + doubt
+        interval = f" ± {error:.2g}" if math.isfinite(error) else ""
+        return f"{name.title()} = {value:.4g}{interval}{doubt}"
     digits = 3 if error >= 0.001 else 4
     return f"{name.title()} = {value:.{digits}f} ± {max(error, 1e-4):.{digits}f}{doubt}"
 
 
+def compared_methods(analysis: Analysis) -> list[dict[str, Any]]:
+    return analysis.compare_methods().reset_index().to_dict("records")
+
+
 def facts(analysis: Analysis) -> Iterator[str]:
-    fit, settled, prepared = analysis.fit, analysis.settled, analysis._prepared
-    flow, waves = prepared.basis.flow, len(prepared.basis.waves)
+    fit, settled, summary = analysis.fit, analysis.settled, analysis.summary()
     yield (
-        f"By {prepared.settings.method.replace('_', ' ')}, with 95% intervals. R² is "
+        f"By {summary['method'].replace('_', ' ')}, with 95% intervals. R² is "
         f"{fit.r_squared:.3f}, Dean's ratio {fit.dean_ratio:.3g} and Cf {fit.cf:.3g}."
     )
-    yield f"{len(prepared)} samples at {1 / flow.dt:g} Hz hold {waves} whole waves."
+    yield (
+        f"{summary['samples']} samples at {1 / summary['dt']:g} Hz hold {summary['waves']} whole "
+        "waves."
+    )
     through = f" through {_filter_text(settled['filter'])}" if settled["filter"] else ""
     kept = settled["variance_kept"]
     through += f", which keeps {kept:.1%} of the variance" if kept and math.isfinite(kept) else ""
     yield {
         "measured": "The acceleration is the measured one.",
         "differentiated": f"The acceleration is differentiated{through}.",
-    }.get(flow.acceleration_source, f"The flow is from the elevation by linear theory{through}.")
-    yield f"The velocity in the drag term is {'' if flow.velocity_filtered else 'not '}filtered."
+    }.get(settled["acceleration"], f"The flow is from the elevation by linear theory{through}.")
+    state = "filtered" if settled["velocity_filtered"] else "not filtered"
+    yield f"The velocity in the drag term is {state}."
     if settled["lag"]:
         yield f"The kinematics are shifted, for a force that is {settled['lag']:.4g} s late."
-    if (intervals := analysis._tables.get("intervals")) and len(flags := intervals["flags"]):
+    intervals = analysis.arrays("intervals") if "intervals" in analysis.settings["tables"] else {}
+    if intervals and len(flags := intervals["flags"]):
         shares = [
             np.count_nonzero(~np.isnan(intervals[name])) / len(flags) for name in ("cd", "cm")
         ]

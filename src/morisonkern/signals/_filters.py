@@ -2,7 +2,7 @@
 
 import functools
 import math
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
@@ -122,3 +122,35 @@ def widest_low_pass(cutoff: float, dt: float, length: int) -> LowPass:
     cutoff = min(cutoff, 0.3 / dt)
     transition = max(cutoff, 8 * _REACH_CYCLES / (max(length, 1) * dt))
     return LowPass(cutoff, min(transition, 0.5 / dt - cutoff))
+
+
+_SPELLINGS = {"lowpass": LowPass, "harmonics": Harmonics, "cutoff": Cutoff}
+
+
+def filter_text(chosen: Filter | None) -> str:
+    """The likes of ``lowpass:0.5:0.25``, as ``parse_filter`` reads them."""
+    if chosen is None:
+        return "auto"
+    numbers = [repr(x).removesuffix(".0") for x in astuple(chosen) if x is not None]
+    return ":".join([type(chosen).__name__.lower(), *numbers])
+
+
+def parse_filter(name: str, text: str) -> Filter | None:
+    """A bare number is a LowPass's cutoff."""
+    if text.lower() == "auto":
+        return None
+    kind, *rest = text.lower().split(":")
+    if kind not in _SPELLINGS:
+        kind, rest = "lowpass", [kind, *rest]
+    fewest = 0 if kind == "harmonics" else 1
+    most = 1 if kind == "cutoff" else 2
+    try:
+        numbers = [int(x) if x.isdecimal() else float(x) for x in rest]
+    except ValueError:
+        numbers = None
+    if numbers is None or not fewest <= len(numbers) <= most:
+        raise ValueError(
+            f"{name} must be auto, lowpass:CUTOFF[:TRANSITION], harmonics[:COUNT[:PERIOD]] or "
+            f"cutoff:FREQUENCY, not {text!r}"
+        )
+    return _SPELLINGS[kind](*numbers)

@@ -7,6 +7,7 @@ from .._base import checks, ranges
 from .._base.checks import Floats, Ints
 from .._base.signal import Signal, mean_and_spread, segment_batches, spans
 from ..kernels._noise import white_noise
+from ..kernels._segments import find_gaps
 
 
 def shedding_times(lift: ArrayLike, dt: float, *, threshold: float | None = None) -> Floats:
@@ -30,7 +31,7 @@ def shedding_cycles(lift: Signal, threshold: float) -> Floats:
     """Rows of start and end, in samples. No cycle spans a gap."""
     threshold = checks.non_negative("threshold", threshold)
     cycles = [np.empty((0, 2))]
-    for first, last in ranges.complement(ranges.gaps(lift), len(lift)).tolist():
+    for first, last in ranges.complement(find_gaps(lift), len(lift)).tolist():
         parts = []
         for start, stop in spans(last - first):
             values = np.asarray(lift[first + start : first + stop], np.float64)

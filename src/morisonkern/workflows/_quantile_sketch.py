@@ -14,7 +14,7 @@ _MOST_SELECTED = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Sketch:
+class QuantileSketch:
     """``points`` are the quantiles of ``count`` values, at levels evenly spaced from 0 to 1.
 
     Those of one batch are exact. Merging moves a quantile's level by up to about one spacing. A
@@ -25,7 +25,7 @@ class Sketch:
     points: Floats
 
     @classmethod
-    def of(cls, values: Floats, size: int, backend: str | None = None) -> "Sketch":
+    def of(cls, values: Floats, size: int, backend: str | None = None) -> "QuantileSketch":
         """NaN values are left out."""
         levels = np.linspace(0, 1, size)
         if size <= _MOST_SELECTED and (
@@ -41,7 +41,7 @@ class Sketch:
         return cls(count, between(ordered[low], ordered[high], at - low))
 
     @classmethod
-    def merged(cls, sketches: Sequence["Sketch"]) -> "Sketch":
+    def merged(cls, sketches: Sequence["QuantileSketch"]) -> "QuantileSketch":
         filled = [sketch for sketch in sketches if sketch.count]
         if len(filled) <= 1:
             return (*filled, *sketches)[0]

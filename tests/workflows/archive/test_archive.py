@@ -8,8 +8,8 @@ from records import PILE, assert_same_table, frame_of, read_with_notes, storm
 from writers import WRITERS
 
 import morisonkern as mk
-from morisonkern import _signal
-from morisonkern.io import _spool
+from morisonkern._base import signal as _signal
+from morisonkern._base import spool as _spool
 
 TABLES = ("intervals", "windows", "waves")
 RIGS = {

@@ -7,8 +7,10 @@ import xarray as xr
 from records import PILE, frame_of, storm
 
 import morisonkern as mk
-from morisonkern.hydro import _reduce
-from morisonkern.workflows import _grid, _sketch, save_sweep
+from morisonkern.hydro._rigs import reduce as _reduce
+from morisonkern.workflows import _quantile_sketch as _sketch
+from morisonkern.workflows import save_sweep
+from morisonkern.workflows._sweep import grid as _grid
 
 FILTERS = [mk.LowPass(0.15, 0.1), mk.LowPass(0.6), None]
 
@@ -69,7 +71,7 @@ def test_selected_quartiles_are_exact(kind, backend):
     values[::67] += 5 * (kind == "periodic")
     values = np.round(values) if kind == "repeats" else values
     values[values > 9] = np.inf if kind == "infinite" else 9
-    found = _sketch.Sketch.of(values, 5, backend).points[1:4]
+    found = _sketch.QuantileSketch.of(values, 5, backend).points[1:4]
     np.testing.assert_allclose(found, np.nanquantile(values, [0.25, 0.5, 0.75]), 1e-14)
 
 

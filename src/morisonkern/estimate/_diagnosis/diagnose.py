@@ -1,7 +1,7 @@
 """Why some two-point drag coefficients are negative, as far as a record can tell."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from ..._base.checks import Bools, Floats
 from ..._base.member import Member
 from ..._base.record import Record
 from ...hydro._loads import morison_force
-from ...hydro._rigs.flow import Flow, Motion, with_force
+from ...hydro._rigs.flow import Flow
 from ...hydro._rigs.reduce import reduce
 from ...hydro._rigs.rig import Rig
 from ...kernels import Screen, two_point
@@ -23,39 +23,13 @@ from ...signals._waves import phase_of, split_waves
 from .._lag import Lag, estimate_lag
 from .._per_wave import fit_waves
 from .._whole_record import WholeRecord
+from .findings import Diagnosis
 from .phase import by_phase, harmonics
 from .sentences import describe
 
 # A cause is named when it removes this share of the misfit that noise cannot account for.
 _CONVINCING = 0.7
 _NOISE_BAND = 3.0
-
-
-@dataclass(frozen=True, eq=False)
-class Diagnosis:
-    """``str()`` of it is the ``sentences``.
-
-    ``cause`` is "none", "noise", "lag", "filter", "varying" or "unknown". ``split`` divides the
-    negative Cd, by share, among "noise", "lag", "filter" and "unexplained". ``explained`` is how
-    much of the misfit beyond noise each of "lag", "filter" and "varying" removes. ``noise`` and
-    ``misfit`` are rms values over the force's standard deviation, as are the amplitudes in
-    ``residual_harmonics``, which start at the first. ``phase`` holds columns of a table.
-    """
-
-    cause: str
-    negative_share: float
-    split: dict[str, float]
-    explained: dict[str, float]
-    noise: float
-    misfit: float
-    lag: Lag
-    phase: dict[str, Floats]
-    residual_harmonics: Floats
-    samples: int
-    sentences: list[str]
-
-    def __str__(self) -> str:
-        return "\n".join(self.sentences)
 
 
 @np.errstate(all="ignore")
@@ -73,19 +47,19 @@ def diagnose(
     ``corrections`` are the lag and the force offset that are already allowed for.
     """
 
-    def corrected(motion: Motion, further: float = 0.0) -> Flow:
-        flow = with_force(motion, record, corrections[0] + further)
-        flow.f = flow.f[:] - corrections[1]
-        return flow
+    applied_lag, offset = corrections
 
-    motion = reduce(record, member, rig)
-    base = corrected(motion)
+    def corrected(flow: Flow, further: float = 0.0) -> Flow:
+        return flow.delayed(applied_lag + further).less_offset(offset)
+
+    as_measured = reduce(record, member, rig)
+    base = corrected(as_measured)
     member, waves = base.member, split_waves(base.wave_signal[:])
     u, a, f = (np.asarray(x[:], np.float64) for x in base.arrays)
     lag = estimate_lag(u, a, np.where(_mask(base), f, np.nan), member, record.dt)
     flows = {"base": base}
     if math.isfinite(lag.seconds):
-        flows["lag"] = corrected(motion, lag.seconds)
+        flows["lag"] = corrected(as_measured, lag.seconds)
     if base.report is not None:
         lighter = reduce(record, member, replace(rig, filter=_lighter(base)))
         flows["filter"] = corrected(lighter)
@@ -137,7 +111,7 @@ def _variance(values: Floats) -> float:
 
 
 def _mask(flow: Flow) -> Bools:
-    return ranges.to_mask(flow.usable(), len(flow.u))
+    return ranges.to_mask(flow.usable, len(flow.u))
 
 
 def _lighter(flow: Flow) -> LowPass:

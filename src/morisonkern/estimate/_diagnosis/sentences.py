@@ -2,17 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._lag import Lag
-
-if TYPE_CHECKING:
-    from .diagnose import Diagnosis
+from .findings import Diagnosis
 
 
-def describe(found: "Diagnosis", ntime: int) -> Iterator[str]:
+def describe(found: Diagnosis, ntime: int) -> Iterator[str]:
     yield _negatives(found, ntime)
     if math.isfinite(found.misfit + found.noise):
         yield (
@@ -37,7 +34,7 @@ def describe(found: "Diagnosis", ntime: int) -> Iterator[str]:
         yield f"Harmonics 1 to 5 of the residual are {sizes} of the force's standard deviation."
 
 
-def _negatives(found: "Diagnosis", ntime: int) -> str:
+def _negatives(found: Diagnosis, ntime: int) -> str:
     if math.isnan(found.negative_share):
         return f"No two-point system can be solved at ntime {ntime}."
     if found.negative_share == 0:
@@ -53,7 +50,7 @@ def _negatives(found: "Diagnosis", ntime: int) -> str:
     )
 
 
-def _verdict(found: "Diagnosis") -> str:
+def _verdict(found: Diagnosis) -> str:
     lag, lighter, varying = (f"{found.explained[k]:.0%}" for k in ("lag", "filter", "varying"))
     return {
         "none": "Constant coefficients fit to within the noise.",
@@ -82,7 +79,7 @@ def lag_text(lag: Lag) -> str:
     return f"{abs(lag.seconds):.4f} ± {max(lag.stderr, 1e-4):.4f} s {side}"
 
 
-def _lag(found: "Diagnosis") -> str:
+def _lag(found: Diagnosis) -> str:
     lag = found.lag
     if math.isnan(lag.seconds):
         return f"No lag can be estimated: {lag.reason}."

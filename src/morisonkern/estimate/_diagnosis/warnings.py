@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._base import ranges
 from ..._base.checks import Floats, Ints
+from ..._base.errors import counted
 from ..._base.flags import Flag
 from ..._base.signal import Signal
 from ...hydro._dispersion import (
@@ -69,9 +70,9 @@ def offset_warning(offset: float, error: float, force_rms: float) -> Iterator[st
 
 def flow_warnings(flow: Flow, fit: Fit) -> Iterator[str]:
     length, missing = len(flow.u), ranges.size(flow.gaps)
-    if missing > flow.shifted_out:
+    if missing > abs(round(flow.lag / flow.dt)):
         yield f"{missing} of {length} samples are missing or not finite, and were left out."
-    if len(flow.edges) and ranges.touches(flow.spoilt, *flow.usable().T).any():
+    if len(flow.edges) and ranges.touches(flow.spoilt, *flow.usable.T).any():
         yield (
             "Over 80% of the record is within half the filter's reach of an end or a gap, so "
             "those samples were fitted too. A wider transition would shorten the reach."
@@ -88,7 +89,7 @@ def wave_warnings(flow: Flow, waves: dict[str, Floats], depth: float | None) -> 
     count = len(waves["kc"])
     if count < _FEWEST_WAVES:
         yield (
-            f"The record has {count} whole wave{'s' * (count != 1)}, under {_FEWEST_WAVES}: "
+            f"The record has {counted(count, 'whole wave')}, under {_FEWEST_WAVES}: "
             "too few for steady coefficients or error bars."
         )
     known = np.flatnonzero(np.isfinite(waves["kc"]))

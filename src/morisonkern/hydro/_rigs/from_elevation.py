@@ -36,6 +36,10 @@ class Site:
     current: float
     gravity: float
 
+    @property
+    def is_at_gauge(self) -> bool:
+        return self.gauge_offset == 0
+
 
 def guard_filter(elevation: Signal, dt: float) -> LowPass:
     cutoff = np.fmin(choose_low_pass(elevation, dt).cutoff, _GUARD * peak_frequency(elevation, dt))

@@ -1,46 +1,64 @@
-"""Reduces a record from any rig to the motion of the water past the member."""
+"""Reduces a record from any rig to the flow past the member, and its force."""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._base import ranges
+from ..._base import checks
 from ..._base.checks import Floats
-from ..._base.member import Member
+from ..._base.member import Member, spanning
 from ..._base.record import Record
 from ..._base.signal import Computed, Keeper, Signal, combined, in_memory
-from ...kernels._segments import survey
+from ...kernels._segments import find_gaps
 from ...signals._differentiate import Filtered, filtered
 from ...signals._filters import Filter, LowPass, highest_frequency, widest_low_pass
-from .flow import Motion
+from .flow import Flow
 from .from_elevation import WaveField, guard_filter
 from .rig import Rig
+from .units import check_units
 
 
 def reduce(
     record: Record, member: Member, rig: Rig, keep: Keeper = in_memory, *, report: bool = True
-) -> Motion:
+) -> Flow:
+    """``report`` asks for what the filter does to the record, which costs a further pass."""
+    checks.instance("member", member, Member)
+    if record.force is None:
+        raise ValueError(
+            f"the record has no force channel, only {', '.join(record.channels)}; "
+            "name its column as force"
+        )
+    if len(record) == 0:
+        raise ValueError("the record has no samples")
+    uses_theory = rig.uses_theory(record)
     work = _Reduction(record, member, rig, keep)
-    motion, body_acceleration = work.from_theory() if rig.uses_theory(record) else work.measured()
-    if body_acceleration is not None:
-        excess = rig.mass - motion.member.inertia_factor
-        motion.rig_force = combined(lambda acceleration: excess * acceleration, body_acceleration)
+    work.warnings += check_units(record, member, uses_theory)
+    flow = work.from_theory() if uses_theory else work.measured()
     if work.filters:
-        motion.reach = max(motion.reach, *(result.reach for result in work.filters))
-        motion.holes = ranges.union(*(survey(result.signal)[0] for result in work.filters))
-        motion.report = work.filters[0].report() if report else None
-        motion.warnings += sorted({result.warning for result in work.filters if result.warning})
+        flow.reach = max(flow.reach, *(result.reach for result in work.filters))
+        flow.holes = find_gaps(*(result.signal for result in work.filters))
+        flow.report = work.filters[0].report() if report else None
+        work.warnings += sorted({result.warning for result in work.filters if result.warning})
     elif rig.filter is not None:
-        motion.warnings.append(
+        work.warnings.append(
             "The filter was not used, since the acceleration is measured. "
             "To differentiate the velocity instead, read the record with acceleration 'none'."
         )
-    return motion
+    flow.warnings = tuple(work.warnings)
+    return flow
+
+
+class _BodyMotion(NamedTuple):
+    velocity: Signal
+    acceleration: Signal
 
 
 class _Reduction:
-    """Builds a Motion and the member's own acceleration, noting each filter on the way."""
+    """Builds a Flow, noting each filter and warning on the way."""
 
     def __init__(self, record: Record, member: Member, rig: Rig, keep: Keeper) -> None:
         self.record, self.member, self.rig, self.keep = record, member, rig, keep
+        self.warnings: list[str] = []
         self.filters: list[Filtered] = []
 
     def filtered(self, signal: Signal, default: Filter | None = None) -> Filtered:
@@ -56,12 +74,13 @@ class _Reduction:
         result = self.filtered(velocity)
         return result.derivative(0) if smooth else velocity, result.derivative(1)
 
-    def body(self) -> tuple[Signal, Signal] | None:
-        velocity, acceleration = self.record.body_velocity, self.record.body_acceleration
-        if velocity is not None:
-            velocity, acceleration = self.pair(velocity, acceleration)
-        elif self.record.body_displacement is not None:
-            result = self.filtered(self.record.body_displacement)
+    def body(self) -> _BodyMotion | None:
+        record = self.record
+        acceleration: Signal | None = record.body_acceleration
+        if record.body_velocity is not None:
+            velocity, acceleration = self.pair(record.body_velocity, acceleration)
+        elif record.body_displacement is not None:
+            result = self.filtered(record.body_displacement)
             velocity = result.derivative(1)
             acceleration = result.derivative(2) if acceleration is None else acceleration
         elif self.rig.mass or acceleration is not None:
@@ -69,9 +88,35 @@ class _Reduction:
             raise ValueError(f"{name} needs a body_velocity or body_displacement channel")
         else:
             return None
-        return self.keep(velocity), self.keep(acceleration)
+        return _BodyMotion(self.keep(velocity), self.keep(acceleration))
 
-    def measured(self) -> tuple[Motion, Signal | None]:
+    def load(self, channel: Signal) -> Signal:
+        """A force channel, as the force on the whole member."""
+        if not self.record.force_per_length:
+            return channel
+        length = self.member.length
+        return self.keep(combined(lambda force: force * length, channel))
+
+    def flow(self, body: _BodyMotion | None, **kinematics: Any) -> Flow:
+        """Puts the forces beside the ``kinematics``, which are fields of a Flow."""
+        record = self.record
+        f = measured_force = self.load(record.channels["force"])
+        rig_force = None
+        if body is not None:
+            excess_mass = self.rig.mass - self.member.inertia_factor
+            rig_force = combined(lambda acceleration: excess_mass * acceleration, body.acceleration)
+            f = self.keep(combined(np.add, measured_force, rig_force))
+        return Flow(
+            f=f,
+            measured_force=measured_force,
+            rig_force=rig_force,
+            lift=None if record.lift is None else self.load(record.lift),
+            member=self.member,
+            dt=record.dt,
+            **kinematics,
+        )
+
+    def measured(self) -> Flow:
         record, current, length = self.record, self.rig.current, len(self.record)
         u: Signal = Computed(length, lambda start, stop: np.full(stop - start, float(current)))
         a: Signal = Computed(length, lambda start, stop: np.zeros(stop - start))
@@ -81,7 +126,8 @@ class _Reduction:
             raise ValueError("the record has the water's acceleration, but not its velocity")
         body = self.body()
         if body is not None:
-            u, a = combined(np.subtract, u, body[0]), combined(np.subtract, a, body[1])
+            u = combined(np.subtract, u, body.velocity)
+            a = combined(np.subtract, a, body.acceleration)
         elif record.velocity is None:
             raise ValueError(
                 "the record needs a velocity, an elevation with a depth, or a body_velocity; "
@@ -89,18 +135,25 @@ class _Reduction:
             )
         u, a = self.keep(u), self.keep(a)
         given = record.body_acceleration if record.velocity is None else record.acceleration
-        source = "differentiated" if given is None else "measured"
-        smooth = self.rig.filter_velocity or (record.velocity is record.body_velocity is None)
-        others = record.elevation, record.vertical_velocity
-        motion = Motion(u, a, u, *others, self.member, record.dt, source, smooth)
-        return motion, body[1] if body else None
+        from_displacement = record.velocity is None and record.body_velocity is None
+        return self.flow(
+            body,
+            u=u,
+            a=a,
+            velocity=u,
+            elevation=record.elevation,
+            vertical_velocity=record.vertical_velocity,
+            acceleration_source="differentiated" if given is None else "measured",
+            velocity_filtered=self.rig.filter_velocity or from_displacement,
+        )
 
-    def from_theory(self) -> tuple[Motion, Signal | None]:
-        dt, elevation, rig = self.record.dt, self.record.elevation, self.rig
+    def from_theory(self) -> Flow:
+        dt, rig = self.record.dt, self.rig
+        elevation: Signal = self.record.channels["elevation"]
         if self.record.force_per_length and rig.z is None and rig.span is None:
             raise ValueError("the force is per unit length, so give its level z, or its span")
         site = rig.site(self.member.fluid.gravity)
-        member, notes = _spanning(self.member, site.top - site.bottom, rig.span is not None)
+        self.take_length(site.top - site.bottom)
         result = self.filtered(elevation, None if rig.filter else guard_filter(elevation, dt))
         guard, reach = result.filter, 0
         if not isinstance(guard, LowPass):
@@ -110,33 +163,38 @@ class _Reduction:
         body = self.body()
 
         def evaluate(start: int, stop: int) -> Floats:
-            return waves.evaluate(start, stop, np.asarray(body[0][start:stop]) if body else None)
+            moving = np.asarray(body.velocity[start:stop]) if body else None
+            return waves.evaluate(start, stop, moving)
 
         surface, u, a, velocity, w = self.keep.together(len(elevation), 5, evaluate)
         if body is not None:
-            a = self.keep(combined(np.subtract, a, body[1]))
-        surface = surface if site.gauge_offset else self.record.elevation
-        motion = Motion(u, a, velocity, surface, w, member, dt, "linear wave theory", True)
-        motion.warnings += notes
-        motion.over_span, motion.reach = site.top > site.bottom, reach + waves.reach
-        return motion, body[1] if body else None
+            a = self.keep(combined(np.subtract, a, body.acceleration))
+        return self.flow(
+            body,
+            u=u,
+            a=a,
+            velocity=velocity,
+            elevation=self.record.elevation if site.is_at_gauge else surface,
+            vertical_velocity=w,
+            acceleration_source="linear wave theory",
+            velocity_filtered=True,
+            over_span=site.top > site.bottom,
+            reach=reach + waves.reach,
+        )
 
-
-def _spanning(member: Member, length: float, span_given: bool) -> tuple[Member, list[str]]:
-    """The member with the span's length, and a warning if it was given another."""
-    if length == 0 or abs(member.length - length) <= 1e-9 * length:
-        return member, []
-    mismatch = f"member's length is {member.length:g}, but the span's is {length:g}"
-    if member.length != 1 and not span_given:
-        raise ValueError(f"the {mismatch}. Give its span, or z for a force measured at one level")
-    # An area or volume that the user stated is already that of the whole member.
-    cylinder = Member(member.diameter, member.length)
-    sizes = {
-        name: x
-        for name in ("area", "volume")
-        if (x := getattr(member, name)) != getattr(cylinder, name)
-    }
-    spanning = Member(
-        member.diameter, length, **sizes, roughness=member.roughness, fluid=member.fluid
-    )
-    return spanning, [f"The {mismatch}; the span's was used."] * (member.length != 1)
+    def take_length(self, length: float) -> None:
+        """Give the member the span's length, with a warning if it was given another."""
+        member = self.member
+        if length == 0 or abs(member.length - length) <= 1e-9 * length:
+            return
+        if member.length != 1:
+            mismatch = f"member's length is {member.length:g}, but the span's is {length:g}"
+            if self.rig.span is None:
+                raise ValueError(
+                    f"the {mismatch}. Give its span, or z for a force measured at one level"
+                )
+            self.warnings.append(f"The {mismatch}; the span's was used.")
+        cylinder = Member(member.diameter, member.length)
+        area = None if member.area == cylinder.area else member.area
+        volume = None if member.volume == cylinder.volume else member.volume
+        self.member = spanning(member, length, area, volume)

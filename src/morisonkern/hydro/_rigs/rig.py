@@ -1,40 +1,76 @@
 """How a record's channels relate to the flow at the member."""
 
+import functools
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from ..._base import checks
+from ..._base.options import check_options, option, optional, switch
 from ..._base.record import Record
-from ...signals._filters import Filter, checked_filter
+from ...signals._filters import Filter, checked_filter, parse_filter
 from .._loads import checked_span
 from .from_elevation import Site
 
 
+def _checked_span(name: str, span: Any) -> tuple[float, float]:
+    return checked_span(span, math.inf)
+
+
 @dataclass(frozen=True)
 class Rig:
-    """``analyze`` documents the fields."""
+    """The options that say how the flow is got from the channels."""
 
-    filter: Filter | None = None
-    filter_velocity: bool = False
-    depth: float | None = None
-    z: float | None = None
-    span: tuple[float, float] | None = None
-    wheeler: bool = False
-    gauge_offset: float = 0.0
-    current: float = 0.0
-    mass: float = 0.0
+    filter: Filter | None = option(
+        None,
+        lambda name, value: checked_filter(value),
+        "auto, lowpass:HZ[:TRANSITION], harmonics[:COUNT[:PERIOD]] or cutoff:HZ.",
+        parse=parse_filter,
+        default_text="auto",
+        role="swept",
+    )
+    filter_velocity: bool = option(
+        False, switch, "Filter the velocity in the drag term too.", kind=bool
+    )
+    depth: float | None = option(
+        None,
+        optional(functools.partial(checks.positive, infinite=True)),
+        "Water depth, for flow from elevation.",
+        kind=float,
+    )
+    z: float | None = option(
+        None,
+        optional(checks.real),
+        "The force's level, negative under water.",
+        kind=float,
+        per_sensor=True,
+    )
+    span: tuple[float, float] | None = option(
+        None,
+        optional(_checked_span),
+        "The levels between which the force acts.  [default: bed to 0]",
+        kind=tuple[float, float],
+        metavar="Z0 Z1",
+    )
+    wheeler: bool = option(False, switch, "Stretch the flow to the surface.", kind=bool)
+    gauge_offset: float = option(
+        0.0, checks.real, "How far the pile is past the gauge.", kind=float, per_sensor=True
+    )
+    current: float = option(
+        0.0, checks.real, "A current to add to the waves.", kind=float, per_sensor=True
+    )
+    mass: float = option(
+        0.0,
+        checks.non_negative,
+        "The moving mass behind the load cell.",
+        kind=float,
+        per_sensor=True,
+    )
 
     def __post_init__(self) -> None:
-        checked_filter(self.filter)
-        for name in ("gauge_offset", "current"):
-            checks.real(name, getattr(self, name))
-        checks.non_negative("mass", self.mass)
-        if self.depth is not None:
-            checks.positive("depth", self.depth, infinite=True)
-        if self.z is not None:
-            checks.real("z", self.z)
-        if self.span is not None:
-            vars(self)["span"] = checked_span(self.span, self.depth or math.inf)
+        check_options(self)
+        if self.span is not None and self.depth is not None:
+            checked_span(self.span, self.depth)
         if self.z is not None and self.span is not None:
             raise ValueError("give z for one level or span for a length of pile, not both")
 

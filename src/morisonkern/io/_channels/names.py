@@ -6,7 +6,7 @@ from typing import Any
 
 from ..._base.errors import ReadError
 from ..._base.record import CHANNELS
-from .._formats.table import Column
+from .column import Column
 from .units import split_suffix
 
 QUANTITIES = {"time": "time", **CHANNELS}
@@ -58,7 +58,7 @@ def candidates(columns: Sequence[Column], channel: str) -> list[int]:
 def listed(columns: Sequence[Column], which: Sequence[int] | None = None) -> str:
     which = range(len(columns)) if which is None else which
     shown = [f"{i} {columns[i].name[:60]!r}" if columns[i].name else str(i) for i in which]
-    more = f" and {len(shown) - _MOST_LISTED} more" * (len(shown) > _MOST_LISTED)
+    more = f" and {len(shown) - _MOST_LISTED} more" if len(shown) > _MOST_LISTED else ""
     return ", ".join(shown[:_MOST_LISTED]) + more
 
 
@@ -149,3 +149,17 @@ def _is_doubtful(
     if channel == "elevation":
         return len(found) > 1 and bool(named or candidates(columns, "velocity"))
     return len(found) > 1 and channel in ("lift", "vertical_velocity")
+
+
+def time_columns(columns: list[Column], choice: Any, taken: set[int]) -> list[int]:
+    """No column, one, or a time of day and then its date."""
+    if is_declined(choice):
+        return []
+    if choice is not None:
+        index = chosen(columns, "time", choice)
+    elif found := [i for i in candidates(columns, "time") if i not in taken]:
+        index = only(columns, "time", found)
+    else:
+        return []
+    dates = [i for i, column in enumerate(columns) if column.kind == "date"]
+    return [index, *dates[:1]] if columns[index].kind == "time of day" else [index]

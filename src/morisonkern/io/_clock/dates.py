@@ -39,7 +39,7 @@ class DateReader:
     def __init__(self, kind: str, sample: list[str], day_first: bool | None) -> None:
         self._kind, self._day_first = kind, day_first
         self.guess: str | None = None
-        self.lacks_seconds = kind == "time of day" and all(cell.count(":") < 2 for cell in sample)
+        self._lacks_seconds = kind == "time of day" and all(cell.count(":") < 2 for cell in sample)
         self._only_date: Any = None
         local = [
             (int(found["p"]), int(found["q"]), cell)
@@ -56,8 +56,13 @@ class DateReader:
                 self.guess = local[0][2]
 
     @property
-    def note(self) -> str:
-        return _UNDECIDED.format(self.guess) + "; the day was taken first."
+    def notes(self) -> list[str]:
+        notes = []
+        if self.guess:
+            notes.append(_UNDECIDED.format(self.guess) + "; the day was taken first.")
+        if self._lacks_seconds:
+            notes.append("The times were taken as hours and minutes, not as minutes and seconds.")
+        return notes
 
     def __call__(self, cells: Any) -> NDArray[Any]:
         """datetime64[ns], or seconds for times of day, from an Arrow array of strings or nulls."""

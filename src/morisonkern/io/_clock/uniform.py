@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._base.checks import Bools, Floats
-from ..._base.errors import ReadError
+from ..._base.errors import ReadError, counted
 from ..._base.signal import Keeper, Signal, excerpts, padded, spans
 from ..._base.threads import parallel_map
 from .regrid import resampled, scattered
@@ -93,7 +93,7 @@ class _Rows:
         if untimed:
             self.select(lambda start, stop: np.isfinite(stamps[start:stop]))
         if lost:
-            self.notes.append(f"{_rows(lost)} had no time, and went unused.")
+            self.notes.append(f"{counted(lost, 'row')} had no time, and went unused.")
 
         repeats, clash = 0, None
         for start, steps in self.all_steps():
@@ -117,7 +117,9 @@ class _Rows:
         if repeats:
             timed = self.stamps
             self.select(lambda start, stop: np.diff(padded(timed, start - 1, stop)) != 0)
-            self.notes.append(f"{_rows(repeats)} repeated the row before, and went unused.")
+            self.notes.append(
+                f"{counted(repeats, 'row')} repeated the row before, and went unused."
+            )
         self.measure_steps()
         return None
 
@@ -206,8 +208,8 @@ class _Rows:
         if off > max(min(1.01 * rounding, 0.6 * dt), 0.01 * dt):
             return None
         if gaps:
-            missing = _rows(int(ends[-1]) + 1 - length)
-            self.notes.append(f"The clock skips {missing}, in {gaps} gap{'s' * (gaps > 1)}.")
+            missing = counted(int(ends[-1]) + 1 - length, "row")
+            self.notes.append(f"The clock skips {missing}, in {counted(gaps, 'gap')}.")
         channels = scattered(self.channels, slots, self.keep)
         return Clocked(first, _simplest(dt, 2 * off / span), channels, self.notes)
 
@@ -229,10 +231,6 @@ class _Rows:
         )
         channels = resampled(self.stamps, self.channels, grid, is_gap, self.keep)
         return Clocked(first, dt, channels, self.notes)
-
-
-def _rows(count: int) -> str:
-    return f"{count} row{'s' * (count != 1)}"
 
 
 @np.errstate(all="ignore")

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..._base.errors import ReadError
+from .._channels.column import Column, named_column
 from .._channels.units import quantity_of
 from .._clock.dates import DateReader, date_kind
-from .table import ArrayTable, Column, check_width, named_column
+from .table import ArrayTable, check_width
 
 CF_PACKING = ("_FillValue", "missing_value", "scale_factor", "add_offset")
 _STEP = re.compile(r"dt|deltat|timestep|sampl(e|ing)(interval|period)|wfincrement")
@@ -92,9 +93,7 @@ class Gatherer:
         import pyarrow as pa
 
         reader = DateReader(column.kind, sample, self._day_first)
-        if reader.guess:
-            self._table.date_guess = reader.guess
-            self._table.notes.append(reader.note)
+        self._table.date_readers[len(self._table.columns)] = reader
 
         def dates(start: int, stop: int) -> Any:
             cells = pa.array(np.asarray(part(start, stop), object), from_pandas=True)

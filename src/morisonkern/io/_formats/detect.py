@@ -10,15 +10,24 @@ from typing import Any
 import numpy as np
 
 from ..._base.errors import ReadError
-from .._options import Options
+from .._options import ReadOptions
 from .arrays import Gatherer, add_xarray, from_pandas, named_arrays
 from .excel import open_workbook
-from .hdf5 import open_hdf5, open_zarr, through_xarray
+from .hdf5 import open_hdf5
+from .matlab import open_matlab
+from .netcdf import through_xarray
+from .npy import Npy
 from .parquet import ParquetTable
 from .table import Table
-from .tdms import Npy, open_matlab, open_tdms
+from .tdms import open_tdms
 from .text.table import TextTable
+from .zarr_store import open_zarr
 
+#: What is taken from a folder. A file that is named, or matches a pattern, is always taken.
+SUFFIXES = (
+    ".csv", ".tsv", ".txt", ".dat", ".asc", ".out", ".lvm", ".gz", ".parquet", ".pq", ".nc", ".nc4",
+    ".cdf", ".h5", ".hdf5", ".hdf", ".mat", ".tdms", ".npy", ".npz", ".xlsx",
+)  # fmt: skip
 _ZARR_MARKS = ("zarr.json", ".zgroup", ".zarray")
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 
@@ -27,7 +36,7 @@ def is_zarr(path: Path) -> bool:
     return any((path / mark).is_file() for mark in _ZARR_MARKS)
 
 
-def open_table(source: Any, options: Options, stack: contextlib.ExitStack) -> Table:
+def open_table(source: Any, options: ReadOptions, stack: contextlib.ExitStack) -> Table:
     """Whatever has to be closed afterwards goes on ``stack``."""
     if not isinstance(source, str | os.PathLike):
         return _from_object(source, options)
@@ -59,7 +68,7 @@ def open_table(source: Any, options: Options, stack: contextlib.ExitStack) -> Ta
     return TextTable(lambda: path.open("rb"), options)
 
 
-def _from_object(source: Any, options: Options) -> Table:
+def _from_object(source: Any, options: ReadOptions) -> Table:
     if hasattr(source, "to_pandas") and not hasattr(source, "dims"):  # polars and Arrow
         source = source.to_pandas()
     if hasattr(source, "iloc"):
@@ -80,7 +89,7 @@ def _from_object(source: Any, options: Options) -> Table:
     )
 
 
-def _zipped(path: Path, options: Options, stack: contextlib.ExitStack) -> Table:
+def _zipped(path: Path, options: ReadOptions, stack: contextlib.ExitStack) -> Table:
     with zipfile.ZipFile(path) as archive:
         names = archive.namelist()
     if all(name.endswith(".npy") for name in names):

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from ..._base.errors import ReadError
-from .._options import Options
+from .._options import ReadOptions
 from .packages import needed
 from .table import Table
 from .text.table import TextTable
 
 
-def open_workbook(path: Path, options: Options, stack: contextlib.ExitStack) -> Table:
+def open_workbook(path: Path, options: ReadOptions, stack: contextlib.ExitStack) -> Table:
     openpyxl = needed("openpyxl", "openpyxl", "Excel files")
     book = openpyxl.load_workbook(
         stack.enter_context(path.open("rb")), read_only=True, data_only=True
@@ -32,7 +32,7 @@ def open_workbook(path: Path, options: Options, stack: contextlib.ExitStack) -> 
     return next(iter(tables.values()))
 
 
-def _sheet(sheet: Any, options: Options) -> Table:
+def _sheet(sheet: Any, options: ReadOptions) -> Table:
     """A sheet has the same titles, units rows and footers as text, so it is read as text."""
 
     def cell(value: Any) -> str:
@@ -46,7 +46,7 @@ def _sheet(sheet: Any, options: Options) -> Table:
     rows = [list(map(cell, row)) for row in sheet.iter_rows(values_only=True)]
     width = max(map(len, rows), default=0)
     text = "".join("\t".join(row + [""] * (width - len(row))) + "\n" for row in rows).encode()
-    spelling = Options(**{**vars(options), "separator": "\t", "encoding": None})
+    spelling = ReadOptions(**{**vars(options), "separator": "\t", "encoding": None})
     table = TextTable(lambda: io.BytesIO(text), spelling)
     table.format = "Excel"
     return table

@@ -1,33 +1,13 @@
-"""HDF5, NetCDF and Zarr: groups of arrays with attributes."""
+"""HDF5: groups of arrays with attributes."""
 
 import contextlib
-import json
 from pathlib import Path
 from typing import Any
 
 from ..._base.errors import ReadError
-from .arrays import CF_PACKING, Gatherer, add_xarray, named_arrays, text_of, unpacked
+from .arrays import CF_PACKING, Gatherer, text_of, unpacked
 from .packages import needed
 from .table import Table
-
-
-def through_xarray(path: Path, engine: str, format: str, stack: contextlib.ExitStack) -> Table:
-    import xarray as xr
-
-    # Times stay numbers, and get no index, so that nothing is read whole.
-    lazily: dict[str, Any] = {
-        "decode_times": False,
-        "create_default_indexes": False,
-        "cache": False,
-    }
-    if engine == "zarr":
-        groups = xr.open_groups(path, engine=engine, consolidated=False, **lazily)
-    else:
-        groups = {"": xr.open_dataset(path, engine=engine, **lazily)}
-    gatherer = Gatherer(format)
-    for name, dataset in groups.items():
-        add_xarray(gatherer, stack.enter_context(dataset), name.strip("/"))
-    return gatherer.table()
 
 
 def open_hdf5(path: Path, stack: contextlib.ExitStack) -> Table:
@@ -61,27 +41,3 @@ def _with_default_fill(item: Any, file: Any) -> dict[str, Any]:
     if "_NCProperties" in file.attrs and item.dtype.kind == "f" and item.fillvalue > 1e36:
         attributes.setdefault("_FillValue", item.fillvalue)
     return attributes
-
-
-def open_zarr(path: Path, stack: contextlib.ExitStack) -> Table:
-    zarr = needed("zarr", "zarr", "Zarr stores")
-    for pattern in ("zarr.json", ".zarray", ".zmetadata"):
-        for file in path.rglob(pattern):
-            if "pickle" in json.dumps(json.loads(file.read_bytes())).lower():
-                raise ReadError("it uses the pickle codec, which could run code and is never read")
-    root = zarr.open(str(path), mode="r")
-    if isinstance(root, zarr.Array):
-        return named_arrays({"": root}, "Zarr")
-    arrays = {name: x for name, x in sorted(root.members(None)) if isinstance(x, zarr.Array)}
-    if all(
-        "_ARRAY_DIMENSIONS" in x.attrs
-        or getattr(x.metadata, "dimension_names", None)
-        or not x.shape
-        for x in arrays.values()
-    ):
-        return through_xarray(path, "zarr", "Zarr", stack)
-    gatherer = Gatherer("Zarr")
-    gatherer.scalars(root.attrs)
-    for name, array in arrays.items():
-        gatherer.add(name, unpacked(array, array.attrs), text_of(array.attrs.get("units", "")))
-    return gatherer.table()

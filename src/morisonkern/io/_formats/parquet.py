@@ -5,9 +5,10 @@ from typing import Any
 
 from ..._base.signal import BLOCK
 from ..._base.threads import thread_count
+from .._channels.column import named_column
 from .._clock.dates import DateReader, date_kind
 from .arrays import text_of
-from .table import Batch, Table, named_column, plain_values
+from .table import Batch, Table, plain_values
 
 
 class ParquetTable(Table):
@@ -32,7 +33,7 @@ class ParquetTable(Table):
                 column.kind = "text"
             columns.append(column)
         super().__init__(columns, "Parquet")
-        self._dates = self._date_readers()
+        self.date_readers = self._date_readers()
 
     def _date_readers(self) -> dict[int, Any]:
         readers = {}
@@ -42,8 +43,6 @@ class ParquetTable(Table):
                     sample = [str(cell).strip() for cell in batch[0].to_pylist()]
                     if kind := date_kind(sample[0]):
                         column.kind, readers[i] = kind, DateReader(kind, sample, self._day_first)
-                        self.date_guess = readers[i].guess or ""
-                        self.notes += [readers[i].note] * bool(self.date_guess)
                     break
         return readers
 
@@ -54,8 +53,8 @@ class ParquetTable(Table):
             BLOCK, columns=sorted(set(names)), use_threads=threaded
         ):
             yield [
-                self._dates[i](batch[name])
-                if i in self._dates
+                self.date_readers[i](batch[name])
+                if i in self.date_readers
                 else plain_values(batch[name].to_numpy(zero_copy_only=False))
                 for i, name in zip(wanted, names, strict=True)
             ]

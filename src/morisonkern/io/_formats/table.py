@@ -1,6 +1,5 @@
 """What every format is brought to: named columns, read a batch of rows at a time."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,44 +9,18 @@ from numpy.typing import NDArray
 
 from ..._base.errors import ReadError
 from ..._base.signal import BLOCK, spans
-from .._channels.units import quantity_of
+from .._channels.column import Column
+from .._clock.dates import DateReader
 
 _MOST_COLUMNS = 16_384
-_BRACKETED = re.compile(r"\[([^\[\]]*)\]|\(([^()]*)\)|\{([^{}]*)\}")
 
 #: One array for each wanted column: floats, or datetime64[ns] for dates.
 Batch = list[NDArray[Any]]
 
 
-@dataclass
-class Column:
-    """``kind`` is "number", "datetime", "date", "time of day" or "text".
-
-    ``stem`` is the name without its unit, group or index. ``step`` and ``start`` are the sample
-    interval and first time, and ``epoch`` the date, where the format itself states them.
-    """
-
-    name: str
-    stem: str
-    unit: str = ""
-    kind: str = "number"
-    step: float | None = None
-    start: float = 0.0
-    epoch: np.datetime64 | None = None
-
-
 def check_width(columns: int) -> None:
     if columns > _MOST_COLUMNS:
         raise ReadError(f"it has over the limit of {_MOST_COLUMNS} columns")
-
-
-def named_column(name: str, unit: str = "", kind: str = "number") -> Column:
-    """A column whose unit, if not given, may stand in brackets in its name."""
-    name = name.strip()
-    brackets = ["".join(groups).strip() for groups in _BRACKETED.findall(name)]
-    known = [text for text in brackets if quantity_of(text)] or brackets or [""]
-    stem = _BRACKETED.sub(" ", name).strip(" _")
-    return Column(name, stem, unit.strip() or known[-1], kind)
 
 
 @dataclass
@@ -57,9 +30,17 @@ class Table:
     notes: list[str] = field(default_factory=list)
     #: A date whose order of day and month had to be guessed.
     date_guess: str = ""
+    #: The reader of each column whose dates or times are written as text.
+    date_readers: dict[int, DateReader] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         check_width(len(self.columns))
+
+    def note_dates(self, wanted: Sequence[int]) -> None:
+        """Say what had to be assumed to read the dates among the wanted columns."""
+        for reader in (self.date_readers[i] for i in wanted if i in self.date_readers):
+            self.date_guess = reader.guess or self.date_guess
+            self.notes += [note for note in reader.notes if note not in self.notes]
 
     def batches(self, wanted: Sequence[int]) -> Iterator[Batch]:
         raise NotImplementedError

@@ -1,43 +1,15 @@
-"""What NumPy, MATLAB and LabVIEW save."""
+"""LabVIEW's TDMS files."""
 
 import contextlib
-from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .arrays import Gatherer, named_arrays
+from .._channels.column import named_column
+from .arrays import Gatherer
 from .packages import needed
-from .table import Table, named_column
-
-
-class Npy:
-    """Maps the file afresh for each slice, so that the pages already read are given back."""
-
-    def __init__(self, path: Path) -> None:
-        self._path = path
-        mapped = self._mapped()
-        self.shape, self.dtype = mapped.shape, mapped.dtype
-
-    def _mapped(self) -> Any:
-        return np.load(self._path, mmap_mode="r", allow_pickle=False)
-
-    def __getitem__(self, index: Any) -> Any:
-        return np.array(self._mapped()[index])
-
-
-def open_matlab(path: Path) -> Table:
-    from scipy.io import loadmat
-
-    def flattened(group: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
-        for name, value in group.items():
-            if isinstance(value, Mapping):
-                yield from flattened(value, f"{prefix}{name}/")
-            elif isinstance(value, np.ndarray | float | int) and not name.startswith("__"):
-                yield prefix + name, np.asarray(value)
-
-    return named_arrays(dict(flattened(loadmat(path, simplify_cells=True), "")), "MATLAB")
+from .table import Table
 
 
 def open_tdms(path: Path, stack: contextlib.ExitStack) -> Table:

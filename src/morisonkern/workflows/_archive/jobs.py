@@ -14,37 +14,10 @@ from ..._base.signal import Keeper
 from ..._store.manifest import is_store
 from ..._store.writing import natural_order
 from ...io import _options as reading
-from ...io._end_to_end import load_joined
-from ...io._formats.detect import is_zarr
-from ...io._side_by_side import load
+from ...io._end_to_end import read_end_to_end
+from ...io._formats.detect import SUFFIXES, is_zarr
+from ...io._side_by_side import read_side_by_side
 from .._pipeline.settings import KEYWORDS, Settings, sorted_keywords
-
-#: What is taken from a folder. A file that is named, or matches a pattern, is always taken.
-SUFFIXES = frozenset(
-    [
-        ".csv",
-        ".tsv",
-        ".txt",
-        ".dat",
-        ".asc",
-        ".out",
-        ".lvm",
-        ".gz",
-        ".parquet",
-        ".pq",
-        ".nc",
-        ".nc4",
-        ".cdf",
-        ".h5",
-        ".hdf5",
-        ".hdf",
-        ".mat",
-        ".tdms",
-        ".npy",
-        ".npz",
-        ".xlsx",
-    ]
-)
 
 
 @dataclass(frozen=True)
@@ -54,12 +27,13 @@ class Job:
     paths: tuple[str, ...]
     sensor: str
     member: Member
-    options: reading.Options
+    options: reading.ReadOptions
     settings: Settings
     join: bool
 
     def load(self, keep: Keeper) -> Record:
-        return (load_joined if self.join else load)(self.paths, self.options, keep)
+        read = read_end_to_end if self.join else read_side_by_side
+        return read(self.paths, self.options, keep)
 
 
 def find_files(sources: Any, skip: Path | None = None) -> list[str]:
@@ -77,7 +51,7 @@ def find_files(sources: Any, skip: Path | None = None) -> list[str]:
         files = [file.resolve() for match in matches for file in _under(Path(match))]
         kept = [str(file) for file in files if skip is None or not file.is_relative_to(skip)]
         if not kept:
-            where = f", outside the result store {skip}" * bool(files)
+            where = f", outside the result store {skip}" if files else ""
             raise ValueError(f"no record was found in {name}{where}")
         found.update(kept)
     if not any(map(os.path.exists, found)):

@@ -18,7 +18,7 @@ from ..._store.writing import Entry, Store, entry_key, writing
 from ...io import _options as reading
 from ...io._source import file_stamp
 from .._pipeline.settings import KEYWORDS, Settings, sorted_keywords
-from .._pipeline.settled import Prepared, prepare
+from .._pipeline.settled import SettledRecord, settle
 from .._pipeline.tables import make_tables
 from .jobs import Job, find_files, make_jobs
 from .scheduler import Scheduler, scheduling
@@ -26,7 +26,7 @@ from .scheduler import Scheduler, scheduling
 _LARGE_BYTES = 1 << 22
 
 #: A source's entry so far, and either its record, ready for the chunks, or its only part.
-Begun = tuple[Entry, Prepared | None, list[Written]]
+Begun = tuple[Entry, SettledRecord | None, list[Written]]
 Progress = Callable[[float, int], None]
 
 
@@ -58,7 +58,7 @@ def process_archive(
     read, analysis = sorted_keywords(keywords, reading.KEYWORDS, KEYWORDS)
     options, shared = reading.checked_options(read), Settings(**analysis)
     jobs = make_jobs(find_files(sources, Path(out).resolve()), member, keywords, sensors, join)
-    settings = store_settings(member, shared, options.given(), sensors, bool(join))
+    settings = store_settings(member, shared.described(), options.given(), sensors, bool(join))
 
     with writing(out, settings) as store, scheduling(client, threads) as scheduler:
         pending = [(job, entry) for job in jobs if not store.is_done((entry := _entry(job))["key"])]
@@ -151,15 +151,15 @@ def _begin(
         raise StoreError(f"a worker cannot see {scratch}; all workers must share the file system")
     keep = Spool(scratch, stop)
     try:
-        prepared = prepare(job.load(keep), job.member, job.settings, keep)
+        settled = settle(job.load(keep), job.member, job.settings, keep)
     except (StoreError, MemoryError):
         raise
     except Exception as error:
         return {**entry, "error": failure_reason(error, job)}, None, []
-    entry = {**entry, **prepared.described()}
-    if len(prepared) > chunk:
-        return entry, prepared, []
-    return entry, None, [write_tables(make_tables(prepared, 0, len(prepared)), work, entry, 0)]
+    entry = {**entry, **settled.described()}
+    if len(settled) > chunk:
+        return entry, settled, []
+    return entry, None, [write_tables(make_tables(settled, 0, len(settled)), work, entry, 0)]
 
 
 def failure_reason(error: Exception, job: Job) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._base import checks
 from ..._base.checks import Floats, Ints
-from .._quantile_sketch import Sketch
+from .._quantile_sketch import QuantileSketch
 
 #: Parameters whose range is known beforehand: their limits, and their usual number of bins.
 FIXED_RANGES = {"phase": (0.0, 1.0, 24), "regime": (0.5, 4.5, 4)}
@@ -82,7 +82,7 @@ class Axis:
         return own, wrapped, np.where(unused, 0.0, weight)
 
 
-def automatic_edges(values: Sketch, count: int) -> Floats:
+def automatic_edges(values: QuantileSketch, count: int) -> Floats:
     """Bins that hold equal shares of the data."""
     levels = np.linspace(0, 1, len(values.points))
     edges = np.unique(np.interp(np.linspace(0, 1, count + 1), levels, values.points))

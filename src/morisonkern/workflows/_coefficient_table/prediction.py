@@ -17,10 +17,10 @@ from ...estimate._whole_record import WholeRecord
 from ...hydro._loads import morison_force
 from ...hydro._parameters import PARAMETERS, resolve
 from ...hydro._rigs.rig import Rig
-from .._analyze import Analysis
-from .._pipeline.parameter_columns import Quantities
+from .._analysis import Analysis, settled_record
+from .._pipeline.parameter_columns import ParameterColumns
 from .._pipeline.settings import Settings, sorted_keywords
-from .._pipeline.settled import Prepared, prepare
+from .._pipeline.settled import SettledRecord, settle
 from .._pipeline.tables import wave_rows
 from .result_rows import parameter_names, row_batches
 from .table import Bins, CoefficientTable
@@ -78,25 +78,25 @@ def predict_force(
     checks.instance("table", table, CoefficientTable)
     forceless = {"force": np.zeros(len(checks.instance("record", record, Record))), "lift": None}
     settings = Settings(**sorted_keywords(keywords, _RIG)[0])
-    return _predicted(table, prepare(with_channels(record, forceless), member, settings, in_memory))
+    return _predicted(table, settle(with_channels(record, forceless), member, settings, in_memory))
 
 
-def _check_kinematic(names: Iterable[str], prepared: Prepared) -> None:
+def _check_kinematic(names: Iterable[str], settled: SettledRecord) -> None:
     for name in names:
         checks.one_of("a predicting table's parameter", name, PARAMETERS)
         try:
-            resolve(name, set(prepared.available) - {"force", "lift"})
+            resolve(name, set(settled.available) - {"force", "lift"})
         except ValueError as error:
             raise ValueError(
                 f"a force must be predicted from kinematics alone, but {error}"
             ) from None
 
 
-def _predicted(table: CoefficientTable, prepared: Prepared) -> Prediction:
-    _check_kinematic(table.parameters, prepared)
-    flow = prepared.basis.flow
-    quantities = Quantities(prepared, wave_rows(prepared, slice(None)))
-    samples = np.arange(len(prepared), dtype=np.float64)
+def _predicted(table: CoefficientTable, settled: SettledRecord) -> Prediction:
+    _check_kinematic(table.parameters, settled)
+    flow = settled.flow
+    quantities = ParameterColumns(settled, wave_rows(settled, slice(None)))
+    samples = np.arange(len(settled), dtype=np.float64)
     cd, cm, flags = table.lookup(**quantities.at(table.parameters, samples, np.nan, np.nan))
     # A coefficient that was solved for alone carries the whole force.
     force = morison_force(flow.u[:], flow.a[:], flow.member, np.nan_to_num(cd), np.nan_to_num(cm))
@@ -120,21 +120,21 @@ def score_table(
     ``by`` and the keywords are those of ``CoefficientTable.build``. A finished table may be given
     instead, if it was not built from this record.
     """
-    prepared = checks.instance("analysis", analysis, Analysis)._prepared
-    flow = prepared.basis.flow
-    usable = analysis._validation()
+    settled = settled_record(analysis)
+    flow = settled.flow
+    usable = settled.validation()
     fitted = usable.split(train)
     constant = WholeRecord(flow.arrays, flow.member, usable.before(fitted)).fit()
     if not isinstance(by, CoefficientTable):
         names = parameter_names(by)
-        _check_kinematic(names, prepared)
+        _check_kinematic(names, settled)
         reach = {
-            "intervals": prepared.settings.ntime / 2,
-            "windows": prepared.window / 2,
+            "intervals": settled.settings.ntime / 2,
+            "windows": settled.window / 2,
             "waves": 0,
         }
         batches = row_batches(analysis, table, [*names, "time"])
-        end = prepared.start + flow.dt * (usable.waves[fitted, 0] - reach[table] - 0.25)
+        end = settled.start + flow.dt * (usable.waves[fitted, 0] - reach[table] - 0.25)
 
         def training() -> Iterator[Columns]:
             for rows in batches():
@@ -145,7 +145,7 @@ def score_table(
     at, wave = ranges.members(usable.waves[fitted:])
     u, a, f = (np.asarray(x[:], np.float64)[at] for x in flow.arrays)
     plain = morison_force(u, a, flow.member, *np.nan_to_num([constant.cd, constant.cm]))
-    tabled = _predicted(by, prepared).force[at]
+    tabled = _predicted(by, settled).force[at]
     covered = np.isfinite(tabled)
     squares = [np.bincount(wave, (x - f) ** 2) for x in (np.where(covered, tabled, plain), plain)]
     with np.errstate(all="ignore"):

@@ -11,8 +11,8 @@ from ..._store.manifest import TABLES
 from ..._store.parts import Columns
 from ..._store.reading import Results, column_batches, open_results
 from ...hydro._parameters import is_instantaneous, resolve
-from .._analyze import Analysis
-from .._pipeline.parameter_columns import Quantities
+from .._analysis import Analysis, settled_record
+from .._pipeline.parameter_columns import ParameterColumns
 from .._pipeline.tables import wave_rows
 
 _COMMON = ("cd", "cm", "flags")
@@ -48,9 +48,9 @@ def row_batches(results: object, table: str, names: list[str]) -> Callable[[], I
 
 def _of_analysis(analysis: Analysis, table: str, wanted: list[str]) -> Iterator[Columns]:
     """Parameters that the analysis was not asked for are worked out here."""
-    prepared, columns = analysis._prepared, analysis._columns(table)
-    absent = resolve([name for name in wanted if name not in columns], prepared.available)
-    quantities = Quantities(prepared, wave_rows(prepared, slice(None)))
+    settled, columns = settled_record(analysis), analysis.arrays(table)
+    absent = resolve([name for name in wanted if name not in columns], settled.available)
+    quantities = ParameterColumns(settled, wave_rows(settled, slice(None)))
     if table == "waves":
         if instant := [name for name in absent if is_instantaneous(name)]:
             raise ValueError(f"{instant[0]} changes within a wave; bin the intervals or windows")
@@ -58,8 +58,8 @@ def _of_analysis(analysis: Analysis, table: str, wanted: list[str]) -> Iterator[
             absent
         )
         return
-    span = prepared.window if table == "windows" else prepared.settings.ntime + 1
+    span = settled.window if table == "windows" else settled.settings.ntime + 1
     for start, stop in spans(len(columns["cd"])):
         rows = {name: columns[name][start:stop] for name in wanted if name in columns}
-        centres = prepared.settings.stride * np.arange(start, stop) + (span - 1) / 2
+        centres = settled.settings.stride * np.arange(start, stop) + (span - 1) / 2
         yield rows | quantities.at(absent, centres, rows["cd"], rows["cm"])

@@ -17,7 +17,7 @@ from ..._base.files import PathName, replacing
 from ..._base.flags import Flag
 from ..._base.serialise import plain
 from ..._store.parts import Columns
-from .._quantile_sketch import Sketch
+from .._quantile_sketch import QuantileSketch
 from .axis import FIXED_RANGES, USUAL_BINS, Axis, automatic_edges
 from .result_rows import parameter_names, row_batches
 
@@ -52,7 +52,7 @@ class CoefficientTable:
         raise TypeError("make a CoefficientTable with CoefficientTable.build or .load")
 
     _axes: list[Axis]
-    _cells: dict[str, dict[int, Sketch]]
+    _cells: dict[str, dict[int, QuantileSketch]]
     min_count: int
 
     @classmethod
@@ -118,7 +118,10 @@ class CoefficientTable:
             groups = np.split(np.where(np.isfinite(values), values, np.nan), starts[1:])
             _absorb(
                 sketches,
-                {int(c): Sketch.of(x, _POINTS) for c, x in zip(found, groups, strict=False)},
+                {
+                    int(c): QuantileSketch.of(x, _POINTS)
+                    for c, x in zip(found, groups, strict=False)
+                },
             )
 
     @property
@@ -145,7 +148,7 @@ class CoefficientTable:
             columns[f"{axis.name}_from"], columns[f"{axis.name}_to"] = axis.edges[
                 [index, index + 1]
             ]
-        nothing = Sketch.of(np.empty(0), _POINTS)
+        nothing = QuantileSketch.of(np.empty(0), _POINTS)
         for name, sketches in self._cells.items():
             found = [sketches.get(int(cell), nothing) for cell in cells]
             columns[name] = [sketch.median for sketch in found]
@@ -221,7 +224,9 @@ class CoefficientTable:
                 table = cls._of(axes, content["min_count"])
                 for name, sketches in table._cells.items():
                     for cell, count, points in content["cells"][name]:
-                        sketches[cell] = Sketch(count, np.array(points, float).reshape(_POINTS))
+                        sketches[cell] = QuantileSketch(
+                            count, np.array(points, float).reshape(_POINTS)
+                        )
                 return table
         except (ValueError, KeyError, TypeError, AttributeError):
             raise StoreError(f"{path} is not a coefficient table, or is damaged") from None
@@ -235,10 +240,12 @@ class CoefficientTable:
         return f"CoefficientTable({sizes}; {int(self._axes[0].count.sum())} rows)"
 
 
-def _absorb(sketches: dict[int, Sketch], more: Mapping[int, Sketch]) -> None:
+def _absorb(sketches: dict[int, QuantileSketch], more: Mapping[int, QuantileSketch]) -> None:
     for cell, sketch in more.items():
         if sketch.count:
-            sketches[cell] = Sketch.merged([sketches[cell], sketch]) if cell in sketches else sketch
+            sketches[cell] = (
+                QuantileSketch.merged([sketches[cell], sketch]) if cell in sketches else sketch
+            )
 
 
 def _edges(name: str, bins: Any, usable: Callable[[], Iterable[Columns]]) -> Any:
@@ -248,9 +255,11 @@ def _edges(name: str, bins: Any, usable: Callable[[], Iterable[Columns]]) -> Any
     count = usual if bins is None or name == "regime" else checks.whole("bins", bins, 1)
     if low is not None and high is not None:
         return np.linspace(low, high, count + 1)
-    values = Sketch.of(np.empty(0), _POINTS)
+    values = QuantileSketch.of(np.empty(0), _POINTS)
     for rows in usable():
-        values = Sketch.merged([values, Sketch.of(rows[name].astype(np.float64), _POINTS)])
+        values = QuantileSketch.merged(
+            [values, QuantileSketch.of(rows[name].astype(np.float64), _POINTS)]
+        )
     if values.count == 0:
         raise ValueError(f"no coefficient has a value of {name}")
     return automatic_edges(values, count)

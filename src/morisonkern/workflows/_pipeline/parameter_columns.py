@@ -13,14 +13,14 @@ from ...hydro._parameters import PARAMETERS, parameter
 from ...hydro._wave_properties import peak
 from ...kernels._segments import extremes
 from ...signals._waves import wave_of
-from .settled import Prepared
+from .settled import SettledRecord
 
 
-class Quantities:
+class ParameterColumns:
     """``waves`` holds rows of the wave table: all those that the instants asked for may lie in."""
 
-    def __init__(self, prepared: Prepared, waves: Columns) -> None:
-        self._prepared, self._flow, self._waves = prepared, prepared.basis.flow, waves
+    def __init__(self, settled: SettledRecord, waves: Columns) -> None:
+        self._settled, self._flow, self._waves = settled, settled.flow, waves
         self._bounds = np.column_stack((waves["start"], waves["stop"]))
 
     def per_wave(self, names: Iterable[str]) -> Columns:
@@ -40,7 +40,7 @@ class Quantities:
                 "inertia": cm * member.inertia_factor * a,
                 "elapsed": (positions - np.append(self._bounds[:, 0], np.nan)[index]) * flow.dt,
             }
-        if (cycles := self._prepared.cycles) is not None:
+        if (cycles := self._settled.shedding_cycles) is not None:
             lengths = np.append(cycles[:, 1] - cycles[:, 0], np.nan) * flow.dt
             instant["shedding"] = lengths[wave_of(cycles, positions)]  # type: ignore[arg-type]
         return self._parameters(names, instant, index)
@@ -57,7 +57,7 @@ class Quantities:
 
     @np.errstate(all="ignore")
     def _of_waves(self, quantity: str) -> Any:
-        waves, member, depth = self._waves, self._flow.member, self._prepared.settings.depth
+        waves, member, depth = self._waves, self._flow.member, self._settled.settings.depth
         match quantity:
             case "u_peak" | "w_peak" | "f_peak":
                 return peak(waves, quantity[0])
@@ -75,12 +75,12 @@ class Quantities:
             case "wave_shedding":
                 return waves["shedding_period"]
             case "record_shedding":
-                lengths = np.diff(np.asarray(self._prepared.cycles))
+                lengths = np.diff(np.asarray(self._settled.shedding_cycles))
                 return self._flow.dt * lengths.mean() if len(lengths) else np.nan
         return waves[quantity]
 
     def _largest(self, signal: Signal) -> Floats:
-        low, high = extremes(signal, self._bounds, self._prepared.settings.backend)
+        low, high = extremes(signal, self._bounds, self._settled.settings.backend)
         return np.maximum(-low, high)
 
 

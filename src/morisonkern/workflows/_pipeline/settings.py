@@ -2,67 +2,171 @@
 
 import difflib
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 from ..._base import checks
+from ..._base.options import (
+    Check,
+    Role,
+    option,
+    optional,
+    options_of,
+    parse_list,
+    parse_number,
+    parse_number_or_word,
+    parse_whole,
+    switch,
+)
 from ..._base.serialise import plain
 from ..._store.manifest import TABLES
-from ...estimate._methods import checked_method
+from ...estimate._methods import METHODS, checked_method
 from ...hydro._parameters import PARAMETERS
 from ...hydro._rigs.rig import Rig
-from ...kernels._backend import backend_name
-from ...kernels._two_point import PROCEDURES, Screen
+from ...kernels._backend import BACKENDS
+from ...kernels._screening import PROCEDURES, Screen, parse_screen
 
 DEFAULT_SCREEN = Screen()
 
 
+def _whole(least: int) -> Check:
+    return lambda name, value: checks.whole(name, value, least)
+
+
+def _one_of(choices: Collection[str]) -> Check:
+    return lambda name, value: checks.one_of(name, value, choices)
+
+
+def _names(choices: Collection[str]) -> Check:
+    def check(name: str, value: Any) -> tuple[str, ...]:
+        names = () if value is None else [value] if isinstance(value, str) else value
+        if not hasattr(names, "__iter__"):
+            raise TypeError(f"{name} must be a list of names, not {value!r}")
+        return tuple(checks.one_of(name, item, choices) for item in names)
+
+    return check
+
+
+def _number_or(*words: str) -> Check:
+    def check(name: str, value: Any) -> float | str:
+        if not isinstance(value, str):
+            return 0.0 if value is None else checks.real(name, value)
+        if value not in words:
+            choices = " or ".join(map(repr, words))
+            raise ValueError(f"{name} must be a number or {choices}, not {value!r}")
+        return value
+
+    return check
+
+
+def _tables(name: str, value: Any) -> tuple[str, ...]:
+    chosen = _names(TABLES)(name, value)
+    if not chosen:
+        raise ValueError(f"{name} must name one or more of {', '.join(TABLES)}")
+    return tuple(table for table in TABLES if table in chosen)
+
+
+def _parse_window(name: str, text: str) -> int | None:
+    return None if text == "auto" else parse_whole(name, text)
+
+
 @dataclass(frozen=True)
 class Settings(Rig):
-    """``analyze`` documents the fields."""
+    """Every option of ``analyze`` but ``threads``, which cannot change a result."""
 
-    ntime: int = 4
-    window: int | None = None
-    procedure: str = "endpoint"
-    screen: Screen | None = DEFAULT_SCREEN
-    stride: int = 1
-    method: str = "least_squares"
-    weight_power: float = 0.0
-    lag: float | str = 0.0
-    force_offset: float | str = 0.0
-    stderr: bool = False
-    noise: float | None = None
-    level: float | None = None
-    hysteresis: float | None = None
-    parameters: tuple[str, ...] = ()
-    tables: tuple[str, ...] = TABLES
-    backend: str | None = None
+    ntime: int = option(
+        4,
+        _whole(1),
+        "Samples between a solve's two points.",
+        parse=parse_whole,
+        default_text="4",
+        role="swept",
+    )
+    window: int | None = option(
+        None,
+        optional(_whole(2)),
+        "Samples in a sliding fit; auto is a wave.",
+        parse=_parse_window,
+        default_text="auto",
+        role="swept",
+    )
+    procedure: str = option(
+        "endpoint", _one_of(PROCEDURES), "endpoint, average or integral.", role="swept"
+    )
+    screen: Screen | None = option(
+        DEFAULT_SCREEN,
+        optional(lambda name, value: checks.instance(name, value, Screen)),
+        "none, a fraction, or FORCE:VELOCITY:ACCELERATION:SHARE[:MAX_CONDITION].",
+        parse=parse_screen,
+        default_text="0.1",
+        role="swept",
+    )
+    stride: int = option(1, _whole(1), "Samples from one result to the next.", kind=int)
+    method: str = option("least_squares", _one_of(METHODS), f"{', '.join(METHODS)}.", role="tables")
+    weight_power: float = option(
+        0.0,
+        checks.real,
+        "Weight residuals by |force| to this power.",
+        parse=parse_number,
+        default_text="0",
+        role="swept",
+    )
+    lag: float | str = option(
+        0.0,
+        _number_or("auto"),
+        "Seconds by which the force is late, or auto.",
+        parse=parse_number_or_word,
+        default_text="0",
+        role="swept",
+        per_sensor=True,
+    )
+    force_offset: float | str = option(
+        0.0,
+        _number_or("fit", "mean"),
+        "Take this off the force; or fit, or mean.",
+        parse=parse_number_or_word,
+        default_text="0",
+        per_sensor=True,
+    )
+    stderr: bool = option(
+        False, switch, "Add standard errors to intervals and windows.", kind=bool, role="tables"
+    )
+    noise: float | None = option(
+        None,
+        optional(checks.non_negative),
+        "The force noise's standard deviation.",
+        kind=float,
+        role="tables",
+    )
+    level: float | None = option(
+        None, optional(checks.real), "The level that waves cross.", kind=float
+    )
+    hysteresis: float | None = option(
+        None, optional(checks.non_negative), "How far a crossing must go.", kind=float
+    )
+    parameters: tuple[str, ...] = option(
+        (),
+        _names(("all", *PARAMETERS)),
+        "Dimensionless columns to add, or all.",
+        parse=parse_list,
+        default_text="",
+        role="tables",
+    )
+    tables: tuple[str, ...] = option(
+        TABLES,
+        _tables,
+        "The tables to keep.",
+        parse=parse_list,
+        default_text=",".join(TABLES),
+        role="tables",
+    )
+    backend: str | None = option(None, optional(_one_of(BACKENDS)), "cpp or numba.")
 
     def __post_init__(self) -> None:
         super().__post_init__()
         checked_method(self.method, self.weight_power)
-        checks.one_of("procedure", self.procedure, PROCEDURES)
-        backend_name(self.backend)
-        if self.screen is not None:
-            checks.instance("screen", self.screen, Screen)
-        tables = _names("tables", self.tables, TABLES)
-        if not tables:
-            raise ValueError(f"tables must name one or more of {', '.join(TABLES)}")
-        vars(self).update(
-            ntime=checks.whole("ntime", self.ntime, 1),
-            stride=checks.whole("stride", self.stride, 1),
-            window=None if self.window is None else checks.whole("window", self.window, 2),
-            lag=_number_or("lag", self.lag, ("auto",)),
-            force_offset=_number_or("force_offset", self.force_offset, ("fit", "mean")),
-            noise=None if self.noise is None else checks.non_negative("noise", self.noise),
-            stderr=bool(self.stderr) or self.noise is not None,
-            parameters=_names("parameters", self.parameters, ("all", *PARAMETERS)),
-            tables=tuple(table for table in TABLES if table in tables),
-        )
-        if self.level is not None:
-            checks.real("level", self.level)
-        if self.hysteresis is not None:
-            checks.non_negative("hysteresis", self.hysteresis)
+        if self.noise is not None:
+            vars(self)["stderr"] = True
 
     @property
     def solve(self) -> dict[str, Any]:
@@ -73,22 +177,12 @@ class Settings(Rig):
         return plain({name: value for name, value in vars(self).items() if name != "backend"})
 
 
-KEYWORDS = tuple(setting.name for setting in fields(Settings))
+OPTIONS = options_of(Settings)
+KEYWORDS = tuple(OPTIONS)
 
 
-def _names(name: str, value: Any, choices: Collection[str]) -> tuple[str, ...]:
-    names = () if value is None else [value] if isinstance(value, str) else value
-    if not hasattr(names, "__iter__"):
-        raise TypeError(f"{name} must be a list of names, not {value!r}")
-    return tuple(checks.one_of(name, item, choices) for item in names)
-
-
-def _number_or(name: str, value: Any, words: tuple[str, ...]) -> float | str:
-    if isinstance(value, str) and value not in words:
-        raise ValueError(
-            f"{name} must be a number or {' or '.join(map(repr, words))}, not {value!r}"
-        )
-    return value if isinstance(value, str) else 0.0 if value is None else checks.real(name, value)
+def keywords_with(role: Role) -> tuple[str, ...]:
+    return tuple(name for name, defined in OPTIONS.items() if defined.role == role)
 
 
 def sorted_keywords(keywords: Mapping[str, Any], *groups: Collection[str]) -> list[dict[str, Any]]:

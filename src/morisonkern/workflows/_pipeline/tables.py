@@ -1,4 +1,4 @@
-"""The second half of the pipeline: the rows that begin in one chunk of a prepared record."""
+"""The rows that begin in one chunk of a settled record."""
 
 from collections.abc import Callable
 from typing import Any
@@ -17,20 +17,20 @@ from ...hydro._parameters import is_instantaneous
 from ...hydro._wave_properties import LIFT_COLUMNS, lift_properties
 from ...kernels._axes import result_count
 from ...kernels._result import Coefficients, allocate
+from ...kernels._screening import DETAILS, part_for, screened_part
 from ...kernels._segments import count_flags
 from ...kernels._sliding import sliding_fit
 from ...kernels._stderr import add_two_point_stderr
-from ...kernels._two_point import DETAILS, part_for, screened_part, two_point
-from .parameter_columns import Quantities
+from ...kernels._two_point import two_point
+from .parameter_columns import ParameterColumns
 from .settings import DEFAULT_SCREEN, Settings
-from .settle import Basis
-from .settled import Prepared
+from .settled import SettledRecord
 
 _RESULTS = ("cd", "cm", "condition", "flags", "cd_stderr", "cm_stderr", "residual_rms")
 
 
-def make_tables(prepared: Prepared, start: int, stop: int) -> dict[str, Columns]:
-    return _Chunk(prepared, start, stop).tables()
+def make_tables(settled: SettledRecord, start: int, stop: int) -> dict[str, Columns]:
+    return _Chunk(settled, start, stop).tables()
 
 
 def rows_from(start: int, stop: int, length: int, span: int, stride: int) -> tuple[int, int]:
@@ -40,7 +40,7 @@ def rows_from(start: int, stop: int, length: int, span: int, stride: int) -> tup
 
 
 def solve_intervals(
-    basis: Basis,
+    settled: SettledRecord,
     settings: Settings,
     rows: tuple[int, int],
     *,
@@ -49,8 +49,8 @@ def solve_intervals(
     allocate: Callable[[tuple[int, ...]], Coefficients] = allocate,
 ) -> Columns:
     """Intervals ``rows[0]`` to ``rows[1] - 1``, screened by the whole of each wave they touch."""
-    flow, (first, last), stride = basis.flow, rows, settings.stride
-    start, stop, waves = part_for(basis.waves, first, last, settings.ntime, stride)
+    flow, (first, last), stride = settled.flow, rows, settings.stride
+    start, stop, waves = part_for(settled.waves, first, last, settings.ntime, stride)
     start, stop, waves = (start, stop, waves) if last > first else (0, 0, waves[:0])
     arrays = flow.u[start:stop], flow.a[start:stop], flow.f[start:stop]
     details: dict[str, Floats] = {}
@@ -77,9 +77,13 @@ def solve_intervals(
 
 
 def solve_windows(
-    basis: Basis, settings: Settings, window: int, rows: tuple[int, int], noise: float | None = None
+    settled: SettledRecord,
+    settings: Settings,
+    window: int,
+    rows: tuple[int, int],
+    noise: float | None = None,
 ) -> Columns:
-    flow, stride = basis.flow, settings.stride
+    flow, stride = settled.flow, settings.stride
     part = slice(rows[0] * stride, (rows[1] - 1) * stride + window if rows[1] > rows[0] else 0)
     result = sliding_fit(
         flow.u[part],
@@ -101,18 +105,18 @@ def _columns(result: Coefficients) -> Columns:
     return {name: values for name in _RESULTS if (values := getattr(result, name)) is not None}
 
 
-def wave_rows(prepared: Prepared, own: slice) -> Columns:
+def wave_rows(settled: SettledRecord, own: slice) -> Columns:
     """Some rows of the wave table, without what needs the intervals."""
-    flow, settings, waves = prepared.basis.flow, prepared.settings, prepared.basis.waves[own]
+    flow, settings, waves = settled.flow, settled.settings, settled.waves[own]
     method = "least_squares" if settings.method in WHOLE_RECORD_ONLY else settings.method
     fits = [
         vars(fit_waves(arrays, flow.member, local, method, settings.weight_power, settings.backend))
         for local, arrays in segment_batches(waves, *flow.arrays)
     ]
-    properties = {name: values[own] for name, values in prepared.properties.items()}
+    properties = {name: values[own] for name, values in settled.wave_properties.items()}
     columns: Columns = {
-        "time": prepared.start + flow.dt * waves[:, 0],
-        "wave": np.arange(*own.indices(len(prepared.basis.waves)), dtype=np.int32),
+        "time": settled.start + flow.dt * waves[:, 0],
+        "wave": np.arange(*own.indices(len(settled.waves)), dtype=np.int32),
         **{
             name: np.concatenate([fit[name] for fit in fits])
             for name in fits[0]
@@ -123,57 +127,57 @@ def wave_rows(prepared: Prepared, own: slice) -> Columns:
         **properties,
     }
     columns["flags"][ranges.touches(flow.edges, waves[:, 0], waves[:, 1])] |= Flag.EDGE.value
-    if flow.lift is None or prepared.cycles is None:
+    if flow.lift is None or settled.shedding_cycles is None:
         return columns | {name: np.full(len(waves), np.nan) for name in LIFT_COLUMNS}
-    return columns | lift_properties(flow.lift, flow, waves, properties, prepared.cycles)
+    return columns | lift_properties(flow.lift, flow, waves, properties, settled.shedding_cycles)
 
 
 class _Chunk:
-    def __init__(self, prepared: Prepared, start: int, stop: int) -> None:
-        self.prepared, self.start, self.stop = prepared, start, stop
-        self.basis, self.settings = prepared.basis, prepared.settings
-        self.names, starts = prepared.parameters, self.basis.waves[:, 0]
+    def __init__(self, settled: SettledRecord, start: int, stop: int) -> None:
+        self.settled, self.start, self.stop = settled, start, stop
+        self.settings = settled.settings
+        self.names, starts = settled.parameters, self.settled.waves[:, 0]
         self.own = slice(*np.searchsorted(starts, [start, stop]).tolist())
         # Parameters need the waves that the rows' centres lie in, as well as the chunk's own.
-        furthest = stop + max(self.settings.ntime, prepared.window)
+        furthest = stop + max(self.settings.ntime, settled.window)
         near = slice(max(0, self.own.start - 1), int(np.searchsorted(starts, furthest)))
         near = near if self.names else self.own
         if self.names or "waves" in self.settings.tables:
-            rows = wave_rows(prepared, near)
-            self.quantities = Quantities(prepared, rows)
+            rows = wave_rows(settled, near)
+            self.quantities = ParameterColumns(settled, rows)
             rows |= self.quantities.per_wave(n for n in self.names if not is_instantaneous(n))
             kept = slice(self.own.start - near.start, self.own.stop - near.start)
             self.waves = {name: values[kept] for name, values in rows.items()}
 
     def tables(self) -> dict[str, Columns]:
-        settings, prepared, found = self.settings, self.prepared, {}
+        settings, settled, found = self.settings, self.settled, {}
         if "intervals" in settings.tables or "waves" in settings.tables:
             found = self.intervals_and_waves()
         if "windows" in settings.tables:
-            rows = self.rows(prepared.window)
-            columns = solve_windows(self.basis, settings, prepared.window, rows, prepared.noise)
-            self.flag_edges(columns["flags"], rows[0], prepared.window)
-            found["windows"] = self.placed(columns, rows, prepared.window)
-        if prepared.epoch is not None:
+            rows = self.rows(settled.window)
+            columns = solve_windows(self.settled, settings, settled.window, rows, settled.noise)
+            self.flag_edges(columns["flags"], rows[0], settled.window)
+            found["windows"] = self.placed(columns, rows, settled.window)
+        if settled.epoch is not None:
             for columns in found.values():
-                columns["timestamp"] = timestamps(prepared.epoch, columns["time"])
+                columns["timestamp"] = timestamps(settled.epoch, columns["time"])
         return {table: found[table] for table in settings.tables}
 
     def rows(self, span: int) -> tuple[int, int]:
-        return rows_from(self.start, self.stop, len(self.prepared), span, self.settings.stride)
+        return rows_from(self.start, self.stop, len(self.settled), span, self.settings.stride)
 
     def centred_in(self, waves: Ints, span: int) -> Ints:
         """The results whose centres lie in each wave."""
-        count = result_count(len(self.prepared), span, self.settings.stride)
+        count = result_count(len(self.settled), span, self.settings.stride)
         return np.clip(-(((span - 1) // 2 - waves) // self.settings.stride), 0, count)
 
     def intervals_and_waves(self) -> dict[str, Columns]:
         settings, span = self.settings, self.settings.ntime + 1
         rows, keep = self.rows(span), "intervals" in settings.tables
-        counted = self.centred_in(self.basis.waves[self.own], span)
+        counted = self.centred_in(self.settled.waves[self.own], span)
         first, last = int(counted.min(initial=rows[0])), int(counted.max(initial=rows[1]))
-        noise = self.prepared.noise if keep else None
-        columns = solve_intervals(self.basis, settings, (first, last), detailed=keep, noise=noise)
+        noise = self.settled.noise if keep else None
+        columns = solve_intervals(self.settled, settings, (first, last), detailed=keep, noise=noise)
         self.flag_edges(columns["flags"], first, span)
         found = {}
         if "waves" in settings.tables:
@@ -189,14 +193,14 @@ class _Chunk:
         return found
 
     def flag_edges(self, flags: FlagBits, first: int, span: int) -> None:
-        edges, stride = self.basis.flow.edges, self.settings.stride
+        edges, stride = self.settled.flow.edges, self.settings.stride
         touching = -((np.array([span - 1, 0]) - edges) // stride) - first
         flags[ranges.members(ranges.union(np.clip(touching, 0, len(flags))))[0]] |= Flag.EDGE.value
 
     def placed(self, columns: Columns, rows: tuple[int, int], span: int) -> Columns:
         """Adds the time and wave of each row's centre, and its parameters."""
         first, count, stride = rows[0], rows[1] - rows[0], self.settings.stride
-        time, wave, dt = np.empty(count), np.empty(count, np.int32), self.basis.flow.dt
+        time, wave, dt = np.empty(count), np.empty(count, np.int32), self.settled.dt
         steps = stride * np.arange(min(count, 1 << 15)) + (span - 1) / 2
 
         def fill(part: tuple[int, int]) -> None:
@@ -204,7 +208,7 @@ class _Chunk:
                 own = time[part[0] + low : part[0] + high]
                 np.add(steps[: high - low], (first + part[0] + low) * stride, out=own)
                 own *= dt
-                own += self.prepared.start
+                own += self.settled.start
             wave[part[0] : part[1]] = self.wave_numbers((first + part[0], first + part[1]), span)
 
         parallel_map(fill, spans(count))
@@ -215,7 +219,7 @@ class _Chunk:
         return placed
 
     def wave_numbers(self, rows: tuple[int, int], span: int) -> Any:
-        waves = self.basis.waves
+        waves = self.settled.waves
         low, high = np.searchsorted(
             waves[:, 0], self.settings.stride * np.array(rows) + [0, span]
         ).tolist()

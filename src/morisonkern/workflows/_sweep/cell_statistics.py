@@ -8,7 +8,7 @@ import numpy as np
 from ..._base.checks import FlagBits, Floats
 from ..._base.flags import Flag
 from ..._store.parts import Columns
-from .._quantile_sketch import Sketch
+from .._quantile_sketch import QuantileSketch
 
 #: Each statistic, and what it is.
 STATISTICS = {
@@ -30,7 +30,7 @@ def _count(flags: FlagBits, wanted: Flag) -> int:
 
 
 @dataclass(frozen=True)
-class Tally:
+class CellStatistics:
     """``solved`` counts the results whose samples were finite, and ``whole`` those with both
     coefficients.
     """
@@ -38,32 +38,34 @@ class Tally:
     solved: int
     whole: int
     negative: int
-    cd: Sketch
-    cm: Sketch
-    condition: Sketch
-    error: Sketch
+    cd: QuantileSketch
+    cm: QuantileSketch
+    condition: QuantileSketch
+    error: QuantileSketch
 
     @classmethod
-    def of(cls, results: Columns, error: Floats, exact: bool, backend: str | None) -> "Tally":
+    def of(
+        cls, results: Columns, error: Floats, exact: bool, backend: str | None
+    ) -> "CellStatistics":
         """An ``exact`` tally is quicker, but cannot be merged."""
         cd, cm, flags = results["cd"], results["cm"], results["flags"]
         quartiles, median = (5, 3) if exact else (_MERGEABLE, _MERGEABLE)
         # Only a result with a missing sample has no condition number.
-        condition = Sketch.of(results["condition"], median, backend)
+        condition = QuantileSketch.of(results["condition"], median, backend)
         return cls(
             solved=condition.count,
             whole=len(cd) - _count(flags, _LOST),
             negative=_count(flags, Flag.NEGATIVE_CD),
-            cd=Sketch.of(cd, quartiles, backend),
-            cm=Sketch.of(cm, quartiles, backend),
+            cd=QuantileSketch.of(cd, quartiles, backend),
+            cm=QuantileSketch.of(cm, quartiles, backend),
             condition=condition,
-            error=Sketch.of(error, median, backend),
+            error=QuantileSketch.of(error, median, backend),
         )
 
     @classmethod
-    def merged(cls, tallies: Sequence["Tally"]) -> "Tally":
+    def merged(cls, tallies: Sequence["CellStatistics"]) -> "CellStatistics":
         solved, whole, negative, *sketches = zip(*(vars(t).values() for t in tallies), strict=True)
-        return cls(sum(solved), sum(whole), sum(negative), *map(Sketch.merged, sketches))
+        return cls(sum(solved), sum(whole), sum(negative), *map(QuantileSketch.merged, sketches))
 
     def statistics(self) -> tuple[float, ...]:
         """In the order of STATISTICS."""

@@ -14,12 +14,13 @@ from ..._base.member import Member
 from ..._base.record import Record
 from ..._base.signal import mean_and_spread, spans
 from ..._base.threads import parallel_map
+from ...hydro._rigs.reduce import reduce
 from ...kernels._result import Coefficients, allocate, outputs
 from ...kernels._selection import force_errors
 from .._pipeline.settings import Settings
-from .._pipeline.settle import Basis, motion_of, settle
+from .._pipeline.settled import SettledRecord
 from .._pipeline.tables import rows_from, solve_intervals, solve_windows
-from .cell_statistics import Tally
+from .cell_statistics import CellStatistics
 
 SHARED_AXES = ("filter", "lag")
 #: The further axes of the two-point statistics, and of the sliding ones.
@@ -54,7 +55,7 @@ class Grid:
             if not listed or len(set(values[name])) < len(listed):
                 raise ValueError(f"{name} must list one or more values, and each only once")
         sliding = values["window"] != [None] or values["weight_power"] != [0]
-        return cls(values, swept, ("intervals", "windows")[: 1 + sliding])
+        return cls(values, swept, ("intervals", "windows") if sliding else ("intervals",))
 
     def positions(self, axes: tuple[str, ...]) -> Iterator[tuple[tuple[int, ...], dict[str, Any]]]:
         for index in itertools.product(*(range(len(self.values[name])) for name in axes)):
@@ -63,18 +64,22 @@ class Grid:
 
 def tally_record(
     record: Record, member: Member, settings: Settings, grid: Grid, keepers: Any, exact: bool
-) -> tuple[dict[Cell, Tally], list[str]]:
+) -> tuple[dict[Cell, CellStatistics], list[str]]:
     """Every cell's tally, and the warnings. ``keepers()`` opens a Keeper for a while."""
-    tallies, warnings = {}, list(record.notes)
-    basis = None
+    tallies, warnings = {}, []
+    settled = None
     for i, chosen in enumerate(grid.values["filter"]):
         with keepers() as keep:
-            motion = motion_of(record, member, replace(settings, filter=chosen), keep, report=False)
+            flow = reduce(record, member, replace(settings, filter=chosen), keep, report=False)
             for j, lag in enumerate(grid.values["lag"]):
                 with keepers() as briefly:
-                    basis = settle(record, motion, replace(settings, lag=lag), briefly, basis)
-                    warnings += basis.flow.warnings
-                    for (table, *own), tally in _tally_basis(basis, settings, grid, exact).items():
+                    settled = SettledRecord(
+                        record, flow, replace(settings, lag=lag), briefly, settled
+                    )
+                    warnings += settled.notes
+                    for (table, *own), tally in _tally_cells(
+                        settled, settings, grid, exact
+                    ).items():
                         tallies[table, i, j, *own] = tally
     return tallies, list(dict.fromkeys(warnings))
 
@@ -94,40 +99,42 @@ class _Buffers(threading.local):
         )
 
 
-def _tally_basis(basis: Basis, settings: Settings, grid: Grid, exact: bool) -> dict[Cell, Tally]:
-    flow, length, stride = basis.flow, len(basis.flow.u), settings.stride
-    horizon = max(1, round(_HORIZON * basis.wave_length))
+def _tally_cells(
+    settled: SettledRecord, settings: Settings, grid: Grid, exact: bool
+) -> dict[Cell, CellStatistics]:
+    flow, length, stride = settled.flow, len(settled), settings.stride
+    horizon = max(1, round(_HORIZON * settled.wave_length))
     cells = {
         (table, *index): replace(settings, **chosen)
         for table in grid.tables
         for index, chosen in grid.positions(OWN_AXES[table])
     }
     sizes = {
-        cell: own.ntime + 1 if cell[0] == "intervals" else own.window or basis.wave_length
+        cell: own.ntime + 1 if cell[0] == "intervals" else own.window or settled.wave_length
         for cell, own in cells.items()
     }
     buffers = _Buffers(length if exact else min(length, _PIECE))
     scale = 1 / (mean_and_spread(flow.f)[1] or np.nan)
 
-    def tally(start: int, stop: int, arrays: list[Samples], cell: Cell) -> Tally:
+    def tally(start: int, stop: int, arrays: list[Samples], cell: Cell) -> CellStatistics:
         rows = rows_from(start, stop, length, sizes[cell], stride)
         if cell[0] == "intervals":
             results = solve_intervals(
-                basis, cells[cell], rows, detailed=False, allocate=buffers.results
+                settled, cells[cell], rows, detailed=False, allocate=buffers.results
             )
         else:
-            results = solve_windows(basis, cells[cell], sizes[cell], rows)
+            results = solve_windows(settled, cells[cell], sizes[cell], rows)
         first = max(0, rows[0] * stride - start) + sizes[cell] - 1 + horizon
         ahead = [values[first::stride] for values in arrays]
         error = force_errors(
             results["cd"], results["cm"], ahead, flow.member, scale, buffers.spare, settings.backend
         )
-        return Tally.of(results, error, exact, settings.backend)
+        return CellStatistics.of(results, error, exact, settings.backend)
 
-    tallies: dict[Cell, Tally] = {}
+    tallies: dict[Cell, CellStatistics] = {}
     for start, stop in spans(length, length if exact else _PIECE):
         arrays = [x[start : stop + max(sizes.values()) + horizon] for x in flow.arrays]
         found = parallel_map(functools.partial(tally, start, stop, arrays), list(cells))
         for cell, part in zip(cells, found, strict=True):
-            tallies[cell] = Tally.merged([tallies[cell], part]) if start else part
+            tallies[cell] = CellStatistics.merged([tallies[cell], part]) if start else part
     return tallies

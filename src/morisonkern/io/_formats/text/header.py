@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...._base.errors import ReadError
+from ..._channels.column import Column, named_column
 from ..._channels.names import is_usual
 from ..._channels.units import is_blank, quantity_of, unit_of
-from ..table import Column, named_column
 from .cells import WHITESPACE, number, split_unit, without_comment_mark
 from .layout import Layout
 

@@ -10,7 +10,7 @@ from ...._base.errors import ReadError
 from ...._base.threads import parallel_map, thread_count
 from ..._channels.units import quantity_of, unit_of
 from ..._clock.dates import DateReader, date_kind
-from ..._options import Options
+from ..._options import ReadOptions
 from ..table import Batch, Table
 from .blocks import Opener, decoded, line_blocks
 from .cells import WHITESPACE, number, split_unit, without_comment_mark
@@ -19,12 +19,11 @@ from .layout import find_layout
 
 _BY_LINE_UNDER = 1 << 15
 _FEW_LINES, _LONGEST_HEAD = 240, 1 << 22
-_NO_SECONDS = "The times were taken as hours and minutes, not as minutes and seconds."
 _NULLS = ["", "NaN", "NAN", "nan", "NA", "N/A", "n/a", "null", "NULL", "#N/A"]
 
 
 class TextTable(Table):
-    def __init__(self, opener: Opener, options: Options) -> None:
+    def __init__(self, opener: Opener, options: ReadOptions) -> None:
         self._opener, self._encoding = opener, options.encoding
         words = frozenset(
             str(word).strip().lower() for word in options.missing if isinstance(word, str)
@@ -60,7 +59,7 @@ class TextTable(Table):
             for row in layout.rows
             for cell, kind in zip(row, layout.kinds, strict=True)
         )
-        self._dates = {
+        self.date_readers = {
             i: DateReader(kind, [row[i] for row in layout.rows], options.day_first)
             for i, kind in enumerate(layout.kinds)
             if kind not in ("number", "text")
@@ -68,12 +67,6 @@ class TextTable(Table):
 
     def batches(self, wanted: Sequence[int]) -> Iterator[Batch]:
         cells = self._cells_for(wanted)
-        for reader in (self._dates[i] for i in cells if i in self._dates):
-            if reader.guess and reader.note not in self.notes:
-                self.date_guess = reader.guess
-                self.notes.append(reader.note)
-            if reader.lacks_seconds and _NO_SECONDS not in self.notes:
-                self.notes.append(_NO_SECONDS)
         for values, _, _ in self._pieces(cells):
             found = dict(zip(cells, values, strict=True))
             yield [
@@ -121,7 +114,8 @@ class TextTable(Table):
             note = (
                 f"From {self._line(offset, line)} on, the file was taken for a footer: {problem}."
             )
-            self.notes += [note] * (note not in self.notes)
+            if note not in self.notes:
+                self.notes.append(note)
 
     def _by_arrow(self, data: bytes, cells: list[int]) -> Batch | None:
         import pyarrow as pa
@@ -132,12 +126,12 @@ class TextTable(Table):
             mark in data and (data[:1] == mark or b"\n" + mark in data) for mark in (b"#", b"%")
         ):
             return None
-        if self._fortran and not self._dates:
+        if self._fortran and not self.date_readers:
             data = data.translate(bytes.maketrans(b"Dd", b"ee"))
         if layout.dialect.separator == WHITESPACE:
             data = _single_spaced(data, layout.dialect.vectors)
         names = [str(i) for i in range(len(layout.kinds))]
-        types = {str(i): pa.string() if i in self._dates else pa.float64() for i in cells}
+        types = {str(i): pa.string() if i in self.date_readers else pa.float64() for i in cells}
         try:
             table = csv.read_csv(
                 pa.py_buffer(data),
@@ -158,7 +152,7 @@ class TextTable(Table):
                 return None
             threads = None if len(data) > _LONGEST_HEAD else 1
             return parallel_map(
-                lambda i: self._dates.get(i, _floats)(table[str(i)]), cells, threads
+                lambda i: self.date_readers.get(i, _floats)(table[str(i)]), cells, threads
             )
         except (pa.ArrowInvalid, ReadError):
             return None
@@ -182,17 +176,18 @@ class TextTable(Table):
         return [self._array(i, values) for i, values in zip(cells, columns, strict=True)]
 
     def _array(self, cell: int, values: Sequence[Any]) -> Any:
-        if cell not in self._dates:
+        if cell not in self.date_readers:
             return np.array(values, np.float64)
         import pyarrow as pa
 
-        return self._dates[cell](pa.array(values, pa.string()))
+        return self.date_readers[cell](pa.array(values, pa.string()))
 
     def _row(self, raw: bytes, cells: list[int]) -> tuple[list[Any], str]:
         """A line's values, or why it has none. A blank or a comment has neither."""
         line, width = decoded(raw), len(self._layout.kinds)
         if not line.strip(" \t\x1a\0" if self._layout.dialect.separator != "\t" else " \x1a\0"):
-            return [np.nan] * (width == 1 and not self._dates), ""
+            is_missing_sample = width == 1 and not self.date_readers
+            return [np.nan] if is_missing_sample else [], ""
         if without_comment_mark(line) is not None or line.strip() in self._header_lines:
             return [], ""
         texts = self._layout.dialect.split(line)
@@ -200,7 +195,7 @@ class TextTable(Table):
         if any(texts) and (
             len(texts) <= self._last_filled or (any(texts[width:]) and not commented)
         ):
-            cause = "; a quote is left open, or holds a line break" * (line.count('"') % 2)
+            cause = "; a quote is left open, or holds a line break" if line.count('"') % 2 else ""
             return [], f"it has {len(texts)} fields, where the data have {width}{cause}"
         texts += [""] * width
         values = [self._value(texts[i], i) for i in cells]
@@ -218,8 +213,8 @@ class TextTable(Table):
     def _value(self, text: str, cell: int) -> Any:
         """A float, a date's text, None for no date, or False for none of these."""
         if text.lower() in self._layout.dialect.missing:
-            return None if cell in self._dates else np.nan
-        if cell in self._dates:
+            return None if cell in self.date_readers else np.nan
+        if cell in self.date_readers:
             return text if date_kind(text) else False
         if "," in text and not self._layout.decimal_known:
             return False

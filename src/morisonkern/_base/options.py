@@ -1,0 +1,76 @@
+"""An analysis option, defined once. The command and the stored settings follow from it."""
+
+import dataclasses
+from collections.abc import Callable
+from typing import Any, Literal
+
+#: Takes an option's name and value, and gives the value to keep or raises.
+Check = Callable[[str, Any], Any]
+#: Takes an option's name and its text on the command line, and gives the value.
+Parser = Callable[[str, str], Any]
+#: A sweep takes lists of the "swept" options, and has no use for those that shape the "tables".
+Role = Literal["fixed", "swept", "tables"]
+
+
+@dataclasses.dataclass(frozen=True)
+class Option:
+    """The command reads a value of type ``kind``, or else text that ``parse`` reads.
+
+    ``default_text`` is the default as ``parse`` takes it. ``per_sensor`` lets ``--sensor`` set it.
+    """
+
+    check: Check
+    help: str
+    kind: Any = str
+    parse: Parser | None = None
+    default_text: str | None = None
+    metavar: str | None = None
+    role: Role = "fixed"
+    per_sensor: bool = False
+
+
+def option(default: Any, check: Check, help: str, **details: Any) -> Any:
+    """A dataclass's field that carries its Option."""
+    return dataclasses.field(default=default, metadata={"option": Option(check, help, **details)})
+
+
+def options_of(settings: Any) -> dict[str, Option]:
+    return {field.name: field.metadata["option"] for field in dataclasses.fields(settings)}
+
+
+def check_options(settings: Any) -> None:
+    """Replace each field of a frozen dataclass with its checked value."""
+    for name, defined in options_of(settings).items():
+        vars(settings)[name] = defined.check(name, getattr(settings, name))
+
+
+def optional(check: Check) -> Check:
+    return lambda name, value: None if value is None else check(name, value)
+
+
+def switch(name: str, value: Any) -> bool:
+    return bool(value)
+
+
+def parse_number(name: str, text: str, kind: type = float) -> Any:
+    try:
+        return kind(text)
+    except ValueError:
+        wanted = "a whole number" if kind is int else "a number"
+        raise ValueError(f"--{name.replace('_', '-')} must be {wanted}, not {text!r}") from None
+
+
+def parse_whole(name: str, text: str) -> int:
+    return parse_number(name, text, int)
+
+
+def parse_number_or_word(name: str, text: str) -> float | str:
+    """A word is passed on, for the option's check to judge."""
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def parse_list(name: str, text: str | None) -> list[str]:
+    return [item.strip() for item in (text or "").split(",") if item.strip()]

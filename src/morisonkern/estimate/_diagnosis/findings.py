@@ -1,0 +1,33 @@
+"""What a diagnosis found."""
+
+from dataclasses import dataclass
+
+from ..._base.checks import Floats
+from .._lag import Lag
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnosis:
+    """``str()`` of it is the ``sentences``.
+
+    ``cause`` is "none", "noise", "lag", "filter", "varying" or "unknown". ``split`` divides the
+    negative Cd, by share, among "noise", "lag", "filter" and "unexplained". ``explained`` is how
+    much of the misfit beyond noise each of "lag", "filter" and "varying" removes. ``noise`` and
+    ``misfit`` are rms values over the force's standard deviation, as are the amplitudes in
+    ``residual_harmonics``, which start at the first. ``phase`` holds columns of a table.
+    """
+
+    cause: str
+    negative_share: float
+    split: dict[str, float]
+    explained: dict[str, float]
+    noise: float
+    misfit: float
+    lag: Lag
+    phase: dict[str, Floats]
+    residual_harmonics: Floats
+    samples: int
+    sentences: list[str]
+
+    def __str__(self) -> str:
+        return "\n".join(self.sentences)

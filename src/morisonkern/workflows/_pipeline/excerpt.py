@@ -1,0 +1,31 @@
+"""The stretch of a long record that the lag search and the diagnosis use."""
+
+import numpy as np
+
+from ..._base.record import Record, with_channels
+from ..._base.signal import Signal
+
+_EXCERPT = 1 << 18
+
+
+def liveliest(force: Signal) -> tuple[int, int]:
+    """The start and stop of the fullest stretch, and of those the most active."""
+    if len(force) <= _EXCERPT:
+        return 0, len(force)
+
+    def merit(start: int) -> tuple[float, float]:
+        values = force[start : start + _EXCERPT][::17]
+        values = values[np.isfinite(values)]
+        if len(values) == 0:
+            return 0, 0
+        return len(values) // 1000, float(np.ptp(np.quantile(values, [0.1, 0.9])))
+
+    start = max(np.linspace(0, len(force) - _EXCERPT, 16).astype(int).tolist(), key=merit)
+    return start, start + _EXCERPT
+
+
+def excerpt(record: Record) -> Record:
+    """A copy, in memory, of the liveliest stretch."""
+    start, stop = liveliest(record.channels["force"])
+    copies = {name: np.array(x[start:stop]) for name, x in record.channels.items()}
+    return with_channels(record, copies, start)
