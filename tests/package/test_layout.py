@@ -1,5 +1,7 @@
 import ast
+import graphlib
 import importlib
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -11,15 +13,64 @@ ROOT = Path(mk.__file__).parent
 LAYERS = ["kernels", "signals", "hydro", "estimate", "io", "workflows", "report", "cli"]
 
 
+ORDER = [
+    "_base",
+    "kernels",
+    "signals",
+    "hydro",
+    "estimate",
+    "_store",
+    "io",
+    "workflows",
+    "report",
+    "cli",
+]
+MODULES = {path.relative_to(ROOT).with_suffix("").parts: path for path in ROOT.rglob("*.py")}
+
+
+def imported_by(module):
+    """The package's own modules that one imports, at its top or inside a function."""
+    found = set()
+    for node in ast.walk(ast.parse(MODULES[module].read_text())):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            home = (*module[: -node.level], *filter(None, (node.module or "").split(".")))
+            for alias in node.names:
+                options = (
+                    (*home, alias.name),
+                    (*home, alias.name, "__init__"),
+                    home,
+                    (*home, "__init__"),
+                )
+                found.add(next(name for name in options if name in MODULES))
+    return found
+
+
 def test_imports_go_one_way():
-    for rank, layer in enumerate(LAYERS):
-        for path in (ROOT / layer).rglob("*.py"):
-            depth = len(path.relative_to(ROOT).parts)
-            nodes = [
-                n for n in ast.walk(ast.parse(path.read_text())) if isinstance(n, ast.ImportFrom)
+    for module in MODULES:
+        if module[0] in ORDER:
+            later = ORDER[ORDER.index(module[0]) + 1 :]
+            assert not {name[0] for name in imported_by(module)} & set(later), module
+
+
+def test_there_are_no_import_circles():
+    graph = {module: imported_by(module) for module in MODULES}
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(MODULES)
+
+
+def test_no_folder_is_crowded():
+    sizes = Counter(module[:-1] for module in MODULES if module[-1] != "__init__")
+    assert {folder: size for folder, size in sizes.items() if size > 14} == {}
+
+
+def test_the_report_and_the_command_use_no_private_attribute():
+    for module, path in MODULES.items():
+        if module[0] in ("report", "cli"):
+            names = [
+                n.attr
+                for n in ast.walk(ast.parse(path.read_text()))
+                if isinstance(n, ast.Attribute)
             ]
-            used = {(node.module or "").split(".")[0] for node in nodes if node.level == depth}
-            assert not used & set(LAYERS[rank + 1 :]), path
+            assert {n for n in names if n[0] == "_" and n[-1] != "_"} <= {"_asdict"}, module
 
 
 @pytest.mark.parametrize("layer", ["", *LAYERS])
