@@ -114,6 +114,17 @@ void count_flags(const py::array& flags, const py::array& bounds, const py::arra
   core::count_flags(bits, parts, to, threads);
 }
 
+void bin_sums(const py::array& x, const py::array& y, const py::array& f, const py::array& bins,
+              const py::array& out) {
+  const auto values = [](const py::array& v) { return static_cast<const double*>(v.data()); };
+  const double *xs = values(x), *ys = values(y), *fs = values(f);
+  const auto* rows = static_cast<const Index*>(bins.data());
+  const Index size = length(bins);
+  double* to = output<double>(out);
+  const py::gil_scoped_release unlocked;
+  core::bin_sums(xs, ys, fs, rows, size, to);
+}
+
 // A row of `limits` is a bracket's two ends, and one of `counts` is those under and inside it.
 Index gather_brackets(const py::array& values, const py::array& limits, const py::array& out,
                       const py::array& counts) {
@@ -161,6 +172,7 @@ PYBIND11_MODULE(_cpp, module) {
   module.def("segment_fit", segment_fit);
   module.def("segment_extremes", segment_extremes);
   module.def("count_flags", count_flags);
+  module.def("bin_sums", bin_sums);
   module.def("gather_brackets", gather_brackets);
   module.def("force_errors", force_errors);
   module.def("instruction_set", core::instruction_set);

@@ -111,6 +111,11 @@ void segment_extremes(Channel, Index length, Segments, double* out, int threads)
 constexpr int kFlagBits = 9;
 void count_flags(const Flags*, Segments, Index* out, int threads);
 
+// Adds each sample to the row of `out` that `bins` names, unless that is negative.
+constexpr int kBinSums = 7;  // the count, xx xy yy xf yf ff
+void bin_sums(const double* x, const double* y, const double* f, const Index* bins, Index length,
+              double* out);
+
 // Counts the values under `low`, and gathers those from `low` to `high`. They are all there if
 // `inside` ends up under `capacity`.
 struct Bracket {

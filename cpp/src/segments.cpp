@@ -37,6 +37,22 @@ Index gather_brackets(const double* values, Index length, Bracket* brackets, Ind
   return kernels().gather_brackets(values, length, brackets, count);
 }
 
+// Neighbouring samples mostly share a bin, so a run is summed in registers.
+void bin_sums(const double* x, const double* y, const double* f, const Index* bins, Index length,
+              double* out) {
+  for (Index i = 0; i < length;) {
+    const Index bin = bins[i];
+    double run[kBinSums] = {};
+    for (; i < length && bins[i] == bin; ++i) {
+      const double terms[kBinSums] = {1,           x[i] * x[i], x[i] * y[i], y[i] * y[i],
+                                      x[i] * f[i], y[i] * f[i], f[i] * f[i]};
+      for (int k = 0; k < kBinSums; ++k) run[k] += terms[k];
+    }
+    if (bin < 0) continue;
+    for (int k = 0; k < kBinSums; ++k) out[kBinSums * bin + k] += run[k];
+  }
+}
+
 void count_flags(const Flags* flags, Segments segments, Index* out, int threads) {
   // Counting in 16 bits puts four times as many flags in a vector.
   constexpr Index kMostAtOnce = 0xffff;

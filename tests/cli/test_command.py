@@ -90,7 +90,7 @@ def test_options_reach_the_library(command):
         parameters=["kc", "phase"],
     )  # fmt: skip
     found = strict(out)
-    assert (status, len(found["methods"])) == (0, 8)
+    assert (status, len(found["methods"])) == (0, 12)
     assert {name: found[name] for name in expected.summary()} == expected.summary()
     assert pd.read_csv("store/windows.csv").cd.tolist() == pytest.approx(
         expected.windows.cd.tolist()

@@ -210,7 +210,8 @@ def test_holdout_matches_the_definition():
         (100 * errors.mean(), 100 * np.sqrt(np.mean(errors**2)))
     )
     table = compare_methods(u, a, f, MEMBER)
-    assert set(table.index) == {*METHODS, "weighted"}
+    by_wave = {"wave_least_squares", "wave_weighted", "wave_bearman", "wave_klopman"}
+    assert set(table.index) == {*METHODS, "weighted", *by_wave}
     assert table.loc["bearman", "rmse"] == holdout(u, a, f, MEMBER, method="bearman").rmse
 
 

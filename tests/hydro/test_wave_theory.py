@@ -173,3 +173,19 @@ def test_simulator_is_seeded_and_obeys_morison():
     first, again, other = (mk.simulate(member, noise=0.1, seed=s).force for s in (1, 1, 2))
     assert (first == again).all()
     assert (first != other).all()
+
+
+@pytest.mark.parametrize("theory", ["stokes3", "stream"])
+@pytest.mark.parametrize("depth", [100, 400, 1500, np.inf])
+def test_nonlinear_waves_in_deep_water(theory, depth):
+    """Stokes's deep-water wave: ω² = gk(1 + k²a²), and u = ωa·exp(kz) to second order."""
+    wave, z = hydro.RegularWave(2, 5, depth, theory=theory), np.array([-1, -10, -50, -99])
+    k, omega = wave.wave_number, 2 * np.pi / 5
+    assert omega**2 == pytest.approx(9.80665 * k * (1 + k**2), rel=1e-3)
+    np.testing.assert_allclose(wave.velocity(0, z), omega * np.exp(k * z), rtol=0.04)
+    assert np.ptp(wave.elevation(np.linspace(0, 5, 101))) == pytest.approx(2, rel=1e-3)
+
+
+def test_stokes_waves_in_shallow_water_are_warned_of():
+    with pytest.warns(mk.MorisonWarning, match=r"Ursell number is 1\d\d.*height comes out as 6\.6"):
+        hydro.RegularWave(2, 12, 5, theory="stokes3")

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 import reference as ref
+from truth import Sea, up_crossings
 
 import morisonkern as mk
 from morisonkern.signals import align_on_pulse, despike, shedding_times
@@ -85,3 +86,13 @@ def test_channels_are_aligned_on_a_shared_pulse():
     assert (result.cd, result.cm) == pytest.approx((1, 2), rel=5e-3)
     with pytest.raises(ValueError, match="no pulse"):
         align_on_pulse(late)
+
+
+@pytest.mark.parametrize("period", [4, 6, 10])
+def test_short_waves_are_not_taken_for_noise(period):
+    surface = Sea(0, rate=2.5, tp=period, shape="f-4").eta
+    assert 0.92 < len(mk.split_waves(surface)) / up_crossings(surface) <= 1
+
+
+def test_noise_alone_makes_no_waves():
+    assert len(mk.split_waves(np.random.default_rng(0).standard_normal(50_000))) == 0

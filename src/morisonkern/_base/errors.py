@@ -29,3 +29,8 @@ def warn(message: str) -> None:
 def counted(count: int, noun: str) -> str:
     """The likes of "1 row" and "2 rows", for a message."""
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def warning_kind(warning: str) -> str:
+    """The same for warnings that differ only in their numbers."""
+    return "".join(filter(str.isalpha, warning))

@@ -17,6 +17,7 @@ class Flag(enum.IntFlag):
     EDGE = 256
     NO_REAL_ROOT = 512
     OUTSIDE_TABLE = 1024
+    BRIDGED = 2048
 
     # pandas takes anything iterable for a list, and would refuse ``table["flags"] & Flag.EDGE``.
     __iter__ = None  # type: ignore[assignment]

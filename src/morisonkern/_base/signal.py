@@ -140,9 +140,3 @@ def mean_and_spread(signal: Signal) -> tuple[float, float]:
         mean = (counts * means).sum() / counts.sum()
         variance = (squares + counts * (means - mean) ** 2).sum() / counts.sum()
     return float(mean), float(np.sqrt(variance))
-
-
-def sampled(signal: Signal, size: int = 4096, most: int = 8) -> Floats:
-    """The excerpts of a signal, end to end."""
-    parts = [signal[start:stop] for start, stop in excerpts(len(signal), size, most)]
-    return np.concatenate(parts, dtype=np.float64)

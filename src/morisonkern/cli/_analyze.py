@@ -96,9 +96,9 @@ def as_json(analysis: "Analysis") -> dict[str, Any]:
 
 
 def show_analysis(analysis: "Analysis", compared: list[dict[str, Any]] | None = None) -> None:
-    from ..report._words import COMPARISON, coefficient_text, facts
+    from ..report._words import COMPARISON, coefficient_text, facts, timing_text
 
-    show(coefficient_text(analysis, "cd"), coefficient_text(analysis, "cm"))
+    show(coefficient_text(analysis, "cd"), coefficient_text(analysis, "cm"), *timing_text(analysis))
     show_list("Warnings", analysis.warnings)
     columns = ", ".join(f"{name} {column!r}" for name, column in analysis.excerpt.columns.items())
     lines = list(facts(analysis))

@@ -38,6 +38,9 @@ def table(
     ] = None,
     table: Annotated[str, Option(help="Bin the intervals, windows or waves.")] = "intervals",
     min_count: Annotated[int, Option(help="The values that a cell needs to be used.")] = 10,
+    statistic: Annotated[
+        str | None, Option(help="least_squares, or median.  [default: least_squares for intervals]")
+    ] = None,
     lookup: Annotated[list[str] | None, Option(help="A point, as in kc=12,phase=0.25.")] = None,
     out: Annotated[
         Path | None, Option(help="Save the table as .json, or its cells as .csv.")
@@ -52,11 +55,17 @@ def table(
     """
     from .._base.files import replacing
     from .._store.manifest import is_store
+    from ..report._words import table_verdict
     from ..workflows import CoefficientTable, score_table
 
     check_outputs(sources, out)
     names: Any = parse_list("by", by)
-    options: dict[str, Any] = {"bins": _bins(bins), "table": table, "min_count": min_count}
+    options: dict[str, Any] = {
+        "bins": _bins(bins),
+        "table": table,
+        "min_count": min_count,
+        "statistic": statistic,
+    }
     parts, notes, score = [], [], None
     for source in sources:
         if source.suffix.lower() == ".json":
@@ -84,13 +93,26 @@ def table(
         merged.save(out)
 
     if json:
-        answer = {"score": score and vars(score), "lookup": found and found._asdict()}
+        answer: dict[str, Any] = {
+            "score": score and vars(score),
+            "lookup": found and found._asdict(),
+        }
+        answer |= {
+            "statistic": merged.statistic,
+            "varies": merged.varies,
+            "shares_cm": merged.shares_cm,
+        }
         show_json(answer | {"warnings": notes, "cells": cells.to_dict("records")})
         return
-    show(str(score or merged))
+    show(str(score or merged), *table_verdict(merged))
     show_list("Warnings", notes)
     if found is None:
-        cells = cells[[name for name in cells if not name.endswith(("_from", "_to"))]]
+        hidden = (
+            ("_from", "_to")
+            if merged.statistic == "median"
+            else ("_from", "_to", "_spread", "_count")
+        )
+        cells = cells[[name for name in cells if not name.endswith(hidden)]]
         show_table(list(cells.columns), cells.itertuples(index=False))
     else:
         from .._base.flags import Flag

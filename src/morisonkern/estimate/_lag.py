@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import checks, ranges
-from .._base.checks import Floats, Samples
+from .._base.checks import Floats, Ints, Samples
 from .._base.member import Member
 from .._base.signal import combined, padded
 from ..kernels._segments import find_gaps
@@ -15,8 +15,11 @@ from ..signals._convolve import convolved
 from ..signals._fftw import analytic
 from ..signals._filters import widest_low_pass
 from ..signals._shift import SHIFT_REACH, delayed
-from ..signals._spectrum import peak_frequency
+from ..signals._spectrum import shared_peak
 from ..signals._waves import split_waves
+from ._noise.correction import fit_despite_noise
+from ._noise.findings import MeterNoise
+from ._noise.search import find_meter_noise
 from ._whole_record import WholeRecord
 
 _PASSED_HARMONICS = 8
@@ -25,6 +28,8 @@ _GROUPS = 24
 # Waves whose periods vary by less than this count as regular.
 _REGULAR = 0.04
 _FEWEST_WAVES = 8
+# Counted by their energy, the waves must be worth this many equal ones.
+_FEWEST_CARRYING = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,13 +64,36 @@ def estimate_lag(
     """The shift of the kinematics that fits the force best, to a fraction of a sample.
 
     The search covers ``max_lag`` seconds each way; by default a quarter of the peak period. Gaps
-    are left out.
+    are left out, and noise in the kinematics that the force does not feel is filtered out first.
     """
     flow = checks.equal_series(u=u, a=a, f=f)
     checks.instance("member", member, Member)
     dt = checks.positive("dt", dt)
     max_lag = None if max_lag is None else checks.positive("max_lag", max_lag)
-    period = 1 / peak_frequency(flow[0], dt)
+    period = 1 / shared_peak(flow[0], flow[2], dt)
+    found = search_lag(flow, member, dt, period, max_lag)
+    if math.isnan(found.seconds):
+        return found
+    moved, usable = _shifted(flow, found.seconds / dt)
+    noise = find_meter_noise(moved, member, dt, period, usable, math.inf)
+    if noise is None:
+        return found
+    taps, reach = noise.filter.taps(dt), noise.filter.reach(dt)
+    u, a = (convolved(x, taps)[:] for x in flow[:2])
+    edges = ranges.around(find_gaps(u, a), reach // 2, len(u))
+    f = np.where(ranges.to_mask(edges, len(u)), np.nan, flow[2])
+    return search_lag([u, a, f], member, dt, period, max_lag, noise)
+
+
+def search_lag(
+    flow: list[Samples],
+    member: Member,
+    dt: float,
+    period: float,
+    max_lag: float | None = None,
+    noise: MeterNoise | None = None,
+) -> Lag:
+    """The search itself. With ``noise``, the kinematics have been through its filter."""
     search = _Search(flow, member, dt, period, max_lag or period / 4) if period > 0 else None
     if search is None or not search.possible:
         reason = "the record has too little oscillating flow and force to show a shift"
@@ -74,27 +102,33 @@ def estimate_lag(
     with np.errstate(all="ignore"):
         trials, misfit = search.scan()
         shift, error = search.refine(trials[np.argmin(misfit)])
+        if noise is not None:
+            # Noise weakens the two terms unequally, which turns the fit's phase by about its share.
+            error = math.hypot(error, noise.in_band * period / (2 * math.pi * dt))
         differs = abs(shift) > max(3 * error, 1e-4 * period / dt)
         reason = search.doubt(shift, differs)
-        moved = [delayed(x, shift)[:] for x in flow[:2]]
-    length = len(flow[2])
-    spoilt = find_gaps(*moved, flow[2])
-    usable = ranges.complement(
-        ranges.union(spoilt, ranges.around(spoilt[:0], SHIFT_REACH, length)), length
-    )
-    best = WholeRecord((*moved, flow[2]), member, usable).fit()
-    significant = bool(differs and not reason)
+        moved, usable = _shifted(flow, shift)
+    best = WholeRecord(moved, member, usable).fit()
+    if noise is not None:
+        best = fit_despite_noise(best, moved, member, usable, period / dt, noise)
     return Lag(
-        shift * dt,
-        error * dt,
-        not reason,
-        best.cd,
-        best.cm,
-        significant,
-        reason,
-        trials * dt,
-        misfit,
+        seconds=shift * dt,
+        stderr=error * dt,
+        identifiable=not reason,
+        cd=best.cd,
+        cm=best.cm,
+        significant=bool(differs and not reason),
+        reason=reason,
+        trials=trials * dt,
+        misfit=misfit,
     )
+
+
+def _shifted(flow: list[Samples], shift: float) -> tuple[list[Samples], Ints]:
+    """The flow with its kinematics delayed, and the samples that can still be fitted."""
+    moved, length = [*(delayed(x, shift)[:] for x in flow[:2]), flow[2]], len(flow[2])
+    ends = ranges.around(ranges.empty(), SHIFT_REACH, length)
+    return moved, ranges.complement(ranges.union(find_gaps(*moved), ends), length)
 
 
 class _Search:
@@ -138,21 +172,21 @@ class _Search:
         misfit = np.empty(len(trials))
         for i, shift in enumerate(trials):
             design = self._design(self._terms(shift))
-            misfit[i] = np.std(self.f - _regress(design, self.f)[0] @ design) / self.f.std()
+            misfit[i] = np.std(self.f - regress(design, self.f)[0] @ design) / self.f.std()
         return trials, misfit
 
     def _linearised(self, shift: float) -> Floats:
         """Rows x, y and 1, then the fitted force's change for one more sample of shift."""
         terms = self._terms(shift)
         design = self._design(terms)
-        cd, cm, _ = _regress(design, self.f)[0]
+        cd, cm, _ = regress(design, self.f)[0]
         model = padded(cd * terms[0] + cm * terms[1], -1, len(self.x) + 1)
         return np.vstack((design, (model[self.rows] - model[self.rows + 2]) / 2))
 
     def refine(self, shift: float) -> tuple[float, float]:
         error = math.nan
         for _ in range(20):
-            solution, errors = _regress(self._linearised(shift), self.f)
+            solution, errors = regress(self._linearised(shift), self.f)
             change, error = float(np.clip(solution[3], -self.step, self.step)), float(errors[3])
             shift = float(np.clip(shift + change, -self.limit, self.limit))
             if abs(change) < max(1e-6, 0.01 * error) or abs(shift) == self.limit:
@@ -166,6 +200,8 @@ class _Search:
             return f"there are {len(waves)} whole waves, and it takes {_FEWEST_WAVES} to tell"
         lengths = waves[:, 1] - waves[:, 0]
         energy = np.array([np.ptp(self.u[i:j]) ** 2 for i, j in waves.tolist()])
+        if energy.sum() ** 2 / (energy**2).sum() < _FEWEST_CARRYING:
+            return "a few waves carry the force, and their own model error would look the same"
         mean = np.average(lengths, weights=energy)
         if np.sqrt(np.average((lengths - mean) ** 2, weights=energy)) - 0.5 < _REGULAR * mean:
             return "the waves are regular, so a wake force at their harmonics would look the same"
@@ -176,7 +212,7 @@ class _Search:
         wave = analytic(np.asarray(delayed(self.u, shift)[:])[:: self.step])[self.rows // self.step]
         locked = [abs(wave) ** 2 * np.exp(1j * order * np.angle(wave)) for order in (1, 2, 3)]
         rivals = [wave.real, *(w.real for w in locked), *(w.imag for w in locked)]
-        solution, errors = _regress(np.vstack((self._linearised(shift), *rivals)), self.f)
+        solution, errors = regress(np.vstack((self._linearised(shift), *rivals)), self.f)
         change, error = solution[3], errors[3]
         if differs and (
             abs(change) > 0.25 * abs(shift) + 3 * error or abs(shift + change) < 2 * error
@@ -185,7 +221,7 @@ class _Search:
         return "" if np.isfinite(error) else "the fit does not depend on the shift"
 
 
-def _regress(design: Floats, target: Floats) -> tuple[Floats, Floats]:
+def regress(design: Floats, target: Floats) -> tuple[Floats, Floats]:
     """Least squares on the rows of ``design``, with leave-one-stretch-out standard errors."""
     scale = np.sqrt(np.einsum("ij,ij->i", design, design))
     scale[scale == 0] = 1

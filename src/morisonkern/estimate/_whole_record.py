@@ -14,21 +14,20 @@ from .._base.signal import Signal, segment_batches
 from ..kernels._segments import Sums, segment_fit
 from ..signals._waves import crossing_rule, find_waves
 from . import _methods as methods
+from ._confidence import JACKKNIFE_CAUTION, student_over_normal, with_bias
 from ._result import Fit, assemble, one_term_only, residual_squares
 
 _PIECE = 1 << 13
 _FEWEST_GROUPS, _MOST_GROUPS = 8, 32
-# Satterthwaite's count of groups is raised by this, set by simulation, for the jackknife's caution.
-_JACKKNIFE_CAUTION = 1.8
-# The 95% point of |N(bias, spread)| is near bias + 1.66 spreads for a large bias. The floor hands
-# over to the root sum of squares for a small one. Together they are within 1% of it.
-_ONE_SIDED_SPREADS, _LEAST_SPREADS = 1.66, 2.64
-_NORMAL_95 = 1.96
+_FEWEST_EFFECTIVE_GROUPS, _MOST_REFINEMENTS = 3.5, 4
+# Parts of one wave share their model error, so they count for only this many degrees of freedom.
+_CONCENTRATED_FREEDOM = 3
 
 
 class WholeRecord:
     """The sums of a record's ``usable`` ranges, in pieces that are gathered into equal groups."""
 
+    @np.errstate(all="ignore")
     def __init__(
         self,
         flow: Sequence[Signal],
@@ -48,6 +47,35 @@ class WholeRecord:
         self._pieces = ranges.cut(usable, np.append(self._cuts, np.arange(0, len(flow[0]), _PIECE)))
         self._sums = self._sum(self._pieces)
         self.totals = {name: values.sum(keepdims=True) for name, values in self._sums.items()}
+        self._is_concentrated = self._effective_groups() < _FEWEST_EFFECTIVE_GROUPS
+        if self._is_concentrated:
+            self._regroup_by_influence()
+
+    @np.errstate(all="ignore")
+    def _influence(self) -> Floats:
+        """Each piece's share in deciding the coefficients."""
+        shares = [np.nan_to_num(self._sums[name] / self.totals[name]) for name in ("xx", "yy")]
+        return (shares[0] + shares[1]) / (shares[0] + shares[1]).sum()
+
+    @np.errstate(all="ignore")
+    def _effective_groups(self) -> float:
+        group = np.searchsorted(self._cuts, self._pieces[:, 0], "right")
+        return float(1 / np.sum(np.bincount(group, self._influence()) ** 2))
+
+    def _regroup_by_influence(self) -> None:
+        """Where a wave or two carry the fit, leaving out their stretch would leave only noise.
+
+        The groups are then cut to have equal influence, which divides those waves among them.
+        """
+        for _ in range(_MOST_REFINEMENTS):
+            heavy = self._pieces[self._influence() > 1 / (8 * _FEWEST_GROUPS)]
+            if len(heavy) == 0:
+                break
+            cuts = np.linspace(heavy[:, 0], heavy[:, 1], 17).astype(np.int64)
+            self._pieces = ranges.cut(self._pieces, cuts.ravel())
+            self._sums = self._sum(self._pieces)
+        shares = np.arange(1, _FEWEST_GROUPS) / _FEWEST_GROUPS
+        self._cuts = self._pieces[np.searchsorted(np.cumsum(self._influence()), shares), 0]
 
     def _group_count(self) -> int:
         """As many groups as can each hold two waves, so that they are nearly independent."""
@@ -119,8 +147,8 @@ class WholeRecord:
         squares = squares.sum(keepdims=True)
         biases = self._weight_bias(squares / totals["n"])
         errors = (
-            _standard_error(cd, biases[0], terms.get("z11")),
-            _standard_error(cm, biases[1], terms.get("z22")),
+            self._standard_error(cd, biases[0], terms.get("z11")),
+            self._standard_error(cm, biases[1], terms.get("z22")),
         )
         result = assemble(
             (cd[:1], cm[:1]), errors, self._condition(flags[0]), flags[:1], squares, totals, member
@@ -150,6 +178,20 @@ class WholeRecord:
         return np.where(det > 0, biases[0], pull_x / xx), np.where(det > 0, biases[1], pull_y / yy)
 
     @np.errstate(all="ignore")
+    def explained_share(self) -> float:
+        """How much of the force both terms can explain, with or without an offset."""
+        xx, xy, yy, xf, yf, ff = (self.totals[n][0] for n in ("xx", "xy", "yy", "xf", "yf", "ff"))
+        x, y, f, count = (self.totals[name][0] for name in "xyfn")
+        shares = []
+        for weight in (0, 1 / count):
+            gram = np.array([[xx, xy], [xy, yy]]) - weight * np.outer([x, y], [x, y])
+            loads = np.array([xf, yf]) - weight * f * np.array([x, y])
+            adjugate = np.array([[gram[1, 1], -gram[0, 1]], [-gram[0, 1], gram[0, 0]]])
+            det = gram[0, 0] * gram[1, 1] - gram[0, 1] ** 2
+            shares.append(loads @ adjugate @ loads / det / (ff - weight * f * f))
+        return float(np.fmax(*shares))
+
+    @np.errstate(all="ignore")
     def force_offset(self) -> tuple[float, float]:
         """The constant that, with both terms, fits the force best; and its standard error."""
         sums = self._resampled(self._pieces, self._sums)
@@ -161,31 +203,25 @@ class WholeRecord:
             return np.nan, np.nan
         loads = np.column_stack((sums["xf"], sums["yf"], sums["f"])) / scale
         offsets = np.linalg.solve(gram, loads[..., None])[:, 2, 0] / scale[:, 2]
-        return float(offsets[0]), float(_standard_error(offsets, np.zeros(1), None)[0])
+        return float(offsets[0]), float(self._standard_error(offsets, np.zeros(1), None)[0])
+
+    def _standard_error(self, values: Floats, bias: Floats, influence: Floats | None) -> Floats:
+        """From the estimate and its leave-one-out replicas, widened so that 1.96 of it covers 95%.
+
+        ``influence`` is resampled like ``values``. Where the larger waves carry the fit, it shows
+        that there are fewer effective groups than there seem.
+        """
+        freedom = len(values) - 2
+        if freedom < 2:
+            return np.full(1, np.nan)
+        effective = float(freedom)
+        if self._is_concentrated:
+            effective = min(effective, _CONCENTRATED_FREEDOM)
+        elif influence is not None and len(influence) == len(values):
+            shares = 1 - influence[1:] / influence[0]
+            effective = float(np.fmin(freedom, max(JACKKNIFE_CAUTION / np.sum(shares**2), 2)))
+        return with_bias(np.sqrt(freedom * values[1:].var()) * student_over_normal(effective), bias)
 
 
 def _joined(parts: list[Sums]) -> Sums:
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-
-
-def _standard_error(values: Floats, bias: Floats, influence: Floats | None) -> Floats:
-    """From the estimate and its leave-one-out replicas, widened so that 1.96 of it covers 95%.
-
-    ``influence`` is resampled like ``values``. Where a few large waves carry the fit, it shows that
-    there are fewer effective groups than there seem.
-    """
-    freedom = len(values) - 2
-    if freedom < 2:
-        return np.full(1, np.nan)
-    effective = float(freedom)
-    if influence is not None and len(influence) == len(values):
-        shares = 1 - influence[1:] / influence[0]
-        effective = float(np.fmin(freedom, max(_JACKKNIFE_CAUTION / np.sum(shares**2), 2)))
-    spread = np.sqrt(freedom * values[1:].var()) * _student_over_normal(effective)
-    one_sided = np.maximum(abs(bias) + _ONE_SIDED_SPREADS * spread, _LEAST_SPREADS * spread)
-    return np.minimum(np.hypot(spread, bias), one_sided / _NORMAL_95)
-
-
-def _student_over_normal(freedom: float) -> float:
-    """The ratio of the two distributions' 97.5% points, by Fisher's series in 1/freedom."""
-    return 1 + 1.21 / freedom + 1.44 / freedom**2 + 1.3 / freedom**3

@@ -12,6 +12,8 @@ from .._base.checks import Floats
 GRAVITY = 9.80665
 _DIFFRACTION_LIMIT = 0.2
 _MICHE_STEEPNESS = 0.142
+#: Past this value of HL²/d³, waves are cnoidal, and neither Airy's nor Stokes's theory holds.
+URSELL_LIMIT = 26
 
 
 def wave_number(

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from .._base import checks
 from .._base.checks import Floats
 from .._base.member import SEAWATER, Fluid
-from ..signals._filters import LowPass
+from ..signals._filters import LowPass, check_reach
 from ._rigs.from_elevation import WaveField, guard_filter
 from ._rigs.rig import Rig
 
@@ -48,6 +48,7 @@ def kinematics(
     guard = (
         guard_filter(values, dt) if filter is None else checks.instance("filter", filter, LowPass)
     )
+    check_reach(guard, dt, len(values))
     waves = WaveField(values, dt, rig.site(checks.instance("fluid", fluid, Fluid).gravity), guard)
     rows = waves.evaluate(0, len(values), None)
     return Kinematics(rows[1], rows[2], waves.reach)

@@ -11,10 +11,12 @@ from numpy.typing import ArrayLike
 from .._base import checks
 from .._base.checks import Floats
 from .._base.errors import warn
-from ._dispersion import GRAVITY, breaking_warning, decay, wave_number
+from ._dispersion import GRAVITY, URSELL_LIMIT, breaking_warning, decay, wave_number
 
 _THEORIES = ("airy", "stokes3", "stream")
 _STREAM_ORDER = 12
+_DEEP_WAVELENGTHS = 2
+_HEIGHT_TOLERANCE = 0.02
 
 
 class RegularWave:
@@ -40,7 +42,7 @@ class RegularWave:
         self.height = checks.positive("height", height)
         self.period = checks.positive("period", period)
         self.theory = checks.one_of("theory", theory, _THEORIES)
-        self.depth = checks.positive("depth", depth, infinite=theory == "airy")
+        self.depth = checks.positive("depth", depth, infinite=True)
         self.gravity = checks.positive("gravity", gravity)
         self._current = current if callable(current) else checks.real("current", current)
         solve = functools.partial(wave_number, 1 / self.period, self.depth, gravity=self.gravity)
@@ -52,9 +54,29 @@ class RegularWave:
                 break
         if warning := breaking_warning(self.height, k, self.depth):
             warn(warning)
+        # Deeper than this the bed has no effect, and raschii's hyperbolic functions overflow.
+        self._model_depth = min(self.depth, _DEEP_WAVELENGTHS * 2 * math.pi / k)
         self._model = None if theory == "airy" else self._nonlinear(2 * math.pi / k)
         self.wavelength: float = self._model.length if self._model else 2 * math.pi / k
         self.wave_number = 2 * math.pi / self.wavelength
+        self._check_theory(2 * math.pi / k)
+
+    def _check_theory(self, linear_length: float) -> None:
+        ursell = self.height * linear_length**2 / self.depth**3
+        height = float(np.ptp(self.elevation(np.linspace(0, self.period, 129))))
+        if not math.isfinite(height + self._orbital(np.zeros(1), 0.0)[0][0]):
+            raise ValueError(f"theory {self.theory!r} finds no such wave")
+        problems = []
+        if self.theory != "stream" and ursell > URSELL_LIMIT:
+            problems.append(f"its Ursell number is {ursell:.3g}, over {URSELL_LIMIT}")
+        if abs(height / self.height - 1) > _HEIGHT_TOLERANCE:
+            problems.append(f"its height comes out as {height:.3g}, and not {self.height:g}")
+        if problems:
+            advice = "" if self.theory == "stream" else " Use theory 'stream'."
+            warn(
+                f"Theory {self.theory!r} does not hold for this wave: "
+                f"{', and '.join(problems)}.{advice}"
+            )
 
     def _current_at(self, z: Floats) -> Any:
         return np.asarray(self._current(z)) if callable(self._current) else self._current
@@ -77,7 +99,7 @@ class RegularWave:
             if self.theory == "stokes3"
             else (raschii.FentonWave, _STREAM_ORDER)
         )
-        build = functools.partial(kind, self.height, self.depth, N=order, g=self.gravity)
+        build = functools.partial(kind, self.height, self._model_depth, N=order, g=self.gravity)
 
         def mismatch(trial: float) -> float:
             return build(trial).c + self._drift - trial / self.period
@@ -103,7 +125,12 @@ class RegularWave:
         if (level < -self.depth).any():
             raise ValueError(f"z must not be under the bed, at {-self.depth:g}")
         if self._model is not None:
-            both = self._model.velocity(ahead.ravel(), level.ravel() + self.depth, 0.0, True)
+            # In deep water, only the first harmonic reaches the lower half of the model.
+            within = level.ravel()
+            if self._model_depth < self.depth:
+                within = np.maximum(within, -self._model_depth / 2)
+            both = self._model.velocity(ahead.ravel(), within + self._model_depth, 0.0, True)
+            both = both * np.exp(self.wave_number * (level.ravel() - within))[:, None]
             return both[:, 0].reshape(ahead.shape), both[:, 1].reshape(ahead.shape)
         k = self.wave_number
         speed = self.height / 2 * (2 * math.pi / self.period - k * self._drift)

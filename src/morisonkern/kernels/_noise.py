@@ -7,7 +7,8 @@ import numpy as np
 
 from .._base.checks import Floats
 from .._base.member import Member
-from .._base.signal import Signal, combined, excerpts, sampled
+from .._base.signal import Signal, combined
+from ._stretches import data_stretches, sampled
 
 _FOURTH_DIFFERENCE_GAIN = math.sqrt(70)
 # The rms of a unit normal variable once its largest 5% are left out.
@@ -17,7 +18,7 @@ _TRIMMED_NORMAL_RMS = 0.8711
 def _differences(signal: Signal) -> Floats:
     """Fourth differences of some stretches: they remove a well-sampled wave and keep the noise."""
     with np.errstate(all="ignore"):
-        stretches = excerpts(len(signal), 4096, 8)
+        stretches = data_stretches(signal)
         return np.concatenate([np.diff(np.asarray(signal[i:j], float), 4) for i, j in stretches])
 
 
@@ -39,7 +40,8 @@ def white_noise(signal: Signal) -> float:
 
 def force_noise(flow: Sequence[Signal], member: Member) -> float:
     """White noise in the residual of a constant fit: the force's own, and the kinematics'."""
-    u, a, f = map(sampled, flow)
+    stretches = data_stretches(flow[2])
+    u, a, f = (sampled(signal, stretches) for signal in flow)
     with np.errstate(all="ignore"):
         design = np.column_stack((member.drag_factor * u * abs(u), member.inertia_factor * a))
         usable = np.isfinite(design).all(axis=1) & np.isfinite(f)

@@ -20,6 +20,7 @@ PLAIN = ("xx", "xy", "yy", "xf", "yf", "ff", "uu", "ux", "uy", "uf", "ffff", "u"
 RESIDUAL = ("rr", "rR", "xr", "yr")
 WEIGHTED = ("wxx", "wxy", "wyy", "wxf", "wyf", "wwxx", "wwxy", "wwyy", "wxg", "wyg")
 HARMONIC = ("uc", "xc", "yc", "fc", "us", "xs", "ys", "fs")
+BINNED = ("n", "xx", "xy", "yy", "xf", "yf", "ff")
 
 Sums = dict[str, Floats]
 
@@ -100,6 +101,18 @@ def count_flags(flags: FlagBits, bounds: Ints, backend: str | None = None) -> di
     counts = np.empty((len(bounds), len(counted)), np.int64)
     select(backend).count_flags(flags, np.ascontiguousarray(bounds), counts, thread_count())
     return dict(zip(counted, counts.T, strict=True))
+
+
+def bin_sums(
+    x: Floats, y: Floats, f: Floats, bins: Ints, count: int, backend: str | None = None
+) -> Floats:
+    """A row of BINNED for each of ``count`` bins. A sample whose bin is negative is left out."""
+    if bins.max(initial=-1) >= count:
+        raise ValueError(f"bins must be under {count}")
+    sums = np.zeros((count, len(BINNED)))
+    values = (np.ascontiguousarray(v, np.float64) for v in (x, y, f))
+    select(backend).bin_sums(*values, np.ascontiguousarray(bins, np.int64), sums)
+    return sums
 
 
 def moving_sum(x: Floats, window: int, backend: str | None = None) -> Floats:

@@ -31,7 +31,7 @@ def plot_spectra(analysis: Analysis, ax: "Axes | None" = None) -> "Axes":
     lowest = 1.0
     for name in filter(record.channels.__contains__, ("elevation", flow, "force")):
         frequency, density = power_spectrum(record.channels[name], record.dt)
-        if density.max() > 0:
+        if 0 < density.max() < np.inf:
             # Averaged over bands that widen with frequency, as the axis crowds the bins together.
             starts = np.unique(np.geomspace(1, len(density) - 1, 300).astype(int))
             widths = np.diff(starts, append=len(density))

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base.errors import warning_kind
 from .._base.files import PathName, replacing
 from .._store.reading import Results
 from ..workflows._analysis import Analysis
@@ -18,7 +19,7 @@ from ._html import Markup, bullets, document, figure, table, tag
 from ._overview import plot_lag, plot_spectra, plot_sweep
 from ._series import plot_force, plot_time
 from ._trends import plot_phase, plot_waves
-from ._words import COMPARISON, coefficient_text, compared_methods, facts, flattened
+from ._words import COMPARISON, coefficient_text, compared_methods, facts, flattened, timing_text
 
 _MOST_ROWS = 300
 _BOTH = ("cd", "cm")
@@ -63,6 +64,7 @@ def _wave_figure(results: Analysis | Results) -> Markup:
 
 def _analysis(analysis: Analysis) -> Iterator[Markup]:
     yield from (tag("p", coefficient_text(analysis, name), class_="answer") for name in _BOTH)
+    yield from (tag("p", line) for line in timing_text(analysis))
     yield _warnings(analysis.warnings)
     yield bullets(facts(analysis))
     yield tag("h2", "Diagnosis")
@@ -83,9 +85,9 @@ def _analysis(analysis: Analysis) -> Iterator[Markup]:
     if "intervals" in tables or "windows" in tables:
         rows = [[partial(plot_time, analysis, coefficient=name)] for name in _BOTH]
         yield figure("Through time. Of many intervals, a sample is shown.", rows, 2.6)
-    if "intervals" in tables and len(waves):
+    if len(waves):
         row = [partial(plot_phase, analysis, coefficient=name) for name in _BOTH]
-        yield figure("Through the wave.", [row], 3.4)
+        yield figure("Through the wave, by least squares in each bin of phase.", [row], 3.4)
     if "waves" in tables and len(waves):
         yield _wave_figure(analysis)
     checks = [partial(plot_spectra, analysis), partial(plot_lag, analysis)]
@@ -130,7 +132,7 @@ def archive_warnings(results: Results) -> list[str]:
     examples: dict[str, tuple[str, str]] = {}
     for entry in results.manifest["sources"]:
         for warning in entry.get("warnings", ()):
-            kind = "".join(filter(str.isalpha, warning))
+            kind = warning_kind(warning)
             counts[kind] += 1
             examples.setdefault(kind, (Path(entry["source"]).name, warning))
     for kind, count in counts.most_common():

@@ -7,7 +7,6 @@ import numpy as np
 from .._base import checks
 from .._store.parts import Columns
 from .._store.reading import Results, column_batches
-from ..estimate._diagnosis.phase import by_phase
 from ..signals._waves import phase_of
 from ..workflows._analysis import Analysis
 from . import _axes as style
@@ -16,13 +15,54 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _AGAINST = {"kc": "Keulegan–Carpenter number KC [–]", "re": "Reynolds number Re [–]"}
-_MOST_WAVES = 400
+_MOST_WAVES, _MEDIAN_BINS = 400, 12
 
 
-def plot_phase(analysis: Analysis, ax: "Axes | None" = None, *, coefficient: str = "cd") -> "Axes":
-    """Two-point values against the phase of their wave, with their median and quartiles."""
-    intervals = checks.instance("analysis", analysis, Analysis).arrays("intervals")
+def plot_phase(
+    analysis: Analysis,
+    ax: "Axes | None" = None,
+    *,
+    coefficient: str = "cd",
+    statistic: str = "least_squares",
+) -> "Axes":
+    """The fit in each bin of wave phase, with its 95% interval.
+
+    With ``statistic="median"``, the two-point values with their median and quartiles, which
+    screening biases where a term is small.
+    """
+    checks.instance("analysis", analysis, Analysis)
     label, ax = style.coefficient_label(coefficient), style.axes_or_new(ax)
+    if checks.one_of("statistic", statistic, ("least_squares", "median")) == "median":
+        _draw_medians(analysis, ax, coefficient)
+    else:
+        _draw_fits(analysis, ax, coefficient)
+    ax.set(xlabel="phase after the up-crossing [°]", ylabel=label, xlim=(0, 360))
+    ax.set_xticks(range(0, 361, 90))
+    style.legend(ax, 3)
+    return ax
+
+
+def _draw_fits(analysis: Analysis, ax: "Axes", coefficient: str) -> None:
+    bins, overall = analysis.diagnosis.phase, getattr(analysis, coefficient)
+    raw, error = bins[f"{coefficient}_raw"], 1.96 * bins[f"{coefficient}_stderr"]
+    reported = np.isfinite(bins[coefficient])
+    for chosen, colour, name in (
+        (reported, style.BLUE, "bin, 95% interval"),
+        (~reported & np.isfinite(raw + error), style.GREY, "too uncertain"),
+    ):
+        if chosen.any():
+            degrees = 360 * bins["phase"][chosen]
+            ax.errorbar(
+                degrees, raw[chosen], error[chosen], fmt="o", ms=3.5, lw=1, color=colour, label=name
+            )
+    ax.axhline(overall, color="black", lw=0.8, ls="--", label="whole record")
+    # At least a tenth each way, so that scatter too small to matter looks small.
+    if np.isfinite(raw).any():
+        style.limit_view(ax, raw, also=np.nanmedian(raw) * np.array([0.9, 1.1]))
+
+
+def _draw_medians(analysis: Analysis, ax: "Axes", coefficient: str) -> None:
+    intervals = analysis.arrays("intervals")
     rows = style.some(len(intervals["time"]), 100_000)
     centres = rows * analysis.settings["stride"] + analysis.settings["ntime"] / 2
     phase, values = phase_of(analysis.wave_bounds, centres), intervals[coefficient][rows]
@@ -30,15 +70,15 @@ def plot_phase(analysis: Analysis, ax: "Axes | None" = None, *, coefficient: str
     style.scatter_by_flag(
         ax, 360 * phase[few], values[few], intervals["flags"][rows[few]], coefficient
     )
-    bins = by_phase(phase, centre=values)
-    spread = [bins["centre"] - bins["centre_low"], bins["centre_high"] - bins["centre"]]
+    bins = np.floor(phase * _MEDIAN_BINS)
+    groups = [values[(bins == i) & np.isfinite(values)] for i in range(_MEDIAN_BINS)]
+    low, median, high = np.transpose(
+        [np.quantile(g, [0.25, 0.5, 0.75]) if len(g) else [np.nan] * 3 for g in groups]
+    )
+    degrees = 360 * (np.arange(_MEDIAN_BINS) + 0.5) / _MEDIAN_BINS
     line: dict[str, Any] = {"color": "black", "lw": 1, "marker": "o", "ms": 3, "capsize": 2}
-    ax.errorbar(360 * bins["phase"], bins["centre"], spread, label="median, quartiles", **line)
-    style.limit_view(ax, values, also=bins["centre"])
-    ax.set(xlabel="phase after the up-crossing [°]", ylabel=label, xlim=(0, 360))
-    ax.set_xticks(range(0, 361, 90))
-    style.legend(ax, 3)
-    return ax
+    ax.errorbar(degrees, median, [median - low, high - median], label="median, quartiles", **line)
+    style.limit_view(ax, values, also=median)
 
 
 def plot_waves(

@@ -7,14 +7,18 @@ from typing import Any
 import numpy as np
 
 from .._base.flags import Flag
+from ..estimate._diagnosis.sentences import dependence_sentences
 from ..signals._filters import Harmonics, LowPass
+from ..workflows import CoefficientTable
 from ..workflows._analysis import Analysis
 
 COMPARISON = {
     "method": "method",
     "weight_power": "power",
     "cd": "Cd",
+    "cd_std": "σ Cd",
     "cm": "Cm",
+    "cm_std": "σ Cm",
     "mne": "MNE %",
     "rmse": "RMSE %",
 }
@@ -36,6 +40,27 @@ def compared_methods(analysis: Analysis) -> list[dict[str, Any]]:
     return analysis.compare_methods().reset_index().to_dict("records")
 
 
+def timing_text(analysis: Analysis) -> list[str]:
+    """What stands beside the error bars: a timing error, which they do not cover."""
+    cd, cm = analysis.cd_per_degree, analysis.cm_per_degree
+    if not math.isfinite(cd + cm):
+        return []
+    seconds = analysis.settled["peak_period"] / 360
+    return [
+        f"Each degree of timing error ({seconds:.2g} s) moves Cd by {abs(cd):.2g} and Cm by "
+        f"{abs(cm):.2g}."
+    ]
+
+
+def table_verdict(table: CoefficientTable) -> list[str]:
+    if not table.varies:
+        return [
+            "The cells hold medians. Those of two-point solves are biased where a term is small."
+        ]
+    parameters = " and ".join(table.parameters)
+    return dependence_sentences(table.varies, table.shares_cm, parameters)
+
+
 def facts(analysis: Analysis) -> Iterator[str]:
     fit, settled, summary = analysis.fit, analysis.settled, analysis.summary()
     yield (
@@ -52,9 +77,17 @@ def facts(analysis: Analysis) -> Iterator[str]:
     yield {
         "measured": "The acceleration is the measured one.",
         "differentiated": f"The acceleration is differentiated{through}.",
+        "none": "The flow is the steady current.",
     }.get(settled["acceleration"], f"The flow is from the elevation by linear theory{through}.")
     state = "filtered" if settled["velocity_filtered"] else "not filtered"
     yield f"The velocity in the drag term is {state}."
+    if noise := settled["velocity_noise"]:
+        yield (
+            f"The velocity has noise that the force does not feel: {noise['removed']:.1%} of its "
+            f"standard deviation above the waves, and about {noise['in_band']:.1%} among them."
+        )
+    if settled["level_follows_tide"]:
+        yield "The waves were counted about a level that follows a tide or a drift."
     if settled["lag"]:
         yield f"The kinematics are shifted, for a force that is {settled['lag']:.4g} s late."
     intervals = analysis.arrays("intervals") if "intervals" in analysis.settings["tables"] else {}

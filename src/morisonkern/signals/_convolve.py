@@ -11,7 +11,7 @@ from .._base.checks import Floats, Samples
 from .._base.signal import Computed, Signal, padded
 from .._base.threads import parallel_map, split_evenly, thread_count
 from . import _fftw
-from ._gaps import bridged
+from ._gaps import continued
 
 _BATCH_SAMPLES = 1 << 17
 _BATCHES_PER_THREAD = 2
@@ -56,7 +56,7 @@ class FilterBank:
         low, high = float(given.min()), float(given.max())
         complete = np.isfinite(low) and np.isfinite(high)
         if not complete:
-            values = bridged(self._signal, origin - reach, origin + span + reach, reach)
+            values = continued(self._signal, origin - reach, origin + span + reach, reach)
             low, high = float(values.min()), float(values.max())
         pitch = values.strides[0]
         blocks = as_strided(values, (self._rows, self._size), (self._step * pitch, pitch))

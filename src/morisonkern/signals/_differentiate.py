@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.errors import warn
-from .._base.signal import Signal, sampled
+from .._base.signal import Signal
 from .._base.threads import parallel_map
 from ..kernels._axes import is_lazy
+from ..kernels._stretches import data_stretches, sampled
 from ._brick_wall import brick_wall, ends_mismatch
 from ._convolve import convolved
-from ._filters import Cutoff, Filter, Harmonics, LowPass, checked_filter
+from ._filters import Cutoff, Filter, Harmonics, LowPass, check_reach, checked_filter
 from ._harmonics import fit_series
 from ._spectrum import choose_low_pass
 
@@ -43,7 +44,8 @@ class Filtered:
     warning: str | None = None
 
     def report(self) -> FilterReport:
-        measured, smoothed = sampled(self.signal), sampled(self.derivative(0))
+        stretches = data_stretches(self.signal)
+        measured, smoothed = sampled(self.signal, stretches), sampled(self.derivative(0), stretches)
         usable = np.isfinite(measured) & np.isfinite(smoothed)
         measured, smoothed = measured[usable], smoothed[usable]
         if len(measured) == 0 or np.ptp(measured) == 0:
@@ -65,6 +67,7 @@ def filtered(signal: Signal, dt: float, chosen: Filter | None) -> Filtered:
         warning = ends_mismatch(signal, dt, top) if len(signal) <= 1 << 24 else None
         return Filtered(signal, chosen, reach, lambda k: brick_wall(signal, dt, top, k), warning)
     low_pass = chosen or choose_low_pass(signal, dt)
+    check_reach(low_pass, dt, len(signal))
     return Filtered(
         signal, low_pass, low_pass.reach(dt), lambda k: convolved(signal, low_pass.taps(dt, k))
     )
@@ -98,7 +101,10 @@ def _apply(u: Any, dt: float, chosen: Filter | None, order: int) -> Any:
     values = checks.samples("u", u)
     if values.size == 0:
         return _labelled_like(u, np.empty(values.shape))
-    taps = chosen.taps(dt, order) if isinstance(chosen, LowPass) else None
+    taps = None
+    if isinstance(chosen, LowPass):
+        check_reach(chosen, dt, values.shape[-1])
+        taps = chosen.taps(dt, order)
 
     def one(row: Signal) -> tuple[Any, str | None]:
         if taps is not None:

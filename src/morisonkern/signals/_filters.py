@@ -12,7 +12,9 @@ from .._base.checks import Floats
 # A Kaiser window for 120 dB, and the half-length in seconds that it needs, times the transition.
 _KAISER_BETA = 12.3
 _REACH_CYCLES = 3.95
-_LONGEST_REACH = 1 << 22
+# Fitted to that window's response.
+_ROLL_OFF = (5.65, 22.0)
+_CHEAP_REACH, _LONGEST_REACH = 1 << 16, 1 << 22
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,15 @@ def _kaiser(reach: int) -> Floats:
     return np.kaiser(2 * reach + 1, _KAISER_BETA)
 
 
+def check_reach(low_pass: LowPass, dt: float, length: int) -> None:
+    """Refuse a long filter that dwarfs the record: it would take gigabytes, and pass no wave."""
+    if (reach := low_pass.reach(dt)) > max(_CHEAP_REACH, 10 * length):
+        raise ValueError(
+            f"the filter {filter_text(low_pass)} reaches {reach * dt:.3g} s each way, but the "
+            f"record lasts only {length * dt:.3g} s; raise its cutoff, or widen its transition"
+        )
+
+
 def transition_width(low_pass: LowPass, dt: float) -> float:
     """The transition, narrowed if need be to end at the Nyquist frequency."""
     room = 0.5 / checks.positive("dt", dt) - low_pass.cutoff
@@ -70,6 +81,17 @@ def transition_width(low_pass: LowPass, dt: float) -> float:
             f"cutoff must be under the Nyquist frequency, {0.5 / dt:g} Hz, not {low_pass.cutoff:g}"
         )
     return min(room, low_pass.transition or low_pass.cutoff)
+
+
+def middle_frequency(low_pass: LowPass, dt: float) -> float:
+    """The middle of the transition, where the gain is one half."""
+    return low_pass.cutoff + transition_width(low_pass, dt) / 2
+
+
+def approximate_gain(low_pass: LowPass, dt: float, frequency: Floats) -> Floats:
+    """The gain to within 0.01, without making the taps."""
+    past_middle = (frequency - middle_frequency(low_pass, dt)) / transition_width(low_pass, dt)
+    return (1 - np.tanh(_ROLL_OFF[0] * past_middle + _ROLL_OFF[1] * past_middle**3)) / 2
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,13 @@
-"""Stand-ins for missing samples, so that a filter can run up to a gap or an end."""
+"""Stand-ins for missing samples: in dropouts, and where a filter runs up to a gap or an end."""
 
 import numpy as np
 
 from .._base import ranges
-from .._base.checks import Floats
-from .._base.signal import Signal, padded
+from .._base.checks import Floats, Ints
+from .._base.signal import Computed, Signal, padded
 
 
-def bridged(signal: Signal, start: int, stop: int, reach: int) -> Floats:
+def continued(signal: Signal, start: int, stop: int, reach: int) -> Floats:
     """A finite slice, which may run past the ends.
 
     Each side of a gap is continued by its point reflection, which keeps value and slope, and the
@@ -33,3 +33,30 @@ def bridged(signal: Signal, start: int, stop: int, reach: int) -> Floats:
         filled += np.where(blend < 1, (1 - blend) * from_before, 0)
     values[at] = np.where(np.minimum(behind, ahead) <= reach, filled, 0)
     return values[halo:-halo]
+
+
+def bridged(signal: Signal, dropouts: Ints) -> Signal:
+    """The signal with each of the ``dropouts``, which have a sample on both sides, interpolated."""
+    longest = int((dropouts[:, 1] - dropouts[:, 0]).max())
+    halo = 2 * longest + 2
+
+    def compute(start: int, stop: int) -> Floats:
+        values = np.array(padded(signal, start - halo, stop + halo), np.float64)
+        first = np.searchsorted(dropouts[:, 1], start, "right")
+        near = dropouts[first : np.searchsorted(dropouts[:, 0], stop)] - (start - halo)
+        at, owner = ranges.members(near)
+        before, after = near[owner, 0] - 1, near[owner, 1]
+        width = after - before
+        # The outer points lie a whole width away: nearer ones would magnify the noise.
+        earlier, left, right, later = values[[before - width, before, after, after + width]]
+        with np.errstate(all="ignore"):
+            bends = np.array([earlier - 2 * left + right, left - 2 * right + later])
+            # Where another gap hides one bend, the other stands in; with neither, a line.
+            bends = np.where(np.isfinite(bends), bends, bends[::-1])
+            bends = np.where(np.isfinite(bends), bends, 0)
+            part = (at - before) / width
+            curve = part * (part - 1) * ((2 - part) * bends[0] + (1 + part) * bends[1]) / 6
+            values[at] = left + part * (right - left) + curve
+        return values[halo:-halo]
+
+    return Computed(len(signal), compute)

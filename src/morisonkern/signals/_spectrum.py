@@ -1,39 +1,73 @@
 """A record's spectrum, and the filter that it suggests."""
 
+import functools
+from collections.abc import Sequence
+
 import numpy as np
 
+from .._base import ranges
 from .._base.checks import Floats
 from .._base.signal import Signal
+from ..kernels._stretches import Stretches, data_runs, stretches_in
 from . import _fftw
 from ._filters import LowPass, widest_low_pass
 
-_STRETCH = 1 << 14
+_STRETCH, _LONGEST_STRETCH = 1 << 14, 1 << 20
 _STRETCHES = 8
 _LEAST_CYCLES = 16
 _SMOOTHING = 9
 
 
+@np.errstate(all="ignore")
 def power_spectrum(signal: Signal, dt: float) -> tuple[Floats, Floats]:
     """Frequencies and one-sided density, from a few stretches long enough to resolve the peak."""
+    frequency, (density,) = _spectra([signal], dt)
+    return frequency, density
+
+
+def _spectra(signals: Sequence[Signal], dt: float) -> tuple[Floats, list[Floats]]:
+    """The first signal sets the stretches of all."""
     size = _STRETCH
     while True:
-        density = _density(signal, size)
-        if size >= len(signal) or size >= 1 << 20 or np.argmax(density) >= _LEAST_CYCLES:
-            return np.linspace(0, 0.5 / dt, len(density)), 2 * dt * density
+        stretches = _stretches(signals[0], size)
+        first = _density(signals[0], stretches)
+        is_longest = size >= _LONGEST_STRETCH or all(j - i < size for i, j in stretches)
+        if is_longest or size >= len(signals[0]) or np.argmax(first) >= _LEAST_CYCLES:
+            densities = first, *(_density(signal, stretches) for signal in signals[1:])
+            return np.linspace(0, 0.5 / dt, len(first)), [2 * dt * x for x in densities]
         size *= 8
 
 
-def _density(signal: Signal, size: int) -> Floats:
+def _stretches(signal: Signal, size: int) -> Stretches:
+    """They overlap by half if the record is short, and keep clear of long gaps."""
     length = min(size, len(signal))
-    window, padded_size = np.hanning(length + 2)[1:-1], _fftw.power_of_two(max(length, 16))
-    count = min(_STRETCHES, -(-2 * len(signal) // size) - 1)
-    powers: list[Floats] = [np.zeros(padded_size // 2 + 1)]
-    for start in np.linspace(0, len(signal) - length, max(count, 1)).astype(int):
-        values = _tamed(np.asarray(signal[start : start + length], np.float64))
+    count = max(1, min(_STRETCHES, -(-2 * len(signal) // size) - 1))
+    starts = np.linspace(0, len(signal) - length, count).astype(int).tolist()
+    even = [(start, start + length) for start in starts]
+    if all(np.isfinite(signal[start:stop]).all() for start, stop in even):
+        return even
+    runs = data_runs(signal)
+    if ranges.size(runs) in (0, len(signal)):
+        return even
+    return stretches_in(runs, size, _STRETCHES)
+
+
+def _density(signal: Signal, stretches: Stretches) -> Floats:
+    """Through NumPy, so that a record that needs no filter need not wait for pyFFTW to load."""
+    padded_size = _fftw.power_of_two(max(16, *(stop - start for start, stop in stretches)))
+    power, weight = np.zeros(padded_size // 2 + 1), 0.0
+    for start, stop in stretches:
+        values = _tamed(np.asarray(signal[start:stop], np.float64))
         if values.any():
-            with np.errstate(over="ignore"):
-                powers.append(abs(_fftw.rfft(values * window, padded_size)) ** 2)
-    return np.sum(powers, axis=0) / max(len(powers) - 1, 1) / max((window**2).sum(), 1e-300)
+            window = _hann(stop - start)
+            power += abs(np.fft.rfft(values * window, padded_size)) ** 2
+            weight += float(window @ window)
+    return power / max(weight, 1e-300)
+
+
+@functools.lru_cache(2)
+def _hann(length: int) -> Floats:
+    return np.hanning(length + 2)[1:-1]
 
 
 def _tamed(values: Floats) -> Floats:
@@ -50,18 +84,46 @@ def _tamed(values: Floats) -> Floats:
     return values - values.mean()
 
 
+def _above_noise(density: Floats) -> Floats:
+    return np.maximum(density - 10 * np.median(density[len(density) // 2 :]), 0)
+
+
 def _wave_peak(frequency: Floats, density: Floats) -> float:
     # Weighting by frequency stops a tide or a drift from passing for the wave.
-    floor = np.median(density[len(density) // 2 :])
-    energy = np.maximum(density - 10 * floor, 0) * frequency
+    energy = np.nan_to_num(_above_noise(density) * frequency)
     return float(frequency[np.argmax(energy)]) if energy.any() else np.nan
 
 
+@np.errstate(all="ignore")
 def peak_frequency(signal: Signal, dt: float) -> float:
     """The frequency of the dominant wave; NaN if nothing stands above the noise."""
     return _wave_peak(*power_spectrum(signal, dt))
 
 
+@np.errstate(all="ignore")
+def shared_peak(flow: Signal, force: Signal, dt: float) -> float:
+    """The dominant frequency of those that both show, or else the flow's own.
+
+    A shaking probe stands out in the flow alone, and a ringing member in the force alone.
+    """
+    frequency, densities = _spectra([flow, force], dt)
+    flow_part, force_part = (np.sqrt(_above_noise(density)) for density in densities)
+    energy = np.nan_to_num(flow_part * force_part * frequency)
+    if not energy.any():
+        return _wave_peak(frequency, densities[0])
+    return float(frequency[np.argmax(energy)])
+
+
+@np.errstate(all="ignore")
+def white_share(signal: Signal) -> float:
+    """How much of the spectrum's top is a flat floor of noise, and not a sea's falling tail."""
+    frequency, density = power_spectrum(signal, 0.5)
+    middle, top = (np.mean(density[abs(frequency - centre) < 0.1]) for centre in (0.5, 0.9))
+    tail_ratio = (0.9 / 0.5) ** 4  # A wind sea's spectrum falls as the fourth power.
+    return float(np.clip(np.nan_to_num((tail_ratio - middle / top) / (tail_ratio - 1)), 0, 1))
+
+
+@np.errstate(all="ignore")
 def choose_low_pass(signal: Signal, dt: float) -> LowPass:
     """Pass all that stands above the noise floor, and at least three harmonics of the peak."""
     frequency, density = power_spectrum(signal, dt)

@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 from .._base import checks, ranges
 from .._base.checks import Bools, Floats
 from .._base.record import CHANNELS, Record, with_channels
-from .._base.signal import Computed, Signal, padded, sampled, spans
+from .._base.signal import Computed, Signal, padded, spans
+from ..kernels._stretches import sampled
 from ._shift import delayed
 
 _SPIKE_WIDTH = 3

@@ -7,11 +7,19 @@ from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.checks import Floats, Ints
-from .._base.signal import Signal, combined, mean_and_spread, padded, sampled, spans
+from .._base.signal import Signal, combined, mean_and_spread, padded, spans
 from .._base.threads import parallel_map
 from ..kernels._noise import white_noise
+from ..kernels._stretches import sampled
+from ._spectrum import peak_frequency, white_share
 
 _LOW, _UNDER, _OVER, _HIGH, _GAP = range(5)
+#: Noise almost never passes from this many of its standard deviations below to as many above.
+NOISE_BAND = 4
+# These are shares of the signal's standard deviation. With steps over the coarse one, short waves
+# reach the Nyquist frequency, and would pass for noise.
+_LEAST_HYSTERESIS, _MOST_HYSTERESIS, _COARSE_STEP, _ONLY_NOISE = 0.025, 0.9, 0.2, 0.6
+_CALM_SAMPLES = 64
 
 
 def split_waves(
@@ -37,8 +45,39 @@ def crossing_rule(
         return level, hysteresis
     mean, spread = _without_wild_samples(signal)
     if hysteresis is None:
-        hysteresis = float(min(np.fmax(4 * white_noise(signal), 0.05 * spread), 0.9 * spread))
+        hysteresis = _hysteresis(signal, mean, spread)
     return mean if level is None else level, hysteresis
+
+
+@np.errstate(all="ignore")
+def _hysteresis(signal: Signal, mean: float, spread: float) -> float:
+    least, noise = _LEAST_HYSTERESIS * spread, white_noise(signal)
+    if not NOISE_BAND * noise > least:
+        return least
+    some = sampled(signal)
+    steps = np.diff(some)
+    steps = np.minimum(abs(steps[np.isfinite(steps)]), 10 * spread)
+    step = math.sqrt(max(float(np.mean(steps**2)) - 2 * noise * noise, 0))
+    if step > _COARSE_STEP * spread:
+        noise *= math.sqrt(white_share(signal))
+    if (
+        len(some) > _CALM_SAMPLES
+        and noise > _ONLY_NOISE * spread
+        and math.isnan(peak_frequency(signal, 1.0))
+    ):
+        return (NOISE_BAND + 1) * noise
+    # To cross again, noise must carry the signal back against the wave's own step from sample to
+    # sample. So the band can be narrower by that step, unless the water is still at times.
+    band = NOISE_BAND * noise
+    if not has_calm(some - mean, noise, _CALM_SAMPLES):
+        band = max(band - step, noise)
+    return float(np.clip(band, least, _MOST_HYSTERESIS * spread))
+
+
+def has_calm(deviations: Floats, noise: float, samples: int) -> bool:
+    """Whether some stretch of that many samples holds little but noise."""
+    blocks = deviations[: len(deviations) // samples * samples].reshape(-1, samples)
+    return bool((np.mean(blocks**2, axis=1) < 2 * noise * noise).any())
 
 
 def _without_wild_samples(signal: Signal) -> tuple[float, float]:

@@ -17,13 +17,12 @@ from .._base.signal import combined, in_memory, spans
 from .._store.parts import Columns
 from .._store.saving import save_record
 from .._store.source_tables import store_settings
-from ..estimate._diagnosis.diagnose import diagnose
 from ..estimate._diagnosis.findings import Diagnosis
 from ..hydro._loads import morison_force
 from ..kernels._backend import backend_name
-from ..signals._filters import LowPass
+from ._pipeline.diagnosis import diagnose_excerpt
 from ._pipeline.excerpt import excerpt
-from ._pipeline.settings import DEFAULT_SCREEN, Settings
+from ._pipeline.settings import Settings
 from ._pipeline.settled import SettledRecord, settle
 from ._pipeline.tables import make_tables
 
@@ -37,6 +36,9 @@ class Analysis:
     ``cd``, ``cm`` and their standard errors are those of ``fit``, the whole record's. ``settings``
     is what was asked for, and ``settled`` what was picked from the data. ``excerpt`` is a copy of
     the record, or of the liveliest 262,144 samples of a longer one.
+
+    ``cd_per_degree`` and ``cm_per_degree`` are how far each would move if the force were late by
+    one degree of the peak period. No error bar covers that.
     """
 
     def __init__(self, record: Record, member: Member, settings: Settings) -> None:
@@ -50,6 +52,7 @@ class Analysis:
         self.cm: float = self.fit.cm
         self.cd_stderr: float = self.fit.cd_stderr
         self.cm_stderr: float = self.fit.cm_stderr
+        self.cd_per_degree, self.cm_per_degree, _ = settled.whole.timing
         self.settings, self.settled = settings.described(), settled.choices()
 
     @functools.cached_property
@@ -70,16 +73,7 @@ class Analysis:
     @functools.cached_property
     def diagnosis(self) -> Diagnosis:
         """Why coefficients are negative, judged from the ``excerpt``."""
-        settings, chosen = self._settled.settings, self.settled["filter"]
-        found = diagnose(
-            self.excerpt,
-            self._given_member,
-            replace(settings, filter=chosen) if isinstance(chosen, LowPass) else settings,
-            (self.settled["lag"], self.settled["force_offset"]),
-            settings.solve,
-            settings.screen or DEFAULT_SCREEN,
-            settings.noise,
-        )
+        found = diagnose_excerpt(self.excerpt, self._given_member, self._settled)
         if found.samples < len(self._settled):
             start, stop = self.excerpt.time[[0, -1]]
             found.sentences.append(f"This rests on the stretch from {start:.10g} to {stop:.10g} s.")

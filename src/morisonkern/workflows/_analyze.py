@@ -40,6 +40,7 @@ def analyze(
     gauge_offset: float = 0.0,
     current: float = 0.0,
     mass: float = 0.0,
+    bridge: float | None = None,
     parameters: str | Iterable[str] = (),
     tables: Iterable[str] = TABLES,
     threads: int | None = None,
@@ -47,8 +48,13 @@ def analyze(
 ) -> Analysis:
     """Cd and Cm of a record: for all of it, each wave, each window and each interval.
 
-    A measured acceleration is used if there is one; else ``filter`` differentiates the velocity,
-    which is itself filtered for the drag term only if ``filter_velocity`` is set. ``ntime``,
+    A measured acceleration is used if there is one; else ``filter`` differentiates the velocity.
+    With no ``filter``, the force is used to tell flow from the meter's noise, and any such noise is
+    filtered out of both terms. With one, the velocity in the drag term is filtered only if
+    ``filter_velocity`` is set. Dropouts of up to ``bridge`` seconds are interpolated, and flagged;
+    by default that is 1/25 of a wave, and 0 bridges none.
+
+    ``ntime``,
     ``procedure``, ``screen`` and ``stride`` are ``two_point``'s, and ``window``, by default one
     wave, is ``sliding_fit``'s. ``method`` and ``weight_power`` are ``fit``'s, and ``level`` and
     ``hysteresis`` are ``split_waves``'s.
@@ -88,6 +94,7 @@ def analyze(
         "gauge_offset": gauge_offset,
         "current": current,
         "mass": mass,
+        "bridge": bridge,
         "parameters": parameters,
         "tables": tables,
         "backend": backend,

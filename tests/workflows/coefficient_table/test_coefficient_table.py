@@ -25,7 +25,9 @@ def plane(count=40_000, seed=0):
 
 def test_cells_hold_the_count_median_and_spread_of_their_rows():
     analysis = mk.analyze(storm(600), PILE, parameters=["kc", "regime"])
-    table = CoefficientTable.build(analysis, ["kc", "regime"], bins={"kc": [0, 10, 20, 90]})
+    table = CoefficientTable.build(
+        analysis, ["kc", "regime"], bins={"kc": [0, 10, 20, 90]}, statistic="median"
+    )
     rows = analysis.intervals[analysis.intervals["flags"] & Flag.EDGE == 0]
     cells = table.to_frame()
     assert len(cells) == 12
@@ -36,7 +38,7 @@ def test_cells_hold_the_count_median_and_spread_of_their_rows():
         expected = cd.count(), cd.median(), cd.quantile(0.75) - cd.quantile(0.25)
         assert (cell.cd_count, cell.cd, cell.cd_spread) == pytest.approx(expected)
     on_demand = CoefficientTable.build(
-        mk.analyze(storm(600), PILE), table.parameters, bins=table.edges
+        mk.analyze(storm(600), PILE), table.parameters, bins=table.edges, statistic="median"
     )
     pd.testing.assert_frame_equal(on_demand.to_frame(), cells)
 
@@ -78,7 +80,8 @@ def test_a_store_gives_the_table_of_its_analysis(tmp_path):
     )
     analysis = mk.analyze(mk.read(tmp_path / "a.csv"), PILE)
     ours, theirs = (
-        CoefficientTable.build(x, "phase", bins=6).to_frame() for x in (store, analysis)
+        CoefficientTable.build(x, "phase", bins=6, statistic="median").to_frame()
+        for x in (store, analysis)
     )
     pd.testing.assert_frame_equal(ours, theirs, rtol=0.03)
     assert ours.cd_count.tolist() == theirs.cd_count.tolist()

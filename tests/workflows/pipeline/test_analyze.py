@@ -183,7 +183,7 @@ def test_each_method_can_be_chosen(method):
 
 def test_methods_are_compared_in_one_call():
     table = mk.analyze(storm(1200), PILE).compare_methods()
-    assert len(table) == 8
+    assert len(table) == 12
     assert table.rmse["least_squares"] < 2 < table.rmse["moments"]
 
 

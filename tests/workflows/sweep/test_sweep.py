@@ -40,7 +40,8 @@ def test_cells_match_single_runs(backend, stride):
         "ntime": [3, 16],
     }
     grid |= {"procedure": ["endpoint", "integral"], "window": [40, None], "weight_power": [0, 2]}
-    dataset = mk.sweep(record, PILE, stride=stride, backend=backend, **grid)
+    with pytest.warns(mk.MorisonWarning, match="20 of 18000 samples are missing"):
+        dataset = mk.sweep(record, PILE, stride=stride, backend=backend, **grid)
     for picks in np.random.default_rng(0).integers(0, 2, (12, len(grid))):
         index = dict(zip(grid, picks, strict=True))
         chosen = {name: grid[name][i] for name, i in index.items()}

@@ -1,26 +1,23 @@
 """Why some two-point drag coefficients are negative, as far as a record can tell."""
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..._base import ranges
-from ..._base.checks import Bools, Floats
+from ..._base.checks import Bools, Floats, Ints
 from ..._base.member import Member
-from ..._base.record import Record
 from ...hydro._loads import morison_force
 from ...hydro._rigs.flow import Flow
-from ...hydro._rigs.reduce import reduce
-from ...hydro._rigs.rig import Rig
-from ...kernels import Screen, two_point
+from ...kernels import two_point
 from ...kernels._noise import force_noise, white_noise
 from ...signals._fftw import analytic
 from ...signals._filters import LowPass, highest_frequency, widest_low_pass
 from ...signals._spectrum import choose_low_pass
-from ...signals._waves import phase_of, split_waves
-from .._lag import Lag, estimate_lag
+from ...signals._waves import phase_of, wave_of
+from .._lag import Lag, search_lag
+from .._noise.findings import MeterNoise
 from .._per_wave import fit_waves
 from .._whole_record import WholeRecord
 from .findings import Diagnosis
@@ -30,65 +27,68 @@ from .sentences import describe
 # A cause is named when it removes this share of the misfit that noise cannot account for.
 _CONVINCING = 0.7
 _NOISE_BAND = 3.0
+# A misfit under this share of the force's standard deviation needs no cause.
+_NEGLIGIBLE = 0.003
 
 
 @np.errstate(all="ignore")
 def diagnose(
-    record: Record,
-    member: Member,
-    rig: Rig,
-    corrections: tuple[float, float],
+    base: Flow,
+    lighter: Flow | None,
+    waves: Ints,
+    phase: Floats,
     solve: dict[str, Any],
-    screen: Screen,
-    noise: float | None,
+    force_noise: float | None,
+    meter_noise: MeterNoise | None,
+    meter_share: float,
 ) -> Diagnosis:
-    """``solve`` holds two_point's ``ntime``, ``procedure`` and ``backend``.
+    """``lighter`` is the flow through ``lighter_filter``, and ``phase`` is that of each sample.
 
-    ``corrections`` are the lag and the force offset that are already allowed for.
+    ``solve`` holds two_point's ``ntime``, ``procedure`` and ``backend``. ``meter_noise`` has been
+    filtered from the flow, and what is left of any such noise causes ``meter_share`` of its misfit.
     """
-
-    applied_lag, offset = corrections
-
-    def corrected(flow: Flow, further: float = 0.0) -> Flow:
-        return flow.delayed(applied_lag + further).less_offset(offset)
-
-    as_measured = reduce(record, member, rig)
-    base = corrected(as_measured)
-    member, waves = base.member, split_waves(base.wave_signal[:])
+    member = base.member
     u, a, f = (np.asarray(x[:], np.float64) for x in base.arrays)
-    lag = estimate_lag(u, a, np.where(_mask(base), f, np.nan), member, record.dt)
+    fitted = [u, a, np.where(_mask(base), f, np.nan)]
+    lag = search_lag(fitted, member, base.dt, base.period, noise=meter_noise)
     flows = {"base": base}
     if math.isfinite(lag.seconds):
-        flows["lag"] = corrected(as_measured, lag.seconds)
-    if base.report is not None:
-        lighter = reduce(record, member, replace(rig, filter=_lighter(base)))
-        flows["filter"] = corrected(lighter)
+        flows["lag"] = base.delayed(lag.seconds)
+    if lighter is not None:
+        flows["filter"] = lighter
     shared = np.all([_mask(flow) for flow in flows.values()], axis=0)
     shared = shared if shared.sum() > 2 else _mask(base)
     residuals = {name: _residual(flow, shared) for name, flow in flows.items()}
-    sigma = _noise(base, shared) if noise is None else noise
 
     left = {name: _variance(residual[shared]) for name, residual in residuals.items()}
     left["varying"] = _left_by_varying(u, a, f, member, shared, waves)
     variance, scale = left.pop("base"), np.sqrt(_variance(f[shared]))
+    sigma = _noise(base, shared) if force_noise is None else force_noise
+    from_meter = np.sqrt(meter_share * variance)
+    if meter_share:
+        sigma = float(np.sqrt(np.minimum(sigma**2 + from_meter**2, variance)))
     excess = variance - sigma**2
     explained = {"lag": 0.0, "filter": 0.0, "varying": 0.0}
-    if excess > max(0.5 * sigma**2, (0.003 * scale) ** 2):
+    if excess > max(0.5 * sigma**2, (_NEGLIGIBLE * scale) ** 2):
         explained |= {
             k: float(np.clip(np.nan_to_num((variance - v) / excess), 0, 1)) for k, v in left.items()
         }
         cause = _cause(explained, lag)
     else:
         cause = "noise"
+    if cause in ("noise", "unknown") and meter_share > 0.5:
+        cause = "velocity_noise"
 
     if not lag.significant:
         flows.pop("lag", None)
     share, split = _split_negatives(flows, shared, sigma, solve)
     if cause == "noise" and not share > 0:
         cause = "none"
-    screened = two_point(u, a, f, member, screen=screen, waves=waves, **solve)
-    middle = np.arange(len(screened.cd)) + solve["ntime"] // 2
-    phase = np.where(shared, phase_of(waves, np.arange(len(f))), np.nan)
+    phase = np.where(shared, phase, np.nan)
+    terms = member.drag_factor * u * abs(u), member.inertia_factor * a, f
+    table, bins = by_phase(
+        terms, phase, wave_of(waves, np.arange(len(f))), meter_share, solve["backend"]
+    )
     result = Diagnosis(
         cause=cause if np.isfinite(variance / scale) else "unknown",
         negative_share=share,
@@ -97,10 +97,13 @@ def diagnose(
         noise=float(sigma / scale),
         misfit=float(np.sqrt(variance) / scale),
         lag=lag,
-        phase=by_phase(phase[middle], cd=screened.cd, cm=screened.cm),
+        phase=table,
         residual_harmonics=harmonics(phase, residuals["base"]) / scale,
         samples=len(f),
         sentences=[],
+        velocity_noise=float(from_meter / scale),
+        varies={"cd": bins.cd.varies, "cm": bins.cm.varies},
+        shares_cm=bins.shares_cm,
     )
     result.sentences.extend(describe(result, solve["ntime"]))
     return result
@@ -114,10 +117,12 @@ def _mask(flow: Flow) -> Bools:
     return ranges.to_mask(flow.usable, len(flow.u))
 
 
-def _lighter(flow: Flow) -> LowPass:
-    assert flow.report is not None
+def lighter_filter(flow: Flow) -> LowPass | None:
+    """One that passes more than the flow's own, if it has one."""
+    if flow.filter is None:
+        return None
     natural = choose_low_pass(flow.wave_signal, flow.dt).cutoff
-    cutoff = max(2 * highest_frequency(flow.report.filter), natural)
+    cutoff = max(2 * highest_frequency(flow.filter), natural)
     return widest_low_pass(cutoff, flow.dt, len(flow.u))
 
 
@@ -130,7 +135,7 @@ def _residual(flow: Flow, usable: Bools) -> Floats:
 def _noise(flow: Flow, usable: Bools) -> float:
     """White noise in the residual, and the velocity's noise as the derivative passes it."""
     sigma = force_noise(flow.arrays, flow.member)
-    chosen = flow.report.filter if flow.report else None
+    chosen = flow.filter
     if flow.acceleration_source == "differentiated" and isinstance(chosen, LowPass):
         cm = WholeRecord(flow.arrays, flow.member, ranges.runs(usable)).fit().cm
         gain = np.linalg.norm(chosen.taps(flow.dt, 1)) * flow.member.inertia_factor
@@ -139,7 +144,7 @@ def _noise(flow: Flow, usable: Bools) -> float:
 
 
 def _left_by_varying(
-    u: Floats, a: Floats, f: Floats, member: Member, usable: Bools, waves: Any
+    u: Floats, a: Floats, f: Floats, member: Member, usable: Bools, waves: Ints
 ) -> float:
     """The residual variance once coefficients may vary with phase, or else from wave to wave."""
     waves = waves[~ranges.touches(ranges.runs(~usable), waves[:, 0], waves[:, 1])]

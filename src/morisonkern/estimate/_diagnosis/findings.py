@@ -1,6 +1,6 @@
 """What a diagnosis found."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..._base.checks import Floats
 from .._lag import Lag
@@ -10,11 +10,14 @@ from .._lag import Lag
 class Diagnosis:
     """``str()`` of it is the ``sentences``.
 
-    ``cause`` is "none", "noise", "lag", "filter", "varying" or "unknown". ``split`` divides the
-    negative Cd, by share, among "noise", "lag", "filter" and "unexplained". ``explained`` is how
-    much of the misfit beyond noise each of "lag", "filter" and "varying" removes. ``noise`` and
-    ``misfit`` are rms values over the force's standard deviation, as are the amplitudes in
-    ``residual_harmonics``, which start at the first. ``phase`` holds columns of a table.
+    ``cause`` is "none", "noise", "velocity_noise", "lag", "filter", "varying" or "unknown".
+    ``split`` divides the negative Cd, by share, among "noise", "lag", "filter" and "unexplained".
+    ``explained`` is how much of the misfit beyond noise each of "lag", "filter" and "varying"
+    removes. ``noise``, its part ``velocity_noise``, and ``misfit`` are rms values over the force's
+    standard deviation, as are the amplitudes in ``residual_harmonics``, which start at the first.
+
+    ``phase`` holds columns of least-squares fits by wave phase. ``varies`` says whether "cd" and
+    "cm" differ significantly among them, and ``shares_cm`` that regular waves allowed only one Cm.
     """
 
     cause: str
@@ -28,6 +31,9 @@ class Diagnosis:
     residual_harmonics: Floats
     samples: int
     sentences: list[str]
+    velocity_noise: float = 0.0
+    varies: dict[str, bool] = field(default_factory=dict)
+    shares_cm: bool = False
 
     def __str__(self) -> str:
         return "\n".join(self.sentences)

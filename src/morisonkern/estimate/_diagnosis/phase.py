@@ -2,22 +2,39 @@
 
 import numpy as np
 
-from ..._base.checks import Floats
+from ..._base.checks import Floats, Ints
+from .._binned.solve import BinnedFit, fit_bins
+from .._binned.sums import BinSums
 
-_BINS = 12
+_BINS = 24
 _HARMONICS = 5
+_FEWEST_SAMPLES = 10
 
 
-def by_phase(phase: Floats, **columns: Floats) -> dict[str, Floats]:
-    """Each column's count, median and quartiles in each bin."""
+def by_phase(
+    terms: tuple[Floats, Floats, Floats],
+    phase: Floats,
+    waves: Ints,
+    noise_share: float,
+    backend: str | None,
+) -> tuple[dict[str, Floats], BinnedFit]:
+    """Columns of the fit in each bin. Samples whose phase is NaN are left out."""
+    known = np.isfinite(phase)
+    bins = np.minimum(phase[known] * _BINS, _BINS - 1).astype(np.int64)
+    x, y, f = (values[known] for values in terms)
+    sums = BinSums.of(
+        (x, y, f), bins, waves[known], phase[known] * _BINS - bins, noise_share, backend
+    )
+    fit = fit_bins(sums, True, _FEWEST_SAMPLES, (sums.cells + np.array([[-1], [1]])) % _BINS)
     table: dict[str, Floats] = {"phase": (np.arange(_BINS) + 0.5) / _BINS}
-    bins = np.floor(phase * _BINS)
-    for name, values in columns.items():
-        groups = [values[(bins == i) & np.isfinite(values)] for i in range(_BINS)]
-        quartiles = [np.quantile(g, [0.25, 0.5, 0.75]) if len(g) else [np.nan] * 3 for g in groups]
-        table[f"{name}_low"], table[name], table[f"{name}_high"] = np.transpose(quartiles)
-        table[f"{name}_count"] = np.array([len(group) for group in groups])
-    return table
+    for name, binned in (("cd", fit.cd), ("cm", fit.cm)):
+        columns = np.full((4, _BINS), np.nan)
+        columns[:, sums.cells] = binned.values, binned.raw, binned.stderr, fit.counts
+        table[name], table[f"{name}_raw"], table[f"{name}_stderr"], counts = columns
+        table[f"{name}_low"] = table[name] - 1.96 * table[f"{name}_stderr"]
+        table[f"{name}_high"] = table[name] + 1.96 * table[f"{name}_stderr"]
+        table[f"{name}_count"] = np.where(np.isnan(table[name]), 0, counts).astype(np.int64)
+    return table, fit
 
 
 def harmonics(phase: Floats, values: Floats) -> Floats:

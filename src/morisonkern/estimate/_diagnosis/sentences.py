@@ -1,7 +1,7 @@
 """A diagnosis in plain words."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -18,36 +18,61 @@ def describe(found: Diagnosis, ntime: int) -> Iterator[str]:
         )
     yield _verdict(found)
     yield _lag(found)
-    for name in ("cd", "cm"):
-        centre = found.phase[name]
-        if np.isfinite(centre).any():
-            spread = np.nanmedian(found.phase[f"{name}_high"] - found.phase[f"{name}_low"])
-            low, high = np.nanargmin(centre), np.nanargmax(centre)
-            yield (
-                f"Over the wave, the median {name.title()} runs from {centre[low]:.2f} at "
-                f"{360 * found.phase['phase'][low]:.0f}° to {centre[high]:.2f} at "
-                f"{360 * found.phase['phase'][high]:.0f}°, with an interquartile range of "
-                f"{spread:.2f} at a typical phase."
-            )
+    yield from _by_phase(found)
     if np.isfinite(found.residual_harmonics).all():
         sizes = ", ".join(f"{size:.1%}" for size in found.residual_harmonics)
         yield f"Harmonics 1 to 5 of the residual are {sizes} of the force's standard deviation."
+
+
+def dependence_sentences(varies: Mapping[str, bool], shares_cm: bool, parameters: str) -> list[str]:
+    varying = [name.title() for name, does in varies.items() if does]
+    if varying:
+        verb = "depends" if len(varying) == 1 else "depend"
+        sentences = [f"{' and '.join(varying)} {verb} significantly on {parameters}."]
+    else:
+        sentences = [f"Neither Cd nor Cm depends significantly on {parameters}."]
+    if shares_cm:
+        sentences.append("The waves are regular, so only Cd could vary: all bins share one Cm.")
+    return sentences
+
+
+def _by_phase(found: Diagnosis) -> Iterator[str]:
+    if np.isnan(found.phase["cd_stderr"]).all() and np.isnan(found.phase["cm_stderr"]).all():
+        return
+    yield " ".join(dependence_sentences(found.varies, found.shares_cm, "the wave's phase"))
+    for name, varies in found.varies.items():
+        values, degrees = found.phase[name], 360 * found.phase["phase"]
+        if varies and np.isfinite(values).any():
+            low, high = np.nanargmin(values), np.nanargmax(values)
+            yield (
+                f"{name.title()} runs from {values[low]:.2f} at {degrees[low]:.0f}° to "
+                f"{values[high]:.2f} at {degrees[high]:.0f}°."
+            )
 
 
 def _negatives(found: Diagnosis, ntime: int) -> str:
     if math.isnan(found.negative_share):
         return f"No two-point system can be solved at ntime {ntime}."
     if found.negative_share == 0:
-        return f"No two-point Cd is negative at ntime {ntime}."
-    split = found.split
-    by_lag = f"{split['lag']:.0%} go once the lag is corrected"
-    by_lag = by_lag if found.lag.significant else "none are put down to a lag, as none is proven"
-    return (
-        f"{100 * found.negative_share:.2g}% of the unscreened two-point Cd are negative at ntime "
-        f"{ntime}. Of those, {split['noise']:.0%} are within noise or ill-conditioning, "
-        f"{by_lag}, {split['filter']:.0%} go with a lighter "
-        f"filter, and {split['unexplained']:.0%} are unexplained."
+        return f"No instantaneous two-point Cd is negative at ntime {ntime}."
+    opening = (
+        f"{100 * found.negative_share:.2g}% of the instantaneous two-point Cd are negative at "
+        f"ntime {ntime}."
     )
+    if found.split["noise"] >= 0.995:
+        return f"{opening} Noise explains all of them."
+    causes = {
+        "noise": "noise explains",
+        "lag": "the lag explains",
+        "filter": "the filter explains",
+        "unexplained": "nothing found explains",
+    }
+    parts = [
+        f"{words} {found.split[key]:.0%}"
+        for key, words in causes.items()
+        if found.split[key] >= 0.005
+    ]
+    return f"{opening} Of those, {', and '.join(parts)}."
 
 
 def _verdict(found: Diagnosis) -> str:
@@ -55,6 +80,10 @@ def _verdict(found: Diagnosis) -> str:
     return {
         "none": "Constant coefficients fit to within the noise.",
         "noise": "The cause is noise: a longer ntime, or a sliding fit, will reduce it.",
+        "velocity_noise": (
+            f"The cause is noise at the flow meter, which leaves {found.velocity_noise:.1%} of the "
+            "force's standard deviation. Use windows, waves or a table, and not single intervals."
+        ),
         "lag": (
             f"The cause is a lag: correcting it removes {lag} of the misfit beyond noise. "
             "Set lag to 'auto' to apply it."

@@ -1,27 +1,24 @@
 """Warnings about when a coefficient means less than it seems to. Each quotes its limit."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from ..._base import ranges
-from ..._base.checks import Floats, Ints
 from ..._base.errors import counted
 from ..._base.flags import Flag
-from ..._base.signal import Signal
-from ...hydro._dispersion import (
-    breaking_height,
-    breaking_warning,
-    diffraction_warning,
-    solve_dispersion,
-)
 from ...hydro._rigs.flow import Flow
-from ...kernels._segments import extremes
+from .._lag import Lag
+from .._noise.findings import MeterNoise
 from .._result import DEAN_HIGH, DEAN_LOW, Fit
+from .sentences import lag_text
+from .slips import slip_warnings
 
-_FEWEST_WAVES = 5
-_LEAST_KC = 2.0
-_LEAST_R_SQUARED = 0.8
+_LEAST_R_SQUARED, _UNRELATED = 0.8, 0.3
+_LARGEST_BIAS = 0.01
+# Shares of the velocity's variance: a little over white noise of 20%, and turbulence of 10%.
+_MOST_NOISE_REMOVED, _MOST_NOISE_IN_BAND = 0.05, 0.0055
 _LEAST_VARIANCE_KEPT = 0.95
 _LARGEST_OFFSET = 0.05
 
@@ -47,16 +44,68 @@ def fit_warnings(fit: Fit, method: str) -> Iterator[str]:
             f"Dean's ratio is {fit.dean_ratio:.3g}, over {DEAN_HIGH:g}: drag dominates, so do not "
             "trust Cm."
         )
-    trusted = [c for c, ok in ((fit.cd, fit.cd_identifiable), (fit.cm, fit.cm_identifiable)) if ok]
-    if trusted and max(trusted) < 0:
+
+
+def relation_warnings(fit: Fit, explained: float, flow: Flow, mass: float) -> Iterator[str]:
+    """``explained`` is the share of the force that any Cd and Cm could explain."""
+    is_steady = bool(fit.flags & Flag.DRAG_ONLY)
+    if explained < _UNRELATED and not is_steady:
         yield (
-            "The coefficients that the record determines are under 0: the force looks "
-            "sign-reversed against the flow. If it is, scale the force by -1."
+            f"The force is hardly related to the flow: Morison's equation fits poorly, explaining "
+            f"{explained:.0%} of it, under {_UNRELATED:.0%}. Cd and Cm mean nothing. Check that "
+            "the channels are the right ones, from the same run and on the same clock."
         )
-    if fit.r_squared < _LEAST_R_SQUARED:
+        return
+    yield from slip_warnings(fit, flow, mass)
+    if fit.r_squared < _LEAST_R_SQUARED and not is_steady:
         yield (
             f"R² is {fit.r_squared:.2f}, under {_LEAST_R_SQUARED}: Morison's equation fits poorly. "
             "Check the channels, their timing, and the diagnosis."
+        )
+
+
+def lag_warning(lag: Lag, fit: Fit) -> Iterator[str]:
+    """For a lag that is left in the flow that was fitted."""
+    pairs = (lag.cd, fit.cd, fit.cd_stderr), (lag.cm, fit.cm, fit.cm_stderr)
+    matters = any(
+        abs(new - old) > max(_LARGEST_BIAS * abs(new), error) for new, old, error in pairs
+    )
+    if lag.significant and matters:
+        yield (
+            f"The force is {lag_text(lag)}, and that was not corrected. Corrected, Cd would be "
+            f"{lag.cd:.3g} and Cm {lag.cm:.3g}. Set lag to 'auto' to apply it."
+        )
+
+
+def noise_warnings(noise: MeterNoise, is_filtered: bool, bias: float) -> Iterator[str]:
+    """``bias`` is the relative one that the noise leaves in the coefficients."""
+    if not is_filtered and bias > _LARGEST_BIAS:
+        yield (
+            f"Noise in the velocity moves a coefficient by about {bias:.0%} with this filter, over "
+            f"the limit of {_LARGEST_BIAS:.0%}. The error bars allow for that. Leave the filter "
+            "unset to have the noise removed."
+        )
+    elif noise.in_band > _MOST_NOISE_IN_BAND or noise.removed > _MOST_NOISE_REMOVED:
+        yield (
+            f"The velocity is very noisy. The force does not feel {math.sqrt(noise.removed):.0%} "
+            f"of its standard deviation above the waves, and about {math.sqrt(noise.in_band):.0%} "
+            f"among them; the limits are {math.sqrt(_MOST_NOISE_REMOVED):.0%} and "
+            f"{math.sqrt(_MOST_NOISE_IN_BAND):.0%}. The error bars of Cd and Cm allow for that, "
+            "but the waves, windows and intervals read low."
+        )
+
+
+def gap_warnings(flow: Flow, waves_lost: int) -> Iterator[str]:
+    missing = ranges.size(flow.gaps)
+    if missing > abs(round(flow.lag / flow.dt)):
+        lost = f" They cost about {counted(waves_lost, 'wave')}." if waves_lost else ""
+        yield (
+            f"{missing} of {len(flow)} samples are missing or not finite, and were left out.{lost}"
+        )
+    if len(flow.edges) and ranges.touches(flow.spoilt, *flow.usable.T).any():
+        yield (
+            "Over 80% of the record is within half the filter's reach of an end or a gap, so "
+            "those samples were fitted too. A wider transition would shorten the reach."
         )
 
 
@@ -68,92 +117,9 @@ def offset_warning(offset: float, error: float, force_rms: float) -> Iterator[st
         )
 
 
-def flow_warnings(flow: Flow, fit: Fit) -> Iterator[str]:
-    length, missing = len(flow.u), ranges.size(flow.gaps)
-    if missing > abs(round(flow.lag / flow.dt)):
-        yield f"{missing} of {length} samples are missing or not finite, and were left out."
-    if len(flow.edges) and ranges.touches(flow.spoilt, *flow.usable.T).any():
-        yield (
-            "Over 80% of the record is within half the filter's reach of an end or a gap, so "
-            "those samples were fitted too. A wider transition would shorten the reach."
-        )
+def filter_warning(flow: Flow, fit: Fit) -> Iterator[str]:
     if flow.report and flow.report.variance_kept < _LEAST_VARIANCE_KEPT and np.isfinite(fit.cm):
         yield (
             f"The filter keeps {flow.report.variance_kept:.0%} of the variance, under "
             f"{_LEAST_VARIANCE_KEPT:.0%}: it may be too heavy, or the channel very noisy."
         )
-
-
-@np.errstate(all="ignore")
-def wave_warnings(flow: Flow, waves: dict[str, Floats], depth: float | None) -> Iterator[str]:
-    count = len(waves["kc"])
-    if count < _FEWEST_WAVES:
-        yield (
-            f"The record has {counted(count, 'whole wave')}, under {_FEWEST_WAVES}: "
-            "too few for steady coefficients or error bars."
-        )
-    known = np.flatnonzero(np.isfinite(waves["kc"]))
-    if len(known) == 0:
-        return
-    largest = known[np.argsort(waves["kc"][known])[2 * len(known) // 3 :]]
-    if (kc := waves["kc"][largest].mean()) < _LEAST_KC:
-        yield (
-            f"KC is {kc:.2g} in the larger waves, under {_LEAST_KC:g}: the flow does not separate, "
-            "Morison's drag does not apply, and Cd is meaningless."
-        )
-    if flow.elevation is not None:
-        water = depth or np.inf
-        k = solve_dispersion(2 * np.pi / waves["period"], water, 0, flow.member.fluid.gravity)
-        # A short wave that rides on a long one can look steep, so only the larger ones count.
-        steepness = np.nan_to_num(waves["height"] / breaking_height(k, water))
-        steepest = largest[np.argmax(steepness[largest])]
-        limits = (
-            diffraction_warning(flow.member.diameter, float(np.median(2 * np.pi / k[largest]))),
-            breaking_warning(waves["height"][steepest], k[steepest], water),
-        )
-        yield from filter(None, limits)
-
-
-def channel_warnings(name: str, signal: Signal, period: int, backend: str | None) -> Iterator[str]:
-    """Clipping, flat lines and wild samples. ``period`` is a wave's length in samples."""
-    size = max(16, period // 2)
-    blocks = np.minimum(np.arange(0, len(signal), size)[:, None] + np.array([0, size]), len(signal))
-    low, high = extremes(signal, blocks, backend, skip_gaps=True)
-    present = low <= high
-    if not present.any():
-        yield f"The {name} channel has no values."
-        return
-    flat = (low == high) & (blocks[:, 1] - blocks[:, 0] == size)
-    if low[present].min() == high[present].max():
-        yield f"The {name} channel is constant."
-        return
-    if flat.any():
-        yield (
-            f"The {name} channel is flat-lined: it holds one value for over {size} samples, "
-            f"from about sample {blocks[flat][0, 0]}, and for {flat.mean():.1%} of the record."
-        )
-    swing = np.quantile((high - low)[present], 0.9, method="lower")
-    wild = present & (high - low > 50 * swing) & (swing > 0)
-    if wild.any():
-        yield (
-            f"The {name} channel jumps by {(high - low)[wild].max():.4g} near sample "
-            f"{blocks[wild][0, 0]}, over 50 times its usual swing. Name the logger's sentinel, or "
-            "despike."
-        )
-    for ends, sign in ((high, 1), (low, -1)):
-        limit = sign * (sign * ends[present]).max()
-        if _is_clipped(signal, blocks[ends == limit][:64], limit):
-            yield f"The {name} channel looks clipped at {limit:.6g}, for 3 samples or more."
-
-
-def _is_clipped(signal: Signal, blocks: Ints, limit: float) -> bool:
-    """A quantised peak has a flat top too, but spends nearly as long on the next level."""
-    values = np.concatenate([signal[start:stop] for start, stop in blocks.tolist()])
-    at_limit = values == limit
-    others = values[~at_limit & np.isfinite(values)]
-    if len(others) == 0 or np.diff(ranges.runs(at_limit)).max() < 3:
-        return False
-    distance = abs(others - limit)
-    next_level = np.count_nonzero(distance == distance.min())
-    step = np.diff(np.unique(others)).min(initial=np.inf)
-    return bool(at_limit.sum() > 4 * next_level or distance.min() > 4 * step)

@@ -8,9 +8,11 @@ import numpy as np
 from ..._base import ranges
 from ..._base.checks import Floats, Ints
 from ..._base.member import Member
+from ..._base.record import Record
 from ..._base.signal import Keeper, Signal, combined, in_memory
 from ...kernels._segments import find_gaps, survey
 from ...signals._differentiate import FilterReport
+from ...signals._filters import Filter
 from ...signals._shift import SHIFT_REACH, delayed
 
 
@@ -22,6 +24,9 @@ class Flow:
     filters look, and ``holes`` are the gaps in what they filtered. ``f`` is the ``measured_force``
     and the ``rig_force``, which takes off the rig's own inertia, less the ``force_offset``. The
     kinematics have been delayed by ``lag`` seconds.
+
+    ``record`` holds the channels, with the dropouts at ``bridged`` interpolated. ``period`` is the
+    dominant wave's, in seconds, or NaN.
     """
 
     u: Signal
@@ -32,14 +37,18 @@ class Flow:
     elevation: Signal | None
     vertical_velocity: Signal | None
     lift: Signal | None
+    record: Record
     member: Member
     dt: float
+    period: float
+    bridged: Ints
     acceleration_source: str
     velocity_filtered: bool
     over_span: bool = False
     rig_force: Signal | None = None
     reach: int = 0
     holes: Ints = field(default_factory=ranges.empty)
+    filter: Filter | None = None
     report: FilterReport | None = None
     lag: float = 0.0
     force_offset: float = 0.0
@@ -87,6 +96,10 @@ class Flow:
         inner = ranges.complement(ranges.union(self.gaps, self.spoilt), len(self))
         return inner if 5 * ranges.size(inner) >= ranges.size(finite) else finite
 
+    @property
+    def is_from_theory(self) -> bool:
+        return self.acceleration_source == "linear wave theory"
+
     def less_offset(self, offset: float, keep: Keeper = in_memory) -> "Flow":
         if offset == 0:
             return self
@@ -131,5 +144,6 @@ class Flow:
             rig_force=rig_force,
             reach=self.reach + (SHIFT_REACH if abs(shift - whole) > 1e-9 else 0),
             holes=ranges.union(np.clip(np.concatenate((holes, outside)) + whole, 0, length)),
+            bridged=ranges.union(self.bridged, np.clip(self.bridged + whole, 0, length)),
             lag=self.lag + lag,
         )

@@ -1,17 +1,21 @@
 """Reduces a record from any rig to the flow past the member, and its force."""
 
+import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._base import checks
-from ..._base.checks import Floats
+from ..._base.checks import Floats, Ints
 from ..._base.member import Member, spanning
 from ..._base.record import Record
 from ..._base.signal import Computed, Keeper, Signal, combined, in_memory
 from ...kernels._segments import find_gaps
 from ...signals._differentiate import Filtered, filtered
 from ...signals._filters import Filter, LowPass, highest_frequency, widest_low_pass
+from ...signals._spectrum import shared_peak
+from .dropouts import longest_dropout, without_dropouts
 from .flow import Flow
 from .from_elevation import WaveField, guard_filter
 from .rig import Rig
@@ -30,22 +34,30 @@ def reduce(
         )
     if len(record) == 0:
         raise ValueError("the record has no samples")
-    uses_theory = rig.uses_theory(record)
-    work = _Reduction(record, member, rig, keep)
-    work.warnings += check_units(record, member, uses_theory)
-    flow = work.from_theory() if uses_theory else work.measured()
-    if work.filters:
-        flow.reach = max(flow.reach, *(result.reach for result in work.filters))
-        flow.holes = find_gaps(*(result.signal for result in work.filters))
-        flow.report = work.filters[0].report() if report else None
-        work.warnings += sorted({result.warning for result in work.filters if result.warning})
-    elif rig.filter is not None:
-        work.warnings.append(
-            "The filter was not used, since the acceleration is measured. "
-            "To differentiate the velocity instead, read the record with acceleration 'none'."
-        )
-    flow.warnings = tuple(work.warnings)
+    unit_warnings = tuple(check_units(record, member, rig.uses_theory(record)))
+    period = _wave_period(record, rig)
+    record, bridged = without_dropouts(record, longest_dropout(rig.bridge, period, record.dt), keep)
+    flow = _Reduction(record, member, rig, keep, period, bridged).run(report)
+    flow.warnings = unit_warnings + flow.warnings
     return flow
+
+
+def smoothed(flow: Flow, rig: Rig, low_pass: LowPass, keep: Keeper) -> Flow:
+    """The measured flow made afresh, with all of its kinematics through ``low_pass``."""
+    rig = replace(rig, filter=low_pass, filter_velocity=True)
+    work = _Reduction(flow.record, flow.member, rig, keep, flow.period, flow.bridged)
+    work.filters_acceleration = True
+    return replace(work.run(report=True), warnings=flow.warnings)
+
+
+def _wave_period(record: Record, rig: Rig) -> float:
+    names = ["velocity", "elevation", "body_velocity", "body_displacement"]
+    for name in names[1:] if rig.uses_theory(record) else names:
+        if name in record.channels:
+            frequency = shared_peak(record.channels[name], record.channels["force"], record.dt)
+            if frequency > 0:
+                return 1 / frequency
+    return math.nan
 
 
 class _BodyMotion(NamedTuple):
@@ -56,10 +68,30 @@ class _BodyMotion(NamedTuple):
 class _Reduction:
     """Builds a Flow, noting each filter and warning on the way."""
 
-    def __init__(self, record: Record, member: Member, rig: Rig, keep: Keeper) -> None:
+    def __init__(
+        self, record: Record, member: Member, rig: Rig, keep: Keeper, period: float, bridged: Ints
+    ) -> None:
         self.record, self.member, self.rig, self.keep = record, member, rig, keep
         self.warnings: list[str] = []
         self.filters: list[Filtered] = []
+        self.period, self.bridged = period, bridged
+        self.filters_acceleration = False
+
+    def run(self, report: bool) -> Flow:
+        flow = self.from_theory() if self.rig.uses_theory(self.record) else self.measured()
+        if self.filters:
+            flow.reach = max(flow.reach, *(result.reach for result in self.filters))
+            flow.holes = find_gaps(*(result.signal for result in self.filters))
+            flow.report = self.filters[0].report() if report else None
+            flow.filter = self.filters[0].filter
+            self.warnings += sorted({result.warning for result in self.filters if result.warning})
+        elif self.rig.filter is not None:
+            self.warnings.append(
+                "The filter was not used, since the acceleration is measured. "
+                "To differentiate the velocity instead, read the record with acceleration 'none'."
+            )
+        flow.warnings = tuple(self.warnings)
+        return flow
 
     def filtered(self, signal: Signal, default: Filter | None = None) -> Filtered:
         # All channels go through the first one's filter, so that none fades against another.
@@ -70,9 +102,15 @@ class _Reduction:
     def pair(self, velocity: Signal, acceleration: Signal | None) -> tuple[Signal, Signal]:
         smooth = self.rig.filter_velocity
         if acceleration is not None:
-            return self.filtered(velocity).derivative(0) if smooth else velocity, acceleration
+            velocity = self.filtered(velocity).derivative(0) if smooth else velocity
+            return velocity, self.as_measured(acceleration)
         result = self.filtered(velocity)
         return result.derivative(0) if smooth else velocity, result.derivative(1)
+
+    def as_measured(self, acceleration: Signal) -> Signal:
+        return (
+            self.filtered(acceleration).derivative(0) if self.filters_acceleration else acceleration
+        )
 
     def body(self) -> _BodyMotion | None:
         record = self.record
@@ -82,7 +120,9 @@ class _Reduction:
         elif record.body_displacement is not None:
             result = self.filtered(record.body_displacement)
             velocity = result.derivative(1)
-            acceleration = result.derivative(2) if acceleration is None else acceleration
+            acceleration = (
+                result.derivative(2) if acceleration is None else self.as_measured(acceleration)
+            )
         elif self.rig.mass or acceleration is not None:
             name = "mass" if self.rig.mass else "body_acceleration"
             raise ValueError(f"{name} needs a body_velocity or body_displacement channel")
@@ -112,7 +152,10 @@ class _Reduction:
             rig_force=rig_force,
             lift=None if record.lift is None else self.load(record.lift),
             member=self.member,
+            record=record,
             dt=record.dt,
+            period=self.period,
+            bridged=self.bridged,
             **kinematics,
         )
 
@@ -128,14 +171,19 @@ class _Reduction:
         if body is not None:
             u = combined(np.subtract, u, body.velocity)
             a = combined(np.subtract, a, body.acceleration)
-        elif record.velocity is None:
+        elif record.velocity is None and not current:
             raise ValueError(
-                "the record needs a velocity, an elevation with a depth, or a body_velocity; "
-                f"it has {', '.join(record.channels)}. {' '.join(record.notes)}".strip()
+                "the record needs a velocity, an elevation with a depth, a body_velocity or a "
+                f"current; it has {', '.join(record.channels)}. {' '.join(record.notes)}".strip()
             )
         u, a = self.keep(u), self.keep(a)
         given = record.body_acceleration if record.velocity is None else record.acceleration
-        from_displacement = record.velocity is None and record.body_velocity is None
+        from_displacement = (
+            record.velocity is None and record.body_velocity is None and body is not None
+        )
+        source = "differentiated" if given is None else "measured"
+        if record.velocity is None and body is None:
+            source = "none"
         return self.flow(
             body,
             u=u,
@@ -143,7 +191,7 @@ class _Reduction:
             velocity=u,
             elevation=record.elevation,
             vertical_velocity=record.vertical_velocity,
-            acceleration_source="differentiated" if given is None else "measured",
+            acceleration_source=source,
             velocity_filtered=self.rig.filter_velocity or from_displacement,
         )
 

@@ -67,6 +67,13 @@ class Rig:
         per_sensor=True,
     )
 
+    bridge: float | None = option(
+        None,
+        optional(lambda name, value: checks.non_negative(name, 0 if value is False else value)),
+        "The longest dropout to bridge, in seconds; 0 for none.  [default: 1/25 of a wave]",
+        kind=float,
+    )
+
     def __post_init__(self) -> None:
         check_options(self)
         if self.span is not None and self.depth is not None:

@@ -1,7 +1,7 @@
 """The Numba back end: the functions of the C++ module, with the same arguments."""
 
 from .brackets import force_errors, gather_brackets
-from .segments import count_flags, segment_extremes, segment_fit
+from .segments import bin_sums, count_flags, segment_extremes, segment_fit
 from .sliding import sliding_fit
 from .stream import Stream
 from .sums import moving_sum
@@ -9,6 +9,7 @@ from .two_point import two_point
 
 __all__ = [
     "Stream",
+    "bin_sums",
     "count_flags",
     "force_errors",
     "gather_brackets",

@@ -172,3 +172,20 @@ def _count_flags(flags: FlagBits, bounds: Ints, out: Ints, begin: int, end: int)
 
 def count_flags(flags: FlagBits, bounds: Ints, out: Ints, threads: int) -> None:
     share(partial(_count_flags, flags, bounds, out), len(bounds), len(flags), threads)
+
+
+@kernel
+def bin_sums(x: Floats, y: Floats, f: Floats, bins: Ints, out: Floats) -> None:
+    for i in range(len(bins)):
+        if bins[i] >= 0:
+            terms = (
+                1.0,
+                x[i] * x[i],
+                x[i] * y[i],
+                y[i] * y[i],
+                x[i] * f[i],
+                y[i] * f[i],
+                f[i] * f[i],
+            )
+            for k, term in enumerate(terms):
+                out[bins[i], k] += term

@@ -1,6 +1,6 @@
 """Forces from a coefficient table, and whether they beat constant coefficients."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
@@ -12,7 +12,6 @@ from ..._base.flags import Flag
 from ..._base.member import Member
 from ..._base.record import Record, with_channels
 from ..._base.signal import in_memory
-from ..._store.parts import Columns
 from ...estimate._whole_record import WholeRecord
 from ...hydro._loads import morison_force
 from ...hydro._parameters import PARAMETERS, resolve
@@ -22,8 +21,10 @@ from .._pipeline.parameter_columns import ParameterColumns
 from .._pipeline.settings import Settings, sorted_keywords
 from .._pipeline.settled import SettledRecord, settle
 from .._pipeline.tables import wave_rows
-from .result_rows import parameter_names, row_batches
-from .table import Bins, CoefficientTable
+from .gather import Bins, gather
+from .result_rows import parameter_names
+from .samples import parameters_at
+from .table import CoefficientTable, lookup_for_force, table_of
 
 _RIG = (*(setting.name for setting in fields(Rig)), "level", "hysteresis", "backend")
 _LEAST_GAIN = 0.05
@@ -96,8 +97,12 @@ def _predicted(table: CoefficientTable, settled: SettledRecord) -> Prediction:
     _check_kinematic(table.parameters, settled)
     flow = settled.flow
     quantities = ParameterColumns(settled, wave_rows(settled, slice(None)))
-    samples = np.arange(len(settled), dtype=np.float64)
-    cd, cm, flags = table.lookup(**quantities.at(table.parameters, samples, np.nan, np.nan))
+    if table.statistic == "median":
+        positions = np.arange(len(settled), dtype=np.float64)
+        parameters = quantities.at(table.parameters, positions, np.nan, np.nan)
+    else:
+        parameters = parameters_at(settled, quantities, table.parameters, 0, len(settled))
+    cd, cm, flags = lookup_for_force(table, parameters)
     # A coefficient that was solved for alone carries the whole force.
     force = morison_force(flow.u[:], flow.a[:], flow.member, np.nan_to_num(cd), np.nan_to_num(cm))
     flags[~np.isfinite(force)] |= Flag.NONFINITE.value
@@ -114,6 +119,7 @@ def score_table(
     table: str = "intervals",
     min_count: int = 10,
     train: float = 0.5,
+    statistic: str | None = None,
 ) -> TableScore:
     """Build a table, and fit constants, on the first ``train`` of the waves; test on the rest.
 
@@ -133,14 +139,9 @@ def score_table(
             "windows": settled.window / 2,
             "waves": 0,
         }
-        batches = row_batches(analysis, table, [*names, "time"])
-        end = settled.start + flow.dt * (usable.waves[fitted, 0] - reach[table] - 0.25)
-
-        def training() -> Iterator[Columns]:
-            for rows in batches():
-                yield {name: values[rows["time"] < end] for name, values in rows.items()}
-
-        by = CoefficientTable._from_batches(training, names, bins, min_count)
+        last = usable.waves[fitted, 0] - reach[checks.one_of("table", table, reach)] - 0.25
+        end = settled.start + flow.dt * last
+        by = table_of(gather(analysis, names, bins, table, statistic, end), min_count)
 
     at, wave = ranges.members(usable.waves[fitted:])
     u, a, f = (np.asarray(x[:], np.float64)[at] for x in flow.arrays)

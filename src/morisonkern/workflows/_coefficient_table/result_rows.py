@@ -25,13 +25,17 @@ def parameter_names(by: str | Iterable[str]) -> list[str]:
     return names
 
 
+def opened(results: object) -> object:
+    return open_results(results) if isinstance(results, str | os.PathLike) else results
+
+
 def row_batches(results: object, table: str, names: list[str]) -> Callable[[], Iterable[Columns]]:
     """A function that goes through the rows afresh at each call."""
     checks.one_of("table", table, TABLES)
     wanted = list(dict.fromkeys((*_COMMON, *names)))
     if isinstance(results, Analysis):
         return lambda: _of_analysis(results, table, wanted)
-    store = open_results(results) if isinstance(results, str | os.PathLike) else results
+    store = opened(results)
     if isinstance(store, Results):
         if absent := [n for n in wanted if n not in store.manifest["columns"].get(table, wanted)]:
             raise ValueError(

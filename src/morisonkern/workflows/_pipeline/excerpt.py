@@ -4,8 +4,10 @@ import numpy as np
 
 from ..._base.record import Record, with_channels
 from ..._base.signal import Signal
+from ...kernels._stretches import data_runs, stretches_in
 
 _EXCERPT = 1 << 18
+_TRIALS = 16
 
 
 def liveliest(force: Signal) -> tuple[int, int]:
@@ -20,7 +22,11 @@ def liveliest(force: Signal) -> tuple[int, int]:
             return 0, 0
         return len(values) // 1000, float(np.ptp(np.quantile(values, [0.1, 0.9])))
 
-    start = max(np.linspace(0, len(force) - _EXCERPT, 16).astype(int).tolist(), key=merit)
+    last = len(force) - _EXCERPT
+    start = max(np.linspace(0, last, _TRIALS).astype(int).tolist(), key=merit)
+    if not np.isfinite(force[start : start + _EXCERPT]).all():
+        bursts = stretches_in(data_runs(force), _EXCERPT, _TRIALS)
+        start = max([start, *(min(first, last) for first, _ in bursts)], key=merit)
     return start, start + _EXCERPT
 
 

@@ -1,35 +1,41 @@
 """All that is settled from a whole record before any of its tables is made."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..._base import checks, ranges
-from ..._base.checks import Floats, Ints
+from ..._base.checks import Floats
+from ..._base.errors import counted
 from ..._base.member import Member
 from ..._base.record import Record
 from ..._base.serialise import plain
-from ..._base.signal import Keeper
-from ...estimate._diagnosis import warnings as validity
+from ..._base.signal import Keeper, segment_batches
+from ...estimate._diagnosis.channel_warnings import channel_warnings
+from ...estimate._diagnosis.warnings import gap_warnings
+from ...estimate._diagnosis.wave_warnings import wave_warnings
 from ...estimate._result import Fit
 from ...estimate._validation import Validation
-from ...estimate._whole_record import WholeRecord
 from ...hydro._parameters import resolve
 from ...hydro._rigs.flow import Flow
 from ...hydro._rigs.reduce import reduce
 from ...hydro._wave_properties import wave_properties
 from ...kernels._noise import force_noise
+from ...kernels._segments import segment_fit
 from ...signals._vortices import reversal_threshold, shedding_cycles
-from ...signals._waves import crossing_rule, find_waves
+from ...signals._waves import wave_of
 from .corrections import corrected
 from .settings import Settings
+from .waves import Waves, lost_to_gaps, split
+from .whole_fit import WholeFit
 
 
 def settle(record: Record, member: Member, settings: Settings, keep: Keeper) -> "SettledRecord":
     resolve(settings.parameters, _available(record, settings))
-    return SettledRecord(record, reduce(record, member, settings, keep), settings, keep)
+    return SettledRecord(reduce(record, member, settings, keep), settings, keep)
 
 
 class SettledRecord:
@@ -40,31 +46,29 @@ class SettledRecord:
 
     def __init__(
         self,
-        record: Record,
         flow: Flow,
         settings: Settings,
         keep: Keeper,
         earlier: "SettledRecord | None" = None,
     ) -> None:
-        self.settings, self._record = settings, record
-        self.flow, self._corrections = corrected(flow, settings, keep)
+        self.settings, self._record = settings, flow.record
+        self.flow, noise, self._corrections = corrected(flow, settings, keep)
         self.member, self.dt = flow.member, flow.dt
+        self.bridged_samples = ranges.size(flow.bridged)
+        record, lift = flow.record, flow.lift
         self.start, self.epoch, self.units = record.start, record.epoch, record.units
         self.available = _available(record, settings)
-        lift = flow.lift
         self.shedding_cycles = (
             None if lift is None else shedding_cycles(lift, reversal_threshold(lift))
         )
-        self.level: float
-        self.hysteresis: float
-        self.waves: Ints
-        signal = self.flow.wave_signal
-        if earlier is not None and earlier.flow.wave_signal is signal:
-            self.level, self.hysteresis = earlier.level, earlier.hysteresis
-            self.waves = earlier.waves
+        self.crossings: Waves
+        if earlier is not None and earlier.flow.wave_signal is self.flow.wave_signal:
+            self.crossings = earlier.crossings
         else:
-            self.level, self.hysteresis = crossing_rule(signal, settings.level, settings.hysteresis)
-            self.waves = find_waves(signal, self.level, self.hysteresis)
+            noise_left = noise.left if noise is not None and settings.filter is None else 0.0
+            self.crossings = split(self.flow, settings, noise_left, keep)
+        self.waves = self.crossings.bounds
+        self.whole = WholeFit(self.flow, self.waves, noise, settings)
 
     def __len__(self) -> int:
         return len(self.flow)
@@ -84,16 +88,9 @@ class SettledRecord:
     def window(self) -> int:
         return self.settings.window or self.wave_length
 
-    @cached_property
-    def _sums(self) -> WholeRecord:
-        flow, settings = self.flow, self.settings
-        return WholeRecord(
-            flow.arrays, self.member, flow.usable, settings.weight_power, settings.backend
-        )
-
-    @cached_property
+    @property
     def fit(self) -> Fit:
-        return self._sums.fit(self.settings.method, self.waves)
+        return self.whole.fit
 
     @cached_property
     def wave_properties(self) -> dict[str, Floats]:
@@ -109,22 +106,58 @@ class SettledRecord:
     @property
     def notes(self) -> list[str]:
         """What reading, reducing and correcting the record changed."""
-        return [*self._record.notes, *self.flow.warnings, *self._corrections]
+        notes = [*self._record.notes, *self.flow.warnings, *self._corrections]
+        if self.bridged_samples:
+            notes.append(
+                f"Dropouts of {counted(self.bridged_samples, 'sample')} in all were bridged by "
+                "interpolation, and are flagged BRIDGED. Set bridge to 0 to leave them as gaps."
+            )
+        return notes
 
     @cached_property
-    def warnings(self) -> list[str]:
-        flow, settings, found = self.flow, self.settings, self.notes
+    def doubts(self) -> list[str]:
+        """Why the results may mean less than they seem to."""
+        flow, settings = self.flow, self.settings
         if ranges.size(flow.gaps) == len(self):
-            return [*found, "No sample has a finite velocity, acceleration and force."]
-        found += validity.fit_warnings(self.fit, settings.method)
-        found += validity.wave_warnings(flow, self.wave_properties, settings.depth)
-        found += validity.flow_warnings(flow, self.fit)
-        rms = math.sqrt(self._sums.totals["ff"][0] / self._sums.totals["n"][0])
-        found += validity.offset_warning(*self._sums.force_offset(), rms)
-        for name, signal in self._record.channels.items():
-            if name != "vertical_velocity":
-                found += validity.channel_warnings(name, signal, self.wave_length, settings.backend)
-        return list(dict.fromkeys(found))
+            return ["No sample has a finite velocity, acceleration and force."]
+        with np.errstate(all="ignore"):
+            found = list(self.whole.warnings())
+            if flow.acceleration_source != "none":
+                found += wave_warnings(
+                    flow, self.wave_properties, self._force_squares(), settings.depth
+                )
+            found += gap_warnings(flow, self.waves_lost)
+            for name, signal in self._record.channels.items():
+                if name != "vertical_velocity":
+                    found += channel_warnings(name, signal, self.wave_length, settings.backend)
+        return found
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys([*self.notes, *self.doubts]))
+
+    @cached_property
+    def waves_lost(self) -> int:
+        return lost_to_gaps(self.flow, self.waves)
+
+    def _force_squares(self) -> Floats:
+        mean = self.whole.mean_force
+        parts = []
+        for local, arrays in segment_batches(self.waves, *self.flow.arrays):
+            sums = segment_fit(arrays, self.member, local, backend=self.settings.backend)[1]
+            parts.append(sums["ff"] - 2 * mean * sums["f"] + mean * mean * sums["n"])
+        return np.concatenate(parts)
+
+    @np.errstate(all="ignore")
+    def terms(self, start: int, stop: int) -> dict[str, Any]:
+        """Each sample's ``x``, ``y`` and ``f``, and the number of its ``wave`` or -1."""
+        u, a, f = (np.asarray(x[start:stop], np.float64) for x in self.flow.arrays)
+        return {
+            "x": self.member.drag_factor * u * abs(u),
+            "y": self.member.inertia_factor * a,
+            "f": f,
+            "wave": wave_of(self.waves, np.arange(start, stop)),
+        }
 
     def samples_between(self, start: float | None, stop: float | None) -> tuple[int, int]:
         """The first sample at or after one time, and one past the last at or before another."""
@@ -138,11 +171,12 @@ class SettledRecord:
 
     def validation(self) -> Validation:
         flow = self.flow
-        return Validation.of(flow.arrays, self.member, flow.usable, self.waves, flow.wave_signal)
+        found = Validation.of(flow.arrays, self.member, flow.usable, self.waves, flow.wave_signal)
+        return replace(found, allow_for_noise=self.whole.allow_for_noise)
 
     def choices(self) -> dict[str, Any]:
         """What was picked from the data."""
-        flow, report = self.flow, self.flow.report
+        flow, report, meter = self.flow, self.flow.report, self.whole.noise
         return {
             "filter": report and report.filter,
             "variance_kept": report and report.variance_kept,
@@ -152,8 +186,18 @@ class SettledRecord:
             "edge_samples": flow.reach,
             "member_length": self.member.length,
             "window": self.window,
-            "level": self.level,
-            "hysteresis": self.hysteresis,
+            "peak_period": flow.period,
+            "level": self.crossings.level,
+            "level_follows_tide": self.crossings.follows_tide,
+            "hysteresis": self.crossings.hysteresis,
+            "bridged_samples": self.bridged_samples,
+            "waves_lost": self.waves_lost,
+            "velocity_noise": meter
+            and {
+                "removed": math.sqrt(meter.removed),
+                "in_band": math.sqrt(meter.in_band),
+                "residual_share": self.whole.noise_effect.residual_share,
+            },
             "peaks": dict(zip("uaf", flow.peaks.tolist(), strict=True)),
             "lag": flow.lag,
             "force_offset": flow.force_offset,
@@ -162,7 +206,7 @@ class SettledRecord:
 
     def described(self) -> dict[str, Any]:
         """The whole-record results, as strict JSON can hold them."""
-        fit = self.fit
+        fit, timing = self.fit, self.whole.timing
         known = {"cd_identifiable": fit.cd_identifiable, "cm_identifiable": fit.cm_identifiable}
         return plain(
             {
@@ -172,7 +216,9 @@ class SettledRecord:
                 "epoch": self.epoch,
                 "units": self.units,
                 "waves": len(self.waves),
-                "fit": vars(fit) | known,
+                "fit": vars(fit)
+                | known
+                | {"cd_per_degree": timing.cd_per_degree, "cm_per_degree": timing.cm_per_degree},
                 "settled": self.choices(),
                 "warnings": self.warnings,
             }

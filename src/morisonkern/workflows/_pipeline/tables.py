@@ -126,10 +126,15 @@ def wave_rows(settled: SettledRecord, own: slice) -> Columns:
         "stop": waves[:, 1].copy(),
         **properties,
     }
-    columns["flags"][ranges.touches(flow.edges, waves[:, 0], waves[:, 1])] |= Flag.EDGE.value
+    for flag, samples in _doubtful_samples(settled):
+        columns["flags"][ranges.touches(samples, waves[:, 0], waves[:, 1])] |= flag.value
     if flow.lift is None or settled.shedding_cycles is None:
         return columns | {name: np.full(len(waves), np.nan) for name in LIFT_COLUMNS}
     return columns | lift_properties(flow.lift, flow, waves, properties, settled.shedding_cycles)
+
+
+def _doubtful_samples(settled: SettledRecord) -> list[tuple[Flag, Ints]]:
+    return [(Flag.EDGE, settled.flow.edges), (Flag.BRIDGED, settled.flow.bridged)]
 
 
 class _Chunk:
@@ -156,7 +161,7 @@ class _Chunk:
         if "windows" in settings.tables:
             rows = self.rows(settled.window)
             columns = solve_windows(self.settled, settings, settled.window, rows, settled.noise)
-            self.flag_edges(columns["flags"], rows[0], settled.window)
+            self.flag_doubtful(columns["flags"], rows[0], settled.window)
             found["windows"] = self.placed(columns, rows, settled.window)
         if settled.epoch is not None:
             for columns in found.values():
@@ -178,7 +183,7 @@ class _Chunk:
         first, last = int(counted.min(initial=rows[0])), int(counted.max(initial=rows[1]))
         noise = self.settled.noise if keep else None
         columns = solve_intervals(self.settled, settings, (first, last), detailed=keep, noise=noise)
-        self.flag_edges(columns["flags"], first, span)
+        self.flag_doubtful(columns["flags"], first, span)
         found = {}
         if "waves" in settings.tables:
             counts = count_flags(columns["flags"], counted - first, settings.backend)
@@ -192,10 +197,12 @@ class _Chunk:
             found["intervals"] = self.placed(own, rows, span)
         return found
 
-    def flag_edges(self, flags: FlagBits, first: int, span: int) -> None:
-        edges, stride = self.settled.flow.edges, self.settings.stride
-        touching = -((np.array([span - 1, 0]) - edges) // stride) - first
-        flags[ranges.members(ranges.union(np.clip(touching, 0, len(flags))))[0]] |= Flag.EDGE.value
+    def flag_doubtful(self, flags: FlagBits, first: int, span: int) -> None:
+        """Flag the results that use a sample near an edge, or a bridged one."""
+        stride = self.settings.stride
+        for flag, samples in _doubtful_samples(self.settled):
+            touching = -((np.array([span - 1, 0]) - samples) // stride) - first
+            flags[ranges.members(ranges.union(np.clip(touching, 0, len(flags))))[0]] |= flag.value
 
     def placed(self, columns: Columns, rows: tuple[int, int], span: int) -> Columns:
         """Adds the time and wave of each row's centre, and its parameters."""

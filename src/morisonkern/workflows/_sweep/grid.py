@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..._base.checks import Samples
+from ..._base.errors import warning_kind
 from ..._base.member import Member
 from ..._base.record import Record
 from ..._base.signal import mean_and_spread, spans
@@ -65,23 +66,29 @@ class Grid:
 def tally_record(
     record: Record, member: Member, settings: Settings, grid: Grid, keepers: Any, exact: bool
 ) -> tuple[dict[Cell, CellStatistics], list[str]]:
-    """Every cell's tally, and the warnings. ``keepers()`` opens a Keeper for a while."""
+    """Every cell's tally, and the warnings. ``keepers()`` opens a Keeper for a while.
+
+    A sweep tries poor settings on purpose, so only doubts that hold at every filter and lag count.
+    """
     tallies, warnings = {}, []
-    settled = None
+    settled, doubts = None, None
     for i, chosen in enumerate(grid.values["filter"]):
         with keepers() as keep:
             flow = reduce(record, member, replace(settings, filter=chosen), keep, report=False)
             for j, lag in enumerate(grid.values["lag"]):
                 with keepers() as briefly:
-                    settled = SettledRecord(
-                        record, flow, replace(settings, lag=lag), briefly, settled
-                    )
+                    settled = SettledRecord(flow, replace(settings, lag=lag), briefly, settled)
                     warnings += settled.notes
+                    if doubts is None:
+                        doubts = settled.doubts
+                    elif doubts:
+                        still = set(map(warning_kind, settled.doubts))
+                        doubts = [doubt for doubt in doubts if warning_kind(doubt) in still]
                     for (table, *own), tally in _tally_cells(
                         settled, settings, grid, exact
                     ).items():
                         tallies[table, i, j, *own] = tally
-    return tallies, list(dict.fromkeys(warnings))
+    return tallies, list(dict.fromkeys([*warnings, *(doubts or ())]))
 
 
 class _Buffers(threading.local):

@@ -1,0 +1,1 @@
+"""Noise at the flow meter: telling it from flow, and fitting in spite of it."""

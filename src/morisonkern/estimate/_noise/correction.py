@@ -1,0 +1,68 @@
+"""A whole-record fit that allows for the meter's noise."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..._base.checks import Ints
+from ..._base.flags import Flag
+from ..._base.member import Member
+from ..._base.signal import Signal
+from .._confidence import with_bias
+from .._result import Fit
+from .._whole_record import WholeRecord
+from .band import in_wave_band
+from .findings import MeterNoise, NoiseEffect
+
+# Under this relative bias, the whole spectrum is fitted: the wave band alone would gain nothing.
+_SMALL_BIAS = 0.0025
+# The bias is known to about this share of itself, since the noise under the waves is not seen.
+_BIAS_UNCERTAINTY = 0.5
+
+
+def fit_despite_noise(
+    plain: Fit,
+    flow: Sequence[Signal],
+    member: Member,
+    usable: Ints,
+    period: float,
+    noise: MeterNoise,
+    backend: str | None = None,
+) -> Fit:
+    """``plain`` is the least-squares fit of the filtered ``flow``. ``period`` is in samples."""
+    if math.isnan(plain.cd + plain.cm):
+        return plain
+    fit, effect, distortion = plain, noise.filtered, noise.distortion
+    if relative_bias(plain, effect) > _SMALL_BIAS:
+        banded = WholeRecord(in_wave_band(flow, usable, period), member, usable, 0.0, backend).fit()
+        if math.isfinite(banded.cd + banded.cm):
+            fit, effect, distortion = banded, noise.banded, (0.0, 0.0)
+    cd, cm = fit.cd - effect.cd_bias, fit.cm - effect.cm_bias
+    flags = plain.flags & ~(Flag.NEGATIVE_CD | Flag.NEGATIVE_CM)
+    if cd < 0:
+        flags |= Flag.NEGATIVE_CD
+    if cm < 0:
+        flags |= Flag.NEGATIVE_CM
+    return replace(
+        plain,
+        cd=cd,
+        cm=cm,
+        cd_stderr=math.hypot(fit.cd_stderr, _BIAS_UNCERTAINTY * effect.cd_bias, distortion[0]),
+        cm_stderr=math.hypot(fit.cm_stderr, _BIAS_UNCERTAINTY * effect.cm_bias, distortion[1]),
+        flags=flags,
+    )
+
+
+def widened(fit: Fit, effect: NoiseEffect) -> Fit:
+    """The same coefficients, with errors that cover the bias left in them."""
+    return replace(
+        fit,
+        cd_stderr=float(with_bias(fit.cd_stderr, effect.cd_bias)),
+        cm_stderr=float(with_bias(fit.cm_stderr, effect.cm_bias)),
+    )
+
+
+def relative_bias(fit: Fit, effect: NoiseEffect) -> float:
+    """The larger of the two biases, each over its coefficient."""
+    pairs = (effect.cd_bias, fit.cd), (effect.cm_bias, fit.cm)
+    return max((abs(bias / value) for bias, value in pairs if abs(value) > 0), default=0.0)

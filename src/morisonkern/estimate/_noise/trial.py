@@ -1,0 +1,111 @@
+"""Fits a sample of a record again and again: through other filters, and with noise added."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._base.checks import Floats, Ints
+from ..._base.member import Member
+from ..._base.signal import Signal
+from ...signals import _fftw
+from ...signals._filters import LowPass, approximate_gain, middle_frequency
+from .._sample import joined_sample
+from .band import BAND
+
+# Fits use this many instants of a period or more, and keep this many periods from ends and gaps.
+_ROWS_A_PERIOD, _CLEAR_PERIODS = 24, 1.0
+_FEWEST_ROWS = 48
+
+
+class TrialFit(NamedTuple):
+    coefficients: Floats
+    residual: Floats
+
+    @property
+    def squares(self) -> float:
+        return float(self.residual @ self.residual)
+
+
+class Trial:
+    """Kinematics here are rows of u and a, and of the rig's own force if there is one."""
+
+    def __init__(
+        self,
+        flow: Sequence[Signal],
+        rig_force: Signal | None,
+        member: Member,
+        dt: float,
+        period: float,
+        usable: Ints,
+    ) -> None:
+        self.member, self.dt, self.period = member, dt, period
+        samples = period / dt
+        signals = [*flow] if rig_force is None else [*flow, rig_force]
+        joined, clear = joined_sample(signals, usable, samples, _CLEAR_PERIODS * samples)
+        self._step = _fftw.power_of_two(samples / _ROWS_A_PERIOD / 2)
+        self._rows = np.flatnonzero(clear[:: self._step])
+        self.possible = len(self._rows) > _FEWEST_ROWS and bool(abs(joined).max() < 1e50)
+        kinematics, instants = np.delete(joined, 2, axis=0), self._rows * self._step
+        self.unfiltered = kinematics[:, instants]
+        self.force = joined[2, instants]
+        self._measured_force = self.force - self.unfiltered[2:].sum(axis=0)
+        self._size = _fftw.power_of_two(len(clear))
+        self.frequency = np.fft.rfftfreq(self._size, dt)
+        self._means = kinematics.mean(axis=1, keepdims=True)
+        self._spectra = np.fft.rfft(kinematics - self._means, self._size)
+        self._samples = len(clear)
+
+    def velocity_power(self) -> Floats:
+        """The velocity's variance at each frequency."""
+        return 2 * abs(self._spectra[0]) ** 2 / (self._size * self._samples)
+
+    def filtered(self, low_pass: LowPass) -> Floats:
+        return self._means + self._through(low_pass, self._spectra)
+
+    def noise(self, low_pass: LowPass, power: Floats) -> Floats:
+        """Kinematics of noise alone, with that variance at each frequency before the filter."""
+        phases = np.exp(2j * np.pi * np.random.default_rng(0).random(len(power)))
+        velocity = self._size * np.sqrt(power / 2) * phases
+        noise = self._through(
+            low_pass, np.array([velocity, 2j * np.pi * self.frequency * velocity])
+        )
+        if len(self.unfiltered) == 2:
+            return noise
+        acceleration, rig_force = self.unfiltered[1:]
+        return np.vstack(
+            (noise, noise[1] * (rig_force @ acceleration) / (acceleration @ acceleration))
+        )
+
+    def _through(self, low_pass: LowPass, spectra: NDArray[Any]) -> Floats:
+        """What the filter stops need not be transformed back, which makes low cutoffs quick."""
+        stopped = 2 * middle_frequency(low_pass, self.dt) - low_pass.cutoff
+        needed = _fftw.power_of_two(2 * stopped * self.dt * self._size)
+        size = min(self._size, max(needed, self._size // self._step))
+        gain = (
+            approximate_gain(low_pass, self.dt, self.frequency[: size // 2 + 1]) * size / self._size
+        )
+        rows = self._rows * (self._step * size // self._size)
+        return np.fft.irfft(spectra[:, : len(gain)] * gain, size)[:, rows]
+
+    def fit(self, kinematics: Floats, banded: bool = False) -> TrialFit:
+        """Least squares about the means, so that an offset in the force plays no part."""
+        u, a = kinematics[:2]
+        force = self._measured_force + kinematics[2:].sum(axis=0)
+        rows = np.array(
+            [self.member.drag_factor * u * abs(u), self.member.inertia_factor * a, force]
+        )
+        rows -= rows.mean(axis=1, keepdims=True)
+        if banded:
+            rows = self._in_band(rows)
+        (xx, xy, xf), (_, yy, yf) = rows[:2] @ rows.T
+        coefficients = np.array([yy * xf - xy * yf, xx * yf - xy * xf]) / (xx * yy - xy * xy)
+        return TrialFit(coefficients, rows[2] - coefficients @ rows[:2])
+
+    def _in_band(self, rows: Floats) -> Floats:
+        """The real and imaginary parts of the transforms, within the wave band."""
+        size = _fftw.power_of_two(rows.shape[1])
+        low, high = (math.ceil(edge / self.period * self.dt * self._step * size) for edge in BAND)
+        return np.ascontiguousarray(np.fft.rfft(rows, size)[:, low:high]).view(np.float64)

@@ -1,0 +1,91 @@
+"""A flow's whole-record fit, and how far it can be trusted."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+
+from ..._base.checks import Ints
+from ...estimate._diagnosis import warnings
+from ...estimate._lag import search_lag
+from ...estimate._noise.correction import fit_despite_noise, relative_bias, widened
+from ...estimate._noise.findings import NO_EFFECT, MeterNoise, NoiseEffect
+from ...estimate._result import Fit
+from ...estimate._timing import Timing, timing
+from ...estimate._whole_record import WholeRecord
+from ...hydro._rigs.flow import Flow
+from .corrections import lag_excerpt
+from .settings import Settings
+
+
+class WholeFit:
+    """Only plain least squares, with no filter chosen, is corrected for the meter's ``noise``.
+
+    Any other choice keeps its own definition, and has the bias in its error bars.
+    """
+
+    def __init__(
+        self, flow: Flow, waves: Ints, noise: MeterNoise | None, settings: Settings
+    ) -> None:
+        self._flow, self._waves, self._settings, self.noise = flow, waves, settings, noise
+        #: The noise, if the flow has been through its filter.
+        self.removed_noise = noise if settings.filter is None else None
+
+    @property
+    def noise_effect(self) -> NoiseEffect:
+        """What the noise that is still in the flow does to least squares."""
+        if self.noise is None:
+            return NO_EFFECT
+        return self.noise.filtered if self.removed_noise else self.noise.unfiltered
+
+    @cached_property
+    def _sums(self) -> WholeRecord:
+        flow, settings = self._flow, self._settings
+        return WholeRecord(
+            flow.arrays, flow.member, flow.usable, settings.weight_power, settings.backend
+        )
+
+    @cached_property
+    def fit(self) -> Fit:
+        method = self._settings.method
+        fit = self._sums.fit(method, self._waves)
+        if self.removed_noise and (method, self._settings.weight_power) == ("least_squares", 0):
+            return self.allow_for_noise(fit, self._flow.usable)
+        return fit if self.noise is None else widened(fit, self.noise_effect)
+
+    def allow_for_noise(self, plain: Fit, samples: Ints) -> Fit:
+        """Corrects the plain least-squares fit of those samples."""
+        flow, noise = self._flow, self.removed_noise
+        if noise is None:
+            return plain
+        period = flow.period / flow.dt
+        return fit_despite_noise(
+            plain, flow.arrays, flow.member, samples, period, noise, self._settings.backend
+        )
+
+    @cached_property
+    def timing(self) -> Timing:
+        flow = self._flow
+        return timing(flow.arrays, flow.member, flow.usable, flow.period / flow.dt, self.fit)
+
+    @property
+    def mean_force(self) -> float:
+        return float(self._sums.totals["f"][0] / self._sums.totals["n"][0])
+
+    def warnings(self) -> Iterator[str]:
+        flow, fit, sums = self._flow, self.fit, self._sums
+        yield from warnings.fit_warnings(fit, self._settings.method)
+        yield from warnings.relation_warnings(
+            fit, sums.explained_share(), flow, self._settings.mass
+        )
+        if self.noise is not None:
+            bias = relative_bias(fit, self.noise_effect)
+            yield from warnings.noise_warnings(self.noise, self.removed_noise is not None, bias)
+        if self.removed_noise is None:
+            yield from warnings.filter_warning(flow, fit)
+        rms = math.sqrt(sums.totals["ff"][0] / sums.totals["n"][0])
+        yield from warnings.offset_warning(*sums.force_offset(), rms)
+        if self._settings.lag != "auto" and self.timing.hints_at_lag:
+            lag = search_lag(
+                lag_excerpt(flow), flow.member, flow.dt, flow.period, noise=self.removed_noise
+            )
+            yield from warnings.lag_warning(lag, fit)
