@@ -28,6 +28,8 @@ UNITS = {
     "SI": {"length": "m", "velocity": "m/s", "acceleration": "m/s^2", "force": "N"},
     "US": {"length": "ft", "velocity": "ft/s", "acceleration": "ft/s^2", "force": "lbf"},
 }
+# Seconds beyond which a time needs all its digits to keep the step.
+_FAR_START = 1e6
 
 
 class Origin(NamedTuple):
@@ -104,14 +106,16 @@ class Record:
 
     def to_csv(self, path: str | PathLike[str]) -> None:
         """Write the record, with times in seconds, as a file that ``read`` takes as it is."""
-        names = ["time [s]"]
+        names = ["time [s]" if self.epoch is None else f"time [seconds since {self.epoch}]"]
         for name in self.channels:
             unit = UNITS[self.units][CHANNELS[name]] if self.units else ""
             if CHANNELS[name] == "force" and self.force_per_length:
-                unit += "/" + UNITS[self.units or "SI"]["length"]
-            names.append(f"{name} [{unit}]" if self.units else name)
+                unit = f"{unit}/{UNITS[self.units]['length']}" if self.units else "per length"
+            names.append(f"{name} [{unit}]" if unit else name)
         rows = np.column_stack((self.time, *self.channels.values()))
-        formats = ["%.15g"] + ["%.17g"] * len(self.channels)
+        formats = ["%.15g" if abs(self.start) < _FAR_START else "%.17g"] + ["%.17g"] * len(
+            self.channels
+        )
         np.savetxt(path, rows, formats, ",", header=",".join(names), comments="")
 
 

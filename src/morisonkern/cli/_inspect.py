@@ -33,10 +33,12 @@ def inspect(
             c["unit"],
             c["kind"],
             c["channel"] or " ".join(f"{x}?" for x in c["could_be"]),
+            c["clock"] or "",
         )
         for c in found["columns"]
     ]
-    show_table(("column", "name", "unit", "holds", "read as"), rows)
+    show_table(("column", "name", "unit", "holds", "read as", "clock"), rows)
+    show_list("Not read", found["skipped"])
     show_list(
         "Gaps", (f"from {start:.12g} to {stop:.12g} s" for start, stop in found.get("gaps", ()))
     )

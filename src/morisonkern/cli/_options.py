@@ -23,6 +23,10 @@ def _column(what: str) -> Any:
     return Option(help=f"{what}: a column's name or number, or none.", metavar="COLUMN")
 
 
+def _one_or_each(values: list[Any]) -> Any:
+    return values if len(values) > 1 else next(iter(values), None)
+
+
 Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else.")]
 Report = Annotated[Path | None, Option(help="Write an HTML report to this file.", metavar="FILE")]
 
@@ -63,8 +67,21 @@ class MemberOptions:
 
 @dataclass
 class ReadOptions:
-    time: Annotated[str | None, _column("Time")] = None
-    rate: Annotated[float | None, Option(help="Samples a second, if there is no time.")] = None
+    time: Annotated[
+        list[str] | None,
+        Option(
+            help="Time: a column's name or number, none, or auto. Give it once, or for each file.",
+            metavar="COLUMN",
+        ),
+    ] = None
+    rate: Annotated[
+        list[str] | None,
+        Option(
+            help="Samples a second, if there is no time. Give it once, or for each file, with auto "
+            "for a file that has a clock.",
+            metavar="HZ",
+        ),
+    ] = None
     velocity: Annotated[str | None, _column("Water velocity")] = None
     force: Annotated[str | None, _column("In-line force")] = None
     elevation: Annotated[str | None, _column("Surface elevation")] = None
@@ -88,9 +105,17 @@ class ReadOptions:
         bool | None, Option("--day-first/--month-first", help="The order in dates like 03/04/2024.")
     ] = None
     sheet: Annotated[str | None, Option(help="The workbook's sheet.")] = None
+    restarts: Annotated[
+        bool, Option("--restarts", help="Where time steps back, let the restarted run win.")
+    ] = False
 
     def keywords(self) -> dict[str, Any]:
         found = dict(vars(self), units=pairs("units", self.units), missing=self.missing or None)
+        found["time"] = _one_or_each([None if x == "auto" else x for x in self.time or ()])
+        found["rate"] = _one_or_each(
+            [None if x in ("auto", "none") else parse_number("rate", x) for x in self.rate or ()]
+        )
+        found["restarts"] = self.restarts or None
         for name in ("scale", "offset"):
             given = pairs(name, getattr(self, name)) or {}
             found[name] = {key: parse_number(name, text) for key, text in given.items()} or None

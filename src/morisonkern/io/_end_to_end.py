@@ -3,6 +3,7 @@
 import bisect
 import contextlib
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,14 +11,33 @@ import numpy as np
 from .._base.errors import ReadError
 from .._base.record import Record
 from .._base.signal import Keeper
-from ._clock.align import SECOND, ChannelGroup
-from ._clock.dates import undecided
+from ._clock.align import ChannelGroup, aligned
+from ._clock.dates import seconds_between, undecided
 from ._clock.uniform import on_clock
-from ._opening import check_rate, open_sources
+from ._opening import Opened, check_rate, open_sources
 from ._options import ReadOptions
 from ._selection import Selection
 from ._source import file_stamp, naming
 from ._to_record import despike, to_record
+
+
+@dataclass
+class _File:
+    """What a first look shows. ``starts`` holds each channel's epoch and first time."""
+
+    path: str
+    starts: dict[str, tuple[np.datetime64 | None, float]]
+    clocks: list[list[str]]
+    #: Seconds added to its times, where every file's clock starts afresh.
+    delay: float | None = None
+
+    def shift(self, channel: str, epoch: np.datetime64 | None) -> float:
+        """The seconds from the record's epoch to the channel's."""
+        own = self.starts[channel][0]
+        return 0.0 if own is None or epoch is None else seconds_between(epoch, own)
+
+    def first(self, channel: str, epoch: np.datetime64 | None) -> float:
+        return self.shift(channel, epoch) + self.starts[channel][1]
 
 
 def read_end_to_end(paths: Sequence[str], options: ReadOptions, keep: Keeper) -> Record:
@@ -25,68 +45,109 @@ def read_end_to_end(paths: Sequence[str], options: ReadOptions, keep: Keeper) ->
 
     Files whose clocks all start alike have no such order, and go end to end as they are given.
     """
-    files = [file_stamp(path) for path in paths]
-    starts, layouts = [], set()
+    stamps = [file_stamp(path) for path in paths]
+    files, opened = _first_look(paths, options)
+    # Channels are joined together if they share a clock in every file. The force leads.
+    sharing: dict[Any, list[str]] = {}
+    for name in sorted(opened.columns, key=lambda name: (name != "force", name)):
+        places = (next(i for i, names in enumerate(f.clocks) if name in names) for f in files)
+        sharing.setdefault(tuple(places), []).append(name)
+    leader = next(iter(sharing.values()))[0]
+    epoch = _earliest(files, leader)
+    afresh = len(files) > 1 and len({file.first(leader, epoch) for file in files}) == 1
+    afresh = afresh and not options.restarts
+    files.sort(key=lambda file: file.first(leader, epoch))
+
+    opened.notes = []
+    groups = [
+        _joined(files, names, afresh, options, keep, opened.notes) for names in sharing.values()
+    ]
+    if afresh:
+        opened.notes.append("Each file's clock starts afresh, so they were put end to end.")
+    with naming("the joined files"):
+        for group in groups:
+            despike(group, options, keep)
+        return to_record(aligned(groups, keep), opened, options, keep, files[0].path, stamps)
+
+
+def _first_look(paths: Sequence[str], options: ReadOptions) -> tuple[list[_File], Opened]:
+    files, layouts = [], set()
     for path in paths:
         with contextlib.ExitStack() as stack, naming(path):
             opened = open_sources([path], options, stack)
-            selection = opened.selections[0]
-            start = next(_timed_batches(selection, options.rate), [np.empty(0)])[0]
-            if selection.table.date_guess:
-                raise undecided(selection.table.date_guess)
-            starts.append((selection.epoch, float(next(iter(start[np.isfinite(start)]), 0.0))))
-            units = opened.units
-            layouts.add(
-                (*sorted(opened.columns), units.system, units.per_length, selection.epoch is None)
-            )
+            file = _File(path, {}, [list(selection.taken) for selection in opened.selections])
+            for selection in opened.selections:
+                times = next(_timed_batches(selection), [np.empty(0)])[0]
+                if selection.table.date_guess:
+                    raise undecided(selection.table.date_guess)
+                first = float(next(iter(times[np.isfinite(times)]), 0.0))
+                file.starts |= dict.fromkeys(selection.taken, (selection.epoch, first))
+            dated = sorted((name, date is not None) for name, (date, _) in file.starts.items())
+            layouts.add((*dated, opened.units.system, opened.units.per_length))
             if len(layouts) > 1:
                 raise ReadError(
                     "its channels, units or dates do not match those of the file before"
                 )
-    epoch = min((date for date, _ in starts if date is not None), default=None)
-    shifts = [0.0 if date is None else float((date - epoch) / SECOND) for date, _ in starts]
-    firsts = [shift + start for shift, (_, start) in zip(shifts, starts, strict=True)]
-    restarts = len(paths) > 1 and len(set(firsts)) == 1
-    order = sorted(range(len(paths)), key=firsts.__getitem__)
+            files.append(file)
+    return files, opened
 
-    names = sorted(opened.columns)
+
+def _earliest(files: list[_File], channel: str) -> np.datetime64 | None:
+    dates = (file.starts[channel][0] for file in files)
+    return min((date for date in dates if date is not None), default=None)
+
+
+def _joined(
+    files: list[_File],
+    names: list[str],
+    afresh: bool,
+    options: ReadOptions,
+    keep: Keeper,
+    notes: list[str],
+) -> ChannelGroup:
+    """Channels that share a clock, through all the files."""
+    epoch = _earliest(files, names[0])
     stamps, *collectors = (keep.collector() for _ in range(1 + len(names)))
-    notes: list[str] = []
-    ends, follows = [0], firsts[0]
-    for i in order:
-        with contextlib.ExitStack() as stack, naming(paths[i]):
-            opened = open_sources([paths[i]], options, stack)
-            selection, rows, last = opened.selections[0], 0, np.empty(0)
-            shift = follows - firsts[i] + shifts[i] if restarts else shifts[i]
-            for times, *channels in _timed_batches(selection, options.rate):
+    ends, follows = [0], files[0].first(names[0], epoch)
+    for file in files:
+        if file.delay is None:  # The leading channels settle it for the others.
+            file.delay = follows - file.first(names[0], epoch) if afresh else 0.0
+        shift, rows, last = file.shift(names[0], epoch) + file.delay, 0, np.empty(0)
+        with _selected(file.path, names, options, notes) as selection:
+            for times, *channels in _timed_batches(selection):
                 stamps.append(times + shift)
-                for name, values in zip(selection.taken, channels, strict=True):
-                    collectors[names.index(name)].append(values)
+                for collector, values in zip(collectors, channels, strict=True):
+                    collector.append(values)
                 rows, last = rows + len(times), np.append(last, times[np.isfinite(times)])[-65:]
-            if len(last) > 1:
-                follows = last[-1] + shift + float(np.median(np.diff(last)))
-            ends.append(ends[-1] + rows)
-            notes += [n for n in (*opened.notes, *selection.table.notes) if n not in notes]
+        if len(last) > 1:
+            follows = last[-1] + shift + float(np.median(np.diff(last)))
+        ends.append(ends[-1] + rows)
 
     def place(row: int) -> str:
         at = bisect.bisect_right(ends, row) - 1
-        with contextlib.ExitStack() as stack:
-            chosen = open_sources([paths[order[at]]], options, stack).selections[0]
-            return f"{chosen.table.place(row - ends[at], chosen.wanted)} of {paths[order[at]]}"
+        with _selected(files[at].path, names, options, []) as chosen:
+            return f"{chosen.place(row - ends[at])} of {files[at].path}"
 
     with naming("the joined files"):
-        clock = on_clock(stamps.finish(), [c.finish() for c in collectors], place, keep)
-        check_rate(clock, options.rate)
-        if restarts:
-            notes.append("Each file's clock starts afresh, so they were put end to end.")
-        opened.notes = notes
-        group = ChannelGroup(clock, names, epoch)
-        despike(group, options, keep)
-        return to_record(group, opened, options, keep, paths[order[0]], files)
+        signals = [collector.finish() for collector in collectors]
+        clock = on_clock(stamps.finish(), signals, place, keep, selection.hints)
+        check_rate(clock, selection.rate)
+    return ChannelGroup(clock, names, epoch, selection.epoch_is_label)
 
 
-def _timed_batches(selection: Selection, rate: float | None) -> Iterator[list[Any]]:
-    first, dt = (0.0, 0.0) if selection.time else selection.stated_clock(rate)
+@contextlib.contextmanager
+def _selected(
+    path: str, names: list[str], options: ReadOptions, notes: list[str]
+) -> Iterator[Selection]:
+    with contextlib.ExitStack() as stack, naming(path):
+        opened = open_sources([path], options, stack)
+        selection = next(x for x in opened.selections if names[0] in x.taken).narrowed(names)
+        yield selection
+        notes += [note for note in (*opened.notes, *selection.table.notes) if note not in notes]
+
+
+def _timed_batches(selection: Selection) -> Iterator[list[Any]]:
+    first, dt = (0.0, 0.0) if selection.time else selection.stated_clock()
     done = 0
     for times, channels in selection.batches():
         count = len(channels[0])

@@ -8,9 +8,12 @@ from .._base.errors import ReadError
 from .._base.record import CHANNELS
 from .._base.signal import in_memory
 from ..kernels._segments import find_gaps
-from ._channels.names import QUANTITIES, candidates, match, time_columns
+from ._channels.column import Column
+from ._channels.names import QUANTITIES, candidates, match, time_candidates
+from ._channels.timing import Timing, timings
 from ._channels.units import split_suffix
 from ._formats.detect import open_table
+from ._opening import for_each
 from ._options import checked_options
 from ._side_by_side import read_side_by_side
 from ._source import naming, source_name
@@ -21,8 +24,9 @@ _MOST_GAPS = 20
 def inspect(path: Any, **options: Any) -> dict[str, Any]:
     """The format, columns, units, rate and gaps of a file. It takes ``read``'s keywords.
 
-    Each column has the ``channel`` that it would be read as, or those that it ``could_be``. What
-    would stop ``read`` is listed under ``problems``. ``gaps`` holds the first 20, in seconds.
+    Each column has the ``channel`` that it would be read as, or those that it ``could_be``, and
+    each channel has its ``clock``. ``skipped`` lists what else the file holds. What would stop
+    ``read`` is listed under ``problems``. ``gaps`` holds the first 20, in seconds.
     """
     given = checked_options(options)
     with contextlib.ExitStack() as stack, naming(path):
@@ -34,25 +38,29 @@ def inspect(path: Any, **options: Any) -> dict[str, Any]:
     except ReadError as error:
         problems.append(str(error))
     roles = {i: name for name, i in taken.items()}
+    clocks: dict[int, str] = {}
     with contextlib.suppress(ReadError):
-        roles |= dict.fromkeys(time_columns(columns, given.time, set(roles)), "time")
+        choice = for_each(given.time, 1, "time")[0]
+        for timing in timings(columns, taken or _stand_in(columns), choice, bool(given.rate), []):
+            roles |= dict.fromkeys(timing.time, "time")
+            described = _described(columns, timing)
+            clocks |= dict.fromkeys(timing.taken.values() if taken else (), described)
     possible = {name: candidates(columns, name) for name in QUANTITIES}
     found: dict[str, Any] = {"source": source_name(path), "format": table.format, "columns": []}
+    found["skipped"] = table.skipped
     for i, column in enumerate(columns):
         suffix = split_suffix(column.stem, QUANTITIES[roles[i]])[1] if i in roles else ""
         could_be = [name for name, indices in possible.items() if i in indices and i not in roles]
         found["columns"].append(
             {"number": i, "name": column.name, "unit": column.unit or suffix, "kind": column.kind}
-            | {"channel": roles.get(i), "could_be": could_be}
+            | {"channel": roles.get(i), "could_be": could_be, "clock": clocks.get(i)}
         )
 
     if not taken:
         problems = problems or [
             "No channel was recognised by its name; choose them by name or number."
         ]
-        # Any column of numbers will show the clock.
-        spare = [i for i, c in enumerate(columns) if c.kind == "number" and i not in roles]
-        choices = dict.fromkeys(CHANNELS, "none") | {"force": next(iter(spare), 0)}
+        choices = dict.fromkeys(CHANNELS, "none") | _stand_in(columns)
         given = replace(given, channels=choices, units={"force": "N"}, scale={}, offset={})
     try:
         record = read_side_by_side([path], given, in_memory)
@@ -71,3 +79,22 @@ def inspect(path: Any, **options: Any) -> dict[str, Any]:
         "notes": record.notes,
         "problems": problems,
     }
+
+
+def _stand_in(columns: list[Column]) -> dict[str, int]:
+    """Where no channel is settled, any column of numbers will show the clock."""
+    times = time_candidates(columns)
+    spare = [
+        i for i, c in enumerate(columns) if c.kind == "number" and not (c.is_time or i in times)
+    ]
+    return {"force": next(iter(candidates(columns, "force") or spare), 0)}
+
+
+def _described(columns: list[Column], timing: Timing) -> str:
+    stated = timing.stated
+    if timing.time:
+        return " and ".join(columns[i].name or f"column {i}" for i in timing.time)
+    if not stated.step:
+        return ""
+    date = "" if stated.epoch is None else f" after {stated.epoch}"
+    return f"{1 / stated.step:.8g} Hz from {stated.start:.12g} s{date}"

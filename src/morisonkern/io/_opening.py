@@ -6,21 +6,28 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from .._base.errors import ReadError
+from .._base.errors import ReadError, counted
 from .._base.signal import BLOCK, Keeper
 from .._base.threads import parallel_map
 from ._channels.calibration import Conversion, conversion
 from ._channels.names import listed, match
+from ._channels.timing import PLACEHOLDER_STEP, Timing, timings
 from ._clock.align import ChannelGroup
-from ._clock.uniform import Clocked, on_clock
+from ._clock.rows import Clocked
+from ._clock.uniform import on_clock
 from ._formats.detect import open_table
+from ._larger_components import larger_components
 from ._options import ReadOptions
 from ._selection import Selection
 from ._source import naming, source_name
 
+_RATE_TOLERANCE = 0.002
+
 
 @dataclass
 class Opened:
+    """``selections`` has one entry for each clock of each source."""
+
     selections: list[Selection]
     units: Conversion
     columns: dict[str, str]
@@ -31,7 +38,8 @@ def for_each(value: Any, count: int, name: str) -> list[Any]:
     if not isinstance(value, list | tuple):
         return [value] * count
     if len(value) != count:
-        raise ValueError(f"{name} must have one entry for each of the {count} files")
+        files = counted(count, "file")
+        raise ValueError(f"{name} must have one entry for each file, not {len(value)} for {files}")
     return list(value)
 
 
@@ -43,10 +51,9 @@ def open_sources(
     for source in sources:
         with naming(source):
             tables.append(open_table(source, options, stack))
-    times, columns = (
-        for_each(options.time, len(tables), "time"),
-        [c for t in tables for c in t.columns],
-    )
+    times = for_each(options.time, len(tables), "time")
+    rates = for_each(options.rate, len(tables), "rate")
+    columns = [column for table in tables for column in table.columns]
     with naming(" and ".join(map(source_name, sources))):
         taken, notes = match(columns, options.channels)
         if not taken:
@@ -56,20 +63,38 @@ def open_sources(
             )
         units = conversion({name: columns[i] for name, i in taken.items()}, options, notes)
     selections, first = [], 0
-    for source, table, time in zip(sources, tables, times, strict=True):
+    for source, table, time, rate in zip(sources, tables, times, rates, strict=True):
         own = {name: i - first for name, i in taken.items() if 0 <= i - first < len(table.columns)}
         first += len(table.columns)
         with naming(source):
             if not own:
                 raise ReadError(f"no channel was taken from it; it has {listed(table.columns)}")
-            selections.append(Selection(table, own, units.factors, options, time, notes))
+            found = timings(table.columns, own, time, rate is not None, notes)
+            for timing, own_rate in zip(found, _rates_of(found, rate), strict=True):
+                selections.append(
+                    Selection(source, table, timing, own_rate, units.factors, options, notes)
+                )
+    notes += [note for i in taken.values() for note in columns[i].notes]
     return Opened(
         selections, units, {name: columns[i].name or str(i) for name, i in taken.items()}, notes
     )
 
 
-def read_group(selection: Selection, rate: float | None, keep: Keeper) -> ChannelGroup:
-    stated = None if selection.time else selection.stated_clock(rate)
+def _rates_of(found: list[Timing], rate: float | None) -> list[float | None]:
+    """Where a file has several clocks, a given rate stands in only for one that it lacks."""
+    if rate is None or len(found) == 1:
+        return [rate] * len(found)
+    lacking = [not timing.time and timing.stated.step is None for timing in found]
+    if any(lacking):
+        return [rate if lacks else None for lacks in lacking]
+    steps = [timing.stated.step for timing in found if not timing.time and timing.stated.step]
+    if len(set(steps)) > 1 or not all(_agree(rate, step) for step in steps if len(steps) == 1):
+        raise ReadError("its channels state rates of their own, which differ; leave the rate out")
+    return [rate] * len(found)
+
+
+def read_group(selection: Selection, keep: Keeper) -> ChannelGroup:
+    stated = None if selection.time else selection.stated_clock()
     stamps, *collectors = (keep.collector() for _ in range(1 + len(selection.taken)))
     rows = 0
     for times, channels in selection.batches():
@@ -85,20 +110,37 @@ def read_group(selection: Selection, rate: float | None, keep: Keeper) -> Channe
     if stated:
         clock = Clocked(*stated, signals, [])
     else:
-        clock = on_clock(
-            times_read, signals, lambda row: selection.table.place(row, selection.wanted), keep
-        )
-        check_rate(clock, rate)
+        clock = on_clock(times_read, signals, selection.place, keep, selection.hints)
+        check_rate(clock, selection.rate)
     clock.notes[:0] = selection.table.notes
-    return ChannelGroup(clock, list(selection.taken), selection.epoch)
+    clock.notes += _disagreement(selection, clock) + larger_components(selection, signals)
+    return ChannelGroup(clock, list(selection.taken), selection.epoch, selection.epoch_is_label)
+
+
+def _agree(rate: float, step: float) -> bool:
+    return abs(rate * step - 1) <= _RATE_TOLERANCE
+
+
+def _disagreement(selection: Selection, clock: Clocked) -> list[str]:
+    """A note, if the file states another clock than the one that was used."""
+    stated = selection.timing.stated
+    used = "its time column" if selection.time else "the rate given"
+    if stated.step and stated.step != PLACEHOLDER_STEP and not _agree(1 / clock.dt, stated.step):
+        return [
+            f"The file states {1 / stated.step:g} Hz, but {used}, {1 / clock.dt:g} Hz, was used."
+        ]
+    if selection.time and stated.start != 0 and clock.start == 0 and selection.epoch is None:
+        return [f"The file states a start at {stated.start:g} s, but {used}, from 0 s, was used."]
+    return []
 
 
 def check_rate(clock: Clocked, rate: float | None) -> None:
     if not 0 < clock.dt < math.inf:
         raise ReadError(f"its time step is {clock.dt:g} s")
-    if rate is not None and abs(rate * clock.dt - 1) > 0.002:
+    if rate is not None and not _agree(rate, clock.dt):
         raise ReadError(
             f"its time column runs at {1 / clock.dt:.6g} Hz, not at the rate given, {rate:g} Hz. "
-            "To ignore the column, set time to 'none'"
+            "Leave the rate out if the column is right. If the column is not in seconds, set the "
+            "units or the scale of time"
         )
     clock.dt = 1 / rate if rate else clock.dt

@@ -29,6 +29,7 @@ class ReadOptions:
     encoding: str | None = None
     day_first: bool | None = None
     sheet: str | None = None
+    restarts: bool = False
 
     def given(self) -> dict[str, Any]:
         """The keywords that differ from their defaults."""
@@ -60,6 +61,7 @@ def checked_options(keywords: Mapping[str, Any]) -> ReadOptions:
     if isinstance(spiky, bool | str):
         spiky = () if spiky is False else CHANNELS if spiky in (True, "all") else [spiky]
     options.despike = tuple(checks.one_of("despike", name, CHANNELS) for name in spiky)
+    options.restarts = bool(options.restarts)
     if options.decimal is not None:
         checks.one_of("decimal", options.decimal, (".", ","))
     if options.separator is not None:

@@ -38,12 +38,15 @@ def read(
     encoding: str | None = None,
     day_first: bool | None = None,
     sheet: str | None = None,
+    restarts: bool = False,
 ) -> Record:
     """Read a file, a pandas or xarray object, or a list of those that ran side by side.
 
     A channel, or ``time``, is a column's name or its number from 0. Left out, it is found by its
     usual names; "none" leaves it unread. ``rate`` in Hz stands in for a time column. With a list
-    of files, ``time`` and ``rate`` may be lists too.
+    of files, ``time`` and ``rate`` may be lists too. Channels that have clocks of their own are
+    put on that of the force. With ``restarts``, a run that sets the time back replaces what the
+    run before it wrote from that time on.
 
     ``start`` and ``stop`` trim, in the record's seconds or as dates, and both are kept. ``units``,
     ``scale`` and ``offset`` map channels to values: a sample is multiplied by its scale, has its
@@ -78,6 +81,7 @@ def read(
             "encoding": encoding,
             "day_first": day_first,
             "sheet": sheet,
+            "restarts": restarts,
         }
     )
     sources = list(path) if isinstance(path, list | tuple) else [path]

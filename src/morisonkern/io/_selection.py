@@ -1,33 +1,24 @@
-"""Takes the chosen columns of one table, in the record's units."""
+"""Takes the columns of one table that share a clock, in the record's units."""
 
-import re
+import contextlib
+import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .._base.checks import Floats
 from .._base.errors import ReadError
-from ._channels.calibration import stated_unit
-from ._channels.column import Column
-from ._channels.names import listed, time_columns
-from ._channels.units import Unit
-from ._clock.dates import one_date
+from ._channels.names import listed
+from ._channels.timing import Timing
+from ._clock.rows import Hints
+from ._clock.stamps import StampReader
 from ._formats.table import Table
 from ._options import ReadOptions
 
-_DAY = 86400.0
-
-
-def _refuse_day_numbers(stamps: Floats) -> None:
-    """Excel and MATLAB count days. As seconds, theirs would mean a rate that no wave needs."""
-    stamps = stamps[np.isfinite(stamps)]
-    dated = len(stamps) > 1 and (20_000 < stamps[0] < 80_000 or 710_000 < stamps[0] < 770_000)
-    if dated and 0 <= stamps[-1] - stamps[0] < 5e-5 * len(stamps):
-        raise ReadError(
-            f"times such as {stamps[0]:.12g} look like a spreadsheet's day numbers; "
-            "set the units of time to d, or to s if they are seconds"
-        )
+# A time that has no usual name is looked for among this many columns.
+_MOST_TRIED_AS_TIME = 4
 
 
 class Selection:
@@ -35,81 +26,119 @@ class Selection:
 
     def __init__(
         self,
+        source: Any,
         table: Table,
-        taken: dict[str, int],
+        timing: Timing,
+        rate: float | None,
         factors: dict[str, float],
         options: ReadOptions,
-        time: Any,
         notes: list[str],
     ) -> None:
-        self.table, self.taken, self._factors, self._options = table, taken, factors, options
-        self.time = time_columns(table.columns, time, set(taken.values()))
-        self.wanted = [*taken.values(), *self.time]
+        self.source, self.table, self.timing, self.rate = source, table, timing, rate
+        self.options, self._factors, self._notes = options, factors, notes
+        self.taken, self.time = timing.taken, timing.time
+        self.wanted = [*self.taken.values(), *self.time]
         table.note_dates(self.wanted)
-        self.epoch = table.columns[self.wanted[0]].epoch
-        self._seconds, self._latest, self._days = 1.0, -np.inf, 0
-        self._assumed_seconds = False
-        if self.time and (column := table.columns[self.time[0]]).kind == "number":
-            if since := re.fullmatch(r"(\w+) since (.+)", options.units.get("time", column.unit)):
-                self.epoch = one_date(column.name, since[2])
-                column, options = Column(column.name, "", since[1]), ReadOptions()
-            unit = stated_unit(column, "time", options, notes)
-            self._seconds = (unit or Unit(1.0)).size
-            self._assumed_seconds = unit is None and "time" not in options.scale
+        self._stamps = None
+        if self.time:
+            column, stated = table.columns[self.time[0]], timing.stated
+            is_overruled = stated.epoch_is_label and column.kind != "number"
+            self._stamps = StampReader(
+                column, None if is_overruled else stated.epoch, options, notes
+            )
 
-    def stated_clock(self, rate: float | None) -> tuple[float, float]:
-        """The first time and the step of a table with no time column."""
-        clocks = {(c.start, c.step) for c in (self.table.columns[i] for i in self.taken.values())}
-        if len(clocks) > 1:
-            raise ReadError(
-                "the channels are on different clocks; give the file twice, as for two files, "
-                "and choose the channels by number"
+    @property
+    def epoch(self) -> np.datetime64 | None:
+        """It is known once the first batch has been read."""
+        return self._stamps.epoch if self._stamps else self.timing.stated.epoch
+
+    @property
+    def epoch_is_label(self) -> bool:
+        return self.timing.stated.epoch_is_label and not (
+            self._stamps and self._stamps.has_own_epoch
+        )
+
+    @property
+    def hints(self) -> Hints:
+        if not self.time:
+            return Hints(self.rate, self.options.restarts)
+        reader = self.table.date_readers.get(self.time[0])
+        wall_clock = self.table.columns[self.time[0]].kind != "number"
+        return Hints(
+            self.rate, self.options.restarts, wall_clock, bool(reader and reader.lacks_seconds)
+        )
+
+    def place(self, row: int) -> str:
+        return self.table.place(row, self.wanted)
+
+    def narrowed(self, channels: list[str]) -> "Selection":
+        """The same, for only some of its channels."""
+        timing = replace(self.timing, taken={name: self.taken[name] for name in channels})
+        return Selection(
+            self.source, self.table, timing, self.rate, self._factors, self.options, self._notes
+        )
+
+    def stated_clock(self) -> tuple[float, float]:
+        """The first time and the step of channels with no time column."""
+        stated = self.timing.stated
+        first = stated.start + self.options.offset.get("time", 0)
+        if self.rate is not None:
+            return first, 1 / self.rate
+        if stated.problem:
+            raise ReadError(f"{stated.problem}; if it is a series in time, give the rate")
+        if stated.step and 0 < stated.step < math.inf:
+            return first, stated.step
+        columns = self.table.columns
+        if rising := self._rising_columns():
+            advice = (
+                f"set time to one, such as {listed(columns, list(rising))}, which rises steadily"
             )
-        start, step = clocks.pop()
-        if rate is None and not (step and 0 < step < np.inf):
-            raise ReadError(
-                "no time column was recognised; set time to one, or give the rate. The columns "
-                f"are {listed(self.table.columns)}"
-            )
-        first = float(start) + self._options.offset.get("time", 0)
-        return first, 1 / rate if rate else float(step or 0)
+        else:
+            advice = "give the rate, or set time to a column that holds times and not a count"
+        raise ReadError(
+            f"no time column was recognised for the {' and '.join(self.taken)}; {advice}. The "
+            f"columns are {listed(columns)}"
+        )
+
+    def assumed_start(self) -> list[str]:
+        """A note, if a rate passes over what may be the time. Beside other files, that matters."""
+        if self.time or self.timing.stated.step or "time" in self.options.offset:
+            return []
+        return [
+            f"The {' and '.join(self.taken)} was taken to start at 0 s, though column "
+            f"{listed(self.table.columns, [index])} may be a time that starts at {first:g}. If so, "
+            "set time to it."
+            for index, first in self._rising_columns().items()
+            if first != 0
+        ]
+
+    def _rising_columns(self) -> dict[int, float]:
+        """Unread columns that rise, but not as a count does, each with its first value."""
+        columns, found = self.table.columns, {}
+        length = columns[self.wanted[0]].length
+        spare = [i for i, c in enumerate(columns) if c.kind == "number" and c.length == length]
+        for index in [i for i in spare if i not in self.wanted][:_MOST_TRIED_AS_TIME]:
+            with contextlib.suppress(ReadError), np.errstate(all="ignore"):
+                values = self.table.head([index], 1)[0]
+                rises = len(values) > 2 and (np.diff(values) >= 0).all() and values[-1] > values[0]
+                if rises and (values != np.round(values)).any():
+                    found[index] = float(values[0])
+        return found
 
     def batches(self) -> Iterator[tuple[Floats | None, list[Floats]]]:
         for batch in self.table.batches(self.wanted):
             if len(batch[0]):
                 pairs = zip(self.taken, batch, strict=False)
-                channels = [self._converted(name, x, self._factors[name]) for name, x in pairs]
-                yield self._stamps(*batch[len(self.taken) :]) if self.time else None, channels
+                channels = [self.converted(name, values) for name, values in pairs]
+                yield self._stamps(*batch[len(self.taken) :]) if self._stamps else None, channels
 
     @np.errstate(all="ignore")
-    def _converted(self, name: str, values: Floats, factor: float) -> Floats:
-        options = self._options
-        for sentinel in options.missing if name != "time" else ():
+    def converted(self, name: str, values: Floats) -> Floats:
+        options, factor = self.options, self._factors[name]
+        for sentinel in options.missing:
             if not isinstance(sentinel, str):
                 values = np.where(values == sentinel, np.nan, values)
         values = np.asarray(values, np.float64)
         if name in options.scale or name in options.offset:
             values = values * options.scale.get(name, 1) + options.offset.get(name, 0)
         return values if factor == 1 else values * factor
-
-    @np.errstate(invalid="ignore")
-    def _stamps(self, stamps: Any, dates: Any = None) -> Floats:
-        if dates is not None:
-            stamps = self._from_epoch(dates + np.round(1e9 * stamps).astype("m8[ns]"))
-        elif stamps.dtype.kind == "M":
-            stamps = self._from_epoch(stamps)
-        elif self.table.columns[self.time[0]].kind == "time of day":
-            latest = np.append(self._latest, stamps[np.isfinite(stamps)])
-            days = self._days + np.cumsum(np.append(0, np.diff(latest) < -0.95 * _DAY))
-            stamps = stamps + _DAY * days[np.cumsum(np.isfinite(stamps))]
-            self._latest, self._days = latest[-1], int(days[-1])
-        elif self._assumed_seconds:
-            _refuse_day_numbers(stamps[:200])
-        return self._converted("time", stamps, self._seconds)
-
-    def _from_epoch(self, dates: Any) -> Floats:
-        if self.epoch is None and not np.isnat(dates).all():
-            self.epoch = dates[~np.isnat(dates)][0]
-        if self.epoch is None:
-            return np.full(len(dates), np.nan)
-        return (dates - self.epoch) / np.timedelta64(1, "s")

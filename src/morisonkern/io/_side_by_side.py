@@ -8,7 +8,7 @@ from typing import Any
 from .._base.record import Record
 from .._base.signal import Keeper
 from ._clock.align import aligned
-from ._opening import for_each, open_sources, read_group
+from ._opening import open_sources, read_group
 from ._options import ReadOptions
 from ._source import file_stamp, naming, source_name
 from ._to_record import despike, to_record
@@ -22,10 +22,11 @@ def read_side_by_side(sources: Sequence[Any], options: ReadOptions, keep: Keeper
     groups = []
     with contextlib.ExitStack() as stack:
         opened = open_sources(sources, options, stack)
-        rates = for_each(options.rate, len(sources), "rate")
-        for source, selection, rate in zip(sources, opened.selections, rates, strict=True):
-            with naming(source):
-                groups.append(read_group(selection, rate, keep))
+        for selection in opened.selections:
+            with naming(selection.source):
+                groups.append(read_group(selection, keep))
+                if len(sources) > 1:
+                    opened.notes += selection.assumed_start()
     name = " + ".join(map(source_name, sources))
     with naming(name):
         for group in groups:

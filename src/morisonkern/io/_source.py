@@ -1,6 +1,7 @@
 """A source's name and state, and errors that carry its name."""
 
 import contextlib
+import errno
 import os
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,7 +16,7 @@ def source_name(source: Any) -> str:
 
 def file_stamp(path: str | os.PathLike[str]) -> dict[str, Any]:
     """What tells whether a file, or a Zarr folder, has changed."""
-    path = Path(path).resolve()
+    path = Path(os.path.realpath(path))
     states = [
         file.stat() for file in (path.rglob("*") if path.is_dir() else [path]) if not file.is_dir()
     ]
@@ -36,7 +37,9 @@ def naming(source: Any) -> Iterator[None]:
         if getattr(error, "named", False):
             raise
         reason = " ".join(str(error).split())[:1500]
-        if isinstance(error, UnicodeError):
+        if isinstance(error, OSError) and error.errno == errno.ELOOP:
+            reason = "it is a symbolic link that leads back to itself"
+        elif isinstance(error, UnicodeError):
             reason = f"its text cannot be decoded ({reason}); set encoding"
         elif not isinstance(error, ReadError):
             reason = f"it is damaged, or of an unknown form ({type(error).__name__}: {reason})"

@@ -9,8 +9,8 @@ from .._base.errors import ReadError
 from .._base.record import Origin, Record, set_origin, with_channels
 from .._base.signal import Keeper, sliced, spans
 from ..signals._spikes import despiked
-from ._clock.align import SECOND, ChannelGroup
-from ._clock.dates import one_date
+from ._clock.align import ChannelGroup
+from ._clock.dates import date_near, seconds_between
 from ._opening import Opened
 from ._options import ReadOptions
 
@@ -32,7 +32,7 @@ def to_record(
     files: list[Any],
 ) -> Record:
     clock, length = group.clock, len(group.clock.channels[0])
-    low, high = (_position(key, getattr(options, key), group) for key in ("start", "stop"))
+    low, high = (_position(key, options, group) for key in ("start", "stop"))
     first = 0 if low is None else math.ceil(np.clip(low - 1e-6, 0, length))
     last = length if high is None else math.floor(np.clip(high + 1e-6, -1, length - 1)) + 1
     if first >= last:
@@ -65,13 +65,15 @@ def to_record(
     record = with_channels(
         empty, {"force": None, **{key: channels[key] for key in opened.columns}}, first
     )
-    record.source, record.columns, record.notes = name, opened.columns, opened.notes + clock.notes
+    record.source, record.columns = name, opened.columns
+    record.notes = list(dict.fromkeys(opened.notes + clock.notes))
     set_origin(record, Origin(files, options.given()))
     return record
 
 
-def _position(name: str, limit: Any, group: ChannelGroup) -> float | None:
-    """A time in seconds, or a date, as a count of samples."""
+def _position(name: str, options: ReadOptions, group: ChannelGroup) -> float | None:
+    """The option ``name``, in seconds or as a date, as a count of samples."""
+    limit = getattr(options, name)
     if limit is None:
         return None
     try:
@@ -81,5 +83,6 @@ def _position(name: str, limit: Any, group: ChannelGroup) -> float | None:
     if math.isnan(seconds):
         if group.epoch is None:
             raise ReadError(f"{name} must be in seconds, not {limit!r}: the record has no dates")
-        seconds = float((one_date(name, limit) - group.epoch) / SECOND)
+        begun = group.epoch + np.timedelta64(round(group.clock.start), "s")
+        seconds = seconds_between(group.epoch, date_near(name, limit, begun, options.day_first))
     return (seconds - group.clock.start) / group.clock.dt

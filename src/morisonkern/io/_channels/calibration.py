@@ -7,7 +7,7 @@ from ..._base.record import CHANNELS
 from .._options import ReadOptions
 from .column import Column
 from .names import QUANTITIES
-from .units import FOOT, POUND, Unit, is_blank, quantity_of, split_suffix, unit_of
+from .units import ANY_PER_LENGTH, FOOT, POUND, Unit, is_blank, quantity_of, split_suffix, unit_of
 
 
 def stated_unit(
@@ -51,7 +51,7 @@ def conversion(columns: dict[str, Column], options: ReadOptions, notes: list[str
         if absent := set(getattr(options, option)) - {"time", *columns}:
             raise ReadError(f"{option} names {min(absent)}, but no such channel was read")
     units = {name: stated_unit(column, name, options, notes) for name, column in columns.items()}
-    known = {name: unit for name, unit in units.items() if unit}
+    known = {name: unit for name, unit in units.items() if unit and unit is not ANY_PER_LENGTH}
     us = bool(known) and all(unit.us for unit in known.values())
     if not us and any(unit.us for unit in known.values()):
         notes.append("The units are mixed, so all were converted to SI: give the member in metres.")
@@ -59,7 +59,7 @@ def conversion(columns: dict[str, Column], options: ReadOptions, notes: list[str
     for name, unit in known.items():
         base = FOOT if CHANNELS[name] != "force" else POUND / FOOT if unit.per_length else POUND
         factors[name] = unit.size / base if us else unit.size
-    loads = {unit.per_length for name, unit in known.items() if CHANNELS[name] == "force"}
+    loads = {unit.per_length for name, unit in units.items() if unit and CHANNELS[name] == "force"}
     if len(loads) > 1:
         raise ReadError("one of force and lift is per unit length, and the other is not")
     return Conversion("US" if us else "SI" if known else None, factors, any(loads))

@@ -26,6 +26,13 @@ _USUAL = {
     "body_velocity": r"(body|cylinder|carriage)vel(ocity)?",
     "body_acceleration": r"(body|cylinder|carriage)acc(el(eration)?)?",
 }
+# Solvers' own names. They count only in a file that has none of the usual ones.
+_SOLVERS = {
+    "time": r"(flow|physical|solution)time|(time|zeit)\d*[a-z]*(samplerate|messrate)",
+    "elevation": r"swlz",
+    "velocity": r"(u|vel(ocity)?)\d+x",
+    "force": r"force(fluid|total)x|forcetotal|drag(force)?|hydrofxi",
+}
 _MOST_LISTED = 24
 
 
@@ -33,7 +40,8 @@ def _key(text: str) -> str:
     return re.sub(r"[\W_]", "", text.casefold())
 
 
-def _bare(column: Column, channel: str) -> str:
+def bare_name(column: Column, channel: str) -> str:
+    """The name in lower case, without a unit of the channel, spaces and punctuation."""
     return _key(split_suffix(column.stem, QUANTITIES[channel])[0])
 
 
@@ -41,18 +49,42 @@ def is_usual(column: Column, channel: str | None = None) -> bool:
     """Whether the name is a usual one for the channel, or for any channel."""
     if channel is None:
         return any(is_usual(column, name) for name in _USUAL)
-    keys = _key(column.stem), _bare(column, channel)
-    return any(re.fullmatch(_USUAL[channel], key) for key in keys)
+    return _is_called(column, channel, _USUAL[channel])
+
+
+def _is_called(column: Column, channel: str, pattern: str) -> bool:
+    keys = _key(column.stem), bare_name(column, channel)
+    return any(re.fullmatch(pattern, key) for key in keys)
 
 
 def candidates(columns: Sequence[Column], channel: str) -> list[int]:
     """The columns that could be the channel."""
-    found = [i for i, c in enumerate(columns) if c.kind == "number" and is_usual(c, channel)]
-    if channel != "time":
+    if channel == "time":
+        return likeliest_times(columns, time_candidates(columns))
+    return _called_as(columns, channel)
+
+
+def _called_as(columns: Sequence[Column], channel: str) -> list[int]:
+    numbers = [(i, column) for i, column in enumerate(columns) if column.kind == "number"]
+    found = [i for i, column in numbers if is_usual(column, channel)]
+    if found or channel not in _SOLVERS:
         return found
+    return [i for i, column in numbers if _is_called(column, channel, _SOLVERS[channel])]
+
+
+def time_candidates(columns: Sequence[Column]) -> list[int]:
+    """Every column of dates or times of day, and those of numbers that are named as a time."""
     stamps = [i for i, c in enumerate(columns) if c.kind in ("datetime", "time of day")]
+    return stamps + _called_as(columns, "time")
+
+
+def likeliest_times(columns: Sequence[Column], found: list[int]) -> list[int]:
+    numbers = [i for i in found if columns[i].kind == "number"]
+    stamps = [i for i in found if i not in numbers]
+    if len(stamps) > 1:  # The others tell when something happened, such as a minimum.
+        stamps = [i for i in stamps if is_usual(columns[i], "time")] or stamps
     # Stamps beside elapsed seconds tell the same time, unless the user says otherwise.
-    return found if len(found) == 1 and len(stamps) <= 1 else stamps + found
+    return numbers if len(numbers) == 1 and len(stamps) <= 1 else stamps + numbers
 
 
 def listed(columns: Sequence[Column], which: Sequence[int] | None = None) -> str:
@@ -86,10 +118,12 @@ def _by_name(columns: Sequence[Column], channel: str, name: str) -> list[int]:
     loose = name.strip().casefold()
     for names, wanted in (
         ([c.name for c in columns], name.strip()),
+        ([c.alias for c in columns], name.strip()),
         ([c.stem for c in columns], name.strip()),
         ([c.name.casefold() for c in columns], loose),
+        ([c.alias.casefold() for c in columns], loose),
         ([c.stem.casefold() for c in columns], loose),
-        ([_bare(c, channel) for c in columns], _key(name) if name[:1].isalpha() else None),
+        ([bare_name(c, channel) for c in columns], _key(name) if name[:1].isalpha() else None),
     ):
         if found := [i for i, text in enumerate(names) if text and text == wanted]:
             return found
@@ -98,9 +132,11 @@ def _by_name(columns: Sequence[Column], channel: str, name: str) -> list[int]:
 
 def only(columns: Sequence[Column], channel: str, found: Sequence[int]) -> int:
     if len(found) > 1:
+        # Without its time, a record with gaps or an uneven step would be read wrongly.
+        decline = "" if channel == "time" else ", or to 'none'"
         raise ReadError(
             f"{channel} could be any of the columns {listed(columns, found)}; "
-            f"set {channel} to one of them, or to 'none'"
+            f"set {channel} to one of them{decline}"
         )
     return found[0]
 
@@ -149,17 +185,3 @@ def _is_doubtful(
     if channel == "elevation":
         return len(found) > 1 and bool(named or candidates(columns, "velocity"))
     return len(found) > 1 and channel in ("lift", "vertical_velocity")
-
-
-def time_columns(columns: list[Column], choice: Any, taken: set[int]) -> list[int]:
-    """No column, one, or a time of day and then its date."""
-    if is_declined(choice):
-        return []
-    if choice is not None:
-        index = chosen(columns, "time", choice)
-    elif found := [i for i in candidates(columns, "time") if i not in taken]:
-        index = only(columns, "time", found)
-    else:
-        return []
-    dates = [i for i, column in enumerate(columns) if column.kind == "date"]
-    return [index, *dates[:1]] if columns[index].kind == "time of day" else [index]

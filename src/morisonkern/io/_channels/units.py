@@ -17,6 +17,10 @@ class Unit(NamedTuple):
     per_length: bool = False
 
 
+#: A force per unit length in units that are not stated, as ``Record.to_csv`` writes it.
+ANY_PER_LENGTH = Unit(1.0, per_length=True)
+
+
 def _spellings(*rows: tuple[str, float], us: bool = False) -> dict[str, Unit]:
     return {word: Unit(size, us) for words, size in rows for word in words.split()}
 
@@ -63,6 +67,7 @@ _TABLES = {
     "acceleration": _rates("/s2", "/sec2", "/second2", "/s/s", "/sec/sec", "s-2", "s2", "ps2")
     | _spellings(("g", GRAVITY), ("gal", 0.01)),
     "force": _FORCE
+    | {"perlength": ANY_PER_LENGTH}
     | {
         force + joint.format(length): Unit(top.size / bottom.size, top.us and bottom.us, True)
         for force, top in _FORCE.items()

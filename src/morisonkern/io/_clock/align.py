@@ -9,19 +9,23 @@ from ..._base.errors import ReadError
 from ..._base.signal import Computed, Keeper, Signal, sliced
 from ...signals._convolve import convolved
 from ...signals._filters import LowPass
+from .dates import seconds_between
 from .regrid import resampled
-from .uniform import Clocked
+from .rows import Clocked
+from .stamps import UNIX_EPOCH, UNIX_SECONDS
 
-SECOND = np.timedelta64(1, "s")
+# Samples that lie closer than this part of a step are at the same time.
+_SAME_TICK = 1e-6
 
 
 @dataclass
 class ChannelGroup:
-    """Channels on one clock."""
+    """Channels on one clock. ``epoch_is_label`` is as in ``StatedClock``."""
 
     clock: Clocked
     names: list[str]
     epoch: np.datetime64 | None
+    epoch_is_label: bool = False
 
 
 def aligned(groups: list[ChannelGroup], keep: Keeper) -> ChannelGroup:
@@ -30,38 +34,68 @@ def aligned(groups: list[ChannelGroup], keep: Keeper) -> ChannelGroup:
         return groups[0]
     groups = sorted(groups, key=lambda group: "force" not in group.names)
     main, dt = groups[0], groups[0].clock.dt
-    if len({group.epoch is None for group in groups}) > 1:
-        raise ReadError("one file has dates and another has none, so they cannot be aligned")
+    epoch = _count_from_one_date(groups)
     clocks = [group.clock for group in groups]
-    for group in groups if main.epoch is not None else ():
-        group.clock.start += float((group.epoch - main.epoch) / SECOND)  # type: ignore[operator]
     begin = max(clock.start for clock in clocks)
     end = min(clock.start + clock.dt * (len(clock.channels[0]) - 1) for clock in clocks)
     first = math.ceil((begin - main.clock.start) / dt - 1e-6)
     count = math.floor((end - main.clock.start) / dt + 1e-6) + 1 - first
     if count < 2:
-        raise ReadError("the files share no stretch of time")
+        spans = "; ".join(
+            f"the {' and '.join(group.names)} from {group.clock.start:.12g} s, for "
+            f"{group.clock.dt * (len(group.clock.channels[0]) - 1):.6g} s"
+            for group in groups
+        )
+        raise ReadError(f"the channels share no stretch of time: {spans}")
     start = main.clock.start + first * dt
     result = Clocked(
         start, dt, [keep(sliced(x, first, first + count)) for x in main.clock.channels], []
     )
     for group in groups[1:]:
         clock = group.clock
+        skip = round((start - clock.start) / dt)
+        drift = abs(clock.dt - dt) * (skip + count)
+        if abs(start - clock.start - skip * dt) + drift <= _SAME_TICK * dt:
+            result.channels += [keep(sliced(x, skip, skip + count)) for x in clock.channels]
+            continue
         if clock.dt < 0.9 * dt:  # What the slower clock cannot hold would fold back as noise.
             taps = LowPass(0.35 / dt, 0.15 / dt).taps(clock.dt)
             clock.channels = [convolved(x, taps) for x in clock.channels]
-        stamps = _ticks(clock.start, clock.dt, len(clock.channels[0]))
-        result.channels += resampled(stamps, clock.channels, (start, dt, count), np.isnan, keep)
-        if (
-            abs(clock.dt / dt - 1) > 1e-9
-            or abs(math.remainder(clock.start - start, dt)) > 1e-6 * dt
-        ):
-            clock.notes.append(
-                f"The {' and '.join(group.names)}, at {1 / clock.dt:g} Hz, had to be resampled "
-                f"at {1 / dt:g} Hz."
-            )
+        stamps = _ticks(clock.start - start, clock.dt, len(clock.channels[0]))
+        result.channels += resampled(stamps, clock.channels, (0.0, dt, count), np.isnan, keep)
+        clock.notes.append(
+            f"The {' and '.join(group.names)}, at {1 / clock.dt:g} Hz, had to be resampled "
+            f"at {1 / dt:g} Hz."
+        )
     result.notes = [note for clock in clocks for note in clock.notes]
-    return ChannelGroup(result, [name for group in groups for name in group.names], main.epoch)
+    return ChannelGroup(result, [name for group in groups for name in group.names], epoch)
+
+
+def _count_from_one_date(groups: list[ChannelGroup]) -> np.datetime64 | None:
+    """Makes every clock count from the first epoch among them, and gives that."""
+    dated = [group for group in groups if group.epoch is not None]
+    undated = [group for group in groups if group.epoch is None]
+    if not dated:
+        return None
+    if all(UNIX_SECONDS[0] < group.clock.start < UNIX_SECONDS[1] for group in undated):
+        for group in undated:
+            group.epoch = UNIX_EPOCH
+    elif all(group.epoch_is_label and group.epoch == dated[0].epoch for group in dated):
+        dated[0].clock.notes.append(
+            f"The {' and '.join(undated[0].names)} had no date, so all the clocks were taken to "
+            "count from the same moment."
+        )
+        return dated[0].epoch
+    else:
+        raise ReadError(
+            f"the clock of the {dated[0].names[0]} has dates and that of the "
+            f"{undated[0].names[0]} has none, so they cannot be aligned"
+        )
+    epoch = dated[0].epoch
+    for group in groups:
+        if epoch is not None and group.epoch is not None:
+            group.clock.start += seconds_between(epoch, group.epoch)
+    return epoch
 
 
 def _ticks(first: float, dt: float, length: int) -> Signal:

@@ -1,5 +1,6 @@
 """Dates and times of day, in ISO and local spellings."""
 
+import contextlib
 import re
 from typing import Any
 
@@ -11,10 +12,12 @@ from ..._base.errors import ReadError
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATE = r"(?P<p>\d{1,4}|[A-Za-z]{3,9})[-/. ](?P<q>\d{1,2}|[A-Za-z]{3,9})(?:[-/. ]|, )(?P<r>\d{1,4})"
 _CLOCK = (
-    r"(?P<h>\d{1,2}):(?P<m>\d\d)(?::(?P<s>\d\d)(?:[.,](?P<f>\d{1,9})\d*)?)?"
+    r"(?P<h>\d{1,3}):(?P<m>\d\d)(?::(?P<s>\d\d)(?:[.,](?P<f>\d{1,9})\d*)?)?"
     r" ?(?P<half>[AaPp][Mm])? ?(?:Z|UTC|GMT)?(?:(?P<sign>[-+])(?P<zh>\d\d):?(?P<zm>\d\d)?)?"
 )
 _STAMP = rf"^(?:{_DATE})?(?:T|,? +|_)?(?:{_CLOCK})?$"
+# Past midnight, a spreadsheet's time of day gains a date: the first days of its calendar.
+_SPREADSHEET_YEARS = (1899, 1900, 1904)
 _stamp = re.compile(_STAMP, re.ASCII)
 _UNDECIDED = "{!r} could be day/month or month/day. Set day_first (--day-first, --month-first)"
 
@@ -31,6 +34,13 @@ def date_kind(cell: str) -> str | None:
     return "datetime" if found["h"] else "date"
 
 
+def kind_of_dates(kinds: set[str]) -> str | None:
+    """The kind of a column that holds several, as spreadsheets write them around midnight."""
+    if "time of day" in kinds and kinds & {"datetime", "date"}:
+        return "time of day"
+    return "datetime" if kinds >= {"datetime", "date"} else None
+
+
 class DateReader:
     """Reads one column. Where the first rows leave the order of day and month open, it takes the
     day first, and holds to that only as long as the date stays the same.
@@ -39,7 +49,7 @@ class DateReader:
     def __init__(self, kind: str, sample: list[str], day_first: bool | None) -> None:
         self._kind, self._day_first = kind, day_first
         self.guess: str | None = None
-        self._lacks_seconds = kind == "time of day" and all(cell.count(":") < 2 for cell in sample)
+        self.lacks_seconds = all(cell.count(":") < 2 for cell in sample)
         self._only_date: Any = None
         local = [
             (int(found["p"]), int(found["q"]), cell)
@@ -60,7 +70,7 @@ class DateReader:
         notes = []
         if self.guess:
             notes.append(_UNDECIDED.format(self.guess) + "; the day was taken first.")
-        if self._lacks_seconds:
+        if self.lacks_seconds and self._kind == "time of day":
             notes.append("The times were taken as hours and minutes, not as minutes and seconds.")
         return notes
 
@@ -70,7 +80,7 @@ class DateReader:
         import pyarrow.compute as pc
 
         cells = pc.utf8_trim_whitespace(cells)
-        for zone in (None, "UTC"):
+        for zone in (None, "UTC") if self._kind != "time of day" else ():
             try:
                 return np.asarray(pc.cast(cells, pa.timestamp("ns", zone)).cast(pa.timestamp("ns")))
             except pa.ArrowInvalid:
@@ -84,7 +94,8 @@ class DateReader:
         numbers = {name: _numbers(name, field) for name, field in fields.items()}
         nanoseconds, good = _time_of_day(numbers)
         if self._kind == "time of day":
-            good &= (lengths["h"] > 0) & (lengths["p"] == 0)
+            timed = (lengths["h"] > 0) & (lengths["p"] == 0)
+            good &= timed | np.isin(numbers["p"], _SPREADSHEET_YEARS)
             values = np.where(present, nanoseconds / 1e9, np.nan)
         else:
             named = (
@@ -92,7 +103,7 @@ class DateReader:
                 np.asarray(pc.utf8_is_alpha(fields["q"])),
             )
             days, real = self._days(numbers, lengths["p"] > 2, named)
-            good &= real & (lengths["p"] > 0)
+            good &= real & (lengths["p"] > 0) & (numbers["h"] <= 24)
             self._hold_to_guess(days[present & good])
             values = np.where(
                 present, days + nanoseconds.astype("m8[ns]"), np.datetime64("NaT", "ns")
@@ -143,16 +154,37 @@ def _time_of_day(numbers: dict[str, Any]) -> tuple[Any, Any]:
     hour = np.where(numbers["half"] > 0, hour % 12 + 12 * (numbers["half"] - 1), hour)
     zone = numbers["sign"] * (60 * numbers["zh"] + numbers["zm"])
     nanoseconds = ((60 * hour + minute - zone) * 60 + second) * 10**9 + numbers["f"]
-    return nanoseconds, (hour <= 24) & (minute < 60) & (second <= 60)
+    return nanoseconds, (minute < 60) & (second <= 60)
 
 
-def one_date(name: str, value: Any) -> np.datetime64:
-    """A date that the user or a unit such as "seconds since ..." gives."""
+def one_date(name: str, value: Any, day_first: bool | None = None) -> np.datetime64:
+    """A date that the user or an attribute gives."""
     import pandas as pd
 
+    found = _stamp.match(value.strip()) if isinstance(value, str) else None
+    if found and found["p"] and len(found["p"]) < 3 and day_first is not None:
+        import pyarrow as pa
+
+        return DateReader("datetime", [], day_first)(pa.array([value]))[0]
     try:
         stamp = pd.Timestamp(value)
         stamp = stamp if stamp.tz is None else stamp.tz_convert(None)
         return np.datetime64(stamp.as_unit("ns").to_datetime64(), "ns")
     except (TypeError, ValueError, OverflowError, AttributeError):
         raise ReadError(f"{name}: {value!r} is not a date between 1678 and 2261") from None
+
+
+def date_near(name: str, value: Any, near: np.datetime64, day_first: bool | None) -> np.datetime64:
+    """Where the order of day and month is open, the reading that lies nearer to a known date."""
+    readings = []
+    for order in (True, False) if day_first is None else ():
+        with contextlib.suppress(ReadError):
+            readings.append(one_date(name, value, order))
+    if not readings:
+        return one_date(name, value, day_first)
+    return min(readings, key=lambda date: abs(seconds_between(near, date)))
+
+
+def seconds_between(earlier: np.datetime64, later: np.datetime64) -> float:
+    """In Python's integers, since nanoseconds overflow NumPy's after 292 years."""
+    return (int(later.astype(np.int64)) - int(earlier.astype(np.int64))) / 10**9

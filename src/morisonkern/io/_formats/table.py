@@ -28,6 +28,8 @@ class Table:
     columns: list[Column]
     format: str
     notes: list[str] = field(default_factory=list)
+    #: What the file holds besides the columns, each with the reason.
+    skipped: list[str] = field(default_factory=list)
     #: A date whose order of day and month had to be guessed.
     date_guess: str = ""
     #: The reader of each column whose dates or times are written as text.
@@ -45,6 +47,16 @@ class Table:
     def batches(self, wanted: Sequence[int]) -> Iterator[Batch]:
         raise NotImplementedError
 
+    def head(self, wanted: Sequence[int], rows: int) -> Batch:
+        """The first batches, up to the one that holds so many rows."""
+        batches: list[Batch] = [[np.empty(0)] * len(wanted)]
+        count = 0
+        for batch in self.batches(wanted):
+            batches.append(batch)
+            if (count := count + len(batch[0])) >= rows:
+                break
+        return [np.concatenate(parts) for parts in zip(*batches, strict=True)]
+
     def place(self, row: int, wanted: Sequence[int]) -> str:
         """Where the user will find a row, given its number in ``batches(wanted)``."""
         return f"row {row} (counted from 0)"
@@ -52,17 +64,17 @@ class Table:
 
 @dataclass
 class ArrayTable(Table):
-    """Columns that can be sliced. ``readers`` holds each one's length and slicer."""
+    """Columns that can be sliced. ``readers`` holds each one's slicer."""
 
-    readers: list[tuple[int, Callable[[int, int], Any]]] = field(default_factory=list)
+    readers: list[Callable[[int, int], Any]] = field(default_factory=list)
 
     def batches(self, wanted: Sequence[int]) -> Iterator[Batch]:
-        lengths = {self.columns[i].name: self.readers[i][0] for i in wanted}
+        lengths = {self.columns[i].name: self.columns[i].length or 0 for i in wanted}
         if len(set(lengths.values())) > 1:
             shown = ", ".join(f"{name!r} {length}" for name, length in lengths.items())
             raise ReadError(f"the columns differ in length: {shown}")
         for start, stop in spans(max(lengths.values()), BLOCK):
-            yield [plain_values(self.readers[i][1](start, stop)) for i in wanted]
+            yield [plain_values(self.readers[i](start, stop)) for i in wanted]
 
 
 def plain_values(values: Any) -> NDArray[Any]:

@@ -4,28 +4,29 @@ import contextlib
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from .._channels.column import named_column
-from .arrays import Gatherer
+from .arrays.gatherer import Gatherer
 from .packages import needed
 from .table import Table
 
 
-def open_tdms(path: Path, stack: contextlib.ExitStack) -> Table:
+class _Channel:
+    def __init__(self, channel: Any) -> None:
+        self._channel = channel
+        self.shape, self.dtype = (len(channel),), channel.dtype
+
+    def __getitem__(self, index: tuple[slice]) -> Any:
+        return self._channel.read_data(index[0].start, index[0].stop - index[0].start)
+
+
+def open_tdms(path: Path, day_first: bool | None, stack: contextlib.ExitStack) -> Table:
     file = stack.enter_context(needed("nptdms", "npTDMS", "TDMS files").TdmsFile.open(path))
-    gatherer = Gatherer("TDMS")
-    for channel in (channel for group in file.groups() for channel in group.channels()):
-        stated = channel.properties
-        column = named_column(channel.name, str(stated.get("unit_string", "")))
-        column.name = f"{channel.group_name}/{channel.name}"
-        column.step, column.start = stated.get("wf_increment"), stated.get("wf_start_offset", 0.0)
-        begun = stated.get("wf_start_time")
-        if isinstance(begun, np.datetime64) and begun > np.datetime64("1905"):  # 1904 means unset.
-            column.epoch = begun.astype("datetime64[ns]")
-
-        def part(start: int, stop: int, channel: Any = channel) -> Any:
-            return channel.read_data(start, stop - start)
-
-        gatherer.add_column(column, channel.dtype.kind, len(channel), part)
+    gatherer = Gatherer("TDMS", day_first)
+    gatherer.describe("", file.properties)
+    for group in file.groups():
+        gatherer.describe(group.name, group.properties)
+        for channel in group.channels():
+            column = named_column(channel.name)
+            column.name, column.group = f"{group.name}/{channel.name}", group.name
+            gatherer.add_series(column, _Channel(channel), channel.properties)
     return gatherer.table()

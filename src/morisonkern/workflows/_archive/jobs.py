@@ -48,31 +48,38 @@ def find_files(sources: Any, skip: Path | None = None) -> list[str]:
         name = os.path.expanduser(source)
         is_pattern = not os.path.lexists(name) and glob.escape(name) != name
         matches = glob.glob(name, recursive=True) if is_pattern else [name]
-        files = [file.resolve() for match in matches for file in _under(Path(match))]
+        files = [_real(file) for match in matches for file in _under(Path(match), ())]
         kept = [str(file) for file in files if skip is None or not file.is_relative_to(skip)]
         if not kept:
             where = f", outside the result store {skip}" if files else ""
             raise ValueError(f"no record was found in {name}{where}")
         found.update(kept)
-    if not any(map(os.path.exists, found)):
+    if not any(map(os.path.lexists, found)):
         raise FileNotFoundError(
             f"no such file or folder: {min(found)}" if found else "sources is empty"
         )
     return sorted(found, key=natural_order)
 
 
-def _under(path: Path) -> Iterator[Path]:
+def _real(path: Path) -> Path:
+    """Unlike ``resolve``, it does not raise at a link that leads back to itself."""
+    return Path(os.path.realpath(path))
+
+
+def _under(path: Path, entered: tuple[Path, ...]) -> Iterator[Path]:
+    """``entered`` holds the folders on the way here, to which a link must not lead back."""
     if not path.is_dir() or is_zarr(path):
         yield path
     elif not is_store(path):
+        entered = (*entered, _real(path))
         for child in path.iterdir():
             hidden = child.name.startswith((".", "~$")) or child.stem.upper() in (
                 "README",
                 "LICENSE",
             )
-            looping = child.is_symlink() and path.resolve().is_relative_to(child.resolve())
+            looping = child.is_symlink() and any(x.is_relative_to(_real(child)) for x in entered)
             if not hidden and not looping and (child.is_dir() or child.suffix.lower() in SUFFIXES):
-                yield from _under(child)
+                yield from _under(child, entered)
 
 
 def make_jobs(

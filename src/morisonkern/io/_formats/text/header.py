@@ -3,8 +3,6 @@
 import re
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from ...._base.errors import ReadError
 from ..._channels.column import Column, named_column
 from ..._channels.names import is_usual
@@ -12,7 +10,7 @@ from ..._channels.units import is_blank, quantity_of, unit_of
 from .cells import WHITESPACE, number, split_unit, without_comment_mark
 from .layout import Layout
 
-_MOST_HEADER_LINES = 12
+_MOST_HEADER_LINES, _MOST_SETTINGS = 12, 200
 
 
 @dataclass
@@ -24,23 +22,21 @@ class Header:
     format: str = "delimited text"
     notes: list[str] = field(default_factory=list)
     sums: dict[int, list[int]] = field(default_factory=dict)
+    #: The writer marks a missing value with a number below this.
+    no_value_below: float | None = None
 
 
 def find_header(lines: list[str], layout: Layout) -> Header:
-    dialect, top = layout.dialect, lines[0].strip('" ')
-    if top.startswith("TOA5") and layout.first_line >= 4:
-        columns = _columns(dialect.split(lines[1]), dialect.split(lines[2]), layout)
-        return Header(columns, 4, "Campbell TOA5")
-    if top.startswith("LabVIEW Measurement"):
-        return _labview(lines, layout)
-    if dialect.vectors and (header := _old_openfoam(lines, layout)):
-        return header
-
-    above = [i for i in range(layout.first_line) if lines[i].strip(' \t,;|"')][-_MOST_HEADER_LINES:]
+    """For a file of no known layout."""
+    dialect = layout.dialect
+    written = [i for i in range(layout.first_line) if lines[i].strip(' \t,;|"')]
+    above = written[-_MOST_HEADER_LINES:]
     # Rows of NaN are samples too, and without a time column nothing else would count them.
     first = min([layout.first_line, *(i for i in above if _is_all_missing(lines[i], layout))])
     above = [i for i in above if i < first]
     rows = {i: row for i in above if (row := _header_cells(lines[i], layout))}
+    if len(written) > _MOST_HEADER_LINES and not any(map(_usual_names, rows.values())):
+        rows = _far_above(lines, written, layout) or rows
     if not rows:
         notes = [
             f"Line {i + 1} was not taken for a header: it does not have the data's "
@@ -48,11 +44,11 @@ def find_header(lines: list[str], layout: Layout) -> Header:
             for i in above[-1:]
             if len(dialect.split(lines[i])) > 1 and without_comment_mark(lines[i]) is None
         ]
-        return Header(_columns([], [], layout), first, notes=notes)
+        return Header(columns_of([], [], layout), first, notes=notes)
 
     def merit(line: int) -> tuple[int, int, int]:
         words = {c for c in rows[line] if dialect.kind(c) == "text" and not quantity_of(c)}
-        return sum(is_usual(named_column(cell)) for cell in set(rows[line][:200])), len(words), line
+        return _usual_names(rows[line]), len(words), line
 
     names = max(rows, key=merit)
     units = [i for i in rows if i > names and any(map(quantity_of, rows[i]))]
@@ -68,8 +64,22 @@ def find_header(lines: list[str], layout: Layout) -> Header:
         and without_comment_mark(lines[i]) is None
         and "number" in map(dialect.kind, dialect.split(lines[i]))
     ]
-    columns = _columns(rows[names], rows[units[0]] if units else [], layout)
+    columns = columns_of(rows[names], rows[units[0]] if units else [], layout)
     return Header(columns, min([first, *damaged]))
+
+
+def _usual_names(cells: list[str]) -> int:
+    return sum(is_usual(named_column(cell)) for cell in set(cells[:200]))
+
+
+def _far_above(lines: list[str], written: list[int], layout: Layout) -> dict[int, list[str]]:
+    """Names and units that many rows of settings keep from the data."""
+    rows = {i: row for i in written[-_MOST_SETTINGS:] if (row := _header_cells(lines[i], layout))}
+    for i, row in reversed(rows.items()):
+        has_units = sum(bool(quantity_of(cell)) for cell in rows.get(i + 1, [])) > 1
+        if _usual_names(row) > 1 or has_units:
+            return {i: row, i + 1: rows[i + 1]} if has_units else {i: row}
+    return {}
 
 
 def _is_all_missing(line: str, layout: Layout) -> bool:
@@ -86,15 +96,14 @@ def _header_cells(line: str, layout: Layout) -> list[str] | None:
         options.append(re.findall(r"\S+(?:\s+(?:\[[^\]]*\]|\([^)]*\)))?", line))
         options += [re.split(gap, line.strip()) for gap in (r"\s{2,}|\t", r"\s*,\s*")]
     width = len(layout.kinds)
-    filled = max((i + 1 for row in layout.rows for i, cell in enumerate(row) if cell), default=0)
     for cells in options:
         spare = [cell for cell in cells[width:] if cell and cell.lower() != "comment"]
-        if len(cells) >= filled and not spare:
+        if len(cells) >= layout.filled and not spare:
             return cells[:width]
     return None
 
 
-def _columns(names: list[str], units: list[str], layout: Layout) -> list[Column]:
+def columns_of(names: list[str], units: list[str], layout: Layout) -> list[Column]:
     columns = []
     for i, kind in enumerate(layout.kinds):
         column = named_column(names[i] if i < len(names) else "", kind=kind)
@@ -113,42 +122,3 @@ def _columns(names: list[str], units: list[str], layout: Layout) -> list[Column]
             column.unit = column.unit if quantity else unit
         columns.append(column)
     return columns
-
-
-def _labview(lines: list[str], layout: Layout) -> Header:
-    rows = [layout.dialect.split(line) for line in lines[: layout.first_line]]
-    stated = {row[0]: row for row in rows if row}
-    names = stated.get("X_Value", [])
-    columns = _columns(names, ["", *stated.get("Y_Unit_Label", [])[1:]], layout)
-    for i, column in enumerate(columns):
-        step, start, date, clock = (
-            "".join(stated.get(key, [])[i : i + 1]) for key in ("Delta_X", "X0", "Date", "Time")
-        )
-        column.step = number(step, layout.decimal) or None
-        column.start = number(start, layout.decimal) or 0.0
-        if re.fullmatch(r"(19|20)\d\d/\d\d/\d\d \d\d:\d\d:\d\d([.,]\d+)?", f"{date} {clock}"):
-            iso = f"{date.replace('/', '-')}T{clock.replace(',', '.')[:18]}"
-            try:
-                column.epoch = np.datetime64(iso, "ns")
-            except ValueError:
-                raise ReadError(f"its header's {date} {clock} is not a valid date") from None
-        # Each channel may repeat the time column, or all may leave it empty.
-        if column.name == "X_Value" and (i > 0 or not any(row[0] for row in layout.rows)):
-            column.kind = "text"
-    return Header(columns, layout.first_line, "LabVIEW measurement")
-
-
-def _old_openfoam(lines: list[str], layout: Layout) -> Header | None:
-    """Headers such as ``forces(pressure viscous)`` name whole vectors, and give no total."""
-    comments = [line for line in lines[: layout.first_line] if line.lstrip("# ").startswith("Time")]
-    groups = re.findall(r"(\w+)\(([\w ,]+)\)", comments[-1] if comments else "")
-    vectors = [(group, part) for group, parts in groups for part in re.findall(r"\w+", parts)]
-    if not vectors or 1 + 3 * len(vectors) != len(layout.kinds):
-        return None
-    names = ["Time", *(f"{group}_{part}_{axis}" for group, part in vectors for axis in "xyz")]
-    header = Header(_columns(names, [], layout), layout.first_line, "OpenFOAM forces")
-    for offset, axis in enumerate("xyz", 1):
-        parts = [3 * i + offset for i, (group, _) in enumerate(vectors) if group == vectors[0][0]]
-        header.sums[len(header.columns)] = parts
-        header.columns.append(named_column(f"total_{axis}"))
-    return header

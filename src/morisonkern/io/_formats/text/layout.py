@@ -1,10 +1,12 @@
 """Works out, from the first lines, where the data start and how they are written."""
 
+import functools
 import re
 from collections import Counter
 from dataclasses import dataclass
 
 from ...._base.errors import ReadError
+from ..._clock.dates import kind_of_dates
 from ..table import check_width
 from .cells import MISSING, WHITESPACE, Dialect, number, split_unit, without_comment_mark
 
@@ -24,12 +26,21 @@ class Layout:
     kinds: list[str]
     rows: list[list[str]]
 
+    @functools.cached_property
+    def filled(self) -> int:
+        """The number of cells, without those that a separator at the end of a line makes."""
+        return max((i + 1 for row in self.rows for i, cell in enumerate(row) if cell), default=0)
+
 
 def find_layout(
-    lines: list[str], separator: str | None, decimal: str | None, missing: frozenset[str]
+    lines: list[str],
+    first: int,
+    separator: str | None,
+    decimal: str | None,
+    missing: frozenset[str],
+    ragged: bool,
 ) -> Layout | None:
-    """None if the lines hold no data."""
-    first, separator, decimal = _declared(lines, separator, decimal)
+    """None if the lines from ``first`` on hold no data."""
     body = [i for i in range(first, len(lines)) if _has_content(lines[i])]
     if not body:
         return None
@@ -44,33 +55,20 @@ def find_layout(
     if not rows:
         return None
     width = Counter(map(len, reversed(rows))).most_common(1)[0][0]
+    if ragged:  # Some columns end early, but the first row has them all.
+        rows.insert(0, dialect.split(lines[body[0]]))
+        width = max(map(len, rows))
+        rows = [row + [""] * (width - len(row)) for row in rows]
     check_width(width)
     rows = [row for row in rows if len(row) == width]
     kinds = [_column_kind(cells, dialect) for cells in zip(*rows, strict=True)]
-    start = _first_data_line(lines, body, dialect, kinds)
+    start = body[0] if ragged else _first_data_line(lines, body, dialect, kinds)
     if start is None:
         return None
     rows = [dialect.split(lines[start]), *rows, dialect.split(lines[body[-1]])]
     rows = [row for row in rows if len(row) == width and _fits(row, dialect, kinds)]
     decimal = decimal or _decimal(rows, kinds)
     return Layout(dialect, decimal or ".", decimal is not None, start, kinds, rows)
-
-
-def _declared(
-    lines: list[str], separator: str | None, decimal: str | None
-) -> tuple[int, str | None, str | None]:
-    """The first line that can be data, and what the file itself says of its spelling."""
-    top = lines[0].strip('" ') if lines else ""
-    if re.fullmatch(r"sep=.", top, re.IGNORECASE):
-        return 1, separator or top[-1], decimal
-    if top.startswith("TOA5"):
-        return 4, separator or ",", decimal or "."
-    if top.startswith("LabVIEW Measurement"):
-        names = next((i for i, line in enumerate(lines) if line.startswith("X_Value")), len(lines))
-        marks = [line[18:19] for line in lines[:names] if line.startswith("Decimal_Separator")]
-        stated = marks[0] if marks and marks[0] in (".", ",") else None
-        return names + 1, separator or ("," if top[19:20] == "," else "\t"), decimal or stated
-    return 0, separator, decimal
 
 
 def _has_content(line: str) -> bool:
@@ -113,8 +111,8 @@ def _is_mostly_data(row: list[str], dialect: Dialect) -> bool:
 
 def _column_kind(cells: tuple[str, ...], dialect: Dialect) -> str:
     kinds = Counter(kind for kind in map(dialect.kind, reversed(cells)) if kind != "missing")
-    if kinds["datetime"] and kinds["date"]:  # Spreadsheets leave the time off at midnight.
-        return "datetime"
+    if mixed := kind_of_dates(set(kinds)):
+        return mixed
     return max(kinds, key=lambda kind: (kinds[kind], kind != "text")) if kinds else "number"
 
 

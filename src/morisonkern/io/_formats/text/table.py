@@ -13,47 +13,27 @@ from ..._clock.dates import DateReader, date_kind
 from ..._options import ReadOptions
 from ..table import Batch, Table
 from .blocks import Opener, decoded, line_blocks
-from .cells import WHITESPACE, number, split_unit, without_comment_mark
-from .header import find_header
-from .layout import find_layout
+from .cells import MISSING, WHITESPACE, number, split_unit, without_comment_mark
+from .head import Head
 
 _BY_LINE_UNDER = 1 << 15
-_FEW_LINES, _LONGEST_HEAD = 240, 1 << 22
+_THREADED_OVER = 1 << 22
 _NULLS = ["", "NaN", "NAN", "nan", "NA", "N/A", "n/a", "null", "NULL", "#N/A"]
 
 
 class TextTable(Table):
-    def __init__(self, opener: Opener, options: ReadOptions) -> None:
+    def __init__(self, opener: Opener, options: ReadOptions, head: Head) -> None:
         self._opener, self._encoding = opener, options.encoding
-        words = frozenset(
-            str(word).strip().lower() for word in options.missing if isinstance(word, str)
-        )
-        head, layout = b"", None
-        for block in line_blocks(opener, options.encoding):
-            head += block[:_LONGEST_HEAD]
-            if head[:512].count(0) > 4:
-                raise ReadError("it is binary, and not in a format that morisonkern reads")
-            raw = head.splitlines(keepends=True)[: -1 if len(block) > _LONGEST_HEAD else None]
-            # Most headers are short, and archives have many files, so a few lines are tried first.
-            for count in (_FEW_LINES, len(raw)):
-                lines = [decoded(line).rstrip("\r\n") for line in raw[:count]]
-                layout = find_layout(lines, options.separator, options.decimal, words)
-                sure = layout and layout.decimal_known and layout.first_line < count // 4
-                if count >= len(raw) or (layout and sure and len(layout.rows) > 12):
-                    break
-            if layout or len(head) >= _LONGEST_HEAD:
-                break
-        if layout is None:
-            raise ReadError("it has no rows of numbers" if head.strip() else "it is empty")
-        header = find_header(lines, layout)
-        super().__init__(header.columns, header.format, header.notes)
-        self._layout, self._sums = layout, header.sums
-        self._offset = sum(map(len, raw[: header.first_line]))
-        self._header_lines = {line.strip() for line in lines[: header.first_line]} - {""}
+        header, layout = head.header, head.layout
+        super().__init__(header.columns, header.format, header.notes, head.skipped)
+        self.layout, self._header, self.offset = layout, header, head.size
+        self._header_lines = {line.strip() for line in head.lines} - {""}
         self._last_filled = max(
             (i for row in layout.rows[:2] for i, cell in enumerate(row) if cell), default=0
         )
-        self._words = words
+        if head.ragged:
+            self._last_filled = 0
+        self._words = layout.dialect.missing - MISSING
         self._fortran = any(
             kind == "number" and "d" in cell.lower() and number(cell, layout.decimal) is not None
             for row in layout.rows
@@ -66,25 +46,27 @@ class TextTable(Table):
         }
 
     def batches(self, wanted: Sequence[int]) -> Iterator[Batch]:
-        cells = self._cells_for(wanted)
-        for values, _, _ in self._pieces(cells):
+        cells, sums, floor = self.cells_for(wanted), self._header.sums, self._header.no_value_below
+        for values, _, _ in self.pieces(cells):
             found = dict(zip(cells, values, strict=True))
+            if floor is not None:
+                found = {i: np.where(x < floor, np.nan, x) for i, x in found.items()}
             yield [
-                np.sum([found[j] for j in self._sums[i]], axis=0) if i in self._sums else found[i]
+                np.sum([found[j] for j in sums[i]], axis=0) if i in sums else found[i]
                 for i in wanted
             ]
 
     def place(self, row: int, wanted: Sequence[int]) -> str:
-        cells = self._cells_for(wanted)
-        for values, offset, data in self._pieces(cells):
+        cells = self.cells_for(wanted)
+        for values, offset, data in self.pieces(cells):
             if row < len(values[0]):
                 lines = (i for i, line in enumerate(data.splitlines()) if self._row(line, cells)[0])
                 return self._line(offset, next(itertools.islice(lines, row, None), 0))
             row -= len(values[0])
         return "the last line"
 
-    def _cells_for(self, wanted: Sequence[int]) -> list[int]:
-        return sorted({cell for i in wanted for cell in self._sums.get(i, [i])})
+    def cells_for(self, wanted: Sequence[int]) -> list[int]:
+        return sorted({cell for i in wanted for cell in self._header.sums.get(i, [i])})
 
     def _line(self, offset: int, further: int) -> str:
         """Names the line that is ``further`` lines past the byte ``offset``."""
@@ -94,14 +76,23 @@ class TextTable(Table):
                 break
         return f"line {further + 1}"
 
-    def _pieces(self, cells: list[int]) -> Iterator[tuple[Batch, int, bytes]]:
-        """Values, and the offset and bytes they came from. A bad line may only open a footer."""
-        bad: list[tuple[int, int, str, bool]] = []
+    def data_blocks(self) -> Iterator[tuple[int, bytes]]:
+        """All that follows the header, in blocks of whole lines, each with its offset."""
         position = 0
         for block in line_blocks(self._opener, self._encoding):
-            skip = min(len(block), max(0, self._offset - position))
-            stack = [(position + skip, block[skip:])]
+            skip = min(len(block), max(0, self.offset - position))
+            yield position + skip, block[skip:]
             position += len(block)
+
+    def row_blocks(self) -> Iterator[tuple[int, bytes]]:
+        """Those parts of the data blocks that hold rows."""
+        return self.data_blocks()
+
+    def pieces(self, cells: list[int]) -> Iterator[tuple[Batch, int, bytes]]:
+        """Values, and the offset and bytes they came from. A bad line may only open a footer."""
+        bad: list[tuple[int, int, str, bool]] = []
+        for block in self.row_blocks():
+            stack = [block]
             while stack:
                 offset, data = stack.pop()
                 values = None if bad or not data else self._by_arrow(data, cells)
@@ -121,7 +112,7 @@ class TextTable(Table):
         import pyarrow as pa
         from pyarrow import csv
 
-        layout = self._layout
+        layout = self.layout
         if any(
             mark in data and (data[:1] == mark or b"\n" + mark in data) for mark in (b"#", b"%")
         ):
@@ -150,7 +141,7 @@ class TextTable(Table):
             # An open quote would swallow the lines after it.
             if b'"' in data and table.num_rows != sum(map(bool, data.splitlines())):
                 return None
-            threads = None if len(data) > _LONGEST_HEAD else 1
+            threads = None if len(data) > _THREADED_OVER else 1
             return parallel_map(
                 lambda i: self.date_readers.get(i, _floats)(table[str(i)]), cells, threads
             )
@@ -164,7 +155,7 @@ class TextTable(Table):
         for index, line in enumerate(data.splitlines()):
             row, problem = self._row(line, cells)
             if problem and len(bad) < 1000:
-                kinds = map(self._layout.dialect.kind, self._layout.dialect.split(decoded(line)))
+                kinds = map(self.layout.dialect.kind, self.layout.dialect.split(decoded(line)))
                 numeric = next((kind for kind in kinds if kind != "missing"), "text") != "text"
                 same_width = not problem.startswith("it has")
                 bad.append((offset, index, problem, numeric or same_width))
@@ -184,13 +175,13 @@ class TextTable(Table):
 
     def _row(self, raw: bytes, cells: list[int]) -> tuple[list[Any], str]:
         """A line's values, or why it has none. A blank or a comment has neither."""
-        line, width = decoded(raw), len(self._layout.kinds)
-        if not line.strip(" \t\x1a\0" if self._layout.dialect.separator != "\t" else " \x1a\0"):
+        line, width = decoded(raw), len(self.layout.kinds)
+        if not line.strip(" \t\x1a\0" if self.layout.dialect.separator != "\t" else " \x1a\0"):
             is_missing_sample = width == 1 and not self.date_readers
             return [np.nan] if is_missing_sample else [], ""
         if without_comment_mark(line) is not None or line.strip() in self._header_lines:
             return [], ""
-        texts = self._layout.dialect.split(line)
+        texts = self.layout.dialect.split(line)
         commented = self.format.startswith("LabVIEW") and len(texts) == width + 1
         if any(texts) and (
             len(texts) <= self._last_filled or (any(texts[width:]) and not commented)
@@ -201,7 +192,7 @@ class TextTable(Table):
         values = [self._value(texts[i], i) for i in cells]
         for i, value in zip(cells, values, strict=True):
             if value is False:
-                kind = self._layout.kinds[i]
+                kind = self.layout.kinds[i]
                 if kind == "number" and number(texts[i], ",") is not None:
                     return [], f"{texts[i]!r} seems to have a decimal comma; set decimal"
                 return [], (
@@ -212,17 +203,17 @@ class TextTable(Table):
 
     def _value(self, text: str, cell: int) -> Any:
         """A float, a date's text, None for no date, or False for none of these."""
-        if text.lower() in self._layout.dialect.missing:
+        if text.lower() in self.layout.dialect.missing:
             return None if cell in self.date_readers else np.nan
         if cell in self.date_readers:
             return text if date_kind(text) else False
-        if "," in text and not self._layout.decimal_known:
+        if "," in text and not self.layout.decimal_known:
             return False
-        value = number(text, self._layout.decimal)
+        value = number(text, self.layout.decimal)
         if value is None and (quantity := quantity_of(self.columns[cell].unit)):
             text, unit = split_unit(text)
             if unit_of(unit, quantity) == unit_of(self.columns[cell].unit, quantity):
-                value = number(text, self._layout.decimal)
+                value = number(text, self.layout.decimal)
         return False if value is None else value
 
 

@@ -1,0 +1,1 @@
+"""Makes a table of named arrays and their attributes, whatever format or library holds them."""

@@ -1,0 +1,74 @@
+"""Works out from a file's first lines how the rest is to be read."""
+
+import functools
+import re
+from dataclasses import dataclass
+
+from ...._base.errors import ReadError
+from ..._options import ReadOptions
+from .blocks import Opener, decoded, line_blocks
+from .header import Header, find_header
+from .known import Known
+from .labview_header import labview
+from .layout import Layout, find_layout
+from .loggers import LOGGERS
+from .solvers import SOLVERS
+
+_FEW_LINES, _LONGEST_HEAD = 240, 1 << 22
+
+
+@dataclass
+class Head:
+    """``lines`` are those above the data, and ``size`` is their length in bytes."""
+
+    layout: Layout
+    header: Header
+    lines: list[str]
+    size: int
+    ragged: bool
+
+    @property
+    def skipped(self) -> list[str]:
+        if len(self.lines) < 2:
+            return []
+        return [f"lines 1 to {len(self.lines)}: the header, which holds no samples"]
+
+
+def read_head(opener: Opener, options: ReadOptions, file_name: str) -> Head:
+    words = frozenset(str(x).strip().lower() for x in options.missing if isinstance(x, str))
+    head, layout = b"", None
+    for block in line_blocks(opener, options.encoding):
+        head += block[:_LONGEST_HEAD]
+        if head[:512].count(0) > 4:
+            raise ReadError("it is binary, and not in a format that morisonkern reads")
+        raw = head.splitlines(keepends=True)[: -1 if len(block) > _LONGEST_HEAD else None]
+        # Most headers are short, and archives have many files, so a few lines are tried first.
+        for count in (_FEW_LINES, len(raw)):
+            lines = [decoded(line).rstrip("\r\n") for line in raw[:count]] or [""]
+            known = _recognised(lines, file_name)
+            separator = options.separator or known.separator
+            decimal = options.decimal or known.decimal
+            layout = find_layout(
+                lines[: known.last_line], known.first_line, separator, decimal, words, known.ragged
+            )
+            sure = layout and layout.decimal_known and layout.first_line < count // 4
+            if count >= len(raw) or (layout and sure and len(layout.rows) > 12):
+                break
+        if layout or len(head) >= _LONGEST_HEAD:
+            break
+    if layout is None:
+        raise ReadError("it has no rows of numbers" if head.strip() else "it is empty")
+    header = known.header(layout)
+    size = sum(map(len, raw[: header.first_line]))
+    return Head(layout, header, lines[: header.first_line], size, known.ragged)
+
+
+def _recognised(lines: list[str], file_name: str) -> Known:
+    for recognise in (labview, *LOGGERS, *SOLVERS):
+        if known := recognise(lines, file_name):
+            return known
+    guessed = functools.partial(find_header, lines)
+    top = lines[0].strip('" ')
+    if re.fullmatch(r"sep=.", top, re.IGNORECASE):
+        return Known(1, guessed, top[-1])
+    return Known(0, guessed)
