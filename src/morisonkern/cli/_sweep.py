@@ -15,17 +15,17 @@ from ._settings import FixedOptions, SweptOptions, Threads, option_value
 from ._values import check_outputs
 
 _MOST_ROWS = 40
-# Each value is a pass over every record, so a longer range is a slip of the finger.
-_LONGEST_RANGE = 10_000
 
 
 def _swept(name: str, text: str) -> Any:
+    from ..workflows._sweep.grid import MOST_VALUES
+
     values: list[Any] = []
     for item in parse_list(name, text):
         found = re.fullmatch(r"(\d+)\.\.(\d+)", item) if name in ("ntime", "window") else None
-        if found and (count := int(found[2]) - int(found[1]) + 1) > _LONGEST_RANGE:
+        if found and (count := int(found[2]) - int(found[1]) + 1) > MOST_VALUES:
             raise ValueError(
-                f"--{name} {item} asks for {count} values, and a range may have {_LONGEST_RANGE}. "
+                f"--{name} {item} asks for {count} values, and a range may have {MOST_VALUES}. "
                 "List a few across it, as in 1..8,16,32,64"
             )
         values += range(int(found[1]), int(found[2]) + 1) if found else [option_value(name, item)]

@@ -10,11 +10,12 @@ import numpy as np
 
 from .._base.checks import Floats
 from .._base.errors import ReadError
+from .._base.signal import spans
 from ._channels.names import listed
 from ._channels.timing import Timing
 from ._clock.rows import Hints
 from ._clock.stamps import StampReader
-from ._formats.table import Table
+from ._formats.table import Batch, Table
 from ._options import ReadOptions
 
 # A time that has no usual name is looked for among this many columns.
@@ -85,7 +86,7 @@ class Selection:
         if self.rate is not None:
             return first, 1 / self.rate
         if stated.problem:
-            raise ReadError(f"{stated.problem}; if it is a series in time, give the rate")
+            raise ReadError(f"{stated.problem}; if you know the rate, give it")
         if stated.step and 0 < stated.step < math.inf:
             return first, stated.step
         columns = self.table.columns
@@ -126,7 +127,8 @@ class Selection:
         return found
 
     def batches(self) -> Iterator[tuple[Floats | None, list[Floats]]]:
-        for batch in self.table.batches(self.wanted):
+        batches = self.table.batches(self.wanted)
+        for batch in _without_padding(batches) if self.table.padded and not self.time else batches:
             if len(batch[0]):
                 pairs = zip(self.taken, batch, strict=False)
                 channels = [self.converted(name, values) for name, values in pairs]
@@ -142,3 +144,18 @@ class Selection:
         if name in options.scale or name in options.offset:
             values = values * options.scale.get(name, 1) + options.offset.get(name, 0)
         return values if factor == 1 else values * factor
+
+
+def _without_padding(batches: Iterator[Batch]) -> Iterator[Batch]:
+    """Blank rows are held back until a filled one follows."""
+    blanks = 0
+    for batch in batches:
+        filled = np.flatnonzero(~np.isnan(batch).all(axis=0))
+        end = int(filled[-1]) + 1 if len(filled) else 0
+        if end:
+            yield from (
+                [np.full(stop - start, np.nan)] * len(batch) for start, stop in spans(blanks)
+            )
+            yield [values[:end] for values in batch]
+            blanks = 0
+        blanks += len(batch[0]) - end

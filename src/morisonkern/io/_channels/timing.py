@@ -32,6 +32,8 @@ def timings(
     """The channels, sorted by clock. ``choice`` is the time column that the user gave, if any."""
     finder = _TimeFinder(columns, taken, may_guess=not has_rate)
     own = {name: finder.times_of(name) for name in taken}
+    if len({tuple(found) for found in own.values()}) > 1:
+        own = _by_dates(columns, own)
     if is_declined(choice):
         if len({tuple(found) for found in own.values()}) > 1:
             notes.append("The channels have different time columns, all of which were ignored.")
@@ -46,15 +48,34 @@ def timings(
         column = columns[index]
         time = _with_date(columns, only(columns, "time", own[name])) if own[name] else []
         stated = _dated_like_its_twin(column, [columns[i] for i in taken.values()])
-        if time and columns[time[0]].clock.epoch is not None:
+        if time and column.timed_by is None and columns[time[0]].clock.epoch is not None:
             dated = columns[time[0]].clock
             stated = replace(stated, epoch=dated.epoch, epoch_is_label=dated.epoch_is_label)
         if column.clock_note and not time and not has_rate:
             notes.append(column.clock_note)
-        key = tuple(time) or (stated, column.length)
+        own_date = stated.epoch if column.timed_by else None
+        key = (*time, own_date) if time else (stated, column.length)
         found.setdefault(key, Timing(time, stated)).taken[name] = index
     _refuse_unequal_lengths(columns, list(found.values()))
     return list(found.values())
+
+
+def _by_dates(columns: Sequence[Column], own: dict[str, list[int]]) -> dict[str, list[int]]:
+    """Each sensor may count its seconds from its own start, so dates beside them are safer."""
+    dated = {}
+    for name, found in own.items():
+        if len(found) != 1:
+            return own
+        time = columns[found[0]]
+        dated[name] = [
+            i
+            for i, other in enumerate(columns)
+            if other.kind == "datetime"
+            and (other.group, other.dimension, other.length)
+            == (time.group, time.dimension, time.length)
+        ]
+    one_each = all(len(found) == 1 for found in dated.values())
+    return dated if one_each and len({found[0] for found in dated.values()}) > 1 else own
 
 
 def _with_choice(
@@ -133,38 +154,57 @@ class _TimeFinder:
             if i not in self._taken.values()
         ]
         usual = [i for i in self._usual if columns[i].length == column.length]
-        along = [
-            i for i in fitting if column.dimension and columns[i].dimension == column.dimension
-        ]
-        if along := [i for i in along if columns[i].is_time or i in usual]:
-            coordinate = [i for i in along if columns[i].name == column.dimension]
-            return coordinate or likeliest_times(columns, [i for i in along if i in usual] or along)
-
+        if found := self._along_dimension(column, fitting):
+            return found
         beside = [i for i in fitting if columns[i].group == column.group]
         if found := self._namesakes(channel, beside) or self._heading(index, beside):
             return found
-        stated = column.clock.step not in (None, PLACEHOLDER_STEP) or bool(column.clock.problem)
-        is_own = stated and column.clock.group is None
-        if is_own and not self._all_state_one_clock(column):
-            return []
-        for group in enclosing_groups(column.group):
-            if found := [i for i in usual if columns[i].group == group]:
-                return self._borrowed(channel, found)
-            if is_own or (stated and column.clock.group == group == column.group):
-                return []
-            if stated and column.clock.group == group:
-                prefix = f"{group}/".lstrip("/")
-                return self._borrowed(
-                    channel, [i for i in usual if columns[i].name.startswith(prefix)]
-                )
-        if column.clock.step is not None and any(self._is_taken_beside(i) for i in usual):
-            return []
+        if (nearest := self._nearest(column, usual)) is not None:
+            return self._borrowed(channel, nearest)
         if usual or column.clock.step is not None or not self._may_guess:
             return self._borrowed(channel, usual)
         guesses = [i for i in fitting if _NUMBERED_TIME.fullmatch(columns[i].stem)]
         short = [i for i in beside if columns[i].stem in (f"t{column.stem}", f"t{channel[0]}")]
         # A time of the wrong length is given all the same, so that the error names the lengths.
         return short or [i for i in guesses if i in beside] or guesses or self._usual[:1]
+
+    def _along_dimension(self, column: Column, fitting: list[int]) -> list[int]:
+        columns = self._columns
+        along = [
+            i for i in fitting if column.dimension and columns[i].dimension == column.dimension
+        ]
+        marked = [i for i in along if columns[i].is_time]
+        named = likeliest_times(columns, [i for i in along if i in self._usual])
+        # A coordinate without a unit may only count the samples.
+        coordinate = [
+            i
+            for i in marked
+            if columns[i].name == column.dimension
+            and (columns[i].unit or columns[i].kind != "number")
+        ]
+        if coordinate and not (coordinate[0] in self._usual and len(named) == 1):
+            return coordinate
+        return named or marked
+
+    def _nearest(self, column: Column, usual: list[int]) -> list[int] | None:
+        """The times of the nearest group that has any. Empty if a stated step is nearer."""
+        columns, clock = self._columns, column.clock
+        stated = clock.step not in (None, PLACEHOLDER_STEP)
+        is_own = (stated or bool(clock.problem)) and clock.group is None
+        if is_own and not self._all_state_one_clock(column):
+            return []
+        for group in enclosing_groups(column.group):
+            if found := [i for i in usual if columns[i].group == group]:
+                return found
+            if is_own:
+                return []
+            if stated and clock.group == group:
+                # A step for a whole group, perhaps a solver's, yields to times kept inside it.
+                inside = [i for i in usual if group in enclosing_groups(columns[i].group)]
+                return [i for i in inside if group != column.group or not self._is_taken_beside(i)]
+        if clock.step is not None and any(map(self._is_taken_beside, usual)):
+            return []
+        return None
 
     def _namesakes(self, channel: str, beside: list[int]) -> list[int]:
         """The likes of ``time_u``, ``t_force`` and ``force_time``; or ``t2`` for ``u2``."""

@@ -91,10 +91,13 @@ def _count_from_one_date(groups: list[ChannelGroup]) -> np.datetime64 | None:
             f"the clock of the {dated[0].names[0]} has dates and that of the "
             f"{undated[0].names[0]} has none, so they cannot be aligned"
         )
-    epoch = dated[0].epoch
+    epoch, first = dated[0].epoch, dated[0].clock.start
     for group in groups:
         if epoch is not None and group.epoch is not None:
-            group.clock.start += seconds_between(epoch, group.epoch)
+            delay = seconds_between(epoch, group.epoch)
+            # A group that is labelled with the date of its first sample states its delay twice.
+            twice = abs(group.clock.start - first - delay) < 0.01 * group.clock.dt
+            group.clock.start += 0.0 if group.epoch_is_label and twice else delay
     return epoch
 
 

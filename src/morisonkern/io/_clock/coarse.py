@@ -14,6 +14,8 @@ _MOST_ALIKE = 0.97
 # Values that change this many times more at a tick than between ticks are not one steady series.
 _MOST_JUMP = 3.0
 _MOST_INTERLEAVED = 8
+# In rows. The ticks of an exact clock keep within a band one row wide.
+_WIDEST_BAND = 1.3
 
 
 def from_lost_digits(rows: Rows) -> Clocked | None:
@@ -83,7 +85,7 @@ def _from_even_ticks(rows: Rows, ticks: Ints, sizes: Floats, hints: Hints) -> Cl
     bursts = np.split(ticks, pauses)
     bursts[1:] = [burst[1:] for burst in bursts[1:]]
     between = np.concatenate([np.diff(burst) for burst in bursts])
-    if len(between) < 2 or not _is_even(between) or not all(map(_is_straight, bursts)):
+    if len(between) < 2 or not _is_even(between) or not all(_is_straight(x, tick) for x in bursts):
         return None
     if len(pauses) and (
         between.min() < 2 or abs(sizes / tick - np.round(sizes / tick)).max() > 0.01
@@ -119,8 +121,15 @@ def _is_even(between: Ints) -> bool:
     return bool(np.ptp(between) == 1 and commonest < _MOST_ALIKE)
 
 
-def _is_straight(ticks: Ints) -> bool:
-    return len(ticks) < 3 or abs(ticks - np.linspace(ticks[0], ticks[-1], len(ticks))).max() < 1
+def _is_straight(ticks: Ints, tick: float) -> bool:
+    if len(ticks) < 3:
+        return True
+    off = ticks - np.linspace(ticks[0], ticks[-1], len(ticks))
+    if abs(off).max() >= 1:
+        return False
+    # Quick ticks are so many that a single lost row shows. Slow ones need room for latency.
+    place = np.arange(len(ticks))
+    return tick > 0.5 * _SECOND or np.ptp(off - np.polyfit(place, off, 1)[0] * place) < _WIDEST_BAND
 
 
 @np.errstate(all="ignore")

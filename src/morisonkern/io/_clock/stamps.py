@@ -75,6 +75,10 @@ class StampReader:
                     f"The dates of {column.name!r} are not among our calendar's from 1678 to "
                     "2261, so the record has times but no dates."
                 )
+            return
+        if self.epoch is not None and UNIX_SECONDS[0] < head[0] * self._unit < UNIX_SECONDS[1]:
+            # The stamps hold the date already, unless they count from LabVIEW's year 1904.
+            self.epoch = UNIX_EPOCH if self.epoch > UNIX_EPOCH else self.epoch
         elif self._assumed_seconds:
             _refuse_day_numbers(head)
             self._recognise_unix_time(float(head[0]))

@@ -30,6 +30,8 @@ class Table:
     notes: list[str] = field(default_factory=list)
     #: What the file holds besides the columns, each with the reason.
     skipped: list[str] = field(default_factory=list)
+    #: Blank cells fill up the columns of the slower channels.
+    padded: bool = False
     #: A date whose order of day and month had to be guessed.
     date_guess: str = ""
     #: The reader of each column whose dates or times are written as text.

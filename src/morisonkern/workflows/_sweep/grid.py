@@ -27,6 +27,8 @@ SHARED_AXES = ("filter", "lag")
 #: The further axes of the two-point statistics, and of the sliding ones.
 OWN_AXES = {"intervals": ("screen", "procedure", "ntime"), "windows": ("weight_power", "window")}
 AXES = (*SHARED_AXES, *OWN_AXES["intervals"], *OWN_AXES["windows"])
+#: Each value is a pass over every record, so a longer list is a slip of the finger.
+MOST_VALUES = 10_000
 _PIECE = 1 << 21
 # The force is predicted this part of a wave past the last sample that a solve used. The very next
 # sample would be rebuilt well by almost any pair that solves its neighbour.
@@ -51,7 +53,11 @@ class Grid:
         )
         values = {}
         for name in AXES:
-            listed = list(given[name]) if name in swept else [given[name]]
+            items = given[name] if name in swept else [given[name]]
+            if len(listed := list(itertools.islice(items, MOST_VALUES + 1))) > MOST_VALUES:
+                raise ValueError(
+                    f"{name} lists over {MOST_VALUES} values; try a few across the range"
+                )
             values[name] = [getattr(Settings(**{name: value}), name) for value in listed]
             if not listed or len(set(values[name])) < len(listed):
                 raise ValueError(f"{name} must list one or more values, and each only once")

@@ -12,12 +12,13 @@ from ...._base.errors import ReadError
 from ..._channels.column import StatedClock
 from ..._channels.units import is_blank, unit_of
 from ..._clock.dates import date_kind, one_date, seconds_between
+from ..._clock.reference import SINCE
 from ..._clock.stamps import UNIX_EPOCH, UNIX_SECONDS
 
 # All are matched against a name in lower case, without spaces and punctuation.
 _UNIT = ("units", "unit", "unitstring", "yunit", "yunits", "niunitdescription", "engineeringunits")
 _TIME_UNIT = ("xunit", "xunits", "wfxunitstring", "timeunit", "timeunits", "tunit", "tunits")
-_STEP = re.compile(r"(dt|deltat|timestep|sampl(?:e|ing)(?:interval|period|time)|wfincrement)(.*)")
+_STEP = re.compile(r"(dt|deltat|timestep|sampl(?:e|ing)(?:interval|period)|wfincrement)(.*)")
 _RATE = re.compile(r"(fs|rate|sampl(?:e|ing)(?:rate|frequency|freq))(.*)")
 _START = re.compile(r"(tstart|t0|start(?:ing)?time|timestart|wfstartoffset|start)(.*)")
 _HERTZ = {"hz": 1.0, "hertz": 1.0, "1s": 1.0, "s1": 1.0, "ss": 1.0, "sps": 1.0, "sampless": 1.0}
@@ -36,6 +37,8 @@ _TIME_SUFFIXES = (
     "ns",
 )
 _NUMBER_AND_UNIT = re.compile(r"\s*([-+]?\d+[.,]?\d*(?:[eE][-+]?\d+)?)\s*([^\d\s:.,/-].*|1/\w+)?")
+# How far a step and a rate may differ, where one was rounded from the other.
+_ROUNDING = 0.02
 LABVIEW_EPOCH = np.datetime64("1904-01-01", "ns")
 
 
@@ -53,6 +56,8 @@ def key_of(name: Any) -> str:
 def text_of(value: Any) -> str:
     if isinstance(value, WithUnit):
         value = value.value
+    if isinstance(value, Mapping):
+        return ""
     texts = texts_of(value)
     return texts[0] if len(texts) == 1 else ""
 
@@ -97,21 +102,23 @@ def clock_in(attributes: Mapping[Any, Any], time_unit: str, day_first: bool | No
 
 
 def _step(attributes: Mapping[Any, Any], time_unit: str, is_axis: bool) -> float | None:
-    step = None
+    steps = {}
     for name in attributes:
         key = "dt" if is_axis and name == "delta" else key_of(name)
         if (found := _STEP.fullmatch(key)) and _is_time_suffix(name, found[2]):
             number, unit = _quantity(attributes, name)
             if 0 < number < np.inf:
-                step = _seconds(name, number, unit or found[2] or time_unit)
+                steps[name] = _seconds(name, number, unit or found[2] or time_unit)
         elif (found := _RATE.fullmatch(key)) and found[2] in ("", *_HERTZ):
             number, unit = _quantity(attributes, name)
             if 0 < number < np.inf:
                 hertz = _HERTZ.get(key_of(unit or found[2]) or "hz")
                 if hertz is None:
                     raise ReadError(f"its {name} is in {unit!r}, which is not a known unit of rate")
-                step = 1 / (number * hertz)
-    return step
+                steps[name] = 1 / (number * hertz)
+    if steps and max(steps.values()) > (1 + _ROUNDING) * min(steps.values()):
+        raise ReadError(f"its {' and '.join(steps)} state different rates")
+    return next(reversed(steps.values()), None)
 
 
 def _start(
@@ -172,6 +179,7 @@ def _quantity(attributes: Mapping[Any, Any], name: Any) -> tuple[float, str]:
 def _seconds(name: Any, number: float, unit: str) -> float:
     if is_blank(unit):
         return number
-    if known := unit_of(unit, "time"):
+    since = SINCE.fullmatch(unit)
+    if known := unit_of(since[1] if since else unit, "time"):
         return number * known.size
     raise ReadError(f"its {name} is in {unit!r}, which is not a known unit of time")

@@ -109,7 +109,8 @@ class Gatherer:
         by_name = {entry.column.name: entry for entry in self._arrays}
         counts = Counter(x.column.group for x in self._arrays if not is_usual(x.column, "time"))
         for entry in self._arrays:
-            self._describe(entry, by_name, counts[entry.column.group] == 1)
+            group = entry.column.group
+            self._describe(entry, by_name, is_alone=bool(group) and counts[group] == 1)
         _mark_times(self._arrays, by_name)
         _note_quality_flags(self._arrays, by_name)
         for entry in self._arrays:

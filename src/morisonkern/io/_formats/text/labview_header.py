@@ -1,6 +1,7 @@
 """The headers of LabVIEW's .lvm text, which give each channel's unit and clock."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from .layout import Layout
 FORMAT = "LabVIEW measurement"
 # An X0 beyond this counts seconds from LabVIEW's epoch.
 _ABSOLUTE_X = 2e9
+_TICK = np.timedelta64(10, "us")
 
 
 def labview(lines: list[str], file_name: str) -> Known | None:
@@ -54,13 +56,26 @@ def segment_columns(lines: list[str], layout: Layout) -> list[Column]:
         if not timed:
             columns[x].kind = "text"
             continue
-        # One X column is that of the channel after it. Others that differ go by their headers.
+        # An X column is that of the channel after it.
         columns[x].clock = timed[0].clock
         columns[x].unit = "".join(stated.get("X_Unit_Label", [])[x + 1 : x + 2]) or columns[x].unit
         for column in timed[1:]:
-            if column.clock.step and column.clock != timed[0].clock:
-                column.timed_by = ()
+            _share_x(column, timed[0].clock)
     return columns
+
+
+def _share_x(column: Column, owner: StatedClock) -> None:
+    """A channel of the same step takes the X values, whose digits are finer, and its own start."""
+    clock = column.clock
+    if clock.step is None:
+        column.clock = owner
+    elif clock.step != owner.step or (clock.start != owner.start and clock.epoch is None):
+        column.timed_by = ()
+    elif clock.epoch is not None:
+        delay = np.timedelta64(round(1e9 * (clock.start - owner.start)), "ns")
+        is_stated_twice = owner.epoch is not None and abs(clock.epoch - owner.epoch - delay) < _TICK
+        epoch = clock.epoch if is_stated_twice else clock.epoch + delay
+        column.clock = replace(owner, epoch=epoch)
 
 
 def _clock(stated: dict[str, str], decimal: str) -> StatedClock:

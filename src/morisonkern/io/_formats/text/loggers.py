@@ -57,10 +57,12 @@ def _pair_by_step(columns: list[Column]) -> None:
     times = time_candidates(columns)
     for column in columns:
         if column.clock.step:
-            same = [i for i in times if columns[i].clock == column.clock]
+            same = [i for i in times if columns[i].clock.step == column.clock.step]
             unstated = any(columns[i].clock.step is None for i in times)
             if same or not unstated:
                 column.timed_by = tuple(same[:1])
+            if same:
+                column.clock = columns[same[0]].clock
 
 
 LOGGERS = (campbell, catman)

@@ -33,6 +33,7 @@ class TextTable(Table):
         )
         if head.ragged:
             self._last_filled = 0
+            self.padded = len({column.clock for column in self.columns if column.clock.step}) > 1
         self._words = layout.dialect.missing - MISSING
         self._fortran = any(
             kind == "number" and "d" in cell.lower() and number(cell, layout.decimal) is not None
