@@ -25,6 +25,16 @@ SEEDS = [
     "Y_Unit_Label\tNewtons\t\nX0\t0\t\nDelta_X\t0,5\t\nX_Value\tforce\tComment\n\t0,9\n\t0,5\tok\n",
     "  Time   Wave1Elev\n (sec)  (m)\n 0.0 1 \n 0.0 2\n 1 3\n 1 4\n 2 5\n 2 6\n 3 1\n 3 2\n",
     "t [days since 2020-01-01]|f\n1|2 N\n2|3 N\n",
+    '"a"\n("Time Step" "u" "flow-time")\n0 1 0\n1 2 0.1\n1 3 0.1\n2 1 0.2\n',
+    "# Probe 0 (1 0 0)\n# Time 0\n0.1 (1 0 0)\n0.2 (2 0 -1e300)\n0.3 (1 9 0)\n",
+    "Time gauge_0\n-1 3\n-2 0\n-3 1\n0.1 2\n0.2 3\n",
+    "number of gauges: 1\n\nx_coord y_coord\n1 2 3\n\ntime\tP1\n0\t0\n0\t1\n1\t2\n2\t1\n3\t0\n",
+    'VARIABLES = "t"\n"f"\nZONE I=2\n0 1\n1 2\n',
+    "HBM_CATMAN_DATAFILE_40\nSEPARATOR: 9\n\nu\tf\nm/s\tkN\nT0 =04.03.25 10:00:00\t\n"
+    "dt =50 ms\tdt =25 ms\n\n1,5\t2\n2\t3\n\t4\n",
+    "LabVIEW Measurement\t\nChannels\t2\nDelta_X\t1\t2\nX_Value\tu\tf\n\t1\t2\n\t2\t3\n\n"
+    "Channels\t2\nX0\t2\t4\nDelta_X\t1\t2\nX_Value\tu\tf\n\t1\t2\n\t3\n",
+    "t,u,t,f\n0,1,0.5,2\n1,2,1.5,3\n2,3,2.5,1\n3,1,,\n",
 ]
 # Words that the reader matches by pattern, which coverage alone would not lead the fuzzer to.
 WORDS = [

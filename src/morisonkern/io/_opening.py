@@ -13,15 +13,13 @@ from ._channels.calibration import Conversion, conversion
 from ._channels.names import listed, match
 from ._channels.timing import PLACEHOLDER_STEP, Timing, timings
 from ._clock.align import ChannelGroup
-from ._clock.rows import Clocked
+from ._clock.rows import RATE_TOLERANCE, Clocked
 from ._clock.uniform import on_clock
 from ._formats.detect import open_table
 from ._larger_components import larger_components
 from ._options import ReadOptions
 from ._selection import Selection
 from ._source import naming, source_name
-
-_RATE_TOLERANCE = 0.002
 
 
 @dataclass
@@ -118,7 +116,7 @@ def read_group(selection: Selection, keep: Keeper) -> ChannelGroup:
 
 
 def _agree(rate: float, step: float) -> bool:
-    return abs(rate * step - 1) <= _RATE_TOLERANCE
+    return abs(rate * step - 1) <= RATE_TOLERANCE
 
 
 def _disagreement(selection: Selection, clock: Clocked) -> list[str]:

@@ -332,7 +332,7 @@ def test_a_temperature_is_not_taken_for_a_second_time():
         {"dt": np.float32(0.05), "dt_min": 0.01},
         {"fs_kHz": 0.02},
         {"SampleFrequency": "20,00"},
-        {"settings": {"sampling rate": "20 Hz"}},
+        {"settings": {"sampling rate": "20 Hz", "gains": [1, 2]}, "cases": [{"f": 1}, {"f": 2}]},
     ],
 )
 def test_a_stated_step_keeps_its_unit(stated):

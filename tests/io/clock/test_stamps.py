@@ -196,3 +196,36 @@ def test_start_is_read_in_the_files_order_of_day_and_month(day_first, month, day
     source = sampled(TIME, pd.Timestamp(begun) + pd.to_timedelta(50 * np.arange(320), "ms"))
     for options in ({}, {"day_first": day_first}):
         assert mk.read(source, start="03/04/2024 12:00:02", **options).start == 2
+
+
+def test_a_short_burst_in_each_second_is_not_one_slow_run():
+    starts = np.repeat(np.arange(30), 20)
+    time = starts + np.tile(COUNT[:20] / 100, 30)
+    with pytest.raises(ReadError, match="fit no uniform clock"):
+        mk.read(sampled(time, starts))
+    record = read_with_notes(sampled(time, starts), rate=100)
+    np.testing.assert_allclose(record.time[np.isfinite(record.force)], time)
+
+
+def test_a_restart_by_less_than_a_step():
+    time = np.append(TIME[:161], TIME[160:] - 0.01)
+    assert len(assert_right(sampled(time, time), restarts=True)) == 319
+
+
+@pytest.mark.parametrize("kind", ["restart", "jitter", "bursts", "lost digits"])
+def test_stamps_of_many_blocks(kind):
+    rows = np.arange(1_200_000)
+    if kind == "bursts":
+        rows = rows[rows % 100_000 < 70_000]
+    time = rows / 200
+    stamps = {
+        "restart": time,
+        "jitter": host_stamps(time, "delays"),
+        "bursts": np.floor(time),
+        "lost digits": np.where(time < 1000, time.round(3), time.round(2)),
+    }[kind]
+    order = np.append(rows[:1_100_000], rows[1_000_000:]) if kind == "restart" else slice(None)
+    record = read_with_notes({"t": stamps[order], "f": time[order]}, restarts=True)
+    assert record.dt == 0.005
+    np.testing.assert_array_equal(np.flatnonzero(np.isfinite(record.force)), rows)
+    np.testing.assert_array_equal(record.force[rows], time)

@@ -14,6 +14,12 @@ def test_an_impossible_time_in_a_labview_header(tmp_path):
         mk.read(path)
 
 
+def test_a_huge_stamp_before_a_step_back(tmp_path):
+    (path := tmp_path / "a.txt").write_text("t f\n0 1\n1e308 4\n2 5\n3 6\n")
+    with pytest.raises(ReadError, match="runs backwards at line 4"):
+        mk.read(path)
+
+
 @pytest.mark.parametrize("seed", range(len(SEEDS)))
 def test_mangled_files_give_a_record_or_a_clear_error(tmp_path, seed):
     random = np.random.default_rng(seed)

@@ -27,13 +27,16 @@ WHOLE = {
     "STAR-CCM+ with a time for each": '"Drag Monitor: Physical Time (s)",'
     '"Drag Monitor: Drag Monitor (N)","Ux Monitor: Physical Time (s)","Ux Monitor: Sum (m/s)"\n'
     + lines("{:g},{:.4f},{:g},{:.5f}", TIME[3:], F[3:], TIME[:-3], U[:-3]),
+    "STAR-CCM+ under a title": "Run 4\nPHYSICAL TIME (S),PILE MONITOR: FORCE (N),"
+    "PROBE VELOCITY MONITOR: VELOCITY (M/S)\n" + lines("{:g},{:.4f},{:.5f}", TIME, F, U),
     "Tecplot": 'VARIABLES = "t","u","force"\n' + PLAIN,
     "Tecplot with a zone": 'TITLE = "Pile 2"\nVariables = "Time (s)"\n"u [m/s]"\n"Fx"\n'
     'ZONE T="a b", I=320, J=1\n DATAPACKING=POINT\n DT=(SINGLE SINGLE SINGLE)\n' + PLAIN,
     "Tecplot unquoted": "variables=t, u, force\nzone\n" + PLAIN,
+    "a remark that looks like Tecplot": "Variables = 3\nt u force\n" + PLAIN,
     "catman": f"{CATMAN}Time  1 - default sample rate\tVelocity\tForce\ns\tm/s\tkN\n"
     f"dt =50 ms\tdt =50 ms\tdt =50 ms\n1\t2\t3\n{SETTINGS}\n{KILONEWTONS}",
-    "names far above the data": f"Run 4\nTime\tVelocity\tForce\ns\tm/s\tkN\n{SETTINGS}{KILONEWTONS}",
+    "names far above": f"Run 4\nTime\tVelocity\tForce\ns\tm/s\tkN\n{SETTINGS}{KILONEWTONS}",
     "TOA5 with the time of a minimum": '"TOA5","pier"\n"TIMESTAMP","u","force","Batt_TMn"\n'
     '"TS","m/s","N",""\n"","Smp","Smp","TMn"\n'
     + lines('"2025-03-04 10:00:{:05.2f}",{:.5f},{:.4f},"2025-03-04 10:00:00"', TIME, U, F),

@@ -6,7 +6,7 @@ from ..._base.checks import Floats, Ints
 from ..._base.errors import ReadError
 from ..._base.signal import sampled, spans
 from .precision import last_digit, significant_digits, simplest
-from .rows import FEWEST_FOR_A_HABIT, SCAN, Clocked, Hints, Rows
+from .rows import FEWEST_FOR_A_HABIT, RATE_TOLERANCE, SCAN, Clocked, Hints, Rows
 
 _SECOND, _MINUTE = 1.0, 60.0
 # Where nearly all ticks hold one number of rows, the few others have lost or gained a row.
@@ -49,15 +49,19 @@ def from_ticks(rows: Rows, hints: Hints) -> Clocked | None:
     if len(ticks) == 0:
         return _from_burst_starts(rows, ticks, hints)
     tick, counts = float(sizes.min()), np.diff(ticks, prepend=0)
-    if tick > 1.01 * _SECOND and np.median(counts) > 1:
-        # Such stamps may as well mark bursts, of any length. Those would all be whole.
-        in_minutes = hints.lacks_seconds and abs(tick - _MINUTE) < 1e-6
-        begins_midway = len(counts) > 1 and counts[0] < counts[1:].min() - 1
-        if hints.rate or not (in_minutes or begins_midway):
-            clock = _from_even_ticks(rows, ticks, sizes, hints) if hints.rate else None
-            if clock and hints.rate and abs(clock.dt * hints.rate - 1) < 0.002:
-                return clock
-            return _from_burst_starts(rows, ticks, hints)
+    is_slow = tick > 1.01 * _SECOND and np.median(counts) > 1
+    if hints.rate:
+        clock = _from_even_ticks(rows, ticks, sizes, hints)
+        if clock and abs(clock.dt * hints.rate - 1) < RATE_TOLERANCE:
+            return clock
+        leaves_pauses = np.ptp(counts) == 0 and counts[0] / hints.rate < 0.9 * tick
+        are_bursts = is_slow or (leaves_pauses and not is_one_series(rows))
+        return _from_burst_starts(rows, ticks, hints) if are_bursts else clock
+    # Slow stamps may as well mark bursts, of any length. The first of those would be whole.
+    in_minutes = hints.lacks_seconds and abs(tick - _MINUTE) < 1e-6
+    begins_midway = len(counts) > 1 and counts[0] < counts[1:].min() - 1
+    if is_slow and not (in_minutes or begins_midway):
+        return _from_burst_starts(rows, ticks, hints)
     return _from_even_ticks(rows, ticks, sizes, hints)
 
 

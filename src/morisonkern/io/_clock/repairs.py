@@ -32,7 +32,7 @@ def drop_untimed(rows: Rows) -> None:
 
 def carry_past_midnight(rows: Rows) -> None:
     """Seconds of the day, and fractions of one, begin again from 0 at midnight."""
-    stamps, slack = rows.stamps, 2 * rows.longest
+    stamps, slack = rows.stamps, 2 * float(rows.longest)
     found = rows.where(lambda steps: (steps >= -DAY) & (steps <= slack - DAY) & (steps < 0))[0]
     midnights = [row for row in found if 0 <= rows.at(row) <= min(slack, 0.01 * DAY)]
     if midnights:
@@ -50,9 +50,9 @@ def drop_overwritten(rows: Rows, backward: Ints, hints: Hints) -> None:
     """Where a restart sets the time back, drop the rows that the restarted run wrote again."""
     usual = float(np.median(abs(rows.some_steps())))
     for row in map(int, backward):
-        back, onward = rows.steps(row, row + 2)
-        # A lone wrong stamp is followed by a leap to where the time was. A restart goes on.
-        goes_on = 0 <= onward <= -back + 0.5 * usual
+        back, onward = rows.steps(row, row + 2).tolist()
+        # After a lone wrong stamp the time leaps to where it would have been. A restart goes on.
+        goes_on = 0 <= onward <= -back + 1.5 * usual
         if not (goes_on and hints.restarts):
             advice = _RESTART_ADVICE if goes_on and not hints.wall_clock else ""
             raise ReadError(f"time runs backwards at {rows.place(row)}, by {-back:.6g} s{advice}")

@@ -12,6 +12,8 @@ from ..._base.signal import Keeper, Signal, excerpts, padded, spans
 from .regrid import scattered
 
 SCAN = 1 << 16
+#: Rates that differ by less than this share are the same.
+RATE_TOLERANCE = 0.002
 #: Fewer odd steps than this are accidents, and not how the clock works.
 FEWEST_FOR_A_HABIT = 8
 # A record may hold this many slots, or this many for each row, before a jump counts as a bad stamp.

@@ -28,15 +28,11 @@ def open_zarr(path: Path, day_first: bool | None) -> Table:
         return gatherer.table()
     root = zarr.open_group(str(path), mode="r", use_consolidated=False)
     gatherer.describe("", dict(root.attrs))
-    members = sorted(root.members(None), key=lambda member: member[0])
-    arrays = [(name, x) for name, x in members if isinstance(x, zarr.Array)]
-    if all(_dimensions(x) or not x.shape for _, x in arrays):
-        arrays.sort(key=_place_in_xarray)
-    for name, member in members:
-        if not isinstance(member, zarr.Array):
+    for name, member in sorted(root.members(None), key=lambda member: member[0]):
+        if isinstance(member, zarr.Array):
+            _add_array(gatherer, name, member)
+        else:
             gatherer.describe(name, dict(member.attrs))
-    for name, array in arrays:
-        _add_array(gatherer, name, array)
     return gatherer.table()
 
 
@@ -53,12 +49,6 @@ def _refuse_pickle(metadata: dict[str, Any]) -> None:
 def _dimensions(array: Any) -> list[str]:
     names = array.attrs.get("_ARRAY_DIMENSIONS") or getattr(array.metadata, "dimension_names", None)
     return list(names) if names and all(names) and len(names) == len(array.shape) else []
-
-
-def _place_in_xarray(member: tuple[str, Any]) -> tuple[str, bool]:
-    """Columns are numbered as xarray lists them: group by group, with the coordinates last."""
-    group, _, name = member[0].rpartition("/")
-    return group, _dimensions(member[1]) == [name]
 
 
 def _add_array(gatherer: Gatherer, name: str, array: Any) -> None:

@@ -11,6 +11,9 @@ from ..._channels.names import QUANTITIES, is_usual
 from ..._channels.units import quantity_of, split_suffix
 from .attributes import clock_in, find, text_of, time_unit_in, units_in
 
+#: A list that is no longer than this holds settings, such as positions, and not samples.
+MOST_IN_A_SETTING = 16
+
 
 class Groups:
     """A single value, such as a variable ``fs``, counts as an attribute of its group."""
@@ -77,7 +80,8 @@ class Groups:
 
     def lend_steps(self, columns: list[Column]) -> None:
         """A series with no step takes one from a group of settings nearby, or from its fellows."""
-        holding = {path for column in columns for path in enclosing_groups(column.group)}
+        series = (x for x in columns if x.length is None or x.length > MOST_IN_A_SETTING)
+        holding = {path for column in series for path in enclosing_groups(column.group)}
         settings = [self._clock(path) for path in list(self.attributes) if path not in holding]
         stated = [column for column in columns if column.clock.step]
         offers: list[tuple[str, int | None, StatedClock]]

@@ -7,6 +7,7 @@ import numpy as np
 
 from .attributes import find, text_of
 from .gatherer import Gatherer
+from .groups import MOST_IN_A_SETTING
 
 
 class Unreadable(NamedTuple):
@@ -51,7 +52,8 @@ def _is_single(value: Any) -> bool:
 
 def _add_list(gatherer: Gatherer, path: str, items: list[Any]) -> None:
     structs = all(isinstance(x, Mapping) and x.keys() == items[0].keys() for x in items)
-    if structs and all(_is_single(field) for item in items for field in item.values()):
+    is_long = structs and len(items) > MOST_IN_A_SETTING
+    if is_long and all(_is_single(field) for item in items for field in item.values()):
         # Each element is one sample.
         columns = {name: np.ravel([item[name] for item in items]) for name in items[0]}
         add_nested(gatherer, path, columns)

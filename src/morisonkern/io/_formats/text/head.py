@@ -1,6 +1,5 @@
 """Works out from a file's first lines how the rest is to be read."""
 
-import functools
 import re
 from dataclasses import dataclass
 
@@ -12,7 +11,7 @@ from .known import Known
 from .labview_header import labview
 from .layout import Layout, find_layout
 from .loggers import LOGGERS
-from .solvers import SOLVERS
+from .solvers import SOLVERS, with_monitors
 
 _FEW_LINES, _LONGEST_HEAD = 240, 1 << 22
 
@@ -67,7 +66,10 @@ def _recognised(lines: list[str], file_name: str) -> Known:
     for recognise in (labview, *LOGGERS, *SOLVERS):
         if known := recognise(lines, file_name):
             return known
-    guessed = functools.partial(find_header, lines)
+
+    def guessed(layout: Layout) -> Header:
+        return with_monitors(find_header(lines, layout))
+
     top = lines[0].strip('" ')
     if re.fullmatch(r"sep=.", top, re.IGNORECASE):
         return Known(1, guessed, top[-1])

@@ -18,7 +18,14 @@ _OTHER_VECTORS = re.compile(
 _REEF3D = re.compile(r"number of gauges|x_start\s|x_coord\s|x\s+y(\s+Cd\s+Cm)?\s*$|Point Probe ID")
 # What stands in for the value at a probe outside the mesh, or at a dry gauge.
 _OPENFOAM_NO_VALUE, _REEF3D_NO_VALUE = -1e299, -1e19
-_STAR_MONITOR = re.compile(r"(.+?)(?: Monitor(?: \d+)?)?: (.+)")
+_STAR_MARK = re.compile(r"Monitor(?: \d+)?: |Physical Time: ", re.IGNORECASE)
+_STAR_MONITOR = re.compile(r"(.+?)(?: Monitor(?: \d+)?)?: (.+?)(?: Monitor)?", re.IGNORECASE)
+# A report called Lift or Fy is a force too, but not the one along the flow.
+_ACROSS_THE_FLOW = re.compile(
+    r"lift|vertical|heave|side|sway|transverse|magnitude"
+    r"|(\b|_|\b[fuv]|force|vel|velocity)[yz](\b|_)",
+    re.IGNORECASE,
+)
 
 
 def _named(format: str, first_line: int, names: list[str], layout: Layout) -> Header:
@@ -135,35 +142,33 @@ def tecplot(lines: list[str], file_name: str) -> Known | None:
         raise ReadError("it is a Tecplot file in BLOCK order; save it in POINT order")
     cells = re.findall(r"""\"([^"]*)"|'([^']*)'|([^\s,]+)""", listed.partition("=")[2])
     names = ["".join(cell) for cell in cells]
-    return Known(first, lambda x: _named("Tecplot", first, names, x), decimal=".")
-
-
-def star_ccm(lines: list[str], file_name: str) -> Known | None:
-    """Each name is a report's and then its quantity's, as in "Pile Monitor: Force (N)"."""
-    if not re.search(r"Monitor(?: \d+)?: |Physical Time: ", lines[0]):
-        return None
 
     def header(layout: Layout) -> Header:
-        found = find_header(lines, layout)
-        found.format = "STAR-CCM+ monitors"
-        for column in found.columns:
-            _recognise_monitor(column)
-        return found
+        if len(names) != layout.filled and not zone and '"' not in listed:  # Someone's remark.
+            return find_header(lines, layout)
+        return _named("Tecplot", first, names, layout)
 
-    return Known(0, header)
+    return Known(first, header)
+
+
+def with_monitors(header: Header) -> Header:
+    """STAR-CCM+ names a report and then its quantity, as in "Pile Monitor: Force (N)"."""
+    if any(_STAR_MARK.search(column.name) for column in header.columns):
+        header.format = "STAR-CCM+ monitors"
+        for column in header.columns:
+            _recognise_monitor(column)
+    return header
 
 
 def _recognise_monitor(column: Column) -> None:
     if found := _STAR_MONITOR.fullmatch(column.stem):
-        report, quantity = found[1], found[2].removesuffix(" Monitor")
-        # A report called Lift or Fy is a force too, but not the one along the flow.
-        across = re.search(
-            r"(?i:lift|vertical|heave|side|sway|magnitude)|(\b|_|[FfUuVv])[yzYZ]\b", report
-        )
-        if quantity.endswith("Time"):
-            column.recognise_as("time" if quantity == "Physical Time" else quantity)
+        report, quantity = found.groups()
+        if quantity.lower() == "physical time":
+            column.recognise_as("time")
+        elif _ACROSS_THE_FLOW.search(report) or is_usual(named_column(report)):
+            column.recognise_as(report)
         else:
-            column.recognise_as(report if across or is_usual(named_column(report)) else quantity)
+            column.recognise_as(quantity)
 
 
-SOLVERS = (fluent, openfoam_probes, openfoam_forces, waves2foam, reef3d, tecplot, star_ccm)
+SOLVERS = (fluent, openfoam_probes, openfoam_forces, waves2foam, reef3d, tecplot)
