@@ -41,7 +41,9 @@ def inspect(path: Any, **options: Any) -> dict[str, Any]:
     clocks: dict[int, str] = {}
     with contextlib.suppress(ReadError):
         choice = for_each(given.time, 1, "time")[0]
-        for timing in timings(columns, taken or _stand_in(columns), choice, bool(given.rate), []):
+        for timing in timings(
+            columns, table.rises, taken or _stand_in(columns), choice, bool(given.rate), []
+        ):
             roles |= dict.fromkeys(timing.time, "time")
             described = _described(columns, timing)
             clocks |= dict.fromkeys(timing.taken.values() if taken else (), described)

@@ -11,7 +11,8 @@ from .._base.signal import BLOCK, Keeper
 from .._base.threads import parallel_map
 from ._channels.calibration import Conversion, conversion
 from ._channels.names import listed, match
-from ._channels.timing import PLACEHOLDER_STEP, Timing, timings
+from ._channels.time_finder import PLACEHOLDER_STEP
+from ._channels.timing import Timing, timings
 from ._clock.align import ChannelGroup
 from ._clock.rows import RATE_TOLERANCE, Clocked
 from ._clock.uniform import on_clock
@@ -67,7 +68,7 @@ def open_sources(
         with naming(source):
             if not own:
                 raise ReadError(f"no channel was taken from it; it has {listed(table.columns)}")
-            found = timings(table.columns, own, time, rate is not None, notes)
+            found = timings(table.columns, table.rises, own, time, rate is not None, notes)
             for timing, own_rate in zip(found, _rates_of(found, rate), strict=True):
                 selections.append(
                     Selection(source, table, timing, own_rate, units.factors, options, notes)

@@ -1,6 +1,5 @@
 """Takes the columns of one table that share a clock, in the record's units."""
 
-import contextlib
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -113,17 +112,16 @@ class Selection:
             if first != 0
         ]
 
+    @np.errstate(all="ignore")
     def _rising_columns(self) -> dict[int, float]:
         """Unread columns that rise, but not as a count does, each with its first value."""
         columns, found = self.table.columns, {}
         length = columns[self.wanted[0]].length
         spare = [i for i, c in enumerate(columns) if c.kind == "number" and c.length == length]
         for index in [i for i in spare if i not in self.wanted][:_MOST_TRIED_AS_TIME]:
-            with contextlib.suppress(ReadError), np.errstate(all="ignore"):
-                values = self.table.head([index], 1)[0]
-                rises = len(values) > 2 and (np.diff(values) >= 0).all() and values[-1] > values[0]
-                if rises and (values != np.round(values)).any():
-                    found[index] = float(values[0])
+            values = self.table.head([index], 1)[0] if self.table.rises(index) else np.empty(0)
+            if (abs(values - np.round(values)) > 0).any():
+                found[index] = float(values[0])
         return found
 
     def batches(self) -> Iterator[tuple[Floats | None, list[Floats]]]:

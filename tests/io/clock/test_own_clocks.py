@@ -319,6 +319,7 @@ def test_a_temperature_is_not_taken_for_a_second_time():
     with pytest.raises(ReadError, match=r"time could be any .* one of them$"):
         mk.read({"time": TIME, "u": U, "T": 15 + TIME, "force": F})
     assert assert_right({"time": TIME, "T1": 15 + TIME, "u": U, "T2": TIME / 9, "f": F}).dt == 0.05
+    assert assert_right({"time": TIME, "u": U, "t_cell": 15 + U, "f": F}).notes == []
 
 
 @pytest.mark.parametrize(
@@ -419,3 +420,24 @@ def test_a_coordinate_that_only_counts_is_not_preferred_to_a_time():
     source = xr.Dataset({"f": ("time", F), "t": ("time", TIME)}, {"time": np.arange(320)})
     with pytest.raises(ReadError, match="time could be any"):
         mk.read(source)
+
+
+@pytest.mark.parametrize(
+    ("of_flow", "of_force"),
+    [("time_adv", "time"), ("t_vel", "t"), ("t_u", "LoadTime"), ("tu", "tf"), ("t", "t2")],
+)
+def test_a_time_that_is_named_for_its_channel(of_flow, of_force):
+    source = {of_flow: TIME, "u": U, of_force: TIME + 0.1, "f": force(TIME + 0.1)}
+    assert assert_right(source).notes == []
+
+
+def test_times_that_follow_their_channels():
+    assert_right({"u": U, "time1": TIME, "f": force(TIME + 0.1), "time2": TIME + 0.1})
+
+
+def test_a_second_time_that_names_no_channel():
+    assert (
+        "'time_b' may time" in read_with_notes({"t": TIME, "u": U, "time_b": TIME, "f": F}).notes[0]
+    )
+    assert assert_right({"t": TIME, "u": U, "cpu_time": 9 * TIME, "f": F}).notes == []
+    assert_right({"t": TIME, "u": U, "time_b": TIME[3:], "f": F[3:]})

@@ -75,8 +75,32 @@ def test_stamps_that_lose_a_digit(first, rate, spelling):
 @pytest.mark.parametrize("lost", [[1800], [1000, 1001]])
 def test_lost_digits_do_not_hide_lost_rows(lost):
     time = np.delete(992 + COUNT / 20, lost)
+    record = read_with_notes({"t": [float(f"{t:.4E}") for t in time], "f": time})
+    assert "resampled" in record.notes[1]
+    np.testing.assert_allclose(record.force, record.time, rtol=0, atol=0.05)
+
+
+def test_lost_digits_on_a_step_that_varies():
+    time = 990 + np.cumsum(0.004 * (1 + 0.3 * np.sin(np.arange(9000) / 300)))
+    record = assert_right(sampled(time, np.array([float(f"{t:g}") for t in time])))
+    np.testing.assert_allclose(record.velocity, velocity(record.time), atol=0.005)
+
+
+def test_a_host_clock_that_ticks_faster_than_the_samples_leaves_no_gaps():
+    record = assert_right(sampled(COUNT / 50, host_stamps(COUNT / 50, "ticks")))
+    assert (record.dt, len(record)) == (0.02, 2000)
+    kept = COUNT[COUNT % 5 != 4]
+    assert "skips 399 rows" in read_with_notes(sampled(kept / 50, kept / 50)).notes[0]
+
+
+def test_a_host_clock_in_whole_seconds():
+    time = COUNT / 50
+    late = np.maximum.accumulate(time + np.random.default_rng(0).uniform(0, 0.05, 2000))
+    record = assert_right(sampled(time, np.floor(late)))
+    assert (record.dt, record.start) == (0.02, pytest.approx(0, abs=0.05))
+    kept = np.random.default_rng(0).random(2000) > 0.02
     with pytest.raises(ReadError, match="fit no uniform clock"):
-        mk.read(sampled(time, [float(f"{t:.4E}") for t in time]))
+        mk.read(sampled(time[kept], np.floor(time[kept])))
 
 
 def host_stamps(time, kind):
@@ -209,7 +233,7 @@ def test_a_short_burst_in_each_second_is_not_one_slow_run():
 
 def test_a_restart_by_less_than_a_step():
     time = np.append(TIME[:161], TIME[160:] - 0.01)
-    assert len(assert_right(sampled(time, time), restarts=True)) == 319
+    assert assert_right(sampled(time, time), restarts=True).notes[0].endswith("replaced 1 row.")
 
 
 @pytest.mark.parametrize("kind", ["restart", "jitter", "bursts", "lost digits"])

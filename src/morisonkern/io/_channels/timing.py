@@ -1,17 +1,17 @@
 """Which clock each channel of a table runs on."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..._base.errors import ReadError
-from .column import Column, StatedClock, enclosing_groups
-from .names import bare_name, chosen, is_declined, likeliest_times, only, time_candidates
+from .column import Column, StatedClock
+from .names import chosen, is_declined, is_usual, listed, only
+from .time_finder import TimeFinder, timed_word
 
-#: LabVIEW states this step for data that has none.
-PLACEHOLDER_STEP = 1.0
-_NUMBERED_TIME = re.compile(r"((?i:time|zeit|tid)|t)[ _.]?\d+")
+# A time named for one of these tells how long a solver ran, or when something happened.
+_NO_SENSOR = re.compile(r"step|cpu|exec|clock|wall|solver|^of|max|min")
 
 
 @dataclass
@@ -27,10 +27,15 @@ class Timing:
 
 
 def timings(
-    columns: Sequence[Column], taken: dict[str, int], choice: Any, has_rate: bool, notes: list[str]
+    columns: Sequence[Column],
+    rises: Callable[[int], bool],
+    taken: dict[str, int],
+    choice: Any,
+    has_rate: bool,
+    notes: list[str],
 ) -> list[Timing]:
     """The channels, sorted by clock. ``choice`` is the time column that the user gave, if any."""
-    finder = _TimeFinder(columns, taken, may_guess=not has_rate)
+    finder = TimeFinder(columns, rises, taken, may_guess=not has_rate)
     own = {name: finder.times_of(name) for name in taken}
     if len({tuple(found) for found in own.values()}) > 1:
         own = _by_dates(columns, own)
@@ -57,6 +62,7 @@ def timings(
         key = (*time, own_date) if time else (stated, column.length)
         found.setdefault(key, Timing(time, stated)).taken[name] = index
     _refuse_unequal_lengths(columns, list(found.values()))
+    notes += _unused_clocks(columns, rises, list(found.values()))
     return list(found.values())
 
 
@@ -129,132 +135,28 @@ def _refuse_unequal_lengths(columns: Sequence[Column], found: list[Timing]) -> N
             raise ReadError(f"the columns differ in length, and have no clock each: {shown}")
 
 
-def _number_in(column: Column) -> list[str]:
-    return re.findall(r"\d+", column.stem)[-1:]
-
-
-class _TimeFinder:
-    """Looks for a channel's time from the channel outwards."""
-
-    def __init__(self, columns: Sequence[Column], taken: dict[str, int], may_guess: bool) -> None:
-        self._columns, self._taken, self._may_guess = columns, taken, may_guess
-        self._usual = [i for i in time_candidates(columns) if i not in taken.values()]
-        self.notes: list[str] = []
-
-    def times_of(self, channel: str) -> list[int]:
-        """The columns that could be its time. With none, it has a stated clock, or no clock."""
-        columns, index = self._columns, self._taken[channel]
-        column = columns[index]
-        if column.timed_by is not None:
-            return list(column.timed_by)
-        fitting = [
-            i
-            for i, other in enumerate(columns)
-            if other.length == column.length and other.kind != "text"
-            if i not in self._taken.values()
-        ]
-        usual = [i for i in self._usual if columns[i].length == column.length]
-        if found := self._along_dimension(column, fitting):
-            return found
-        beside = [i for i in fitting if columns[i].group == column.group]
-        if found := self._namesakes(channel, beside) or self._heading(index, beside):
-            return found
-        if (nearest := self._nearest(column, usual)) is not None:
-            return self._borrowed(channel, nearest)
-        if usual or column.clock.step is not None or not self._may_guess:
-            return self._borrowed(channel, usual)
-        guesses = [i for i in fitting if _NUMBERED_TIME.fullmatch(columns[i].stem)]
-        short = [i for i in beside if columns[i].stem in (f"t{column.stem}", f"t{channel[0]}")]
-        # A time of the wrong length is given all the same, so that the error names the lengths.
-        return short or [i for i in guesses if i in beside] or guesses or self._usual[:1]
-
-    def _along_dimension(self, column: Column, fitting: list[int]) -> list[int]:
-        columns = self._columns
-        along = [
-            i for i in fitting if column.dimension and columns[i].dimension == column.dimension
-        ]
-        marked = [i for i in along if columns[i].is_time]
-        named = likeliest_times(columns, [i for i in along if i in self._usual])
-        # A coordinate without a unit may only count the samples.
-        coordinate = [
-            i
-            for i in marked
-            if columns[i].name == column.dimension
-            and (columns[i].unit or columns[i].kind != "number")
-        ]
-        if coordinate and not (coordinate[0] in self._usual and len(named) == 1):
-            return coordinate
-        return named or marked
-
-    def _nearest(self, column: Column, usual: list[int]) -> list[int] | None:
-        """The times of the nearest group that has any. Empty if a stated step is nearer."""
-        columns, clock = self._columns, column.clock
-        stated = clock.step not in (None, PLACEHOLDER_STEP)
-        is_own = (stated or bool(clock.problem)) and clock.group is None
-        if is_own and not self._all_state_one_clock(column):
-            return []
-        for group in enclosing_groups(column.group):
-            if found := [i for i in usual if columns[i].group == group]:
-                return found
-            if is_own:
-                return []
-            if stated and clock.group == group:
-                # A step for a whole group, perhaps a solver's, yields to times kept inside it.
-                inside = [i for i in usual if group in enclosing_groups(columns[i].group)]
-                return [i for i in inside if group != column.group or not self._is_taken_beside(i)]
-        if clock.step is not None and any(map(self._is_taken_beside, usual)):
-            return []
-        return None
-
-    def _namesakes(self, channel: str, beside: list[int]) -> list[int]:
-        """The likes of ``time_u``, ``t_force`` and ``force_time``; or ``t2`` for ``u2``."""
-        column = self._columns[self._taken[channel]]
-        names = {channel.replace("_", ""), bare_name(column, channel)} - {""}
-        found = []
-        for i in beside:
-            stem = self._columns[i].stem.casefold()
-            if "time" in stem or stem.startswith("t_"):
-                bare = bare_name(self._columns[i], "time")
-                if any(bare in (f"time{x}", f"{x}time", f"t{x}") for x in names):
-                    found.append(i)
-        if found or any(i in self._usual for i in beside):
-            return found
-        numbered = [i for i in beside if _NUMBERED_TIME.fullmatch(self._columns[i].stem)]
-        alike = [i for i in numbered if _number_in(self._columns[i]) == _number_in(column)]
-        return alike if len(numbered) > 1 and self._may_guess else []
-
-    def _heading(self, index: int, beside: list[int]) -> list[int]:
-        """In a row such as ``time, u, time, force``, each time heads the columns after it."""
-        columns = self._columns
-        times = [i for i in beside if i in self._usual or _NUMBERED_TIME.fullmatch(columns[i].stem)]
-        spellings = {re.sub(r"[ _.]?\d+$", "", columns[i].stem) for i in times}
-        in_turn = all(i + 1 not in times and i + 1 < len(columns) for i in times)
-        if len(times) < 2 or len(spellings) > 1 or not in_turn:
-            return []
-        return [i for i in times if i < index][-1:] if times[0] < min(self._taken.values()) else []
-
-    def _all_state_one_clock(self, column: Column) -> bool:
-        """Then a time column beside them is that clock too, and also shows its gaps."""
-        fellows = [self._columns[i] for i in self._taken.values()]
-        return all(x.clock == column.clock for x in fellows if x.group == column.group)
-
-    def _is_taken_beside(self, time: int) -> bool:
-        column = self._columns[time]
-        return any(
-            (self._columns[i].group, self._columns[i].dimension) == (column.group, column.dimension)
-            for i in self._taken.values()
+def _unused_clocks(
+    columns: Sequence[Column], rises: Callable[[int], bool], found: list[Timing]
+) -> list[str]:
+    """A note on columns that may time one of several channels, but do not say which."""
+    used = {i for timing in found for i in (*timing.time, *timing.taken.values())}
+    shared = [columns[timing.time[0]] for timing in found if timing.time and len(timing.taken) > 1]
+    unused = [
+        i
+        for i, column in enumerate(columns)
+        if i not in used
+        and (word := timed_word(column))
+        and not _NO_SENSOR.search(word)
+        and not is_usual(column, "time")
+        and any(
+            (x.group, x.length, x.kind) == (column.group, column.length, column.kind)
+            for x in shared
         )
-
-    def _borrowed(self, channel: str, found: list[int]) -> list[int]:
-        """Notes where the time is plainly that of another group's or dimension's channel."""
-        column = self._columns[self._taken[channel]]
-        found = likeliest_times(self._columns, found)
-        if len(found) == 1 and self._is_taken_beside(found[0]):
-            time = self._columns[found[0]]
-            if time.group not in enclosing_groups(column.group) or (
-                time.dimension and time.dimension != column.dimension
-            ):
-                self.notes.append(
-                    f"Column {column.name!r} has no time of its own, so it was given {time.name!r}."
-                )
-        return found
+    ]
+    if not (unused := list(filter(rises, unused))):
+        return []
+    return [
+        f"All the channels were put on the clock {shared[0].name!r}, though "
+        f"{listed(columns, unused)} may time one of them. If so, name it for its channel, as in "
+        "time_velocity."
+    ]

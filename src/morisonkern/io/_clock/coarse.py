@@ -1,11 +1,10 @@
-"""Clocks whose stamps have too few digits to tell one row from the next."""
+"""Clocks whose stamps tick only once in several rows."""
 
 import numpy as np
 
 from ..._base.checks import Floats, Ints
 from ..._base.errors import ReadError
-from ..._base.signal import sampled, spans
-from .precision import last_digit, significant_digits, simplest
+from .precision import simplest
 from .rows import FEWEST_FOR_A_HABIT, RATE_TOLERANCE, SCAN, Clocked, Hints, Rows
 
 _SECOND, _MINUTE = 1.0, 60.0
@@ -16,31 +15,6 @@ _MOST_JUMP = 3.0
 _MOST_INTERLEAVED = 8
 # In rows. The ticks of an exact clock keep within a band one row wide.
 _WIDEST_BAND = 1.3
-
-
-def from_lost_digits(rows: Rows) -> Clocked | None:
-    """Stamps of a fixed number of digits grow coarser as the time grows."""
-    some, first, length = sampled(rows.stamps), rows.at(0), len(rows.stamps)
-    digits = significant_digits(some)
-    if digits is None and not (some.astype(np.float32) == some).all():
-        return None
-    finest, coarsest = last_digit(np.array([first, rows.at(length - 1)]), digits)
-    usual = (rows.at(length - 1) - first) / (length - 1)
-    # Only a last digit that outgrows the step explains a repeated stamp.
-    if not finest < coarsest or coarsest < 1.1 * usual:
-        return None
-    # Each stamp confines the step. The clock is uniform if some step suits them all.
-    low, high = 0.0, np.inf
-    for start, stop in spans(length - 1, SCAN):
-        stamps, count = rows.stamps[start + 1 : stop + 1], np.arange(start + 1, stop + 1)
-        slack = 0.501 * (last_digit(stamps, digits) + finest)
-        low = max(low, float(((stamps - first - slack) / count).max()))
-        high = min(high, float(((stamps - first + slack) / count).min()))
-    if not 0 < low <= high:
-        return None
-    dt = simplest((low + high) / 2, (high - low) / (high + low))
-    note = f"The stamps lose digits as the time grows; the rate was found as {1 / dt:g} Hz."
-    return Clocked(first, dt, rows.channels, [*rows.notes, note])
 
 
 def from_ticks(rows: Rows, hints: Hints) -> Clocked | None:
@@ -85,22 +59,25 @@ def _from_even_ticks(rows: Rows, ticks: Ints, sizes: Floats, hints: Hints) -> Cl
     """Within each burst, the rows where the stamps tick must lie on a line."""
     tick = float(sizes.min())
     pauses = np.flatnonzero(sizes >= 1.5 * tick)
+    if len(pauses) * FEWEST_FOR_A_HABIT > len(rows.stamps):
+        return None
+    if len(pauses) and abs(sizes / tick - np.round(sizes / tick)).max() > 0.01:
+        return None
     bounds = np.concatenate([[0], ticks[pauses], [len(rows.stamps)]])
     bursts = np.split(ticks, pauses)
     bursts[1:] = [burst[1:] for burst in bursts[1:]]
     between = np.concatenate([np.diff(burst) for burst in bursts])
     if len(between) < 2 or not _is_even(between) or not all(_is_straight(x, tick) for x in bursts):
         return None
-    if len(pauses) and (
-        between.min() < 2 or abs(sizes / tick - np.round(sizes / tick)).max() > 0.01
-    ):
+    if len(pauses) and between.min() < 2:
         return None
     if not is_one_series(rows):
         return None
 
     timed = [burst for burst in bursts if len(burst) > 1]
     elapsed = sum(rows.at(burst[-1]) - rows.at(burst[0]) for burst in timed)
-    dt = simplest(elapsed / between.sum(), len(timed) / between.sum())
+    doubt = 1 / between.sum() + np.ptp(np.delete(sizes, pauses)) / elapsed
+    dt = simplest(elapsed / between.sum(), len(timed) * doubt)
     starts = []
     for first, last, burst in zip(bounds, bounds[1:], bursts, strict=False):
         before, after = (burst[0] - first, last - burst[-1]) if len(burst) else (last - first, 0)

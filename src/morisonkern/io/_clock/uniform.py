@@ -10,8 +10,9 @@ from ..._base.errors import ReadError
 from ..._base.signal import Keeper, Signal, spans
 from ..._base.threads import parallel_map
 from . import repairs
-from .coarse import from_lost_digits, from_ticks
+from .coarse import from_ticks
 from .jitter import without_jitter
+from .lost_digits import from_lost_digits, spread_over_lost_digits
 from .precision import resolution, simplest
 from .regrid import resampled, scattered
 from .rows import FEWEST_FOR_A_HABIT, SCAN, Clocked, Hints, Rows, gap_note
@@ -49,6 +50,10 @@ def _from_disorder(rows: Rows, hints: Hints) -> Clocked | None:
     clock = from_lost_digits(rows) or from_ticks(rows, hints)
     if clock is None and ties >= FEWEST_FOR_A_HABIT:
         clock = without_jitter(rows)
+        if clock is None and spread_over_lost_digits(rows):
+            usual = float(np.median(rows.some_steps()))
+            rows.check_span((rows.at(len(rows.stamps) - 1) - rows.at(0)) / usual)
+            clock = _variable(rows, usual, steady=False)
     if clock is None:
         repairs.drop_rewritten(rows, ties, clash, hints)
     return clock
@@ -77,7 +82,9 @@ def _regular(rows: Rows) -> Clocked:
                     f"also suit {1 / rows.shortest:g} Hz with rows dropped at even intervals."
                 )
             return Clocked(first, dt, rows.channels, rows.notes)
-    clock = _with_gaps(rows, typical, rounding) or without_jitter(rows)
+    # A host clock that ticks a little faster than the samples looks like many short gaps.
+    clock = without_jitter(rows, if_proven=True) if doubles > 0.05 * len(some) else None
+    clock = clock or _with_gaps(rows, typical, rounding) or without_jitter(rows)
     return clock or _variable(rows, typical, near.mean() > 0.9)
 
 

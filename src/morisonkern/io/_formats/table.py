@@ -1,5 +1,6 @@
 """What every format is brought to: named columns, read a batch of rows at a time."""
 
+import contextlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,6 +14,7 @@ from .._channels.column import Column
 from .._clock.dates import DateReader
 
 _MOST_COLUMNS = 16_384
+_STEADY_SHARE = 0.9
 
 #: One array for each wanted column: floats, or datetime64[ns] for dates.
 Batch = list[NDArray[Any]]
@@ -58,6 +60,17 @@ class Table:
             if (count := count + len(batch[0])) >= rows:
                 break
         return [np.concatenate(parts) for parts in zip(*batches, strict=True)]
+
+    def rises(self, index: int) -> bool:
+        """Whether a column's first values grow, as times do, with few steps back."""
+        if self.columns[index].kind != "number":
+            return True
+        with contextlib.suppress(ReadError), np.errstate(all="ignore"):
+            values = self.head([index], 1)[0]
+            values = values[np.isfinite(values)]
+            steady = len(values) > 1 and np.mean(np.diff(values) >= 0) > _STEADY_SHARE
+            return bool(steady and values[-1] > values[0])
+        return False
 
     def place(self, row: int, wanted: Sequence[int]) -> str:
         """Where the user will find a row, given its number in ``batches(wanted)``."""
