@@ -115,3 +115,33 @@ class Sea:
     def force(self, diameter, cd=1.0, cm=1.8, noise=0.02, late=0.0):
         exact = morison(*self.flow(late), diameter, cd, cm)
         return exact + self.white(noise, exact)
+
+
+def spread_flow(sea, heading, spreading, current=(0, 0)):
+    """Velocity and acceleration vectors at the sea's level. Angles are in degrees."""
+    angles = np.radians(heading + spreading * sea.random.standard_normal(len(sea.omega)))
+    horizontal, vertical = sea.gains(sea.z)
+    gains = horizontal * np.cos(angles), horizontal * np.sin(angles), vertical
+    velocity = np.array([sea.series(gain) for gain in gains]) + np.array([*current, 0])[:, None]
+    return velocity, np.array([sea.series(1j * sea.omega * gain) for gain in gains])
+
+
+def force_vector(velocity, acceleration, axis, diameter, cd, cm):
+    """The force on a unit length, by the cross-flow principle, as e × (v × e)."""
+    e = np.array(axis) / np.linalg.norm(axis)
+    v, a = (np.cross(e, np.cross(x.T, e)).T for x in (velocity, acceleration))
+    drag = cd * RHO * diameter / 2 * np.linalg.norm(v, axis=0) * v
+    return drag + cm * RHO * np.pi * diameter**2 / 4 * a
+
+
+def pile_loads(sea, diameter, cd, cm, pivot, strips=200):
+    """The force on a pile from the bed to still water, and its moment about a level."""
+    force = moment = 0
+    for z in (np.arange(strips) + 0.5 - strips) / strips * sea.depth:
+        gain = sea.gains(z)[0]
+        part = morison(sea.series(gain), sea.series(1j * sea.omega * gain), diameter, cd, cm)
+        force, moment = (
+            force + part * sea.depth / strips,
+            moment + part * (z - pivot) * sea.depth / strips,
+        )
+    return force, moment

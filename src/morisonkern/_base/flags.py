@@ -18,6 +18,7 @@ class Flag(enum.IntFlag):
     NO_REAL_ROOT = 512
     OUTSIDE_TABLE = 1024
     BRIDGED = 2048
+    DRY = 4096
 
     # pandas takes anything iterable for a list, and would refuse ``table["flags"] & Flag.EDGE``.
     __iter__ = None  # type: ignore[assignment]

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .checks import Bools, Ints
+from .checks import Bools, Floats, Ints
+from .signal import Computed, Signal
 
 
 def empty() -> Ints:
@@ -28,12 +29,29 @@ def complement(rows: Ints, length: int) -> Ints:
     return union(np.concatenate(([0], rows.ravel(), [length])).reshape(-1, 2))
 
 
+def difference(rows: Ints, other: Ints, length: int) -> Ints:
+    """The samples of ``rows`` that are not in ``other``."""
+    return complement(union(complement(rows, length), other), length) if len(other) else rows
+
+
+def count_within(rows: Ints, spans: Ints) -> Ints:
+    """How many samples of ``rows`` each of the ``spans`` holds."""
+    before = np.concatenate(([0], np.cumsum(rows[:, 1] - rows[:, 0])))
+    row = np.searchsorted(rows[:, 1], spans, "right")
+    held = before[row] + np.maximum(spans - np.append(rows[:, 0], np.iinfo(np.int64).max)[row], 0)
+    return held[:, 1] - held[:, 0]
+
+
+def widened(rows: Ints, reach: int, length: int) -> Ints:
+    return union(np.clip(rows + np.array([-reach, reach]), 0, length))
+
+
 def around(rows: Ints, reach: int, length: int) -> Ints:
     """The samples within ``reach`` of ``rows`` or of the record's ends."""
     if reach == 0:
         return empty()
     with_ends = np.concatenate(([[0, 0]], rows, [[length, length]]))
-    return union(np.clip(with_ends + np.array([-reach, reach]), 0, length))
+    return widened(with_ends, reach, length)
 
 
 def size(rows: Ints) -> int:
@@ -55,6 +73,16 @@ def touches(rows: Ints, starts: Ints, stops: Ints) -> Bools:
 def to_mask(rows: Ints, length: int) -> Bools:
     edges = np.concatenate(([0], np.clip(rows, 0, length).ravel(), [length]))
     return np.repeat(np.arange(len(edges) - 1) % 2 == 1, np.diff(edges))
+
+
+def filled(signal: Signal, rows: Ints, value: float) -> Signal:
+    """The signal with ``value`` in place of the samples of ``rows``."""
+
+    def compute(start: int, stop: int) -> Floats:
+        near = rows[np.searchsorted(rows[:, 1], start) : np.searchsorted(rows[:, 0], stop)]
+        return np.where(to_mask(near - start, stop - start), value, signal[start:stop])
+
+    return Computed(len(signal), compute) if len(rows) else signal
 
 
 def members(rows: Ints) -> tuple[Ints, Ints]:

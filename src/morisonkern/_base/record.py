@@ -23,10 +23,26 @@ CHANNELS = {
     "body_displacement": "length",
     "body_velocity": "velocity",
     "body_acceleration": "acceleration",
+    "cross_velocity": "velocity",
+    "cross_acceleration": "acceleration",
+    "cross_force": "force",
+    "moment": "moment",
 }
 UNITS = {
-    "SI": {"length": "m", "velocity": "m/s", "acceleration": "m/s^2", "force": "N"},
-    "US": {"length": "ft", "velocity": "ft/s", "acceleration": "ft/s^2", "force": "lbf"},
+    "SI": {
+        "length": "m",
+        "velocity": "m/s",
+        "acceleration": "m/s^2",
+        "force": "N",
+        "moment": "N*m",
+    },
+    "US": {
+        "length": "ft",
+        "velocity": "ft/s",
+        "acceleration": "ft/s^2",
+        "force": "lbf",
+        "moment": "lbf*ft",
+    },
 }
 # Seconds beyond which a time needs all its digits to keep the step.
 _FAR_START = 1e6
@@ -42,6 +58,7 @@ class Origin(NamedTuple):
 class Record:
     """One array for each channel, sampled every ``dt`` seconds. An absent channel is None.
 
+    The cross channels are horizontal, and 90° anticlockwise from the velocity and the force.
     ``start`` is the first sample's time in seconds, counted from the date ``epoch`` if there is
     one. ``units`` is "SI" or "US" (feet and pounds) where that is known, and lets ``analyze``
     check the fluid. ``force_per_length`` says that force and lift are per unit length.
@@ -61,6 +78,10 @@ class Record:
         body_velocity: ArrayLike | None = None,
         body_displacement: ArrayLike | None = None,
         body_acceleration: ArrayLike | None = None,
+        cross_velocity: ArrayLike | None = None,
+        cross_acceleration: ArrayLike | None = None,
+        cross_force: ArrayLike | None = None,
+        moment: ArrayLike | None = None,
         start: float = 0.0,
         epoch: Any = None,
         units: str | None = None,
@@ -75,6 +96,10 @@ class Record:
         self.body_velocity = _channel("body_velocity", body_velocity)
         self.body_displacement = _channel("body_displacement", body_displacement)
         self.body_acceleration = _channel("body_acceleration", body_acceleration)
+        self.cross_velocity = _channel("cross_velocity", cross_velocity)
+        self.cross_acceleration = _channel("cross_acceleration", cross_acceleration)
+        self.cross_force = _channel("cross_force", cross_force)
+        self.moment = _channel("moment", moment)
         if not self.channels:
             raise ValueError(f"a Record needs at least one of {', '.join(CHANNELS)}")
         checks.equal_series(**self.channels)
@@ -113,9 +138,8 @@ class Record:
                 unit = f"{unit}/{UNITS[self.units]['length']}" if self.units else "per length"
             names.append(f"{name} [{unit}]" if unit else name)
         rows = np.column_stack((self.time, *self.channels.values()))
-        formats = ["%.15g" if abs(self.start) < _FAR_START else "%.17g"] + ["%.17g"] * len(
-            self.channels
-        )
+        time_format = "%.15g" if abs(self.start) < _FAR_START else "%.17g"
+        formats = [time_format] + ["%.17g"] * len(self.channels)
         np.savetxt(path, rows, formats, ",", header=",".join(names), comments="")
 
 

@@ -1,7 +1,7 @@
 """Channels that are read a slice at a time, so that one code path serves memory and disk."""
 
-from collections.abc import Callable, Iterator
-from typing import Protocol
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -140,3 +140,26 @@ def mean_and_spread(signal: Signal) -> tuple[float, float]:
         mean = (counts * means).sum() / counts.sum()
         variance = (squares + counts * (means - mean) ** 2).sum() / counts.sum()
     return float(mean), float(np.sqrt(variance))
+
+
+def weighted_sum(weights: Iterable[Any], signals: Iterable[Signal | None], length: int) -> Signal:
+    """A signal that is None counts as zero. One of no weight is not read, gaps and all."""
+    terms = [(w, x) for w, x in zip(weights, signals, strict=True) if x is not None and w != 0]
+
+    @np.errstate(all="ignore")
+    def compute(start: int, stop: int) -> Floats:
+        total = np.zeros(stop - start)
+        for weight, signal in terms:
+            total += np.float64(weight) * signal[start:stop]
+        return total
+
+    return Computed(length, compute)
+
+
+def signed_square(u: Floats) -> Floats:
+    return u * abs(u)
+
+
+def signed_root(x: Floats) -> Floats:
+    """The velocity whose ``u|u|`` is ``x``."""
+    return np.sign(x) * np.sqrt(abs(x))

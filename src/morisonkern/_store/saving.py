@@ -44,7 +44,7 @@ def save_record(
                 table: {name: values[start:stop] for name, values in columns.items()}
                 for table, columns in tables.items()
             }
-            written.append(write_tables(part, store.work, entry, index))
+            written.append(write_tables(part, store.work, entry, index, store.absent_columns))
         entry["parts"], names = parts_and_columns(written)
         if problem := store.mismatch(names, record.units):
             raise StoreError(f"{source} cannot be added to {folder}: {problem}")

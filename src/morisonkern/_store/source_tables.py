@@ -1,6 +1,6 @@
 """How an analysed source is set down in a result store."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -24,9 +24,20 @@ def store_settings(
 
 
 def write_tables(
-    tables: dict[str, Columns], work: Path, entry: Mapping[str, Any], index: int
+    tables: dict[str, Columns],
+    work: Path,
+    entry: Mapping[str, Any],
+    index: int,
+    absent: Collection[str],
 ) -> Written:
-    """Every source has a first part, so that even an empty table has its columns."""
+    """Every source has a first part, so that even an empty table has its columns.
+
+    Columns that are ``absent`` from the store are left out, so that all of its parts match.
+    """
+    tables = {
+        table: {name: x for name, x in columns.items() if name not in absent}
+        for table, columns in tables.items()
+    }
     labels = {name: entry[name] for name in ("source", "sensor") if entry[name]}
     name = part_name(entry["key"], index)
     return {

@@ -26,6 +26,7 @@ from .manifest import (
 
 _WORK, _LOCK = "_work", ".lock"
 _PART = re.compile(r"[0-9a-f]{16}-\d{8}\.parquet")
+_LATER_COLUMNS = ("heading", "point_of_action")
 _LITTER = {".DS_Store", "Thumbs.db"}
 
 Entry = dict[str, Any]
@@ -49,6 +50,12 @@ class Store:
     def is_done(self, key: str) -> bool:
         entry = self.entries.get(key)
         return entry is not None and entry["error"] is None and is_intact(self.folder, entry)
+
+    @property
+    def absent_columns(self) -> tuple[str, ...]:
+        """Columns of later releases that this store's wave table was begun without."""
+        known = self._manifest["columns"].get("waves")
+        return tuple(name for name in _LATER_COLUMNS if known is not None and name not in known)
 
     def mismatch(self, columns: dict[str, list[str]], units: str | None) -> str | None:
         """Why a source's tables cannot stand beside those in the store."""

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_origin
 
 from typer import Argument, Option
 
@@ -58,10 +58,20 @@ def _sensor(text: str, member: MemberOptions, span: Any) -> tuple[str, dict[str,
     if not name or not own or set(own) - set(known):
         raise ValueError(f"--sensor takes NAME:KEY=VALUE,... with the keys {', '.join(known)}")
     for key in set(own) & set(_SENSOR_OPTIONS):
-        own[key] = (OPTIONS[key].parse or parse_number)(key, own[key])
-    if sizes := {key: parse_number(key, own.pop(key)) for key in _SENSOR_SIZES if key in own}:
-        own["member"] = replace(member, **sizes).member(span)
+        own[key] = _sensor_value(key, own[key])
+    sizes = {key: parse_number(key, own.pop(key)) for key in _SENSOR_SIZES if key in own}
+    if sizes or "span" in own:
+        own["member"] = replace(member, **sizes).member(
+            OPTIONS["span"].check("span", own.get("span", span))
+        )
     return name, own
+
+
+def _sensor_value(key: str, text: str) -> Any:
+    """Several numbers are set off by colons, as in ``axis=1:0:1``."""
+    if get_origin(OPTIONS[key].kind) is tuple:
+        return [parse_number(key, part) for part in text.split(":")]
+    return (OPTIONS[key].parse or parse_number)(key, text)
 
 
 def show_failures(failed: dict[str, str]) -> int:

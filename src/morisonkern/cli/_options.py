@@ -91,6 +91,10 @@ class ReadOptions:
     body_velocity: Annotated[str | None, _column("Member velocity")] = None
     body_displacement: Annotated[str | None, _column("Member position")] = None
     body_acceleration: Annotated[str | None, _column("Member acceleration")] = None
+    cross_velocity: Annotated[str | None, _column("Water velocity, 90° anticlockwise")] = None
+    cross_acceleration: Annotated[str | None, _column("Water acceleration, likewise")] = None
+    cross_force: Annotated[str | None, _column("Force, 90° anticlockwise")] = None
+    moment: Annotated[str | None, _column("Moment on a pile")] = None
     start: Annotated[str | None, Option(help="Drop what is before these seconds or date.")] = None
     stop: Annotated[str | None, Option(help="Drop what is after these seconds or date.")] = None
     units: Annotated[list[str] | None, Option(help="A channel's unit, as in force=kN.")] = None

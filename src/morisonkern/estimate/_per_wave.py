@@ -7,9 +7,9 @@ import numpy as np
 from .._base.checks import Ints, Samples
 from .._base.flags import Flag
 from .._base.member import Member
-from ..kernels._segments import segment_fit
 from ..kernels._stderr import sandwich
 from . import _methods as methods
+from ._components import components_for, fit_segments
 from ._result import Fit, assemble, one_term_only, residual_squares
 
 
@@ -21,11 +21,15 @@ def fit_waves(
     method: str = "least_squares",
     power: float = 0.0,
     backend: str | None = None,
+    blank: Ints | int = 0,
 ) -> Fit:
-    own, sums = segment_fit(
+    """``blank`` counts each wave's rows of zeros, which stand for no sample."""
+    flow = components_for(method, flow)
+    own, sums = fit_segments(
         flow, member, waves, weight_power=power, harmonic=method == "fourier", backend=backend
     )
-    count = sums["n"]
+    count = sums["n"] = sums["n"] - blank
+    rows = count * (len(flow) // 3)
     if method == "crest_trough":
         terms = methods.crest_trough(flow, member, waves, sums["u"] / count)
     else:
@@ -44,7 +48,7 @@ def fit_waves(
     # One wave is too short to resample, so its residual is taken as first-order autoregressive.
     memory = np.where(sums["rr"] > 0, np.maximum(sums["rR"] / sums["rr"], 0), 0)
     inflation = np.minimum((1 + memory) / (1 - memory), np.maximum(count / 4, 1))
-    noise = squares / np.where(count > 2, count - 2 * inflation, np.nan)
+    noise = squares / np.where(rows > 2, rows - 2 * inflation, np.nan)
     if method != "crest_trough":
         noise *= inflation
     matrix = tuple(terms[name] for name in ("a11", "a12", "a21", "a22"))

@@ -72,6 +72,13 @@ def residual_squares(cd: Any, cm: Any, own_cd: Floats, own_cm: Floats, sums: Sum
     return np.maximum(sums["rr"] + change + dy * (dy * sums["yy"] - 2 * sums["yr"]), 0)
 
 
+def condition_number(xx: Floats, xy: Floats, yy: Floats) -> Floats:
+    """That of the design matrix, from its normal equations. It is infinite if they are singular."""
+    largest = (xx + yy) / 2 + np.hypot((xx - yy) / 2, xy)
+    condition = largest / np.sqrt(np.maximum(xx * yy - xy * xy, 0))
+    return np.nan_to_num(condition, nan=np.inf, posinf=np.inf)
+
+
 def assemble(
     coefficients: tuple[Floats, Floats],
     errors: tuple[Floats, Floats],
@@ -84,7 +91,7 @@ def assemble(
     cd, cm = coefficients
     count, unsolved = sums["n"], np.isnan(cd) & np.isnan(cm)
     squares = np.where(unsolved, np.nan, squares)
-    spread = sums["ff"] - sums["f"] ** 2 / count
+    spread = sums["ff"] - (sums["f"] ** 2 + sums.get("cross_f", 0) ** 2) / count
     signs = (cd < 0) * np.uint16(Flag.NEGATIVE_CD) | (cm < 0) * np.uint16(Flag.NEGATIVE_CM)
     return Fit(
         cd=cd,

@@ -11,11 +11,12 @@ from .._base.checks import Floats, Ints
 from .._base.flags import Flag
 from .._base.member import Member
 from .._base.signal import Signal, segment_batches
-from ..kernels._segments import Sums, segment_fit
+from ..kernels._segments import Sums
 from ..signals._waves import crossing_rule, find_waves
 from . import _methods as methods
+from ._components import FOR_TWO_FORCES, fit_segments
 from ._confidence import JACKKNIFE_CAUTION, student_over_normal, with_bias
-from ._result import Fit, assemble, one_term_only, residual_squares
+from ._result import Fit, assemble, condition_number, one_term_only, residual_squares
 
 _PIECE = 1 << 13
 _FEWEST_GROUPS, _MOST_GROUPS = 8, 32
@@ -90,7 +91,7 @@ class WholeRecord:
         options: dict[str, Any] = {"harmonic": harmonic, "backend": self._backend}
         parts = []
         for local, flow in segment_batches(segments, *self._flow):
-            own, sums = segment_fit(flow, self._member, local, weight_power=self._power, **options)
+            own, sums = fit_segments(flow, self._member, local, weight_power=self._power, **options)
             parts.append({**sums, "cd": own.cd, "cm": own.cm})
         return _joined(parts)
 
@@ -133,6 +134,10 @@ class WholeRecord:
     def fit(self, method: str = "least_squares", waves: Ints | None = None) -> Fit:
         """``waves`` are the cycles of the Fourier method and the blocks of the mean-square one."""
         totals, member = self.totals, self._member
+        if len(self._flow) > 3 and method not in FOR_TWO_FORCES:
+            return WholeRecord(self._flow[:3], member, self._usable, 0.0, self._backend).fit(
+                method, waves
+            )
         segments, terms = self._terms(method, waves)
         terms = self._resampled(segments, terms)
         cd, cm, flags = methods.solve(method, terms, member, totals["n"])
@@ -160,12 +165,7 @@ class WholeRecord:
         return [self.totals[("w" if self._power else "") + name] for name in ("xx", "xy", "yy")]
 
     def _condition(self, flags: int) -> Floats:
-        xx, xy, yy = self._normal()
-        largest = (xx + yy) / 2 + np.hypot((xx - yy) / 2, xy)
-        condition = largest / np.sqrt(np.maximum(xx * yy - xy * xy, 0))
-        return np.where(
-            flags == Flag.NONFINITE, np.nan, np.nan_to_num(condition, nan=np.inf, posinf=np.inf)
-        )
+        return np.where(flags == Flag.NONFINITE, np.nan, condition_number(*self._normal()))
 
     def _weight_bias(self, variance: Floats) -> tuple[Floats, Floats]:
         """Noise that raises |f| also raises its own weight. This is the pull, by Stein's lemma."""
@@ -176,6 +176,10 @@ class WholeRecord:
         det = xx * yy - xy * xy
         biases = (yy * pull_x - xy * pull_y) / det, (xx * pull_y - xy * pull_x) / det
         return np.where(det > 0, biases[0], pull_x / xx), np.where(det > 0, biases[1], pull_y / yy)
+
+    @np.errstate(all="ignore")
+    def mean(self, name: str) -> float:
+        return float(self.totals[name][0] / self.totals["n"][0])
 
     @np.errstate(all="ignore")
     def explained_share(self) -> float:

@@ -9,6 +9,7 @@ from .._base import checks
 from .._base.checks import Floats
 from .._base.member import Member
 from .._base.record import Record
+from .._base.signal import signed_root
 from ..signals._waves import split_waves
 from ._dispersion import decay, solve_dispersion
 from ._loads import morison_force
@@ -34,6 +35,10 @@ def simulate(
     lag: float = 0.0,
     with_acceleration: bool = False,
     seed: int = 0,
+    heading: float = 0.0,
+    spreading: float = 0.0,
+    cross_current: float = 0.0,
+    turbulence: float = 0.0,
 ) -> Record:
     """A simulated record of elevation, velocities and force at level ``z``, by linear theory.
 
@@ -41,6 +46,11 @@ def simulate(
     The ``current`` is simply added. ``noise`` and ``velocity_noise`` are white, as fractions of the
     channel's standard deviation. The force is ``lag`` seconds late. ``cd`` and ``cm`` may be
     functions of the phase, which runs evenly from 0 to 2π between up-crossings of the surface.
+
+    The waves go toward ``heading``, in degrees anticlockwise from x, and ``spreading`` is the
+    standard deviation of their directions. ``current`` runs along x, and ``cross_current`` along y.
+    With any of those three, the record has the cross channels too. ``turbulence`` is noise at the
+    meter that the member does not feel, as a fraction of the velocity's standard deviation.
     """
     gravity = checks.instance("member", member, Member).fluid.gravity
     dt, period = 1 / checks.positive("rate", rate), checks.positive("period", period)
@@ -62,29 +72,70 @@ def simulate(
     )
     along, up = omega * decay(solve_dispersion(omega, depth, 0, gravity), z, depth)
 
-    def flow(delay: Any) -> tuple[Floats, Floats]:
-        return synthesise(along * delay) + current, synthesise(1j * omega * along * delay)
+    heading, cross_current = (
+        checks.real("heading", heading),
+        checks.real("cross_current", cross_current),
+    )
+    directions = np.radians(heading)
+    if checks.non_negative("spreading", spreading):
+        if regular:
+            raise ValueError("spreading applies to an irregular sea, not to a regular wave")
+        directions = np.radians(heading + spreading * random.standard_normal(len(omega)))
+    # The prefix of each horizontal channel, its share of each component's flow, and its current.
+    axes = [("", np.cos(directions), current)]
+    if heading or spreading or cross_current:
+        axes.append(("cross_", np.sin(directions), cross_current))
+
+    def flow(delay: Any) -> tuple[list[Floats], list[Floats]]:
+        velocities = [synthesise(along * share * delay) + steady for _, share, steady in axes]
+        return velocities, [synthesise(1j * omega * along * share * delay) for _, share, _ in axes]
 
     late = np.exp(-1j * omega * lag)
-    u, a = flow(1)
+    velocities, accelerations = flow(1)
     if callable(cd) or callable(cm):
         phase = _phase(synthesise(late), period / dt)
         cd, cm = (c(phase) if callable(c) else c for c in (cd, cm))  # type: ignore[assignment]
-    f = morison_force(*(flow(late) if lag else (u, a)), member, cd, cm)  # type: ignore[arg-type]
-    for name, level, channel in (("noise", noise, f), ("velocity_noise", velocity_noise, u)):
-        if checks.non_negative(name, level):
-            channel += level * channel.std() * random.standard_normal(count)
+    forces = _forces(*(flow(late) if lag else (velocities, accelerations)), member, cd, cm)
+    sizes = [np.sqrt(np.sum(np.var(parts, axis=1))) for parts in (forces, velocities)]
+    for name, level, parts, size in (
+        ("noise", noise, forces, sizes[0]),
+        ("velocity_noise", velocity_noise, velocities, sizes[1]),
+    ):
+        for channel in parts if checks.non_negative(name, level) else ():
+            channel += level * size * random.standard_normal(count)
+    for channel in velocities if checks.non_negative("turbulence", turbulence) else ():
+        channel += turbulence * sizes[1] * _turbulence(count, dt / period, random)
+    channels: dict[str, Any] = {}
+    for (prefix, _, _), u, a, f in zip(axes, velocities, accelerations, forces, strict=True):
+        channels |= {f"{prefix}velocity": u, f"{prefix}force": f}
+        channels[f"{prefix}acceleration"] = a if with_acceleration else None
     record = Record(
         dt,
         elevation=synthesise(np.ones_like(omega)),
-        velocity=u,
-        acceleration=a if with_acceleration else None,
         vertical_velocity=synthesise(1j * up),
-        force=f,
         units="SI" if abs(gravity - 9.8) < 0.1 and member.fluid.density > 500 else None,
+        **channels,
     )
     record.source = "simulated"
     return record
+
+
+def _forces(
+    velocities: list[Floats], accelerations: list[Floats], member: Member, cd: Any, cm: Any
+) -> list[Floats]:
+    if len(velocities) > 1:
+        speed = np.hypot(*velocities)
+        velocities = [signed_root(speed * u) for u in velocities]
+    return [
+        morison_force(u, a, member, cd, cm) for u, a in zip(velocities, accelerations, strict=True)
+    ]
+
+
+def _turbulence(count: int, step: float, random: np.random.Generator) -> Floats:
+    """Von Kármán's spectrum, of unit variance and one wave's scale. ``step`` is in waves."""
+    shape = (1 + np.fft.rfftfreq(count, step) ** 2) ** (-5 / 12)
+    values = np.fft.irfft(np.fft.rfft(random.standard_normal(count)) * shape, count)
+    return (values - values.mean()) / values.std()
 
 
 def _phase(surface: Floats, period: float) -> Floats:

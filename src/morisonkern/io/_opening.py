@@ -17,10 +17,10 @@ from ._clock.align import ChannelGroup
 from ._clock.rows import RATE_TOLERANCE, Clocked
 from ._clock.uniform import on_clock
 from ._formats.detect import open_table
-from ._larger_components import larger_components
 from ._options import ReadOptions
 from ._selection import Selection
 from ._source import naming, source_name
+from ._unread_components import larger_components, unread_cross_velocity
 
 
 @dataclass
@@ -113,6 +113,7 @@ def read_group(selection: Selection, keep: Keeper) -> ChannelGroup:
         check_rate(clock, selection.rate)
     clock.notes[:0] = selection.table.notes
     clock.notes += _disagreement(selection, clock) + larger_components(selection, signals)
+    clock.notes += unread_cross_velocity(selection, signals)
     return ChannelGroup(clock, list(selection.taken), selection.epoch, selection.epoch_is_label)
 
 

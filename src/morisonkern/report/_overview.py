@@ -24,12 +24,12 @@ def plot_spectra(analysis: Analysis, ax: "Axes | None" = None) -> "Axes":
     """The spectra of the channels as read, each over its peak, and what the filter passes."""
     record = checks.instance("analysis", analysis, Analysis).excerpt
     ax = style.axes_or_new(ax)
-    colours = {"elevation": style.GREEN, "force": style.ORANGE}
+    colours = {"elevation": style.GREEN, "force": style.ORANGE, "moment": style.RED}
     flow = next(
         (n for n in ("velocity", "body_velocity", "body_displacement") if n in record.channels), ""
     )
     lowest = 1.0
-    for name in filter(record.channels.__contains__, ("elevation", flow, "force")):
+    for name in filter(record.channels.__contains__, ("elevation", flow, "force", "moment")):
         frequency, density = power_spectrum(record.channels[name], record.dt)
         if 0 < density.max() < np.inf:
             # Averaged over bands that widen with frequency, as the axis crowds the bins together.

@@ -86,6 +86,12 @@ def facts(analysis: Analysis) -> Iterator[str]:
             f"The velocity has noise that the force does not feel: {noise['removed']:.1%} of its "
             f"standard deviation above the waves, and about {noise['in_band']:.1%} among them."
         )
+    if settled["heading"] is not None:
+        yield _directions_text(analysis)
+    if analysis.excerpt.force is None:
+        yield "The moment was fitted. The force shown is that moment over the span's mean arm."
+    if math.isfinite(analysis.point_of_action):
+        yield f"The force acts at a level of {analysis.point_of_action:.4g}."
     if settled["level_follows_tide"]:
         yield "The waves were counted about a level that follows a tide or a drift."
     if settled["lag"]:
@@ -100,6 +106,15 @@ def facts(analysis: Analysis) -> Iterator[str]:
             f"Of {len(flags)} two-point intervals, {shares[0]:.0%} keep a Cd and {shares[1]:.0%} a "
             f"Cm; {negative:.1%} keep a negative Cd."
         )
+
+
+def _directions_text(analysis: Analysis) -> str:
+    heading, record = analysis.settled["heading"], analysis.excerpt
+    line = f"go toward {heading:z.0f}°"
+    if record.elevation is None and record.vertical_velocity is None:
+        line = f"run along {(heading + 90) % 180 - 90:z.0f}°"
+    forces = "Both forces were fitted" if record.cross_force is not None else "One force was fitted"
+    return f"The waves {line}, anticlockwise from x. {forces}, to the flow normal to the member."
 
 
 def _filter_text(chosen: Any) -> str:

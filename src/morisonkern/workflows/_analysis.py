@@ -38,7 +38,8 @@ class Analysis:
     the record, or of the liveliest 262,144 samples of a longer one.
 
     ``cd_per_degree`` and ``cm_per_degree`` are how far each would move if the force were late by
-    one degree of the peak period. No error bar covers that.
+    one degree of the peak period. No error bar covers that. ``point_of_action`` is the
+    level at which the force acts, where its moment is measured too; otherwise it is NaN.
     """
 
     def __init__(self, record: Record, member: Member, settings: Settings) -> None:
@@ -53,6 +54,7 @@ class Analysis:
         self.cd_stderr: float = self.fit.cd_stderr
         self.cm_stderr: float = self.fit.cm_stderr
         self.cd_per_degree, self.cm_per_degree, _ = settled.whole.timing
+        self.point_of_action = settled.point_of_action
         self.settings, self.settled = settings.described(), settled.choices()
 
     @functools.cached_property

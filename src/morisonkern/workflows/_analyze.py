@@ -41,6 +41,11 @@ def analyze(
     current: float = 0.0,
     mass: float = 0.0,
     bridge: float | None = None,
+    axis: Sequence[float] | None = None,
+    force_direction: Sequence[float] | None = None,
+    heading: float | None = None,
+    pivot: float | None = None,
+    sensor_level: float | None = None,
     parameters: str | Iterable[str] = (),
     tables: Iterable[str] = TABLES,
     threads: int | None = None,
@@ -66,6 +71,13 @@ def analyze(
     With no velocity, or with ``z`` or ``span``, the flow comes from the elevation. ``depth``,
     ``z``, ``span``, ``wheeler``, ``gauge_offset`` and ``current`` are ``hydro.kinematics``'s.
     ``mass`` is that of a moving member and its rig behind the load cell.
+
+    ``axis`` is the member's direction, by default vertical, and ``force_direction`` that in which
+    the force is measured, by default x. Both are (x, y, z), with x along the velocity channel, y
+    along the cross velocity and z up. ``heading`` is where the waves go, in degrees anticlockwise
+    from x, for flow from the elevation. A moment is about the level ``pivot``, by default the bed.
+    Samples at which the surface is under ``sensor_level``, or under ``z``, are flagged and left
+    out.
 
     ``parameters`` names dimensionless columns from ``hydro.PARAMETERS`` to add, or is "all".
     ``tables`` says which tables to make.
@@ -95,6 +107,11 @@ def analyze(
         "current": current,
         "mass": mass,
         "bridge": bridge,
+        "axis": axis,
+        "force_direction": force_direction,
+        "heading": heading,
+        "pivot": pivot,
+        "sensor_level": sensor_level,
         "parameters": parameters,
         "tables": tables,
         "backend": backend,

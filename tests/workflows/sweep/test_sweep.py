@@ -7,7 +7,7 @@ import xarray as xr
 from records import PILE, frame_of, storm
 
 import morisonkern as mk
-from morisonkern.hydro._rigs import reduce as _reduce
+from morisonkern.hydro._rigs import motion as _reduce
 from morisonkern.workflows import _quantile_sketch as _sketch
 from morisonkern.workflows import save_sweep
 from morisonkern.workflows._sweep import grid as _grid

@@ -85,10 +85,10 @@ def diagnose(
     if cause == "noise" and not share > 0:
         cause = "none"
     phase = np.where(shared, phase, np.nan)
-    terms = member.drag_factor * u * abs(u), member.inertia_factor * a, f
-    table, bins = by_phase(
-        terms, phase, wave_of(waves, np.arange(len(f))), meter_share, solve["backend"]
-    )
+    terms = np.hstack(base.terms(0, len(f)))
+    forces = terms.shape[1] // len(f)
+    numbers = np.tile(wave_of(waves, np.arange(len(f))), forces)
+    table, bins = by_phase(terms, np.tile(phase, forces), numbers, meter_share, solve["backend"])
     result = Diagnosis(
         cause=cause if np.isfinite(variance / scale) else "unknown",
         negative_share=share,

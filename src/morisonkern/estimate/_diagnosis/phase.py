@@ -12,13 +12,15 @@ _FEWEST_SAMPLES = 10
 
 
 def by_phase(
-    terms: tuple[Floats, Floats, Floats],
+    terms: Floats,
     phase: Floats,
     waves: Ints,
     noise_share: float,
     backend: str | None,
 ) -> tuple[dict[str, Floats], BinnedFit]:
-    """Columns of the fit in each bin. Samples whose phase is NaN are left out."""
+    """Columns of the fit in each bin, from rows of x, y and f. Samples whose phase is NaN are left
+    out.
+    """
     known = np.isfinite(phase)
     bins = np.minimum(phase[known] * _BINS, _BINS - 1).astype(np.int64)
     x, y, f = (values[known] for values in terms)

@@ -41,7 +41,7 @@ _MOST_DRIVEN_CM = 2.3
 
 
 def slip_warnings(fit: Fit, flow: Flow, mass: float) -> Iterator[str]:
-    is_driven = flow.rig_force is not None
+    is_driven = bool(flow.rig_forces)
     trusted = {"Cd": fit.cd} if fit.cd_identifiable else {}
     if fit.cm_identifiable:
         trusted["Cm"] = fit.cm
@@ -85,7 +85,7 @@ def _limits(flow: Flow, may_lack_mass: bool) -> tuple[_Range, _Range]:
 
 
 def _likely_slips(fit: Fit, flow: Flow, mass: float) -> list[str]:
-    member, is_driven = flow.member, flow.rig_force is not None
+    member, is_driven = flow.member, bool(flow.rig_forces)
     if is_driven and _CYLINDER[0].holds(fit.cd):
         if mass and fit.cm < 1:
             return ["the mass is too large, or the rig's inertia was already taken off"]

@@ -96,7 +96,7 @@ def noise_warnings(noise: MeterNoise, is_filtered: bool, bias: float) -> Iterato
 
 
 def gap_warnings(flow: Flow, waves_lost: int) -> Iterator[str]:
-    missing = ranges.size(flow.gaps)
+    missing = ranges.size(flow.missing)
     if missing > abs(round(flow.lag / flow.dt)):
         lost = f" They cost about {counted(waves_lost, 'wave')}." if waves_lost else ""
         yield (

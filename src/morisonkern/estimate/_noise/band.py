@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._base import ranges
 from ..._base.checks import Floats, Ints
-from ..._base.signal import Computed, Signal, combined
+from ..._base.signal import Signal, combined, signed_root, signed_square
 from ...signals._convolve import convolved
 
 #: The band's edges, as multiples of the peak frequency.
@@ -20,14 +20,19 @@ _REACH_PERIODS = 2
 
 
 def in_wave_band(flow: Sequence[Signal], usable: Ints, period: float) -> list[Signal]:
-    """The u, a and f whose terms and force are band-passed. ``period`` is in samples."""
-    u, a, f = flow
-    taps = _band_pass(period)
-    drag, a, f = (
-        convolved(_zero_outside(signal, usable), taps)
-        for signal in (combined(lambda u: u * abs(u), u), a, f)
-    )
-    return [combined(lambda x: np.sign(x) * np.sqrt(abs(x)), drag), a, f]
+    """The u, a and f, of each component, whose terms and force are band-passed.
+
+    ``period`` is in samples.
+    """
+    taps, unusable = _band_pass(period), ranges.complement(usable, len(flow[0]))
+
+    def passed(signal: Signal) -> Signal:
+        return convolved(ranges.filled(signal, unusable, 0.0), taps)
+
+    banded = []
+    for u, a, f in zip(flow[0::3], flow[1::3], flow[2::3], strict=True):
+        banded += [combined(signed_root, passed(combined(signed_square, u))), passed(a), passed(f)]
+    return banded
 
 
 def _band_pass(period: float) -> Floats:
@@ -35,10 +40,3 @@ def _band_pass(period: float) -> Floats:
     lag = np.arange(-reach, reach + 1)
     lower, upper = (np.sinc(2 * edge * lag / period) * np.hanning(len(lag)) for edge in BAND)
     return upper / upper.sum() - lower / lower.sum()
-
-
-def _zero_outside(signal: Signal, usable: Ints) -> Signal:
-    def compute(start: int, stop: int) -> Floats:
-        return np.where(ranges.to_mask(usable - start, stop - start), signal[start:stop], 0.0)
-
-    return Computed(len(signal), compute)

@@ -17,7 +17,7 @@ from ..._base.signal import Signal
 from ...signals._filters import LowPass, approximate_gain, middle_frequency, widest_low_pass
 from .band import BAND
 from .findings import MeterNoise, NoiseEffect
-from .trial import Trial, TrialFit
+from .trial import Extras, Trial, TrialFit
 
 _FEWEST_PERIODS, _FEWEST_SAMPLES_A_PERIOD = 3, 5
 # Cutoffs, as multiples of the peak frequency. Far above the waves the residual changes slowly.
@@ -39,16 +39,13 @@ def find_meter_noise(
     period: float,
     usable: Ints,
     highest: float,
-    rig_force: Signal | None = None,
+    extras: Extras | None = None,
 ) -> MeterNoise | None:
-    """None unless a filter, with its cutoff at most ``highest``, clearly improves the fit.
-
-    ``rig_force`` is the part of the force that was worked out from the kinematics.
-    """
+    """None unless a filter, with its cutoff at most ``highest``, clearly improves the fit."""
     samples = period / dt
     if not _FEWEST_SAMPLES_A_PERIOD <= samples <= ranges.size(usable) / _FEWEST_PERIODS:
         return None
-    trial = Trial(flow, rig_force, member, dt, period, usable)
+    trial = Trial(flow, extras or Extras(), member, dt, period, usable)
     if not trial.possible:
         return None
     unfiltered, total = trial.fit(trial.unfiltered), len(trial.force) * trial.force.var()

@@ -29,21 +29,32 @@ class TrialFit(NamedTuple):
         return float(self.residual @ self.residual)
 
 
+class Extras(NamedTuple):
+    """Further signals that are filtered with u and a.
+
+    ``rig_force`` is the part of the force that was worked out from the kinematics. ``across`` is
+    the velocity normal to both the member and u, which adds to the speed in the drag.
+    """
+
+    rig_force: Signal | None = None
+    across: Signal | None = None
+
+
 class Trial:
-    """Kinematics here are rows of u and a, and of the rig's own force if there is one."""
+    """Kinematics here are rows of u and a, and then of each of the extras that is present."""
 
     def __init__(
         self,
         flow: Sequence[Signal],
-        rig_force: Signal | None,
+        extras: Extras,
         member: Member,
         dt: float,
         period: float,
         usable: Ints,
     ) -> None:
-        self.member, self.dt, self.period = member, dt, period
+        self.member, self.dt, self.period, self._extras = member, dt, period, extras
         samples = period / dt
-        signals = [*flow] if rig_force is None else [*flow, rig_force]
+        signals = [*flow, *(signal for signal in extras if signal is not None)]
         joined, clear = joined_sample(signals, usable, samples, _CLEAR_PERIODS * samples)
         self._step = _fftw.power_of_two(samples / _ROWS_A_PERIOD / 2)
         self._rows = np.flatnonzero(clear[:: self._step])
@@ -51,7 +62,6 @@ class Trial:
         kinematics, instants = np.delete(joined, 2, axis=0), self._rows * self._step
         self.unfiltered = kinematics[:, instants]
         self.force = joined[2, instants]
-        self._measured_force = self.force - self.unfiltered[2:].sum(axis=0)
         self._size = _fftw.power_of_two(len(clear))
         self.frequency = np.fft.rfftfreq(self._size, dt)
         self._means = kinematics.mean(axis=1, keepdims=True)
@@ -67,17 +77,15 @@ class Trial:
 
     def noise(self, low_pass: LowPass, power: Floats) -> Floats:
         """Kinematics of noise alone, with that variance at each frequency before the filter."""
-        phases = np.exp(2j * np.pi * np.random.default_rng(0).random(len(power)))
-        velocity = self._size * np.sqrt(power / 2) * phases
-        noise = self._through(
-            low_pass, np.array([velocity, 2j * np.pi * self.frequency * velocity])
-        )
-        if len(self.unfiltered) == 2:
-            return noise
-        acceleration, rig_force = self.unfiltered[1:]
-        return np.vstack(
-            (noise, noise[1] * (rig_force @ acceleration) / (acceleration @ acceleration))
-        )
+        phases = np.exp(2j * np.pi * np.random.default_rng(0).random((2, len(power))))
+        along, across = self._size * np.sqrt(power / 2) * phases
+        spectra = [along, 2j * np.pi * self.frequency * along]
+        if self._extras.rig_force is not None:
+            acceleration, rig_force = self.unfiltered[1:3]
+            spectra.append(spectra[1] * (rig_force @ acceleration) / (acceleration @ acceleration))
+        if self._extras.across is not None:
+            spectra.append(across)
+        return self._through(low_pass, np.array(spectra))
 
     def _through(self, low_pass: LowPass, spectra: NDArray[Any]) -> Floats:
         """What the filter stops need not be transformed back, which makes low cutoffs quick."""
@@ -93,9 +101,12 @@ class Trial:
     def fit(self, kinematics: Floats, banded: bool = False) -> TrialFit:
         """Least squares about the means, so that an offset in the force plays no part."""
         u, a = kinematics[:2]
-        force = self._measured_force + kinematics[2:].sum(axis=0)
+        speed = abs(u) if self._extras.across is None else np.hypot(u, kinematics[-1])
+        force = self.force
+        if self._extras.rig_force is not None:
+            force = force + (kinematics[2] - self.unfiltered[2])
         rows = np.array(
-            [self.member.drag_factor * u * abs(u), self.member.inertia_factor * a, force]
+            [self.member.drag_factor * u * speed, self.member.inertia_factor * a, force]
         )
         rows -= rows.mean(axis=1, keepdims=True)
         if banded:

@@ -1,57 +1,89 @@
 """The three arrays that the kernels take, with what is known of how they were made."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._base import ranges
 from ..._base.checks import Floats, Ints
 from ..._base.member import Member
-from ..._base.record import Record
-from ..._base.signal import Keeper, Signal, combined, in_memory
+from ..._base.signal import Keeper, Signal, combined, in_memory, signed_root, signed_square
 from ...kernels._segments import find_gaps, survey
 from ...signals._differentiate import FilterReport
 from ...signals._filters import Filter
 from ...signals._shift import SHIFT_REACH, delayed
+from .channels import Channels
+
+
+class CrossFlow(NamedTuple):
+    """The second row of Morison's equation at each sample, where a cross force is measured."""
+
+    u: Signal
+    a: Signal
+    f: Signal
+
+
+class Directions(NamedTuple):
+    """What a flow in more than one direction has besides. ``Projection`` explains the last three.
+
+    ``heading`` is the waves', in radians, and ``across`` the horizontal velocity across it.
+    ``is_sense_known`` says that it is known which way along that line they go.
+    """
+
+    heading: float
+    is_sense_known: bool
+    across: Signal | None
+    speed: Signal
+    p: Signal
+    q: Signal
 
 
 @dataclass(kw_only=True)
 class Flow:
     """The water's velocity ``u`` and acceleration ``a`` past the member, and its force ``f``.
 
-    ``velocity`` is a real one, for KC and Re; over a span, ``u`` is not. ``reach`` is how far the
-    filters look, and ``holes`` are the gaps in what they filtered. ``f`` is the ``measured_force``
-    and the ``rig_force``, which takes off the rig's own inertia, less the ``force_offset``. The
-    kinematics have been delayed by ``lag`` seconds.
+    ``velocity`` is a real one, along the waves. Over a span, or in more than one direction, ``u``
+    is only an equivalent: the one whose ``u|u|`` gives the drag.
 
-    ``record`` holds the channels, with the dropouts at ``bridged`` interpolated. ``period`` is the
-    dominant wave's, in seconds, or NaN.
+    Each force is one of the ``measured_forces``, plus one of the ``rig_forces`` that take off the
+    rig's own inertia, less one of the ``force_offsets``.
+    The kinematics have been delayed by ``lag`` seconds.
+
+    The ``channels`` have had their dropouts, at ``bridged``, interpolated. ``period`` is the
+    dominant wave's, in seconds, or NaN. ``reach`` is how far the filters look, and ``holes`` are
+    the gaps in what they filtered. The sensor is out of the water for ``dry_share`` of the time,
+    which leaves u, a and f NaN in ``dry``.
     """
 
     u: Signal
     a: Signal
     f: Signal
-    measured_force: Signal
+    measured_forces: tuple[Signal, ...]
     velocity: Signal
     elevation: Signal | None
     vertical_velocity: Signal | None
     lift: Signal | None
-    record: Record
+    channels: Channels
     member: Member
     dt: float
     period: float
     bridged: Ints
     acceleration_source: str
     velocity_filtered: bool
-    over_span: bool = False
-    rig_force: Signal | None = None
+    is_u_equivalent: bool = False
+    directions: Directions | None = None
+    cross: CrossFlow | None = None
+    dry: Ints = field(default_factory=ranges.empty)
+    dry_share: float = 0.0
+    rig_forces: tuple[Signal, ...] = ()
     reach: int = 0
     holes: Ints = field(default_factory=ranges.empty)
     filter: Filter | None = None
     report: FilterReport | None = None
     lag: float = 0.0
-    force_offset: float = 0.0
+    force_offsets: tuple[float, float] = (0.0, 0.0)
     warnings: tuple[str, ...] = ()
 
     def __len__(self) -> int:
@@ -65,19 +97,34 @@ class Flow:
     def wave_signal(self) -> Signal:
         return self.velocity if self.elevation is None else self.elevation
 
+    @property
+    def components(self) -> tuple[Signal, ...]:
+        """The u, a and f of each force that is measured, one after another."""
+        return (*self.arrays, *(self.cross or ()))
+
+    @property
+    def wet_components(self) -> list[Signal]:
+        """Those, with zeros where the sensor is dry. Such rows play no part in a fit."""
+        return [ranges.filled(signal, self.dry, 0.0) for signal in self.components]
+
     @cached_property
     def _surveys(self) -> list[tuple[Ints, float]]:
-        return [survey(signal) for signal in self.arrays]
+        return [survey(signal) for signal in self.components]
 
     @cached_property
     def gaps(self) -> Ints:
         """Where u, a or f is not finite."""
         return ranges.union(*(gaps for gaps, _ in self._surveys))
 
+    @property
+    def missing(self) -> Ints:
+        """The gaps that are not dry spells."""
+        return ranges.difference(self.gaps, self.dry, len(self))
+
     @cached_property
     def peaks(self) -> Floats:
         """The largest |u|, |a| and |f|, which screen the intervals that lie in no wave."""
-        return np.array([peak for _, peak in self._surveys])
+        return np.array([peak for _, peak in self._surveys[:3]])
 
     @cached_property
     def edges(self) -> Ints:
@@ -100,10 +147,21 @@ class Flow:
     def is_from_theory(self) -> bool:
         return self.acceleration_source == "linear wave theory"
 
-    def less_offset(self, offset: float, keep: Keeper = in_memory) -> "Flow":
-        if offset == 0:
-            return self
-        return replace(self, f=keep(combined(lambda f: f - offset, self.f)), force_offset=offset)
+    def less_offsets(self, offsets: tuple[float, float], keep: Keeper = in_memory) -> "Flow":
+        """The ``offsets`` are those of ``f`` and of the cross force."""
+        return replace(self, force_offsets=offsets).with_forces(keep) if any(offsets) else self
+
+    def with_forces(self, keep: Keeper) -> "Flow":
+        """The flow with each force worked out afresh from its parts."""
+        forces = []
+        for i, force in enumerate(self.measured_forces):
+            if self.rig_forces:
+                force = combined(np.add, force, self.rig_forces[i])
+            if self.force_offsets[i]:
+                force = combined(partial(np.add, -self.force_offsets[i]), force)
+            forces.append(keep(ranges.filled(force, self.dry, np.nan)))
+        cross = self.cross and self.cross._replace(f=forces[1])
+        return replace(self, f=forces[0], cross=cross)
 
     def delayed(self, lag: float, keep: Keeper = in_memory) -> "Flow":
         """The flow for a force ``lag`` seconds late. The measured force is never interpolated."""
@@ -112,38 +170,59 @@ class Flow:
             return self
         if abs(shift) >= length:
             raise ValueError(f"lag is {lag:g} s, but the record lasts only {length * self.dt:g} s")
+        whole = round(shift)
 
         def late(signal: Signal) -> Signal:
             return keep(delayed(signal, shift))
 
-        if self.over_span:
+        def late_if_present(signal: Signal | None) -> Signal | None:
+            return None if signal is None else late(signal)
+
+        def late_u(u: Signal) -> Signal:
+            if not self.is_u_equivalent:
+                return late(u)
             # This u has a cusp at each reversal; u|u| is smooth enough to interpolate.
-            drag = delayed(combined(lambda u: u * abs(u), self.u), shift)
-            u = keep(combined(lambda x: np.sign(x) * np.sqrt(abs(x)), drag))
-        else:
-            u = late(self.u)
-        elevation, vertical_velocity, rig_force = (
-            None if x is None else late(x)
-            for x in (self.elevation, self.vertical_velocity, self.rig_force)
-        )
-        f = self.f
-        if rig_force is not None:
-            offset = self.force_offset
-            f = keep(combined(lambda f, rig: f + rig - offset, self.measured_force, rig_force))
-        whole = round(shift)
-        holes = ranges.union(self.holes, find_gaps(self.a, self.u))
+            return keep(combined(signed_root, delayed(combined(signed_square, u), shift)))
+
+        def with_moved(samples: Ints) -> Ints:
+            return ranges.union(samples, np.clip(samples + whole, 0, length))
+
+        u, cross, directions = late_u(self.u), self.cross, self.directions
+        if cross is not None:
+            cross = cross._replace(u=late_u(cross.u), a=late(cross.a))
+        if directions is not None:
+            directions = directions._replace(
+                across=late_if_present(directions.across),
+                speed=late(directions.speed),
+                p=late(directions.p),
+                q=late(directions.q),
+            )
+        gaps = ranges.difference(find_gaps(self.a, self.u), self.dry, length)
         outside = np.array([[-length, 0], [length, 2 * length]])
+        holes = np.concatenate((ranges.union(self.holes, gaps), outside)) + whole
         return replace(
             self,
             u=u,
             a=late(self.a),
-            f=f,
+            cross=cross,
+            directions=directions,
             velocity=u if self.velocity is self.u else late(self.velocity),
-            elevation=elevation,
-            vertical_velocity=vertical_velocity,
-            rig_force=rig_force,
+            elevation=late_if_present(self.elevation),
+            vertical_velocity=late_if_present(self.vertical_velocity),
+            rig_forces=tuple(map(late, self.rig_forces)),
             reach=self.reach + (SHIFT_REACH if abs(shift - whole) > 1e-9 else 0),
-            holes=ranges.union(np.clip(np.concatenate((holes, outside)) + whole, 0, length)),
-            bridged=ranges.union(self.bridged, np.clip(self.bridged + whole, 0, length)),
+            holes=ranges.union(np.clip(holes, 0, length)),
+            bridged=with_moved(self.bridged),
+            dry=with_moved(self.dry),
             lag=self.lag + lag,
-        )
+        ).with_forces(keep)
+
+    @np.errstate(all="ignore")
+    def terms(self, start: int, stop: int) -> list[tuple[Floats, Floats, Floats]]:
+        """The x, y and f of each force that is measured."""
+        rows = [np.asarray(x[start:stop], np.float64) for x in self.components]
+        drag, inertia = self.member.drag_factor, self.member.inertia_factor
+        return [
+            (drag * u * abs(u), inertia * a, f)
+            for u, a, f in zip(rows[0::3], rows[1::3], rows[2::3], strict=True)
+        ]

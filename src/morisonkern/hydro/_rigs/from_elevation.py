@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
 from ..._base.checks import Floats
-from ..._base.signal import Signal, combined, mean_and_spread, spans
+from ..._base.signal import Signal, combined, mean_and_spread, signed_root, spans
 from ...signals import _fftw
 from ...signals._convolve import FilterBank
 from ...signals._filters import LowPass, transition_width, widest_low_pass
@@ -25,7 +25,10 @@ _STEP = 1 << 16
 
 @dataclass(frozen=True)
 class Site:
-    """Where kinematics are wanted: ``bottom`` to ``top``, which are equal for one level."""
+    """Where kinematics are wanted: ``bottom`` to ``top``, which are equal for one level.
+
+    With a ``pivot``, each strip of the span is weighted by its height above that, over the ``arm``.
+    """
 
     depth: float
     bottom: float
@@ -35,10 +38,18 @@ class Site:
     gauge_offset: float
     current: float
     gravity: float
+    pivot: float | None = None
+    needs_vertical_acceleration: bool = False
 
     @property
     def is_at_gauge(self) -> bool:
         return self.gauge_offset == 0
+
+    @property
+    def arm(self) -> float:
+        """The span's mean distance from the pivot. It is negative for a pivot above the middle."""
+        low, high = self.bottom - (self.pivot or 0), self.top - (self.pivot or 0)
+        return math.copysign((high * abs(high) - low * abs(low)) / (2 * (high - low)), low + high)
 
 
 def guard_filter(elevation: Signal, dt: float) -> LowPass:
@@ -118,6 +129,8 @@ class WaveField:
         speed = gain * (2 * np.pi * frequency - k * site.current)
         vertical = 1j * speed * (up if site.wheeler else up[-1:])
         gains = np.vstack((gain, speed * along, 2j * np.pi * frequency * speed * along, vertical))
+        if site.needs_vertical_acceleration:
+            gains = np.vstack((gains, 2j * np.pi * frequency * vertical))
         lag = np.arange(-self.reach, self.reach + 1)
         # Flat over its inner half, so that the pass band is not smeared.
         taper = np.sin(np.pi * np.clip(1 - abs(lag) / (self.reach + 1), 0, 0.5)) ** 2
@@ -129,9 +142,16 @@ class WaveField:
             self._mapped(-min(self._site.depth, 1e4 * self._scale - 2 * self._site.bottom))
         )
 
+    @property
+    def row_count(self) -> int:
+        return 6 if self._site.needs_vertical_acceleration else 5
+
     def evaluate(self, start: int, stop: int, body: Floats | None) -> Floats:
-        """Rows: the surface, the equivalent u relative to the body, a, and u and w at the top."""
-        out = np.empty((5, stop - start))
+        """Rows: the surface, the equivalent u relative to the body, a, and u and w at the top.
+
+        The vertical acceleration follows, if the site needs it.
+        """
+        out = np.empty((self.row_count, stop - start))
         for i, j in spans(stop - start, _STEP):
             with np.errstate(all="ignore"):
                 moving = 0.0 if body is None else body[i:j]
@@ -141,7 +161,8 @@ class WaveField:
     def _combine(self, rows: Floats, body: Any) -> list[Any]:
         site, surface = self._site, rows[0]
         count = _LEVELS if site.wheeler else len(self._nodes) + 1
-        us, accelerations, ws = rows[1 : 1 + count], rows[1 + count : 1 + 2 * count], rows[-count:]
+        us, accelerations = rows[1 : 1 + count], rows[1 + count : 1 + 2 * count]
+        ws, *vertical_accelerations = np.split(rows[1 + 2 * count :], self.row_count - 4)
         bottom, top, stretch = site.bottom, site.top, 1.0
         if site.wheeler:
             stretch = 1 + surface / site.depth
@@ -165,13 +186,17 @@ class WaveField:
                 at(accelerations, self._mapped(top), -1) * wet,
                 top_u,
                 top_w,
+                *(at(x, self._mapped(top), -1) * wet for x in vertical_accelerations),
             ]
         drag = inertia = 0.0
         for index, (mapped, length) in enumerate(self._quadrature(bottom, top)):
             u = at(us, mapped, index) + site.current - body
             share = length * stretch / (site.top - site.bottom)
+            if site.pivot is not None:
+                level = self._level(mapped) * stretch + (surface if site.wheeler else 0)
+                share = share * (level - site.pivot) / site.arm
             drag, inertia = (
                 drag + share * u * abs(u),
                 inertia + share * at(accelerations, mapped, index),
             )
-        return [surface, np.sign(drag) * np.sqrt(abs(drag)), inertia, top_u, top_w]
+        return [surface, signed_root(np.asarray(drag)), inertia, top_u, top_w]

@@ -2,23 +2,25 @@
 
 import math
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ..._base import checks
+from ..._base import checks, ranges
 from ..._base.checks import Floats, Ints
 from ..._base.member import Member, spanning
 from ..._base.record import Record
-from ..._base.signal import Computed, Keeper, Signal, combined, in_memory
+from ..._base.signal import Computed, Keeper, Signal, combined, in_memory, weighted_sum
 from ...kernels._segments import find_gaps
-from ...signals._differentiate import Filtered, filtered
-from ...signals._filters import Filter, LowPass, highest_frequency, widest_low_pass
-from ...signals._spectrum import shared_peak
-from .dropouts import longest_dropout, without_dropouts
-from .flow import Flow
-from .from_elevation import WaveField, guard_filter
+from ...signals._filters import LowPass, highest_frequency, widest_low_pass
+from ...signals._spectrum import choose_low_pass
+from .channels import Channels, load_of, ready
+from .flow import CrossFlow, Directions, Flow
+from .from_elevation import Site, WaveField, guard_filter
+from .geometry import ALONG_X, Components, turned
+from .motion import Differentiator, Motion
 from .rig import Rig
+from .splash_zone import dry_spells, untrusted
 from .units import check_units
 
 
@@ -27,7 +29,7 @@ def reduce(
 ) -> Flow:
     """``report`` asks for what the filter does to the record, which costs a further pass."""
     checks.instance("member", member, Member)
-    if record.force is None:
+    if record.force is None and record.moment is None:
         raise ValueError(
             f"the record has no force channel, only {', '.join(record.channels)}; "
             "name its column as force"
@@ -35,9 +37,7 @@ def reduce(
     if len(record) == 0:
         raise ValueError("the record has no samples")
     unit_warnings = tuple(check_units(record, member, rig.uses_theory(record)))
-    period = _wave_period(record, rig)
-    record, bridged = without_dropouts(record, longest_dropout(rig.bridge, period, record.dt), keep)
-    flow = _Reduction(record, member, rig, keep, period, bridged).run(report)
+    flow = _Reduction(ready(record, rig, keep), member, rig, keep, False).run(report)
     flow.warnings = unit_warnings + flow.warnings
     return flow
 
@@ -45,90 +45,53 @@ def reduce(
 def smoothed(flow: Flow, rig: Rig, low_pass: LowPass, keep: Keeper) -> Flow:
     """The measured flow made afresh, with all of its kinematics through ``low_pass``."""
     rig = replace(rig, filter=low_pass, filter_velocity=True)
-    work = _Reduction(flow.record, flow.member, rig, keep, flow.period, flow.bridged)
-    work.filters_acceleration = True
-    return replace(work.run(report=True), warnings=flow.warnings)
-
-
-def _wave_period(record: Record, rig: Rig) -> float:
-    names = ["velocity", "elevation", "body_velocity", "body_displacement"]
-    for name in names[1:] if rig.uses_theory(record) else names:
-        if name in record.channels:
-            frequency = shared_peak(record.channels[name], record.channels["force"], record.dt)
-            if frequency > 0:
-                return 1 / frequency
-    return math.nan
-
-
-class _BodyMotion(NamedTuple):
-    velocity: Signal
-    acceleration: Signal
+    return replace(
+        _Reduction(flow.channels, flow.member, rig, keep, True).run(report=True),
+        warnings=flow.warnings,
+    )
 
 
 class _Reduction:
-    """Builds a Flow, noting each filter and warning on the way."""
+    """Builds a Flow, noting each warning on the way."""
 
     def __init__(
-        self, record: Record, member: Member, rig: Rig, keep: Keeper, period: float, bridged: Ints
+        self, channels: Channels, member: Member, rig: Rig, keep: Keeper, smooths_all: bool
     ) -> None:
-        self.record, self.member, self.rig, self.keep = record, member, rig, keep
+        self.channels, self.record, self.length = channels, channels.record, len(channels.record)
+        self.member, self.rig, self.keep = member, rig, keep
+        self.differentiator = Differentiator(self.record, rig, keep, smooths_all)
         self.warnings: list[str] = []
-        self.filters: list[Filtered] = []
-        self.period, self.bridged = period, bridged
-        self.filters_acceleration = False
 
     def run(self, report: bool) -> Flow:
         flow = self.from_theory() if self.rig.uses_theory(self.record) else self.measured()
-        if self.filters:
-            flow.reach = max(flow.reach, *(result.reach for result in self.filters))
-            flow.holes = find_gaps(*(result.signal for result in self.filters))
-            flow.report = self.filters[0].report() if report else None
-            flow.filter = self.filters[0].filter
-            self.warnings += sorted({result.warning for result in self.filters if result.warning})
+        if filters := self.differentiator.filters:
+            flow.reach = max(flow.reach, *(result.reach for result in filters))
+            holes = find_gaps(*(result.signal for result in filters))
+            flow.holes = ranges.difference(holes, self.channels.dry, self.length)
+            flow.report = filters[0].report() if report else None
+            flow.filter = filters[0].filter
+            self.warnings += sorted({result.warning for result in filters if result.warning})
         elif self.rig.filter is not None:
             self.warnings.append(
                 "The filter was not used, since the acceleration is measured. "
                 "To differentiate the velocity instead, read the record with acceleration 'none'."
             )
         flow.warnings = tuple(self.warnings)
-        return flow
+        return self.without_dry_spells(flow).with_forces(self.keep)
 
-    def filtered(self, signal: Signal, default: Filter | None = None) -> Filtered:
-        # All channels go through the first one's filter, so that none fades against another.
-        chosen = self.filters[0].filter if self.filters else self.rig.filter or default
-        self.filters.append(filtered(signal, self.record.dt, chosen))
-        return self.filters[-1]
+    def without_dry_spells(self, flow: Flow) -> Flow:
+        if len(flow.dry) == 0:
+            return flow
+        # Flow from the elevation is not spoilt beside a dry spell, since the gauge has no gap.
+        reach = 0 if flow.is_from_theory else flow.reach
+        dry = untrusted(flow.dry, flow.filter, reach, flow.period, flow.dt, self.length)
 
-    def pair(self, velocity: Signal, acceleration: Signal | None) -> tuple[Signal, Signal]:
-        smooth = self.rig.filter_velocity
-        if acceleration is not None:
-            velocity = self.filtered(velocity).derivative(0) if smooth else velocity
-            return velocity, self.as_measured(acceleration)
-        result = self.filtered(velocity)
-        return result.derivative(0) if smooth else velocity, result.derivative(1)
+        def wet(signal: Signal) -> Signal:
+            return self.keep(ranges.filled(signal, dry, np.nan))
 
-    def as_measured(self, acceleration: Signal) -> Signal:
-        return (
-            self.filtered(acceleration).derivative(0) if self.filters_acceleration else acceleration
-        )
-
-    def body(self) -> _BodyMotion | None:
-        record = self.record
-        acceleration: Signal | None = record.body_acceleration
-        if record.body_velocity is not None:
-            velocity, acceleration = self.pair(record.body_velocity, acceleration)
-        elif record.body_displacement is not None:
-            result = self.filtered(record.body_displacement)
-            velocity = result.derivative(1)
-            acceleration = (
-                result.derivative(2) if acceleration is None else self.as_measured(acceleration)
-            )
-        elif self.rig.mass or acceleration is not None:
-            name = "mass" if self.rig.mass else "body_acceleration"
-            raise ValueError(f"{name} needs a body_velocity or body_displacement channel")
-        else:
-            return None
-        return _BodyMotion(self.keep(velocity), self.keep(acceleration))
+        cross = flow.cross and flow.cross._replace(u=wet(flow.cross.u), a=wet(flow.cross.a))
+        share = ranges.size(flow.dry) / self.length
+        return replace(flow, u=wet(flow.u), a=wet(flow.a), cross=cross, dry=dry, dry_share=share)
 
     def load(self, channel: Signal) -> Signal:
         """A force channel, as the force on the whole member."""
@@ -137,98 +100,187 @@ class _Reduction:
         length = self.member.length
         return self.keep(combined(lambda force: force * length, channel))
 
-    def flow(self, body: _BodyMotion | None, **kinematics: Any) -> Flow:
-        """Puts the forces beside the ``kinematics``, which are fields of a Flow."""
-        record = self.record
-        f = measured_force = self.load(record.channels["force"])
-        rig_force = None
-        if body is not None:
-            excess_mass = self.rig.mass - self.member.inertia_factor
-            rig_force = combined(lambda acceleration: excess_mass * acceleration, body.acceleration)
-            f = self.keep(combined(np.add, measured_force, rig_force))
+    def flow(
+        self, velocities: Components, accelerations: Components, body: Motion | None, **fields: Any
+    ) -> Flow:
+        """From the x, y and z parts of the flow relative to the member. ``fields`` are a Flow's."""
+        record, channels, geometry = self.record, self.channels, self.channels.geometry
+        forces = [self.load(x) for x in (load_of(record), record.cross_force) if x is not None]
+        fields = {"measured_forces": tuple(forces), **fields}
+        if channels.heading is None:
+            fields |= {"u": velocities[0], "a": accelerations[0]}
+        else:
+            pairs, speed, (p, q) = geometry.project(
+                velocities, accelerations, self.length, self.keep
+            )
+            if fields.get("is_u_equivalent"):
+                speed = combined(np.abs, fields["velocity"])
+            is_sense_known = record.elevation is not None or record.vertical_velocity is not None
+            fields |= {
+                "u": pairs[0][0],
+                "a": pairs[0][1],
+                "is_u_equivalent": True,
+                "cross": CrossFlow(*pairs[1], forces[1]) if len(pairs) > 1 else None,
+                "directions": Directions(
+                    channels.heading, is_sense_known, velocities[1], speed, p, q
+                ),
+            }
         return Flow(
-            f=f,
-            measured_force=measured_force,
-            rig_force=rig_force,
+            f=forces[0],
+            rig_forces=() if body is None else self.rig_forces(body),
             lift=None if record.lift is None else self.load(record.lift),
+            channels=channels,
             member=self.member,
-            record=record,
             dt=record.dt,
-            period=self.period,
-            bridged=self.bridged,
-            **kinematics,
+            period=channels.period,
+            bridged=channels.bridged,
+            **fields,
         )
 
-    def measured(self) -> Flow:
-        record, current, length = self.record, self.rig.current, len(self.record)
-        u: Signal = Computed(length, lambda start, stop: np.full(stop - start, float(current)))
-        a: Signal = Computed(length, lambda start, stop: np.zeros(stop - start))
+    def body_direction(self) -> Floats:
+        """A member moves along the sensors' x."""
+        return turned(ALONG_X, self.channels.heading or 0.0)
+
+    def rig_forces(self, body: Motion) -> tuple[Signal, ...]:
+        """What takes the rig's inertia off each force, and puts on the water that it displaces."""
+        geometry, moving = self.channels.geometry, self.body_direction()
+        excess_mass = self.rig.mass * moving - self.member.inertia_factor * geometry.normal_part(
+            moving
+        )
+        return tuple(
+            weighted_sum([excess_mass @ d], [body.acceleration], self.length)
+            for d in geometry.directions
+        )
+
+    def water(self) -> list[Motion | None]:
+        """The x, y and z parts of the measured flow that the member can feel."""
+        record, motion = self.record, self.differentiator.motion
+        if len(self.channels.dry) and record.elevation is not None:
+            # The meter's own spectrum is spoilt by its dry spells.
+            self.differentiator.default = choose_low_pass(record.elevation, record.dt)
         if record.velocity is not None:
-            u, a = self.pair(record.velocity, record.acceleration)
+            along = motion(record.velocity, record.acceleration)
         elif record.acceleration is not None:
             raise ValueError("the record has the water's acceleration, but not its velocity")
-        body = self.body()
-        if body is not None:
-            u = combined(np.subtract, u, body.velocity)
-            a = combined(np.subtract, a, body.acceleration)
-        elif record.velocity is None and not current:
+        else:
+            current = self.rig.current
+            along = Motion(
+                Computed(self.length, lambda start, stop: np.full(stop - start, current)),
+                Computed(self.length, lambda start, stop: np.zeros(stop - start)),
+            )
+        across = up = None
+        if record.cross_velocity is not None:
+            across = motion(record.cross_velocity, record.cross_acceleration)
+        if record.vertical_velocity is not None and not self.channels.geometry.is_vertical:
+            up = motion(record.vertical_velocity, None)
+        return [along, across, up]
+
+    def measured(self) -> Flow:
+        record, parts, body = self.record, self.water(), self.differentiator.body()
+        if record.velocity is None and body is None and not self.rig.current:
             raise ValueError(
                 "the record needs a velocity, an elevation with a depth, a body_velocity or a "
                 f"current; it has {', '.join(record.channels)}. {' '.join(record.notes)}".strip()
             )
-        u, a = self.keep(u), self.keep(a)
+        velocity, acceleration = [], []
+        for part, moving in zip(parts, self.body_direction(), strict=True):
+            if part is not None and body is not None:
+                part = Motion(
+                    *(
+                        weighted_sum((1, -moving), pair, self.length)
+                        for pair in zip(part, body, strict=True)
+                    )
+                )
+            velocity.append(part and self.keep(part.velocity))
+            acceleration.append(part and self.keep(part.acceleration))
         given = record.body_acceleration if record.velocity is None else record.acceleration
-        from_displacement = (
-            record.velocity is None and record.body_velocity is None and body is not None
-        )
         source = "differentiated" if given is None else "measured"
         if record.velocity is None and body is None:
             source = "none"
+        from_displacement = (
+            record.velocity is None and record.body_velocity is None and body is not None
+        )
         return self.flow(
+            velocity,
+            acceleration,
             body,
-            u=u,
-            a=a,
-            velocity=u,
+            velocity=velocity[0],
             elevation=record.elevation,
             vertical_velocity=record.vertical_velocity,
             acceleration_source=source,
             velocity_filtered=self.rig.filter_velocity or from_displacement,
+            dry=self.channels.dry,
         )
 
-    def from_theory(self) -> Flow:
-        dt, rig = self.record.dt, self.rig
-        elevation: Signal = self.record.channels["elevation"]
+    def site(self) -> Site:
+        site, rig = self.rig.site(self.member.fluid.gravity), self.rig
         if self.record.force_per_length and rig.z is None and rig.span is None:
             raise ValueError("the force is per unit length, so give its level z, or its span")
-        site = rig.site(self.member.fluid.gravity)
+        if not self.channels.geometry.is_vertical:
+            if rig.z is None:
+                raise ValueError(
+                    "a member that is not vertical needs the level z of its sleeve, and not a span"
+                )
+            return replace(site, needs_vertical_acceleration=True)
+        if self.record.force is None:
+            if math.isnan(rig.pivot_level):
+                raise ValueError("with an infinite depth, give the pivot of the moment")
+            return replace(site, pivot=rig.pivot_level)
+        return site
+
+    def from_theory(self) -> Flow:
+        record, dt, site = self.record, self.record.dt, self.site()
+        elevation: Signal = record.channels["elevation"]
         self.take_length(site.top - site.bottom)
-        result = self.filtered(elevation, None if rig.filter else guard_filter(elevation, dt))
+        if self.rig.filter is None:
+            self.differentiator.default = guard_filter(elevation, dt)
+        result = self.differentiator.filtered(elevation)
         guard, reach = result.filter, 0
         if not isinstance(guard, LowPass):
             elevation, reach = self.keep(result.derivative(0)), result.reach
             guard = widest_low_pass(1.5 * highest_frequency(guard), dt, len(elevation))
         waves = WaveField(elevation, dt, site, guard)
-        body = self.body()
+        body = self.differentiator.body()
+        if body is not None and (self.channels.heading is not None or site.pivot is not None):
+            raise ValueError(
+                "a moving member under a wave gauge must be vertical, move along the waves, and "
+                "have its force measured; for any other, measure the velocity"
+            )
 
         def evaluate(start: int, stop: int) -> Floats:
             moving = np.asarray(body.velocity[start:stop]) if body else None
             return waves.evaluate(start, stop, moving)
 
-        surface, u, a, velocity, w = self.keep.together(len(elevation), 5, evaluate)
+        surface, u, a, velocity, w, *upward = self.keep.together(
+            self.length, waves.row_count, evaluate
+        )
         if body is not None:
             a = self.keep(combined(np.subtract, a, body.acceleration))
+        fields: dict[str, Any] = {}
+        if site.pivot is not None:
+            fields["measured_forces"] = (
+                weighted_sum([1 / site.arm], [load_of(record)], self.length),
+            )
         return self.flow(
+            (u, None, w if upward else None),
+            (a, None, upward[0] if upward else None),
             body,
-            u=u,
-            a=a,
             velocity=velocity,
-            elevation=self.record.elevation if site.is_at_gauge else surface,
+            elevation=record.elevation if site.is_at_gauge else surface,
             vertical_velocity=w,
             acceleration_source="linear wave theory",
             velocity_filtered=True,
-            over_span=site.top > site.bottom,
+            is_u_equivalent=site.top > site.bottom,
             reach=reach + waves.reach,
+            dry=self.dry_under(surface),
+            **fields,
         )
+
+    def dry_under(self, surface: Signal) -> Ints:
+        level = self.rig.z if self.rig.sensor_level is None else self.rig.sensor_level
+        if level is None:
+            return ranges.empty()
+        return ranges.difference(dry_spells(surface, level), find_gaps(surface), self.length)
 
     def take_length(self, length: float) -> None:
         """Give the member the span's length, with a warning if it was given another."""

@@ -11,6 +11,7 @@ from ..._base.record import Record
 from ...signals._filters import Filter, checked_filter, parse_filter
 from .._loads import checked_span
 from .from_elevation import Site
+from .geometry import Vector, checked_direction
 
 
 def _checked_span(name: str, span: Any) -> tuple[float, float]:
@@ -51,6 +52,7 @@ class Rig:
         "The levels between which the force acts.  [default: bed to 0]",
         kind=tuple[float, float],
         metavar="Z0 Z1",
+        per_sensor=True,
     )
     wheeler: bool = option(False, switch, "Stretch the flow to the surface.", kind=bool)
     gauge_offset: float = option(
@@ -74,6 +76,44 @@ class Rig:
         kind=float,
     )
 
+    axis: Vector | None = option(
+        None,
+        optional(checked_direction),
+        "The direction of the member's axis.  [default: 0 0 1]",
+        kind=tuple[float, float, float],
+        metavar="X Y Z",
+        per_sensor=True,
+    )
+    force_direction: Vector | None = option(
+        None,
+        optional(checked_direction),
+        "The direction in which the force is measured.  [default: 1 0 0]",
+        kind=tuple[float, float, float],
+        metavar="X Y Z",
+        per_sensor=True,
+    )
+    heading: float | None = option(
+        None,
+        optional(checks.real),
+        "Where the waves go, in degrees anticlockwise from x, for flow from elevation.",
+        kind=float,
+        per_sensor=True,
+    )
+    pivot: float | None = option(
+        None,
+        optional(checks.real),
+        "The level that the moment is about.  [default: the bed]",
+        kind=float,
+        per_sensor=True,
+    )
+    sensor_level: float | None = option(
+        None,
+        optional(checks.real),
+        "The level of a sleeve or meter that the waves leave dry.",
+        kind=float,
+        per_sensor=True,
+    )
+
     def __post_init__(self) -> None:
         check_options(self)
         if self.span is not None and self.depth is not None:
@@ -84,7 +124,11 @@ class Rig:
     def uses_theory(self, record: Record) -> bool:
         """Whether the flow is to be worked out from the elevation."""
         asked = [name for name in ("z", "span") if getattr(self, name) is not None]
-        options = [name for name in ("wheeler", "gauge_offset") if getattr(self, name)]
+        options = [name for name in ("wheeler", "gauge_offset", "heading") if getattr(self, name)]
+        if record.force is None and record.moment is not None:
+            if self.z is not None:
+                raise ValueError("a moment acts on a length of pile; give its span, and not z")
+            asked.append("a moment")
         if not asked and (record.velocity is not None or record.elevation is None):
             if options or (self.current and record.velocity is not None):
                 name = (*options, "current")[0]
@@ -97,6 +141,13 @@ class Rig:
         if self.depth is None:
             raise ValueError("depth is needed to get velocities from the elevation")
         return True
+
+    @property
+    def pivot_level(self) -> float:
+        """NaN if it is the bed, and the depth is not known."""
+        if self.pivot is not None:
+            return self.pivot
+        return math.nan if self.depth is None or math.isinf(self.depth) else -self.depth
 
     def site(self, gravity: float) -> Site:
         depth = self.depth or 0.0

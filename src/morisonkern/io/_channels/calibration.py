@@ -9,6 +9,8 @@ from .column import Column
 from .names import QUANTITIES
 from .units import ANY_PER_LENGTH, FOOT, POUND, Unit, is_blank, quantity_of, split_suffix, unit_of
 
+_US_SIZES = {"force": POUND, "moment": POUND * FOOT}
+
 
 def stated_unit(
     column: Column, channel: str, options: ReadOptions, notes: list[str]
@@ -57,9 +59,9 @@ def conversion(columns: dict[str, Column], options: ReadOptions, notes: list[str
         notes.append("The units are mixed, so all were converted to SI: give the member in metres.")
     factors = dict.fromkeys(columns, 1.0)
     for name, unit in known.items():
-        base = FOOT if CHANNELS[name] != "force" else POUND / FOOT if unit.per_length else POUND
+        base = POUND / FOOT if unit.per_length else _US_SIZES.get(CHANNELS[name], FOOT)
         factors[name] = unit.size / base if us else unit.size
     loads = {unit.per_length for name, unit in units.items() if unit and CHANNELS[name] == "force"}
     if len(loads) > 1:
-        raise ReadError("one of force and lift is per unit length, and the other is not")
+        raise ReadError("one of the forces is per unit length, and the other is not")
     return Conversion("US" if us else "SI" if known else None, factors, any(loads))

@@ -7,7 +7,7 @@ from typing import Any
 from ..._base.errors import ReadError
 from ..._base.record import CHANNELS
 from .column import Column
-from .units import split_suffix
+from .units import quantity_of, split_suffix
 
 QUANTITIES = {"time": "time", **CHANNELS}
 # Matched against a name in lower case, without its unit, spaces and punctuation.
@@ -25,6 +25,11 @@ _USUAL = {
     "body_displacement": r"(body|cylinder|carriage)(disp(lacement)?|pos(ition)?)",
     "body_velocity": r"(body|cylinder|carriage)vel(ocity)?",
     "body_acceleration": r"(body|cylinder|carriage)acc(el(eration)?)?",
+    # The likes of v and uy may be vertical, so only these very names are taken for cross channels.
+    "cross_velocity": r"crossvel(ocity)?",
+    "cross_acceleration": r"crossacc(el(eration)?)?",
+    "cross_force": r"crossforce",
+    "moment": r"(overturning|base)?moment|otm",
 }
 # Solvers' own names. They count only in a file that has none of the usual ones.
 _SOLVERS = {
@@ -184,4 +189,6 @@ def _is_doubtful(
         return len(found) > 1 if alone and "velocity" in named else not alone
     if channel == "elevation":
         return len(found) > 1 and bool(named or candidates(columns, "velocity"))
+    if channel == "moment" and "force" in taken:
+        return len(found) > 1 or quantity_of(columns[found[0]].unit) not in (None, "moment")
     return len(found) > 1 and channel in ("lift", "vertical_velocity")

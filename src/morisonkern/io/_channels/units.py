@@ -75,7 +75,15 @@ _TABLES = {
         for joint in ("/{}", "{}-1")
     },
     "moment": {
-        force + arm: Unit(1.0) for force in _FORCE for arm in ("m", "-m", "mm", "ft", "-ft")
+        spelling: Unit(top.size * _LENGTH[arm].size, top.us and _LENGTH[arm].us)
+        for force, top in _FORCE.items()
+        for arm in ("m", "cm", "mm", "ft", "in")
+        for spelling in (
+            force + arm,
+            f"{force}-{arm}",
+            f"{arm}-{force}",
+            *([arm + force] if top.us else []),
+        )
     },
 }
 _BLANKS = {"", "-", "--", "1", "none"}

@@ -6,7 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ..._base.checks import Floats
-from ..._base.signal import Computed, sampled, spans
+from ..._base.signal import Computed, spans
+from ...kernels._stretches import sampled
 from .coarse import is_one_series
 from .precision import last_digit, significant_digits, simplest
 from .rows import SCAN, Clocked, Rows

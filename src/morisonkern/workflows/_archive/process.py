@@ -107,13 +107,14 @@ class _Run:
     def process(self, batch: Sequence[tuple[Job, Entry]]) -> None:
         scheduler, work = self.scheduler, self.store.work
         with self.store.scratch() as scratch:
-            common = work, scratch, self.chunk, scheduler.stop
+            absent = self.store.absent_columns
+            common = work, absent, scratch, self.chunk, scheduler.stop
             begun = scheduler.persist(
                 scheduler.tasks(_begin, [(None, *pair, *common) for pair in batch])
             )
             outlines = scheduler.compute(scheduler.tasks(_outline, [(task,) for task in begun]))
             chunks = [
-                (i, (begun[i], work, index, part))
+                (i, (begun[i], work, absent, index, part))
                 for i, (entry, written) in enumerate(outlines)
                 if entry["error"] is None and not written
                 for index, part in enumerate(spans(entry["samples"], self.chunk))
@@ -143,6 +144,7 @@ def _begin(
     job: Job,
     entry: Entry,
     work: Path,
+    absent: tuple[str, ...],
     scratch: Path,
     chunk: int,
     stop: threading.Event | None,
@@ -159,7 +161,11 @@ def _begin(
     entry = {**entry, **settled.described()}
     if len(settled) > chunk:
         return entry, settled, []
-    return entry, None, [write_tables(make_tables(settled, 0, len(settled)), work, entry, 0)]
+    return (
+        entry,
+        None,
+        [write_tables(make_tables(settled, 0, len(settled)), work, entry, 0, absent)],
+    )
 
 
 def failure_reason(error: Exception, job: Job) -> str:
@@ -173,6 +179,8 @@ def _outline(begun: Begun) -> tuple[Entry, list[Written]]:
     return begun[0], list(begun[2])
 
 
-def _chunk(begun: Begun, work: Path, index: int, part: tuple[int, int]) -> Written:
+def _chunk(
+    begun: Begun, work: Path, absent: tuple[str, ...], index: int, part: tuple[int, int]
+) -> Written:
     assert begun[1] is not None
-    return write_tables(make_tables(begun[1], *part), work, begun[0], index)
+    return write_tables(make_tables(begun[1], *part), work, begun[0], index, absent)

@@ -77,7 +77,8 @@ def predict_force(
 ) -> Prediction:
     """The force history for a record's kinematics. The keywords are ``analyze``'s for the rig."""
     checks.instance("table", table, CoefficientTable)
-    forceless = {"force": np.zeros(len(checks.instance("record", record, Record))), "lift": None}
+    forceless: dict[str, Any] = dict.fromkeys(("lift", "cross_force", "moment"))
+    forceless["force"] = np.zeros(len(checks.instance("record", record, Record)))
     settings = Settings(**sorted_keywords(keywords, _RIG)[0])
     return _predicted(table, settle(with_channels(record, forceless), member, settings, in_memory))
 

@@ -11,6 +11,7 @@ from ..._base.signal import spans
 from ..._store.parts import Columns
 from ..._store.reading import Results
 from ...hydro._parameters import PARAMETERS, resolve
+from ...signals._waves import wave_of
 from .._analysis import Analysis, settled_record
 from .._pipeline.parameter_columns import ParameterColumns
 from .._pipeline.settled import SettledRecord
@@ -76,10 +77,14 @@ def parameters_at(
 def _of_record(settled: SettledRecord, names: list[str]) -> Iterator[Columns]:
     columns = ParameterColumns(settled, wave_rows(settled, slice(None)))
     for start, stop in spans(len(settled)):
-        rows = settled.terms(start, stop) | parameters_at(settled, columns, names, start, stop)
+        rows = parameters_at(settled, columns, names, start, stop)
         rows["time"] = settled.start + settled.dt * np.arange(start, stop)
+        rows["wave"] = wave_of(settled.waves, np.arange(start, stop))
         usable = ranges.to_mask(settled.flow.usable - start, stop - start)
-        yield {name: values[usable] for name, values in rows.items()}
+        for x, y, f in settled.flow.terms(start, stop):
+            yield {
+                name: values[usable] for name, values in {**rows, "x": x, "y": y, "f": f}.items()
+            }
 
 
 @np.errstate(all="ignore")

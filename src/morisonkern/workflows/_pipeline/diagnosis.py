@@ -8,8 +8,10 @@ from ..._base.signal import in_memory
 from ...estimate._diagnosis.diagnose import diagnose, lighter_filter
 from ...estimate._diagnosis.findings import Diagnosis
 from ...hydro._rigs.flow import Flow
+from ...hydro._rigs.geometry import turned
 from ...hydro._rigs.reduce import reduce, smoothed
 from ...signals._filters import LowPass
+from .corrections import sensor_offsets
 from .settled import SettledRecord
 from .waves import split
 
@@ -18,7 +20,8 @@ def diagnose_excerpt(excerpt: Record, member: Member, settled: SettledRecord) ->
     settings, whole, noise = settled.settings, settled.flow, settled.whole.removed_noise
 
     def corrected(flow: Flow) -> Flow:
-        return flow.delayed(whole.lag).less_offset(whole.force_offset)
+        offsets = turned((*sensor_offsets(whole), 0), flow.channels.force_turn).tolist()
+        return flow.delayed(whole.lag).less_offsets((offsets[0], offsets[1]))
 
     rig = replace(settings, filter=whole.filter) if isinstance(whole.filter, LowPass) else settings
     base = reduce(excerpt, member, rig, report=False)

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..._base.record import Record, with_channels
 from ..._base.signal import Signal
+from ...hydro._rigs.channels import load_of
 from ...kernels._stretches import data_runs, stretches_in
 
 _EXCERPT = 1 << 18
@@ -32,6 +33,6 @@ def liveliest(force: Signal) -> tuple[int, int]:
 
 def excerpt(record: Record) -> Record:
     """A copy, in memory, of the liveliest stretch."""
-    start, stop = liveliest(record.channels["force"])
+    start, stop = liveliest(load_of(record))
     copies = {name: np.array(x[start:stop]) for name, x in record.channels.items()}
     return with_channels(record, copies, start)

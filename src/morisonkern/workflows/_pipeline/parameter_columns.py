@@ -10,7 +10,7 @@ from ..._base.signal import Signal
 from ..._store.parts import Columns
 from ...hydro._dispersion import solve_dispersion
 from ...hydro._parameters import PARAMETERS, parameter
-from ...hydro._wave_properties import peak
+from ...hydro._wave_properties import peak, peak_speed
 from ...kernels._segments import extremes
 from ...signals._waves import wave_of
 from .settled import SettledRecord
@@ -59,7 +59,9 @@ class ParameterColumns:
     def _of_waves(self, quantity: str) -> Any:
         waves, member, depth = self._waves, self._flow.member, self._settled.settings.depth
         match quantity:
-            case "u_peak" | "w_peak" | "f_peak":
+            case "u_peak":
+                return peak_speed(self._flow, waves)
+            case "w_peak" | "f_peak":
                 return peak(waves, quantity[0])
             case "u_signed_peak":
                 return np.where(waves["u_max"] >= -waves["u_min"], waves["u_max"], waves["u_min"])

@@ -13,21 +13,21 @@ from ..._base.errors import counted
 from ..._base.member import Member
 from ..._base.record import Record
 from ..._base.serialise import plain
-from ..._base.signal import Keeper, segment_batches
+from ..._base.signal import Keeper, Signal, combined, segment_batches
 from ...estimate._diagnosis.channel_warnings import channel_warnings
 from ...estimate._diagnosis.warnings import gap_warnings
 from ...estimate._diagnosis.wave_warnings import wave_warnings
 from ...estimate._result import Fit
 from ...estimate._validation import Validation
+from ...hydro._loads import morison_force
 from ...hydro._parameters import resolve
 from ...hydro._rigs.flow import Flow
 from ...hydro._rigs.reduce import reduce
-from ...hydro._wave_properties import wave_properties
+from ...hydro._wave_properties import points_of_action, wave_properties
 from ...kernels._noise import force_noise
 from ...kernels._segments import segment_fit
 from ...signals._vortices import reversal_threshold, shedding_cycles
-from ...signals._waves import wave_of
-from .corrections import corrected
+from .corrections import corrected, sensor_offsets
 from .settings import Settings
 from .waves import Waves, lost_to_gaps, split
 from .whole_fit import WholeFit
@@ -51,16 +51,13 @@ class SettledRecord:
         keep: Keeper,
         earlier: "SettledRecord | None" = None,
     ) -> None:
-        self.settings, self._record = settings, flow.record
+        self.settings, self._record = settings, flow.channels.record
         self.flow, noise, self._corrections = corrected(flow, settings, keep)
         self.member, self.dt = flow.member, flow.dt
         self.bridged_samples = ranges.size(flow.bridged)
-        record, lift = flow.record, flow.lift
+        record = self._record
         self.start, self.epoch, self.units = record.start, record.epoch, record.units
         self.available = _available(record, settings)
-        self.shedding_cycles = (
-            None if lift is None else shedding_cycles(lift, reversal_threshold(lift))
-        )
         self.crossings: Waves
         if earlier is not None and earlier.flow.wave_signal is self.flow.wave_signal:
             self.crossings = earlier.crossings
@@ -69,6 +66,17 @@ class SettledRecord:
             self.crossings = split(self.flow, settings, noise_left, keep)
         self.waves = self.crossings.bounds
         self.whole = WholeFit(self.flow, self.waves, noise, settings)
+        self.lift = self.flow.lift if self.flow.lift is not None else self._lift_from_cross_force()
+        self.shedding_cycles = None
+        if self.lift is not None:
+            self.shedding_cycles = shedding_cycles(self.lift, reversal_threshold(self.lift))
+
+    def _lift_from_cross_force(self) -> Signal | None:
+        """The force across the waves, less Morison's force of the flow across them."""
+        if self.flow.cross is None or not self.flow.channels.geometry.turns_forces:
+            return None
+        member, (cd, cm) = self.member, np.nan_to_num([self.fit.cd, self.fit.cm])
+        return combined(lambda u, a, f: f - morison_force(u, a, member, cd, cm), *self.flow.cross)
 
     def __len__(self) -> int:
         return len(self.flow)
@@ -94,7 +102,16 @@ class SettledRecord:
 
     @cached_property
     def wave_properties(self) -> dict[str, Floats]:
-        return wave_properties(self.flow, self.waves, self.settings.backend)
+        found = wave_properties(self.flow, self.waves, self.settings.backend)
+        return found | {"point_of_action": self._points_of_action[0]}
+
+    @cached_property
+    def _points_of_action(self) -> tuple[Floats, float]:
+        return points_of_action(self.flow, self.waves, self.settings.pivot_level)
+
+    @property
+    def point_of_action(self) -> float:
+        return self._points_of_action[1]
 
     @cached_property
     def noise(self) -> float | None:
@@ -112,6 +129,17 @@ class SettledRecord:
                 f"Dropouts of {counted(self.bridged_samples, 'sample')} in all were bridged by "
                 "interpolation, and are flagged BRIDGED. Set bridge to 0 to leave them as gaps."
             )
+        if len(self.flow.dry):
+            notes.append(
+                f"The sensor is dry {100 * self.flow.dry_share:.2g}% of the time. With the samples "
+                f"beside those spells, {100 * ranges.size(self.flow.dry) / len(self):.2g}% are "
+                "flagged DRY and left out."
+            )
+        if self.flow.channels.lever is not None and math.isnan(self.settings.pivot_level):
+            notes.append(
+                "The moment was not used. For the force's point of action, give the depth or the "
+                "pivot."
+            )
         return notes
 
     @cached_property
@@ -127,7 +155,7 @@ class SettledRecord:
                     flow, self.wave_properties, self._force_squares(), settings.depth
                 )
             found += gap_warnings(flow, self.waves_lost)
-            for name, signal in self._record.channels.items():
+            for name, signal in flow.channels.as_measured.items():
                 if name != "vertical_velocity":
                     found += channel_warnings(name, signal, self.wave_length, settings.backend)
         return found
@@ -143,21 +171,10 @@ class SettledRecord:
     def _force_squares(self) -> Floats:
         mean = self.whole.mean_force
         parts = []
-        for local, arrays in segment_batches(self.waves, *self.flow.arrays):
+        for local, arrays in segment_batches(self.waves, *self.flow.wet_components[:3]):
             sums = segment_fit(arrays, self.member, local, backend=self.settings.backend)[1]
             parts.append(sums["ff"] - 2 * mean * sums["f"] + mean * mean * sums["n"])
         return np.concatenate(parts)
-
-    @np.errstate(all="ignore")
-    def terms(self, start: int, stop: int) -> dict[str, Any]:
-        """Each sample's ``x``, ``y`` and ``f``, and the number of its ``wave`` or -1."""
-        u, a, f = (np.asarray(x[start:stop], np.float64) for x in self.flow.arrays)
-        return {
-            "x": self.member.drag_factor * u * abs(u),
-            "y": self.member.inertia_factor * a,
-            "f": f,
-            "wave": wave_of(self.waves, np.arange(start, stop)),
-        }
 
     def samples_between(self, start: float | None, stop: float | None) -> tuple[int, int]:
         """The first sample at or after one time, and one past the last at or before another."""
@@ -171,7 +188,9 @@ class SettledRecord:
 
     def validation(self) -> Validation:
         flow = self.flow
-        found = Validation.of(flow.arrays, self.member, flow.usable, self.waves, flow.wave_signal)
+        found = Validation.of(
+            flow.components, self.member, flow.usable, self.waves, flow.wave_signal
+        )
         return replace(found, allow_for_noise=self.whole.allow_for_noise)
 
     def choices(self) -> dict[str, Any]:
@@ -200,7 +219,9 @@ class SettledRecord:
             },
             "peaks": dict(zip("uaf", flow.peaks.tolist(), strict=True)),
             "lag": flow.lag,
-            "force_offset": flow.force_offset,
+            "force_offset": sensor_offsets(flow)[0],
+            "heading": flow.directions and math.degrees(flow.directions.heading),
+            "dry_share": flow.dry_share,
             "noise": self.noise,
         }
 
@@ -219,6 +240,7 @@ class SettledRecord:
                 "fit": vars(fit)
                 | known
                 | {"cd_per_degree": timing.cd_per_degree, "cm_per_degree": timing.cm_per_degree},
+                "point_of_action": self.point_of_action,
                 "settled": self.choices(),
                 "warnings": self.warnings,
             }
@@ -232,4 +254,8 @@ def _available(record: Record, settings: Settings) -> tuple[str, ...]:
         available.append("depth")
     if settings.uses_theory(record):
         available.append("vertical_velocity")
+    if record.moment is not None:
+        available.append("force")
+    if record.cross_force is not None and settings.axis is None:
+        available.append("lift")
     return tuple(available)

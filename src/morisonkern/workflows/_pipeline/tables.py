@@ -85,10 +85,11 @@ def solve_windows(
 ) -> Columns:
     flow, stride = settled.flow, settings.stride
     part = slice(rows[0] * stride, (rows[1] - 1) * stride + window if rows[1] > rows[0] else 0)
+    u, a, f = (signal[part] for signal in flow.wet_components[:3])
     result = sliding_fit(
-        flow.u[part],
-        flow.a[part],
-        flow.f[part],
+        u,
+        a,
+        f,
         flow.member,
         window=window,
         weight_power=settings.weight_power,
@@ -109,10 +110,13 @@ def wave_rows(settled: SettledRecord, own: slice) -> Columns:
     """Some rows of the wave table, without what needs the intervals."""
     flow, settings, waves = settled.flow, settled.settings, settled.waves[own]
     method = "least_squares" if settings.method in WHOLE_RECORD_ONLY else settings.method
-    fits = [
-        vars(fit_waves(arrays, flow.member, local, method, settings.weight_power, settings.backend))
-        for local, arrays in segment_batches(waves, *flow.arrays)
-    ]
+    fits, blank = [], ranges.count_within(flow.dry, waves)
+    for local, arrays in segment_batches(waves, *flow.wet_components):
+        own_blank, blank = blank[: len(local)], blank[len(local) :]
+        fit = fit_waves(
+            arrays, flow.member, local, method, settings.weight_power, settings.backend, own_blank
+        )
+        fits.append(vars(fit))
     properties = {name: values[own] for name, values in settled.wave_properties.items()}
     columns: Columns = {
         "time": settled.start + flow.dt * waves[:, 0],
@@ -128,13 +132,14 @@ def wave_rows(settled: SettledRecord, own: slice) -> Columns:
     }
     for flag, samples in _doubtful_samples(settled):
         columns["flags"][ranges.touches(samples, waves[:, 0], waves[:, 1])] |= flag.value
-    if flow.lift is None or settled.shedding_cycles is None:
+    if settled.lift is None or settled.shedding_cycles is None:
         return columns | {name: np.full(len(waves), np.nan) for name in LIFT_COLUMNS}
-    return columns | lift_properties(flow.lift, flow, waves, properties, settled.shedding_cycles)
+    return columns | lift_properties(settled.lift, flow, waves, properties, settled.shedding_cycles)
 
 
 def _doubtful_samples(settled: SettledRecord) -> list[tuple[Flag, Ints]]:
-    return [(Flag.EDGE, settled.flow.edges), (Flag.BRIDGED, settled.flow.bridged)]
+    flow = settled.flow
+    return [(Flag.EDGE, flow.edges), (Flag.BRIDGED, flow.bridged), (Flag.DRY, flow.dry)]
 
 
 class _Chunk:
@@ -198,7 +203,7 @@ class _Chunk:
         return found
 
     def flag_doubtful(self, flags: FlagBits, first: int, span: int) -> None:
-        """Flag the results that use a sample near an edge, or a bridged one."""
+        """Flag the results that use a sample near an edge, a bridged one or a dry one."""
         stride = self.settings.stride
         for flag, samples in _doubtful_samples(self.settled):
             touching = -((np.array([span - 1, 0]) - samples) // stride) - first

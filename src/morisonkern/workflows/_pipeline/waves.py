@@ -80,12 +80,13 @@ def split(flow: Flow, settings: Settings, noise_left: float, keep: Keeper) -> Wa
 
 def lost_to_gaps(flow: Flow, waves: Ints) -> int:
     """About how many waves a gap has cut. A long gap counts for one, and not for its length."""
-    if len(flow.gaps) == 0 or not len(flow) * flow.dt > flow.period:
+    missing = flow.missing
+    if len(missing) == 0 or not len(flow) * flow.dt > flow.period:
         return 0
-    whole = waves[~ranges.touches(flow.gaps, waves[:, 0], waves[:, 1])]
+    whole = waves[~ranges.touches(missing, waves[:, 0], waves[:, 1])]
     length = ranges.size(waves) / len(waves) if len(waves) else flow.period / flow.dt
     between = ranges.complement(ranges.union(whole), len(flow))
-    gaps = flow.gaps[(flow.gaps[:, 0] > 0) & (flow.gaps[:, 1] < len(flow))]
+    gaps = missing[(missing[:, 0] > 0) & (missing[:, 1] < len(flow))]
     cut = between[ranges.touches(gaps, between[:, 0], between[:, 1])]
     beyond_a_wave = np.maximum(gaps[:, 1] - gaps[:, 0] - length, 0).sum()
     return max(len(cut), round((ranges.size(cut) - beyond_a_wave) / length))

@@ -6,14 +6,13 @@ from functools import cached_property
 
 from ..._base.checks import Ints
 from ...estimate._diagnosis import warnings
-from ...estimate._lag import search_lag
 from ...estimate._noise.correction import fit_despite_noise, relative_bias, widened
 from ...estimate._noise.findings import NO_EFFECT, MeterNoise, NoiseEffect
 from ...estimate._result import Fit
 from ...estimate._timing import Timing, timing
 from ...estimate._whole_record import WholeRecord
 from ...hydro._rigs.flow import Flow
-from .corrections import lag_excerpt
+from .corrections import lag_in
 from .settings import Settings
 
 
@@ -41,7 +40,7 @@ class WholeFit:
     def _sums(self) -> WholeRecord:
         flow, settings = self._flow, self._settings
         return WholeRecord(
-            flow.arrays, flow.member, flow.usable, settings.weight_power, settings.backend
+            flow.components, flow.member, flow.usable, settings.weight_power, settings.backend
         )
 
     @cached_property
@@ -59,7 +58,7 @@ class WholeFit:
             return plain
         period = flow.period / flow.dt
         return fit_despite_noise(
-            plain, flow.arrays, flow.member, samples, period, noise, self._settings.backend
+            plain, flow.components, flow.member, samples, period, noise, self._settings.backend
         )
 
     @cached_property
@@ -69,7 +68,7 @@ class WholeFit:
 
     @property
     def mean_force(self) -> float:
-        return float(self._sums.totals["f"][0] / self._sums.totals["n"][0])
+        return self._sums.mean("f")
 
     def warnings(self) -> Iterator[str]:
         flow, fit, sums = self._flow, self.fit, self._sums
@@ -82,10 +81,10 @@ class WholeFit:
             yield from warnings.noise_warnings(self.noise, self.removed_noise is not None, bias)
         if self.removed_noise is None:
             yield from warnings.filter_warning(flow, fit)
-        rms = math.sqrt(sums.totals["ff"][0] / sums.totals["n"][0])
+        rms = math.sqrt(sums.mean("ff"))
         yield from warnings.offset_warning(*sums.force_offset(), rms)
+        if flow.cross is not None:
+            cross = WholeRecord(flow.cross, flow.member, flow.usable, 0.0, self._settings.backend)
+            yield from warnings.offset_warning(*cross.force_offset(), rms)
         if self._settings.lag != "auto" and self.timing.hints_at_lag:
-            lag = search_lag(
-                lag_excerpt(flow), flow.member, flow.dt, flow.period, noise=self.removed_noise
-            )
-            yield from warnings.lag_warning(lag, fit)
+            yield from warnings.lag_warning(lag_in(flow, self.removed_noise), fit)

@@ -1,0 +1,58 @@
+"""Sums and fits over segments of a flow with one force, or with two.
+
+A flow is the u, a and f of each force, one after another. Two forces give two rows of Morison's
+equation at each sample, whose sums simply add.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._base.checks import Ints, Samples
+from .._base.flags import Flag
+from .._base.member import Member
+from ..kernels._result import Coefficients
+from ..kernels._segments import Sums, segment_fit
+from . import _methods as methods
+from ._result import condition_number, residual_squares
+
+#: The other methods are defined for a flow along one line, and use the first force alone.
+FOR_TWO_FORCES = ("least_squares", "bearman", "klopman")
+# These stay the first force's, since an offset or a mean belongs to one channel.
+_OF_THE_FIRST = ("n", "u", "x", "y", "f")
+
+
+def components_for(method: str, flow: Sequence[Any]) -> Sequence[Any]:
+    return flow if method in FOR_TWO_FORCES else flow[:3]
+
+
+@np.errstate(all="ignore")
+def fit_segments(
+    flow: Sequence[Samples], member: Member, bounds: Ints, **options: Any
+) -> tuple[Coefficients, Sums]:
+    """As ``segment_fit``. Two forces add "cross_f", the sum of the second."""
+    parts = [
+        segment_fit(flow[i : i + 3], member, bounds, **options) for i in range(0, len(flow), 3)
+    ]
+    if len(parts) == 1:
+        return parts[0]
+    (_, first), (_, second) = parts
+    sums = {name: x if name in _OF_THE_FIRST else x + second[name] for name, x in first.items()}
+    terms = methods.equations("least_squares", sums)
+    cd, cm, flags = methods.solve("least_squares", terms, member, sums["n"])
+    gap = ~np.isfinite(sums["xx"] + sums["yy"] + sums["ff"])
+    flags[gap] = Flag.NONFINITE
+    condition = np.where(gap, np.nan, condition_number(terms["a11"], terms["a12"], terms["a22"]))
+    squares = np.sum(
+        [residual_squares(cd, cm, own.cd, own.cm, part) for own, part in parts], axis=0
+    )
+    drag, inertia = np.nan_to_num(cd), np.nan_to_num(cm)
+    sums |= {
+        "cross_f": second["f"],
+        "rr": squares,
+        "rR": np.nan_to_num(sums["rR"] / sums["rr"]) * squares,
+        "xr": sums["xf"] - drag * sums["xx"] - inertia * sums["xy"],
+        "yr": sums["yf"] - drag * sums["xy"] - inertia * sums["yy"],
+    }
+    return Coefficients(cd, cm, condition, flags), sums
