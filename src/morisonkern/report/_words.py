@@ -80,7 +80,8 @@ def facts(analysis: Analysis) -> Iterator[str]:
         "none": "The flow is the steady current.",
     }.get(settled["acceleration"], f"The flow is from the elevation by linear theory{through}.")
     state = "filtered" if settled["velocity_filtered"] else "not filtered"
-    yield f"The velocity in the drag term is {state}."
+    if settled["acceleration"] != "none":
+        yield f"The velocity in the drag term is {state}."
     if noise := settled["velocity_noise"]:
         yield (
             f"The velocity has noise that the force does not feel: {noise['removed']:.1%} of its "

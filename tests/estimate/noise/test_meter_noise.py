@@ -131,3 +131,12 @@ def test_wave_by_wave_rows_are_the_mean_and_deviation_of_each_waves_own_fit():
         assert table.loc[row, ["cd", "cm", "cd_std", "cm_std"]].tolist() == pytest.approx(
             expected, rel=1e-6
         )
+
+
+@pytest.mark.parametrize("hertz", [0.25, 0.35, 2.0])
+def test_a_probe_that_sways_at_one_frequency(hertz):
+    sea = Sea(6)
+    velocity = sea.u + 0.15 * sea.u.std() * np.sin(2 * np.pi * hertz * sea.time)
+    found = mk.analyze(mk.Record(sea.dt, velocity=velocity, force=sea.force(0.5)), PILE)
+    assert (found.cd, found.cm) == pytest.approx((1, 1.8), rel=0.015)
+    assert not found.diagnosis.lag.significant

@@ -86,10 +86,23 @@ def test_a_table_of_medians_still_merges_with_a_default_one():
     assert merged.to_frame().cd_count.tolist() == (2 * medians.to_frame().cd_count).tolist()
 
 
-def test_an_uncertain_bin_is_not_reported_and_looks_up_as_the_overall_value():
+def test_an_uncertain_bin_does_not_report_its_own_value():
     table = CoefficientTable.build(analysed(Sea(4, shape="regular", hs=3))[0], "phase")
-    assert np.isnan(table.to_frame().cd[0])
+    cell = table.to_frame().iloc[0]
+    assert cell.cd_stderr > 0.05
+    assert np.isnan(cell.cd) or cell.cd == pytest.approx(1.1, rel=0.01)
     assert table.lookup(phase=0.02)[:2] == pytest.approx((1.1, 1.8), rel=0.01)
+
+
+def test_noise_in_regular_waves_makes_no_dependence_on_kc():
+    sea = Sea(5, shape="regular", hs=4)
+    record = mk.Record(
+        sea.dt, velocity=sea.u + sea.meter_noise("turbulent", 0.1), force=sea.force(0.5)
+    )
+    assert CoefficientTable.build(mk.analyze(record, PILE), "kc").varies == {
+        "cd": False,
+        "cm": False,
+    }
 
 
 def test_bare_coefficients_cannot_be_fitted():

@@ -1,6 +1,5 @@
 """Each bin's coefficients, their errors, and whether they truly differ from bin to bin."""
 
-import math
 from dataclasses import dataclass
 from statistics import NormalDist
 from typing import NamedTuple
@@ -14,6 +13,9 @@ from .sums import BinSums
 # A coefficient is reported if its error is under this share of the record's. Where the bins truly
 # differ, an error of up to this many times that of the better bins will do, but never over half.
 _PRECISE, _NEAR_THE_BEST, _USELESS = 0.012, 2.0, 0.5
+# Where they do not differ, the less precise bins take the overall value, if the better ones are
+# known to within this share.
+_ROUGH = 0.1
 # Filters and rounding leave about this share of the force unexplained, alike in every wave.
 _SYSTEMATIC = 1e-3
 # A dependence needs a bin that is off by over this share, and by more than chance would put any
@@ -21,12 +23,12 @@ _SYSTEMATIC = 1e-3
 _LEAST_DEPARTURE, _FALSE_ALARMS = 0.02, 0.01
 # Too few groups cannot be resampled. Each wave then counts for this many independent samples.
 _FEWEST_GROUPS, _SAMPLES_A_WAVE = 4, 4
-_SINGULAR, _SLOPE_PRECISION = 1e-9, 0.05
+_SINGULAR, _SLOPE_PRECISION, _NOISY = 1e-9, 0.05, 0.2
 
 
 @dataclass(frozen=True, eq=False)
 class Binned:
-    """One coefficient, for each occupied cell. ``values`` is NaN where ``raw`` is too uncertain.
+    """One coefficient, for each occupied cell. ``values`` is ``raw`` where that is precise enough.
 
     ``overall`` is that of all the bins together, and ``varies`` says that they differ from it.
     """
@@ -125,6 +127,8 @@ def _fit(binned: BinSums, replicas: _Sums, within_wave: bool, min_count: int) ->
     sums = replicas.whole()
     overall = [float(value) for value in sums.pooled().solved()]
     shares_cm = within_wave and binned.waves_are_regular
+    # Regular waves differ in KC, and the like, only by the noise in the measured velocity.
+    sorted_by_noise = not within_wave and binned.waves_are_regular and binned.noise_share > _NOISY
     cd: Floats
     cm: Floats
     if shares_cm:
@@ -146,7 +150,7 @@ def _fit(binned: BinSums, replicas: _Sums, within_wave: bool, min_count: int) ->
         spread, freedom = _spread(values, occupied, influence, squares / information[i], sums.n)
         systematic = _SYSTEMATIC * np.sqrt(force_variance * sums.n / information[i])
         raw = np.where(sums.n >= min_count, values[:, 0], np.nan)
-        can_vary = not (shares_cm and i == 1)
+        can_vary = not (sorted_by_noise or (shares_cm and i == 1))
         found.append(_judged(raw, overall[i], spread, freedom, biases[i] + systematic, can_vary))
     return BinnedFit(found[0], found[1], sums.n, shares_cm)
 
@@ -226,5 +230,7 @@ def _judged(
     if varies:
         near_the_best = _NEAR_THE_BEST * float(np.quantile(stderr[known], 0.25))
         limit = max(limit, min(near_the_best, _USELESS * abs(overall)))
-    is_reported = known & (stderr <= limit) & math.isfinite(overall)
-    return Binned(np.where(is_reported, raw, np.nan), raw, stderr, overall, varies)
+    values = np.where(known & (stderr <= limit), raw, np.nan)
+    if not varies and np.quantile(stderr[known], 0.25) < _ROUGH * abs(overall):
+        values[known & np.isnan(values) & (stderr < _USELESS * abs(overall))] = overall
+    return Binned(values, raw, stderr, overall, varies)

@@ -105,7 +105,10 @@ def diagnose(
         varies={"cd": bins.cd.varies, "cm": bins.cm.varies},
         shares_cm=bins.shares_cm,
     )
-    result.sentences.extend(describe(result, solve["ntime"]))
+    if base.acceleration_source == "none":
+        result.sentences.append("The flow is steady, so there are no instantaneous coefficients.")
+    else:
+        result.sentences.extend(describe(result, solve["ntime"]))
     return result
 
 

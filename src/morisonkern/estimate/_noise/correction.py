@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from ..._base.checks import Ints
 from ..._base.flags import Flag
 from ..._base.member import Member
@@ -37,6 +39,8 @@ def fit_despite_noise(
         banded = WholeRecord(in_wave_band(flow, usable, period), member, usable, 0.0, backend).fit()
         if math.isfinite(banded.cd + banded.cm):
             fit, effect, distortion = banded, noise.banded, (0.0, 0.0)
+    # The band's filter reaches across the stretches that are left out, which shrinks its errors.
+    errors = np.fmax([fit.cd_stderr, fit.cm_stderr], [plain.cd_stderr, plain.cm_stderr]).tolist()
     cd, cm = fit.cd - effect.cd_bias, fit.cm - effect.cm_bias
     flags = plain.flags & ~(Flag.NEGATIVE_CD | Flag.NEGATIVE_CM)
     if cd < 0:
@@ -47,8 +51,8 @@ def fit_despite_noise(
         plain,
         cd=cd,
         cm=cm,
-        cd_stderr=math.hypot(fit.cd_stderr, _BIAS_UNCERTAINTY * effect.cd_bias, distortion[0]),
-        cm_stderr=math.hypot(fit.cm_stderr, _BIAS_UNCERTAINTY * effect.cm_bias, distortion[1]),
+        cd_stderr=math.hypot(errors[0], _BIAS_UNCERTAINTY * effect.cd_bias, distortion[0]),
+        cm_stderr=math.hypot(errors[1], _BIAS_UNCERTAINTY * effect.cm_bias, distortion[1]),
         flags=flags,
     )
 

@@ -7,6 +7,7 @@ better. So low-passes are tried on the kinematics, and the one with the least re
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -53,19 +54,30 @@ def find_meter_noise(
         return None
     highest = min(highest, 0.3 / dt)
     cutoffs = [multiple / period for multiple in _CUTOFFS if multiple / period < highest]
-    best, least = None, unfiltered
-    for cutoff in [*cutoffs, highest] if cutoffs else ():
-        low_pass = widest_low_pass(float(f"{cutoff:.3g}"), dt, len(flow[0]))
-        fit = trial.fit(trial.filtered(low_pass))
-        if fit.squares < least.squares:
-            best, least = low_pass, fit
-    if (
-        best is None
-        or least.squares > _UNRELATED * total
-        or not _is_clearly_better(least, unfiltered)
-    ):
+    if not cutoffs:
         return None
-    return _measured(trial, best, unfiltered)
+    filters = [widest_low_pass(float(f"{x:.3g}"), dt, len(flow[0])) for x in (*cutoffs, highest)]
+    kinematics = [trial.filtered(low_pass) for low_pass in filters]
+    fits = [trial.fit(rows) for rows in kinematics]
+    best = int(np.argmin(np.nan_to_num([fit.squares for fit in fits], nan=np.inf)))
+    if not fits[best].squares < _UNRELATED * total:
+        return None
+    if _is_clearly_better(fits[best], unfiltered):
+        return _measured(trial, filters[best], unfiltered)
+    # Noise just above the peak lies among real waves, and no low-pass removes it alone. It shows
+    # in that the force follows half of the flow there better than all of it.
+    halved = trial.fit((kinematics[min(1, len(cutoffs))] + trial.unfiltered) / 2)
+    if _is_clearly_better(halved, unfiltered):
+        return _among_the_waves(_measured(trial, filters[best], unfiltered), fits[best])
+    return None
+
+
+def _among_the_waves(noise: MeterNoise, fit: TrialFit) -> MeterNoise:
+    """What sets the whole spectrum's fit apart from the wave band's is then the noise's bias."""
+    cd_bias, cm_bias = np.add(noise.filtered[:2], noise.distortion).tolist()
+    effect = NoiseEffect(cd_bias, cm_bias, 1.0)
+    in_band = max(noise.in_band, abs(cm_bias / fit.coefficients[1]))
+    return replace(noise, in_band=float(in_band), unfiltered=effect, filtered=effect)
 
 
 def _is_clearly_better(fit: TrialFit, other: TrialFit) -> bool:

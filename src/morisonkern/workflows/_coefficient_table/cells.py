@@ -126,7 +126,8 @@ class Cells:
             estimates = np.where(is_rough, binned.raw, np.nan_to_num(binned.overall))
             grid.flat[self.sums.cells] = np.where(fit.counts >= min_count, estimates, np.nan)
             return grid
-        takes_overall = np.isnan(binned.values) & (fit.counts >= min_count) & (not binned.varies)
+        is_constant = not binned.varies and np.isfinite(binned.values).any()
+        takes_overall = np.isnan(binned.values) & (fit.counts >= min_count) & is_constant
         grid.flat[self.sums.cells] = np.where(takes_overall, binned.overall, binned.values)
         return grid
 
