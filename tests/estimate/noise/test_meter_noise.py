@@ -133,7 +133,7 @@ def test_wave_by_wave_rows_are_the_mean_and_deviation_of_each_waves_own_fit():
         )
 
 
-@pytest.mark.parametrize("hertz", [0.25, 0.35, 2.0])
+@pytest.mark.parametrize("hertz", [0.28, 0.35, 2.0])
 def test_a_probe_that_sways_at_one_frequency(hertz):
     sea = Sea(6)
     velocity = sea.u + 0.15 * sea.u.std() * np.sin(2 * np.pi * hertz * sea.time)
