@@ -11,18 +11,21 @@ def empty() -> Ints:
 
 
 def runs(mask: Bools) -> Ints:
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+    closed = np.zeros(len(mask) + 2, bool)
+    closed[1:-1] = mask
+    return np.flatnonzero(closed[1:] != closed[:-1]).reshape(-1, 2)
 
 
 def union(*sets: Ints) -> Ints:
     rows = np.concatenate(sets)
-    rows = rows[rows[:, 1] > rows[:, 0]]
-    if len(rows) == 0:
-        return empty()
+    if len(rows):
+        rows = rows[rows[:, 1] > rows[:, 0]]
+    if len(rows) < 2 or (rows[1:, 0] > rows[:-1, 1]).all():
+        return rows.astype(np.int64, copy=False)
     rows = rows[np.argsort(rows[:, 0], kind="stable")]
     reach = np.maximum.accumulate(rows[:, 1])
     opens = np.concatenate(([True], rows[1:, 0] > reach[:-1]))
-    return np.column_stack((rows[opens, 0], reach[np.roll(opens, -1)]))
+    return np.column_stack((rows[opens, 0], reach[np.concatenate((opens[1:], [True]))]))
 
 
 def complement(rows: Ints, length: int) -> Ints:
@@ -43,7 +46,7 @@ def count_within(rows: Ints, spans: Ints) -> Ints:
 
 
 def widened(rows: Ints, reach: int, length: int) -> Ints:
-    return union(np.clip(rows + np.array([-reach, reach]), 0, length))
+    return union(np.minimum(np.maximum(rows + np.array([-reach, reach]), 0), length))
 
 
 def around(rows: Ints, reach: int, length: int) -> Ints:
@@ -60,8 +63,9 @@ def size(rows: Ints) -> int:
 
 def cut(rows: Ints, at: Ints) -> Ints:
     """The same samples, with the rows also divided at the positions ``at``."""
-    at = np.unique(at)
-    inside = at[touches(rows, at, at + 1) & ~np.isin(at, rows[:, 0])]
+    at = np.sort(at)
+    at = np.concatenate((at[:1], at[1:][at[1:] != at[:-1]]))
+    inside = at[np.searchsorted(rows[:, 0], at) > np.searchsorted(rows[:, 1], at, "right")]
     return np.sort(np.concatenate((rows, np.column_stack((inside, inside)))), axis=0)
 
 
@@ -71,8 +75,8 @@ def touches(rows: Ints, starts: Ints, stops: Ints) -> Bools:
 
 
 def to_mask(rows: Ints, length: int) -> Bools:
-    edges = np.concatenate(([0], np.clip(rows, 0, length).ravel(), [length]))
-    return np.repeat(np.arange(len(edges) - 1) % 2 == 1, np.diff(edges))
+    edges = np.concatenate(([0], np.minimum(np.maximum(rows.ravel(), 0), length), [length]))
+    return (np.arange(len(edges) - 1) % 2 == 1).repeat(edges[1:] - edges[:-1])
 
 
 def filled(signal: Signal, rows: Ints, value: float) -> Signal:

@@ -1,9 +1,11 @@
 """Channels that are read a slice at a time, so that one code path serves memory and disk."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .checks import Floats, Ints, Samples
 from .threads import parallel_map
@@ -11,6 +13,7 @@ from .threads import parallel_map
 #: Passes over a record take this many samples at a time. It is fixed, not the user's chunk size,
 #: so that whatever a pass settles is the same to the last bit however the record is stored.
 BLOCK = 1 << 20
+_QUICKER_TO_SORT = 1 << 15
 
 
 class Signal(Protocol):
@@ -140,6 +143,29 @@ def mean_and_spread(signal: Signal) -> tuple[float, float]:
         mean = (counts * means).sum() / counts.sum()
         variance = (squares + counts * (means - mean) ** 2).sum() / counts.sum()
     return float(mean), float(np.sqrt(variance))
+
+
+def quantiles(values: NDArray[Any], *shares: float) -> list[float]:
+    """Those of ``np.quantile``, whose fixed cost outweighs the work on a short record.
+
+    There must be some values, and no NaN among them.
+    """
+    places = [share * (len(values) - 1) for share in shares]
+    pairs = [(math.floor(place), math.ceil(place)) for place in places]
+    if len(values) <= _QUICKER_TO_SORT:
+        ordered = np.sort(values)
+    else:
+        ordered = np.partition(values, [rank for pair in pairs for rank in pair])
+    found = []
+    for place, (low, high) in zip(places, pairs, strict=True):
+        below, above, part = float(ordered[low]), float(ordered[high]), place - low
+        found.append(below if below == above else (1 - part) * below + part * above)
+    return found
+
+
+def median(values: NDArray[Any]) -> float:
+    """NaN if there are no values, or a NaN among them."""
+    return quantiles(values, 0.5)[0] if len(values) and not np.isnan(values).any() else math.nan
 
 
 def weighted_sum(weights: Iterable[Any], signals: Iterable[Signal | None], length: int) -> Signal:

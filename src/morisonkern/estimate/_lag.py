@@ -1,5 +1,6 @@
 """The time shift between force and kinematics, and whether the record can show it."""
 
+import itertools
 import math
 from dataclasses import dataclass
 
@@ -25,6 +26,7 @@ from ._whole_record import WholeRecord
 _PASSED_HARMONICS = 8
 _SAMPLES_PER_PERIOD = 48
 _GROUPS = 24
+_LEAST_DETERMINANT = 1e-9
 # Waves whose periods vary by less than this count as regular.
 _REGULAR = 0.04
 _FEWEST_WAVES = 8
@@ -225,10 +227,15 @@ def regress(design: Floats, target: Floats) -> tuple[Floats, Floats]:
     """Least squares on the rows of ``design``, with leave-one-stretch-out standard errors."""
     scale = np.sqrt(np.einsum("ij,ij->i", design, design))
     scale[scale == 0] = 1
-    parts = np.array_split(np.vstack((design / scale[:, None], target)), _GROUPS, axis=1)
+    rows = np.vstack((design / scale[:, None], target))
+    edges = [len(target) * group // _GROUPS for group in range(_GROUPS + 1)]
+    parts = [rows[:, start:stop] for start, stop in itertools.pairwise(edges)]
     grams = np.array([part @ part.T for part in parts])
     if not np.isfinite(grams).all():
         return np.zeros(len(design)), np.full(len(design), np.nan)
     grams = grams.sum(axis=0) - np.concatenate((0 * grams[:1], grams))
-    solutions = (np.linalg.pinv(grams[:, :-1, :-1]) @ grams[:, :-1, -1:])[..., 0] / scale
+    normal, loads = grams[:, :-1, :-1], grams[:, :-1, -1:]
+    is_regular = np.linalg.det(normal).min() > _LEAST_DETERMINANT
+    solved = np.linalg.solve(normal, loads) if is_regular else np.linalg.pinv(normal) @ loads
+    solutions = solved[..., 0] / scale
     return solutions[0], np.sqrt((_GROUPS - 1) * solutions[1:].var(axis=0))

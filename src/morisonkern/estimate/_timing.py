@@ -42,7 +42,8 @@ def timing(flow: Sequence[Signal], member: Member, usable: Ints, period: float, 
     fitted = fit.cd * terms[0] + fit.cm * terms[1]
     one_degree_late = (fitted[rows - 1] - fitted[rows + 1]) / (2 * step) * period / 360
     terms = terms[:, rows]
-    per_degree = regress(terms, one_degree_late)[0]
+    (xx, xy), (_, yy) = terms @ terms.T
+    per_degree = np.array([[yy, -xy], [-xy, xx]]) @ (terms @ one_degree_late) / (xx * yy - xy * xy)
     solution, errors = regress(np.vstack((terms, np.ones(len(rows)), one_degree_late)), f[rows])
     degrees, error = solution[3], errors[3]
     moved = abs(degrees * per_degree / [fit.cd, fit.cm]).max()

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import fields
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,10 @@ _CONCENTRATED_FREEDOM = 3
 
 
 class WholeRecord:
-    """The sums of a record's ``usable`` ranges, in pieces that are gathered into equal groups."""
+    """The sums of a record's ``usable`` ranges, in pieces that are gathered into equal groups.
+
+    The ``period`` of its waves, in samples, is found from the flow if it is not given.
+    """
 
     @np.errstate(all="ignore")
     def __init__(
@@ -36,10 +40,11 @@ class WholeRecord:
         usable: Ints,
         power: float = 0.0,
         backend: str | None = None,
+        period: float | None = None,
     ) -> None:
         self._flow, self._member, self._usable = flow, member, usable
         self._power, self._backend = power, backend
-        self._groups = self._group_count()
+        self._groups = self._group_count(period)
         lengths = usable[:, 1] - usable[:, 0]
         ends = np.cumsum(lengths)
         ranks = ranges.size(usable) * np.arange(1, self._groups) // self._groups
@@ -78,13 +83,14 @@ class WholeRecord:
         shares = np.arange(1, _FEWEST_GROUPS) / _FEWEST_GROUPS
         self._cuts = self._pieces[np.searchsorted(np.cumsum(self._influence()), shares), 0]
 
-    def _group_count(self) -> int:
+    def _group_count(self, period: float | None) -> int:
         """As many groups as can each hold two waves, so that they are nearly independent."""
         if len(self._usable) == 0:
             return _FEWEST_GROUPS
-        head = self._flow[0][self._usable[0, 0] : self._usable[0, 0] + (1 << 15)]
-        waves = find_waves(head, *crossing_rule(head))
-        period = ranges.size(waves) / len(waves) if len(waves) else len(head)
+        if period is None:
+            head = self._flow[0][self._usable[0, 0] : self._usable[0, 0] + (1 << 15)]
+            waves = find_waves(head, *crossing_rule(head))
+            period = ranges.size(waves) / len(waves) if len(waves) else len(head)
         return int(np.clip(ranges.size(self._usable) / (2 * period), _FEWEST_GROUPS, _MOST_GROUPS))
 
     def _sum(self, segments: Ints, harmonic: bool = False) -> Sums:
@@ -123,12 +129,15 @@ class WholeRecord:
 
     def _resampled(self, segments: Ints, terms: Sums) -> Sums:
         """The totals of all groups, and then of all but each group that holds something."""
-        group = np.unique(np.searchsorted(self._cuts, segments[:, 0], "right"), return_inverse=True)
-        chosen = 1 - np.eye(len(group[0]) + 1, len(group[0]), -1)
-        return {
-            name: (chosen * np.bincount(group[1], values, len(group[0]))).sum(axis=1)
-            for name, values in terms.items()
-        }
+        group = np.searchsorted(self._cuts, segments[:, 0], "right")
+        sums = np.array([np.bincount(group, values, self._groups) for values in terms.values()])
+        sums = sums[:, np.bincount(group, minlength=self._groups) > 0]
+        chosen = 1 - np.eye(sums.shape[1] + 1, sums.shape[1], -1)
+        return dict(zip(terms, np.einsum("tg,rg->tr", sums, chosen), strict=True))
+
+    @cached_property
+    def _resampled_sums(self) -> Sums:
+        return self._resampled(self._pieces, self._sums)
 
     @np.errstate(all="ignore")
     def fit(self, method: str = "least_squares", waves: Ints | None = None) -> Fit:
@@ -141,7 +150,7 @@ class WholeRecord:
         segments, terms = self._terms(method, waves)
         terms = self._resampled(segments, terms)
         cd, cm, flags = methods.solve(method, terms, member, totals["n"])
-        plain = self._resampled(self._pieces, self._sums)
+        plain = self._resampled_sums
         if not 1e-18 < totals["xx"][0] / totals["yy"][0] < 1e18:
             cd, cm = np.full((2, len(plain["n"])), np.nan)
             flags = np.full(len(cd), Flag.SINGULAR, np.uint16)
@@ -198,7 +207,7 @@ class WholeRecord:
     @np.errstate(all="ignore")
     def force_offset(self) -> tuple[float, float]:
         """The constant that, with both terms, fits the force best; and its standard error."""
-        sums = self._resampled(self._pieces, self._sums)
+        sums = self._resampled_sums
         names = ("xx", "xy", "x"), ("xy", "yy", "y"), ("x", "y", "n")
         gram = np.array([[sums[name] for name in row] for row in names]).transpose(2, 0, 1)
         scale = np.sqrt(np.diagonal(gram, axis1=1, axis2=2))

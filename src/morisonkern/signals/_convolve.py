@@ -1,4 +1,4 @@
-"""Finite-support filters by overlap-save.
+"""Finite-support filters by overlap-save, or directly on a short record.
 
 Transforms are anchored to sample 0, so a slice of the output has the same bits however the record
 is cut up, and whatever the thread count.
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from .._base.checks import Floats, Samples
-from .._base.signal import Computed, Signal, padded
+from .._base.signal import Computed, Signal, padded, quantiles
 from .._base.threads import parallel_map, split_evenly, thread_count
 from . import _fftw
 from ._gaps import continued
@@ -19,6 +19,8 @@ _BATCHES_PER_THREAD = 2
 # times the usual size, that would show, so the block is convolved directly.
 _OUTLIER = 1e7
 _PROBES = 16
+# Up to this many products, a whole record is convolved sooner than transforms are set up.
+_MOST_DIRECT = 1 << 21
 
 
 class FilterBank:
@@ -86,11 +88,25 @@ class FilterBank:
         spiky = []
         for row, block in enumerate(blocks[: -(-(len(self._signal) - origin) // self._step)]):
             sizes = np.abs(block[block != 0])
-            if len(sizes) and sizes.max() > _OUTLIER * np.quantile(sizes, 0.1):
+            if len(sizes) and sizes.max() > _OUTLIER * quantiles(sizes, 0.1)[0]:
                 spiky.append(row)
         return spiky
 
 
 def convolved(signal: Signal, taps: Floats) -> Signal:
+    if len(taps) // 2 < len(signal) <= _MOST_DIRECT // max(len(taps), 64):
+        return _directly(signal, taps)
     bank = FilterBank(signal, taps)
     return Computed(len(signal), lambda start, stop: bank.apply(start, stop)[0])
+
+
+@np.errstate(all="ignore")
+def _directly(signal: Signal, taps: Floats) -> Floats:
+    reach, values = len(taps) // 2, np.asarray(signal[:], np.float64)
+    known = np.isfinite(values)
+    if known.all():
+        before, after = values[reach:0:-1], values[::-1][1 : reach + 1]
+        extended = np.concatenate((2 * values[0] - before, values, 2 * values[-1] - after))
+        return np.convolve(extended, taps, "valid")
+    extended = continued(values, -reach, len(values) + reach, reach)
+    return np.where(known, np.convolve(extended, taps, "valid"), np.nan)

@@ -66,6 +66,12 @@ def power_of_two(least: float) -> int:
     return 1 << max(0, int(np.ceil(least)) - 1).bit_length()
 
 
+def quick_size(least: int) -> int:
+    """A size that transforms quickly, can be halved many times, and wastes under a quarter."""
+    eighth = max(power_of_two(least) // 8, 1)
+    return -(-least // eighth) * eighth
+
+
 def analytic(values: Floats) -> NDArray[Any]:
     """The analytic signal about the mean, whose modulus is the envelope. Gaps count as the mean."""
     centred = np.nan_to_num(values - np.nanmean(values))

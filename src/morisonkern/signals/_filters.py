@@ -91,7 +91,7 @@ def middle_frequency(low_pass: LowPass, dt: float) -> float:
 def approximate_gain(low_pass: LowPass, dt: float, frequency: Floats) -> Floats:
     """The gain to within 0.01, without making the taps."""
     past_middle = (frequency - middle_frequency(low_pass, dt)) / transition_width(low_pass, dt)
-    return (1 - np.tanh(_ROLL_OFF[0] * past_middle + _ROLL_OFF[1] * past_middle**3)) / 2
+    return (1 - np.tanh(past_middle * (_ROLL_OFF[0] + _ROLL_OFF[1] * past_middle**2))) / 2
 
 
 @dataclass(frozen=True)

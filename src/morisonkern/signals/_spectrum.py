@@ -7,7 +7,7 @@ import numpy as np
 
 from .._base import ranges
 from .._base.checks import Floats
-from .._base.signal import Signal
+from .._base.signal import Signal, median, quantiles
 from ..kernels._stretches import Stretches, data_runs, stretches_in
 from . import _fftw
 from ._filters import LowPass, widest_low_pass
@@ -42,7 +42,7 @@ def _stretches(signal: Signal, size: int) -> Stretches:
     """They overlap by half if the record is short, and keep clear of long gaps."""
     length = min(size, len(signal))
     count = max(1, min(_STRETCHES, -(-2 * len(signal) // size) - 1))
-    starts = np.linspace(0, len(signal) - length, count).astype(int).tolist()
+    starts = [(len(signal) - length) * k // max(count - 1, 1) for k in range(count)]
     even = [(start, start + length) for start in starts]
     if all(np.isfinite(signal[start:stop]).all() for start, stop in even):
         return even
@@ -75,7 +75,7 @@ def _tamed(values: Floats) -> Floats:
     usable = np.isfinite(values)
     if usable.sum() < 2:
         return np.zeros_like(values)
-    low, high = np.quantile(values[usable], [0.01, 0.99])
+    low, high = quantiles(values[usable], 0.01, 0.99)
     usable &= (values >= low - 3 * (high - low)) & (values <= high + 3 * (high - low))
     if low == high:
         return np.zeros_like(values)
@@ -85,7 +85,7 @@ def _tamed(values: Floats) -> Floats:
 
 
 def _above_noise(density: Floats) -> Floats:
-    return np.maximum(density - 10 * np.median(density[len(density) // 2 :]), 0)
+    return np.maximum(density - 10 * median(density[len(density) // 2 :]), 0)
 
 
 def _wave_peak(frequency: Floats, density: Floats) -> float:
@@ -131,7 +131,7 @@ def choose_low_pass(signal: Signal, dt: float) -> LowPass:
     cutoff = 0.1 / dt
     if np.isfinite(peak):
         smoothed = np.convolve(density, np.full(_SMOOTHING, 1 / _SMOOTHING), "same")
-        floor = np.median(smoothed[len(smoothed) // 2 :])
+        floor = median(smoothed[len(smoothed) // 2 :])
         above_noise = np.where((smoothed > 6 * floor) & (frequency > peak / 2), density, 0)
         share = np.cumsum(above_noise) / max(above_noise.sum(), 1e-300)
         most, all_but = frequency[np.searchsorted(share[:-1], [0.99, 1 - 1e-6])]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._base.checks import Floats
-from .._base.signal import BLOCK, Computed, Signal, spans
+from .._base.signal import BLOCK, Computed, Signal, quantiles, spans
 
 # The level is a weighted mean over this many wave periods each way.
 _REACH_PERIODS = 8
@@ -24,7 +24,7 @@ def slow_level(signal: Signal, period: float) -> Signal | None:
     known = np.isfinite(means + variances)
     if not known.any():
         return None
-    known &= variances <= _WILD**2 * np.quantile(variances[known], 0.9)
+    known &= variances <= _WILD**2 * quantiles(variances[known], 0.9)[0]
     window = np.hanning(2 * _REACH_PERIODS + 1)
     weights = np.convolve(known, window, "same")
     levels = (np.convolve(np.where(known, means, 0), window, "same") / weights)[known]

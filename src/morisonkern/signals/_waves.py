@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.checks import Floats, Ints
-from .._base.signal import Signal, combined, mean_and_spread, padded, spans
+from .._base.signal import Signal, combined, mean_and_spread, padded, quantiles, spans
 from .._base.threads import parallel_map
 from ..kernels._noise import white_noise
 from ..kernels._stretches import sampled
@@ -86,7 +86,7 @@ def _without_wild_samples(signal: Signal) -> tuple[float, float]:
     some = sampled(signal)
     if math.isnan(mean) or not np.isfinite(some).any():
         return mean, spread
-    low, high = np.quantile(some[np.isfinite(some)], [0.01, 0.99])
+    low, high = quantiles(some[np.isfinite(some)], 0.01, 0.99)
     if low == high or spread < high - low:
         return mean, spread
     centre, limit = (low + high) / 2, 20 * (high - low)

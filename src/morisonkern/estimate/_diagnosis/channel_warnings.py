@@ -28,7 +28,8 @@ def channel_warnings(name: str, signal: Signal, period: int, backend: str | None
             f"The {name} channel is flat-lined: it holds one value for over {size} samples, "
             f"from about sample {blocks[flat][0, 0]}, and for {flat.mean():.1%} of the record."
         )
-    swing = np.quantile((high - low)[present], 0.9, method="lower")
+    swings = np.sort((high - low)[present])
+    swing = swings[int(0.9 * (len(swings) - 1))]
     wild = present & (high - low > 50 * swing) & (swing > 0)
     if wild.any():
         yield (
@@ -46,6 +47,8 @@ def _is_clipped(signal: Signal, blocks: Ints, limit: float) -> bool:
     """A quantised peak has a flat top too, but spends nearly as long on the next level."""
     values = np.concatenate([signal[start:stop] for start, stop in blocks.tolist()])
     at_limit = values == limit
+    if np.count_nonzero(at_limit) < 3:
+        return False
     others = values[~at_limit & np.isfinite(values)]
     if len(others) == 0 or np.diff(ranges.runs(at_limit)).max() < 3:
         return False

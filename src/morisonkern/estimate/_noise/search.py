@@ -14,7 +14,7 @@ import numpy as np
 from ..._base import ranges
 from ..._base.checks import Floats, Ints
 from ..._base.member import Member
-from ..._base.signal import Signal
+from ..._base.signal import Signal, median
 from ...signals._filters import LowPass, approximate_gain, middle_frequency, widest_low_pass
 from .band import BAND
 from .findings import MeterNoise, NoiseEffect
@@ -81,8 +81,8 @@ def _among_the_waves(noise: MeterNoise, fit: TrialFit) -> MeterNoise:
 
 
 def _is_clearly_better(fit: TrialFit, other: TrialFit) -> bool:
-    parts = np.array_split(other.residual**2 - fit.residual**2, _BLOCKS)
-    saved = np.array([part.sum() for part in parts])
+    savings = other.residual**2 - fit.residual**2
+    saved = np.add.reduceat(savings, np.arange(_BLOCKS) * len(savings) // _BLOCKS)
     error = saved.std(ddof=1) * math.sqrt(_BLOCKS)
     return bool(saved.sum() > max(_LEAST_GAIN * other.squares, _LEAST_CERTAINTY * error))
 
@@ -132,11 +132,13 @@ def _carried_down(frequency: Floats, power: Floats, edge: float, period: float) 
     middle = math.sqrt(edge * top)
     lower, upper = (
         # The median of a periodogram's values is ln 2 times their mean.
-        np.median(power[(frequency >= low) & (frequency <= high)]) / math.log(2)
+        median(power[(frequency >= low) & (frequency <= high)]) / math.log(2)
         for low, high in ((edge, middle), (middle, top))
     )
     # From white noise to turbulence, whose spectrum falls as f^(-5/3).
-    slope = np.clip(np.nan_to_num(np.log(upper / lower) / math.log(middle / edge)), -5 / 3, 0)
+    slope = np.clip(
+        np.nan_to_num(np.log(np.divide(upper, lower)) / math.log(middle / edge)), -5 / 3, 0
+    )
     law = (
         lower
         * (np.maximum(frequency, _UNDER_THE_WAVES / period / 2) / ((edge + middle) / 2)) ** slope

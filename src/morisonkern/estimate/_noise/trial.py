@@ -62,7 +62,7 @@ class Trial:
         kinematics, instants = np.delete(joined, 2, axis=0), self._rows * self._step
         self.unfiltered = kinematics[:, instants]
         self.force = joined[2, instants]
-        self._size = _fftw.power_of_two(len(clear))
+        self._size = _fftw.quick_size(max(len(clear), 16 * self._step))
         self.frequency = np.fft.rfftfreq(self._size, dt)
         self._means = kinematics.mean(axis=1, keepdims=True)
         self._spectra = np.fft.rfft(kinematics - self._means, self._size)
@@ -90,13 +90,13 @@ class Trial:
     def _through(self, low_pass: LowPass, spectra: NDArray[Any]) -> Floats:
         """What the filter stops need not be transformed back, which makes low cutoffs quick."""
         stopped = 2 * middle_frequency(low_pass, self.dt) - low_pass.cutoff
-        needed = _fftw.power_of_two(2 * stopped * self.dt * self._size)
-        size = min(self._size, max(needed, self._size // self._step))
-        gain = (
-            approximate_gain(low_pass, self.dt, self.frequency[: size // 2 + 1]) * size / self._size
-        )
-        rows = self._rows * (self._step * size // self._size)
-        return np.fft.irfft(spectra[:, : len(gain)] * gain, size)[:, rows]
+        thinning = self._step
+        while thinning > 1 and 2 * stopped * self.dt * thinning > 1:
+            thinning //= 2
+        passed = self.frequency[: math.ceil(stopped * self.dt * self._size) + 1]
+        gain = approximate_gain(low_pass, self.dt, passed) / thinning
+        thinned = np.fft.irfft(spectra[:, : len(gain)] * gain, self._size // thinning)
+        return thinned.take(self._rows * (self._step // thinning), axis=1)
 
     def fit(self, kinematics: Floats, banded: bool = False) -> TrialFit:
         """Least squares about the means, so that an offset in the force plays no part."""
@@ -108,7 +108,7 @@ class Trial:
         rows = np.array(
             [self.member.drag_factor * u * speed, self.member.inertia_factor * a, force]
         )
-        rows -= rows.mean(axis=1, keepdims=True)
+        rows -= rows.sum(axis=1, keepdims=True) / rows.shape[1]
         if banded:
             rows = self._in_band(rows)
         (xx, xy, xf), (_, yy, yf) = rows[:2] @ rows.T
@@ -117,6 +117,6 @@ class Trial:
 
     def _in_band(self, rows: Floats) -> Floats:
         """The real and imaginary parts of the transforms, within the wave band."""
-        size = _fftw.power_of_two(rows.shape[1])
+        size = _fftw.quick_size(rows.shape[1])
         low, high = (math.ceil(edge / self.period * self.dt * self._step * size) for edge in BAND)
         return np.ascontiguousarray(np.fft.rfft(rows, size)[:, low:high]).view(np.float64)

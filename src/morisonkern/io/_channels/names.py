@@ -1,5 +1,6 @@
 """Which column holds which channel."""
 
+import functools
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -47,18 +48,25 @@ def _key(text: str) -> str:
 
 def bare_name(column: Column, channel: str) -> str:
     """The name in lower case, without a unit of the channel, spaces and punctuation."""
-    return _key(split_suffix(column.stem, QUANTITIES[channel])[0])
+    return _bare(column.stem, QUANTITIES[channel])
+
+
+# An archive's files mostly share their names.
+@functools.lru_cache(4096)
+def _bare(stem: str, quantity: str) -> str:
+    return _key(split_suffix(stem, quantity)[0])
 
 
 def is_usual(column: Column, channel: str | None = None) -> bool:
     """Whether the name is a usual one for the channel, or for any channel."""
     if channel is None:
         return any(is_usual(column, name) for name in _USUAL)
-    return _is_called(column, channel, _USUAL[channel])
+    return _is_called(column.stem, channel, _USUAL[channel])
 
 
-def _is_called(column: Column, channel: str, pattern: str) -> bool:
-    keys = _key(column.stem), bare_name(column, channel)
+@functools.lru_cache(4096)
+def _is_called(stem: str, channel: str, pattern: str) -> bool:
+    keys = _key(stem), _bare(stem, QUANTITIES[channel])
     return any(re.fullmatch(pattern, key) for key in keys)
 
 
@@ -74,7 +82,7 @@ def _called_as(columns: Sequence[Column], channel: str) -> list[int]:
     found = [i for i, column in numbers if is_usual(column, channel)]
     if found or channel not in _SOLVERS:
         return found
-    return [i for i, column in numbers if _is_called(column, channel, _SOLVERS[channel])]
+    return [i for i, column in numbers if _is_called(column.stem, channel, _SOLVERS[channel])]
 
 
 def time_candidates(columns: Sequence[Column]) -> list[int]:

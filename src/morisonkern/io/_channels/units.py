@@ -1,5 +1,6 @@
 """Units as people write them in headers."""
 
+import functools
 import re
 import unicodedata
 from typing import NamedTuple
@@ -94,6 +95,7 @@ _JOINT = re.compile(
 )
 
 
+@functools.lru_cache(1024)
 def _normal(text: str) -> str:
     text = unicodedata.normalize("NFKC", text).replace("−", "-")
     text = re.sub(

@@ -63,7 +63,7 @@ def _regular(rows: Rows) -> Clocked:
     length, first = len(rows.stamps), rows.at(0)
     span = rows.at(length - 1) - first
     some = rows.some_steps()
-    usual = float(np.quantile(some, 0.5, method="lower"))
+    usual = float(np.sort(some)[(len(some) - 1) // 2])
     rows.check_span(span / usual)
     rounding = resolution(rows.stamps[max(0, length - 256) :], first)
     near = abs(some - usual) <= max(0.3 * usual, 1.01 * rounding if usual > 1.5 * rounding else 0)

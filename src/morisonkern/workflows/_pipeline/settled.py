@@ -13,7 +13,7 @@ from ..._base.errors import counted
 from ..._base.member import Member
 from ..._base.record import Record
 from ..._base.serialise import plain
-from ..._base.signal import Keeper, Signal, combined, segment_batches
+from ..._base.signal import Keeper, Signal, combined, median, segment_batches
 from ...estimate._diagnosis.channel_warnings import channel_warnings
 from ...estimate._diagnosis.warnings import gap_warnings
 from ...estimate._diagnosis.wave_warnings import wave_warnings
@@ -89,7 +89,7 @@ class SettledRecord:
     def wave_length(self) -> int:
         """A typical wave in samples, or a stand-in if there is none."""
         if len(self.waves):
-            return max(2, int(np.median(self.waves[:, 1] - self.waves[:, 0])))
+            return max(2, int(median(self.waves[:, 1] - self.waves[:, 0])))
         return int(np.clip(len(self) // 4, 2, 256))
 
     @property

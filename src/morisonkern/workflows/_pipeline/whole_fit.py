@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from functools import cached_property
 
+from ..._base import ranges
 from ..._base.checks import Ints
 from ...estimate._diagnosis import warnings
 from ...estimate._noise.correction import fit_despite_noise, relative_bias, widened
@@ -39,9 +40,11 @@ class WholeFit:
     @cached_property
     def _sums(self) -> WholeRecord:
         flow, settings = self._flow, self._settings
-        return WholeRecord(
-            flow.components, flow.member, flow.usable, settings.weight_power, settings.backend
-        )
+        # Groups are sized by the velocity's waves, which may not be those of the elevation.
+        is_known = len(self._waves) > 0 and flow.wave_signal is flow.u
+        period = ranges.size(self._waves) / len(self._waves) if is_known else None
+        power, backend = settings.weight_power, settings.backend
+        return WholeRecord(flow.components, flow.member, flow.usable, power, backend, period)
 
     @cached_property
     def fit(self) -> Fit:

@@ -8,7 +8,7 @@ from typing import IO
 from ...._base.errors import ReadError
 
 LONGEST_LINE = 1 << 20
-_FIRST_BLOCK, _BLOCK = 1 << 17, 1 << 24
+_FIRST_BLOCK, _BLOCK = 1 << 18, 1 << 24
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

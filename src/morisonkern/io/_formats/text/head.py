@@ -1,6 +1,7 @@
 """Works out from a file's first lines how the rest is to be read."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ...._base.errors import ReadError
@@ -13,7 +14,7 @@ from .layout import Layout, find_layout
 from .loggers import LOGGERS
 from .solvers import SOLVERS, with_monitors
 
-_FEW_LINES, _LONGEST_HEAD = 240, 1 << 22
+_FEW_LINES, _USUAL_LINE, _LONGEST_HEAD = 240, 80, 1 << 22
 
 
 @dataclass
@@ -40,18 +41,16 @@ def read_head(opener: Opener, options: ReadOptions, file_name: str) -> Head:
         head += block[:_LONGEST_HEAD]
         if head[:512].count(0) > 4:
             raise ReadError("it is binary, and not in a format that morisonkern reads")
-        raw = head.splitlines(keepends=True)[: -1 if len(block) > _LONGEST_HEAD else None]
-        # Most headers are short, and archives have many files, so a few lines are tried first.
-        for count in (_FEW_LINES, len(raw)):
-            lines = [decoded(line).rstrip("\r\n") for line in raw[:count]] or [""]
+        for raw in _tries(head, is_cut=len(block) > _LONGEST_HEAD):
+            lines = [decoded(line).rstrip("\r\n") for line in raw] or [""]
             known = _recognised(lines, file_name)
             separator = options.separator or known.separator
             decimal = options.decimal or known.decimal
             layout = find_layout(
                 lines[: known.last_line], known.first_line, separator, decimal, words, known.ragged
             )
-            sure = layout and layout.decimal_known and layout.first_line < count // 4
-            if count >= len(raw) or (layout and sure and len(layout.rows) > 12):
+            sure = layout and layout.decimal_known and layout.first_line < len(raw) // 4
+            if layout and sure and len(layout.rows) > 12:
                 break
         if layout or len(head) >= _LONGEST_HEAD:
             break
@@ -60,6 +59,17 @@ def read_head(opener: Opener, options: ReadOptions, file_name: str) -> Head:
     header = known.header(layout)
     size = sum(map(len, raw[: header.first_line]))
     return Head(layout, header, lines[: header.first_line], size, known.ragged)
+
+
+def _tries(head: bytes, is_cut: bool) -> Iterator[list[bytes]]:
+    """Most headers are short, and archives have many files, so a few lines are tried first."""
+    few = head[: _FEW_LINES * _USUAL_LINE].splitlines(keepends=True)
+    if len(few) > _FEW_LINES:
+        yield few[:_FEW_LINES]
+    lines = head.splitlines(keepends=True)[: -1 if is_cut else None]
+    if len(few) <= _FEW_LINES < len(lines):
+        yield lines[:_FEW_LINES]
+    yield lines
 
 
 def _recognised(lines: list[str], file_name: str) -> Known:

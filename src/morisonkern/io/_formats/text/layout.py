@@ -8,10 +8,19 @@ from dataclasses import dataclass
 from ...._base.errors import ReadError
 from ..._clock.dates import kind_of_dates
 from ..table import check_width
-from .cells import MISSING, WHITESPACE, Dialect, number, split_unit, without_comment_mark
+from .cells import (
+    MISSING,
+    WHITESPACE,
+    Dialect,
+    has_decimal_point,
+    number,
+    split_unit,
+    without_comment_mark,
+)
 
 _SEPARATORS = ("\t", ";", ",", "|", WHITESPACE)
 _VECTOR = re.compile(r"\([-+.\deE]+ +[-+.\deE]+ +[-+.\deE]+\)")
+_LIKE_DATA = re.compile(r'[\s,;|"(]*[-+−.,]?\d')
 _SAMPLE_LINES, _SAMPLE_CELLS = 24, 4000
 
 
@@ -46,7 +55,7 @@ def find_layout(
         return None
     check_width(1 + max(max(map(lines[i].count, "\t;,|")) for i in (body[0], body[-1])))
     # Titles come before the data and footers after, so the sample is of lines that start with one.
-    likely = [i for i in body if _starts_like_data(lines[i])] or body
+    likely = [i for i in body if _LIKE_DATA.match(lines[i])] or body
     count = max(3, min(_SAMPLE_LINES, 8 * _SAMPLE_CELLS // len(lines[likely[-1]])))
     likely = likely[len(likely) // 2 :] if len(likely) > 2 * count else likely
     sample = [lines[i] for i in likely[:: len(likely) // count + 1]]
@@ -72,11 +81,9 @@ def find_layout(
 
 
 def _has_content(line: str) -> bool:
+    if line[:1].isdigit():
+        return True
     return bool(line.strip(' \t,;|"\x1a')) and without_comment_mark(line) is None
-
-
-def _starts_like_data(line: str) -> bool:
-    return bool(re.match(r'[\s,;|"(]*[-+−.,]?\d', line))
 
 
 def _dialect(sample: list[str], separator: str | None, missing: frozenset[str]) -> Dialect:
@@ -105,8 +112,7 @@ def _dialect(sample: list[str], separator: str | None, missing: frozenset[str]) 
 
 
 def _is_mostly_data(row: list[str], dialect: Dialect) -> bool:
-    kinds = Counter(map(dialect.kind, row[:_SAMPLE_CELLS]))
-    return kinds.total() > kinds["text"] + kinds["missing"]
+    return any(dialect.kind(cell) not in ("text", "missing") for cell in row[:_SAMPLE_CELLS])
 
 
 def _column_kind(cells: tuple[str, ...], dialect: Dialect) -> str:
@@ -145,10 +151,13 @@ def _decimal(rows: list[list[str]], kinds: list[str]) -> str | None:
     doubtful = ""
     for row in rows:
         for cell, kind in zip(row, kinds, strict=True):
-            if kind == "number" and ("," in cell or "." in cell):
+            if kind == "number" and has_decimal_point(cell):
+                votes["."] += 1
+            elif kind == "number" and ("," in cell or "." in cell):
                 cell = cell if cell[-1:].isdigit() else split_unit(cell)[0]
                 readable = [mark for mark in ".," if number(cell, mark) is not None]
-                votes.update(readable if len(readable) == 1 else ())
+                if len(readable) == 1:
+                    votes[readable[0]] += 1
                 doubtful = cell if len(readable) == 2 and "," in cell else doubtful
     if doubtful and not votes:
         raise ReadError(
