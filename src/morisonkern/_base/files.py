@@ -1,23 +1,83 @@
-"""Writes a file whole or not at all."""
+"""Local files: their names, their checksums, and writing one whole or not at all."""
 
 import contextlib
 import os
+import re
+import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
+from typing import Any
+
+from .errors import warn
 
 PathName = str | os.PathLike[str]
 
+# A scheme has two letters or more, unlike a drive. pathlib turns its two slashes into one.
+_URL = re.compile(r"[A-Za-z][A-Za-z0-9+.:-]+:[/\\]")
+_FORMAT_SUFFIXES = {
+    ".csv", ".tsv", ".txt", ".dat", ".json", ".html", ".htm", ".pdf", ".png", ".jpg", ".svg", ".md",
+    ".doc", ".docx", ".xls", ".xlsx", ".nc", ".h5", ".hdf5", ".mat", ".npy", ".npz", ".parquet",
+    ".zarr", ".zip", ".db", ".sqlite", ".pkl",
+}  # fmt: skip
+#: Other text formats are near enough to CSV.
+CSV_SUFFIXES = (".csv", ".txt", ".dat")
+_HASHED_AT_ONCE = 1 << 18
+
+
+def refuse_url(path: PathName) -> None:
+    if _URL.match(name := os.fspath(path)):
+        raise ValueError(
+            f"{name} is a URL, and morisonkern uses only local files; copy or mount the data, and "
+            "give a local path"
+        )
+
+
+def warn_of_suffix(path: PathName, written: str, fitting: Collection[str] = ()) -> None:
+    """Warn if a name promises another format than what is ``written``."""
+    suffix = Path(path).suffix.lower()
+    if suffix in _FORMAT_SUFFIXES and suffix not in fitting:
+        warn(f"{os.fspath(path)} will be {written}, although its name ends in {suffix}.")
+
 
 @contextlib.contextmanager
-def replacing(path: PathName, scratch: Path | None = None) -> Iterator[Path]:
+def replacing(path: PathName, scratch: Path | None = None, suffix: str = "") -> Iterator[Path]:
     """Gives a temporary name, beside ``path`` or in ``scratch``, that then takes its place."""
+    refuse_url(path)
     target = Path(path)
     if not target.parent.is_dir():
         raise FileNotFoundError(f"cannot write {target}: the folder {target.parent} does not exist")
-    temporary = (scratch or target.parent) / f".{uuid.uuid4().hex}.tmp"
+    if target.exists() and not target.is_file():
+        yield target  # A pipe or a device must be written to, and not replaced.
+        return
+    if target.is_symlink():
+        target = Path(os.path.realpath(target))
+    temporary = (scratch or target.parent) / f".{uuid.uuid4().hex}.tmp{suffix}"
     try:
         yield temporary
+        with contextlib.suppress(OSError):
+            shutil.copymode(target, temporary)
         temporary.replace(target)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def new_checksum(data: Any = b"") -> Any:
+    """XXH3-128, which keeps up with any disk. It finds accidents, and not forgeries."""
+    import xxhash
+
+    return xxhash.xxh3_128(data)
+
+
+def file_checksum(path: PathName) -> str:
+    """Of a file's bytes, or of the names and bytes of the files in a Zarr folder."""
+    checksum = new_checksum()
+    if os.path.isdir(path):
+        for inner in sorted(x.relative_to(path).as_posix() for x in Path(path).rglob("*")):
+            if Path(path, inner).is_file():
+                checksum.update(os.fsencode(inner + file_checksum(Path(path, inner))))
+    else:
+        with open(path, "rb", buffering=0) as file:
+            while block := file.read(_HASHED_AT_ONCE):
+                checksum.update(block)
+    return checksum.hexdigest()

@@ -1,8 +1,10 @@
 """Channels sampled together on a uniform clock."""
 
+import contextlib
 import copy
 from collections.abc import Mapping
 from os import PathLike
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from . import checks
 from .checks import Floats, Samples
+from .files import CSV_SUFFIXES, replacing, warn_of_suffix
 from .signal import Signal
 
 #: Each channel, and the physical quantity that it holds.
@@ -140,7 +143,12 @@ class Record:
         rows = np.column_stack((self.time, *self.channels.values()))
         time_format = "%.15g" if abs(self.start) < _FAR_START else "%.17g"
         formats = [time_format] + ["%.17g"] * len(self.channels)
-        np.savetxt(path, rows, formats, ",", header=",".join(names), comments="")
+        with contextlib.ExitStack() as stack:
+            if isinstance(path, str | PathLike):
+                warn_of_suffix(path, "a CSV file", CSV_SUFFIXES)
+                # NumPy compresses a file whose name ends in the likes of .gz.
+                path = stack.enter_context(replacing(path, suffix=Path(path).suffix))
+            np.savetxt(path, rows, formats, ",", header=",".join(names), comments="")
 
 
 def with_channels(

@@ -1,5 +1,7 @@
 """Holds the channels of a long record in scratch files, so that memory does not grow with it."""
 
+import functools
+import os
 import threading
 import uuid
 from collections.abc import Callable
@@ -16,7 +18,7 @@ class Spooled:
     """float64 samples in a file. Reads are copies, since mapped pages would count as memory."""
 
     def __init__(self, path: Path, length: int) -> None:
-        self._path, self._length = path, length
+        self.path, self._length = path, length
 
     def __len__(self) -> int:
         return self._length
@@ -25,19 +27,42 @@ class Spooled:
         start, stop, _ = span.indices(self._length)
         count = max(0, stop - start)
         try:
-            values = np.fromfile(self._path, np.float64, count, offset=8 * start)
+            values = np.fromfile(self.path, np.float64, count, offset=8 * start)
         except OSError as error:
             raise StoreError(f"a scratch file cannot be read: {error}") from None
         if len(values) != count:
-            raise StoreError(f"the scratch file {self._path} has been cut short")
+            raise StoreError(f"the scratch file {self.path} has been cut short")
         return values
+
+    def write(self, start: int, values: Samples) -> None:
+        """Put samples at their place in the file, which others may be writing to as well."""
+        try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            flags = os.O_WRONLY | os.O_CREAT | getattr(os, "O_BINARY", 0)
+            with os.fdopen(os.open(self.path, flags, 0o666), "wb") as file:
+                file.seek(8 * start)
+                file.write(np.ascontiguousarray(values, np.float64).data)
+        except OSError as error:
+            raise StoreError(f"a scratch file cannot be written: {error}") from None
 
 
 class Spool(Keeper):
     """Signals of up to a block stay in memory. Once ``stop`` is set, the next block raises."""
 
     def __init__(self, folder: Path, stop: threading.Event | None = None) -> None:
-        self.folder, self._stop = folder / uuid.uuid4().hex, stop
+        self._parent, self._stop, self.has_files = folder, stop, False
+
+    @functools.cached_property
+    def folder(self) -> Path:
+        return self._parent / uuid.uuid4().hex
+
+    def new_file(self) -> Path:
+        self.has_files = True
+        return self.folder / uuid.uuid4().hex
+
+    def check_running(self) -> None:
+        if self._stop is not None and self._stop.is_set():
+            raise StoreError("the run was stopped")
 
     def __call__(self, signal: Signal) -> Signal:
         if isinstance(signal, np.ndarray | Spooled):
@@ -54,27 +79,25 @@ class Spool(Keeper):
         return [collector.finish() for collector in collectors]
 
     def collector(self) -> Collector:
-        return _Spilling(self.folder / uuid.uuid4().hex, self._stop)
+        return _Spilling(self)
 
 
 class _Spilling(Collector):
-    def __init__(self, path: Path, stop: threading.Event | None) -> None:
+    def __init__(self, spool: Spool) -> None:
         super().__init__()
-        self._path, self._stop, self._length = path, stop, 0
+        self._spool, self._length, self._written = spool, 0, 0
+        self._path: Path | None = None
 
     def append(self, piece: Samples) -> None:
-        if self._stop is not None and self._stop.is_set():
-            raise StoreError("the run was stopped")
+        self._spool.check_running()
         self.pieces.append(piece)
         self._length += len(piece)
         if self._length > BLOCK:
-            try:
-                self._path.parent.mkdir(exist_ok=True)
-                with self._path.open("ab") as file:
-                    while self.pieces:
-                        file.write(np.ascontiguousarray(self.pieces.pop(0), np.float64).data)
-            except OSError as error:
-                raise StoreError(f"a scratch file cannot be written: {error}") from None
+            self._path = self._path or self._spool.new_file()
+            while self.pieces:
+                values = self.pieces.pop(0)
+                Spooled(self._path, self._length).write(self._written, values)
+                self._written += len(values)
 
     def finish(self) -> Signal:
-        return Spooled(self._path, self._length) if self._length > BLOCK else super().finish()
+        return super().finish() if self._path is None else Spooled(self._path, self._length)

@@ -1,19 +1,67 @@
-"""The JSON file that says what a result store holds. docs/store.md gives the format."""
+"""The files that say what a result store holds. docs/store.md gives the format.
+
+manifest.json is small, and is replaced at each commit. It says how much of the source log counts.
+The log only grows, so a commit costs the same however many sources there are.
+"""
 
 import json
 import os
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from .._base.errors import StoreError
-from .._base.files import replacing
+from .._base.files import new_checksum, replacing
+from .entries import Entry, Part, as_json
 
-FORMAT, VERSION = "morisonkern-results", 1
+FORMAT, VERSION = "morisonkern-results", 2
 NAME = "manifest.json"
 TABLES = ("intervals", "windows", "waves")
+LOG_NAME = re.compile(r"sources-(\d+)\.jsonl")
+# A line's results come last, so that they can be set apart without being parsed.
+_RESULTS = b', "results": '
+
+
+@dataclass
+class SourceLog:
+    """The part of the log that counts. Whatever follows it is from a commit that was stopped."""
+
+    number: int = 1
+    size: int = 0
+    lines: int = 0
+    checksum: Any = field(default_factory=new_checksum)
+
+    @property
+    def name(self) -> str:
+        return f"sources-{self.number}.jsonl"
+
+    def appended(self, folder: Path, removed: Iterable[str], added: Iterable[Entry]) -> "SourceLog":
+        """Write more lines. They count once a manifest names the log that is returned."""
+        longer = SourceLog(self.number, self.size, self.lines, self.checksum.copy())
+        with (folder / self.name).open("ab") as file:
+            file.truncate(self.size)
+            for key in removed:
+                file.write(longer.count(as_json({"removed": key}) + b"\n"))
+            for entry in added:
+                outline = as_json(entry.outline()).removesuffix(b"}")
+                file.write(longer.count(outline + _RESULTS + entry.results + b"}\n"))
+            file.flush()
+            os.fsync(file.fileno())
+        return longer
+
+    def count(self, line: bytes) -> bytes:
+        self.size, self.lines = self.size + len(line), self.lines + 1
+        self.checksum.update(line)
+        return line
+
+    def described(self) -> dict[str, Any]:
+        return {"file": self.name, "bytes": self.size, "checksum": self.checksum.hexdigest()}
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
+    """manifest.json as it stands, of either format version."""
     path = folder / NAME
     if not path.is_file():
         raise StoreError(f"{folder} is not a result store: it has no {NAME}")
@@ -23,14 +71,65 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         raise StoreError(f"{path} is damaged: {error}") from None
     if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
         raise StoreError(f"{folder} is not a result store: its {NAME} is another program's")
-    if manifest.get("format_version") != VERSION:
+    version = manifest.get("format_version")
+    if version not in (1, VERSION):
         raise StoreError(
-            f"{folder} has format version {manifest.get('format_version')}, and this morisonkern "
-            f"reads version {VERSION}; upgrade morisonkern"
+            f"{folder} has format version {version}, and this morisonkern reads up to version "
+            f"{VERSION}; upgrade morisonkern"
         )
-    if absent := {"complete", "settings", "columns", "sources"} - set(manifest):
+    needed = {"complete", "settings", "columns", "sources" if version == 1 else "source_log"}
+    if absent := needed - set(manifest):
         raise StoreError(f"{path} is damaged: it has no {min(absent)!r}")
     return manifest
+
+
+def read_contents(folder: Path) -> tuple[dict[str, Any], dict[str, Entry], SourceLog]:
+    """The manifest without its sources, the sources by key, and the log that they came from."""
+    manifest = read_manifest(folder)
+    try:
+        if manifest["format_version"] == 1:
+            return manifest, _version_1_entries(manifest.pop("sources")), SourceLog()
+        return manifest, *_read_log(folder, manifest["source_log"])
+    except StoreError:
+        raise
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise StoreError(f"{folder / NAME} is damaged: its sources cannot be read") from None
+
+
+def _version_1_entries(listed: list[dict[str, Any]]) -> dict[str, Entry]:
+    entries, outlined = {}, ("key", "source", "sensor", "files", "error", "parts")
+    while listed:
+        source = listed.pop()
+        results = {name: value for name, value in source.items() if name not in outlined}
+        entries[source["key"]] = Entry.of(source, as_json(results), {})
+    return entries
+
+
+def _read_log(folder: Path, stated: dict[str, Any]) -> tuple[dict[str, Entry], SourceLog]:
+    name = LOG_NAME.fullmatch(stated["file"])
+    if name is None:
+        raise ValueError(stated["file"])
+    log = SourceLog(int(name[1]))
+    damaged = StoreError(
+        f"{folder / log.name} is missing or damaged; restore it from a copy, or make the store "
+        "again in another folder"
+    )
+    entries: dict[str, Entry] = {}
+    parts: dict[Part, Part] = {}
+    try:
+        with (folder / log.name).open("rb") as file:
+            while log.size < stated["bytes"] and (line := file.readline()):
+                outline, found, results = log.count(line).partition(_RESULTS)
+                if found:
+                    entry = Entry.of(json.loads(outline + b"}"), results[: -len(b"}\n")], parts)
+                    entries[entry.key] = entry
+                else:
+                    del entries[json.loads(line)["removed"]]
+    except (FileNotFoundError, ValueError, KeyError, TypeError):
+        raise damaged from None
+    if log.described() != stated:
+        raise damaged
+    return entries, log
 
 
 def is_store(folder: Path) -> bool:
@@ -42,24 +141,7 @@ def is_store(folder: Path) -> bool:
 
 
 def write_manifest(folder: Path, manifest: dict[str, Any], scratch: Path) -> None:
-    """Each source goes on one line: there may be many thousands."""
-    head = json.dumps({**manifest, "sources": []}, indent=1, allow_nan=False)
-    lines = ",\n".join(json.dumps(entry, allow_nan=False) for entry in manifest["sources"])
     with replacing(folder / NAME, scratch) as path, path.open("w") as file:
-        file.write(head.removesuffix("[]\n}") + f"[\n{lines}\n]\n}}\n")
+        file.write(json.dumps(manifest, indent=1, allow_nan=False) + "\n")
         file.flush()
         os.fsync(file.fileno())
-
-
-def part_paths(folder: Path, entry: dict[str, Any]) -> dict[Path, dict[str, Any]]:
-    """One source's files. Only a part's own name is used, so none can lie outside the store."""
-    return {
-        folder / table / Path(part["file"]).name: part
-        for table in TABLES
-        for part in entry["parts"].get(table, ())
-    }
-
-
-def is_intact(folder: Path, entry: dict[str, Any]) -> bool:
-    parts = part_paths(folder, entry).items()
-    return all(path.is_file() and path.stat().st_size == part["bytes"] for path, part in parts)

@@ -1,16 +1,21 @@
 """One Parquet file of one table."""
 
-from collections.abc import Mapping
+import io
+import uuid
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._base.errors import StoreError
-from .._base.files import replacing
+from .._base.files import file_checksum, new_checksum
+from .entries import Part, Piece
 
 Columns = dict[str, NDArray[Any]]
+#: The columns that say whose a row is.
+LABELS = ("source", "sensor")
 _ROW_GROUP = 1 << 20
 
 
@@ -19,42 +24,104 @@ def timestamps(epoch: np.datetime64, seconds: NDArray[Any]) -> NDArray[Any]:
     return epoch + (1000 * np.round(seconds * 1e6).astype(np.int64)).view("m8[ns]")
 
 
-def write_part(path: Path, columns: Columns, labels: Mapping[str, str]) -> dict[str, Any]:
-    """``labels`` become columns of one value. Gives the part's entry for the manifest."""
+def write_part(folder: Path, table: str, rows: Any) -> Part:
+    """Write an Arrow table under a name of its own. The store renames it when it takes it in."""
+    import pyarrow.parquet as pq
+
+    name = f"{uuid.uuid4().hex}.parquet"
+    try:
+        with (folder / table / name).open("wb") as file:
+            summing = _Summing(file)
+            # Noisy floats do not compress, and only time is worth an index.
+            pq.write_table(
+                rows,
+                summing,
+                row_group_size=_ROW_GROUP,
+                compression="none",
+                use_dictionary=list(LABELS),
+                write_statistics=["time", "timestamp"],
+            )
+            return Part(table, name, file.tell(), summing.checksum.hexdigest())
+    except OSError as error:
+        raise StoreError(f"a part cannot be written in {folder}: {error}") from error
+
+
+class _Summing(io.RawIOBase):
+    """Takes the checksum on the way to the file, so that the part need not be read back."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file, self.checksum = file, new_checksum()
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        self.checksum.update(data)
+        return self._file.write(data)
+
+
+def has_its_size(folder: Path, part: Part) -> bool:
+    path = part.path(folder)
+    return path.is_file() and path.stat().st_size == part.bytes
+
+
+def is_intact(folder: Path, part: Part) -> bool:
+    if not has_its_size(folder, part):
+        return False
+    return part.checksum is None or file_checksum(part.path(folder)) == part.checksum
+
+
+def damage(folder: Path, part: Part) -> StoreError:
+    return StoreError(
+        f"{part.path(folder)} is missing or damaged; run the same job again to restore it"
+    )
+
+
+def read_pieces(folder: Path, pieces: Sequence[Piece], columns: Sequence[str] | None = None) -> Any:
+    """The rows of the pieces, in their order, as an Arrow table. Each part is checked first."""
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    rows = len(columns["time"])
-    zeros = _arrow(np.zeros(rows, np.int32))
-    arrays = {
-        name: pa.DictionaryArray.from_arrays(zeros, [_valid(text)], safe=False)
-        for name, text in labels.items()
-    }
-    arrays["timestamp"] = pa.nulls(rows, pa.timestamp("ns"))
-    arrays |= {name: _arrow(values) for name, values in columns.items()}
-    try:
-        # Noisy floats do not compress, and only time is worth an index.
-        with replacing(path) as temporary, temporary.open("wb") as file:
-            pq.write_table(
-                pa.table(arrays),
-                file,
-                row_group_size=_ROW_GROUP,
-                compression="none",
-                use_dictionary=list(labels),
-                write_statistics=["time", "timestamp"],
-            )
-        return {"file": path.name, "rows": rows, "bytes": path.stat().st_size}
-    except OSError as error:
-        raise StoreError(f"{path} cannot be written: {error}") from error
+    tables = {}
+    for part in dict.fromkeys(piece.part for piece in pieces):
+        if not is_intact(folder, part):
+            raise damage(folder, part)
+        try:
+            with part.path(folder).open("rb") as file:
+                tables[part] = pq.ParquetFile(file).read(columns)
+        except (pa.ArrowInvalid, OSError) as error:
+            raise damage(folder, part) from error
+    runs = [pieces[0]]
+    for piece in pieces[1:]:
+        last = runs[-1]
+        if piece.part == last.part and piece.first_row == last.first_row + last.rows:
+            runs[-1] = last._replace(rows=last.rows + piece.rows)
+        else:
+            runs.append(piece)
+    slices = [tables[part].slice(first, rows) for part, first, rows in runs]
+    # A record that was saved from float32 channels has float32 columns.
+    return pa.concat_tables(slices, promote_options="permissive")
 
 
-def _arrow(values: NDArray[Any]) -> Any:
+def arrow_column(values: NDArray[Any], valid: NDArray[np.bool_] | None = None) -> Any:
+    """``pyarrow.array`` would import pandas, which takes longer than a hundred short records."""
     import pyarrow as pa
 
     data = pa.py_buffer(np.ascontiguousarray(values).view(np.uint8))
-    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [None, data])
+    mask = None if valid is None else pa.py_buffer(np.packbits(valid, bitorder="little"))
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [mask, data])
 
 
-def _valid(text: str) -> str:
-    """A file's name need not be Unicode."""
-    return text.encode(errors="backslashreplace").decode()
+def label_column(names: Sequence[str], counts: Sequence[int]) -> Any:
+    """Each name, as many times as its count. A file's name need not be Unicode."""
+    import pyarrow as pa
+
+    numbers: dict[bytes, int] = {}
+    codes = [numbers.setdefault(x.encode(errors="backslashreplace"), len(numbers)) for x in names]
+    ends = np.cumsum([0, *map(len, numbers)], dtype=np.int32)
+    buffers = [None, pa.py_buffer(ends), pa.py_buffer(b"".join(numbers))]
+    return pa.DictionaryArray.from_arrays(
+        arrow_column(np.repeat(np.array(codes, np.int32), counts)),
+        pa.Array.from_buffers(pa.string(), len(numbers), buffers),
+        safe=False,
+    )

@@ -1,22 +1,28 @@
 """Reads a result store."""
 
+import functools
 import itertools
+import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .._base import checks
-from .._base.errors import StoreError, warn
-from .._base.files import PathName, replacing
+from .._base.errors import StoreError, counted, warn
+from .._base.files import CSV_SUFFIXES, PathName, refuse_url, replacing, warn_of_suffix
 from .._base.serialise import inert
-from .manifest import TABLES, is_intact, part_paths, read_manifest
-from .parts import Columns
+from .._base.signal import BLOCK
+from .entries import Part, Piece, in_order
+from .manifest import TABLES, read_contents
+from .parts import LABELS, Columns, damage, has_its_size, read_pieces
 
 if TYPE_CHECKING:
     import dask.dataframe as dd
     import pandas as pd
 
 _SUMMARY = ("cd", "cm", "cd_stderr", "cm_stderr", "r_squared", "dean_ratio")
+# Small parts are read together, until they come to this.
+_PARTITION_BYTES = 1 << 25
 
 
 class Results:
@@ -27,15 +33,21 @@ class Results:
     """
 
     def __init__(self, path: PathName) -> None:
+        if not os.path.exists(path):
+            refuse_url(path)
         self.path = Path(path).resolve()
-        self.manifest = read_manifest(self.path)
-        self.settings: dict[str, Any] = self.manifest["settings"]
-        self.complete: bool = self.manifest["complete"]
+        self._head, entries, _ = read_contents(self.path)
+        self._entries = in_order(entries.values())
+        self.settings: dict[str, Any] = self._head["settings"]
+        self.complete: bool = self._head["complete"]
         self.failed: dict[str, str] = {
-            entry["source"] + (f" ({entry['sensor']})" if entry["sensor"] else ""): entry["error"]
-            for entry in self.manifest["sources"]
-            if entry["error"] is not None
+            entry.name: entry.error for entry in self._entries if entry.error is not None
         }
+
+    @functools.cached_property
+    def manifest(self) -> dict[str, Any]:
+        """All that the store records, with an entry for each source under "sources"."""
+        return self._head | {"sources": list(source_entries(self))}
 
     @property
     def intervals(self) -> "dd.DataFrame":
@@ -55,22 +67,26 @@ class Results:
         import pandas as pd
 
         names = ("source", "sensor", "samples", *_SUMMARY, "warnings", "error")
-        rows = [{**entry.get("fit", {}), **entry} for entry in self.manifest["sources"]]
+        merged = (entry.get("fit", {}) | entry for entry in source_entries(self))
+        rows = [{name: row[name] for name in names if name in row} for row in merged]
         return pd.DataFrame(rows, columns=names).astype(dict.fromkeys(_SUMMARY, float))
 
     def to_csv(self, path: PathName, table: str = "waves") -> None:
-        """Write one table as a CSV file, a part at a time."""
+        """Write one table as a CSV file, a few parts at a time."""
         import pyarrow as pa
-        import pyarrow.parquet as pq
         from pyarrow import csv
 
-        paths = self._parts(table)
+        partitions = self._partitions(table)
+        warn_of_suffix(path, "a CSV file", CSV_SUFFIXES)
         with replacing(path) as temporary, temporary.open("wb") as file:
-            for number, part in enumerate(paths):
-                rows = pq.ParquetFile(part).read()
-                for name in {"source", "sensor"} & set(rows.column_names):
-                    text = inert(rows[name][0].as_py()) if len(rows) else ""
-                    column = pa.repeat(pa.scalar(text), len(rows))
+            for number, pieces in enumerate(partitions):
+                rows = read_pieces(self.path, pieces)
+                for name in set(LABELS).intersection(rows.column_names):
+                    labels = [
+                        pa.array(map(inert, x.dictionary.to_pylist()), pa.string()).take(x.indices)
+                        for x in rows[name].chunks
+                    ]
+                    column = pa.chunked_array(labels, pa.string())
                     rows = rows.set_column(rows.column_names.index(name), name, column)
                 csv.write_csv(rows, file, csv.WriteOptions(include_header=number == 0))
 
@@ -78,63 +94,103 @@ class Results:
         state = "" if self.complete else ", unfinished"
         if self.failed:
             state += f", {len(self.failed)} failed"
-        return f"Results({str(self.path)!r}: {len(self.manifest['sources'])} sources{state})"
+        return f"Results({str(self.path)!r}: {len(self._entries)} sources{state})"
 
-    def _parts(self, table: str) -> dict[Path, int]:
-        """Each file of a table, in order, and its number of rows."""
+    def _partitions(self, table: str) -> list[list[Piece]]:
+        """The rows of a table in the order of their sources, in lots that memory can hold."""
         kept = self.settings["tables"]
         if checks.one_of("table", table, TABLES) not in kept:
             raise StoreError(f"the {table} table was not kept; the store has {', '.join(kept)}")
-        rows: dict[Path, int] = {}
-        for entry in self.manifest["sources"]:
-            own = {"parts": {table: entry["parts"].get(table, ())}}
-            if not is_intact(self.path, own):
-                raise StoreError(
-                    f"a part of the {table} of {entry['source']} is missing or damaged; "
-                    "run the same job again to restore it"
-                )
-            rows |= {path: part["rows"] for path, part in part_paths(self.path, own).items()}
-        return rows
+        if lost := [entry.name for entry in self._entries if table in entry.lost]:
+            warn(
+                f"The {table} lack rows of {counted(len(lost), 'source')}, such as {lost[0]}, "
+                "that were in a damaged part. Run their job again to restore them."
+            )
+        pieces = [p for entry in self._entries for p in entry.pieces if p.part.table == table]
+        for part in dict.fromkeys(piece.part for piece in pieces):
+            if not has_its_size(self.path, part):
+                raise damage(self.path, part)
+        partitions: list[list[Piece]] = []
+        parts: set[Part] = set()
+        size = 0
+        for piece in [piece for piece in pieces if piece.rows] or pieces[:1]:
+            if piece.part not in parts:
+                if not partitions or size > _PARTITION_BYTES:
+                    partitions.append([])
+                    parts, size = set(), 0
+                parts.add(piece.part)
+                size += piece.part.bytes
+            partitions[-1].append(piece)
+        return partitions
 
     def _frame(self, table: str) -> "dd.DataFrame":
         import dask.dataframe as dd
         import pandas as pd
 
-        parts = self._parts(table)
-        if not parts:
+        partitions = self._partitions(table)
+        if not partitions:
             empty = pd.DataFrame(columns=["source", "timestamp", "time", "cd", "cm", "flags"])
             return dd.from_pandas(empty, npartitions=1)
-        paths = [path for path, rows in parts.items() if rows] or [next(iter(parts))]
-        firsts = list(itertools.accumulate((parts[path] for path in paths), initial=0))
+        counts = (sum(piece.rows for piece in pieces) for pieces in partitions)
+        firsts = list(itertools.accumulate(counts, initial=0))
         divisions = (*firsts[:-1], max(0, firsts[-1] - 1))
-        meta = _read_part((paths[0], None))
-        placed = list(zip(paths, firsts, strict=False))
+        meta = _read_partition(_Partition(self.path, [partitions[0][0]._replace(rows=0)], 0))
+        placed = [_Partition(self.path, *pair) for pair in zip(partitions, firsts, strict=False)]
         return dd.from_map(
-            _read_part, placed, meta=meta, divisions=divisions, enforce_metadata=False
+            _read_partition, placed, meta=meta, divisions=divisions, enforce_metadata=False
         )
 
 
-def _read_part(part: tuple[Path, int | None], columns: Sequence[str] | None = None) -> Any:
-    """``part`` is a file and its first row's number, or None for no rows."""
-    import pyarrow.parquet as pq
+class _Partition:
+    """A plain class, so that Dask does not look through the pieces."""
 
-    with pq.ParquetFile(part[0]) as file:
-        rows = file.schema_arrow.empty_table() if part[1] is None else file.read(columns)
-    frame = rows.to_pandas()
-    frame.index += part[1] or 0
-    # Each part has a category of its own, which Dask could not put together.
-    return frame.astype({name: "string" for name in ("source", "sensor") if name in frame})
+    def __init__(self, folder: Path, pieces: list[Piece], first_row: int) -> None:
+        self.folder, self.pieces, self.first_row = folder, pieces, first_row
+
+    def __dask_tokenize__(self) -> str:
+        return repr((self.folder, self.pieces, self.first_row))
+
+
+def _read_partition(partition: _Partition, columns: Sequence[str] | None = None) -> Any:
+    import pandas as pd
+
+    # With no column at all, the rows could not be counted.
+    names = None if columns is None else list(columns) or ["time"]
+    frame = read_pieces(partition.folder, partition.pieces, names).to_pandas()
+    frame.index = pd.RangeIndex(partition.first_row, partition.first_row + len(frame))
+    # Each part has categories of its own, which Dask could not put together.
+    frame = frame.astype({name: "string" for name in LABELS if name in frame})
+    return frame if columns is None else frame[list(columns)]
+
+
+def source_entries(results: Results) -> Iterator[dict[str, Any]]:
+    """Those of ``results.manifest["sources"]``, one at a time: there may be 100,000."""
+    return (entry.in_full() for entry in results._entries)
+
+
+def last_changes(results: Results) -> list[str]:
+    """What the last run found to have moved, gone or been damaged."""
+    return list(results._head.get("changes", ()))
 
 
 def column_batches(results: Results, table: str, names: Sequence[str]) -> Iterator[Columns]:
-    """Some columns of a table, a row group at a time."""
-    import pyarrow.parquet as pq
+    """Some columns of a table, in batches that do not depend on how the parts were cut."""
+    import pyarrow as pa
 
-    for path in results._parts(table):
-        with pq.ParquetFile(path) as file:
-            for group in range(file.num_row_groups):
-                rows = file.read_row_group(group, list(names))
-                yield {name: rows[name].to_numpy() for name in names}
+    def as_arrays(rows: Any) -> Columns:
+        return {name: rows[name].to_numpy() for name in names}
+
+    held = None
+    for pieces in results._partitions(table):
+        rows = read_pieces(results.path, pieces, list(dict.fromkeys(names)))
+        if held is not None:
+            rows = pa.concat_tables([held, rows], promote_options="permissive")
+        held = rows
+        while len(held) > BLOCK:
+            yield as_arrays(held.slice(0, BLOCK))
+            held = held.slice(BLOCK)
+    if held is not None:
+        yield as_arrays(held)
 
 
 def open_results(dir: PathName) -> Results:

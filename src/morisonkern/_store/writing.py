@@ -1,202 +1,208 @@
-"""Writes a result store, so that whatever stops the writer, the manifest stays true."""
+"""Changes a result store, so that whatever stops the writer, the manifest stays true."""
 
-import contextlib
-import hashlib
-import json
 import re
-import shutil
-import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from .._base.errors import StoreError
-from .._base.files import PathName
-from .manifest import (
-    FORMAT,
-    NAME,
-    TABLES,
-    VERSION,
-    is_intact,
-    part_paths,
-    read_manifest,
-    write_manifest,
-)
+from .entries import Entry, Part, Piece
+from .manifest import LOG_NAME, TABLES, VERSION, SourceLog, write_manifest
+from .parts import LABELS, label_column, read_pieces, write_part
+from .source_tables import Layout
 
-_WORK, _LOCK = "_work", ".lock"
-_PART = re.compile(r"[0-9a-f]{16}-\d{8}\.parquet")
+#: A part's place among the others, then its checksum. Version 1 had a key, then a chunk's number.
+PART_NAME = re.compile(r"(\d{8})-[0-9a-f]{16}\.parquet|[0-9a-f]{16}-\d{8}\.parquet")
+DAMAGED = "_damaged"
 _LATER_COLUMNS = ("heading", "point_of_action")
-_LITTER = {".DS_Store", "Thumbs.db"}
-
-Entry = dict[str, Any]
 
 
-def entry_key(*identity: Any) -> str:
-    return hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:16]
-
-
-def part_name(key: str, index: int) -> str:
-    return f"{key}-{index:08d}.parquet"
+def place_of(part: Part) -> int | None:
+    """Other tools read parts in the order of their names, which start with this number."""
+    found = PART_NAME.fullmatch(part.file)
+    return int(found[1]) if found and found[1] else None
 
 
 class Store:
-    """Parts are written under ``work``, and count only once ``commit`` has listed them."""
+    """Parts are written under ``work``, and count only once ``commit`` has listed them.
 
-    def __init__(self, folder: Path, manifest: dict[str, Any], work: Path) -> None:
-        self.folder, self.work, self._manifest = folder, work, manifest
-        self.entries: dict[str, Entry] = {entry["key"]: entry for entry in manifest["sources"]}
+    No part is ever changed. One that must lose some rows is copied without them, and is deleted
+    after the manifest has turned to the copy. Tools that read the folders see both for that
+    moment, so the store is marked unfinished first.
+    """
 
-    def is_done(self, key: str) -> bool:
-        entry = self.entries.get(key)
-        return entry is not None and entry["error"] is None and is_intact(self.folder, entry)
+    def __init__(
+        self,
+        folder: Path,
+        work: Path,
+        manifest: dict[str, Any],
+        entries: dict[str, Entry],
+        log: SourceLog,
+    ) -> None:
+        self.folder, self.work, self.manifest, self._log = folder, work, manifest, log
+        self.entries: dict[str, Entry] = {}
+        #: The keys of the sources that have rows in each part.
+        self.owners: dict[Part, set[str]] = {}
+        self._list(entries.values())
+        self._next_place = 1 + max((place_of(part) or 0 for part in self.owners), default=0)
+        self._package_version = metadata.version("morisonkern")
 
     @property
     def absent_columns(self) -> tuple[str, ...]:
         """Columns of later releases that this store's wave table was begun without."""
-        known = self._manifest["columns"].get("waves")
+        known = self.manifest["columns"].get("waves")
         return tuple(name for name in _LATER_COLUMNS if known is not None and name not in known)
 
-    def mismatch(self, columns: dict[str, list[str]], units: str | None) -> str | None:
+    def mismatch(self, layout: Layout, units: str | None) -> str | None:
         """Why a source's tables cannot stand beside those in the store."""
-        known = self._manifest["columns"] = self._manifest["columns"] or columns
-        if known != columns:
-            differing = {n for table in columns for n in set(known[table]) ^ set(columns[table])}
+        known = self.manifest["columns"] = self.manifest["columns"] or layout
+        if known != layout:
+            differing = {n for table in layout for n in set(known[table]) ^ set(layout[table])}
             return f"its columns differ from the store's: {', '.join(sorted(differing))}"
-        self._manifest["units"]["system"] = self._manifest["units"]["system"] or units
+        self.manifest["units"]["system"] = self.manifest["units"]["system"] or units
         return None
 
-    def commit(self, entries: Sequence[Entry], *, complete: bool) -> None:
-        """A source replaces those that it shares a file with, unless it failed."""
-        owners: dict[tuple[str, str], set[str]] = {}
-        for key, old in self.entries.items():
-            for claim in _claims(old):
-                owners.setdefault(claim, set()).add(key)
-        stale: set[Path] = set()
-        for entry in entries:
-            for key in {entry["key"]}.union(*(owners.get(claim, ()) for claim in _claims(entry))):
-                if key in self.entries and (
-                    entry["error"] is None or self.entries[key]["error"] or key == entry["key"]
-                ):
-                    stale |= set(part_paths(self.folder, self.entries.pop(key)))
-            self.entries[entry["key"]] = entry
-        for entry in entries:
-            for path in part_paths(self.folder, entry):
-                path.parent.mkdir(exist_ok=True)
-                (self.work / path.parent.name / path.name).replace(path)
-                stale.discard(path)
-        sources = sorted(
-            self.entries.values(), key=lambda e: (natural_order(e["source"]), e["sensor"], e["key"])
-        )
-        self._manifest.pop("sources")
-        self._manifest |= {"complete": complete, "package_version": _version(), "sources": sources}
-        write_manifest(self.folder, self._manifest, self.work)
-        for path in stale:
-            path.unlink(missing_ok=True)
+    def mark(self, **state: Any) -> None:
+        """Replace the manifest. This is the one step at which a change comes to count."""
+        self.manifest |= state | {
+            "format_version": VERSION,
+            "package_version": self._package_version,
+            "source_log": self._log.described(),
+        }
+        write_manifest(self.folder, self.manifest, self.work)
 
-    @contextlib.contextmanager
-    def scratch(self) -> Iterator[Path]:
-        folder = self.work / uuid.uuid4().hex
-        folder.mkdir()
-        yield folder
-        shutil.rmtree(folder, ignore_errors=True)
+    def commit(
+        self,
+        added: Sequence[Entry] = (),
+        removed: Iterable[str] = (),
+        *,
+        staging: Path | None = None,
+        repacked: Sequence[Sequence[Part]] = (),
+    ) -> None:
+        """Add and remove sources in one step. An added source replaces one of the same key.
+
+        New parts are taken from ``staging``, or else ``work``. Each group of ``repacked`` parts is
+        written again as one part, under the names that its sources now have.
+        """
+        changed = {entry.key: entry for entry in added}
+        leaving = [key for key in dict.fromkeys([*removed, *changed]) if key in self.entries]
+        moved_in: dict[Part, Part] = {}
+        arriving: dict[Part, set[str]] = {}
+        for entry in added:
+            for piece in entry.pieces:
+                arriving.setdefault(piece.part, set()).add(entry.key)
+        left = {piece.part for key in leaving for piece in self.entries[key].pieces}
+        asked = {part for group in repacked for part in group}
+
+        def staying(part: Part) -> set[str]:
+            return self.owners[part].difference(leaving) | arriving.get(part, set())
+
+        shrunk = [[p] for p in sorted(left - asked) if 0 < len(staying(p)) < len(self.owners[p])]
+        copies: dict[Part, int | None] = {}
+        for group in (*repacked, *shrunk):
+            sharing = [(part, key) for part in group for key in staying(part)]
+            for _, key in sharing:
+                changed.setdefault(key, self.entries.get(key) or changed[key])
+            if sharing:
+                copies[self._copy(group, changed, sharing)] = place_of(group[0])
+
+        for entry in changed.values():
+            for part, _, _ in entry.pieces:
+                if part not in self.owners and part not in moved_in:
+                    origin = self.work if part in copies else staging or self.work
+                    moved_in[part] = self._move_in(part, origin, copies.get(part))
+        final = [_with_parts(entry, moved_in) for entry in changed.values()]
+        gone = [key for key in leaving if key not in changed]
+        self._log = self._log.appended(self.folder, gone, final)
+        self.mark()
+        unlisted = self._unlist([key for key in (*gone, *changed) if key in self.entries])
+        self._list(final)
+        for part in unlisted - self.owners.keys():
+            part.path(self.folder).unlink(missing_ok=True)
+
+    def _copy(
+        self, group: Sequence[Part], entries: dict[str, Entry], sharing: list[tuple[Part, str]]
+    ) -> Part:
+        """Write what the sources in ``sharing`` have in some parts as one, and point them to it."""
+        places = {part: place for place, part in enumerate(group)}
+        owned = [(p, key) for part, key in sharing for p in entries[key].pieces if p.part == part]
+        owned.sort(key=lambda pair: (places[pair[0].part], pair[0].first_row, pair[1]))
+        rows = read_pieces(self.folder, [piece for piece, _ in owned])
+        counts = [piece.rows for piece, _ in owned]
+        for label in set(LABELS).intersection(rows.column_names):
+            column = label_column([getattr(entries[key], label) for _, key in owned], counts)
+            rows = rows.set_column(rows.column_names.index(label), label, column)
+        copy, first_row = write_part(self.work, group[0].table, rows), 0
+        for piece, key in owned:
+            new = Piece(copy, first_row, piece.rows)
+            pieces = tuple(new if old == piece else old for old in entries[key].pieces)
+            entries[key] = replace(entries[key], pieces=pieces)
+            first_row += piece.rows
+        return copy
+
+    def _move_in(self, part: Part, origin: Path, place: int | None) -> Part:
+        if place is None:
+            place, self._next_place = self._next_place, self._next_place + 1
+        named = part._replace(file=f"{place:08d}-{str(part.checksum)[:16]}.parquet")
+        (self.folder / part.table).mkdir(exist_ok=True)
+        part.path(origin).replace(named.path(self.folder))
+        return named
+
+    def _list(self, entries: Iterable[Entry]) -> None:
+        for entry in entries:
+            self.entries[entry.key] = entry
+            for piece in entry.pieces:
+                self.owners.setdefault(piece.part, set()).add(entry.key)
+
+    def _unlist(self, keys: Iterable[str]) -> set[Part]:
+        """Gives the parts that are left with no source."""
+        emptied = set()
+        for key in keys:
+            for part in {piece.part for piece in self.entries.pop(key).pieces}:
+                self.owners[part].remove(key)
+                if not self.owners[part]:
+                    del self.owners[part]
+                    emptied.add(part)
+        return emptied
+
+    def give_up(self, damaged: Collection[Part]) -> None:
+        """Stop listing damaged parts, and set them aside until their sources are made again."""
+        entries = []
+        for key in sorted({key for part in damaged for key in self.owners[part]}):
+            entry = self.entries[key]
+            lost = {piece.part.table for piece in entry.pieces if piece.part in damaged}
+            kept = tuple(piece for piece in entry.pieces if piece.part not in damaged)
+            entries.append(replace(entry, pieces=kept, lost=tuple(sorted({*lost, *entry.lost}))))
+        for part in damaged:
+            if part.path(self.folder).exists():
+                (self.folder / DAMAGED / part.table).mkdir(parents=True, exist_ok=True)
+                part.path(self.folder).replace(part.path(self.folder / DAMAGED))
+        self.commit(entries)
+
+    def start_log(self) -> None:
+        """Write the sources to a new log, without the lines that later ones have replaced."""
+        fresh = SourceLog(self._log.number + 1) if self._log.size else SourceLog(self._log.number)
+        self._log = fresh.appended(self.folder, (), self.entries.values())
+        self.mark()
+        self.remove_orphans()
+
+    def shorten_log(self) -> None:
+        if self._log.lines > 2 * len(self.entries):
+            self.start_log()
 
     def remove_orphans(self) -> None:
-        """Parts that a stopped run moved in, but never listed."""
-        listed = {path for e in self.entries.values() for path in part_paths(self.folder, e)}
+        """Parts and logs that a stopped run had not yet listed, or not yet deleted."""
+        listed = {(part.table, part.file) for part in self.owners}
         for table in TABLES:
             for path in (self.folder / table).glob("*.parquet"):
-                if path not in listed and _PART.fullmatch(path.name):
+                if (table, path.name) not in listed and PART_NAME.fullmatch(path.name):
                     path.unlink()
-
-    @property
-    def complete(self) -> bool:
-        return bool(self._manifest["complete"])
-
-
-def natural_order(name: str) -> list[Any]:
-    """Puts run9 before run10."""
-    return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"([0-9]+)", name))]
+        for path in self.folder.glob("sources-*.jsonl"):
+            if path.name != self._log.name and LOG_NAME.fullmatch(path.name):
+                path.unlink()
 
 
-def _claims(entry: Entry) -> set[tuple[str, str]]:
-    names = [file["path"] for file in entry["files"]] or [entry["source"]]
-    return {(name, entry["sensor"]) for name in names}
-
-
-def _version() -> str:
-    return metadata.version("morisonkern")
-
-
-@contextlib.contextmanager
-def writing(path: PathName, settings: dict[str, Any]) -> Iterator[Store]:
-    """The store at ``path``, made if need be, and locked against other writers."""
-    import locket
-
-    folder = Path(path).resolve()
-    _check_ownership(folder)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with locket.lock_file(str(folder / _LOCK), timeout=0):
-            manifest = _manifest_for(folder, settings)
-            shutil.rmtree(folder / _WORK, ignore_errors=True)
-            # A folder for each run, since the workers of a killed one may still be writing.
-            work = folder / _WORK / uuid.uuid4().hex
-            try:
-                for table in TABLES:
-                    (work / table).mkdir(parents=True)
-                store = Store(folder, manifest, work)
-                if not (folder / NAME).exists():
-                    store.commit([], complete=False)
-                store.remove_orphans()
-                yield store
-            finally:
-                shutil.rmtree(folder / _WORK, ignore_errors=True)
-    except locket.LockError:
-        raise StoreError(f"another run is writing to {folder}; wait for it, or stop it") from None
-    except OSError as error:
-        raise StoreError(f"{folder} cannot be written: {error}") from error
-
-
-def _check_ownership(folder: Path) -> None:
-    if folder.exists() and not folder.is_dir():
-        raise StoreError(f"{folder} is a file; a result store is a folder")
-    if (folder / NAME).exists():
-        read_manifest(folder)
-    elif folder.exists():
-        names = {path.name for path in folder.iterdir()} - _LITTER
-        if foreign := names - ({_LOCK, _WORK} if _LOCK in names else set()):
-            raise StoreError(
-                f"{folder} holds other files, such as {min(foreign)!r}; give a new or empty folder"
-            )
-
-
-def _manifest_for(folder: Path, settings: dict[str, Any]) -> dict[str, Any]:
-    if not (folder / NAME).exists():
-        return {
-            "format": FORMAT,
-            "format_version": VERSION,
-            "package_version": _version(),
-            "complete": False,
-            "settings": settings,
-            "units": {
-                "time": "s",
-                "timestamp": "UTC, or the logger's zone if it names none",
-                "system": None,
-            },
-            "columns": {},
-            "sources": [],
-        }
-    manifest = read_manifest(folder)
-    if difference := _difference(manifest["settings"], settings):
-        raise StoreError(
-            f"{folder} was made with other settings ({difference}); give another folder"
-        )
-    return manifest
-
-
-def _difference(old: Any, new: Any, name: str = "") -> str | None:
-    if isinstance(old, dict) and isinstance(new, dict):
-        found = (_difference(old.get(key), new.get(key), key) for key in {**old, **new})
-        return next(filter(None, found), None)
-    return None if old == new else f"{name} was {old!r}, and is now {new!r}"
+def _with_parts(entry: Entry, renamed: dict[Part, Part]) -> Entry:
+    pieces = (Piece(renamed.get(part, part), first, rows) for part, first, rows in entry.pieces)
+    return replace(entry, pieces=tuple(pieces))

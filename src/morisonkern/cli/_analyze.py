@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from ._guard import REPORT, check_outputs, exports
 from ._options import Json, MemberOptions, ReadOptions, Report
 from ._output import show, show_json, show_list, show_table
 from ._settings import FixedOptions, SweptOptions, TableOptions, Threads
-from ._values import check_outputs
 
 if TYPE_CHECKING:
     from ..workflows._analysis import Analysis
@@ -42,7 +42,8 @@ def analyze(
     ] = False,
     out: Annotated[Path | None, Option(help="Save the tables in this result store.")] = None,
     overwrite: Annotated[
-        bool, Option("--overwrite", help="Replace this file's results in the store.")
+        bool,
+        Option("--overwrite", help="Replace this file's results, or a file that is in the way."),
     ] = False,
     csv: Annotated[
         bool, Option("--csv", help="Also export the store's tables as CSV files, inside it.")
@@ -56,9 +57,10 @@ def analyze(
     from ..report import write_report
     from ..report._words import compared_methods
 
-    check_outputs(files, report)
     if csv and out is None:
         raise ValueError("--csv needs --out")
+    exported = exports(out, kept_tables(kept)) if csv and out else []
+    check_outputs(files, [(report, REPORT), *exported], overwrite, out)
     analysis = analysed(
         files,
         member,
@@ -80,6 +82,12 @@ def analyze(
     else:
         show_analysis(analysis, compared)
         show_list("Written", [str(path) for path in (out, report) if path])
+
+
+def kept_tables(kept: TableOptions) -> tuple[str, ...]:
+    from ..workflows._pipeline.settings import Settings
+
+    return Settings(tables=kept.keywords()["tables"]).tables
 
 
 def export_tables(results: Any) -> None:

@@ -14,11 +14,12 @@ from .._base.errors import MorisonWarning
 from .._base.options import parse_number
 from .._base.record import CHANNELS
 from ..workflows._pipeline.settings import OPTIONS
-from ._analyze import export_tables
+from ._analyze import export_tables, kept_tables
+from ._guard import REPORT, Overwrite, check_outputs, exports
 from ._options import Json, MemberOptions, ReadOptions, Report
 from ._output import printable, progress_bar, show, show_json, show_list
 from ._settings import FixedOptions, SweptOptions, TableOptions, Threads
-from ._values import check_outputs, pairs
+from ._values import pairs
 
 Sources = Annotated[list[str], Argument(help="Files, folders, or quoted patterns.")]
 _SENSOR_OPTIONS = tuple(name for name, defined in OPTIONS.items() if defined.per_sensor)
@@ -76,7 +77,9 @@ def _sensor_value(key: str, text: str) -> Any:
 
 def show_failures(failed: dict[str, str]) -> int:
     """Gives the exit status."""
-    for source, reason in failed.items():
+    from ..workflows._archive.jobs import grouped_failures
+
+    for source, reason in grouped_failures(failed):
         print(printable(f"morisonkern: failed: {source}: {reason}"), file=sys.stderr)
     return 3 if failed else 0
 
@@ -93,16 +96,20 @@ def archive(
     chunk: Annotated[int | None, Option(help="Samples in a chunk.  [default: 1048576]")] = None,
     csv: Annotated[bool, Option("--csv", help="Also export the tables as CSV files.")] = False,
     report: Report = None,
+    overwrite: Overwrite = False,
     threads: Threads = None,
     json: Json = False,
 ) -> int:
     """Analyse many records, or long ones, into a result store."""
+    from .._store.reading import source_entries
     from ..report._page import archive_answer, archive_warnings, write_report
     from ..workflows._archive.jobs import find_files
     from ..workflows._archive.process import process_archive
 
-    if report is not None and report.parent.resolve() != out.resolve():
-        check_outputs(find_files(sources), report)
+    outputs = [(report, REPORT), *(exports(out, kept_tables(kept)) if csv else ())]
+    # Patterns find nothing inside the store, but a file that is named there is still an input.
+    inputs = [*sources, *find_files(sources, out.resolve())] if report or csv else []
+    check_outputs(inputs, outputs, overwrite, out)
     keywords = reading.keywords() | solve.keywords() | kept.keywords() | fixed.keywords()
     with many.keywords(member, fixed.keywords()["span"]) as more:
         results = process_archive(
@@ -112,7 +119,7 @@ def archive(
         export_tables(results)
     if report is not None:
         write_report(results, report)
-    entries, notes = results.manifest["sources"], archive_warnings(results)
+    entries, notes = source_entries(results), archive_warnings(results)
     if json:
         state = {"out": results.path, "complete": results.complete, "failed": results.failed}
         rows = [
@@ -120,7 +127,7 @@ def archive(
         ]
         show_json(state | {"warnings": notes, "sources": rows})
     else:
-        done = sum(entry["error"] is None for entry in entries)
-        show(f"{done} of {len(entries)} sources are in {out}.", *archive_answer(results))
+        done = [entry["error"] is None for entry in entries]
+        show(f"{sum(done)} of {len(done)} sources are in {out}.", *archive_answer(results))
         show_list("Warnings", notes)
     return show_failures(results.failed)

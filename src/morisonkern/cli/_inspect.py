@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument
 
+from .._base.files import refuse_url
 from ._options import Json, ReadOptions
 from ._output import show, show_json, show_list, show_table
 
@@ -15,6 +16,8 @@ def inspect(
     """Show a file's columns, units, rate, gaps and channels."""
     from .. import io
 
+    if not file.exists():
+        refuse_url(file)
     found = io.inspect(file, **reading.keywords())
     if json:
         show_json(found)

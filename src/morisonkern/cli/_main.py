@@ -1,5 +1,6 @@
 """Gathers the commands, and turns a user's mistake into one line."""
 
+import functools
 import os
 import sys
 import warnings
@@ -38,7 +39,9 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
             stream.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+            # The check of the outputs gives the warnings that writing them would give again.
+            say_once = functools.cache(_say)
+            warnings.showwarning = lambda message, *_, **__: say_once(f"warning: {message}")
             status = _application().main(given, "morisonkern", standalone_mode=False)
         sys.stdout.flush()
     except (KeyboardInterrupt, typer.Abort):

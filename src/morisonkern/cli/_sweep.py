@@ -9,10 +9,10 @@ from typer import Option
 
 from .._base.options import parse_list
 from ._archive import ArchiveOptions, Sources, show_failures
+from ._guard import REPORT, SWEEP, Overwrite, check_outputs
 from ._options import Json, MemberOptions, ReadOptions, Report
 from ._output import show, show_json, show_list, show_table
 from ._settings import FixedOptions, SweptOptions, Threads, option_value
-from ._values import check_outputs
 
 _MOST_ROWS = 40
 
@@ -41,6 +41,10 @@ def sweep(
     many: ArchiveOptions,
     out: Annotated[Path | None, Option(help="Save the cells as a .nc or .csv file.")] = None,
     report: Report = None,
+    overwrite: Overwrite = False,
+    scratch: Annotated[
+        Path | None, Option(help="The folder that holds long files meanwhile.", metavar="FOLDER")
+    ] = None,
     threads: Threads = None,
     json: Json = False,
 ) -> int:
@@ -54,13 +58,19 @@ def sweep(
     from ..workflows._sweep import run
     from ..workflows._sweep.dataset import check_sweep_name, save_sweep, sweep_rows, swept_columns
 
-    check_outputs(find_files(sources), out, report)
     if out is not None:
         check_sweep_name(out)
+    check_outputs(find_files(sources), [(out, SWEEP), (report, REPORT)], overwrite)
     grid = {name: _swept(name, text) for name, text in vars(solve).items()}
     with many.keywords(member, fixed.keywords()["span"]) as more:
         dataset = run.sweep(
-            sources, **grid, **reading.keywords(), **fixed.keywords(), threads=threads, **more
+            sources,
+            **grid,
+            **reading.keywords(),
+            **fixed.keywords(),
+            scratch=scratch,
+            threads=threads,
+            **more,
         )
     if out is not None:
         save_sweep(dataset, out)

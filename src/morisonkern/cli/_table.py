@@ -9,10 +9,11 @@ from typer import Argument, Option
 from .._base.options import parse_list, parse_number, parse_whole
 from .._base.serialise import inert
 from ._analyze import analysed
+from ._guard import TABLE, Overwrite, check_outputs
 from ._options import Json, MemberOptions, ReadOptions
 from ._output import show, show_json, show_list, show_table
 from ._settings import FixedOptions, SweptOptions, Threads
-from ._values import check_outputs, pairs
+from ._values import pairs
 
 
 def _bins(texts: list[str] | None) -> Any:
@@ -45,6 +46,7 @@ def table(
     out: Annotated[
         Path | None, Option(help="Save the table as .json, or its cells as .csv.")
     ] = None,
+    overwrite: Overwrite = False,
     threads: Threads = None,
     json: Json = False,
 ) -> None:
@@ -58,7 +60,7 @@ def table(
     from ..report._words import table_verdict
     from ..workflows import CoefficientTable, score_table
 
-    check_outputs(sources, out)
+    check_outputs(sources, [(out, TABLE)], overwrite)
     names: Any = parse_list("by", by)
     options: dict[str, Any] = {
         "bins": _bins(bins),

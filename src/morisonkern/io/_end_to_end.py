@@ -17,7 +17,7 @@ from ._clock.uniform import on_clock
 from ._opening import Opened, check_rate, open_sources
 from ._options import ReadOptions
 from ._selection import Selection
-from ._source import file_stamp, naming
+from ._source import naming
 from ._to_record import despike, to_record
 
 
@@ -45,7 +45,6 @@ def read_end_to_end(paths: Sequence[str], options: ReadOptions, keep: Keeper) ->
 
     Files whose clocks all start alike have no such order, and go end to end as they are given.
     """
-    stamps = [file_stamp(path) for path in paths]
     files, opened = _first_look(paths, options)
     # Channels are joined together if they share a clock in every file. The force leads.
     sharing: dict[Any, list[str]] = {}
@@ -67,7 +66,7 @@ def read_end_to_end(paths: Sequence[str], options: ReadOptions, keep: Keeper) ->
     with naming("the joined files"):
         for group in groups:
             despike(group, options, keep)
-        return to_record(aligned(groups, keep), opened, options, keep, files[0].path, stamps)
+        return to_record(aligned(groups, keep), opened, options, keep, files[0].path, [])
 
 
 def _first_look(paths: Sequence[str], options: ReadOptions) -> tuple[list[_File], Opened]:

@@ -5,6 +5,7 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
+from .._base.files import refuse_url
 from .._base.record import Record
 from .._base.signal import Keeper
 from ._clock.align import aligned
@@ -14,11 +15,20 @@ from ._source import file_stamp, naming, source_name
 from ._to_record import despike, to_record
 
 
-def read_side_by_side(sources: Sequence[Any], options: ReadOptions, keep: Keeper) -> Record:
-    """A record whose channels come from one source, or from several side by side."""
-    files = [
-        file_stamp(s) for s in sources if isinstance(s, str | os.PathLike) and os.path.exists(s)
-    ]
+def read_side_by_side(
+    sources: Sequence[Any], options: ReadOptions, keep: Keeper, *, stamp: bool = True
+) -> Record:
+    """A record whose channels come from one source, or from several side by side.
+
+    ``stamp`` notes the state of the files, for a store that does not know it already.
+    """
+    files = []
+    for source in sources:
+        if stamp and isinstance(source, str | os.PathLike):
+            if os.path.exists(source):
+                files.append(file_stamp(source))
+            else:
+                refuse_url(source)
     groups = []
     with contextlib.ExitStack() as stack:
         opened = open_sources(sources, options, stack)

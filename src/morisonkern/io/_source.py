@@ -4,10 +4,10 @@ import contextlib
 import errno
 import os
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 from .._base.errors import ReadError, StoreError
+from .._store.entries import SourceFile
 
 
 def source_name(source: Any) -> str:
@@ -16,12 +16,8 @@ def source_name(source: Any) -> str:
 
 def file_stamp(path: str | os.PathLike[str]) -> dict[str, Any]:
     """What tells whether a file, or a Zarr folder, has changed."""
-    path = Path(os.path.realpath(path))
-    states = [
-        file.stat() for file in (path.rglob("*") if path.is_dir() else [path]) if not file.is_dir()
-    ]
-    size, changed = sum(s.st_size for s in states), max((s.st_mtime_ns for s in states), default=0)
-    return {"path": str(path), "size": size, "modified_ns": changed}
+    file = SourceFile.at(os.path.realpath(path))
+    return {"path": file.path, "size": file.size, "modified_ns": file.modified_ns}
 
 
 @contextlib.contextmanager

@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import warning_kind
-from .._base.files import PathName, replacing
-from .._store.reading import Results
+from .._base.files import PathName, replacing, warn_of_suffix
+from .._store.reading import Results, last_changes, source_entries
 from ..workflows._analysis import Analysis
+from ..workflows._archive.jobs import grouped_failures
 from ..workflows._sweep.dataset import sweep_rows, swept_columns
 from ._html import Markup, bullets, document, figure, table, tag
 from ._overview import plot_lag, plot_spectra, plot_sweep
@@ -38,6 +39,7 @@ def write_report(result: Any, path: PathName) -> None:
             f"result must be an Analysis, Results or a sweep, not {type(result).__name__}"
         )
     credit = tag("p", tag("small", f"Made by morisonkern {metadata.version('morisonkern')}."))
+    warn_of_suffix(path, "an HTML page", (".html", ".htm"))
     with replacing(path) as temporary:
         temporary.write_text(document(title, [*body, credit]), "utf-8", "backslashreplace")
 
@@ -112,11 +114,15 @@ def _analysis(analysis: Analysis) -> Iterator[Markup]:
 
 def archive_answer(results: Results) -> Iterator[str]:
     """The median and quartiles of the sources' own whole-record coefficients, sensor by sensor."""
-    done = [entry for entry in results.manifest["sources"] if entry["error"] is None]
-    for sensor in sorted({entry["sensor"] for entry in done}):
-        for name in _BOTH:
-            fits = [entry["fit"] for entry in done if entry["sensor"] == sensor]
-            values = [fit[name] for fit in fits if fit[f"{name}_identifiable"]]
+    found: dict[str, dict[str, list[float]]] = {}
+    for entry in source_entries(results):
+        if entry["error"] is None:
+            own = found.setdefault(entry["sensor"], {name: [] for name in _BOTH})
+            for name in _BOTH:
+                if entry["fit"][f"{name}_identifiable"]:
+                    own[name].append(entry["fit"][name])
+    for sensor in sorted(found):
+        for name, values in found[sensor].items():
             text = f"{name.title()} is not identifiable in any source"
             if values:
                 low, median, high = np.quantile(values, [0.25, 0.5, 0.75])
@@ -128,9 +134,10 @@ def archive_answer(results: Results) -> Iterator[str]:
 def archive_warnings(results: Results) -> list[str]:
     """Those that differ only in their numbers are given once, with a count."""
     found = [] if results.complete else ["The store is unfinished; run the same job again."]
+    found += last_changes(results)
     counts: Counter[str] = Counter()
     examples: dict[str, tuple[str, str]] = {}
-    for entry in results.manifest["sources"]:
+    for entry in source_entries(results):
         for warning in entry.get("warnings", ()):
             kind = warning_kind(warning)
             counts[kind] += 1
@@ -144,7 +151,7 @@ def archive_warnings(results: Results) -> list[str]:
 
 def _archive(results: Results) -> Iterator[Markup]:
     yield from (tag("p", line, class_="answer") for line in archive_answer(results))
-    failures = [f"{source} failed: {reason}" for source, reason in results.failed.items()]
+    failures = [f"{source} failed: {reason}" for source, reason in grouped_failures(results.failed)]
     yield _warnings(failures + archive_warnings(results))
     if "waves" in results.settings["tables"]:
         yield tag("h2", "Plots")

@@ -10,7 +10,7 @@ import morisonkern as mk
 from morisonkern.hydro._rigs import motion as _reduce
 from morisonkern.workflows import _quantile_sketch as _sketch
 from morisonkern.workflows import save_sweep
-from morisonkern.workflows._sweep import grid as _grid
+from morisonkern.workflows._sweep import tally as _tally
 
 FILTERS = [mk.LowPass(0.15, 0.1), mk.LowPass(0.6), None]
 
@@ -94,7 +94,7 @@ def test_it_recommends_the_true_lag_and_a_light_filter():
 
 
 def test_an_archive_pools_its_records_and_lists_a_bad_one(tmp_path, monkeypatch):
-    monkeypatch.setattr(_grid, "_PIECE", 2500)
+    monkeypatch.setattr(_tally, "_PIECE", 2500)
     records = [storm(seed=seed, cd=1 + seed / 5) for seed in range(3)]
     for seed, record in enumerate(records):
         frame_of(record).to_parquet(tmp_path / f"{seed}.parquet")

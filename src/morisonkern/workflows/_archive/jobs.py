@@ -1,18 +1,21 @@
 """Turns paths, folders and patterns into the jobs of an archive."""
 
+import functools
 import glob
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from ..._base import checks
+from ..._base.errors import StoreError, warning_kind
+from ..._base.files import refuse_url
 from ..._base.member import Member
 from ..._base.record import Record
 from ..._base.signal import Keeper
+from ..._store.entries import natural_order
 from ..._store.manifest import is_store
-from ..._store.writing import natural_order
 from ...io import _options as reading
 from ...io._end_to_end import read_end_to_end
 from ...io._formats.detect import SUFFIXES, is_zarr
@@ -20,7 +23,7 @@ from ...io._side_by_side import read_side_by_side
 from .._pipeline.settings import KEYWORDS, Settings, sorted_keywords
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Job:
     """One sensor of one file, or of consecutive files."""
 
@@ -31,9 +34,52 @@ class Job:
     settings: Settings
     join: bool
 
+    @property
+    def name(self) -> str:
+        return f"{self.paths[0]} ({self.sensor})" if self.sensor else self.paths[0]
+
     def load(self, keep: Keeper) -> Record:
-        read = read_end_to_end if self.join else read_side_by_side
-        return read(self.paths, self.options, keep)
+        if self.join:
+            return read_end_to_end(self.paths, self.options, keep)
+        return read_side_by_side(self.paths, self.options, keep, stamp=False)
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why a source cannot be analysed."""
+
+    reason: str
+
+
+def attempt(job: Job, work: Callable[..., Any], *inputs: Any) -> Any:
+    """The result of a step of a job, or the Failure of this step or of one before it."""
+    for earlier in inputs:
+        if isinstance(earlier, Failure):
+            return earlier
+    try:
+        return work(*inputs)
+    except (StoreError, MemoryError):
+        raise
+    except Exception as error:
+        return Failure(failure_reason(error, job))
+
+
+def failure_reason(error: Exception, job: Job) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return error.strerror + (f": {error.filename}" if job.join else "")
+    reason = str(error) if job.join else str(error).removeprefix(f"{job.paths[0]}: ")
+    return reason if isinstance(error, ValueError) else f"{type(error).__name__}: {reason}"
+
+
+def grouped_failures(failed: Mapping[str, str]) -> list[tuple[str, str]]:
+    """Sources and reason. Reasons that differ only in their numbers are given once."""
+    groups: dict[str, list[str]] = {}
+    for source, reason in failed.items():
+        groups.setdefault(warning_kind(reason), []).append(source)
+    return [
+        (f"{first} and {len(others)} more" if others else first, failed[first])
+        for first, *others in groups.values()
+    ]
 
 
 def find_files(sources: Any, skip: Path | None = None) -> list[str]:
@@ -42,14 +88,18 @@ def find_files(sources: Any, skip: Path | None = None) -> list[str]:
     if not hasattr(listed, "__iter__"):
         raise TypeError(f"sources must be paths, folders or patterns, not {sources!r}")
     found: set[str] = set()
+    real_folder = functools.cache(os.path.realpath)
+    skipped = () if skip is None else os.path.normcase(os.path.join(skip, ""))
     for source in listed:
         if not isinstance(source, str | os.PathLike):
             raise TypeError(f"sources must be paths, folders or patterns, not {source!r}")
         name = os.path.expanduser(source)
+        if not os.path.lexists(name):
+            refuse_url(name)
         is_pattern = not os.path.lexists(name) and glob.escape(name) != name
         matches = glob.glob(name, recursive=True) if is_pattern else [name]
-        files = [_real(file) for match in matches for file in _under(Path(match), ())]
-        kept = [str(file) for file in files if skip is None or not file.is_relative_to(skip)]
+        files = [file for match in matches for file in _named(match, real_folder)]
+        kept = [file for file in files if not os.path.normcase(file).startswith(skipped)]
         if not kept:
             where = f", outside the result store {skip}" if files else ""
             raise ValueError(f"no record was found in {name}{where}")
@@ -58,28 +108,40 @@ def find_files(sources: Any, skip: Path | None = None) -> list[str]:
         raise FileNotFoundError(
             f"no such file or folder: {min(found)}" if found else "sources is empty"
         )
-    return sorted(found, key=natural_order)
+    return sorted(sorted(found), key=natural_order)
 
 
-def _real(path: Path) -> Path:
-    """Unlike ``resolve``, it does not raise at a link that leads back to itself."""
-    return Path(os.path.realpath(path))
+def _named(path: str, real_folder: Callable[[str], str]) -> Iterator[str]:
+    """The real paths of the records that a path names."""
+    # Only the system can tell the real spelling of a name on Windows.
+    if os.name == "posix" and os.path.isfile(path) and not os.path.islink(path):
+        folder, name = os.path.split(path)
+        yield os.path.join(real_folder(folder), name)
+    else:
+        yield from _under(Path(os.path.realpath(path)), ())
 
 
-def _under(path: Path, entered: tuple[Path, ...]) -> Iterator[Path]:
-    """``entered`` holds the folders on the way here, to which a link must not lead back."""
+def _under(path: Path, entered: tuple[Path, ...]) -> Iterator[str]:
+    """``path`` is real. ``entered`` holds the folders on the way, which a link must not lead to."""
     if not path.is_dir() or is_zarr(path):
-        yield path
+        yield str(path)
     elif not is_store(path):
-        entered = (*entered, _real(path))
-        for child in path.iterdir():
-            hidden = child.name.startswith((".", "~$")) or child.stem.upper() in (
-                "README",
-                "LICENSE",
-            )
-            looping = child.is_symlink() and any(x.is_relative_to(_real(child)) for x in entered)
-            if not hidden and not looping and (child.is_dir() or child.suffix.lower() in SUFFIXES):
-                yield from _under(child, entered)
+        entered = (*entered, path)
+        with os.scandir(path) as listing:
+            children = list(listing)
+        for child in children:
+            stem, suffix = os.path.splitext(child.name)
+            if child.name.startswith((".", "~$")) or stem.upper() in ("README", "LICENSE"):
+                continue
+            is_record = suffix.lower() in SUFFIXES
+            if child.is_file(follow_symlinks=False):
+                if is_record:
+                    yield child.path
+                continue
+            real = Path(os.path.realpath(child.path))
+            is_looping = any(folder.is_relative_to(real) for folder in entered)
+            if not is_looping and (is_record or real.is_dir()):
+                yield from _under(real, entered)
 
 
 def make_jobs(

@@ -1,32 +1,33 @@
 """Many records, or very long ones, into one result store."""
 
-import os
-import threading
+import shutil
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ..._base import checks
-from ..._base.errors import StoreError, warn
-from ..._base.files import PathName
+from ..._base.errors import warn
+from ..._base.files import PathName, refuse_url
 from ..._base.member import Member
 from ..._base.signal import BLOCK, spans
-from ..._base.spool import Spool
-from ..._store.reading import Results
-from ..._store.source_tables import Written, parts_and_columns, store_settings, write_tables
-from ..._store.writing import Entry, Store, entry_key, writing
+from ..._base.threads import limited
+from ..._store.entries import Part
+from ..._store.opening import begun_folder, writing
+from ..._store.reading import Results, last_changes
+from ..._store.source_tables import Made, store_settings
+from ..._store.upkeep import damaged_parts, tidy
+from ..._store.writing import Store
 from ...io import _options as reading
-from ...io._source import file_stamp
 from .._pipeline.settings import KEYWORDS, Settings, sorted_keywords
-from .._pipeline.settled import SettledRecord, settle
-from .._pipeline.tables import make_tables
+from .changes import changes_found, differ, unmended
 from .jobs import Job, find_files, make_jobs
-from .scheduler import Scheduler, scheduling
+from .long_sources import LongSource, folder_name
+from .plan import Pending, Plan, make_plan
+from .scheduler import LONG_BYTES, Scheduler, scheduling
+from .short_sources import MOST_SHARING, Target, make_batch
 
-_LARGE_BYTES = 1 << 22
-
-#: A source's entry so far, and either its record, ready for the chunks, or its only part.
-Begun = tuple[Entry, SettledRecord | None, list[Written]]
 Progress = Callable[[float, int], None]
 
 
@@ -51,136 +52,131 @@ def process_archive(
     keywords, and perhaps the ``member``, of each sensor in a file. ``progress`` is called with the
     sources done and their total.
 
-    Running again resumes, and takes up new and changed files. A file that cannot be analysed is
-    listed in the result's ``failed``, and the rest go on.
+    Running again resumes, and takes up new, changed and moved files. A file that cannot be analysed
+    is listed in the result's ``failed``, and the rest go on.
     """
     size = BLOCK if chunk is None else checks.whole("chunk", chunk, 1)
     read, analysis = sorted_keywords(keywords, reading.KEYWORDS, KEYWORDS)
     options, shared = reading.checked_options(read), Settings(**analysis)
+    refuse_url(out)
     jobs = make_jobs(find_files(sources, Path(out).resolve()), member, keywords, sensors, join)
     settings = store_settings(member, shared.described(), options.given(), sensors, bool(join))
 
-    with writing(out, settings) as store, scheduling(client, threads) as scheduler:
-        pending = [(job, entry) for job in jobs if not store.is_done((entry := _entry(job))["key"])]
-        run = _Run(store, scheduler, size, progress, len(jobs) - len(pending), len(jobs))
-        store.commit([], complete=not pending)
-        for batch in scheduler.batches(pending, _is_large):
-            run.process(batch)
+    with (
+        writing(out, settings) as store,
+        scheduling(client, threads) as scheduler,
+        limited(threads),
+    ):
+        _Run(store, scheduler, size, progress).process(jobs)
+    del store, jobs  # The results take as much memory again.
     results = Results(out)
+    for change in last_changes(results):
+        warn(change)
     if results.failed:
         source, reason = next(iter(results.failed.items()))
         warn(f"{len(results.failed)} of the sources failed; see .failed. {source}: {reason}")
     return results
 
 
-def _entry(job: Job) -> Entry:
-    files = [
-        file_stamp(path) if os.path.exists(path) else {"path": path, "size": 0, "modified_ns": 0}
-        for path in job.paths
-    ]
-    key = entry_key(job.paths[0], job.sensor, files)
-    return {"key": key, "source": job.paths[0], "sensor": job.sensor, "files": files, "error": None}
-
-
-def _is_large(pair: tuple[Job, Entry]) -> bool:
-    return sum(file["size"] for file in pair[1]["files"]) > _LARGE_BYTES
-
-
 class _Run:
-    def __init__(
-        self,
-        store: Store,
-        scheduler: Scheduler,
-        chunk: int,
-        progress: Progress | None,
-        done: int,
-        total: int,
-    ) -> None:
-        self.store, self.scheduler, self.chunk = store, scheduler, chunk
-        self.progress, self.done, self.total = progress, done, total
-        self.report(0)
+    """Sources are committed in one order, whatever the cores and the batches: short, then long."""
 
-    def report(self, further: float) -> None:
+    def __init__(
+        self, store: Store, scheduler: Scheduler, chunk: int, progress: Progress | None
+    ) -> None:
+        self.store, self.scheduler, self.progress = store, scheduler, progress
+        self.target = Target(store.work, store.absent_columns, chunk)
+        self.done = self.total = 0
+        #: Sources whose saved results were not those of their files.
+        self.edited: list[str] = []
+
+    def process(self, jobs: Sequence[Job]) -> None:
+        store = self.store
+        damaged = damaged_parts(store)
+        plan = make_plan(store, jobs, damaged)
+        self.done, self.total = len(jobs) - len(plan.pending), len(jobs)
+        self.report()
+        store.manifest.pop("saving", None)
+        store.mark(complete=False, changes=[])
+        given_up = self.give_up(damaged, plan)
+        still_damaged = unmended(store, damaged - given_up)
+        self.update(plan)
+        self.make_short([pending for pending in plan.pending if pending.size <= LONG_BYTES])
+        self.make_long([pending for pending in plan.pending if pending.size > LONG_BYTES])
+        tidy(store)
+        changes = changes_found(store, plan, given_up, self.edited)
+        store.mark(complete=True, changes=changes + still_damaged)
+
+    def report(self, further: float = 0) -> None:
         if self.progress is not None:
             self.progress(self.done + further, self.total)
 
-    def process(self, batch: Sequence[tuple[Job, Entry]]) -> None:
-        scheduler, work = self.scheduler, self.store.work
-        with self.store.scratch() as scratch:
-            absent = self.store.absent_columns
-            common = work, absent, scratch, self.chunk, scheduler.stop
-            begun = scheduler.persist(
-                scheduler.tasks(_begin, [(None, *pair, *common) for pair in batch])
-            )
-            outlines = scheduler.compute(scheduler.tasks(_outline, [(task,) for task in begun]))
-            chunks = [
-                (i, (begun[i], work, absent, index, part))
-                for i, (entry, written) in enumerate(outlines)
-                if entry["error"] is None and not written
-                for index, part in enumerate(spans(entry["samples"], self.chunk))
+    def give_up(self, damaged: set[Part], plan: Plan) -> set[Part]:
+        """Only parts that this run would change: a copy of another may yet be restored."""
+        touched = {key for pending in plan.pending for key in pending.replaces}
+        touched.update(plan.dropped)
+        touched.update(old.key for old, new in plan.updated if old.source != new.source)
+        parts = {part for part in damaged if not touched.isdisjoint(self.store.owners[part])}
+        if parts:
+            self.store.give_up(parts)
+        return parts
+
+    def update(self, plan: Plan) -> None:
+        """All that needs no analysis. The rows of a source that has moved get its new name."""
+        store = self.store
+        if plan.dropped:
+            store.commit(removed=plan.dropped)
+        for start, stop in spans(len(plan.updated), MOST_SHARING):
+            pairs = plan.updated[start:stop]
+            # An earlier commit may have put their rows in other parts.
+            entries = [
+                replace(store.entries[old.key], key=new.key, source=new.source, files=new.files)
+                for old, new in pairs
             ]
-            for start, stop in spans(len(chunks), 32 * scheduler.workers):
-                owners, arguments = zip(*chunks[start:stop], strict=True)
-                for i, written in zip(
-                    owners, scheduler.compute(scheduler.tasks(_chunk, arguments)), strict=True
-                ):
-                    outlines[i][1].append(written)
-                self.report(len(batch) * stop / len(chunks))
+            renamed = {
+                piece.part
+                for (old, _), entry in zip(pairs, entries, strict=True)
+                if old.source != entry.source
+                for piece in entry.pieces
+            }
+            removed = [old.key for old, _ in pairs]
+            store.commit(entries, removed, repacked=[[part] for part in sorted(renamed)])
+
+    def make_short(self, pending: list[Pending]) -> None:
+        work, sizes = partial(make_batch, self.target), [source.size for source in pending]
+        first = 0
+        for made in self.scheduler.in_batches(work, pending, sizes, MOST_SHARING):
+            self.commit(pending[first : first + len(made)], made, self.target.folder)
+            first += len(made)
+
+    def make_long(self, pending: list[Pending]) -> None:
+        """Each needs scratch space, so only as many are begun as there are workers."""
+        begun, workers = begun_folder(self.store), self.scheduler.workers
+        names = [folder_name(source) for source in pending]
+        for stale in {path.name for path in begun.glob("*")}.difference(names):
+            shutil.rmtree(begun / stale, ignore_errors=True)
+        for start, stop in spans(len(pending), workers):
+            threads = workers // (stop - start)
+            sources = [
+                LongSource(one, replace(self.target, folder=begun / name), self.scheduler, threads)
+                for one, name in zip(pending[start:stop], names[start:stop], strict=True)
+            ]
+            while sources:
+                source = sources.pop(0)
+                self.commit([source.pending], [source.finish(self.report)], source.target.folder)
+                shutil.rmtree(source.target.folder, ignore_errors=True)
+
+    def commit(self, batch: Sequence[Pending], made: Sequence[Made], staging: Path) -> None:
+        """A source that failed leaves its earlier results in place."""
+        store, entries, replaced = self.store, [], []
+        for pending, (entry, layout, units) in zip(batch, made, strict=True):
+            if entry.error is None and (problem := store.mismatch(layout, units)):
+                entry = pending.failed(problem)
+            entries.append(entry)
+            if entry.error is None:
+                earlier = [store.entries[key] for key in pending.replaces if key in store.entries]
+                replaced += [old.key for old in earlier]
+                self.edited += [old.source for old in earlier if old.saved and differ(old, entry)]
+        store.commit(entries, replaced, staging=staging)
         self.done += len(batch)
-        entries = [self.finished(*outline) for outline in outlines]
-        self.store.commit(entries, complete=self.done == self.total)
-        self.report(0)
-
-    def finished(self, entry: Entry, written: list[Written]) -> Entry:
-        if entry["error"] is not None:
-            return {**entry, "parts": {}}
-        parts, columns = parts_and_columns(written)
-        problem = self.store.mismatch(columns, entry["units"])
-        return {**entry, "error": problem, "parts": {} if problem else parts}
-
-
-def _begin(
-    _: None,
-    job: Job,
-    entry: Entry,
-    work: Path,
-    absent: tuple[str, ...],
-    scratch: Path,
-    chunk: int,
-    stop: threading.Event | None,
-) -> Begun:
-    if not scratch.is_dir():
-        raise StoreError(f"a worker cannot see {scratch}; all workers must share the file system")
-    keep = Spool(scratch, stop)
-    try:
-        settled = settle(job.load(keep), job.member, job.settings, keep)
-    except (StoreError, MemoryError):
-        raise
-    except Exception as error:
-        return {**entry, "error": failure_reason(error, job)}, None, []
-    entry = {**entry, **settled.described()}
-    if len(settled) > chunk:
-        return entry, settled, []
-    return (
-        entry,
-        None,
-        [write_tables(make_tables(settled, 0, len(settled)), work, entry, 0, absent)],
-    )
-
-
-def failure_reason(error: Exception, job: Job) -> str:
-    if isinstance(error, OSError) and error.strerror:
-        return error.strerror + (f": {error.filename}" if job.join else "")
-    reason = str(error) if job.join else str(error).removeprefix(f"{job.paths[0]}: ")
-    return reason if isinstance(error, ValueError) else f"{type(error).__name__}: {reason}"
-
-
-def _outline(begun: Begun) -> tuple[Entry, list[Written]]:
-    return begun[0], list(begun[2])
-
-
-def _chunk(
-    begun: Begun, work: Path, absent: tuple[str, ...], index: int, part: tuple[int, int]
-) -> Written:
-    assert begun[1] is not None
-    return write_tables(make_tables(begun[1], *part), work, begun[0], index, absent)
+        self.report()

@@ -1,85 +1,90 @@
-"""Runs tasks on Dask's local threads or on a cluster, without oversubscribing the cores."""
+"""Runs tasks on this machine or on a Dask cluster, without oversubscribing the cores."""
 
+import collections
 import contextlib
 import threading
-import time
-from collections.abc import Callable, Iterator, Sequence
+import uuid
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, TypeVar
+from typing import Any
 
 from ..._base.threads import limited, thread_count
+from .batches import Batches, LocalCores, Work, on_cluster
 
-T = TypeVar("T")
-_BATCH_SECONDS = 2.0
-_MOST_A_WORKER = 256
+#: A source of more bytes than this is split into tasks. Smaller ones go in batches.
+LONG_BYTES = 1 << 24
+_QUEUED_A_WORKER = 8
 
 
 class Scheduler:
     """``stop`` is set when a local run is interrupted, so that long tasks can end early."""
 
-    def __init__(self, workers: int, options: dict[str, Any], stop: threading.Event | None) -> None:
-        self.workers, self._options, self.stop = workers, options, stop
+    def __init__(self, workers: int, client: Any, cleanup: contextlib.ExitStack) -> None:
+        self.workers, self.client, self._cleanup = workers, client, cleanup
+        self.stop = threading.Event() if client is None else None
+        if self.stop is not None:
+            self._pool = ThreadPoolExecutor(workers)
+            # No task may still be writing once the run has returned.
+            cleanup.callback(self._pool.shutdown, cancel_futures=True)
+            cleanup.callback(self.stop.set)
 
-    def tasks(self, work: Callable[..., Any], arguments: Sequence[tuple[Any, ...]]) -> list[Any]:
-        """Local tasks share the threads. On a cluster each has one, as its worker expects."""
-        from dask.delayed import delayed
+    def start(self, work: Callable[..., Any], *earlier: Any, threads: int = 1) -> Any:
+        """A task that calls ``work`` with the results of ``earlier`` tasks. It has a ``result()``.
 
-        threads = max(1, self.workers // max(len(arguments), 1)) if self.stop else 1
-        return [
-            delayed(_Call(work, threads, values[1:]), traverse=False, pure=False)(values[0])
-            for values in arguments
-        ]
+        On a cluster it has one thread, as its worker expects, and its result stays there.
+        """
+        if self.client is not None:
+            return submit(self.client, work, *earlier)
+        call = _Call(work, threads)
+        return self._pool.submit(lambda: call(*(task.result() for task in earlier)))
 
-    def compute(self, tasks: Sequence[Any]) -> list[Any]:
-        from dask.base import compute
+    def each(self, works: Iterable[Callable[..., Any]], *earlier: Any) -> Iterator[Any]:
+        """The results of many tasks, in order. Only a few are started ahead."""
+        running: collections.deque[Any] = collections.deque()
+        for work in works:
+            running.append(self.start(work, *earlier))
+            if len(running) >= _QUEUED_A_WORKER * self.workers:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
 
-        return list(compute(*tasks, optimize_graph=False, **self._options))
-
-    def persist(self, tasks: Sequence[Any]) -> list[Any]:
-        """Run the tasks, and leave their results with the workers."""
-        from dask.base import persist
-
-        return list(persist(*tasks, optimize_graph=False, **self._options))
-
-    def batches(self, jobs: Sequence[T], is_large: Callable[[T], bool]) -> Iterator[Sequence[T]]:
-        """Batches grow until one takes seconds. Large jobs use scratch space, so few go at once."""
-        size, done = self.workers, 0
-        while done < len(jobs):
-            large = [i for i, job in enumerate(jobs[done : done + size]) if is_large(job)]
-            count = large[self.workers] if len(large) > self.workers else size
-            began = time.monotonic()
-            yield jobs[done : done + count]
-            done += count
-            if time.monotonic() - began < _BATCH_SECONDS:
-                size = min(2 * size, _MOST_A_WORKER * self.workers)
+    def in_batches(
+        self, work: Work, items: Sequence[Any], sizes: Sequence[int], most: int, effort: float = 1
+    ) -> Iterator[Any]:
+        """The results of ``work`` on batches of at ``most`` so many items, in order."""
+        batches = Batches(sizes, self.workers, most, effort)
+        results: Any
+        if self.client is None:
+            results = LocalCores(work, items, sizes, batches, self.workers).results()
+        else:
+            results = on_cluster(work, items, batches, self.start, self.workers)
+        return self._cleanup.enter_context(contextlib.closing(results))
 
 
 class _Call:
-    """Hides its arguments from Dask, which would otherwise look through and rebuild them."""
+    """Hides the work's arguments from Dask, which would otherwise look through and rebuild them."""
 
-    def __init__(self, work: Callable[..., Any], threads: int, rest: tuple[Any, ...]) -> None:
-        self._work, self._threads, self._rest = work, threads, rest
-        self.__name__ = work.__name__.strip("_")
+    def __init__(self, work: Callable[..., Any], threads: int) -> None:
+        self._work, self._threads = work, threads
 
-    def __call__(self, first: Any) -> Any:
+    def __call__(self, *inputs: Any) -> Any:
         with limited(self._threads):
-            return self._work(first, *self._rest)
+            return self._work(*inputs)
+
+
+def submit(client: Any, work: Callable[..., Any], *earlier: Any) -> Any:
+    """The task is named after the innermost function, for Dask's dashboard."""
+    inner: Any = work
+    while hasattr(inner, "func"):
+        inner = next((x for x in inner.args if callable(x)), inner.func)
+    name = getattr(inner, "__name__", "task").strip("_")
+    return client.submit(_Call(work, 1), *earlier, key=f"{name}-{uuid.uuid4().hex}")
 
 
 @contextlib.contextmanager
 def scheduling(client: Any, threads: int | None) -> Iterator[Scheduler]:
-    if client is not None:
-        if not hasattr(client, "nthreads"):
-            raise TypeError(
-                f"client must be a dask.distributed Client, not {type(client).__name__}"
-            )
-        yield Scheduler(max(1, sum(client.nthreads().values())), {"scheduler": client}, None)
-        return
-    workers, stop = thread_count(threads), threading.Event()
-    # A pool of our own, so that no task is still writing once the run has returned.
-    pool = ThreadPoolExecutor(workers)
-    try:
-        yield Scheduler(workers, {"scheduler": "threads", "pool": pool}, stop)
-    finally:
-        stop.set()
-        pool.shutdown(cancel_futures=True)
+    if client is not None and not hasattr(client, "nthreads"):
+        raise TypeError(f"client must be a dask.distributed Client, not {type(client).__name__}")
+    workers = thread_count(threads) if client is None else sum(client.nthreads().values())
+    with contextlib.ExitStack() as cleanup:
+        yield Scheduler(max(1, workers), client, cleanup)

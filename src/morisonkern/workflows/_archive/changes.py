@@ -1,0 +1,79 @@
+"""Tells the user what a run found to have moved, gone, or been damaged."""
+
+import json
+import math
+from collections.abc import Collection
+
+from ..._store.entries import Entry, Part, in_order, natural_order
+from ..._store.writing import Store
+from .plan import Plan
+
+
+def changes_found(store: Store, plan: Plan, damaged: set[Part], edited: list[str]) -> list[str]:
+    """``damaged`` is as the run found the store, and ``edited`` the saved sources it replaced."""
+    notes = []
+    if plan.moved:
+        old, new = next(iter(plan.moved.items()))
+        notes.append(f"Moved, and counted once: {old} to {new}{_more(plan.moved)}.")
+    if plan.gone:
+        notes.append(f"Gone, with the results kept: {_some(plan.gone)}.")
+    if plan.left_out:
+        notes.append(
+            f"The record that was joined from {_some(plan.left_out)} is kept as it was. Files that "
+            "it does not hold are joined as another source."
+        )
+    if edited:
+        notes.append(
+            "Results saved from a record that differed from its file were replaced by those of the "
+            f"file: {_some(edited)}."
+        )
+    if replaced := [str(p.path(store.folder)) for p in damaged if p not in store.owners]:
+        notes.append(f"Missing or damaged, and replaced: {_some(replaced)}.")
+    if lost := [entry.name for entry in store.entries.values() if entry.lost]:
+        notes.append(f"Rows that were in a damaged part could not be made again: {_some(lost)}.")
+    return notes + _copies(store)
+
+
+def unmended(store: Store, damaged: set[Part]) -> list[str]:
+    """For damaged parts that hold none of the run's sources."""
+    paths = [str(part.path(store.folder)) for part in damaged if part in store.owners]
+    if not paths:
+        return []
+    return [f"Missing or damaged: {_some(paths)}. Run the job that made it, or restore a copy."]
+
+
+def _copies(store: Store) -> list[str]:
+    first: dict[tuple[object, ...], Entry] = {}
+    copies = {}
+    for entry in store.entries.values():
+        checksums = [file.checksum for file in entry.files]
+        if entry.error is None and checksums and None not in checksums:
+            original = first.setdefault((entry.sensor, *checksums), entry)
+            if original is not entry:
+                one, other = in_order([original, entry])
+                copies[entry.source] = f"{other.source} is a copy of {one.source}"
+    if not copies:
+        return []
+    return [f"Identical files are each counted: {_some(copies.values())}."]
+
+
+def differ(saved: Entry, made: Entry) -> bool:
+    """Whether two entries have other whole-record results, beyond rounding."""
+    old, new = json.loads(saved.results), json.loads(made.results)
+    if any(old[name] != new[name] for name in ("samples", "dt", "start", "epoch", "waves")):
+        return True
+    pairs = [(old["fit"][name], new["fit"][name]) for name in ("cd", "cm", "residual_rms")]
+    return not all(
+        math.isclose(a, b, abs_tol=1e-9)
+        if isinstance(a, float) and isinstance(b, float)
+        else a == b
+        for a, b in pairs
+    )
+
+
+def _some(names: Collection[str]) -> str:
+    return min(names, key=natural_order) + _more(names)
+
+
+def _more(names: Collection[str]) -> str:
+    return f", and {len(names) - 1} more" if len(names) > 1 else ""

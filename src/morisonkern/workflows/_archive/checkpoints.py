@@ -1,0 +1,145 @@
+"""Scratch files that outlast a killed run, so that a long source need not begin again.
+
+Nothing here is flushed to disk. Instead, all that a later run takes over has a checksum.
+"""
+
+import contextlib
+import functools
+import json
+import os
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..._base.checks import Floats
+from ..._base.errors import StoreError
+from ..._base.files import file_checksum, new_checksum, replacing
+from ..._base.record import Record, with_channels
+from ..._base.signal import BLOCK, Signal, spans
+from ..._base.spool import Spool, Spooled
+from .scheduler import submit
+
+Span = tuple[int, int]
+_BLOCKS_A_TASK = 4
+
+
+def write_receipt(path: Path, content: Any) -> None:
+    text = json.dumps(content).encode()
+    try:
+        with replacing(path) as temporary:
+            temporary.write_bytes(new_checksum(text).hexdigest().encode() + b"\n" + text)
+    except OSError as error:
+        raise StoreError(f"a scratch file cannot be written: {error}") from None
+
+
+def read_receipt(path: Path) -> Any:
+    """None if it is absent or damaged."""
+    try:
+        checksum, _, text = path.read_bytes().partition(b"\n")
+    except FileNotFoundError:
+        return None
+    return json.loads(text) if new_checksum(text).hexdigest().encode() == checksum else None
+
+
+class LastingSpool(Spool):
+    """Skips the blocks that an earlier run kept. On a cluster, it shares the rest out as tasks.
+
+    The pipeline keeps the same signals in the same order each time. So a signal is known by its
+    turn, and to be sure, by its first block.
+    """
+
+    def __init__(self, folder: Path, stop: threading.Event | None, on_cluster: bool) -> None:
+        super().__init__(folder, stop)
+        self._lasting, self._on_cluster, self._turn = folder, on_cluster, 0
+
+    def together(
+        self, length: int, count: int, compute: Callable[[int, int], Floats]
+    ) -> list[Signal]:
+        if length <= BLOCK:
+            return super().together(length, count, compute)
+        first, *later = spans(length)
+        rows = np.ascontiguousarray(compute(*first), np.float64)
+        self._turn += 1
+        name = f"{self._turn}-{length}-{new_checksum(rows.data).hexdigest()}"
+        blocks = _Blocks(self._lasting / name, length, count)
+        blocks.write(first, rows)
+        del rows
+        if self._on_cluster:
+            shares = [later[i:j] for i, j in spans(len(later), _BLOCKS_A_TASK)]
+            as_tasks([functools.partial(_keep_blocks, blocks, compute, own) for own in shares])
+        else:
+            for span in later:
+                self.check_running()
+                _keep_blocks(blocks, compute, [span])
+        return list(blocks.signals)
+
+
+def as_tasks(works: list[Callable[[], Any]]) -> list[Any]:
+    """From within a task on a cluster. Its worker does other tasks while it waits."""
+    from dask.distributed import worker_client
+
+    with worker_client() as client:
+        return client.gather([submit(client, work) for work in works])
+
+
+def _keep_blocks(blocks: "_Blocks", compute: Callable[[int, int], Floats], own: list[Span]) -> None:
+    for span in own:
+        if not blocks.has(span):
+            blocks.write(span, compute(*span))
+
+
+class _Blocks:
+    """Signals whose blocks may be written in any order, and by any process."""
+
+    def __init__(self, folder: Path, length: int, count: int) -> None:
+        self._folder = folder
+        self.signals = [Spooled(folder / f"{row}.f8", length) for row in range(count)]
+
+    def has(self, span: Span) -> bool:
+        if (stated := read_receipt(self._folder / str(span[0]))) is None:
+            return False
+        try:
+            return stated == [new_checksum(x[slice(*span)].data).hexdigest() for x in self.signals]
+        except StoreError:
+            return False
+
+    def write(self, span: Span, rows: Any) -> None:
+        checksums = []
+        for signal, row in zip(self.signals, rows, strict=True):
+            values = np.ascontiguousarray(row, np.float64)
+            signal.write(span[0], values)
+            checksums.append(new_checksum(values.data).hexdigest())
+        write_receipt(self._folder / str(span[0]), checksums)
+
+
+def remember_record(folder: Path, record: Record) -> None:
+    """A record with channels in memory is short, and quick to read again."""
+    channels = {}
+    for name, signal in vars(record).items():
+        if isinstance(signal, Spooled):
+            channels[name] = [os.path.relpath(signal.path, folder), file_checksum(signal.path)]
+    if channels.keys() == record.channels.keys():
+        clock = {"dt": record.dt, "start": record.start}
+        clock_and_units = clock | {
+            "epoch": None if record.epoch is None else str(record.epoch),
+            "units": record.units,
+            "force_per_length": record.force_per_length,
+        }
+        about = {"source": record.source, "notes": record.notes, "columns": record.columns}
+        write_receipt(folder / "record", [len(record), channels, clock_and_units, about])
+
+
+def recall_record(folder: Path) -> Record | None:
+    if (receipt := read_receipt(folder / "record")) is None:
+        return None
+    length, channels, clock_and_units, about = receipt
+    with contextlib.suppress(FileNotFoundError):
+        if all(file_checksum(folder / file) == checksum for file, checksum in channels.values()):
+            signals = {name: Spooled(folder / file, length) for name, (file, _) in channels.items()}
+            record = with_channels(Record(force=[], **clock_and_units), {"force": None, **signals})
+            vars(record).update(about)
+            return record
+    return None

@@ -1,0 +1,138 @@
+"""Takes a long source through a chain of tasks, and then makes its chunks side by side."""
+
+import functools
+import itertools
+import shutil
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from importlib import metadata
+from typing import Any, NamedTuple
+
+from ..._base.files import new_checksum
+from ..._base.record import Record
+from ..._base.signal import spans
+from ..._store.entries import Entry, Part, Piece, as_json
+from ..._store.manifest import TABLES
+from ..._store.parts import is_intact
+from ..._store.source_tables import Layout, Made, layout_of, write_chunk
+from ...hydro._rigs.flow import Flow
+from ...hydro._rigs.reduce import reduce
+from .._pipeline.settled import SettledRecord
+from .._pipeline.tables import make_tables
+from .checkpoints import LastingSpool, read_receipt, recall_record, remember_record, write_receipt
+from .jobs import Failure, Job, attempt
+from .plan import Pending
+from .scheduler import Scheduler
+from .short_sources import Target
+from .whereabouts import checksum_if_readable
+
+
+def folder_name(pending: Pending) -> str:
+    """Work is taken over only from a run of the same files, by the same release."""
+    states = [(file.path, file.size, file.modified_ns) for file in pending.files]
+    job, release = pending.job, metadata.version("morisonkern")
+    return new_checksum(as_json([states, job.sensor, job.settings.backend, release])).hexdigest()
+
+
+class _Described(NamedTuple):
+    settled: SettledRecord
+    results: bytes
+
+
+class LongSource:
+    """Its preparation starts at once. All that it writes goes in the folder of ``target``."""
+
+    def __init__(
+        self, pending: Pending, target: Target, scheduler: Scheduler, threads: int
+    ) -> None:
+        self.pending, self.target, self._scheduler = pending, target, scheduler
+        for table in TABLES:
+            (target.folder / table).mkdir(parents=True, exist_ok=True)
+        steps = _Steps(pending.job, target, scheduler.stop, scheduler.client is not None)
+        self._checksums = scheduler.start(functools.partial(_checksums, pending))
+        earlier: list[Any] = []
+        for step in (steps.read, steps.reduce, steps.settle, steps.describe):
+            earlier = [scheduler.start(self._attempt(step), *earlier, threads=threads)]
+        self._described = earlier[0]
+        self._outline = scheduler.start(self._attempt(_outline), self._described)
+
+    def _attempt(self, work: Callable[..., Any]) -> Callable[..., Any]:
+        return functools.partial(attempt, self.pending.job, work)
+
+    def finish(self, report: Callable[[float], None]) -> Made:
+        """``report`` is given the share of the chunks that are done."""
+        outline = self._outline.result()
+        if isinstance(outline, Failure):
+            return Made(self.pending.failed(outline.reason), {}, None)
+        samples, units, results = outline
+        entry = self.pending.entry(self._checksums.result())
+        chunks = spans(samples, self.target.chunk)
+        works = (self._attempt(functools.partial(_chunk, self.target, entry, x)) for x in chunks)
+        written = []
+        for outcome in self._scheduler.each(works, self._described):
+            written.append(outcome)
+            report(len(written) / len(chunks))
+        if failure := next((x for x in written if isinstance(x, Failure)), None):
+            return Made(self.pending.failed(failure.reason), {}, None)
+        pieces = tuple(itertools.chain.from_iterable(pieces for pieces, _ in written))
+        return Made(replace(entry, results=results, pieces=pieces), written[0][1], units)
+
+
+def _checksums(pending: Pending) -> list[str | None]:
+    return [file.checksum or checksum_if_readable(file.path) for file in pending.files]
+
+
+class _Steps:
+    """The pipeline's ``settle``, a task at a time."""
+
+    def __init__(
+        self, job: Job, target: Target, stop: threading.Event | None, on_cluster: bool
+    ) -> None:
+        self._job, self._target, self._stop, self._on_cluster = job, target, stop, on_cluster
+
+    def _keep(self, step: str) -> LastingSpool:
+        self._target.check_visible()
+        return LastingSpool(self._target.folder / step, self._stop, self._on_cluster)
+
+    def read(self) -> Record:
+        keep, folder = self._keep("read"), self._target.folder / "read"
+        record = recall_record(folder)
+        if record is None:
+            shutil.rmtree(folder, ignore_errors=True)
+            record = self._job.load(keep)
+            remember_record(folder, record)
+        return record
+
+    def reduce(self, record: Record) -> Flow:
+        return reduce(record, self._job.member, self._job.settings, self._keep("reduce"))
+
+    def settle(self, flow: Flow) -> SettledRecord:
+        return SettledRecord(flow, self._job.settings, self._keep("settle"))
+
+    def describe(self, settled: SettledRecord) -> _Described:
+        # Every chunk needs these, so they are worked out once, here.
+        _ = settled.parameters, settled.wave_properties, settled.noise
+        receipt = self._target.folder / "described"
+        if (described := read_receipt(receipt)) is None:
+            write_receipt(receipt, described := settled.described())
+        return _Described(settled, as_json(described))
+
+
+def _outline(described: _Described) -> tuple[int, str | None, bytes]:
+    return len(described.settled), described.settled.units, described.results
+
+
+def _chunk(
+    target: Target, entry: Entry, span: tuple[int, int], described: _Described
+) -> tuple[list[Piece], Layout]:
+    receipt = target.folder / f"chunk-{span[0]}-{span[1]}"
+    if (earlier := read_receipt(receipt)) is not None:
+        pieces = [Piece(Part(*part), first_row, rows) for part, first_row, rows in earlier[0]]
+        if all(is_intact(target.folder, piece.part) for piece in pieces):
+            return pieces, earlier[1]
+    tables = make_tables(described.settled, *span)
+    layout = layout_of(entry, tables, target.absent)
+    pieces = write_chunk(target.folder, entry, tables, layout, span[0] == 0)
+    write_receipt(receipt, [pieces, layout])
+    return pieces, layout

@@ -1,0 +1,167 @@
+"""Compares the files of a run with what a store holds, and decides what is to be done."""
+
+import os
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from ..._base.errors import StoreError
+from ..._store.entries import Entry, Part, SourceFile, entry_key, in_order
+from ..._store.writing import Store
+from .jobs import Job
+from .whereabouts import Whereabouts
+
+
+class Pending(NamedTuple):
+    """A job to do. If it succeeds, it ``replaces`` the entries of those keys."""
+
+    job: Job
+    files: tuple[SourceFile, ...]
+    replaces: tuple[str, ...]
+
+    @property
+    def size(self) -> int:
+        return sum(file.size for file in self.files)
+
+    def entry(self, checksums: Sequence[str | None]) -> Entry:
+        files = (file._replace(checksum=x) for file, x in zip(self.files, checksums, strict=True))
+        source, sensor = self.job.paths[0], self.job.sensor
+        return Entry(entry_key(source, sensor, checksums), source, sensor, tuple(files))
+
+    def failed(self, reason: str) -> Entry:
+        source, sensor = self.job.paths[0], self.job.sensor
+        return Entry(entry_key(source, sensor, ()), source, sensor, self.files, reason)
+
+
+@dataclass
+class Plan:
+    """``updated`` pairs an entry with what it becomes, where its results still hold."""
+
+    pending: list[Pending] = field(default_factory=list)
+    updated: list[tuple[Entry, Entry]] = field(default_factory=list)
+    dropped: list[str] = field(default_factory=list)
+    #: Old and new paths.
+    moved: dict[str, str] = field(default_factory=dict)
+    gone: set[str] = field(default_factory=set)
+    #: Files that were joined to some of the run's, and are not in it.
+    left_out: set[str] = field(default_factory=set)
+
+
+def make_plan(store: Store, jobs: Sequence[Job], damaged: set[Part]) -> Plan:
+    paths = dict.fromkeys(path for job in jobs for path in job.paths)
+    planner = _Planner(Whereabouts({path: SourceFile.at(path) for path in paths}), damaged)
+    by_sensor = defaultdict(list)
+    for entry in in_order(store.entries.values()):
+        if entry.error is None:
+            by_sensor[entry.sensor].append(entry)
+        elif any(path in paths or not os.path.lexists(path) for path in _names(entry)):
+            # It is tried again or found to be done, or its file is no more.
+            planner.plan.dropped.append(entry.key)
+    if jobs[0].join:
+        for job in jobs:
+            planner.joined(job, by_sensor[job.sensor])
+    else:
+        planner.separate(jobs, by_sensor)
+    return planner.plan
+
+
+def _names(entry: Entry) -> list[str]:
+    return [file.path for file in entry.files] or [entry.source]
+
+
+class _Planner:
+    def __init__(self, files: Whereabouts, damaged: set[Part]) -> None:
+        self.files, self.damaged, self.plan = files, damaged, Plan()
+
+    def separate(self, jobs: Sequence[Job], by_sensor: dict[str, list[Entry]]) -> None:
+        """Each file is a source."""
+        done: set[tuple[str, str]] = set()
+        outdated = defaultdict(list)
+        for sensor, entries in by_sensor.items():
+            single = (entry.files[0] for entry in entries if len(entry.files) == 1)
+            found = self.files.locate(single, merge=True)
+            # Of two entries for one file, the one that has not moved is kept.
+            for entry in sorted(entries, key=lambda entry: entry.source not in self.files.now):
+                new = found.get(entry.files[0]) if len(entry.files) == 1 else None
+                if new is None:
+                    for path in _names(entry):
+                        if path in self.files.now:
+                            outdated[path, sensor].append(entry.key)
+                    self._note_gone(entry.files)
+                    continue
+                self._note_moves(entry, [new])
+                if self._holds(entry) and (new.path, sensor) not in done:
+                    done.add((new.path, sensor))
+                    self._update(entry, (new,))
+                else:
+                    outdated[new.path, sensor].append(entry.key)
+        for job in jobs:
+            replaces = outdated.get((job.paths[0], job.sensor), [])
+            if (job.paths[0], job.sensor) in done:
+                self.plan.dropped += replaces
+            else:
+                files = (self.files.summed(job.paths[0]),)
+                self.plan.pending.append(Pending(job, files, tuple(replaces)))
+
+    def joined(self, job: Job, entries: list[Entry]) -> None:
+        """A record that has lost files cannot be made again, so it is kept as it is.
+
+        The files that no such record holds are joined into one.
+        """
+        found = self.files.locate((file for entry in entries for file in entry.files), merge=False)
+        taken = {new.path for new in found.values()}
+        whole = []
+        held: set[str] = set()
+        for entry in entries:
+            unfound = [file for file in entry.files if file not in found]
+            changed = [x for x in unfound if x.path in self.files.now and x.path not in taken]
+            files = tuple(found.get(file, file) for file in entry.files)
+            self._note_moves(entry, files)
+            if len(changed) == len(unfound):
+                whole.append((entry, files, not changed))
+                continue
+            absent = sorted(set(unfound).difference(changed))
+            if changed:
+                raise StoreError(
+                    f"{changed[0].path} has changed, but the record that it was joined into cannot "
+                    f"be made again without {absent[0].path}; give that file too, or another folder"
+                )
+            self._note_gone(absent)
+            if len(absent) < len(files):
+                self.plan.left_out.update(file.path for file in absent)
+            held.update(found[file].path for file in entry.files if file in found)
+            if files != entry.files:
+                self.plan.updated.append((entry, replace(entry, files=files)))
+        paths = tuple(path for path in job.paths if path not in held)
+        if len(whole) == 1:
+            entry, files, is_unchanged = whole[0]
+            if is_unchanged and self._holds(entry) and paths == tuple(x.path for x in files):
+                self._update(entry, files)
+                return
+        if paths:
+            summed = {new.path: new for new in found.values()}
+            files = tuple(summed.get(path) or self.files.summed(path) for path in paths)
+            replaces = tuple(entry.key for entry, _, _ in whole)
+            self.plan.pending.append(Pending(replace(job, paths=paths), files, replaces))
+
+    def _holds(self, entry: Entry) -> bool:
+        """Whether the entry has all the results that its files give."""
+        is_intact = not any(piece.part in self.damaged for piece in entry.pieces)
+        return is_intact and not entry.lost and not entry.saved
+
+    def _update(self, entry: Entry, files: tuple[SourceFile, ...]) -> None:
+        if files != entry.files:
+            source = files[0].path
+            key = entry_key(source, entry.sensor, [file.checksum for file in files])
+            self.plan.updated.append((entry, replace(entry, key=key, source=source, files=files)))
+
+    def _note_moves(self, entry: Entry, files: Sequence[SourceFile]) -> None:
+        for old, new in zip(entry.files, files, strict=True):
+            if old.path != new.path:
+                self.plan.moved[old.path] = new.path
+
+    def _note_gone(self, files: Sequence[SourceFile]) -> None:
+        for file in files:
+            if file.path not in self.files.now and not os.path.lexists(file.path):
+                self.plan.gone.add(file.path)
