@@ -4,7 +4,7 @@ import argparse
 
 import morisonkern as mk
 
-from . import kernel_rows, workflow_rows
+from . import archive_rows, kernel_rows, workflow_rows
 from .measure import Row
 
 _KERNELS = (
@@ -19,6 +19,9 @@ _WORKFLOWS = (
     workflow_rows.sweep,
     workflow_rows.reading,
     workflow_rows.archive,
+    archive_rows.bursts,
+    archive_rows.many,
+    archive_rows.cluster,
 )
 GROUPS = {group.__name__: group for group in (*_KERNELS, *_WORKFLOWS, workflow_rows.report)}
 

@@ -87,6 +87,12 @@ def _write_csv(path: Path, size: int) -> None:
     )
 
 
+def write_parquet(path: Path, size: int) -> None:
+    with pq.ParquetWriter(path, _columns(1).schema, use_dictionary=False) as writer:
+        for first in range(0, size, _GROUP):
+            writer.write_table(_columns(min(_GROUP, size - first), first))
+
+
 def reading(size: int) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         _write_csv(path := Path(folder) / "record.csv", size)
@@ -140,9 +146,7 @@ def archive(size: int) -> Iterator[Row]:
     for length in (size, 10 * size):
         with tempfile.TemporaryDirectory() as folder:
             source, out = Path(folder) / "record.parquet", Path(folder) / "out"
-            with pq.ParquetWriter(source, _columns(1).schema, use_dictionary=False) as writer:
-                for first in range(0, length, _GROUP):
-                    writer.write_table(_columns(min(_GROUP, length - first), first))
+            write_parquet(source, length)
             runs.append(
                 [*in_new_process(archive_run, str(source), str(out)), _bare_copy(source, out)]
             )
@@ -153,15 +157,6 @@ def archive(size: int) -> Iterator[Row]:
     yield Row(job, "of the peak for a tenth of them", peak / low, "<", 1.2)
     yield Row(job, "of the time for a tenth of them", long / short, "<", 11)
     yield Row(job, "of pyarrow's time to read and write", long / bare, "<", 3)
-
-    with tempfile.TemporaryDirectory() as folder:
-        count = max(size // 2000, 2)
-        _write_csv(first_file := Path(folder) / "0.csv", 2048)
-        for number in range(1, count):
-            shutil.copy(first_file, Path(folder) / f"{number}.csv")
-        seconds, peak = in_new_process(archive_run, folder, f"{folder}/out")
-    yield Row(f"archive, {count} files of 2,048 rows", "time", seconds, unit=" s")
-    yield Row(f"archive, {count} files of 2,048 rows", "peak memory", peak / 1e9, unit=" GB")
 
 
 def report(size: int) -> Iterator[Row]:

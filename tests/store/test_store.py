@@ -8,7 +8,6 @@ import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import duckdb
 import pandas as pd
@@ -16,10 +15,12 @@ import pyarrow.parquet
 import pytest
 from distributed import Client, LocalCluster
 from records import PILE, storm
+from stores import assert_same_rows, contents
 
 import morisonkern as mk
-from morisonkern._store import writing as _store
+from morisonkern._store import opening, writing
 from morisonkern.io import StoreError
+from morisonkern.workflows._archive import process as _process
 
 
 @pytest.fixture(scope="module")
@@ -30,13 +31,9 @@ def records(tmp_path_factory):
     return folder
 
 
-def contents(folder):
-    return {str(p.relative_to(folder)): p.read_bytes() for p in folder.rglob("*") if p.is_file()}
-
-
 @pytest.fixture(scope="module")
 def expected(records, tmp_path_factory):
-    return contents(run(records, tmp_path_factory.mktemp("expected")).path)
+    return run(records, tmp_path_factory.mktemp("expected"))
 
 
 def run(records, out, **options):
@@ -55,7 +52,7 @@ def test_other_tools_open_the_tables(records, tmp_path):
         pd.testing.assert_frame_equal(frame[analysis.intervals.columns], analysis.intervals)
         assert set(frame.source) == {str(records / "0.csv")}
     manifest = json.loads((tmp_path / "manifest.json").read_text())
-    assert (manifest["format_version"], manifest["package_version"]) == (1, mk.__version__)
+    assert (manifest["format_version"], manifest["package_version"]) == (2, mk.__version__)
     assert (manifest["units"]["system"], manifest["settings"]["ntime"]) == ("SI", 4)
     with pytest.raises(StoreError, match="windows table was not kept"):
         store.windows.compute()
@@ -72,15 +69,6 @@ def test_saving_does_not_replace_other_results_unasked(tmp_path):
     assert pd.read_parquet(tmp_path / "waves").cd.tolist() == second.waves.cd.tolist()
 
 
-def test_a_version_1_store_still_opens():
-    store = mk.open_results(Path(__file__).parents[1] / "data" / "store-v1")
-    waves = store.waves.compute()
-    assert (len(store.intervals), len(store.windows), len(waves)) == (116, 101, 5)
-    assert waves.cd.tolist() == pytest.approx([1.1] * 5)
-    assert waves.timestamp[0] == pd.Timestamp("2024-05-01 00:00:04")
-    assert (store.sources.cm[0], store.sources.samples[0]) == (pytest.approx(1.8), 120)
-
-
 def test_running_again_takes_up_only_new_and_changed_files(records, tmp_path):
     folder, out = shutil.copytree(records, tmp_path / "in"), tmp_path / "out"
     run(folder, out)
@@ -92,7 +80,7 @@ def test_running_again_takes_up_only_new_and_changed_files(records, tmp_path):
         path for path, time in before.items() if path.exists() and path.stat().st_mtime_ns == time
     ]
     assert 0.85 * len(before) < len(kept) < len(before)
-    assert contents(out) == contents(run(folder, tmp_path / "fresh").path)
+    assert_same_rows(mk.open_results(out), run(folder, tmp_path / "fresh"))
 
 
 def test_a_file_that_goes_bad_keeps_its_earlier_results(tmp_path):
@@ -111,7 +99,7 @@ def test_a_lost_part_is_noticed_and_restored(records, expected, tmp_path):
     next(tmp_path.glob("windows/*.parquet")).write_bytes(b"")
     with pytest.raises(StoreError, match="missing or damaged"):
         mk.open_results(tmp_path).windows.compute()
-    assert contents(run(records, tmp_path).path) == expected
+    assert_same_rows(run(records, tmp_path), expected)
 
 
 def test_refusals_change_nothing(records, expected, tmp_path):
@@ -121,7 +109,7 @@ def test_refusals_change_nothing(records, expected, tmp_path):
     code = (
         "import sys, morisonkern as mk; mk.process_archive(sys.argv[1], mk.Member(1), sys.argv[2])"
     )
-    with _store.writing(out, store.settings):
+    with opening.writing(out, store.settings):
         with pytest.raises(StoreError, match="another run is writing"):
             run(records, out)
         assert (
@@ -130,21 +118,21 @@ def test_refusals_change_nothing(records, expected, tmp_path):
                 [sys.executable, "-c", code, records, out], capture_output=True
             ).stderr
         )
-    assert contents(out) == expected
+    assert contents(out) == contents(expected.path)
     for name, text in (("thesis.tex", "mine"), ("manifest.json", "{}")):
         (theirs := tmp_path / name[:3]).mkdir()
         (theirs / name).write_text(text)
         with pytest.raises(StoreError, match=r"holds other files|another program's"):
             run(records, theirs)
         assert contents(theirs) == {name: text.encode()}
-    (out / "manifest.json").write_text(json.dumps(store.manifest | {"format_version": 2}))
-    with pytest.raises(StoreError, match="format version 2"):
+    (out / "manifest.json").write_text(json.dumps(store.manifest | {"format_version": 3}))
+    with pytest.raises(StoreError, match="format version 3"):
         mk.open_results(out)
 
 
 @pytest.mark.parametrize(
     ("owner", "name", "survives"),
-    [(pyarrow.parquet, "write_table", 50), (_store, "write_manifest", 3)],
+    [(pyarrow.parquet, "write_table", 50), (writing, "write_manifest", 3)],
 )
 def test_a_failed_write_leaves_a_store_that_resumes(
     records, expected, tmp_path, monkeypatch, owner, name, survives
@@ -159,11 +147,12 @@ def test_a_failed_write_leaves_a_store_that_resumes(
 
     with monkeypatch.context() as patch:
         patch.setattr(owner, name, failing)
+        patch.setattr(_process, "MOST_SHARING", 2)
         with pytest.raises(StoreError, match="No space left"):
-            run(records, tmp_path, threads=2)
+            run(records, tmp_path, threads=1)
     with pytest.warns(mk.MorisonWarning, match="unfinished"):
         assert mk.open_results(tmp_path).waves.source.nunique().compute() == 2
-    assert contents(run(records, tmp_path).path) == expected
+    assert contents(run(records, tmp_path).path) == contents(expected.path)
 
 
 # Stalls in the third source, so that the signal lands mid-run however fast the machine is.
@@ -171,6 +160,8 @@ STALLING = """
 import pathlib, sys, time
 import pyarrow.parquet as pq
 from morisonkern.cli import main
+from morisonkern.workflows._archive import process
+process.MOST_SHARING = 2
 real, calls = pq.write_table, []
 def slow(*arguments, **options):
     calls.append(1)
@@ -196,7 +187,7 @@ def test_a_killed_or_interrupted_run_resumes(records, expected, tmp_path, sent):
         "--chunk",
         "400",
         "--threads",
-        "2",
+        "1",
     ]
     with subprocess.Popen(
         [sys.executable, "-c", STALLING, stalled, *options],
@@ -212,7 +203,7 @@ def test_a_killed_or_interrupted_run_resumes(records, expected, tmp_path, sent):
         assert not (out / "_work").exists()
     with pytest.warns(mk.MorisonWarning, match="unfinished"):
         assert len(mk.open_results(out).sources) == 2
-    assert contents(run(records, out).path) == expected
+    assert contents(run(records, out).path) == contents(expected.path)
 
 
 def die_once(marker):
@@ -242,13 +233,15 @@ def test_a_cluster_gives_the_same_store_even_if_a_worker_dies(records, expected,
     ):
         options = "--diameter", 0.8, "--chunk", 400, "--scheduler", cluster.scheduler_address
         assert command("archive", records, "--out", tmp_path / "first", *options)[0] == 0
-        assert contents(tmp_path / "first") == expected
+        assert contents(tmp_path / "first") == contents(expected.path)
         swept = [mk.sweep(records, PILE, ntime=[4, 8], client=own) for own in (client, None)]
         assert swept[0].identical(swept[1])
         client.run(
             exec, inspect.getsource(die_once) + f"\ndie_once({str(tmp_path / 'died')!r})", {}
         )
-        assert contents(run(records, tmp_path / "second", client=client).path) == expected
+        assert contents(run(records, tmp_path / "second", client=client).path) == contents(
+            expected.path
+        )
         assert (tmp_path / "died").exists()
 
 

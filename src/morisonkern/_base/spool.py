@@ -34,11 +34,14 @@ class Spooled:
             raise StoreError(f"the scratch file {self.path} has been cut short")
         return values
 
-    def write(self, start: int, values: Samples) -> None:
-        """Put samples at their place in the file, which others may be writing to as well."""
+    def write(self, start: int, values: Samples, may_create: bool = True) -> None:
+        """Put samples at their place in the file, which others may be writing to as well.
+
+        A file that was deleted half-way must not be made again, with zeros for its first half.
+        """
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
-            flags = os.O_WRONLY | os.O_CREAT | getattr(os, "O_BINARY", 0)
+            flags = os.O_WRONLY | (os.O_CREAT if may_create else 0) | getattr(os, "O_BINARY", 0)
             with os.fdopen(os.open(self.path, flags, 0o666), "wb") as file:
                 file.seek(8 * start)
                 file.write(np.ascontiguousarray(values, np.float64).data)
@@ -67,6 +70,8 @@ class Spool(Keeper):
     def __call__(self, signal: Signal) -> Signal:
         if isinstance(signal, np.ndarray | Spooled):
             return signal
+        if len(signal) <= BLOCK:
+            return np.ascontiguousarray(signal[:], np.float64)
         return self.together(len(signal), 1, lambda start, stop: signal[start:stop][None])[0]
 
     def together(
@@ -88,15 +93,19 @@ class _Spilling(Collector):
         self._spool, self._length, self._written = spool, 0, 0
         self._path: Path | None = None
 
-    def append(self, piece: Samples) -> None:
+    def append(self, piece: Samples | Spooled) -> None:
+        """A piece that is in a scratch file already is the whole signal."""
         self._spool.check_running()
+        if isinstance(piece, Spooled):
+            self._path, self._length = piece.path, len(piece)
+            return
         self.pieces.append(piece)
         self._length += len(piece)
         if self._length > BLOCK:
             self._path = self._path or self._spool.new_file()
             while self.pieces:
                 values = self.pieces.pop(0)
-                Spooled(self._path, self._length).write(self._written, values)
+                Spooled(self._path, self._length).write(self._written, values, self._written == 0)
                 self._written += len(values)
 
     def finish(self) -> Signal:

@@ -91,6 +91,8 @@ def read_contents(folder: Path) -> tuple[dict[str, Any], dict[str, Entry], Sourc
             return manifest, _version_1_entries(manifest.pop("sources")), SourceLog()
         return manifest, *_read_log(folder, manifest["source_log"])
     except StoreError:
+        if read_manifest(folder) != manifest:  # A writer has just begun a new log.
+            return read_contents(folder)
         raise
     except (ValueError, KeyError, TypeError, AttributeError):
         raise StoreError(f"{folder / NAME} is damaged: its sources cannot be read") from None

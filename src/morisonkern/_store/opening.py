@@ -3,12 +3,13 @@
 import contextlib
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 from typing import Any
 
 from .._base.errors import StoreError
 from .._base.files import PathName, refuse_url, warn_of_suffix
+from .entries import Entry
 from .manifest import (
     FORMAT,
     LOG_NAME,
@@ -68,11 +69,14 @@ def warn_of_name(path: PathName) -> None:
 
 @contextlib.contextmanager
 def writing(
-    path: PathName, settings: dict[str, Any], *, any_settings: bool = False
+    path: PathName,
+    settings: dict[str, Any],
+    check: Callable[[dict[str, Any], Collection[Entry]], None] | None = None,
 ) -> Iterator[Store]:
     """The store at ``path``, made or upgraded if need be, and locked against other writers.
 
-    With ``any_settings``, it is for the caller to compare the settings.
+    Other settings are refused, unless a ``check`` of the stored ones and the sources decides that.
+    A store that is refused is not upgraded.
     """
     import locket
 
@@ -85,8 +89,10 @@ def writing(
             manifest, entries, log = (
                 (_new_manifest(settings), {}, SourceLog()) if is_new else read_contents(folder)
             )
-            if not any_settings:
+            if check is None:
                 check_settings(folder, manifest["settings"], settings)
+            else:
+                check(manifest["settings"], entries.values())
             if manifest["format_version"] == 1:
                 entries = with_checksums(folder, entries)
             _clear_work(folder)

@@ -73,7 +73,8 @@ def is_intact(folder: Path, part: Part) -> bool:
 
 def damage(folder: Path, part: Part) -> StoreError:
     return StoreError(
-        f"{part.path(folder)} is missing or damaged; run the same job again to restore it"
+        f"{part.path(folder)} is missing or damaged; run the same job again to restore it, or "
+        "open the store again if it has been written to since"
     )
 
 

@@ -1,9 +1,12 @@
 """Adds one record's tables, held in memory, to a result store."""
 
+import functools
 import json
+import math
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from .._base.errors import StoreError, warn
@@ -17,6 +20,8 @@ from .upkeep import tidy
 from .writing import Store
 
 _PART_ROWS = 1 << 21
+# The largest force tells one record from another, and hardly depends on the release.
+_SAME_PEAK = 1e-6
 
 
 def save_record(
@@ -33,24 +38,10 @@ def save_record(
     results = as_json(described)
     key = entry_key(source, "", [new_checksum(results).hexdigest()])
     entry = Entry(key, source, "", files, results=results, saved=True)
-    with writing(folder, settings, any_settings=True) as store:
+    check = functools.partial(_check_replaceable, Path(folder), entry, settings, overwrite)
+    with writing(folder, settings, check) as store:
         earlier = [old for old in store.entries.values() if _is_same_source(old, entry)]
         has_new_settings = difference(store.manifest["settings"], settings) is not None
-        if len(earlier) < len(store.entries):
-            advice = "it holds other sources too, so give another folder"
-            check_settings(store.folder, store.manifest["settings"], settings, advice)
-        elif not overwrite:
-            advice = "give another folder, or set overwrite"
-            check_settings(store.folder, store.manifest["settings"], settings, advice)
-        for old in earlier:
-            same = _agrees(json.loads(old.results), described)
-            is_named_alike = old.source == source or _has_moved(old, entry)
-            if is_named_alike and not (same or old.error or overwrite):
-                raise StoreError(
-                    f"{folder} already holds other results for {source!r}; give another folder, "
-                    "or set overwrite"
-                )
-
         layout = layout_of(entry, tables, () if has_new_settings else store.absent_columns)
         if not has_new_settings and (problem := store.mismatch(layout, record.units)):
             raise StoreError(f"{source} cannot be added to {folder}: {problem}")
@@ -70,6 +61,29 @@ def save_record(
             warn(f"{old.source} has moved to {source}, and is counted once.")
 
 
+def _check_replaceable(
+    folder: Path,
+    new: Entry,
+    settings: dict[str, Any],
+    overwrite: bool,
+    stored_settings: dict[str, Any],
+    stored: Collection[Entry],
+) -> None:
+    """The settings can change only in a store that holds no other source."""
+    earlier = [old for old in stored if _is_same_source(old, new)]
+    if len(earlier) < len(stored):
+        advice = "it holds other sources too, so give another folder"
+        check_settings(folder, stored_settings, settings, advice)
+    if overwrite:
+        return
+    advice = "give another folder, or set overwrite"
+    check_settings(folder, stored_settings, settings, advice)
+    for old in earlier:
+        is_named_alike = old.source == new.source or _has_moved(old, new)
+        if is_named_alike and old.error is None and not _is_repeat(old, new):
+            raise StoreError(f"{folder} already holds other results for {new.source!r}; {advice}")
+
+
 def _with_checksum(file: SourceFile) -> SourceFile:
     """A file that has changed since it was read no longer tells what the record was."""
     if file.is_unchanged(SourceFile.at(file.path)):
@@ -77,11 +91,15 @@ def _with_checksum(file: SourceFile) -> SourceFile:
     return file
 
 
-def _agrees(stored: Any, new: Any) -> bool:
-    """An earlier release stored fewer results, so only those that it did store are compared."""
-    if isinstance(stored, dict) and isinstance(new, Mapping):
-        return all(_agrees(value, new.get(name)) for name, value in stored.items())
-    return stored == new
+def _is_repeat(old: Entry, new: Entry) -> bool:
+    """Whether both analysed the same record. Another release may have got other numbers from it."""
+    stored, found = json.loads(old.results), json.loads(new.results)
+    if stored.keys() == found.keys():
+        return stored == found
+    states = [[(file.size, file.modified_ns) for file in entry.files] for entry in (old, new)]
+    peaks = [results["settled"]["peaks"]["f"] or 0.0 for results in (stored, found)]
+    same_clock = all(math.isclose(stored[x], found[x]) for x in ("samples", "dt", "start"))
+    return states[0] == states[1] and same_clock and math.isclose(*peaks, rel_tol=_SAME_PEAK)
 
 
 def _is_same_source(old: Entry, new: Entry) -> bool:

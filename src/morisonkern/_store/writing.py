@@ -118,8 +118,9 @@ class Store:
         self.mark()
         unlisted = self._unlist([key for key in (*gone, *changed) if key in self.entries])
         self._list(final)
-        for part in unlisted - self.owners.keys():
-            part.path(self.folder).unlink(missing_ok=True)
+        for part in unlisted:
+            if part not in self.owners:
+                part.path(self.folder).unlink(missing_ok=True)
 
     def _copy(
         self, group: Sequence[Part], entries: dict[str, Entry], sharing: list[tuple[Part, str]]

@@ -2,21 +2,29 @@
 
 import contextlib
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from .._base.files import refuse_url
 from .._base.record import Record
 from .._base.signal import Keeper
-from ._clock.align import aligned
+from ._clock.align import ChannelGroup, aligned
 from ._opening import open_sources, read_group
 from ._options import ReadOptions
+from ._selection import Selection
 from ._source import file_stamp, naming, source_name
 from ._to_record import despike, to_record
 
+GroupReader = Callable[[Selection, Keeper], ChannelGroup]
+
 
 def read_side_by_side(
-    sources: Sequence[Any], options: ReadOptions, keep: Keeper, *, stamp: bool = True
+    sources: Sequence[Any],
+    options: ReadOptions,
+    keep: Keeper,
+    *,
+    stamp: bool = True,
+    read: GroupReader = read_group,
 ) -> Record:
     """A record whose channels come from one source, or from several side by side.
 
@@ -34,7 +42,7 @@ def read_side_by_side(
         opened = open_sources(sources, options, stack)
         for selection in opened.selections:
             with naming(selection.source):
-                groups.append(read_group(selection, keep))
+                groups.append(read(selection, keep))
                 if len(sources) > 1:
                     opened.notes += selection.assumed_start()
     name = " + ".join(map(source_name, sources))

@@ -44,7 +44,7 @@ class Batches:
         start = stop = self._next
         last = min(len(self._units), start + self._most)
         # Until the pace is known batches are short, since a format may be a hundred times slower.
-        seconds = self.seconds_left / (2 * self._cores) if self._timed else 0.0
+        seconds = self.seconds_left / (2 * self._cores) if self._timed > 1 else 0.0
         seconds = min(max(seconds, _SHORTEST_SECONDS), _LONGEST_SECONDS)
         units = 0.0
         while stop < last and units * self._seconds_a_unit < seconds:
@@ -60,7 +60,7 @@ class Batches:
             self._seconds_a_unit = max(seconds, 1e-6) / sum(self._units[batch])
 
 
-def _timed(work: Work, threads: int, items: Sequence[Any]) -> tuple[Any, float]:
+def _timed_batch(work: Work, threads: int, items: Sequence[Any]) -> tuple[Any, float]:
     began = time.perf_counter()
     with limited(threads):
         return work(items), time.perf_counter() - began
@@ -72,7 +72,7 @@ def on_cluster(
     running: collections.deque[tuple[slice, Any]] = collections.deque()
     while True:
         while len(running) < _MOST_WAITING * cores and (batch := batches.take()):
-            running.append((batch, start(functools.partial(_timed, work, 1, items[batch]))))
+            running.append((batch, start(functools.partial(_timed_batch, work, 1, items[batch]))))
         if not running:
             return
         batch, task = running.popleft()
@@ -122,7 +122,7 @@ class LocalCores:
                 elif batch is not None:
                     is_big = max(self._sizes[batch]) > _THREADED_BYTES
                     threads = self._cores - len(self._workers) if is_big else 1
-                    self._finish(batch, *_timed(self._work, threads, self._items[batch]))
+                    self._finish(batch, *_timed_batch(self._work, threads, self._items[batch]))
         finally:
             self._close()
 
@@ -150,9 +150,10 @@ class LocalCores:
             self._workers.append((worker, feeder))
 
     def _feed(self, worker: WorkerProcess) -> None:
-        batch, work = None, functools.partial(_timed, self._work, 1)
+        batch, work = None, functools.partial(_timed_batch, self._work, 1)
         try:
             worker.wait_until_ready()
+            worker.call(work, [])  # Its imports must not hold up a batch.
             while True:
                 with self._changed:
                     while not self._is_closed and (batch := self._take()) is None:

@@ -1,7 +1,5 @@
 """Tells the user what a run found to have moved, gone, or been damaged."""
 
-import json
-import math
 from collections.abc import Collection
 
 from ..._store.entries import Entry, Part, in_order, natural_order
@@ -55,20 +53,6 @@ def _copies(store: Store) -> list[str]:
     if not copies:
         return []
     return [f"Identical files are each counted: {_some(copies.values())}."]
-
-
-def differ(saved: Entry, made: Entry) -> bool:
-    """Whether two entries have other whole-record results, beyond rounding."""
-    old, new = json.loads(saved.results), json.loads(made.results)
-    if any(old[name] != new[name] for name in ("samples", "dt", "start", "epoch", "waves")):
-        return True
-    pairs = [(old["fit"][name], new["fit"][name]) for name in ("cd", "cm", "residual_rms")]
-    return not all(
-        math.isclose(a, b, abs_tol=1e-9)
-        if isinstance(a, float) and isinstance(b, float)
-        else a == b
-        for a, b in pairs
-    )
 
 
 def _some(names: Collection[str]) -> str:

@@ -7,6 +7,7 @@ import contextlib
 import functools
 import json
 import os
+import shutil
 import threading
 from collections.abc import Callable
 from pathlib import Path
@@ -24,6 +25,7 @@ from .scheduler import submit
 
 Span = tuple[int, int]
 _BLOCKS_A_TASK = 4
+_LOOSE = "loose"
 
 
 def write_receipt(path: Path, content: Any) -> None:
@@ -52,7 +54,7 @@ class LastingSpool(Spool):
     """
 
     def __init__(self, folder: Path, stop: threading.Event | None, on_cluster: bool) -> None:
-        super().__init__(folder, stop)
+        super().__init__(folder / _LOOSE, stop)
         self._lasting, self._on_cluster, self._turn = folder, on_cluster, 0
 
     def together(
@@ -62,49 +64,62 @@ class LastingSpool(Spool):
             return super().together(length, count, compute)
         first, *later = spans(length)
         rows = np.ascontiguousarray(compute(*first), np.float64)
-        self._turn += 1
-        name = f"{self._turn}-{length}-{new_checksum(rows.data).hexdigest()}"
-        blocks = _Blocks(self._lasting / name, length, count)
+        blocks = self.blocks(new_checksum(rows.data).hexdigest(), length, count)
         blocks.write(first, rows)
         del rows
-        if self._on_cluster:
-            shares = [later[i:j] for i, j in spans(len(later), _BLOCKS_A_TASK)]
-            as_tasks([functools.partial(_keep_blocks, blocks, compute, own) for own in shares])
-        else:
-            for span in later:
-                self.check_running()
-                _keep_blocks(blocks, compute, [span])
+        size = _BLOCKS_A_TASK if self._on_cluster else 1
+        shares = [later[i:j] for i, j in spans(len(later), size)]
+        self.share_out([functools.partial(_keep_blocks, blocks, compute, own) for own in shares])
         return list(blocks.signals)
 
+    def blocks(self, name: str, length: int, count: int) -> "Blocks":
+        self._turn += 1
+        return Blocks(self._lasting / f"{self._turn}-{length}-{name}", length, count)
 
-def as_tasks(works: list[Callable[[], Any]]) -> list[Any]:
-    """From within a task on a cluster. Its worker does other tasks while it waits."""
-    from dask.distributed import worker_client
+    def share_out(self, works: list[Callable[[], None]]) -> None:
+        """On a cluster, this task's worker does other tasks while it waits for these."""
+        if self._on_cluster:
+            from dask.distributed import worker_client
 
-    with worker_client() as client:
-        return client.gather([submit(client, work) for work in works])
+            with worker_client() as client:
+                client.gather([submit(client, work) for work in works])
+            return
+        for work in works:
+            self.check_running()
+            work()
+
+    def clear_loose_files(self) -> None:
+        """Those that were filled in order, which no later run can take up."""
+        shutil.rmtree(self._lasting / _LOOSE, ignore_errors=True)
 
 
-def _keep_blocks(blocks: "_Blocks", compute: Callable[[int, int], Floats], own: list[Span]) -> None:
+def _keep_blocks(blocks: "Blocks", compute: Callable[[int, int], Floats], own: list[Span]) -> None:
     for span in own:
-        if not blocks.has(span):
+        if not blocks.has(*span):
             blocks.write(span, compute(*span))
 
 
-class _Blocks:
+class Blocks:
     """Signals whose blocks may be written in any order, and by any process."""
 
     def __init__(self, folder: Path, length: int, count: int) -> None:
         self._folder = folder
         self.signals = [Spooled(folder / f"{row}.f8", length) for row in range(count)]
 
-    def has(self, span: Span) -> bool:
-        if (stated := read_receipt(self._folder / str(span[0]))) is None:
-            return False
-        try:
-            return stated == [new_checksum(x[slice(*span)].data).hexdigest() for x in self.signals]
-        except StoreError:
-            return False
+    def has(self, start: int, stop: int) -> bool:
+        """Whether those samples were written, and are still as they were."""
+        while start < stop:
+            if (receipt := read_receipt(self._folder / str(start))) is None:
+                return False
+            end, stated = receipt
+            try:
+                found = [new_checksum(x[start:end].data).hexdigest() for x in self.signals]
+            except StoreError:
+                return False
+            if found != stated:
+                return False
+            start = end
+        return True
 
     def write(self, span: Span, rows: Any) -> None:
         checksums = []
@@ -112,7 +127,7 @@ class _Blocks:
             values = np.ascontiguousarray(row, np.float64)
             signal.write(span[0], values)
             checksums.append(new_checksum(values.data).hexdigest())
-        write_receipt(self._folder / str(span[0]), checksums)
+        write_receipt(self._folder / str(span[0]), [span[1], checksums])
 
 
 def remember_record(folder: Path, record: Record) -> None:
@@ -122,8 +137,9 @@ def remember_record(folder: Path, record: Record) -> None:
         if isinstance(signal, Spooled):
             channels[name] = [os.path.relpath(signal.path, folder), file_checksum(signal.path)]
     if channels.keys() == record.channels.keys():
-        clock = {"dt": record.dt, "start": record.start}
-        clock_and_units = clock | {
+        clock_and_units = {
+            "dt": record.dt,
+            "start": record.start,
             "epoch": None if record.epoch is None else str(record.epoch),
             "units": record.units,
             "force_per_length": record.force_per_length,

@@ -19,7 +19,8 @@ from ..._store.manifest import is_store
 from ...io import _options as reading
 from ...io._end_to_end import read_end_to_end
 from ...io._formats.detect import SUFFIXES, is_zarr
-from ...io._side_by_side import read_side_by_side
+from ...io._opening import read_group
+from ...io._side_by_side import GroupReader, read_side_by_side
 from .._pipeline.settings import KEYWORDS, Settings, sorted_keywords
 
 
@@ -38,10 +39,10 @@ class Job:
     def name(self) -> str:
         return f"{self.paths[0]} ({self.sensor})" if self.sensor else self.paths[0]
 
-    def load(self, keep: Keeper) -> Record:
+    def load(self, keep: Keeper, read: GroupReader = read_group) -> Record:
         if self.join:
             return read_end_to_end(self.paths, self.options, keep)
-        return read_side_by_side(self.paths, self.options, keep, stamp=False)
+        return read_side_by_side(self.paths, self.options, keep, stamp=False, read=read)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 import functools
 import itertools
-import shutil
 import threading
 from collections.abc import Callable
 from dataclasses import replace
@@ -22,17 +21,19 @@ from .._pipeline.settled import SettledRecord
 from .._pipeline.tables import make_tables
 from .checkpoints import LastingSpool, read_receipt, recall_record, remember_record, write_receipt
 from .jobs import Failure, Job, attempt
+from .parquet_shares import load_in_shares
 from .plan import Pending
 from .scheduler import Scheduler
 from .short_sources import Target
 from .whereabouts import checksum_if_readable
 
 
-def folder_name(pending: Pending) -> str:
-    """Work is taken over only from a run of the same files, by the same release."""
+def folder_name(pending: Pending, settings: dict[str, Any]) -> str:
+    """Work is taken over only from a run of the same files and settings, by the same release."""
     states = [(file.path, file.size, file.modified_ns) for file in pending.files]
     job, release = pending.job, metadata.version("morisonkern")
-    return new_checksum(as_json([states, job.sensor, job.settings.backend, release])).hexdigest()
+    identity = [states, settings, job.sensor, job.settings.backend, release]
+    return new_checksum(as_json(identity)).hexdigest()
 
 
 class _Described(NamedTuple):
@@ -51,18 +52,15 @@ class LongSource:
             (target.folder / table).mkdir(parents=True, exist_ok=True)
         steps = _Steps(pending.job, target, scheduler.stop, scheduler.client is not None)
         self._checksums = scheduler.start(functools.partial(_checksums, pending))
-        earlier: list[Any] = []
-        for step in (steps.read, steps.reduce, steps.settle, steps.describe):
-            earlier = [scheduler.start(self._attempt(step), *earlier, threads=threads)]
-        self._described = earlier[0]
-        self._outline = scheduler.start(self._attempt(_outline), self._described)
+        chain = [steps.read, steps.reduce, steps.settle, steps.measure, steps.fit, steps.describe]
+        self._described = scheduler.chain([self._attempt(step) for step in chain], threads)
 
     def _attempt(self, work: Callable[..., Any]) -> Callable[..., Any]:
         return functools.partial(attempt, self.pending.job, work)
 
     def finish(self, report: Callable[[float], None]) -> Made:
         """``report`` is given the share of the chunks that are done."""
-        outline = self._outline.result()
+        outline = self._scheduler.start(self._attempt(_outline), self._described).result()
         if isinstance(outline, Failure):
             return Made(self.pending.failed(outline.reason), {}, None)
         samples, units, results = outline
@@ -99,9 +97,10 @@ class _Steps:
         keep, folder = self._keep("read"), self._target.folder / "read"
         record = recall_record(folder)
         if record is None:
-            shutil.rmtree(folder, ignore_errors=True)
-            record = self._job.load(keep)
-            remember_record(folder, record)
+            keep.clear_loose_files()
+            record = load_in_shares(self._job, keep)
+            if keep.has_files:  # Otherwise it was read in shares, which have receipts.
+                remember_record(folder, record)
         return record
 
     def reduce(self, record: Record) -> Flow:
@@ -110,9 +109,17 @@ class _Steps:
     def settle(self, flow: Flow) -> SettledRecord:
         return SettledRecord(flow, self._job.settings, self._keep("settle"))
 
-    def describe(self, settled: SettledRecord) -> _Described:
-        # Every chunk needs these, so they are worked out once, here.
+    def measure(self, settled: SettledRecord) -> SettledRecord:
+        """Every chunk needs these, so they are worked out once, here."""
         _ = settled.parameters, settled.wave_properties, settled.noise
+        return settled
+
+    def fit(self, settled: SettledRecord) -> SettledRecord:
+        if not (self._target.folder / "described").exists():
+            _ = settled.fit, settled.whole.timing
+        return settled
+
+    def describe(self, settled: SettledRecord) -> _Described:
         receipt = self._target.folder / "described"
         if (described := read_receipt(receipt)) is None:
             write_receipt(receipt, described := settled.described())

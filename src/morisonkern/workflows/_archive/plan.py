@@ -1,5 +1,7 @@
 """Compares the files of a run with what a store holds, and decides what is to be done."""
 
+import json
+import math
 import os
 from collections import defaultdict
 from collections.abc import Sequence
@@ -66,6 +68,20 @@ def make_plan(store: Store, jobs: Sequence[Job], damaged: set[Part]) -> Plan:
     return planner.plan
 
 
+def differ(one: Entry, other: Entry) -> bool:
+    """Whether two entries have other whole-record results, beyond rounding."""
+    old, new = json.loads(one.results), json.loads(other.results)
+    if any(old[name] != new[name] for name in ("samples", "dt", "start", "epoch", "waves")):
+        return True
+    pairs = [(old["fit"][name], new["fit"][name]) for name in ("cd", "cm", "residual_rms")]
+    return not all(
+        math.isclose(a, b, abs_tol=1e-9)
+        if isinstance(a, float) and isinstance(b, float)
+        else a == b
+        for a, b in pairs
+    )
+
+
 def _names(entry: Entry) -> list[str]:
     return [file.path for file in entry.files] or [entry.source]
 
@@ -76,7 +92,7 @@ class _Planner:
 
     def separate(self, jobs: Sequence[Job], by_sensor: dict[str, list[Entry]]) -> None:
         """Each file is a source."""
-        done: set[tuple[str, str]] = set()
+        done: dict[tuple[str, str], Entry] = {}
         outdated = defaultdict(list)
         for sensor, entries in by_sensor.items():
             single = (entry.files[0] for entry in entries if len(entry.files) == 1)
@@ -84,6 +100,10 @@ class _Planner:
             # Of two entries for one file, the one that has not moved is kept.
             for entry in sorted(entries, key=lambda entry: entry.source not in self.files.now):
                 new = found.get(entry.files[0]) if len(entry.files) == 1 else None
+                twin = None if new is None else done.get((new.path, sensor))
+                # With no checksum, a size and a time are too little to drop results for.
+                if twin is not None and entry.files[0].checksum is None and differ(entry, twin):
+                    new = None
                 if new is None:
                     for path in _names(entry):
                         if path in self.files.now:
@@ -91,8 +111,8 @@ class _Planner:
                     self._note_gone(entry.files)
                     continue
                 self._note_moves(entry, [new])
-                if self._holds(entry) and (new.path, sensor) not in done:
-                    done.add((new.path, sensor))
+                if self._holds(entry) and twin is None:
+                    done[new.path, sensor] = entry
                     self._update(entry, (new,))
                 else:
                     outdated[new.path, sensor].append(entry.key)

@@ -21,10 +21,10 @@ from ..._store.upkeep import damaged_parts, tidy
 from ..._store.writing import Store
 from ...io import _options as reading
 from .._pipeline.settings import KEYWORDS, Settings, sorted_keywords
-from .changes import changes_found, differ, unmended
+from .changes import changes_found, unmended
 from .jobs import Job, find_files, make_jobs
 from .long_sources import LongSource, folder_name
-from .plan import Pending, Plan, make_plan
+from .plan import Pending, Plan, differ, make_plan
 from .scheduler import LONG_BYTES, Scheduler, scheduling
 from .short_sources import MOST_SHARING, Target, make_batch
 
@@ -152,7 +152,7 @@ class _Run:
     def make_long(self, pending: list[Pending]) -> None:
         """Each needs scratch space, so only as many are begun as there are workers."""
         begun, workers = begun_folder(self.store), self.scheduler.workers
-        names = [folder_name(source) for source in pending]
+        names = [folder_name(source, self.store.manifest["settings"]) for source in pending]
         for stale in {path.name for path in begun.glob("*")}.difference(names):
             shutil.rmtree(begun / stale, ignore_errors=True)
         for start, stop in spans(len(pending), workers):

@@ -2,14 +2,17 @@
 
 import collections
 import contextlib
+import functools
 import threading
 import uuid
+import weakref
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from ..._base.threads import limited, thread_count
 from .batches import Batches, LocalCores, Work, on_cluster
+from .jobs import attempt
 
 #: A source of more bytes than this is split into tasks. Smaller ones go in batches.
 LONG_BYTES = 1 << 24
@@ -27,6 +30,14 @@ class Scheduler:
             # No task may still be writing once the run has returned.
             cleanup.callback(self._pool.shutdown, cancel_futures=True)
             cleanup.callback(self.stop.set)
+        else:
+            self._submitted: weakref.WeakSet[Any] = weakref.WeakSet()
+            cleanup.callback(self._cancel)
+
+    def _cancel(self) -> None:
+        """A notebook keeps the frames of an interrupted run, and so would keep its tasks going."""
+        if unfinished := [task for task in self._submitted if not task.done()]:
+            self.client.cancel(unfinished)
 
     def start(self, work: Callable[..., Any], *earlier: Any, threads: int = 1) -> Any:
         """A task that calls ``work`` with the results of ``earlier`` tasks. It has a ``result()``.
@@ -34,9 +45,20 @@ class Scheduler:
         On a cluster it has one thread, as its worker expects, and its result stays there.
         """
         if self.client is not None:
-            return submit(self.client, work, *earlier)
+            self._submitted.add(task := submit(self.client, work, *earlier))
+            return task
         call = _Call(work, threads)
         return self._pool.submit(lambda: call(*(task.result() for task in earlier)))
+
+    def chain(self, steps: Sequence[Callable[..., Any]], threads: int) -> Any:
+        """Each step takes the result of the one before. On a cluster, each is a task."""
+        first, *later = steps
+        if self.client is None:
+            # As one task, since a task that waits for another would hold a thread.
+            return self.start(
+                lambda: functools.reduce(lambda x, step: step(x), later, first()), threads=threads
+            )
+        return functools.reduce(lambda task, step: self.start(step, task), later, self.start(first))
 
     def each(self, works: Iterable[Callable[..., Any]], *earlier: Any) -> Iterator[Any]:
         """The results of many tasks, in order. Only a few are started ahead."""
@@ -75,8 +97,8 @@ class _Call:
 def submit(client: Any, work: Callable[..., Any], *earlier: Any) -> Any:
     """The task is named after the innermost function, for Dask's dashboard."""
     inner: Any = work
-    while hasattr(inner, "func"):
-        inner = next((x for x in inner.args if callable(x)), inner.func)
+    while isinstance(inner, functools.partial):
+        inner = inner.args[1] if inner.func is attempt else inner.func
     name = getattr(inner, "__name__", "task").strip("_")
     return client.submit(_Call(work, 1), *earlier, key=f"{name}-{uuid.uuid4().hex}")
 

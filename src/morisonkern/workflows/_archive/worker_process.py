@@ -87,6 +87,8 @@ def serve() -> None:
     os.dup2(nowhere, 1)
     waiting: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, waiting), daemon=True).start()
+    import pyarrow.parquet  # noqa: F401  Slow to import, and better done before any work waits.
+
     reply = _READY
     while True:
         try:

@@ -18,6 +18,7 @@ from ..._base.spool import Spool
 from ..._store.entries import SourceFile
 from .._archive.checkpoints import LastingSpool
 from .._archive.jobs import Failure, Job, attempt
+from .._archive.parquet_shares import load_in_shares
 from .._archive.process import Progress
 from .._archive.scheduler import LONG_BYTES, Scheduler
 from .grid import Grid
@@ -163,7 +164,7 @@ class _Sweeper:
 
     def _tally(self, job: Job, steps: Steps) -> tuple[Tallies, list[str]]:
         with steps.keeper() as keep:
-            record = steps.start(partial(job.load, keep))
+            record = steps.start(partial(load_in_shares, job, keep))
             return tally_record(
                 record, job.member, job.settings, self.grid, steps, self.exact_up_to
             )

@@ -1,0 +1,119 @@
+"""Reads a long Parquet file a few row groups at a time, each share apart from the others.
+
+So a cluster can share the reading, and a killed run can take it up. Other formats can only be
+read from their start.
+"""
+
+import copy
+import functools
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..._base.errors import ReadError
+from ..._base.record import Record
+from ..._base.signal import BLOCK, Keeper
+from ..._base.threads import thread_count
+from ...io._clock.align import ChannelGroup
+from ...io._formats.arrow import from_arrow
+from ...io._formats.table import Batch, Table
+from ...io._opening import read_group
+from ...io._selection import Selection
+from .checkpoints import Blocks, LastingSpool
+from .jobs import Job
+
+_SHARE_ROWS = 2 * BLOCK
+# More than the clock looks at to settle its unit and its epoch.
+_HEAD_ROWS = 1024
+
+
+def load_in_shares(job: Job, keep: Keeper) -> Record:
+    return job.load(keep, _read_group)
+
+
+def _read_group(selection: Selection, keep: Keeper) -> ChannelGroup:
+    shares = _shares(selection)
+    if len(shares) < 2 or not isinstance(keep, LastingSpool):
+        return read_group(selection, keep)
+    head = _from_row_groups(selection, shares[0][0], _HEAD_ROWS)
+    times = next(head.table.batches(selection.time))[0] if selection.time else None
+    if times is not None and (len(times) < _HEAD_ROWS or np.isnan(times).any()):
+        return read_group(selection, keep)
+    next(head.batches())  # This settles the clock, which all the copies of the selection share.
+
+    blocks = keep.blocks("-".join(selection.taken), shares[-1][2], len(selection.wanted))
+    keep.share_out(
+        [
+            functools.partial(_read_share, _from_row_groups(selection, groups), blocks, start, stop)
+            for groups, start, stop in shares
+        ]
+    )
+    channels, stamps = blocks.signals[: len(selection.taken)], blocks.signals[-1]
+    whole: Any = copy.copy(selection)
+    whole.batches = lambda: iter([(stamps if selection.time else None, channels)])
+    return read_group(whole, keep)
+
+
+def _shares(selection: Selection) -> list[tuple[list[int], int, int]]:
+    """The row groups, first row and end of each; none if rows depend on earlier ones."""
+    import pyarrow.parquet as pq
+
+    table = selection.table
+    kinds = [table.columns[index].kind for index in selection.time]
+    if table.format != "Parquet" or kinds not in ([], ["number"], ["datetime"]):
+        return []
+    with open(selection.source, "rb") as file:
+        parquet = pq.ParquetFile(file)
+    names = parquet.schema_arrow.names
+    is_stored = all(i < len(names) and i not in table.date_readers for i in selection.wanted)
+    if not is_stored or len(set(names)) < len(names):
+        return []
+    shares: list[tuple[list[int], int, int]] = []
+    row = 0
+    for group in range(parquet.num_row_groups):
+        is_full = not shares or row - shares[-1][1] >= _SHARE_ROWS
+        groups, start, _ = ([], row, row) if is_full else shares.pop()
+        row += parquet.metadata.row_group(group).num_rows
+        shares.append(([*groups, group], start, row))
+    return shares
+
+
+class _RowGroups(Table):
+    """It opens the file for itself, so it can be sent to a worker."""
+
+    def __init__(self, whole: Selection, groups: list[int], rows: int) -> None:
+        super().__init__(whole.table.columns, whole.table.format)
+        self._path, self._groups, self._rows = whole.source, groups, rows
+
+    def batches(self, wanted: Sequence[int]) -> Iterator[Batch]:
+        import pyarrow as pa
+        import pyarrow.parquet as pq
+
+        with open(self._path, "rb") as file:
+            parquet = pq.ParquetFile(file, buffer_size=1 << 20, pre_buffer=False)
+            stored = parquet.schema_arrow.names
+            names = [stored[index] for index in wanted]
+            threads = thread_count() > 1
+            for batch in parquet.iter_batches(
+                self._rows, self._groups, sorted(set(names)), threads
+            ):
+                places = [batch.schema.names.index(name) for name in names]
+                yield from from_arrow(pa.Table.from_batches([batch]), None).batches(places)
+
+
+def _from_row_groups(selection: Selection, groups: list[int], rows: int = BLOCK) -> Selection:
+    part = copy.copy(selection)
+    part.table = _RowGroups(selection, groups, rows)
+    return part
+
+
+def _read_share(selection: Selection, blocks: Blocks, start: int, stop: int) -> None:
+    if blocks.has(start, stop):
+        return
+    for times, channels in selection.batches():
+        span = start, start + len(channels[0])
+        blocks.write(span, channels if times is None else [*channels, times])
+        start = span[1]
+    if start != stop:
+        raise ReadError("its row groups do not have the numbers of rows that it states")
