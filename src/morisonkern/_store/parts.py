@@ -83,13 +83,15 @@ def read_pieces(folder: Path, pieces: Sequence[Piece], columns: Sequence[str] | 
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    tables = {}
+    tables, has_rows = {}, any(piece.rows for piece in pieces)
     for part in dict.fromkeys(piece.part for piece in pieces):
         if not is_intact(folder, part):
             raise damage(folder, part)
         try:
             with part.path(folder).open("rb") as file:
-                tables[part] = pq.ParquetFile(file).read(columns)
+                parquet = pq.ParquetFile(file)
+                groups = range(parquet.num_row_groups if has_rows else 0)
+                tables[part] = parquet.read_row_groups(groups, columns)
         except (pa.ArrowInvalid, OSError) as error:
             raise damage(folder, part) from error
     runs = [pieces[0]]

@@ -153,13 +153,16 @@ class _Partition:
 
 def _read_partition(partition: _Partition, columns: Sequence[str] | None = None) -> Any:
     import pandas as pd
+    import pyarrow as pa
 
     # With no column at all, the rows could not be counted.
     names = None if columns is None else list(columns) or ["time"]
-    frame = read_pieces(partition.folder, partition.pieces, names).to_pandas()
-    frame.index = pd.RangeIndex(partition.first_row, partition.first_row + len(frame))
+    rows = read_pieces(partition.folder, partition.pieces, names)
     # Each part has categories of its own, which Dask could not put together.
-    frame = frame.astype({name: "string" for name in LABELS if name in frame})
+    for name in set(LABELS).intersection(rows.column_names):
+        rows = rows.set_column(rows.column_names.index(name), name, rows[name].cast(pa.string()))
+    frame = rows.to_pandas(types_mapper={pa.string(): pd.StringDtype()}.get)
+    frame.index = pd.RangeIndex(partition.first_row, partition.first_row + len(frame))
     return frame if columns is None else frame[list(columns)]
 
 

@@ -13,7 +13,7 @@ from .._base.threads import parallel_map
 from .entries import Entry, Part, in_order
 from .manifest import TABLES
 from .parts import has_its_size, is_intact
-from .writing import DAMAGED, Store, place_of
+from .writing import DAMAGED, MOST_SHARING, Store, place_of
 
 # Opening a part costs about as much as reading a megabyte of it.
 _SMALL_BYTES, _MERGED_BYTES = 1 << 20, 1 << 24
@@ -79,14 +79,15 @@ def _small_neighbours(store: Store) -> list[list[Part]]:
     }
     groups: list[list[Part]] = []
     for table in TABLES:
-        size = math.inf
+        size, sharing = math.inf, 0
         for part in (part for part in parts if part.table == table):
             if part.bytes >= _SMALL_BYTES or part in chunked:
                 size = math.inf
                 continue
-            if size >= _MERGED_BYTES:
+            if size >= _MERGED_BYTES or sharing + len(store.owners[part]) > MOST_SHARING:
                 groups.append([])
-                size = 0
+                size, sharing = 0, 0
             groups[-1].append(part)
             size += part.bytes
+            sharing += len(store.owners[part])
     return [group for group in groups if len(group) >= _FEWEST_MERGED]

@@ -15,6 +15,8 @@ from .source_tables import Layout
 #: A part's place among the others, then its checksum. Version 1 had a key, then a chunk's number.
 PART_NAME = re.compile(r"(\d{8})-[0-9a-f]{16}\.parquet|[0-9a-f]{16}-\d{8}\.parquet")
 DAMAGED = "_damaged"
+#: Sources in a part. Replacing one of them means copying the rows and entries of the others.
+MOST_SHARING = 256
 _LATER_COLUMNS = ("heading", "point_of_action")
 
 

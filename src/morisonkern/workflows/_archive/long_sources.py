@@ -52,7 +52,14 @@ class LongSource:
             (target.folder / table).mkdir(parents=True, exist_ok=True)
         steps = _Steps(pending.job, target, scheduler.stop, scheduler.client is not None)
         self._checksums = scheduler.start(functools.partial(_checksums, pending))
-        chain = [steps.read, steps.reduce, steps.settle, steps.measure, steps.fit, steps.describe]
+        chain: list[Callable[..., Any]] = [
+            steps.read,
+            steps.reduce,
+            steps.settle,
+            steps.measure,
+            steps.fit,
+            steps.describe,
+        ]
         self._described = scheduler.chain([self._attempt(step) for step in chain], threads)
 
     def _attempt(self, work: Callable[..., Any]) -> Callable[..., Any]:

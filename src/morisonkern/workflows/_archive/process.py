@@ -18,7 +18,7 @@ from ..._store.opening import begun_folder, writing
 from ..._store.reading import Results, last_changes
 from ..._store.source_tables import Made, store_settings
 from ..._store.upkeep import damaged_parts, tidy
-from ..._store.writing import Store
+from ..._store.writing import MOST_SHARING, Store
 from ...io import _options as reading
 from .._pipeline.settings import KEYWORDS, Settings, sorted_keywords
 from .changes import changes_found, unmended
@@ -26,7 +26,7 @@ from .jobs import Job, find_files, make_jobs
 from .long_sources import LongSource, folder_name
 from .plan import Pending, Plan, differ, make_plan
 from .scheduler import LONG_BYTES, Scheduler, scheduling
-from .short_sources import MOST_SHARING, Target, make_batch
+from .short_sources import Target, make_batch
 
 Progress = Callable[[float, int], None]
 

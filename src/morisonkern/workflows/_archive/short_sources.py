@@ -17,8 +17,6 @@ from .jobs import Failure, attempt
 from .plan import Pending
 from .whereabouts import checksum_if_readable
 
-#: Sources in a batch. Replacing one of them means copying the rows of the others.
-MOST_SHARING = 256
 # Tables are written once they hold this much memory.
 _HELD_BYTES = 1 << 26
 
