@@ -44,7 +44,7 @@ def assert_same_rows(found, expected, *, in_order=False):
         wanted = listed_rows(expected.path, table)
         pd.testing.assert_frame_equal(listed_rows(found.path, table), wanted, check_exact=True)
         labels = [name for name in ("source", "sensor") if name in wanted]
-        seen = pd.read_parquet(found.path / table).astype(dict.fromkeys(labels, "string"))
+        seen = pd.read_parquet(found.path / table).astype(dict(wanted.dtypes[labels]))
         if not in_order:
             seen, wanted = (
                 x.sort_values([*labels, "time"], ignore_index=True) for x in (seen, wanted)
