@@ -10,6 +10,8 @@ from .._base.checks import Floats
 
 _LARGEST_CACHED = 1 << 17
 _MOST_CACHED = 8
+# NumPy does single transforms up to this size, since pyFFTW takes a second to import.
+_LARGEST_BY_NUMPY = 1 << 15
 
 
 class Plans:
@@ -49,6 +51,8 @@ def plans(rows: int, size: int) -> Plans:
 
 def rfft(values: Floats, size: int) -> NDArray[Any]:
     """The transform of ``values`` padded with zeros to ``size``."""
+    if size <= _LARGEST_BY_NUMPY:
+        return np.fft.rfft(np.asarray(values, np.float64), size)
     pair = plans(1, size)
     pair.real[0, : len(values)], pair.real[0, len(values) :] = values, 0
     pair.forward()
@@ -56,6 +60,8 @@ def rfft(values: Floats, size: int) -> NDArray[Any]:
 
 
 def irfft(spectrum: NDArray[Any], size: int) -> Floats:
+    if size <= _LARGEST_BY_NUMPY:
+        return np.fft.irfft(spectrum, size)
     pair = plans(1, size)
     pair.spectrum[0] = spectrum
     pair.backward()
