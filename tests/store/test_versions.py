@@ -123,3 +123,14 @@ def test_saving_the_same_file_replaces_what_an_earlier_release_got_from_it(tmp_p
         mk.analyze(record, PILE, tables=["waves"]).save(out)
     mk.analyze(mk.read(folder / "0.csv"), PILE, tables=["waves"]).save(out)
     assert len(mk.open_results(out).sources) == 1
+
+
+def test_results_of_the_first_release_are_pointed_out(tmp_path):
+    folder = tower(tmp_path / "in", 2)
+    out = version_1(folder / "0.csv", tmp_path / "out")
+    manifest = json.loads((out / "manifest.json").read_text())
+    released = json.loads((DATA / "store-v1" / "manifest.json").read_text())
+    manifest["sources"][0]["settled"] = released["sources"][0]["settled"]
+    (out / "manifest.json").write_text(json.dumps(manifest))
+    assert f"noise in the velocity: {folder / '0.csv'}. To analyse" in archive(folder, out)[1]
+    assert "earlier release" not in archive(folder, tmp_path / "fresh")[1]

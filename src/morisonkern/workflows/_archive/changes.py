@@ -29,7 +29,16 @@ def changes_found(store: Store, plan: Plan, damaged: set[Part], edited: list[str
         notes.append(f"Missing or damaged, and replaced: {_some(replaced)}.")
     if lost := [entry.name for entry in store.entries.values() if entry.lost]:
         notes.append(f"Rows that were in a damaged part could not be made again: {_some(lost)}.")
+    if outdated := [entry.name for entry in store.entries.values() if _is_outdated(entry)]:
+        notes.append(
+            "Kept as an earlier release analysed them, with no allowance for noise in the "
+            f"velocity: {_some(outdated)}. To analyse all sources alike, run into a new folder."
+        )
     return notes + _copies(store)
+
+
+def _is_outdated(entry: Entry) -> bool:
+    return entry.error is None and b'"velocity_noise"' not in entry.results
 
 
 def unmended(store: Store, damaged: set[Part]) -> list[str]:
