@@ -1,6 +1,6 @@
 set(PYBIND11_FINDPYTHON ON)
 find_package(pybind11 CONFIG REQUIRED)
-pybind11_add_module(_cpp NO_EXTRAS cpp/python/module.cpp ${MORISONKERN_OBJECTS})
+pybind11_add_module(_cpp NO_EXTRAS cpp/python/module.cpp cpp/passes/bindings.cpp ${MORISONKERN_OBJECTS})
 target_compile_features(_cpp PRIVATE cxx_std_17)
 target_include_directories(_cpp PRIVATE cpp/src)
 target_link_libraries(_cpp PRIVATE Threads::Threads)

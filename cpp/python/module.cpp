@@ -4,6 +4,7 @@
 
 #include <vector>
 
+#include "../passes/bindings.hpp"
 #include "core.hpp"
 #include "stream.hpp"
 
@@ -175,6 +176,7 @@ PYBIND11_MODULE(_cpp, module) {
   module.def("bin_sums", bin_sums);
   module.def("gather_brackets", gather_brackets);
   module.def("force_errors", force_errors);
+  morisonkern::passes::add_to(module);
   module.def("instruction_set", core::instruction_set);
   py::class_<core::Stream>(module, "Stream")
       .def(py::init([](double drag, double inertia, Index ntime, int procedure, Index window,
