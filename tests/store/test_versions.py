@@ -60,6 +60,8 @@ def test_a_version_1_store_opens_whole_and_is_not_written_to(tmp_path):
     assert waves.cd.tolist() == pytest.approx([1.1] * 5)
     assert waves.timestamp[0] == pd.Timestamp("2024-05-01 00:00:04")
     assert (store.sources.cm[0], store.sources.samples[0]) == (pytest.approx(1.8), 120)
+    conditions = store.sources[["period", "velocity_amplitude", "kc", "re", "beta", "ca"]]
+    assert conditions.isna().all(axis=None)
     (stored,) = json.loads(before["manifest.json"])["sources"]
     (entry,) = store.manifest["sources"]
     assert stored.pop("parts")["waves"][0].items() <= entry["parts"]["waves"][0].items()

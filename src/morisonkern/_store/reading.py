@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _SUMMARY = ("cd", "cm", "cd_stderr", "cm_stderr", "r_squared", "dean_ratio")
+_CONDITIONS = ("period", "velocity_amplitude", "kc", "re", "beta", "ca")
 # Small parts are read together, until they come to this.
 _PARTITION_BYTES = 1 << 25
 
@@ -63,13 +64,17 @@ class Results:
 
     @property
     def sources(self) -> "pd.DataFrame":
-        """A row for each source: its whole-record fit and warnings, or its error."""
+        """A row for each source: its whole-record fit, conditions and warnings, or its error."""
         import pandas as pd
 
-        names = ("source", "sensor", "samples", *_SUMMARY, "warnings", "error")
-        merged = (entry.get("fit", {}) | entry for entry in source_entries(self))
+        numbers = (*_SUMMARY, *_CONDITIONS)
+        names = ("source", "sensor", "samples", *_SUMMARY, "warnings", "error", *_CONDITIONS)
+        merged = (
+            entry.get("conditions", {}) | entry.get("fit", {}) | entry
+            for entry in source_entries(self)
+        )
         rows = [{name: row[name] for name in names if name in row} for row in merged]
-        return pd.DataFrame(rows, columns=names).astype(dict.fromkeys(_SUMMARY, float))
+        return pd.DataFrame(rows, columns=names).astype(dict.fromkeys(numbers, float))
 
     def to_csv(self, path: PathName, table: str = "waves") -> None:
         """Write one table as a CSV file, a few parts at a time."""
