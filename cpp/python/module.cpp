@@ -41,6 +41,13 @@ core::Segments segments(const py::array& bounds) {
   return {static_cast<const Index*>(bounds.data()), bounds.shape(0)};
 }
 
+core::Screen screen_of(py::handle limits) {
+  const auto limit = [values = limits.cast<py::tuple>()](int i) {
+    return values[i].cast<double>();
+  };
+  return {limit(0), limit(1), limit(2), limit(3), limit(4), {}, nullptr};
+}
+
 void two_point(const py::array& u, const py::array& a, const py::array& f, double drag,
                double inertia, Index ntime, Index stride, int procedure,
                const py::object& screening, const py::tuple& out, int threads) {
@@ -49,14 +56,9 @@ void two_point(const py::array& u, const py::array& a, const py::array& f, doubl
   double* details[core::kDetailCount];
   if (!screening.is_none()) {
     const auto parts = screening.cast<py::tuple>();
-    const auto limit = [&](int i) { return parts[0].cast<py::tuple>()[i].cast<double>(); };
-    screen = {limit(0),
-              limit(1),
-              limit(2),
-              limit(3),
-              limit(4),
-              segments(parts[1].cast<py::array>()),
-              output<double>(parts[2])};
+    screen = screen_of(parts[0]);
+    screen.waves = segments(parts[1].cast<py::array>());
+    screen.record_peaks = output<double>(parts[2]);
     options.screen = &screen;
   }
   if (out.size() > 4) {
@@ -67,6 +69,20 @@ void two_point(const py::array& u, const py::array& a, const py::array& f, doubl
   const core::Coefficients to = coefficients(out);
   const py::gil_scoped_release unlocked;
   core::two_point(in, {drag, inertia}, options, to, threads);
+}
+
+void count_wave_flags(const py::array& u, const py::array& a, const py::array& f, double drag,
+                      double inertia, Index ntime, Index stride, int procedure,
+                      const py::object& limits, const py::array& waves, const py::array& out,
+                      int threads) {
+  const core::Screen screen = limits.is_none() ? core::Screen{} : screen_of(limits);
+  const core::TwoPoint options{ntime, stride, static_cast<core::Procedure>(procedure),
+                               limits.is_none() ? nullptr : &screen, nullptr};
+  const core::Records in = records(u, a, f);
+  const core::Segments bounds = segments(waves);
+  Index* to = output<Index>(out);
+  const py::gil_scoped_release unlocked;
+  core::count_wave_flags(in, {drag, inertia}, options, bounds, to, threads);
 }
 
 void sliding_fit(const py::array& u, const py::array& a, const py::array& f, double drag,
@@ -173,6 +189,7 @@ PYBIND11_MODULE(_cpp, module) {
   module.def("segment_fit", segment_fit);
   module.def("segment_extremes", segment_extremes);
   module.def("count_flags", count_flags);
+  module.def("count_wave_flags", count_wave_flags);
   module.def("bin_sums", bin_sums);
   module.def("gather_brackets", gather_brackets);
   module.def("force_errors", force_errors);

@@ -111,6 +111,12 @@ void segment_extremes(Channel, Index length, Segments, double* out, int threads)
 constexpr int kFlagBits = 9;
 void count_flags(const Flags*, Segments, Index* out, int threads);
 
+// How often each flag is set among the intervals whose midpoints lie in each wave of one record.
+// `out` has a row for each bit and a column for each wave. The screen's own waves are not read.
+constexpr int kKernelFlagBits = 8;
+void count_wave_flags(const Records&, Model, const TwoPoint&, Segments waves, Index* out,
+                      int threads);
+
 // Adds each sample to the row of `out` that `bins` names, unless that is negative.
 constexpr int kBinSums = 7;  // the count, xx xy yy xf yf ff
 void bin_sums(const double* x, const double* y, const double* f, const Index* bins, Index length,

@@ -17,7 +17,7 @@ struct Zone {
   double u, a, f;
 };
 
-// Results [first, last) of one row. Output pointers are those of the row's result 0.
+// Results [first, last) of one row. Output pointers are those of result `origin`.
 struct Task {
   Series series;
   Model model;
@@ -26,7 +26,11 @@ struct Task {
   double* scratch;
   // If not 0, the samples this far ahead are wanted next, and are worth asking for.
   Index lead = 0;
+  Index origin = 0;
 };
+
+// Samples asked for further ahead than this would leave the cache before they were used.
+constexpr Index kLongestLead = 1 << 13;
 
 struct Kernels {
   const char* name;
@@ -50,5 +54,9 @@ Channel row_of(Channel, Index row);
 Series row_of(const Records&, Index row);
 Coefficients advanced(Coefficients, Index offset);
 double sample(const Channel&, Index position);
+// How many intervals of a series of `length` have their midpoints before `sample`.
+Index intervals_before(Index sample, Index length, const TwoPoint&);
+// The thresholds of a zone, from its peaks.
+Zone thresholds(const Screen&, Zone peaks);
 
 }  // namespace morisonkern::core

@@ -1,13 +1,8 @@
-#include <cfloat>
-
 #include "tasks.hpp"
 #include "threads.hpp"
 
 namespace morisonkern::core {
 namespace {
-
-// A channel that is zero throughout counts as under its threshold.
-double threshold(double fraction, double scale) { return scale == 0 ? DBL_MIN : fraction * scale; }
 
 class Solver {
  public:
@@ -48,10 +43,6 @@ class Solver {
     const Index per_row = static_cast<Index>(stops_.size());
     std::vector<Zone> zones(static_cast<std::size_t>(records_.rows * per_row));
     std::vector<Zone> largest(static_cast<std::size_t>(records_.rows) * pieces_.size());
-    const auto limits = [&](Index stop, const Zone& scale) {
-      return Zone{stop, threshold(screen.velocity, scale.u),
-                  threshold(screen.acceleration, scale.a), screen.force * scale.f};
-    };
     const auto widen = [](Zone& all, const Zone& part) {
       all = {0, std::max(all.u, part.u), std::max(all.a, part.a), std::max(all.f, part.f)};
     };
@@ -62,7 +53,7 @@ class Solver {
       for (Index z = piece.first; z < piece.last; ++z) {
         const Zone scale = kernels().peaks(series, z ? stops_[z - 1] : 0, stops_[z]);
         widen(largest[number], scale);
-        own[z] = limits(stops_[z], scale);
+        own[z] = thresholds(screen, scale);
       }
       if (piece.waves) solve(row, piece, own + piece.first, scratch);
     });
@@ -76,7 +67,8 @@ class Solver {
       }
     }
     each_piece([&](Index row, const Piece& piece, Index, double* scratch) {
-      const Zone zone = limits(piece.stop, largest[row * pieces]);
+      Zone zone = thresholds(screen, largest[row * pieces]);
+      zone.stop = piece.stop;
       if (!piece.waves) solve(row, piece, &zone, scratch);
     });
   }
@@ -115,9 +107,9 @@ class Solver {
   // The intervals whose midpoints lie in a piece.
   void solve(Index row, const Piece& piece, const Zone* zone, double* scratch) const {
     const auto before = [&](Index sample) {
-      return std::min(count_, result_count(sample - options_.ntime / 2, 1, options_.stride));
+      return intervals_before(sample, records_.length, options_);
     };
-    const Index lead = piece.waves ? std::min<Index>(piece.stop - piece.start, 1 << 13) : 0;
+    const Index lead = piece.waves ? std::min(piece.stop - piece.start, kLongestLead) : 0;
     solve(row, before(piece.start), before(piece.stop), zone, scratch, lead);
   }
 

@@ -6,6 +6,7 @@ from reference import EPS, MEMBER, PROCEDURES
 
 import morisonkern as mk
 from morisonkern import Flag
+from morisonkern.kernels._screening import count_wave_flags
 
 
 @pytest.mark.parametrize("procedure", PROCEDURES)
@@ -107,6 +108,23 @@ def test_screening_matches_the_steps(backend, procedure, ntime, stride, waves):
     np.testing.assert_array_equal(result.flags, flags)
     np.testing.assert_allclose(result.cd, cd, rtol=1e-8)
     np.testing.assert_allclose(result.cm, cm, rtol=1e-8)
+
+
+@pytest.mark.parametrize("procedure", PROCEDURES)
+@pytest.mark.parametrize(("ntime", "stride"), [(1, 1), (4, 1), (15, 3), (40, 70)])
+@pytest.mark.parametrize("screen", [None, mk.Screen(0.08, 0.12, 0.15, 0.2, max_condition=60)])
+def test_wave_counts_are_those_of_the_flags(backend, procedure, ntime, stride, screen):
+    flow = tuple(np.tile(x, 180) for x in awkward_record())
+    cuts = np.r_[0, 1, 3, 40:9000:37, 30_000:269_000:1777, 269_999, 270_000]
+    waves = np.delete(np.column_stack((cuts[:-1], cuts[1:])), [5, 6, 300], axis=0)
+    options = {"ntime": ntime, "procedure": procedure, "stride": stride, "backend": backend}
+    flags = mk.two_point(*flow, MEMBER, screen=screen, waves=waves, **options).flags
+    centred = np.searchsorted(stride * np.arange(len(flags)) + ntime // 2, waves)
+    counts = count_wave_flags(flow, MEMBER, screen, waves, **options)
+    assert sum(counts) == 255
+    for flag, found in counts.items():
+        before = np.append(0, np.cumsum(flags & flag.value != 0))
+        np.testing.assert_array_equal(found, np.diff(before[centred])[:, 0], flag.name)
 
 
 def test_screened_steady_flow_gives_drag_alone(backend):

@@ -84,20 +84,21 @@ class Intervals {
     }
     for (Index k = first; k < last; k += kBlock) {
       const RowBlock block = gather(rows, k, smaller(last - k, kBlock));
+      const Index at = k - task_.origin;
       // Whole vectors go straight to the caller's arrays; a ragged block goes through buffers.
       const bool whole = block.count % kLanes == 0;
       double* to[kOutputs];
-      for (int m = 0; m < used; ++m) to[m] = whole && targets[m] ? targets[m] + k : spare_[m];
+      for (int m = 0; m < used; ++m) to[m] = whole && targets[m] ? targets[m] + at : spare_[m];
       const Coefficients results{to[kCd], to[kCm], to[kCondition],
-                                 whole && out.flags ? out.flags + k : spare_flags_};
+                                 whole && out.flags ? out.flags + at : spare_flags_};
       if (options_.screen) {
         solve_and_screen(block, k, results, to + kFirstDetail);
       } else {
         solve_block<true>(block, results);
       }
       if (whole) continue;
-      for (int m = 0; m < used; ++m) copy_out(spare_[m], 1, block.count, targets[m], k);
-      copy_out(spare_flags_, 1, block.count, out.flags, k);
+      for (int m = 0; m < used; ++m) copy_out(spare_[m], 1, block.count, targets[m], at);
+      copy_out(spare_flags_, 1, block.count, out.flags, at);
     }
   }
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._base import checks
 from .._base.checks import Floats, Ints, Samples
+from .._base.flags import Flag
 from .._base.member import Member
 from .._base.threads import thread_count
 from ._axes import as_rows, result_count
@@ -17,6 +18,8 @@ from ._result import Coefficients, allocate, outputs
 PROCEDURES = {"endpoint": 0, "average": 1, "integral": 2}
 #: The extra outputs of a screened solve, in the back ends' order.
 DETAILS = ("cd_raw", "cm_raw", "u_mean", "a_mean", "f_mean", "drag_share", "inertia_share")
+#: The flags that the kernels set, from the lowest bit up.
+KERNEL_FLAGS = tuple(flag for flag in Flag if flag < Flag.EDGE)
 
 
 @dataclass(frozen=True)
@@ -103,11 +106,45 @@ def screened_part(
     return result, details
 
 
+def count_wave_flags(
+    flow: tuple[Samples, Samples, Samples],
+    member: Member,
+    screen: Screen | None,
+    waves: Ints,
+    *,
+    ntime: int,
+    procedure: str,
+    stride: int,
+    backend: str | None,
+) -> dict[Flag, Ints]:
+    """How many of the intervals centred in each wave carry each of ``KERNEL_FLAGS``.
+
+    ``flow`` is three series of one length, and ``waves`` are in order and lie within them.
+    """
+    counts = np.empty((len(KERNEL_FLAGS), len(waves)), np.int64)
+    select(backend).count_wave_flags(
+        *flow,
+        member.drag_factor,
+        member.inertia_factor,
+        ntime,
+        stride,
+        PROCEDURES[procedure],
+        None if screen is None else _limits(screen),
+        np.ascontiguousarray(waves, np.int64),
+        counts,
+        thread_count(),
+    )
+    return dict(zip(KERNEL_FLAGS, counts, strict=True))
+
+
 def screening_arguments(
     screen: Screen, waves: Ints | None, peaks: Floats | None
 ) -> tuple[Any, ...]:
-    limits = screen.force, screen.velocity, screen.acceleration, screen.share, screen.max_condition
-    return limits, np.empty((0, 2), np.int64) if waves is None else waves, peaks
+    return _limits(screen), np.empty((0, 2), np.int64) if waves is None else waves, peaks
+
+
+def _limits(screen: Screen) -> tuple[float, ...]:
+    return screen.force, screen.velocity, screen.acceleration, screen.share, screen.max_condition
 
 
 def part_for(waves: Ints, first: int, last: int, ntime: int, stride: int) -> tuple[int, int, Ints]:

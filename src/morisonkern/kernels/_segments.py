@@ -21,6 +21,7 @@ RESIDUAL = ("rr", "rR", "xr", "yr")
 WEIGHTED = ("wxx", "wxy", "wyy", "wxf", "wyf", "wwxx", "wwxy", "wwyy", "wxg", "wyg")
 HARMONIC = ("uc", "xc", "yc", "fc", "us", "xs", "ys", "fs")
 BINNED = ("n", "xx", "xy", "yy", "xf", "yf", "ff")
+_COUNTED = tuple(flag for flag in Flag if flag <= Flag.EDGE)
 
 Sums = dict[str, Floats]
 
@@ -97,10 +98,9 @@ def finite_peak(signal: Signal, backend: str | None = None) -> float:
 
 def count_flags(flags: FlagBits, bounds: Ints, backend: str | None = None) -> dict[Flag, Ints]:
     """How often each flag that an interval can carry is set in each segment."""
-    counted = [flag for flag in Flag if flag <= Flag.EDGE]
-    counts = np.empty((len(bounds), len(counted)), np.int64)
+    counts = np.empty((len(bounds), len(_COUNTED)), np.int64)
     select(backend).count_flags(flags, np.ascontiguousarray(bounds), counts, thread_count())
-    return dict(zip(counted, counts.T, strict=True))
+    return dict(zip(_COUNTED, counts.T, strict=True))
 
 
 def bin_sums(

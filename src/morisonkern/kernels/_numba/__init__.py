@@ -6,11 +6,13 @@ from .sliding import sliding_fit
 from .stream import Stream
 from .sums import moving_sum
 from .two_point import two_point
+from .wave_flags import count_wave_flags
 
 __all__ = [
     "Stream",
     "bin_sums",
     "count_flags",
+    "count_wave_flags",
     "force_errors",
     "gather_brackets",
     "instruction_set",
