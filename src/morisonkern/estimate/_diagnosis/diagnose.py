@@ -20,15 +20,15 @@ from .._lag import Lag, search_lag
 from .._noise.findings import MeterNoise
 from .._per_wave import fit_waves
 from .._whole_record import WholeRecord
-from .findings import Diagnosis
+from .findings import NEGLIGIBLE_MISFIT, Diagnosis
 from .phase import by_phase, harmonics
 from .sentences import describe
 
 # A cause is named when it removes this share of the misfit that noise cannot account for.
 _CONVINCING = 0.7
 _NOISE_BAND = 3.0
-# A misfit under this share of the force's standard deviation needs no cause.
-_NEGLIGIBLE = 0.003
+# A misfit beyond the noise of under this share of the force's standard deviation is put down to it.
+_WITHIN_NOISE = 0.003
 
 
 @np.errstate(all="ignore")
@@ -69,7 +69,7 @@ def diagnose(
         sigma = float(np.sqrt(np.minimum(sigma**2 + from_meter**2, variance)))
     excess = variance - sigma**2
     explained = {"lag": 0.0, "filter": 0.0, "varying": 0.0}
-    if excess > max(0.5 * sigma**2, (_NEGLIGIBLE * scale) ** 2):
+    if excess > max(0.5 * sigma**2, (_WITHIN_NOISE * scale) ** 2):
         explained |= {
             k: float(np.clip(np.nan_to_num((variance - v) / excess), 0, 1)) for k, v in left.items()
         }
@@ -82,7 +82,8 @@ def diagnose(
     if not lag.significant:
         flows.pop("lag", None)
     share, split = _split_negatives(flows, shared, sigma, solve)
-    if cause == "noise" and not share > 0:
+    misfit = float(np.sqrt(variance) / scale)
+    if misfit < NEGLIGIBLE_MISFIT or (cause == "noise" and not share > 0):
         cause = "none"
     phase = np.where(shared, phase, np.nan)
     terms = np.hstack(base.terms(0, len(f)))
@@ -95,7 +96,7 @@ def diagnose(
         split=split,
         explained=explained,
         noise=float(sigma / scale),
-        misfit=float(np.sqrt(variance) / scale),
+        misfit=misfit,
         lag=lag,
         phase=table,
         residual_harmonics=harmonics(phase, residuals["base"]) / scale,

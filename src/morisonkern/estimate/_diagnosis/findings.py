@@ -5,12 +5,17 @@ from dataclasses import dataclass, field
 from ..._base.checks import Floats
 from .._lag import Lag
 
+#: A residual under this share of the force's standard deviation is too small to need a cause.
+NEGLIGIBLE_MISFIT = 0.01
+
 
 @dataclass(frozen=True, eq=False)
 class Diagnosis:
     """``str()`` of it is the ``sentences``.
 
-    ``cause`` is "none", "noise", "velocity_noise", "lag", "filter", "varying" or "unknown".
+    ``cause`` is "none", "noise", "velocity_noise", "lag", "filter", "varying" or "unknown". It is
+    "none" for any residual under 1% of the force's standard deviation.
+
     ``split`` divides the negative Cd, by share, among "noise", "lag", "filter" and "unexplained".
     ``explained`` is how much of the misfit beyond noise each of "lag", "filter" and "varying"
     removes. ``noise``, its part ``velocity_noise``, and ``misfit`` are rms values over the force's

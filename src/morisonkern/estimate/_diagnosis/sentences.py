@@ -6,22 +6,33 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from .._lag import Lag
-from .findings import Diagnosis
+from .findings import NEGLIGIBLE_MISFIT, Diagnosis
+
+# A smaller share would be printed as 0%.
+_LEAST_SHARE = 0.005
 
 
 def describe(found: Diagnosis, ntime: int) -> Iterator[str]:
+    yield from _residual(found)
     yield _negatives(found, ntime)
-    if math.isfinite(found.misfit + found.noise):
-        yield (
-            f"Constant coefficients leave a residual of {found.misfit:.1%} of the force's standard "
-            f"deviation; noise accounts for {found.noise:.1%}."
-        )
-    yield _verdict(found)
-    yield _lag(found)
-    yield from _by_phase(found)
-    if np.isfinite(found.residual_harmonics).all():
-        sizes = ", ".join(f"{size:.1%}" for size in found.residual_harmonics)
-        yield f"Harmonics 1 to 5 of the residual are {sizes} of the force's standard deviation."
+    yield _lag(found.lag)
+    if not (np.isnan(found.phase["cd_stderr"]).all() and np.isnan(found.phase["cm_stderr"]).all()):
+        yield " ".join(dependence_sentences(found.varies, found.shares_cm, "the wave's phase"))
+        yield from _ranges_by_phase(found)
+    yield from _harmonics(found)
+
+
+def main_findings(found: Diagnosis) -> list[str]:
+    """What bears on the whole record's Cd and Cm, for a reader with room for a few lines."""
+    sentences = list(_residual(found))
+    if found.misfit >= NEGLIGIBLE_MISFIT:
+        sentences += _ranges_by_phase(found)
+    return sentences
+
+
+def listed(items: list[str]) -> str:
+    """The likes of "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def dependence_sentences(varies: Mapping[str, bool], shares_cm: bool, parameters: str) -> list[str]:
@@ -36,53 +47,33 @@ def dependence_sentences(varies: Mapping[str, bool], shares_cm: bool, parameters
     return sentences
 
 
-def _by_phase(found: Diagnosis) -> Iterator[str]:
-    if np.isnan(found.phase["cd_stderr"]).all() and np.isnan(found.phase["cm_stderr"]).all():
+def lag_text(lag: Lag) -> str:
+    side = "late" if lag.seconds > 0 else "early"
+    return f"{abs(lag.seconds):.4f} ± {max(lag.stderr, 1e-4):.4f} s {side}"
+
+
+def _residual(found: Diagnosis) -> Iterator[str]:
+    if not math.isfinite(found.misfit):
+        yield "There is no residual to diagnose, as no varying force was fitted."
         return
-    yield " ".join(dependence_sentences(found.varies, found.shares_cm, "the wave's phase"))
-    for name, varies in found.varies.items():
-        values, degrees = found.phase[name], 360 * found.phase["phase"]
-        if varies and np.isfinite(values).any():
-            low, high = np.nanargmin(values), np.nanargmax(values)
-            yield (
-                f"{name.title()} runs from {values[low]:.2f} at {degrees[low]:.0f}° to "
-                f"{values[high]:.2f} at {degrees[high]:.0f}°."
-            )
+    size = f"{found.misfit:.1%}" if found.misfit >= 0.001 else "under 0.1%"
+    opening = f"The residual is {size} of the force's standard deviation"
+    if found.misfit < NEGLIGIBLE_MISFIT:
+        yield f"{opening}, too small to matter."
+    elif found.cause in ("none", "noise"):
+        yield f"{opening}. Noise explains it."
+    else:
+        noise = f", and noise would leave {found.noise:.1%}" if found.noise >= _LEAST_SHARE else ""
+        yield f"{opening}{noise}."
+        yield _cause(found)
 
 
-def _negatives(found: Diagnosis, ntime: int) -> str:
-    if math.isnan(found.negative_share):
-        return f"No two-point system can be solved at ntime {ntime}."
-    if found.negative_share == 0:
-        return f"No instantaneous two-point Cd is negative at ntime {ntime}."
-    opening = (
-        f"{100 * found.negative_share:.2g}% of the instantaneous two-point Cd are negative at "
-        f"ntime {ntime}."
-    )
-    if found.split["noise"] >= 0.995:
-        return f"{opening} Noise explains all of them."
-    causes = {
-        "noise": "noise explains",
-        "lag": "the lag explains",
-        "filter": "the filter explains",
-        "unexplained": "nothing found explains",
-    }
-    parts = [
-        f"{words} {found.split[key]:.0%}"
-        for key, words in causes.items()
-        if found.split[key] >= 0.005
-    ]
-    return f"{opening} Of those, {', and '.join(parts)}."
-
-
-def _verdict(found: Diagnosis) -> str:
+def _cause(found: Diagnosis) -> str:
     lag, lighter, varying = (f"{found.explained[k]:.0%}" for k in ("lag", "filter", "varying"))
     return {
-        "none": "Constant coefficients fit to within the noise.",
-        "noise": "The cause is noise: a longer ntime, or a sliding fit, will reduce it.",
         "velocity_noise": (
-            f"The cause is noise at the flow meter, which leaves {found.velocity_noise:.1%} of the "
-            "force's standard deviation. Use windows, waves or a table, and not single intervals."
+            "The cause is noise at the flow meter. Use windows, waves or a table, and not single "
+            "intervals."
         ),
         "lag": (
             f"The cause is a lag: correcting it removes {lag} of the misfit beyond noise. "
@@ -94,27 +85,76 @@ def _verdict(found: Diagnosis) -> str:
         ),
         "varying": (
             "The coefficients truly vary, or the model lacks a term: letting them vary with phase "
-            f"or by wave removes {varying} of the misfit beyond noise, and a shift only {lag}."
+            f"or by wave removes {varying} of the misfit beyond noise."
         ),
-        "unknown": (
-            f"We can't tell the cause from this record. Of the misfit beyond noise, a shift "
-            f"removes {lag}, a lighter filter {lighter}, and varying coefficients {varying}."
-        ),
+        "unknown": f"We can't tell the cause from this record. {_remedies_tried(found)}",
     }[found.cause]
 
 
-def lag_text(lag: Lag) -> str:
-    side = "late" if lag.seconds > 0 else "early"
-    return f"{abs(lag.seconds):.4f} ± {max(lag.stderr, 1e-4):.4f} s {side}"
+def _remedies_tried(found: Diagnosis) -> str:
+    names = {"lag": "a time shift", "filter": "a lighter filter", "varying": "varying Cd and Cm"}
+    helping = [
+        f"{name} removes {found.explained[key]:.0%}"
+        for key, name in names.items()
+        if found.explained[key] >= _LEAST_SHARE
+    ]
+    if not helping:
+        return "No time shift, lighter filter or variation of Cd and Cm reduces the misfit."
+    return f"Of the misfit beyond noise, {listed(helping)}."
 
 
-def _lag(found: Diagnosis) -> str:
-    lag = found.lag
+def _negatives(found: Diagnosis, ntime: int) -> str:
+    if math.isnan(found.negative_share):
+        return f"No two-point system can be solved at ntime {ntime}."
+    if found.negative_share == 0:
+        return f"No instantaneous Cd is negative at ntime {ntime}."
+    opening = (
+        f"{100 * found.negative_share:.2g}% of the instantaneous Cd are negative at ntime {ntime}."
+    )
+    if found.split["noise"] >= 1 - _LEAST_SHARE:
+        return f"{opening} Noise explains all of them, and a longer ntime will leave fewer."
+    if found.misfit < NEGLIGIBLE_MISFIT:
+        return f"{opening} A solve from two samples magnifies even so small a residual."
+    causes = {"noise": "noise", "lag": "the lag", "filter": "the filter"}
+    parts = [
+        f"{name} explains {found.split[key]:.0%}"
+        for key, name in causes.items()
+        if found.split[key] >= _LEAST_SHARE
+    ]
+    if not parts:
+        return f"{opening} Noise, a lag and the filter do not explain them."
+    return f"{opening} Of those, {listed(parts)}."
+
+
+def _lag(lag: Lag) -> str:
     if math.isnan(lag.seconds):
         return f"No lag can be estimated: {lag.reason}."
-    size = lag_text(lag)
     if not lag.identifiable:
-        return f"The force fits best taken as {size}, but that is not identifiable: {lag.reason}."
+        return f"This record cannot prove a lag: {lag.reason}. The best fit is {lag_text(lag)}."
     if not lag.significant:
-        return f"There is no significant lag: the force is {size}."
-    return f"The force is {size}; corrected, Cd is {lag.cd:.3f} and Cm {lag.cm:.3f}."
+        return "There is no significant lag between the force and the flow."
+    return f"The force is {lag_text(lag)}; corrected, Cd is {lag.cd:.3f} and Cm {lag.cm:.3f}."
+
+
+def _ranges_by_phase(found: Diagnosis) -> Iterator[str]:
+    for name, varies in found.varies.items():
+        values, degrees = found.phase[name], 360 * found.phase["phase"]
+        if varies and np.isfinite(values).any():
+            low, high = np.nanargmin(values), np.nanargmax(values)
+            yield (
+                f"Through the wave, {name.title()} runs from {values[low]:.2f} at "
+                f"{degrees[low]:.0f}° to {values[high]:.2f} at {degrees[high]:.0f}°."
+            )
+
+
+def _harmonics(found: Diagnosis) -> Iterator[str]:
+    sizes = [
+        f"{size:.1%} at harmonic {number}"
+        for number, size in enumerate(found.residual_harmonics, start=1)
+        if size >= NEGLIGIBLE_MISFIT
+    ]
+    if sizes:
+        yield (
+            "Part of the residual repeats with each wave, as a wake force would. Over the force's "
+            f"standard deviation, it is {listed(sizes)}."
+        )
