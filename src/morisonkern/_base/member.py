@@ -8,7 +8,22 @@ from . import checks
 
 @dataclass(frozen=True)
 class Fluid:
-    """Density, kinematic viscosity and gravity, in any consistent units."""
+    """The water, in any consistent units.
+
+    Parameters
+    ----------
+    density : float
+        In kg/m³, or slug/ft³.
+    viscosity : float
+        The kinematic viscosity, in m²/s or ft²/s.
+    gravity : float
+        In m/s², or ft/s².
+
+    Examples
+    --------
+    >>> Fluid(998.2, 1.0e-6).gravity
+    9.80665
+    """
 
     density: float
     viscosity: float
@@ -22,14 +37,46 @@ class Fluid:
 # Viscosities are for 15 °C.
 SEAWATER = Fluid(1025.0, 1.19e-6)
 FRESHWATER = Fluid(1000.0, 1.14e-6)
+FLUIDS = {
+    "seawater": SEAWATER,
+    "freshwater": FRESHWATER,
+    "seawater-us": Fluid(1.99, 1.28e-5, 32.174),
+    "freshwater-us": Fluid(1.94, 1.23e-5, 32.174),
+}
+# Water's density in slugs a cubic foot lies between these.
+_US_DENSITIES = 1.9, 2.05
+
+
+def _checked_fluid(fluid: Fluid | str) -> Fluid:
+    if isinstance(fluid, str):
+        return FLUIDS[checks.one_of("fluid", fluid, FLUIDS)]
+    return checks.instance("fluid", fluid, Fluid)
 
 
 class Member:
     """The length of structure that the measured force acts on.
 
-    ``area`` (facing the flow) and ``volume`` (displaced) are those of the whole length. Left out,
-    they are a circular cylinder's. The force is
-    ``Cd * drag_factor * u|u| + Cm * inertia_factor * a``.
+    The force is ``Cd * drag_factor * u|u| + Cm * inertia_factor * a``. Sizes are in metres, or in
+    feet with a fluid in feet and slugs.
+
+    Parameters
+    ----------
+    diameter : float
+        The width across the flow, in m.
+    length : float
+        The length that the force acts on, in m.
+    area, volume : float, optional
+        The area facing the flow in m², and the displaced volume in m³, of the whole length. Left
+        out, they are a circular cylinder's.
+    roughness : float
+        The roughness height, in m.
+    fluid : Fluid or str
+        A Fluid, or "seawater", "freshwater", "seawater-us" or "freshwater-us".
+
+    Examples
+    --------
+    >>> Member(0.1, 0.5, fluid="freshwater").drag_factor
+    25.0
     """
 
     # Not a dataclass: ``dataclasses.replace(member, diameter=2)`` would keep the old area.
@@ -50,14 +97,14 @@ class Member:
         area: float | None = None,
         volume: float | None = None,
         roughness: float = 0.0,
-        fluid: Fluid = SEAWATER,
+        fluid: Fluid | str = SEAWATER,
     ) -> None:
         diameter = checks.positive("diameter", diameter)
         length = checks.positive("length", length)
         area = checks.positive("area", diameter * length if area is None else area)
         cylinder = math.pi * diameter * diameter * length / 4
         volume = checks.positive("volume", cylinder if volume is None else volume)
-        density = checks.instance("fluid", fluid, Fluid).density
+        fluid = _checked_fluid(fluid)
         vars(self).update(
             diameter=diameter,
             length=length,
@@ -65,8 +112,8 @@ class Member:
             volume=volume,
             roughness=checks.non_negative("roughness", roughness),
             fluid=fluid,
-            drag_factor=0.5 * density * area,
-            inertia_factor=density * volume,
+            drag_factor=0.5 * fluid.density * area,
+            inertia_factor=fluid.density * volume,
         )
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -93,3 +140,55 @@ def spanning(member: Member, length: float, area: float | None, volume: float | 
         roughness=member.roughness,
         fluid=member.fluid,
     )
+
+
+@dataclass(frozen=True)
+class MemberChoices:
+    """A member as the command's options or a run sheet give it, with some of it left open."""
+
+    diameter: float | None = None
+    length: float | None = None
+    area: float | None = None
+    volume: float | None = None
+    roughness: float = 0.0
+    fluid: Fluid | str = "seawater"
+    density: float | None = None
+    viscosity: float | None = None
+    gravity: float | None = None
+
+    @classmethod
+    def of(cls, member: Member) -> "MemberChoices":
+        """What is a cylinder's is left open, so that it follows a change of size."""
+        cylinder = Member(member.diameter, member.length)
+        return cls(
+            member.diameter,
+            None if member.length == 1 else member.length,
+            None if member.area == cylinder.area else member.area,
+            None if member.volume == cylinder.volume else member.volume,
+            member.roughness,
+            member.fluid,
+        )
+
+    def chosen_fluid(self) -> Fluid:
+        base = _checked_fluid(self.fluid)
+        own = {name: x for name in vars(base) if (x := getattr(self, name)) is not None}
+        density = checks.positive("density", own.get("density", base.density))
+        if "density" in own and _US_DENSITIES[0] < density < _US_DENSITIES[1]:
+            base = FLUIDS["seawater-us"]
+        return Fluid(**vars(base) | own)
+
+    def member(self, span: tuple[float, float] | None = None) -> Member:
+        """With no length of its own, it takes that of the ``span``."""
+        if self.diameter is None:
+            raise ValueError("no diameter is given")
+        length = self.length
+        if length is None:
+            length = abs(span[1] - span[0]) if span and span[0] != span[1] else 1.0
+        return Member(
+            self.diameter,
+            length,
+            area=self.area,
+            volume=self.volume,
+            roughness=self.roughness,
+            fluid=self.chosen_fluid(),
+        )

@@ -1,6 +1,7 @@
 """An analysis option, defined once. The command and the stored settings follow from it."""
 
 import dataclasses
+import numbers
 from collections.abc import Callable
 from typing import Any, Literal
 
@@ -48,6 +49,17 @@ def optional(check: Check) -> Check:
     return lambda name, value: None if value is None else check(name, value)
 
 
+def spelt(parse: Parser, check: Check) -> Check:
+    """Also takes the option as the command spells it: as text, or as a bare number."""
+
+    def check_spelt(name: str, value: Any) -> Any:
+        if isinstance(value, numbers.Real) and not isinstance(value, bool):
+            value = str(value)
+        return check(name, parse(name, value) if isinstance(value, str) else value)
+
+    return check_spelt
+
+
 def switch(name: str, value: Any) -> bool:
     return bool(value)
 
@@ -74,3 +86,12 @@ def parse_number_or_word(name: str, text: str) -> float | str:
 
 def parse_list(name: str, text: str | None) -> list[str]:
     return [item.strip() for item in (text or "").split(",") if item.strip()]
+
+
+def parse_pairs(name: str, texts: list[str] | None) -> dict[str, str] | None:
+    """From the likes of ``force=kN,velocity=cm/s``, given once or several times."""
+    items = [item for text in texts or () for item in parse_list(name, text)]
+    if wrong := [item for item in items if "=" not in item]:
+        raise ValueError(f"--{name} takes NAME=VALUE, not {wrong[0]!r}")
+    split = (item.split("=", 1) for item in items)
+    return {key.strip().replace("-", "_"): value.strip() for key, value in split} or None

@@ -6,17 +6,8 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from .._base import checks
-from .._base.member import FRESHWATER, SEAWATER, Fluid, Member, spanning
-from .._base.options import parse_list, parse_number, parse_number_or_word
-from ._values import pairs
-
-_FLUIDS = {
-    "seawater": SEAWATER,
-    "freshwater": FRESHWATER,
-    "seawater-us": Fluid(1.99, 1.28e-5, 32.174),
-    "freshwater-us": Fluid(1.94, 1.23e-5, 32.174),
-}
+from .._base.member import FLUIDS, Member, MemberChoices
+from .._base.options import parse_list, parse_number, parse_number_or_word, parse_pairs
 
 
 def _column(what: str) -> Any:
@@ -33,14 +24,16 @@ Report = Annotated[Path | None, Option(help="Write an HTML report to this file."
 
 @dataclass
 class MemberOptions:
-    diameter: Annotated[float | None, Option(help="The member's diameter. Required.")] = None
+    diameter: Annotated[
+        float | None, Option(help="The member's diameter. Required, unless a run sheet gives it.")
+    ] = None
     length: Annotated[
         float | None, Option(help="The length that the force acts on.  [default: 1, or the span's]")
     ] = None
     area: Annotated[float | None, Option(help="Area facing the flow, if not a cylinder.")] = None
     volume: Annotated[float | None, Option(help="Displaced volume, if not a cylinder.")] = None
     roughness: Annotated[float, Option(help="Roughness height.")] = 0.0
-    fluid: Annotated[str, Option(help=f"One of {', '.join(_FLUIDS)}.")] = "seawater"
+    fluid: Annotated[str, Option(help=f"One of {', '.join(FLUIDS)}.")] = "seawater"
     density: Annotated[float | None, Option(help="The fluid's density.")] = None
     viscosity: Annotated[float | None, Option(help="The fluid's kinematic viscosity.")] = None
     gravity: Annotated[float | None, Option(help="The acceleration of gravity.")] = None
@@ -48,21 +41,7 @@ class MemberOptions:
     def member(self, span: tuple[float, float] | None = None) -> Member:
         if self.diameter is None:
             raise ValueError("--diameter is required")
-        base = _FLUIDS[checks.one_of("fluid", self.fluid, _FLUIDS)]
-        if self.density is not None and 1.9 < self.density < 2.05:  # Water, in slugs a cubic foot.
-            base = _FLUIDS["seawater-us"]
-        own = {name: x for name in vars(base) if (x := getattr(self, name)) is not None}
-        member = Member(
-            self.diameter,
-            1 if self.length is None else self.length,
-            area=self.area,
-            volume=self.volume,
-            roughness=self.roughness,
-            fluid=Fluid(**vars(base) | own),
-        )
-        if self.length is None and span and span[0] != span[1]:
-            return spanning(member, abs(span[1] - span[0]), self.area, self.volume)
-        return member
+        return MemberChoices(**vars(self)).member(span)
 
 
 @dataclass
@@ -114,14 +93,16 @@ class ReadOptions:
     ] = False
 
     def keywords(self) -> dict[str, Any]:
-        found = dict(vars(self), units=pairs("units", self.units), missing=self.missing or None)
+        found = dict(
+            vars(self), units=parse_pairs("units", self.units), missing=self.missing or None
+        )
         found["time"] = _one_or_each([None if x == "auto" else x for x in self.time or ()])
         found["rate"] = _one_or_each(
             [None if x in ("auto", "none") else parse_number("rate", x) for x in self.rate or ()]
         )
         found["restarts"] = self.restarts or None
         for name in ("scale", "offset"):
-            given = pairs(name, getattr(self, name)) or {}
+            given = parse_pairs(name, getattr(self, name)) or {}
             found[name] = {key: parse_number(name, text) for key, text in given.items()} or None
         found["despike"] = (
             self.despike if self.despike in (None, "all") else parse_list("despike", self.despike)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..._base import checks
-from ..._base.options import check_options, option, optional, switch
+from ..._base.options import check_options, option, optional, spelt, switch
 from ..._base.record import Record
 from ...signals._filters import Filter, checked_filter, parse_filter
 from .._loads import checked_span
@@ -24,7 +24,7 @@ class Rig:
 
     filter: Filter | None = option(
         None,
-        lambda name, value: checked_filter(value),
+        spelt(parse_filter, lambda name, value: checked_filter(value)),
         "auto, lowpass:HZ[:TRANSITION], harmonics[:COUNT[:PERIOD]] or cutoff:HZ.",
         parse=parse_filter,
         default_text="auto",
