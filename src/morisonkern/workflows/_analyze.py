@@ -18,11 +18,12 @@ def analyze(
     record: Record,
     member: Member,
     *,
-    filter: Filter | None = None,
+    steady: bool = False,
+    filter: Filter | float | str | None = None,
     ntime: int = 4,
-    window: int | None = None,
+    window: int | str | None = None,
     procedure: str = "endpoint",
-    screen: Screen | None = DEFAULT_SCREEN,
+    screen: Screen | float | str | None = DEFAULT_SCREEN,
     stride: int = 1,
     method: str = "least_squares",
     weight_power: float = 0.0,
@@ -53,37 +54,117 @@ def analyze(
 ) -> Analysis:
     """Cd and Cm of a record: for all of it, each wave, each window and each interval.
 
-    A measured acceleration is used if there is one; else ``filter`` differentiates the velocity.
-    With no ``filter``, the force is used to tell flow from the meter's noise, and any such noise is
-    filtered out of both terms. With one, the velocity in the drag term is filtered only if
-    ``filter_velocity`` is set. Dropouts of up to ``bridge`` seconds are interpolated, and flagged;
-    by default that is 1/25 of a wave, and 0 bridges none.
+    Units are given here in SI. A record in feet and pounds takes those throughout. Levels are
+    measured upwards from still water, so they are negative under it.
 
-    ``ntime``,
-    ``procedure``, ``screen`` and ``stride`` are ``two_point``'s, and ``window``, by default one
-    wave, is ``sliding_fit``'s. ``method`` and ``weight_power`` are ``fit``'s, and ``level`` and
-    ``hysteresis`` are ``split_waves``'s.
+    Parameters
+    ----------
+    record : Record
+        The force, with the water's velocity, the surface elevation or the member's own motion.
+    member : Member
+        What the force acts on, and the fluid, as in ``Member(0.1, 0.5, fluid="freshwater")``.
+    steady : bool
+        Use only the steady cycles of a regular run. An irregular run loses only the still water at
+        its ends. A warning says which stretch was used.
+    filter : float, str, LowPass, Harmonics or Cutoff, optional
+        How the velocity is differentiated where no acceleration is measured: a low-pass cutoff in
+        Hz such as ``0.5``, or text such as "lowpass:0.5:0.25", "harmonics:3" or "cutoff:0.44".
+        None or "auto" picks a low-pass, and also filters a meter's noise out of both terms.
+    ntime : int
+        Samples between the two points of each solve in the ``intervals`` table.
+    window : int, optional
+        Samples in each sliding fit of the ``windows`` table. None or "auto" is one wave.
+    procedure : str
+        What a two-point solve uses: the "endpoint" samples, or means over its two halves, of the
+        velocity ("average") or of the drag term itself ("integral").
+    screen : Screen, float or str, optional
+        The limits under which a two-point solve is blanked, as fractions of each wave's peaks. One
+        number such as ``0.2`` sets all four. None or "none" blanks nothing.
+    stride : int
+        Samples from one interval or window to the next.
+    method : str
+        The estimator for the whole record and each wave, from ``estimate.METHODS``, such as
+        "least_squares" or "fourier".
+    weight_power : float
+        Weight each residual by the size of the force to this power. ``2`` favours the peaks.
+    lag : float or "auto"
+        The time in s by which the force is late, such as ``0.02``. "auto" looks for a lag, and
+        applies one that is significant.
+    force_offset : float, "fit" or "mean"
+        A zero error in N to take off the force. "fit" finds it along with Cd and Cm, and "mean"
+        takes the mean force.
+    stderr : bool
+        Add standard errors to the intervals and windows.
+    noise : float, optional
+        The standard deviation of the force's noise in N, for those errors. Giving it sets
+        ``stderr``. By default it is estimated.
+    filter_velocity : bool
+        Put the velocity in the drag term through ``filter`` too.
+    level : float, optional
+        The level whose up-crossings divide the waves: in m if there is an elevation, and else in
+        m/s. By default it is the mean, and follows a tide.
+    hysteresis : float, optional
+        How far past ``level`` a crossing must go to count, in the same unit. By default it is set
+        from the noise.
+    depth : float, optional
+        The water's depth in m, or ``math.inf``. It is needed to get the flow from the elevation,
+        which is done where there is no velocity, or where ``z`` or ``span`` is given.
+    z : float, optional
+        The level in m of a short sleeve that measures the force, such as ``-0.4``.
+    span : (float, float), optional
+        The levels in m between which the force acts, such as ``(-0.6, 0)``. With neither this nor
+        ``z``, the force acts from the bed to still water.
+    wheeler : bool
+        Stretch the flow up to the moving surface, by Wheeler's method.
+    gauge_offset : float
+        How far the member lies down-wave of the wave gauge, in m.
+    current : float
+        A steady current in m/s, positive along the waves, where no velocity is measured.
+    mass : float
+        The mass in kg of a moving member and of its rig behind the load cell. Its inertia is taken
+        off the force.
+    bridge : float, optional
+        The longest dropout in s that is interpolated, and flagged. By default it is 1/25 of a
+        wave, and ``0`` bridges none.
+    axis : (float, float, float), optional
+        The member's direction, such as ``(0, 1, 0)``; by default vertical. x lies along the
+        velocity channel, y along the cross velocity, and z points up.
+    force_direction : (float, float, float), optional
+        The direction in which the force is measured; by default x.
+    heading : float, optional
+        Where the waves go, in degrees anticlockwise from x, for flow from the elevation.
+    pivot : float, optional
+        The level in m that a measured moment is about; by default the bed.
+    sensor_level : float, optional
+        The level in m of a sleeve or meter that the waves leave dry. Samples at which the surface
+        is under it, or under ``z``, are flagged and left out.
+    parameters : str or list of str
+        Dimensionless columns to add to the tables, from ``hydro.PARAMETERS``, such as
+        ``["kc", "phase"]``, or "all".
+    tables : list of str
+        Which of "intervals", "windows" and "waves" to make.
+    threads : int, optional
+        The threads to use; by default all cores. It does not change the results.
+    backend : str, optional
+        "cpp" or "numba"; by default the first that is installed.
 
-    ``lag`` is the seconds by which the force is late, or "auto" to apply a significant one.
-    ``force_offset`` is a number to take off the force, or "fit" or "mean". ``stderr`` adds standard
-    errors to the intervals and windows, for force noise ``noise`` if that is given.
+    Returns
+    -------
+    Analysis
+        ``cd``, ``cm``, their standard errors, the ``warnings`` and the tables.
 
-    With no velocity, or with ``z`` or ``span``, the flow comes from the elevation. ``depth``,
-    ``z``, ``span``, ``wheeler``, ``gauge_offset`` and ``current`` are ``hydro.kinematics``'s.
-    ``mass`` is that of a moving member and its rig behind the load cell.
-
-    ``axis`` is the member's direction, by default vertical, and ``force_direction`` that in which
-    the force is measured, by default x. Both are (x, y, z), with x along the velocity channel, y
-    along the cross velocity and z up. ``heading`` is where the waves go, in degrees anticlockwise
-    from x, for flow from the elevation. A moment is about the level ``pivot``, by default the bed.
-    Samples at which the surface is under ``sensor_level``, or under ``z``, are flagged and left
-    out.
-
-    ``parameters`` names dimensionless columns from ``hydro.PARAMETERS`` to add, or is "all".
-    ``tables`` says which tables to make.
+    Examples
+    --------
+    >>> import morisonkern as mk
+    >>> pile = mk.Member(0.5, fluid="freshwater")
+    >>> record = mk.simulate(pile, cd=1.2, cm=1.8, duration=300, seed=1)
+    >>> found = mk.analyze(record, pile, filter="auto")
+    >>> round(found.cd, 1), round(found.cm, 1)
+    (1.2, 1.8)
     """
     checks.instance("record", record, Record)
     chosen: dict[str, Any] = {
+        "steady": steady,
         "filter": filter,
         "ntime": ntime,
         "window": window,

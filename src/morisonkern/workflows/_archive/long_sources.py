@@ -16,8 +16,8 @@ from ..._store.manifest import TABLES
 from ..._store.parts import is_intact
 from ..._store.source_tables import Layout, Made, layout_of, write_chunk
 from ...hydro._rigs.flow import Flow
-from ...hydro._rigs.reduce import reduce
 from .._pipeline.settled import SettledRecord
+from .._pipeline.steady import chosen_flow
 from .._pipeline.tables import make_tables
 from .checkpoints import LastingSpool, read_receipt, recall_record, remember_record, write_receipt
 from .jobs import Failure, Job, attempt
@@ -111,7 +111,7 @@ class _Steps:
         return record
 
     def reduce(self, record: Record) -> Flow:
-        return reduce(record, self._job.member, self._job.settings, self._keep("reduce"))
+        return chosen_flow(record, self._job.member, self._job.settings, self._keep("reduce"))
 
     def settle(self, flow: Flow) -> SettledRecord:
         return SettledRecord(flow, self._job.settings, self._keep("settle"))

@@ -1,4 +1,4 @@
-"""The choices that ``analyze``, archives and sweeps share, checked once."""
+"""The choices that ``analyze``, archives, sweeps and campaigns share, checked once."""
 
 import difflib
 from collections.abc import Collection, Mapping
@@ -16,6 +16,7 @@ from ..._base.options import (
     parse_number,
     parse_number_or_word,
     parse_whole,
+    spelt,
     switch,
 )
 from ..._base.serialise import plain
@@ -39,7 +40,7 @@ def _one_of(choices: Collection[str]) -> Check:
 
 def _names(choices: Collection[str]) -> Check:
     def check(name: str, value: Any) -> tuple[str, ...]:
-        names = () if value is None else [value] if isinstance(value, str) else value
+        names = parse_list(name, value) if value is None or isinstance(value, str) else value
         if not hasattr(names, "__iter__"):
             raise TypeError(f"{name} must be a list of names, not {value!r}")
         return tuple(checks.one_of(name, item, choices) for item in names)
@@ -66,6 +67,11 @@ def _tables(name: str, value: Any) -> tuple[str, ...]:
     return tuple(table for table in TABLES if table in chosen)
 
 
+def _window(name: str, value: Any) -> int | None:
+    is_auto = value is None or (isinstance(value, str) and value == "auto")
+    return None if is_auto else checks.whole(name, value, 2)
+
+
 def _parse_window(name: str, text: str) -> int | None:
     return None if text == "auto" else parse_whole(name, text)
 
@@ -74,6 +80,9 @@ def _parse_window(name: str, text: str) -> int | None:
 class Settings(Rig):
     """Every option of ``analyze`` but ``threads``, which cannot change a result."""
 
+    steady: bool = option(
+        False, switch, "Use only the steady cycles, or drop still water at the ends.", kind=bool
+    )
     ntime: int = option(
         4,
         _whole(1),
@@ -84,7 +93,7 @@ class Settings(Rig):
     )
     window: int | None = option(
         None,
-        optional(_whole(2)),
+        _window,
         "Samples in a sliding fit; auto is a wave.",
         parse=_parse_window,
         default_text="auto",
@@ -95,7 +104,7 @@ class Settings(Rig):
     )
     screen: Screen | None = option(
         DEFAULT_SCREEN,
-        optional(lambda name, value: checks.instance(name, value, Screen)),
+        spelt(parse_screen, optional(lambda name, value: checks.instance(name, value, Screen))),
         "none, a fraction, or FORCE:VELOCITY:ACCELERATION:SHARE[:MAX_CONDITION].",
         parse=parse_screen,
         default_text="0.1",
@@ -174,7 +183,10 @@ class Settings(Rig):
 
     def described(self) -> dict[str, Any]:
         """All that decides the results. Both back ends give the same ones."""
-        return plain({name: value for name, value in vars(self).items() if name != "backend"})
+        described = {name: value for name, value in vars(self).items() if name != "backend"}
+        if not self.steady:
+            del described["steady"]  # Stores from before this option must still match.
+        return plain(described)
 
 
 OPTIONS = options_of(Settings)

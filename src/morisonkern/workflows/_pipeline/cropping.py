@@ -1,0 +1,96 @@
+"""A stretch of a flow whose kinematics were worked out from the whole record.
+
+Cutting the record first would spoil the stretch's ends, since filters and wave theory look far
+ahead and behind.
+"""
+
+import dataclasses
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..._base import ranges
+from ..._base.checks import Ints
+from ..._base.record import Record, with_channels
+from ..._base.signal import Keeper, sliced
+from ...hydro._rigs import reduce
+from ...hydro._rigs.channels import Channels
+from ...hydro._rigs.flow import Flow
+from ...hydro._rigs.rig import Rig
+from ...signals._filters import LowPass
+
+
+@dataclasses.dataclass(kw_only=True)
+class _CroppedFlow(Flow):
+    """It starts at the sample ``first`` of the ``whole`` flow."""
+
+    whole: Flow
+    first: int
+
+    def _near_holes(self, reach: int) -> Ints:
+        near = ranges.around(self.holes + self.first, reach, len(self.whole))
+        return ranges.union(np.clip(near - self.first, 0, len(self)))
+
+    @cached_property
+    def edges(self) -> Ints:
+        return self._near_holes(self.reach)
+
+    @cached_property
+    def spoilt(self) -> Ints:
+        return self._near_holes((self.reach + 1) // 2)
+
+
+def cropped_record(record: Record, first: int, last: int) -> Record:
+    channels = {name: sliced(x, first, last) for name, x in record.channels.items()}
+    return with_channels(record, channels, first)
+
+
+def cropped_flow(flow: Flow, first: int, last: int) -> Flow:
+    crop = _Cropper(len(flow), first, last)
+    parts = {field.name: crop(getattr(flow, field.name)) for field in dataclasses.fields(flow)}
+    # A hole just outside the stretch still spoils what is near it.
+    parts["holes"] = flow.holes - first
+    if len(flow.dry):
+        whole_share = ranges.size(flow.dry) / len(flow)
+        parts["dry_share"] *= ranges.size(parts["dry"]) / (last - first) / whole_share
+    return _CroppedFlow(**parts, whole=flow, first=first)
+
+
+def smoothed(flow: Flow, rig: Rig, low_pass: LowPass, keep: Keeper) -> Flow:
+    """That of ``reduce``, for a flow that may have been cropped."""
+    if not isinstance(flow, _CroppedFlow):
+        return reduce.smoothed(flow, rig, low_pass, keep)
+    whole = dataclasses.replace(flow.whole, warnings=flow.warnings)
+    afresh = reduce.smoothed(whole, rig, low_pass, keep)
+    return cropped_flow(afresh, flow.first, flow.first + len(flow))
+
+
+class _Cropper:
+    """Crops each signal and set of samples, wherever it is held. One held twice stays one."""
+
+    def __init__(self, length: int, first: int, last: int) -> None:
+        self._length, self._first, self._last = length, first, last
+        self._done: dict[int, Any] = {}
+
+    def __call__(self, part: Any) -> Any:
+        if id(part) not in self._done:
+            self._done[id(part)] = self._cropped(part)
+        return self._done[id(part)]
+
+    def _cropped(self, part: Any) -> Any:
+        first, last = self._first, self._last
+        if isinstance(part, Record):
+            return with_channels(part, self._cropped(part.channels), first)
+        if isinstance(part, Channels):
+            return dataclasses.replace(part, **self._cropped(vars(part)))
+        if isinstance(part, dict):
+            return {name: self(x) for name, x in part.items()}
+        if isinstance(part, tuple):
+            return getattr(part, "_make", tuple)(map(self, part))
+        if isinstance(part, np.ndarray) and part.ndim == 2:
+            return ranges.union(np.clip(part - first, 0, last - first))
+        is_signal = hasattr(part, "__getitem__") and hasattr(part, "__len__")
+        if is_signal and not isinstance(part, str) and len(part) == self._length:
+            return sliced(part, first, last)
+        return part
