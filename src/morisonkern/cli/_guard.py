@@ -11,6 +11,7 @@ from typer import Option
 from .._base.files import CSV_SUFFIXES, refuse_url, warn_of_suffix
 from .._store.manifest import is_store
 from .._store.opening import check_folder, is_reserved, warn_of_name
+from ..workflows._campaign.spreadsheet import RESULTS_SUFFIXES, is_results_file
 
 Overwrite = Annotated[
     bool, Option("--overwrite", help="Replace a file that is not this command's earlier output.")
@@ -19,12 +20,16 @@ _ENDS_BYTES = 1 << 16
 
 
 class Kind(NamedTuple):
-    """``is_ours`` knows a file that any release wrote, from its first and its last bytes."""
+    """``is_ours`` knows a file that any release wrote, from its first and its last bytes.
+
+    ``is_ours_at`` does so from its path, for a format that must be opened to tell.
+    """
 
     name: str
     written_as: str
     suffixes: tuple[str, ...]
-    is_ours: Callable[[bytes, bytes], bool]
+    is_ours: Callable[[bytes, bytes], bool] = lambda head, tail: False
+    is_ours_at: Callable[[Path], bool] = lambda path: False
 
 
 def _header(head: bytes) -> list[str]:
@@ -57,7 +62,8 @@ def _is_export(head: bytes, tail: bytes) -> bool:
 REPORT = Kind("a report", "an HTML page", (".html", ".htm"), _is_report)
 SWEEP = Kind("a sweep", "NetCDF or CSV", (".nc", ".csv"), _is_sweep)
 TABLE = Kind("a coefficient table", "JSON", (".json", ".csv"), _is_table)
-RECORD = Kind("a record", "a CSV file", CSV_SUFFIXES, lambda head, tail: False)
+RECORD = Kind("a record", "a CSV file", CSV_SUFFIXES)
+RUNS = Kind("a table of runs", "a CSV file", RESULTS_SUFFIXES, is_ours_at=is_results_file)
 EXPORT = Kind("an exported table", "a CSV file", CSV_SUFFIXES, _is_export)
 
 
@@ -119,4 +125,4 @@ def _may_be_replaced(path: Path, kind: Kind) -> bool:
     with path.open("rb") as file:
         head = file.read(_ENDS_BYTES)
         file.seek(max(0, path.stat().st_size - _ENDS_BYTES))
-        return not head or kind.is_ours(head, file.read())
+        return not head or kind.is_ours(head, file.read()) or kind.is_ours_at(path)

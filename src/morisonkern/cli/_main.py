@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 
 import typer
 
-from . import _analyze, _archive, _demo, _inspect, _sweep, _table
+from . import _analyze, _archive, _campaign, _demo, _inspect, _sweep, _table
 from ._groups import with_groups
 from ._output import printable
 
@@ -24,8 +24,16 @@ def _application() -> Any:
         rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
-    commands = _demo.demo, _analyze.analyze, _archive.archive, _sweep.sweep, _table.table
-    for command in (*commands, _inspect.inspect, _inspect.info):
+    for command in (
+        _demo.demo,
+        _analyze.analyze,
+        _campaign.campaign,
+        _archive.archive,
+        _sweep.sweep,
+        _table.table,
+        _inspect.inspect,
+        _inspect.info,
+    ):
         app.command()(with_groups(command))
     return typer.main.get_command(app)
 

@@ -1,11 +1,11 @@
 """The analysis options of the commands, made from the definitions in ``Settings``."""
 
 import dataclasses
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .._base.options import Role
 from ..workflows._pipeline.settings import OPTIONS, Settings, keywords_with
 
 Threads = Annotated[int | None, typer.Option(help="Threads to use.  [default: all cores]")]
@@ -33,14 +33,32 @@ def _field(name: str) -> tuple[str, Any, Any]:
     return name, Annotated[kind, declared], default
 
 
-def _group(role: Role) -> type:
-    fields = [_field(name) for name in keywords_with(role)]
-    return dataclasses.make_dataclass(f"{role.title()}Options", fields, bases=(_Group,))
+def _group(title: str, names: Iterable[str]) -> type:
+    return dataclasses.make_dataclass(f"{title}Options", map(_field, names), bases=(_Group,))
+
+
+# A campaign keeps no tables, and has its own default for steady.
+_NOT_FOR_RUNS = (
+    "steady",
+    "ntime",
+    "window",
+    "procedure",
+    "screen",
+    "stride",
+    "stderr",
+    "noise",
+    "parameters",
+    "tables",
+)
 
 
 if TYPE_CHECKING:
     FixedOptions = _Group
     SweptOptions = _Group
     TableOptions = _Group
+    RunOptions = _Group
 else:
-    FixedOptions, SweptOptions, TableOptions = _group("fixed"), _group("swept"), _group("tables")
+    FixedOptions = _group("Fixed", keywords_with("fixed"))
+    SweptOptions = _group("Swept", keywords_with("swept"))
+    TableOptions = _group("Table", keywords_with("tables"))
+    RunOptions = _group("Run", (name for name in OPTIONS if name not in _NOT_FOR_RUNS))

@@ -1,8 +1,10 @@
-"""Whole jobs: one record, an archive, a sweep of settings, and a table of coefficients."""
+"""Whole jobs: one record, a campaign, an archive, a sweep, and a table of coefficients."""
 
 from ._analysis import Analysis
 from ._analyze import analyze
 from ._archive.process import process_archive
+from ._campaign.process import campaign
+from ._campaign.result import Campaign
 from ._coefficient_table.prediction import Prediction, TableScore, predict_force, score_table
 from ._coefficient_table.table import CoefficientTable, Lookup
 from ._sweep.dataset import save_sweep
@@ -10,11 +12,13 @@ from ._sweep.run import sweep
 
 __all__ = [
     "Analysis",
+    "Campaign",
     "CoefficientTable",
     "Lookup",
     "Prediction",
     "TableScore",
     "analyze",
+    "campaign",
     "predict_force",
     "process_archive",
     "save_sweep",

@@ -1,0 +1,121 @@
+"""Takes one run through the pipeline, to a row of results and a small trace of its force."""
+
+import functools
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._base.checks import Floats
+from ..._base.member import Member
+from ..._base.record import Record
+from ..._base.signal import in_memory
+from ...hydro._rigs.channels import load_of
+from .._analysis import Analysis, settled_record
+from .._archive.jobs import Failure, Job, attempt
+from .._pipeline.steady import tells_of_steady_cycles
+
+_CONDITIONS = ("kc", "re", "beta", "period", "velocity_amplitude", "ca", "rig")
+_LIFT = ("cl_rms", "cl_max", "frequency_ratio", "strouhal")
+#: Each column, with what it holds for a run that failed.
+RESULT_COLUMNS: dict[str, Any] = {
+    **dict.fromkeys(("diameter", "kc", "re", "beta", "period", "amplitude"), math.nan),
+    **dict.fromkeys(("velocity_amplitude", "height"), math.nan),
+    "cycles": 0,
+    **dict.fromkeys(("cd", "cm", "ca", "cd_stderr", "cm_stderr"), math.nan),
+    **dict.fromkeys(("cd_scatter", "cm_scatter", "r_squared"), math.nan),
+    **dict.fromkeys(("cd_per_degree", "cm_per_degree"), math.nan),
+    **dict.fromkeys(("cd_identifiable", "cm_identifiable"), False),
+    **dict.fromkeys(_LIFT, math.nan),
+    "rig": "",
+    "regular": False,
+    "start": math.nan,
+    "stop": math.nan,
+    "warnings": "",
+    "error": "",
+}
+_TRACE_CYCLES, _TRACE_POINTS = 4, 400
+
+
+class Trace(NamedTuple):
+    """A few cycles from the middle of the stretch that was used, and the outline of the whole run.
+
+    ``run_force`` is as it was logged, and ``force`` is without the inertia of a moving rig.
+    """
+
+    time: Floats
+    force: Floats
+    fitted: Floats
+    run_time: Floats
+    run_force: Floats
+
+
+class Measured(NamedTuple):
+    row: dict[str, Any]
+    member: Member
+    trace: Trace
+
+
+def measure_batch(jobs: Sequence[Job]) -> list[Measured | Failure]:
+    return [attempt(job, functools.partial(_measure, job)) for job in jobs]
+
+
+def _measure(job: Job) -> Measured:
+    record = job.load(in_memory)
+    analysis = Analysis(record, job.member, job.settings)
+    # The row has columns for the steady stretch, so that needs no warning.
+    warnings = [x for x in analysis.warnings if not tells_of_steady_cycles(x)]
+    if math.isnan(analysis.cd) and math.isnan(analysis.cm):
+        raise ValueError(" ".join(["no coefficient could be fitted.", *warnings]))
+    used, row = settled_record(analysis), _results(analysis)
+    start, stop = used.start, used.start + used.dt * (len(used) - 1)
+    is_regular = len(warnings) < len(analysis.warnings)
+    row |= {"regular": is_regular, "start": start, "stop": stop, "warnings": "\n".join(warnings)}
+    if is_regular and row["period"] > 0:
+        # They need not begin at an up-crossing, as the waves do.
+        row["cycles"] = round(used.dt * len(used) / row["period"])
+    return Measured(row, analysis.member, _trace(record, analysis, start, stop))
+
+
+def _results(analysis: Analysis) -> dict[str, Any]:
+    waves, fit, conditions = analysis.arrays("waves"), analysis.fit, analysis.conditions
+    row = {name: getattr(conditions, name) for name in _CONDITIONS}
+    for name in ("cd", "cm", "cd_stderr", "cm_stderr", "cd_per_degree", "cm_per_degree"):
+        row[name] = getattr(analysis, name)
+    for name in ("height", *_LIFT):
+        known = _finite(waves[name])
+        row[name] = known.mean() if len(known) else math.nan
+    for name in ("cd", "cm"):
+        known = _finite(waves[name])
+        row[f"{name}_scatter"] = known.std(ddof=1) if len(known) > 1 else math.nan
+        row[f"{name}_identifiable"] = bool(getattr(fit, f"{name}_identifiable"))
+    return row | {
+        "diameter": analysis.member.diameter,
+        "amplitude": conditions.velocity_amplitude * conditions.period / (2 * math.pi),
+        "cycles": len(analysis.wave_bounds),
+        "r_squared": fit.r_squared,
+    }
+
+
+def _finite(values: Floats) -> Floats:
+    return values[np.isfinite(values)]
+
+
+def _trace(record: Record, analysis: Analysis, start: float, stop: float) -> Trace:
+    half = _TRACE_CYCLES * analysis.conditions.period / 2
+    middle = (start + stop) / 2
+    forces = analysis.forces(middle - half, middle + half) if half > 0 else analysis.forces()
+    step = math.ceil(len(forces["time"]) / _TRACE_POINTS) or 1
+    time, force, fitted = (forces[name][::step].copy() for name in ("time", "force", "fitted"))
+    return Trace(time, force, fitted, *_outline(record))
+
+
+def _outline(record: Record) -> tuple[Floats, Floats]:
+    """The least and the greatest force in each of a few hundred slices."""
+    force = load_of(record)[:]
+    if len(force) <= _TRACE_POINTS:
+        return record.time, np.array(force)
+    starts = np.linspace(0, len(force), _TRACE_POINTS // 2, endpoint=False).astype(int)
+    extremes = np.column_stack((np.fmin.reduceat(force, starts), np.fmax.reduceat(force, starts)))
+    return np.repeat(record.start + record.dt * starts, 2), extremes.ravel()

@@ -1,0 +1,111 @@
+"""The results of a test campaign."""
+
+import numbers
+from collections.abc import Sequence
+from typing import Any
+
+from ..._base.errors import counted, warning_kind
+from ..._base.files import PathName
+from ..._base.member import Member
+from ..._base.serialise import plain
+from ...signals._filters import Filter, filter_text
+from .._archive.jobs import Failure
+from .measure import RESULT_COLUMNS, Measured, Trace
+from .plan import Plan, Run
+from .spreadsheet import write_rows
+
+
+class Campaign:
+    """What ``campaign`` found.
+
+    Attributes
+    ----------
+    runs : pandas.DataFrame
+        A row for each run, in the sheet's order: its file, labels and own options, and then its
+        results. A run that failed has its cause under ``error``.
+    labels : tuple of str
+        The names of the columns of ``runs`` that hold the sheet's labels, as text.
+    warnings : list of str
+        Those about the sheet. Each run's own are in ``runs``, and in ``run_warnings()``.
+    failed : list of (str, str)
+        The file and the cause, for each run that failed.
+    members : list of Member
+        That of each run, or None if it failed.
+    traces : list
+        A few hundred points of each run's force, for a plot, or None if it failed. ``time``,
+        ``force`` and ``fitted`` cover a few cycles, and ``run_time`` and ``run_force`` the run.
+    source : str
+        The sheet's name.
+    """
+
+    def __init__(self, plan: Plan, outcomes: Sequence[Measured | Failure]) -> None:
+        import pandas as pd
+
+        self.source, self.labels, self.warnings = plan.source, plan.labels, plan.warnings
+        options = [name for name in plan.options if name not in RESULT_COLUMNS]
+        self._rows = [_row(*pair, options) for pair in zip(plan.runs, outcomes, strict=True)]
+        self.runs = pd.DataFrame(self._rows)
+        self.failed = [(row["file"], row["error"]) for row in self._rows if row["error"]]
+        measured = [x if isinstance(x, Measured) else None for x in outcomes]
+        self.members: list[Member | None] = [x and x.member for x in measured]
+        self.traces: list[Trace | None] = [x and x.trace for x in measured]
+
+    def run_warnings(self) -> list[tuple[str, list[str]]]:
+        """Each kind of warning, as the first run with it has it, and the files of all such runs."""
+        kinds: dict[str, tuple[str, list[str]]] = {}
+        for row in self._rows:
+            for warning in row["warnings"].splitlines():
+                kinds.setdefault(warning_kind(warning), (warning, []))[1].append(row["file"])
+        return list(kinds.values())
+
+    def summary(self) -> dict[str, Any]:
+        """The results as strict JSON can hold them. Each run's warnings are a list."""
+        runs = [row | {"warnings": row["warnings"].splitlines()} for row in self._rows]
+        return plain(
+            {
+                "source": self.source,
+                "labels": self.labels,
+                "warnings": self.warnings,
+                "failed": [{"file": file, "error": error} for file, error in self.failed],
+                "runs": [row | {"error": row["error"] or None} for row in runs],
+            }
+        )
+
+    def save(self, path: PathName) -> None:
+        """Write ``runs``, whole or not at all. No text becomes a formula.
+
+        Parameters
+        ----------
+        path : str or path
+            A name that ends in .xlsx gives a workbook, and any other a CSV file.
+        """
+        table = self.runs.astype(object).where(self.runs.notna(), None)
+        write_rows(path, [str(name) for name in table], table.itertuples(index=False, name=None))
+
+    def __repr__(self) -> str:
+        shown = ["file", *self.labels, "kc", "beta", "cycles", "cd", "cm", "r_squared"]
+        lines = [
+            f"Campaign of {counted(len(self.runs), 'run')}",
+            self.runs[shown].to_string(max_rows=60, float_format="{:.4g}".format, na_rep=""),
+            *(f"Warning: {warning}" for warning in self.warnings),
+            *(f"Warning, {counted(len(files), 'run')}: {x}" for x, files in self.run_warnings()),
+            *(f"Failed: {file}: {error}" for file, error in self.failed),
+        ]
+        return "\n".join(lines)
+
+
+def _row(run: Run, outcome: Measured | Failure, options: Sequence[str]) -> dict[str, Any]:
+    results = outcome.row if isinstance(outcome, Measured) else {"error": outcome.reason}
+    own = {name: _shown(run.options.get(name)) for name in options}
+    return {"file": run.file, **run.labels, **own, **RESULT_COLUMNS, **results}
+
+
+def _shown(value: Any) -> Any:
+    """An option's value as one cell can hold it."""
+    if value is None or isinstance(value, str | numbers.Real):
+        return value
+    if isinstance(value, dict):
+        return ",".join(f"{name}={x}" for name, x in value.items())
+    if isinstance(value, list | tuple):
+        return " ".join(map(str, value))
+    return filter_text(value) if isinstance(value, Filter) else str(value)

@@ -1,0 +1,214 @@
+"""Reads a run sheet as rows of cells, without yet asking what its columns mean."""
+
+import csv
+import datetime
+import io
+import os
+import re
+import zipfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..._base.errors import ReadError
+from ..._base.files import refuse_url
+from ...io._formats.detect import is_zarr
+from ...io._formats.packages import needed
+from ...io._formats.text.blocks import decoded, line_blocks
+from .._archive.jobs import find_files
+from .spreadsheet import is_results_file
+
+_FILE_HEADER = re.compile(
+    r"#?\s*((data|record)?[\s_-]*file[\s_-]*(name|path)?|path)", re.IGNORECASE
+)
+_SEPARATORS = "\t;,| "
+_HEADER_WITHIN = 50
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell whose value the sheet does not hold."""
+
+    reason: str
+
+
+@dataclass(frozen=True)
+class Formatted:
+    """A workbook's whole number, and the text with leading zeros that is shown for it."""
+
+    value: int
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+@dataclass
+class Sheet:
+    """A cell is None if it is blank, or else text, a number or any object that a DataFrame held.
+
+    Files are relative to ``folder``. ``separator`` is that of a text file.
+    """
+
+    name: str
+    folder: Path
+    headers: list[str]
+    rows: list[list[Any]]
+    separator: str = ""
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def file_column(self) -> int:
+        """One that is called just "file" comes before the other spellings."""
+        found = [i for i, header in enumerate(self.headers) if _is_file_header(header)]
+        return min(found, key=lambda i: len(self.headers[i]))
+
+
+def read_sheet(sheet: Any) -> Sheet:
+    if hasattr(sheet, "itertuples"):
+        return _from_frame(sheet)
+    if not isinstance(sheet, str | os.PathLike):
+        raise TypeError(
+            f"sheet must be a file, a folder or a DataFrame, not {type(sheet).__name__}"
+        )
+    path = Path(os.path.expanduser(sheet))
+    if not path.exists():
+        refuse_url(sheet)
+        raise FileNotFoundError(f"no such file or folder: {path}")
+    if path.is_dir():
+        return _from_folder(path)
+    return _from_workbook(path) if zipfile.is_zipfile(path) else _from_text(path)
+
+
+def cell_text(cell: Any) -> str:
+    """As the sheet shows it."""
+    if cell is None or isinstance(cell, Unreadable):
+        return ""
+    if isinstance(cell, datetime.datetime) and cell.time() == datetime.time():
+        cell = cell.date()
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+
+
+def _is_file_header(cell: Any) -> bool:
+    return isinstance(cell, str) and _FILE_HEADER.fullmatch(cell.strip()) is not None
+
+
+def _tidied(cell: Any) -> Any:
+    return cell.strip() or None if isinstance(cell, str) else cell
+
+
+def _table(name: str, folder: Path, rows: Sequence[Sequence[Any]]) -> Sheet | None:
+    """The header is the widest of the first rows that name a file column. Titles may lie above."""
+    filled = [row for row in ([*map(_tidied, row)] for row in rows) if _count(row)]
+    found = [i for i, row in enumerate(filled[:_HEADER_WITHIN]) if any(map(_is_file_header, row))]
+    if not found:
+        return None
+    top = max(found, key=lambda i: _count(filled[i]))
+    headers = [" ".join(cell_text(cell).split()) for cell in filled[top]]
+    body = [row for row in filled[top + 1 :] if not _is_comment(row)]
+    return Sheet(name, folder, headers, [row + [None] * (len(headers) - len(row)) for row in body])
+
+
+def _count(row: Sequence[Any]) -> int:
+    return sum(cell is not None for cell in row)
+
+
+def _is_comment(row: Sequence[Any]) -> bool:
+    """A label such as "#1" has no space after its mark."""
+    return isinstance(row[0], str) and row[0].startswith("# ") and _count(row) == 1
+
+
+def _no_file_column(name: str) -> ReadError:
+    return ReadError(
+        f"{name} has no column called file. A run sheet names the record of each run in one; "
+        "for a single record, use analyze"
+    )
+
+
+def _from_frame(frame: Any) -> Sheet:
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index()
+    cells = frame.astype(object).where(frame.notna(), None)
+    rows = [list(frame.columns), *cells.itertuples(index=False, name=None)]
+    if not any(map(_is_file_header, frame.columns)) or not (sheet := _table("", Path(), rows)):
+        raise _no_file_column("the DataFrame")
+    return sheet
+
+
+def _from_folder(folder: Path) -> Sheet:
+    if is_zarr(folder):
+        raise _no_file_column(str(folder))
+    real = Path(os.path.realpath(folder))
+    files = [path for path in map(Path, find_files(folder)) if not is_results_file(path)]
+    names = [path.relative_to(real) if path.is_relative_to(real) else path for path in files]
+    return Sheet(str(folder), folder, ["file"], [[name.as_posix()] for name in names])
+
+
+def _from_text(path: Path) -> Sheet:
+    data = b"".join(line_blocks(lambda: path.open("rb"), None))
+    if b"\0" in data[:512]:
+        raise ReadError(f"{path} is neither text nor an .xlsx workbook; save the sheet as one")
+    text = decoded(data)
+
+    def split_at(separator: str, lines: str) -> Sheet | None:
+        stream = io.StringIO(lines, newline="")
+        try:
+            rows = list(csv.reader(stream, delimiter=separator, skipinitialspace=True))
+        except csv.Error as error:
+            raise ReadError(f"{path} cannot be read as a sheet: {error}") from None
+        return _table(str(path), path.parent, rows)
+
+    top = "".join(text.splitlines(keepends=True)[:_HEADER_WITHIN])
+    widths = {x: len(found.headers) for x in _SEPARATORS if (found := split_at(x, top))}
+    if not widths:
+        raise _no_file_column(str(path))
+    # Headers have spaces in them, so spaces set off the columns only if nothing else does.
+    separator = max(widths, key=lambda x: (x != " ", widths[x]))
+    sheet = split_at(separator, text)
+    assert sheet is not None
+    sheet.separator = separator
+    if any("\n" in cell_text(row[sheet.file_column]) for row in sheet.rows) or text.count('"') % 2:
+        sheet.warnings.append("The sheet has an unmatched quotation mark, which may hide runs.")
+    return sheet
+
+
+def _from_workbook(path: Path) -> Sheet:
+    openpyxl = needed("openpyxl", "openpyxl", "Excel files")
+    try:
+        with path.open("rb") as file:
+            values, formulas = (openpyxl.load_workbook(file, data_only=x) for x in (True, False))
+    except (KeyError, OSError, SyntaxError, ValueError, zipfile.BadZipFile) as error:
+        raise ReadError(f"{path} cannot be read as an .xlsx workbook: {error}") from None
+    found = {
+        page.title: sheet
+        for page in values.worksheets
+        if (sheet := _table(str(path), path.parent, list(_rows(page, formulas[page.title]))))
+    }
+    if not found:
+        raise _no_file_column(str(path))
+    (title, sheet), *others = found.items()
+    if others:
+        unread = ", ".join(repr(name) for name, _ in others)
+        sheet.warnings.append(f"Only the worksheet {title!r} was read, and not {unread}.")
+    return sheet
+
+
+def _rows(page: Any, formulas: Any) -> Iterator[list[Any]]:
+    """Merged cells give their value to each row that they cover."""
+    above = {
+        (row, merged.min_col): merged.start_cell
+        for merged in page.merged_cells.ranges
+        for row in range(merged.min_row, merged.max_row + 1)
+    }
+    for row in page.iter_rows():
+        cells = [above.get((cell.row, cell.column), cell) for cell in row]
+        yield [_workbook_value(cell, formulas[cell.coordinate]) for cell in cells]
+
+
+def _workbook_value(cell: Any, as_written: Any) -> Any:
+    if cell.value is None and as_written.data_type == "f" and cell.data_type == "n":
+        return Unreadable("its formula has no saved value; open the workbook and save it again")
+    if type(cell.value) is int and re.fullmatch("00+", cell.number_format):
+        return Formatted(cell.value, str(cell.value).zfill(len(cell.number_format)))
+    return cell.value
