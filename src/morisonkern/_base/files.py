@@ -1,13 +1,14 @@
 """Local files: their names, their checksums, and writing one whole or not at all."""
 
 import contextlib
+import io
 import os
 import re
 import shutil
 import uuid
 from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from .errors import warn
 
@@ -23,6 +24,22 @@ _FORMAT_SUFFIXES = {
 #: Other text formats are near enough to CSV.
 CSV_SUFFIXES = (".csv", ".txt", ".dat")
 _HASHED_AT_ONCE = 1 << 18
+
+
+class HeldFile(os.PathLike[str]):
+    """A path that comes with the file's bytes, so that what is parsed is what was checksummed."""
+
+    def __init__(self, path: str) -> None:
+        self._path = path
+        with open(path, "rb", buffering=0) as file:
+            self._data = file.readall()
+        self.checksum: str = new_checksum(self._data).hexdigest()
+
+    def __fspath__(self) -> str:
+        return self._path
+
+    def open(self) -> BinaryIO:
+        return io.BytesIO(self._data)
 
 
 def refuse_url(path: PathName) -> None:

@@ -13,8 +13,7 @@ from ._channels.names import QUANTITIES, candidates, match, time_candidates
 from ._channels.timing import Timing, timings
 from ._channels.units import split_suffix
 from ._formats.detect import open_table
-from ._opening import for_each
-from ._options import checked_options
+from ._options import checked_options, for_each
 from ._side_by_side import read_side_by_side
 from ._source import naming, source_name
 

@@ -6,20 +6,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from .._base.errors import ReadError, counted
+from .._base.errors import ReadError
 from .._base.signal import BLOCK, Keeper
 from .._base.threads import parallel_map
-from ._channels.calibration import Conversion, conversion
-from ._channels.names import listed, match
+from ._channels.calibration import Conversion
 from ._channels.time_finder import PLACEHOLDER_STEP
-from ._channels.timing import Timing, timings
+from ._channels.timing import Timing
 from ._clock.align import ChannelGroup
 from ._clock.rows import RATE_TOLERANCE, Clocked
 from ._clock.uniform import on_clock
 from ._formats.detect import open_table
-from ._options import ReadOptions
+from ._options import ReadOptions, for_each
+from ._roles import column_roles
 from ._selection import Selection
-from ._source import naming, source_name
+from ._source import naming
 from ._unread_components import larger_components, unread_cross_velocity
 
 
@@ -33,15 +33,6 @@ class Opened:
     notes: list[str] = field(default_factory=list)
 
 
-def for_each(value: Any, count: int, name: str) -> list[Any]:
-    if not isinstance(value, list | tuple):
-        return [value] * count
-    if len(value) != count:
-        files = counted(count, "file")
-        raise ValueError(f"{name} must have one entry for each file, not {len(value)} for {files}")
-    return list(value)
-
-
 def open_sources(
     sources: Sequence[Any], options: ReadOptions, stack: contextlib.ExitStack
 ) -> Opened:
@@ -50,33 +41,19 @@ def open_sources(
     for source in sources:
         with naming(source):
             tables.append(open_table(source, options, stack))
-    times = for_each(options.time, len(tables), "time")
     rates = for_each(options.rate, len(tables), "rate")
-    columns = [column for table in tables for column in table.columns]
-    with naming(" and ".join(map(source_name, sources))):
-        taken, notes = match(columns, options.channels)
-        if not taken:
-            raise ReadError(
-                "no channel was recognised; name them, as in force='Fx'. The columns are "
-                + " ".join([listed(columns) + ".", *(note for t in tables for note in t.notes)])
-            )
-        units = conversion({name: columns[i] for name, i in taken.items()}, options, notes)
-    selections, first = [], 0
-    for source, table, time, rate in zip(sources, tables, times, rates, strict=True):
-        own = {name: i - first for name, i in taken.items() if 0 <= i - first < len(table.columns)}
-        first += len(table.columns)
+    roles = column_roles(sources, tables, options)
+    notes, selections = list(roles.notes), []
+    for source, table, found, rate in zip(sources, tables, roles.timings, rates, strict=True):
         with naming(source):
-            if not own:
-                raise ReadError(f"no channel was taken from it; it has {listed(table.columns)}")
-            found = timings(table.columns, table.rises, own, time, rate is not None, notes)
             for timing, own_rate in zip(found, _rates_of(found, rate), strict=True):
                 selections.append(
-                    Selection(source, table, timing, own_rate, units.factors, options, notes)
+                    Selection(source, table, timing, own_rate, roles.units.factors, options, notes)
                 )
-    notes += [note for i in taken.values() for note in columns[i].notes]
-    return Opened(
-        selections, units, {name: columns[i].name or str(i) for name, i in taken.items()}, notes
-    )
+    columns = [column for table in tables for column in table.columns]
+    notes += [note for i in roles.taken.values() for note in columns[i].notes]
+    names = {name: columns[i].name or str(i) for name, i in roles.taken.items()}
+    return Opened(selections, roles.units, names, notes)
 
 
 def _rates_of(found: list[Timing], rate: float | None) -> list[float | None]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from .._base import checks
+from .._base.errors import counted
 from .._base.record import CHANNELS
 
 
@@ -75,6 +76,16 @@ def checked_options(keywords: Mapping[str, Any]) -> ReadOptions:
         except (LookupError, TypeError):
             raise ValueError(f"encoding {options.encoding!r} is not known") from None
     return options
+
+
+def for_each(value: Any, count: int, name: str) -> list[Any]:
+    """An option that may be given once, or for each file."""
+    if not isinstance(value, list | tuple):
+        return [value] * count
+    if len(value) != count:
+        files = counted(count, "file")
+        raise ValueError(f"{name} must have one entry for each file, not {len(value)} for {files}")
+    return list(value)
 
 
 def _by_channel(name: str, values: Any, check: Any) -> dict[str, Any]:

@@ -55,15 +55,20 @@ class Rows:
     def steps(self, start: int, stop: int) -> Floats:
         """Each row's step from the one before; NaN for the first."""
         with np.errstate(all="ignore"):
-            return np.diff(padded(self.stamps, start - 1, stop))
+            stamps = padded(self.stamps, start - 1, stop)
+            return stamps[1:] - stamps[:-1]
 
     def all_steps(self) -> Iterator[tuple[int, Floats]]:
         for start, stop in spans(len(self.stamps) - 1, SCAN):
             yield start + 1, self.steps(start + 1, stop + 1)
 
     def measure_steps(self) -> None:
-        ends = np.reshape([(d.min(), d.max()) for _, d in self.all_steps()], (-1, 2))
-        self.shortest, self.longest = ends.min(initial=np.inf), ends.max(initial=0)
+        self.shortest, self.longest = np.inf, 0.0
+        for _, steps in self.all_steps():
+            self.shortest, self.longest = (
+                steps.min(initial=self.shortest),
+                steps.max(initial=self.longest),
+            )
 
     def select(self, wanted: Callable[[int, int], Bools]) -> None:
         signals, length, place = [self.stamps, *self.channels], len(self.stamps), self.place

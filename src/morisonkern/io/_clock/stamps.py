@@ -114,9 +114,8 @@ def _refuse_day_numbers(stamps: Floats) -> None:
     if len(stamps) < 2:
         return
     dated = 20_000 < stamps[0] < 80_000 or 710_000 < stamps[0] < 770_000
-    step = float(np.median(np.diff(stamps)))
     is_day_number = dated and 0 <= stamps[-1] - stamps[0] < 5e-5 * len(stamps)
-    is_part_of_a_day = 0.01 < stamps[0] < 1 and 0 < step < 0.6 / DAY
+    is_part_of_a_day = 0.01 < stamps[0] < 1 and 0 < np.median(np.diff(stamps)) < 0.6 / DAY
     if is_day_number or is_part_of_a_day:
         raise ReadError(
             f"times such as {stamps[0]:.12g} look like a spreadsheet's day numbers; "

@@ -1,5 +1,6 @@
 """Finds the uniform clock behind a column of time stamps."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -16,6 +17,11 @@ from .lost_digits import from_lost_digits, spread_over_lost_digits
 from .precision import resolution, simplest
 from .regrid import resampled, scattered
 from .rows import FEWEST_FOR_A_HABIT, SCAN, Clocked, Hints, Rows, gap_note
+
+# A stamp within this part of a step of its place on a uniform clock is on time.
+_ON_TIME = 0.01
+# The most by which the steps between such stamps can differ.
+_EVEN = (1 + 2 * _ON_TIME) / (1 - 2 * _ON_TIME)
 
 
 def on_clock(
@@ -62,19 +68,24 @@ def _from_disorder(rows: Rows, hints: Hints) -> Clocked | None:
 def _regular(rows: Rows) -> Clocked:
     length, first = len(rows.stamps), rows.at(0)
     span = rows.at(length - 1) - first
+    dt, off = span / (length - 1), math.inf
+    if rows.longest < _EVEN * rows.shortest:
+        off = _off_line(rows, first, dt)
+        if off <= _ON_TIME * dt:
+            return Clocked(first, simplest(dt, 2 * off / span), rows.channels, rows.notes)
     some = rows.some_steps()
     usual = float(np.sort(some)[(len(some) - 1) // 2])
     rows.check_span(span / usual)
     rounding = resolution(rows.stamps[max(0, length - 256) :], first)
     near = abs(some - usual) <= max(0.3 * usual, 1.01 * rounding if usual > 1.5 * rounding else 0)
-    dt, typical = span / (length - 1), float(some[near].mean())
+    typical = float(some[near].mean())
 
     # Where the last digit is as large as the step, a rare double step is a dropped row.
     doubles = np.count_nonzero(some > 1.9 * rows.shortest)
     by_rounding = rows.longest < dt + rounding and doubles >= max(8, 0.02 * len(some))
     if by_rounding or rows.longest < 1.9 * rows.shortest:
-        off = max(parallel_map(lambda s: _off_line(rows, s, first, dt), spans(length, SCAN)))
-        if off <= max(1.01 * rounding, 0.01 * dt):
+        off = _off_line(rows, first, dt) if off == math.inf else off
+        if off <= max(1.01 * rounding, _ON_TIME * dt):
             dt = simplest(dt, 2 * off / span)
             if rows.longest > 1.5 * dt:
                 rows.notes.append(
@@ -88,11 +99,16 @@ def _regular(rows: Rows) -> Clocked:
     return clock or _variable(rows, typical, near.mean() > 0.9)
 
 
-def _off_line(rows: Rows, block: tuple[int, int], first: float, dt: float) -> float:
-    off = np.arange(*block, dtype=np.float64)
-    off *= dt
-    off -= rows.stamps[block[0] : block[1]]
-    return max(float(off.max()) + first, -float(off.min()) - first)
+def _off_line(rows: Rows, first: float, dt: float) -> float:
+    """The furthest that a stamp lies from a uniform clock."""
+
+    def furthest(block: tuple[int, int]) -> float:
+        off = np.arange(*block, dtype=np.float64)
+        off *= dt
+        off -= rows.stamps[block[0] : block[1]]
+        return max(float(off.max()) + first, -float(off.min()) - first)
+
+    return max(parallel_map(furthest, spans(len(rows.stamps), SCAN)))
 
 
 def _with_gaps(rows: Rows, typical: float, rounding: float) -> Clocked | None:
@@ -113,7 +129,7 @@ def _with_gaps(rows: Rows, typical: float, rounding: float) -> Clocked | None:
         index = np.cumsum(counts) + (end - counts.sum())
         off = max(off, float(abs(rows.stamps[start:stop] - first - dt * index).max()))
         gaps += int((counts > 1).sum())
-    if off > max(min(1.01 * rounding, 0.6 * dt), 0.01 * dt):
+    if off > max(min(1.01 * rounding, 0.6 * dt), _ON_TIME * dt):
         return None
     if gaps:
         rows.notes.append(gap_note(int(ends[-1]) + 1 - length, gaps))

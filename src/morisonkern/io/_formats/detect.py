@@ -1,6 +1,8 @@
 """Opens a source as a Table. A file's first bytes, not its name, say what it is."""
 
 import contextlib
+import functools
+import io
 import os
 import zipfile
 from collections.abc import Mapping
@@ -10,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..._base.errors import ReadError
+from ..._base.files import HeldFile
 from .._options import ReadOptions
 from .arrays.gatherer import Gatherer
 from .arrow import open_parquet
@@ -22,6 +25,7 @@ from .objects import from_object
 from .openfast import OpenFastTable, is_openfast_binary
 from .table import Table
 from .tdms import open_tdms
+from .text.blocks import Opener
 from .text.opening import open_text
 from .zarr_store import open_zarr
 
@@ -31,6 +35,7 @@ SUFFIXES = (
     ".cdf", ".h5", ".hdf5", ".hdf", ".mat", ".tdms", ".npy", ".npz", ".xlsx", ".outb",
 )  # fmt: skip
 _ZARR_MARKS = ("zarr.json", ".zgroup", ".zarray")
+_HELD_BYTES = 1 << 20
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 
 
@@ -44,14 +49,15 @@ def open_table(source: Any, options: ReadOptions, stack: contextlib.ExitStack) -
     if not isinstance(source, str | os.PathLike):
         return from_object(source, day_first)
     path = Path(source)
-    if path.is_dir():
+    if not isinstance(source, HeldFile) and path.is_dir():
         if not is_zarr(path):
             raise ReadError("it is a folder; process_archive and `morisonkern archive` take those")
         return open_zarr(path, day_first)
-    with path.open("rb") as file:
+    opener = source.open if isinstance(source, HeldFile) else _opener(path)
+    with opener() as file:
         head = file.read(520)
     if head.startswith(b"PAR1"):
-        return open_parquet(stack.enter_context(path.open("rb")), day_first)
+        return open_parquet(stack.enter_context(opener()), day_first)
     if head.startswith(b"MATLAB") and head[512:] == _HDF5:
         return open_matlab_73(path, day_first, stack)
     if head.startswith(_HDF5) or head[512:] == _HDF5:
@@ -74,7 +80,14 @@ def open_table(source: Any, options: ReadOptions, stack: contextlib.ExitStack) -
         raise ReadError("it is an old or encrypted Excel file; save it as .xlsx or .csv")
     if head[:1] == b"\x80" and head[1:2] <= b"\x05":
         raise ReadError("it is a pickle, which could run code and is never read")
-    return open_text(lambda: path.open("rb"), options, path.name)
+    return open_text(opener, options, path.name)
+
+
+def _opener(path: Path) -> Opener:
+    """A small file is read just once."""
+    if 0 < path.stat().st_size <= _HELD_BYTES:
+        return functools.partial(io.BytesIO, path.read_bytes())
+    return lambda: path.open("rb")
 
 
 def _from_numpy(arrays: Mapping[str, Any], day_first: bool | None) -> Table:

@@ -7,14 +7,15 @@ from dataclasses import dataclass
 from ...._base.errors import ReadError
 from ..._options import ReadOptions
 from .blocks import Opener, decoded, line_blocks
-from .header import Header, find_header
-from .known import Known
+from .header import Header, Known, find_header
 from .labview_header import labview
 from .layout import Layout, find_layout
 from .loggers import LOGGERS
 from .solvers import SOLVERS, with_monitors
 
-_FEW_LINES, _USUAL_LINE, _LONGEST_HEAD = 240, 80, 1 << 22
+#: The lines that a layout is worked out from, unless they leave it in doubt.
+FEW_LINES = 240
+_USUAL_LINE, _LONGEST_HEAD = 80, 1 << 22
 
 
 @dataclass
@@ -42,7 +43,7 @@ def read_head(opener: Opener, options: ReadOptions, file_name: str) -> Head:
         if head[:512].count(0) > 4:
             raise ReadError("it is binary, and not in a format that morisonkern reads")
         for raw in _tries(head, is_cut=len(block) > _LONGEST_HEAD):
-            lines = [decoded(line).rstrip("\r\n") for line in raw] or [""]
+            lines = _decoded_lines(raw) or [""]
             known = _recognised(lines, file_name)
             separator = options.separator or known.separator
             decimal = options.decimal or known.decimal
@@ -61,14 +62,21 @@ def read_head(opener: Opener, options: ReadOptions, file_name: str) -> Head:
     return Head(layout, header, lines[: header.first_line], size, known.ragged)
 
 
+def _decoded_lines(raw: list[bytes]) -> list[str]:
+    text = b"".join(raw)
+    if text.isascii():
+        return text.decode().replace("\r\n", "\n").replace("\r", "\n").split("\n")[: len(raw)]
+    return [decoded(line).rstrip("\r\n") for line in raw]
+
+
 def _tries(head: bytes, is_cut: bool) -> Iterator[list[bytes]]:
     """Most headers are short, and archives have many files, so a few lines are tried first."""
-    few = head[: _FEW_LINES * _USUAL_LINE].splitlines(keepends=True)
-    if len(few) > _FEW_LINES:
-        yield few[:_FEW_LINES]
+    few = head[: FEW_LINES * _USUAL_LINE].splitlines(keepends=True)
+    if len(few) > FEW_LINES:
+        yield few[:FEW_LINES]
     lines = head.splitlines(keepends=True)[: -1 if is_cut else None]
-    if len(few) <= _FEW_LINES < len(lines):
-        yield lines[:_FEW_LINES]
+    if len(few) <= FEW_LINES < len(lines):
+        yield lines[:FEW_LINES]
     yield lines
 
 

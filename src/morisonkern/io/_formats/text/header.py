@@ -1,7 +1,9 @@
 """Names and units, from the lines above the data."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ...._base.errors import ReadError
 from ..._channels.column import Column, named_column
@@ -24,6 +26,22 @@ class Header:
     sums: dict[int, list[int]] = field(default_factory=dict)
     #: The writer marks a missing value with a number below this.
     no_value_below: float | None = None
+
+
+class Known(NamedTuple):
+    """A layout that is known by its first lines, and so need not be guessed.
+
+    It holds the first line that can be data, what the columns are, and how the data are spelt.
+    """
+
+    first_line: int
+    header: Callable[[Layout], Header]
+    separator: str | None = None
+    decimal: str | None = None
+    #: Short rows are no damage, since some columns end before others.
+    ragged: bool = False
+    #: Where the first stretch of data ends, if another header follows it.
+    last_line: int | None = None
 
 
 def find_header(lines: list[str], layout: Layout) -> Header:
@@ -50,7 +68,7 @@ def find_header(lines: list[str], layout: Layout) -> Header:
         words = {c for c in rows[line] if dialect.kind(c) == "text" and not quantity_of(c)}
         return _usual_names(rows[line]), len(words), line
 
-    names = max(rows, key=merit)
+    names = max(rows, key=merit) if len(rows) > 1 else min(rows)
     units = [i for i in rows if i > names and any(map(quantity_of, rows[i]))]
     units += [i for i in rows if i == names - 1 and all(map(quantity_of, filter(None, rows[i])))]
     if without_comment_mark(lines[min(names + 1, len(lines) - 1)]) is None:

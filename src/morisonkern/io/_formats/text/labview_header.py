@@ -10,8 +10,7 @@ from ..._channels.column import Column, StatedClock
 from ..._channels.units import is_blank, unit_of
 from ..arrays.attributes import LABVIEW_EPOCH
 from .cells import number
-from .header import Header, columns_of
-from .known import Known
+from .header import Header, Known, columns_of
 from .layout import Layout
 
 FORMAT = "LabVIEW measurement"

@@ -1,6 +1,7 @@
 """Works out, from the first lines, where the data start and how they are written."""
 
 import functools
+import itertools
 import re
 from collections import Counter
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ from .cells import (
     split_unit,
     without_comment_mark,
 )
+from .plain import plain_spelling
 
 _SEPARATORS = ("\t", ";", ",", "|", WHITESPACE)
 _VECTOR = re.compile(r"\([-+.\deE]+ +[-+.\deE]+ +[-+.\deE]+\)")
@@ -38,6 +40,8 @@ class Layout:
     @functools.cached_property
     def filled(self) -> int:
         """The number of cells, without those that a separator at the end of a line makes."""
+        if self.rows and self.rows[0][-1]:
+            return len(self.kinds)
         return max((i + 1 for row in self.rows for i, cell in enumerate(row) if cell), default=0)
 
 
@@ -50,39 +54,62 @@ def find_layout(
     ragged: bool,
 ) -> Layout | None:
     """None if the lines from ``first`` on hold no data."""
-    body = [i for i in range(first, len(lines)) if _has_content(lines[i])]
+    # Most lines start with a digit, and need no closer look.
+    body = [i for i in range(first, len(lines)) if lines[i][:1].isdigit() or _has_content(lines[i])]
     if not body:
         return None
     check_width(1 + max(max(map(lines[i].count, "\t;,|")) for i in (body[0], body[-1])))
     # Titles come before the data and footers after, so the sample is of lines that start with one.
-    likely = [i for i in body if _LIKE_DATA.match(lines[i])] or body
+    likely = [i for i in body if lines[i][0].isdecimal() or _LIKE_DATA.match(lines[i])] or body
     count = max(3, min(_SAMPLE_LINES, 8 * _SAMPLE_CELLS // len(lines[likely[-1]])))
     likely = likely[len(likely) // 2 :] if len(likely) > 2 * count else likely
     sample = [lines[i] for i in likely[:: len(likely) // count + 1]]
-    dialect = _dialect(sample, separator, MISSING | missing)
+    plain = None if ragged else plain_spelling(sample)
+    if plain and separator in (None, plain[0]) and are_words(missing):
+        dialect, kinds = Dialect(plain[0], False, MISSING | missing), plain[1]
+        rows = list(map(dialect.split, sample))
+    else:
+        dialect = _dialect(sample, separator, MISSING | missing)
+        kinds, rows = _kinds_and_rows(sample, dialect, lines[body[0]] if ragged else None)
+    if not kinds:
+        return None
+    start = body[0] if ragged else _first_data_line(lines, body, dialect, kinds)
+    if start is None:
+        return None
+    top, bottom = (_fitting([dialect.split(lines[i])], dialect, kinds) for i in (start, body[-1]))
+    rows = top + rows + bottom
+    decimal = decimal or decimal_mark(rows, kinds)
+    return Layout(dialect, decimal or ".", decimal is not None, start, kinds, rows)
+
+
+def are_words(missing: frozenset[str]) -> bool:
+    """A logger's mark for a missing value may look like data, as 0000-00-00 00:00:00 does."""
+    return not any(word[-1:].isdigit() or ":" in word for word in missing)
+
+
+def _kinds_and_rows(
+    sample: list[str], dialect: Dialect, fullest: str | None
+) -> tuple[list[str], list[list[str]]]:
+    """Each column's kind, and the rows that fit. ``fullest`` has the columns that end early."""
     rows = [row for row in map(dialect.split, sample) if _is_mostly_data(row, dialect)]
     if not rows:
-        return None
+        return [], []
     width = Counter(map(len, reversed(rows))).most_common(1)[0][0]
-    if ragged:  # Some columns end early, but the first row has them all.
-        rows.insert(0, dialect.split(lines[body[0]]))
+    if fullest is not None:
+        rows.insert(0, dialect.split(fullest))
         width = max(map(len, rows))
         rows = [row + [""] * (width - len(row)) for row in rows]
     check_width(width)
     rows = [row for row in rows if len(row) == width]
     kinds = [_column_kind(cells, dialect) for cells in zip(*rows, strict=True)]
-    start = body[0] if ragged else _first_data_line(lines, body, dialect, kinds)
-    if start is None:
-        return None
-    rows = [dialect.split(lines[start]), *rows, dialect.split(lines[body[-1]])]
-    rows = [row for row in rows if len(row) == width and _fits(row, dialect, kinds)]
-    decimal = decimal or _decimal(rows, kinds)
-    return Layout(dialect, decimal or ".", decimal is not None, start, kinds, rows)
+    return kinds, _fitting(rows, dialect, kinds)
+
+
+def _fitting(rows: list[list[str]], dialect: Dialect, kinds: list[str]) -> list[list[str]]:
+    return [row for row in rows if len(row) == len(kinds) and _fits(row, dialect, kinds)]
 
 
 def _has_content(line: str) -> bool:
-    if line[:1].isdigit():
-        return True
     return bool(line.strip(' \t,;|"\x1a')) and without_comment_mark(line) is None
 
 
@@ -138,15 +165,24 @@ def _first_data_line(
     for at, line in enumerate(body):
         row = dialect.split(lines[line])
         if len(row) >= len(kinds) and _fits(row, dialect, kinds):
-            following = [dialect.split(lines[i]) for i in body[at + 1 : at + 8]]
-            data = [_is_mostly_data(row, dialect) for row in following]
-            if all(data[:2]) or not any(data[data.index(False) :]):
+            data = (
+                _is_mostly_data(dialect.split(lines[i]), dialect) for i in body[at + 1 : at + 8]
+            )
+            # Two rows of data follow, or else no data do once they have stopped.
+            if all(itertools.islice(data, 2)) or not any(data):
                 return line
     return None
 
 
-def _decimal(rows: list[list[str]], kinds: list[str]) -> str | None:
+def decimal_mark(rows: list[list[str]], kinds: list[str]) -> str | None:
     """None if no cell tells."""
+    cells = list(itertools.chain.from_iterable(rows))
+    if (
+        "," not in "".join(cells)
+        and set(kinds) == {"number"}
+        and any(map(has_decimal_point, cells))
+    ):
+        return "."
     votes: Counter[str] = Counter()
     doubtful = ""
     for row in rows:

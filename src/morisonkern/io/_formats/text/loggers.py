@@ -6,8 +6,7 @@ import re
 from ..._channels.column import Column
 from ..._channels.names import time_candidates
 from ..arrays.attributes import clock_in
-from .header import Header, columns_of
-from .known import Known
+from .header import Header, Known, columns_of
 from .layout import Layout
 
 _TOA5_LINES = 4

@@ -6,8 +6,7 @@ from ...._base.errors import ReadError
 from ..._channels.column import Column, named_column
 from ..._channels.names import is_usual
 from .cells import WHITESPACE, number
-from .header import Header, columns_of, find_header
-from .known import Known
+from .header import Header, Known, columns_of, find_header
 from .layout import Layout
 
 _QUOTED = re.compile(r'"([^"]*)"')

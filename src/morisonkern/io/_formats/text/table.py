@@ -1,5 +1,6 @@
-"""Reads the data: through pyarrow where it can, and line by line around whatever it cannot."""
+"""Reads the data: a block at once where it can, and line by line around whatever is unusual."""
 
+import functools
 import itertools
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -14,10 +15,14 @@ from ..._options import ReadOptions
 from ..table import Batch, Table
 from .blocks import Opener, decoded, line_blocks
 from .cells import MISSING, WHITESPACE, number, split_unit, without_comment_mark
+from .compiled import plain_columns
 from .head import Head
+from .layout import Layout
 
 _BY_LINE_UNDER = 1 << 15
 _THREADED_OVER = 1 << 22
+# pyarrow gives each thread this many bytes.
+_ARROW_BLOCK = 1 << 20
 _NULLS = ["", "NaN", "NAN", "nan", "NA", "N/A", "n/a", "null", "NULL", "#N/A"]
 
 
@@ -35,11 +40,7 @@ class TextTable(Table):
             self._last_filled = 0
             self.padded = len({column.clock for column in self.columns if column.clock.step}) > 1
         self._words = layout.dialect.missing - MISSING
-        self._fortran = any(
-            kind == "number" and "d" in cell.lower() and number(cell, layout.decimal) is not None
-            for row in layout.rows
-            for cell, kind in zip(row, layout.kinds, strict=True)
-        )
+        self._fortran = _has_fortran_exponents(layout)
         self.date_readers = {
             i: DateReader(kind, [row[i] for row in layout.rows], options.day_first)
             for i, kind in enumerate(layout.kinds)
@@ -96,7 +97,7 @@ class TextTable(Table):
             stack = [block]
             while stack:
                 offset, data = stack.pop()
-                values = None if bad or not data else self._by_arrow(data, cells)
+                values = None if bad or not data else self._at_once(data, cells)
                 middle = data.find(b"\n", len(data) // 2) + 1
                 if values is None and len(data) > _BY_LINE_UNDER and 0 < middle < len(data):
                     stack += [(offset + middle, data[middle:]), (offset, data[:middle])]
@@ -109,10 +110,8 @@ class TextTable(Table):
             if note not in self.notes:
                 self.notes.append(note)
 
-    def _by_arrow(self, data: bytes, cells: list[int]) -> Batch | None:
-        import pyarrow as pa
-        from pyarrow import csv
-
+    def _at_once(self, data: bytes, cells: list[int]) -> Batch | None:
+        """None if some line needs a closer look."""
         layout = self.layout
         if any(
             mark in data and (data[:1] == mark or b"\n" + mark in data) for mark in (b"#", b"%")
@@ -120,25 +119,28 @@ class TextTable(Table):
             return None
         if self._fortran and not self.date_readers:
             data = data.translate(bytes.maketrans(b"Dd", b"ee"))
+        may_be_plain = not (
+            self._words or layout.dialect.vectors or self.date_readers.keys() & cells
+        )
+        return (may_be_plain and plain_columns(data, layout, cells)) or self._by_arrow(data, cells)
+
+    def _by_arrow(self, data: bytes, cells: list[int]) -> Batch | None:
+        import pyarrow as pa
+        from pyarrow import csv
+
+        layout = self.layout
         if layout.dialect.separator == WHITESPACE:
             data = _single_spaced(data, layout.dialect.vectors)
-        names = [str(i) for i in range(len(layout.kinds))]
-        types = {str(i): pa.string() if i in self.date_readers else pa.float64() for i in cells}
+        parsing = _arrow_options(
+            len(layout.kinds),
+            tuple((i, i in self.date_readers) for i in cells),
+            layout.dialect.separator,
+            layout.decimal,
+            self._words,
+            use_threads=thread_count() > 1 and len(data) > _ARROW_BLOCK,
+        )
         try:
-            table = csv.read_csv(
-                pa.py_buffer(data),
-                csv.ReadOptions(column_names=names, use_threads=thread_count() > 1),
-                csv.ParseOptions(
-                    delimiter=layout.dialect.separator, ignore_empty_lines=len(names) > 1
-                ),
-                csv.ConvertOptions(
-                    column_types=types,
-                    include_columns=list(types),
-                    decimal_point=layout.decimal,
-                    null_values=[*_NULLS, *self._words],
-                    strings_can_be_null=True,
-                ),
-            )
+            table = csv.read_csv(pa.py_buffer(data), *parsing)
             # An open quote would swallow the lines after it.
             if b'"' in data and table.num_rows != sum(map(bool, data.splitlines())):
                 return None
@@ -216,6 +218,42 @@ class TextTable(Table):
             if unit_of(unit, quantity) == unit_of(self.columns[cell].unit, quantity):
                 value = number(text, self.layout.decimal)
         return False if value is None else value
+
+
+@functools.lru_cache(64)
+def _arrow_options(
+    width: int,
+    cells: tuple[tuple[int, bool], ...],
+    separator: str,
+    decimal: str,
+    missing: frozenset[str],
+    use_threads: bool,
+) -> tuple[Any, Any, Any]:
+    """``cells`` holds the number of each wanted column, and whether it is of dates."""
+    import pyarrow as pa
+    from pyarrow import csv
+
+    types = {str(i): pa.string() if is_date else pa.float64() for i, is_date in cells}
+    return (
+        csv.ReadOptions(column_names=list(map(str, range(width))), use_threads=use_threads),
+        csv.ParseOptions(delimiter=separator, ignore_empty_lines=width > 1),
+        csv.ConvertOptions(
+            column_types=types,
+            include_columns=list(types),
+            decimal_point=decimal,
+            null_values=[*_NULLS, *missing],
+            strings_can_be_null=True,
+        ),
+    )
+
+
+def _has_fortran_exponents(layout: Layout) -> bool:
+    """As in 1.5D+03."""
+    return "d" in "".join(map("".join, layout.rows)).lower() and any(
+        kind == "number" and "d" in cell.lower() and number(cell, layout.decimal) is not None
+        for row in layout.rows
+        for cell, kind in zip(row, layout.kinds, strict=True)
+    )
 
 
 def _floats(column: Any) -> Any:

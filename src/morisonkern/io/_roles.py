@@ -1,0 +1,77 @@
+"""Works out which column is which channel, in what unit, and on what clock."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from .._base.errors import ReadError
+from ._channels.calibration import Conversion, conversion
+from ._channels.names import listed, match
+from ._channels.timing import Timing, timings
+from ._formats.table import Table
+from ._options import ReadOptions, for_each
+from ._source import naming, source_name
+
+_MOST_REMEMBERED = 64
+
+
+@dataclass
+class Roles:
+    """Files that have the same columns share one, so it must not be changed.
+
+    ``taken`` numbers the columns through the tables in turn. ``timings`` has a list for each table.
+    """
+
+    taken: dict[str, int]
+    units: Conversion
+    notes: list[str]
+    timings: list[list[Timing]] = field(default_factory=list)
+    #: The names left a doubt, which a column's values had to settle.
+    needed_values: bool = False
+
+
+_remembered: dict[str, Roles] = {}
+
+
+def column_roles(sources: Sequence[Any], tables: Sequence[Table], options: ReadOptions) -> Roles:
+    """An archive's files mostly have the same columns, so what follows from those alone is kept."""
+    question = repr(([table.columns for table in tables], options))
+    if (roles := _remembered.get(question)) is None:
+        roles = _work_out(sources, tables, options)
+        if len(_remembered) >= _MOST_REMEMBERED:
+            _remembered.clear()
+        if not roles.needed_values:
+            _remembered[question] = roles
+    return roles
+
+
+def _work_out(sources: Sequence[Any], tables: Sequence[Table], options: ReadOptions) -> Roles:
+    times = for_each(options.time, len(tables), "time")
+    rates = for_each(options.rate, len(tables), "rate")
+    columns = [column for table in tables for column in table.columns]
+    with naming(" and ".join(map(source_name, sources))):
+        taken, notes = match(columns, options.channels)
+        if not taken:
+            raise ReadError(
+                "no channel was recognised; name them, as in force='Fx'. The columns are "
+                + " ".join([listed(columns) + ".", *(note for t in tables for note in t.notes)])
+            )
+        units = conversion({name: columns[i] for name, i in taken.items()}, options, notes)
+    roles, first = Roles(taken, units, notes), 0
+
+    def rises(table: Table, index: int) -> bool:
+        roles.needed_values = True
+        return table.rises(index)
+
+    for source, table, time, rate in zip(sources, tables, times, rates, strict=True):
+        own = {name: i - first for name, i in taken.items() if 0 <= i - first < len(table.columns)}
+        first += len(table.columns)
+        with naming(source):
+            if not own:
+                raise ReadError(f"no channel was taken from it; it has {listed(table.columns)}")
+            own_rises = functools.partial(rises, table)
+            roles.timings.append(
+                timings(table.columns, own_rises, own, time, rate is not None, notes)
+            )
+    return roles
