@@ -11,7 +11,7 @@ from typing import Annotated, Any, get_origin
 from typer import Argument, Option
 
 from .._base.errors import MorisonWarning
-from .._base.options import parse_number
+from .._base.options import parse_number, parse_pairs
 from .._base.record import CHANNELS
 from ..workflows._pipeline.settings import OPTIONS
 from ._analyze import export_tables, kept_tables
@@ -19,7 +19,6 @@ from ._guard import REPORT, Overwrite, check_outputs, exports
 from ._options import Json, MemberOptions, ReadOptions, Report
 from ._output import printable, progress_bar, show, show_json, show_list
 from ._settings import FixedOptions, SweptOptions, TableOptions, Threads
-from ._values import pairs
 
 Sources = Annotated[list[str], Argument(help="Files, folders, or quoted patterns.")]
 _SENSOR_OPTIONS = tuple(name for name, defined in OPTIONS.items() if defined.per_sensor)
@@ -54,7 +53,7 @@ class ArchiveOptions:
 
 def _sensor(text: str, member: MemberOptions, span: Any) -> tuple[str, dict[str, Any]]:
     name, _, rest = text.partition(":")
-    own: dict[str, Any] = pairs("sensor", [rest]) or {}
+    own: dict[str, Any] = parse_pairs("sensor", [rest]) or {}
     known = (*CHANNELS, "time", *_SENSOR_OPTIONS, *_SENSOR_SIZES)
     if not name or not own or set(own) - set(known):
         raise ValueError(f"--sensor takes NAME:KEY=VALUE,... with the keys {', '.join(known)}")

@@ -6,14 +6,13 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from .._base.options import parse_list, parse_number, parse_whole
+from .._base.options import parse_list, parse_number, parse_pairs, parse_whole
 from .._base.serialise import inert
 from ._analyze import analysed
 from ._guard import TABLE, Overwrite, check_outputs
 from ._options import Json, MemberOptions, ReadOptions
 from ._output import show, show_json, show_list, show_table
 from ._settings import FixedOptions, SweptOptions, Threads
-from ._values import pairs
 
 
 def _bins(texts: list[str] | None) -> Any:
@@ -23,7 +22,7 @@ def _bins(texts: list[str] | None) -> Any:
         name: [parse_number("bins", x) for x in text.split(":")]
         if ":" in text
         else parse_whole("bins", text)
-        for name, text in (pairs("bins", texts) or {}).items()
+        for name, text in (parse_pairs("bins", texts) or {}).items()
     }
 
 
@@ -86,7 +85,9 @@ def table(
                 notes.append(f"The table was not scored: {error}.")
         names, options["bins"] = parts[0].parameters, parts[0].edges
     merged = functools.reduce(CoefficientTable.merge, parts)
-    point = {name: parse_number("lookup", x) for name, x in (pairs("lookup", lookup) or {}).items()}
+    point = {
+        name: parse_number("lookup", x) for name, x in (parse_pairs("lookup", lookup) or {}).items()
+    }
     found, cells = merged.lookup(**point) if point else None, merged.to_frame()
     if out is not None and out.suffix.lower() == ".csv":
         with replacing(out) as temporary:

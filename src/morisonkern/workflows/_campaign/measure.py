@@ -54,6 +54,7 @@ class Trace(NamedTuple):
 class Measured(NamedTuple):
     row: dict[str, Any]
     member: Member
+    units: str | None
     trace: Trace
 
 
@@ -75,7 +76,7 @@ def _measure(job: Job) -> Measured:
     if is_regular and row["period"] > 0:
         # They need not begin at an up-crossing, as the waves do.
         row["cycles"] = round(used.dt * len(used) / row["period"])
-    return Measured(row, analysis.member, _trace(record, analysis, start, stop))
+    return Measured(row, analysis.member, analysis.units, _trace(record, analysis, start, stop))
 
 
 def _results(analysis: Analysis) -> dict[str, Any]:

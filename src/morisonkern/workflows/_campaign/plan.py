@@ -6,6 +6,7 @@ from typing import Any
 
 from ..._base import checks
 from ..._base.member import Member, MemberChoices
+from ..._base.serialise import plain
 from ...io import _options as reading
 from .._archive.jobs import Failure, Job
 from .._pipeline.settings import KEYWORDS, Settings, sorted_keywords
@@ -34,9 +35,10 @@ class Run:
 
 @dataclass
 class Plan:
-    """``options`` names those that the sheet has a column for."""
+    """``options`` names those that the sheet has a column for, and ``settings`` those for all."""
 
     source: str
+    settings: dict[str, Any]
     labels: tuple[str, ...]
     options: tuple[str, ...]
     runs: list[Run]
@@ -50,7 +52,7 @@ def plan_campaign(given: Any, member: Member | None, keywords: Mapping[str, Any]
     if member is not None:
         own = vars(MemberChoices.of(checks.instance("member", member, Member)))
         shared = {name: value for name, value in own.items() if value is not None} | shared
-    sizes, _, _ = _checked(shared)
+    sizes, read, analysis = _checked(shared)
     MemberChoices(**{"diameter": 1.0} | sizes).member()
     sheet = read_sheet(given)
     planner = _Planner(sheet, shared)
@@ -62,7 +64,8 @@ def plan_campaign(given: Any, member: Member | None, keywords: Mapping[str, Any]
         hints = "".join(f" {warning}" for warning in warnings if "diameter" in warning)
         raise ValueError(f"no diameter is given, for all runs or in a column of the sheet.{hints}")
     runs = [planner.run(row) for row in sheet.rows]
-    return Plan(sheet.name, tuple(planner.columns.labels), options, runs, warnings)
+    settings = plain(sizes | analysis.described() | {"read": read.given()})
+    return Plan(sheet.name, settings, tuple(planner.columns.labels), options, runs, warnings)
 
 
 def _checked(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], reading.ReadOptions, Settings]:

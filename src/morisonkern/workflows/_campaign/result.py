@@ -36,6 +36,10 @@ class Campaign:
         ``force`` and ``fitted`` cover a few cycles, and ``run_time`` and ``run_force`` the run.
     source : str
         The sheet's name.
+    settings : dict
+        The options that were given for all runs.
+    units : str or None
+        "SI" or "US", if all the records state that one.
     """
 
     def __init__(self, plan: Plan, outcomes: Sequence[Measured | Failure]) -> None:
@@ -49,6 +53,9 @@ class Campaign:
         measured = [x if isinstance(x, Measured) else None for x in outcomes]
         self.members: list[Member | None] = [x and x.member for x in measured]
         self.traces: list[Trace | None] = [x and x.trace for x in measured]
+        self.settings = plan.settings
+        stated = {x.units for x in measured if x}
+        self.units = stated.pop() if len(stated) == 1 else None
 
     def run_warnings(self) -> list[tuple[str, list[str]]]:
         """Each kind of warning, as the first run with it has it, and the files of all such runs."""
@@ -64,6 +71,8 @@ class Campaign:
         return plain(
             {
                 "source": self.source,
+                "units": self.units,
+                "settings": self.settings,
                 "labels": self.labels,
                 "warnings": self.warnings,
                 "failed": [{"file": file, "error": error} for file, error in self.failed],
