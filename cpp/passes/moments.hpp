@@ -1,0 +1,80 @@
+// The extremes, count, mean and scatter of each segment of a signal, in one pass.
+#pragma once
+
+#include <algorithm>
+
+#include "arrays.hpp"
+#include "threads.hpp"
+
+namespace morisonkern::passes {
+
+// The sums are of each sample less `origin`, so that a large mean does not swamp the scatter.
+struct Sums {
+  double low = kInf, high = -kInf, count = 0, origin = 0, total = 0, squares = 0;
+};
+
+MK_WIDE inline Sums sums_of_all(const double* values, Index count) {
+  const double origin = count ? values[0] : 0;
+  double low = kInf, high = -kInf, total = 0, squares = 0;
+#pragma omp simd reduction(min : low) reduction(max : high) reduction(+ : total, squares)
+  for (Index i = 0; i < count; ++i) {
+    const double value = values[i], deviation = value - origin;
+    low = value < low ? value : low, high = value > high ? value : high;
+    total += deviation, squares += deviation * deviation;
+  }
+  return {low, high, static_cast<double>(count), origin, total, squares};
+}
+
+inline Sums sums_of_finite(const double* values, Index count) {
+  Sums sums;
+  for (Index i = 0; i < count; ++i) {
+    if (!std::isfinite(values[i])) continue;
+    if (sums.count++ == 0) sums.origin = values[i];
+    const double deviation = values[i] - sums.origin;
+    sums.low = std::min(sums.low, values[i]), sums.high = std::max(sums.high, values[i]);
+    sums.total += deviation, sums.squares += deviation * deviation;
+  }
+  return sums;
+}
+
+inline Sums finite_sums(const double* values, Index count) {
+  const Sums sums = sums_of_all(values, count);
+  return std::isfinite(sums.total) ? sums : sums_of_finite(values, count);
+}
+
+inline double scatter(const Sums& sums) {
+  if (std::isinf(sums.squares)) return kInf;
+  return at_least(sums.squares - sums.total * (sums.total / sums.count), 0);
+}
+
+inline Floats moments_table(const Floats& samples, const Ints& bounds, int threads) {
+  const Index count = bounds.size() / 2;
+  const Index* edges = bounds.data();
+  for (Index i = 0; i < count; ++i) {
+    require(
+        0 <= edges[2 * i] && edges[2 * i] <= edges[2 * i + 1] && edges[2 * i + 1] <= samples.size(),
+        "a segment lies outside the signal");
+  }
+  Floats found = table(5, count);
+  const double* values = samples.data();
+  const Index length = samples.size();
+  double* out = found.mutable_data();
+  const auto fill = [&](Index begin, Index end, double*) {
+    for (Index i = begin; i < end; ++i) {
+      const Sums sums = finite_sums(values + edges[2 * i], edges[2 * i + 1] - edges[2 * i]);
+      const bool is_empty = sums.count == 0;
+      out[i] = is_empty ? kNaN : sums.low;
+      out[count + i] = is_empty ? kNaN : sums.high;
+      out[2 * count + i] = sums.count;
+      out[3 * count + i] = sums.origin + sums.total / sums.count;
+      out[4 * count + i] = scatter(sums) / sums.count;
+    }
+  };
+  {
+    const py::gil_scoped_release unlocked;
+    core::parallel_ranges(count, length, 1, 0, threads, fill);
+  }
+  return found;
+}
+
+}  // namespace morisonkern::passes
