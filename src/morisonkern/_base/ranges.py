@@ -5,6 +5,9 @@ import numpy as np
 from .checks import Bools, Floats, Ints
 from .signal import Computed, Signal
 
+# Up to this many rows, a loop is quicker than NumPy's calls.
+_FEW = 16
+
 
 def empty() -> Ints:
     return np.empty((0, 2), np.int64)
@@ -17,9 +20,10 @@ def runs(mask: Bools) -> Ints:
 
 
 def union(*sets: Ints) -> Ints:
+    if not any(map(len, sets)):
+        return empty()
     rows = np.concatenate(sets)
-    if len(rows):
-        rows = rows[rows[:, 1] > rows[:, 0]]
+    rows = rows[rows[:, 1] > rows[:, 0]]
     if len(rows) < 2 or (rows[1:, 0] > rows[:-1, 1]).all():
         return rows.astype(np.int64, copy=False)
     rows = rows[np.argsort(rows[:, 0], kind="stable")]
@@ -29,6 +33,8 @@ def union(*sets: Ints) -> Ints:
 
 
 def complement(rows: Ints, length: int) -> Ints:
+    if len(rows) == 0 and length:
+        return np.array([[0, length]])
     return union(np.concatenate(([0], rows.ravel(), [length])).reshape(-1, 2))
 
 
@@ -39,6 +45,8 @@ def difference(rows: Ints, other: Ints, length: int) -> Ints:
 
 def count_within(rows: Ints, spans: Ints) -> Ints:
     """How many samples of ``rows`` each of the ``spans`` holds."""
+    if len(rows) == 0:
+        return np.zeros(len(spans), np.int64)
     before = np.concatenate(([0], np.cumsum(rows[:, 1] - rows[:, 0])))
     row = np.searchsorted(rows[:, 1], spans, "right")
     held = before[row] + np.maximum(spans - np.append(rows[:, 0], np.iinfo(np.int64).max)[row], 0)
@@ -53,25 +61,40 @@ def around(rows: Ints, reach: int, length: int) -> Ints:
     """The samples within ``reach`` of ``rows`` or of the record's ends."""
     if reach == 0:
         return empty()
+    if len(rows) == 0 and 2 * reach < length:
+        return np.array([[0, reach], [length - reach, length]])
     with_ends = np.concatenate(([[0, 0]], rows, [[length, length]]))
     return widened(with_ends, reach, length)
 
 
 def size(rows: Ints) -> int:
+    if len(rows) <= _FEW:
+        return sum(stop - start for start, stop in rows.tolist())
     return int((rows[:, 1] - rows[:, 0]).sum())
 
 
 def cut(rows: Ints, at: Ints) -> Ints:
     """The same samples, with the rows also divided at the positions ``at``."""
-    at = np.sort(at)
-    at = np.concatenate((at[:1], at[1:][at[1:] != at[:-1]]))
-    inside = at[np.searchsorted(rows[:, 0], at) > np.searchsorted(rows[:, 1], at, "right")]
-    return np.sort(np.concatenate((rows, np.column_stack((inside, inside)))), axis=0)
+    at = np.array(sorted(set(at.tolist())), np.int64)
+    inside = at[touches(rows, at, at)]
+    edges = np.concatenate((rows.ravel(), inside, inside))
+    edges.sort()
+    return edges.reshape(-1, 2)
+
+
+def shared_equally(rows: Ints, parts: int) -> Ints:
+    """The positions that divide the samples of ``rows`` into that many equal parts."""
+    ranks = size(rows) * np.arange(1, parts) // parts
+    if len(rows) <= 1:
+        return ranks + rows[0, 0] if len(rows) else ranks
+    ends = np.cumsum(rows[:, 1] - rows[:, 0])
+    row = ends.searchsorted(ranks, "right")
+    return rows[row, 1] - (ends[row] - ranks)
 
 
 def touches(rows: Ints, starts: Ints, stops: Ints) -> Bools:
     """Whether each span from start to stop holds a sample of ``rows``."""
-    return np.searchsorted(rows[:, 0], stops) > np.searchsorted(rows[:, 1], starts, side="right")
+    return rows[:, 0].searchsorted(stops) > rows[:, 1].searchsorted(starts, "right")
 
 
 def to_mask(rows: Ints, length: int) -> Bools:

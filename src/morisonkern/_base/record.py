@@ -1,7 +1,6 @@
 """Channels sampled together on a uniform clock."""
 
 import contextlib
-import copy
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -13,7 +12,8 @@ from numpy.typing import ArrayLike
 from . import checks
 from .checks import Floats, Samples
 from .files import CSV_SUFFIXES, replacing, warn_of_suffix
-from .signal import Signal
+from .signal import Signal, held, spans
+from .threads import parallel_map
 
 #: Each channel, and the physical quantity that it holds.
 CHANNELS = {
@@ -155,10 +155,33 @@ def with_channels(
     record: Record, channels: Mapping[str, Signal | None], skipped: int = 0
 ) -> Record:
     """A copy with other channels, which may be lazy, that starts ``skipped`` samples later."""
-    changed = copy.copy(record)
+    changed = object.__new__(type(record))
+    vars(changed).update(vars(record))
     changed.notes, changed.start = list(record.notes), record.start + skipped * record.dt
+    changed.columns = dict(record.columns)
     vars(changed).update(channels)
     return changed
+
+
+def own_copy(record: Record) -> Record:
+    """A copy that shares no array with the record."""
+    copies = {name: _copied(x) for name, x in record.channels.items()}
+    return with_channels(record, copies)
+
+
+def _copied(channel: Signal) -> Samples:
+    copy = np.empty(len(channel), channel[:1].dtype)
+
+    def fill(span: tuple[int, int]) -> None:
+        copy[span[0] : span[1]] = channel[span[0] : span[1]]
+
+    parallel_map(fill, spans(len(channel)))
+    return copy
+
+
+def with_held_channels(record: Record) -> Record:
+    """A copy for a job during which the arrays do not change."""
+    return with_channels(record, {name: held(x) for name, x in record.channels.items()})
 
 
 def origin_of(record: Record) -> Origin:

@@ -13,22 +13,26 @@ from .member import Member
 
 def plain(value: Any) -> Any:
     """Lists, dictionaries, text and finite numbers. NaN becomes None, and infinity "inf"."""
+    if value is None or type(value) in (str, bool, int):
+        return value
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None if math.isnan(value) else str(value)
+    if type(value) is dict:
+        return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, np.datetime64):
         return str(value)
     if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if value is None or isinstance(value, bool | str):
+        return plain((value.astype(float) if value.dtype == np.longdouble else value).tolist())
+    if isinstance(value, str):
         return value
     if isinstance(value, int):
         return int(value)
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None if math.isnan(value) else str(value)
     if isinstance(value, Member):
         return plain({key: x for key, x in vars(value).items() if not key.endswith("_factor")})
     if dataclasses.is_dataclass(value):
         return {"type": type(value).__name__, **plain(vars(value))}
     if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
+        return plain(dict(value))
     if isinstance(value, list | tuple | range):
         return [plain(item) for item in value]
     return os.fspath(value) if isinstance(value, os.PathLike) else str(value)

@@ -1,19 +1,21 @@
 """Channels that are read a slice at a time, so that one code path serves memory and disk."""
 
+import functools
 import math
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .checks import Floats, Ints, Samples
-from .threads import parallel_map
 
 #: Passes over a record take this many samples at a time. It is fixed, not the user's chunk size,
 #: so that whatever a pass settles is the same to the last bit however the record is stored.
 BLOCK = 1 << 20
 _QUICKER_TO_SORT = 1 << 15
+
+F = TypeVar("F", bound=Callable[..., Any])
 
 
 class Signal(Protocol):
@@ -24,11 +26,50 @@ class Signal(Protocol):
     def __getitem__(self, span: slice, /) -> Samples: ...
 
 
+class Held:
+    """An array that will not change while it is in use, so that its ``facts`` can be remembered."""
+
+    __slots__ = ("facts", "values")
+
+    def __init__(self, values: Samples) -> None:
+        self.values = values
+        self.facts: dict[tuple[Any, ...], Any] = {}
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, span: slice, /) -> Samples:
+        return self.values[span]
+
+
+def held(signal: Signal) -> Signal:
+    return Held(signal) if isinstance(signal, np.ndarray) else signal
+
+
+def remembered(find: F) -> F:
+    """For a function of a signal that is asked again and again. Callers share what it returns."""
+
+    @functools.wraps(find)
+    def recall(signal: Signal, *arguments: Any) -> Any:
+        if not isinstance(signal, Held):
+            return find(signal, *arguments)
+        key = (find.__name__, *arguments)
+        if key not in signal.facts:
+            signal.facts[key] = find(signal, *arguments)
+        return signal.facts[key]
+
+    return recall  # type: ignore[return-value]
+
+
+def is_in_memory(signal: Signal) -> bool:
+    return isinstance(signal, (np.ndarray, Held))
+
+
 class Keeper:
     """Computes signals once and holds their values. This one holds them in memory."""
 
     def __call__(self, signal: Signal) -> Signal:
-        return signal if isinstance(signal, np.ndarray) else signal[:]
+        return signal if is_in_memory(signal) else signal[:]
 
     def together(
         self, length: int, count: int, compute: Callable[[int, int], Floats]
@@ -99,14 +140,16 @@ def padded(signal: Signal, start: int, stop: int) -> Samples:
 
 def sliced(signal: Signal, first: int, last: int) -> Signal:
     """Part of a signal, without reading it."""
-    if isinstance(signal, np.ndarray) or (first, last) == (0, len(signal)):
-        return signal[first:last] if isinstance(signal, np.ndarray) else signal
+    if (first, last) == (0, len(signal)):
+        return signal
+    if is_in_memory(signal):
+        return signal[first:last]
     return Computed(last - first, lambda start, stop: signal[first + start : first + stop])
 
 
 def segment_batches(bounds: Ints, *signals: Signal) -> Iterator[tuple[Ints, list[Samples]]]:
     """Ordered segments, a block at a time: their local bounds and the samples under them."""
-    if len(bounds) == 0 or all(isinstance(signal, np.ndarray) for signal in signals):
+    if len(bounds) == 0 or all(map(is_in_memory, signals)):
         yield bounds, [signal[: None if len(bounds) else 0] for signal in signals]
         return
     for batch in np.split(bounds, np.flatnonzero(np.diff(bounds[:, 0] // BLOCK)) + 1):
@@ -119,30 +162,6 @@ def excerpts(length: int, size: int, most: int) -> list[tuple[int, int]]:
     if length <= size * most:
         return [(0, length)]
     return [(int(start), int(start) + size) for start in np.linspace(0, length - size, most)]
-
-
-def mean_and_spread(signal: Signal) -> tuple[float, float]:
-    """The mean and standard deviation of the finite samples; NaN if there are none."""
-
-    @np.errstate(all="ignore")
-    def moments(span: tuple[int, int]) -> tuple[int, float, float]:
-        values = np.asarray(signal[span[0] : span[1]], np.float64)
-        total = values.sum()
-        if not np.isfinite(total):
-            values = values[np.isfinite(values)]
-            total = values.sum()
-        mean = total / max(len(values), 1)
-        deviations = values - mean
-        return len(values), mean, np.einsum("i,i", deviations, deviations)
-
-    found = parallel_map(moments, spans(len(signal), 1 << 16))
-    counts, means, squares = np.reshape(found, (-1, 3)).T
-    if not counts.any():
-        return np.nan, np.nan
-    with np.errstate(all="ignore"):
-        mean = (counts * means).sum() / counts.sum()
-        variance = (squares + counts * (means - mean) ** 2).sum() / counts.sum()
-    return float(mean), float(np.sqrt(variance))
 
 
 def quantiles(values: NDArray[Any], *shares: float) -> list[float]:
@@ -180,6 +199,10 @@ def weighted_sum(weights: Iterable[Any], signals: Iterable[Signal | None], lengt
         return total
 
     return Computed(length, compute)
+
+
+def or_zero(value: float) -> float:
+    return 0.0 if math.isnan(value) else float(value)
 
 
 def signed_square(u: Floats) -> Floats:

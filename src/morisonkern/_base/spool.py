@@ -11,7 +11,7 @@ import numpy as np
 
 from .checks import Floats, Samples
 from .errors import StoreError
-from .signal import BLOCK, Collector, Keeper, Signal, spans
+from .signal import BLOCK, Collector, Keeper, Signal, is_in_memory, spans
 
 
 class Spooled:
@@ -68,7 +68,7 @@ class Spool(Keeper):
             raise StoreError("the run was stopped")
 
     def __call__(self, signal: Signal) -> Signal:
-        if isinstance(signal, np.ndarray | Spooled):
+        if is_in_memory(signal) or isinstance(signal, Spooled):
             return signal
         if len(signal) <= BLOCK:
             return np.ascontiguousarray(signal[:], np.float64)

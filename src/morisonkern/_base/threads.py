@@ -47,7 +47,7 @@ def limited(threads: int | None) -> Iterator[None]:
 
 def parallel_map(work: Callable[[T], R], items: Sequence[T], threads: int | None = None) -> list[R]:
     """Map over threads that end with the call, so that a later fork finds none."""
-    workers = min(thread_count(threads), len(items))
+    workers = min(thread_count(threads), len(items)) if len(items) > 1 else 1
     if workers <= 1:
         return [work(item) for item in items]
 

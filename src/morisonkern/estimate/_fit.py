@@ -11,7 +11,7 @@ from .._base.checks import Samples
 from .._base.member import Member
 from .._base.signal import spans
 from .._base.threads import limited
-from ..kernels._segments import find_gaps
+from ..kernels._passes.moments import find_gaps
 from ._methods import WHOLE_RECORD_ONLY, checked_method
 from ._per_wave import fit_waves
 from ._result import Fit

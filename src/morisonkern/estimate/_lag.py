@@ -1,6 +1,5 @@
 """The time shift between force and kinematics, and whether the record can show it."""
 
-import itertools
 import math
 from dataclasses import dataclass
 
@@ -11,7 +10,7 @@ from .._base import checks, ranges
 from .._base.checks import Floats, Ints, Samples
 from .._base.member import Member
 from .._base.signal import combined, padded
-from ..kernels._segments import find_gaps
+from ..kernels._passes.moments import find_gaps
 from ..signals._convolve import convolved
 from ..signals._fftw import analytic
 from ..signals._filters import widest_low_pass
@@ -21,12 +20,11 @@ from ..signals._waves import split_waves
 from ._noise.correction import fit_despite_noise
 from ._noise.findings import MeterNoise
 from ._noise.search import find_meter_noise
+from ._regression import GROUPS, regress
 from ._whole_record import WholeRecord
 
 _PASSED_HARMONICS = 8
 _SAMPLES_PER_PERIOD = 48
-_GROUPS = 24
-_LEAST_DETERMINANT = 1e-9
 # Waves whose periods vary by less than this count as regular.
 _REGULAR = 0.04
 _FEWEST_WAVES = 8
@@ -160,7 +158,7 @@ class _Search:
                 break
         self.rows = self.rows[self.rows % self.step == 0]
         self.f = np.asarray(f[self.rows])
-        self.possible = len(self.rows) > 2 * _GROUPS and np.ptp(self.f) > 1e-9 * abs(self.f).max()
+        self.possible = len(self.rows) > 2 * GROUPS and np.ptp(self.f) > 1e-9 * abs(self.f).max()
 
     def _terms(self, shift: float) -> list[Floats]:
         return [np.asarray(delayed(v, shift)[:]) for v in (self.x, self.y)]
@@ -221,21 +219,3 @@ class _Search:
         ):
             return "a wake force, or drag that is not quadratic, explains the record as well"
         return "" if np.isfinite(error) else "the fit does not depend on the shift"
-
-
-def regress(design: Floats, target: Floats) -> tuple[Floats, Floats]:
-    """Least squares on the rows of ``design``, with leave-one-stretch-out standard errors."""
-    scale = np.sqrt(np.einsum("ij,ij->i", design, design))
-    scale[scale == 0] = 1
-    rows = np.vstack((design / scale[:, None], target))
-    edges = [len(target) * group // _GROUPS for group in range(_GROUPS + 1)]
-    parts = [rows[:, start:stop] for start, stop in itertools.pairwise(edges)]
-    grams = np.array([part @ part.T for part in parts])
-    if not np.isfinite(grams).all():
-        return np.zeros(len(design)), np.full(len(design), np.nan)
-    grams = grams.sum(axis=0) - np.concatenate((0 * grams[:1], grams))
-    normal, loads = grams[:, :-1, :-1], grams[:, :-1, -1:]
-    is_regular = np.linalg.det(normal).min() > _LEAST_DETERMINANT
-    solved = np.linalg.solve(normal, loads) if is_regular else np.linalg.pinv(normal) @ loads
-    solutions = solved[..., 0] / scale
-    return solutions[0], np.sqrt((_GROUPS - 1) * solutions[1:].var(axis=0))

@@ -4,6 +4,7 @@ The linear ones give equations ``A·(Cd, Cm) = b``, and ``z``, the covariance of
 white noise.
 """
 
+import sys
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,6 +13,7 @@ from .._base import checks, ranges
 from .._base.checks import FlagBits, Floats, Ints, Samples
 from .._base.flags import Flag
 from .._base.member import Member
+from ..kernels._passes.twins import twinned
 from ..kernels._segments import Sums
 
 METHODS = (
@@ -54,7 +56,7 @@ def equations(method: str, sums: Sums) -> Sums:
     if method == "fourier":
         return _fourier(sums)
     sources = _FROM_SUMS["weighted" if "wxx" in sums else method]
-    zero = np.zeros_like(sums["n"])
+    zero = np.zeros(sums["n"].shape)
     return {name: sums.get(source, zero) for name, source in zip(_NAMES, sources, strict=True)}
 
 
@@ -98,25 +100,18 @@ def solve(method: str, terms: Sums, member: Member, count: Floats) -> Solved:
     """``count`` is the number of samples summed, which sets the rounding error."""
     if method == "moments":
         return _moments(terms, member)
-    tolerance = 8 * np.finfo(float).eps * np.minimum(count, 1 << 16)
+    tolerance = 8 * sys.float_info.epsilon * np.minimum(count, 1 << 16)
     if method != "mean_square":
-        a11, a12, a21, a22, b1, b2 = (terms[name] for name in _NAMES[:6])
-        return _linear(a11, a12, a21, a22, b1, b2, tolerance)
+        return _linear(tuple(terms[name] for name in _NAMES[:6]), tolerance)
     # In regular waves every block gives the same point, and no line can be drawn through them.
     p, pp, q, pq = terms["p"], terms["pp"], terms["q"], terms["pq"]
-    cd2, cm2, flags = _linear(pp, p, p, terms["count"], pq, q, 1e-3)
+    cd2, cm2, flags = _linear((pp, p, p, terms["count"], pq, q), 1e-3)
     return _roots(cd2, cm2, flags)
 
 
-def _linear(
-    a11: Floats,
-    a12: Floats,
-    a21: Floats,
-    a22: Floats,
-    b1: Floats,
-    b2: Floats,
-    tolerance: Floats | float,
-) -> Solved:
+@twinned
+def _linear(equations: tuple[Floats, ...], tolerance: Floats | float) -> Solved:
+    a11, a12, a21, a22, b1, b2 = equations
     left, right = a11 * a22, a12 * a21
     singular = ~(abs(left - right) > tolerance * (abs(left) + abs(right)))
     det = np.where(singular, np.nan, left - right)

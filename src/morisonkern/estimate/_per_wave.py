@@ -4,13 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._base.checks import Ints, Samples
+from .._base.checks import Floats, Ints, Samples
 from .._base.flags import Flag
 from .._base.member import Member
+from ..kernels._passes.twins import twinned
+from ..kernels._segments import Sums
 from ..kernels._stderr import sandwich
 from . import _methods as methods
 from ._components import components_for, fit_segments
 from ._result import Fit, assemble, one_term_only, residual_squares
+
+_ONE_TERM = (Flag.DRAG_ONLY | Flag.INERTIA_ONLY).value
 
 
 @np.errstate(all="ignore")
@@ -29,7 +33,6 @@ def fit_waves(
         flow, member, waves, weight_power=power, harmonic=method == "fourier", backend=backend
     )
     count = sums["n"] = sums["n"] - blank
-    rows = count * (len(flow) // 3)
     if method == "crest_trough":
         terms = methods.crest_trough(flow, member, waves, sums["u"] / count)
     else:
@@ -40,20 +43,28 @@ def fit_waves(
         gap = own.flags == Flag.NONFINITE
         cd[gap], cm[gap], flags[gap] = np.nan, np.nan, Flag.NONFINITE
     one_term_only(cd, cm, flags, sums)
-    single = np.flatnonzero(flags & (Flag.DRAG_ONLY | Flag.INERTIA_ONLY).value)
+    single = (flags & _ONE_TERM).nonzero()[0]
     squares = sums["rr"]
     if method != "least_squares" or len(single):
         squares = residual_squares(cd, cm, own.cd, own.cm, sums)
 
-    # One wave is too short to resample, so its residual is taken as first-order autoregressive.
+    noise = _wave_noise(squares, sums, len(flow) // 3, method != "crest_trough")
+    matrix = tuple(terms[name] for name in ("a11", "a12", "a21", "a22"))
+    variances = sandwich(matrix, (terms["z11"], terms["z12"], terms["z22"]))
+    if len(single):
+        variances[0][single], variances[1][single] = 1 / sums["xx"][single], 1 / sums["yy"][single]
+    errors = np.sqrt(noise * variances[0]), np.sqrt(noise * variances[1])
+    return assemble((cd, cm), errors, own.condition, flags, squares, sums, member)
+
+
+@twinned
+def _wave_noise(squares: Floats, sums: Sums, forces: int, is_correlated: bool) -> Floats:
+    """The variance of white noise that would move each wave's fit as its residual does.
+
+    One wave is too short to resample, so its residual is taken as first-order autoregressive.
+    """
+    count, rows = sums["n"], sums["n"] * forces
     memory = np.where(sums["rr"] > 0, np.maximum(sums["rR"] / sums["rr"], 0), 0)
     inflation = np.minimum((1 + memory) / (1 - memory), np.maximum(count / 4, 1))
     noise = squares / np.where(rows > 2, rows - 2 * inflation, np.nan)
-    if method != "crest_trough":
-        noise *= inflation
-    matrix = tuple(terms[name] for name in ("a11", "a12", "a21", "a22"))
-    variances = sandwich(matrix, (terms["z11"], terms["z12"], terms["z22"]))
-    for variance, name in zip(variances, ("xx", "yy"), strict=True):
-        variance[single] = 1 / sums[name][single]
-    errors = np.sqrt(noise * variances[0]), np.sqrt(noise * variances[1])
-    return assemble((cd, cm), errors, own.condition, flags, squares, sums, member)
+    return noise * inflation if is_correlated else noise

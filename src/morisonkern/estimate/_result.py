@@ -8,6 +8,7 @@ import numpy as np
 from .._base.checks import FlagBits, Floats
 from .._base.flags import Flag
 from .._base.member import Member
+from ..kernels._passes.twins import twinned
 from ..kernels._segments import Sums
 
 #: Dean's ratios between which a record determines both coefficients.
@@ -62,6 +63,7 @@ def one_term_only(cd: Floats, cm: Floats, flags: FlagBits, sums: Sums) -> None:
             flags[alone] = flags[alone] & Flag.SINGULAR.value | flag.value
 
 
+@twinned
 def residual_squares(cd: Any, cm: Any, own_cd: Floats, own_cm: Floats, sums: Sums) -> Floats:
     """Each segment's squared residual under other coefficients than those of its own fit."""
     dx, dy = (
@@ -76,7 +78,7 @@ def condition_number(xx: Floats, xy: Floats, yy: Floats) -> Floats:
     """That of the design matrix, from its normal equations. It is infinite if they are singular."""
     largest = (xx + yy) / 2 + np.hypot((xx - yy) / 2, xy)
     condition = largest / np.sqrt(np.maximum(xx * yy - xy * xy, 0))
-    return np.nan_to_num(condition, nan=np.inf, posinf=np.inf)
+    return np.fmin(condition, np.inf)
 
 
 def assemble(
@@ -88,21 +90,45 @@ def assemble(
     sums: Sums,
     member: Member,
 ) -> Fit:
+    statistics, flags = _fit_statistics(
+        coefficients, errors, flags, squares, sums, member.drag_factor
+    )
+    cd_stderr, cm_stderr, dean_ratio, cf, r_squared, residual_rms = statistics
+    return Fit(
+        cd=coefficients[0],
+        cm=coefficients[1],
+        cd_stderr=cd_stderr,
+        cm_stderr=cm_stderr,
+        condition=condition,
+        flags=flags,
+        dean_ratio=dean_ratio,
+        cf=cf,
+        r_squared=r_squared,
+        residual_rms=residual_rms,
+        samples=sums["n"].astype(np.int64),
+    )
+
+
+@twinned
+def _fit_statistics(
+    coefficients: tuple[Floats, Floats],
+    errors: tuple[Floats, Floats],
+    flags: FlagBits,
+    squares: Floats,
+    sums: Sums,
+    drag_factor: float,
+) -> tuple[Floats, FlagBits]:
     cd, cm = coefficients
     count, unsolved = sums["n"], np.isnan(cd) & np.isnan(cm)
     squares = np.where(unsolved, np.nan, squares)
     spread = sums["ff"] - (sums["f"] ** 2 + sums.get("cross_f", 0) ** 2) / count
     signs = (cd < 0) * np.uint16(Flag.NEGATIVE_CD) | (cm < 0) * np.uint16(Flag.NEGATIVE_CM)
-    return Fit(
-        cd=cd,
-        cm=cm,
-        cd_stderr=np.where(np.isnan(cd), np.nan, errors[0]),
-        cm_stderr=np.where(np.isnan(cm), np.nan, errors[1]),
-        condition=condition,
-        flags=flags & ~np.uint16(Flag.NEGATIVE_CD | Flag.NEGATIVE_CM) | signs,
-        dean_ratio=np.sqrt(sums["xx"] / sums["yy"]),
-        cf=np.sqrt(sums["ff"] * count) / (member.drag_factor * sums["uu"]),
-        r_squared=np.where(spread > 1e-12 * sums["ff"], 1 - squares / spread, np.nan),
-        residual_rms=np.sqrt(squares / count),
-        samples=count.astype(np.int64),
-    )
+    statistics = [
+        np.where(np.isnan(cd), np.nan, errors[0]),
+        np.where(np.isnan(cm), np.nan, errors[1]),
+        np.sqrt(sums["xx"] / sums["yy"]),
+        np.sqrt(sums["ff"] * count) / (drag_factor * sums["uu"]),
+        np.where(spread > 1e-12 * sums["ff"], 1 - squares / spread, np.nan),
+        np.sqrt(squares / count),
+    ]
+    return np.array(statistics), flags & ~np.uint16(Flag.NEGATIVE_CD | Flag.NEGATIVE_CM) | signs

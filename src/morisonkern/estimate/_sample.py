@@ -28,9 +28,12 @@ def joined_sample(
             np.clip(budget * len(usable) // ranges.size(usable), _FEWEST_STRETCHES, _MOST_STRETCHES)
         )
         stretches = ranges.union(np.array(stretches_in(usable, budget // _FEWEST_STRETCHES, count)))
-    joined = np.array(
-        [np.concatenate([x[i:j] for i, j in stretches.tolist()]) for x in signals], np.float64
-    )
-    joints = np.cumsum(stretches[:, 1] - stretches[:, 0]).repeat(2).reshape(-1, 2)
-    near_joints = ranges.around(joints, math.ceil(margin), joined.shape[1])
-    return joined, ~ranges.to_mask(near_joints, joined.shape[1])
+    joined = np.empty((len(signals), ranges.size(stretches)))
+    clear, begin, kept_off = np.zeros(joined.shape[1], bool), 0, math.ceil(margin)
+    for start, stop in stretches.tolist():
+        end = begin + stop - start
+        for row, signal in enumerate(signals):
+            joined[row, begin:end] = signal[start:stop]
+        clear[begin + kept_off : max(end - kept_off, 0)] = True
+        begin = end
+    return joined, clear

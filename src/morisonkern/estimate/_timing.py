@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base import ranges
-from .._base.checks import Ints
+from .._base.checks import Floats, Ints
 from .._base.member import Member
 from .._base.signal import Signal
-from ._lag import regress
+from ..kernels._passes.twins import twinned
+from ._regression import GROUPS, left_out_products, regress_products
 from ._result import Fit
 from ._sample import joined_sample
 
@@ -34,18 +35,38 @@ def timing(flow: Sequence[Signal], member: Member, usable: Ints, period: float, 
         return Timing()
     step = max(1, int(period / _STEPS_A_PERIOD))
     joined, clear = joined_sample(flow, usable, period, step)
-    u, a, f = joined[:, ::step]
-    rows = np.flatnonzero(clear[::step][1:-1]) + 1
-    if len(rows) < _FEWEST_ROWS:
+    instants = clear[::step][1:-1].nonzero()[0] + 1
+    if len(instants) < _FEWEST_ROWS:
         return Timing()
-    terms = np.array([member.drag_factor * u * abs(u), member.inertia_factor * a])
-    fitted = fit.cd * terms[0] + fit.cm * terms[1]
-    one_degree_late = (fitted[rows - 1] - fitted[rows + 1]) / (2 * step) * period / 360
-    terms = terms[:, rows]
-    (xx, xy), (_, yy) = terms @ terms.T
-    per_degree = np.array([[yy, -xy], [-xy, xx]]) @ (terms @ one_degree_late) / (xx * yy - xy * xy)
-    solution, errors = regress(np.vstack((terms, np.ones(len(rows)), one_degree_late)), f[rows])
-    degrees, error = solution[3], errors[3]
-    moved = abs(degrees * per_degree / [fit.cd, fit.cm]).max()
-    is_hinted = abs(degrees) > _HINT_ERRORS * error and moved > _HINT_SHARE
+    model = member.drag_factor, member.inertia_factor, fit.cd, fit.cm
+    rows = _timing_rows(joined[:, ::step], instants, *model, period / 360 / step)
+    products = left_out_products(rows, GROUPS)
+    (xx, xy, _, x_late, _), (_, yy, _, y_late, _) = products[0, :2]
+    determinant = xx * yy - xy * xy
+    per_degree = (
+        (yy * x_late - xy * y_late) / determinant,
+        (xx * y_late - xy * x_late) / determinant,
+    )
+    solution, errors = regress_products(products)
+    degrees, error = abs(solution[3]), errors[3]
+    moved = degrees * max(abs(per_degree[0] / fit.cd), abs(per_degree[1] / fit.cm))
+    is_hinted = degrees > _HINT_ERRORS * error and moved > _HINT_SHARE
     return Timing(float(per_degree[0]), float(per_degree[1]), bool(is_hinted))
+
+
+@twinned
+def _timing_rows(
+    flow: Floats,
+    instants: Ints,
+    drag_factor: float,
+    inertia_factor: float,
+    cd: float,
+    cm: float,
+    delay: float,
+) -> Floats:
+    """The two terms, a constant, what ``delay`` samples would add to the force, and the force."""
+    u, a, f = flow
+    x, y = drag_factor * u * abs(u), inertia_factor * a
+    fitted = cd * x + cm * y
+    late = (fitted[instants - 1] - fitted[instants + 1]) * (delay / 2)
+    return np.array([x[instants], y[instants], np.ones(len(instants)), late, f[instants]])

@@ -12,7 +12,8 @@ from .._base.checks import Floats, Ints
 from .._base.member import Member
 from .._base.signal import Signal, combined, segment_batches
 from ..hydro._loads import morison_force
-from ..kernels._segments import extremes, find_gaps
+from ..kernels._passes.moments import find_gaps
+from ..kernels._segments import extremes
 from ..signals._waves import split_waves
 from ._methods import METHODS, checked_method
 from ._per_wave import fit_waves

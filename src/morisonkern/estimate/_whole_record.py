@@ -1,8 +1,7 @@
 """One fit for a whole record, with standard errors from leaving out one stretch at a time."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import fields
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,11 +11,14 @@ from .._base.checks import Floats, Ints
 from .._base.flags import Flag
 from .._base.member import Member
 from .._base.signal import Signal, segment_batches
+from ..kernels._passes.crossings import find_waves
+from ..kernels._passes.twins import twinned
 from ..kernels._segments import Sums
-from ..signals._waves import crossing_rule, find_waves
+from ..signals._waves import crossing_rule
 from . import _methods as methods
 from ._components import FOR_TWO_FORCES, fit_segments
 from ._confidence import JACKKNIFE_CAUTION, student_over_normal, with_bias
+from ._regression import replica_variance, solve_regular
 from ._result import Fit, assemble, condition_number, one_term_only, residual_squares
 
 _PIECE = 1 << 13
@@ -45,28 +47,29 @@ class WholeRecord:
         self._flow, self._member, self._usable = flow, member, usable
         self._power, self._backend = power, backend
         self._groups = self._group_count(period)
-        lengths = usable[:, 1] - usable[:, 0]
-        ends = np.cumsum(lengths)
-        ranks = ranges.size(usable) * np.arange(1, self._groups) // self._groups
-        run = np.searchsorted(ends, ranks, "right")
-        self._cuts = usable[run, 1] - (ends[run] - ranks) if len(usable) else ranks
-        self._pieces = ranges.cut(usable, np.append(self._cuts, np.arange(0, len(flow[0]), _PIECE)))
-        self._sums = self._sum(self._pieces)
-        self.totals = {name: values.sum(keepdims=True) for name, values in self._sums.items()}
+        self._cuts = ranges.shared_equally(usable, self._groups)
+        at = np.concatenate((self._cuts, np.arange(_PIECE, len(flow[0]), _PIECE)))
+        self._sum_pieces(ranges.cut(usable, at))
+        self.totals = {name: values[:1] for name, values in self._resampled_sums.items()}
         self._is_concentrated = self._effective_groups() < _FEWEST_EFFECTIVE_GROUPS
         if self._is_concentrated:
             self._regroup_by_influence()
 
-    @np.errstate(all="ignore")
+    def _sum_pieces(self, pieces: Ints) -> None:
+        self._pieces, self._sums = pieces, self._sum(pieces)
+        self._resampled_sums = self._resampled(pieces, self._sums)
+
     def _influence(self) -> Floats:
         """Each piece's share in deciding the coefficients."""
-        shares = [np.nan_to_num(self._sums[name] / self.totals[name]) for name in ("xx", "yy")]
-        return (shares[0] + shares[1]) / (shares[0] + shares[1]).sum()
+        drag, inertia = (np.fmax(self._sums[x] / self.totals[x], 0) for x in ("xx", "yy"))
+        return (drag + inertia) / (drag + inertia).sum()
 
-    @np.errstate(all="ignore")
     def _effective_groups(self) -> float:
-        group = np.searchsorted(self._cuts, self._pieces[:, 0], "right")
-        return float(1 / np.sum(np.bincount(group, self._influence()) ** 2))
+        shares = np.bincount(self._group_of(self._pieces), self._influence())
+        return float(np.divide(1, shares @ shares))
+
+    def _group_of(self, segments: Ints) -> Ints:
+        return self._cuts.searchsorted(segments[:, 0], "right")
 
     def _regroup_by_influence(self) -> None:
         """Where a wave or two carry the fit, leaving out their stretch would leave only noise.
@@ -78,10 +81,10 @@ class WholeRecord:
             if len(heavy) == 0:
                 break
             cuts = np.linspace(heavy[:, 0], heavy[:, 1], 17).astype(np.int64)
-            self._pieces = ranges.cut(self._pieces, cuts.ravel())
-            self._sums = self._sum(self._pieces)
+            self._sum_pieces(ranges.cut(self._pieces, cuts.ravel()))
         shares = np.arange(1, _FEWEST_GROUPS) / _FEWEST_GROUPS
         self._cuts = self._pieces[np.searchsorted(np.cumsum(self._influence()), shares), 0]
+        self._resampled_sums = self._resampled(self._pieces, self._sums)
 
     def _group_count(self, period: float | None) -> int:
         """As many groups as can each hold two waves, so that they are nearly independent."""
@@ -91,7 +94,7 @@ class WholeRecord:
             head = self._flow[0][self._usable[0, 0] : self._usable[0, 0] + (1 << 15)]
             waves = find_waves(head, *crossing_rule(head))
             period = ranges.size(waves) / len(waves) if len(waves) else len(head)
-        return int(np.clip(ranges.size(self._usable) / (2 * period), _FEWEST_GROUPS, _MOST_GROUPS))
+        return int(min(max(ranges.size(self._usable) / (2 * period), _FEWEST_GROUPS), _MOST_GROUPS))
 
     def _sum(self, segments: Ints, harmonic: bool = False) -> Sums:
         options: dict[str, Any] = {"harmonic": harmonic, "backend": self._backend}
@@ -109,12 +112,13 @@ class WholeRecord:
         # A record of one cycle holds no whole wave, and is that cycle.
         return self._usable if method == "fourier" and len(waves) == 0 else waves
 
-    def _terms(self, method: str, waves: Ints | None) -> tuple[Ints, Sums]:
+    def _resampled_terms(self, method: str, waves: Ints | None) -> Sums:
         if method in ("fourier", "mean_square"):
             cycles = self._cycles(method, waves)
-            return cycles, methods.equations(method, self._sum(cycles, method == "fourier"))
+            sums = self._sum(cycles, method == "fourier")
+            return self._resampled(cycles, methods.equations(method, sums))
         if method != "crest_trough":
-            return self._pieces, methods.equations(method, self._sums)
+            return methods.equations(method, self._resampled_sums)
         # Each piece borrows the next one's first sample, so that no crossing falls between them.
         pieces = self._pieces.copy()
         pieces[:-1, 1] += pieces[:-1, 1] == pieces[1:, 0]
@@ -125,19 +129,12 @@ class WholeRecord:
                 parts.append(
                     methods.crest_trough(flow, self._member, local, mean.repeat(len(local)))
                 )
-        return pieces, _joined(parts)
+        return self._resampled(pieces, _joined(parts))
 
     def _resampled(self, segments: Ints, terms: Sums) -> Sums:
         """The totals of all groups, and then of all but each group that holds something."""
-        group = np.searchsorted(self._cuts, segments[:, 0], "right")
-        sums = np.array([np.bincount(group, values, self._groups) for values in terms.values()])
-        sums = sums[:, np.bincount(group, minlength=self._groups) > 0]
-        chosen = 1 - np.eye(sums.shape[1] + 1, sums.shape[1], -1)
-        return dict(zip(terms, np.einsum("tg,rg->tr", sums, chosen), strict=True))
-
-    @cached_property
-    def _resampled_sums(self) -> Sums:
-        return self._resampled(self._pieces, self._sums)
+        totals = _left_out_totals(np.array(list(terms.values())), self._group_of(segments))
+        return dict(zip(terms, totals, strict=True))
 
     @np.errstate(all="ignore")
     def fit(self, method: str = "least_squares", waves: Ints | None = None) -> Fit:
@@ -147,19 +144,18 @@ class WholeRecord:
             return WholeRecord(self._flow[:3], member, self._usable, 0.0, self._backend).fit(
                 method, waves
             )
-        segments, terms = self._terms(method, waves)
-        terms = self._resampled(segments, terms)
+        terms = self._resampled_terms(method, waves)
         cd, cm, flags = methods.solve(method, terms, member, totals["n"])
         plain = self._resampled_sums
         if not 1e-18 < totals["xx"][0] / totals["yy"][0] < 1e18:
             cd, cm = np.full((2, len(plain["n"])), np.nan)
             flags = np.full(len(cd), Flag.SINGULAR, np.uint16)
             one_term_only(cd, cm, flags, plain)
-        if not np.isfinite(totals["xx"] + totals["yy"] + totals["ff"]).all():
+        if not math.isfinite(totals["xx"][0] + totals["yy"][0] + totals["ff"][0]):
             cd[:], cm[:], flags[:] = np.nan, np.nan, Flag.NONFINITE
         squares = residual_squares(cd[0], cm[0], self._sums["cd"], self._sums["cm"], self._sums)
         squares = squares.sum(keepdims=True)
-        biases = self._weight_bias(squares / totals["n"])
+        biases = self._weight_bias(squares / totals["n"]) if self._power else (None, None)
         errors = (
             self._standard_error(cd, biases[0], terms.get("z11")),
             self._standard_error(cm, biases[1], terms.get("z22")),
@@ -167,19 +163,18 @@ class WholeRecord:
         result = assemble(
             (cd[:1], cm[:1]), errors, self._condition(flags[0]), flags[:1], squares, totals, member
         )
-        values = {field.name: getattr(result, field.name).item() for field in fields(Fit)}
+        values = {name: value.item() for name, value in vars(result).items()}
         return Fit(**{**values, "flags": Flag(values["flags"])})
 
     def _normal(self) -> list[Floats]:
         return [self.totals[("w" if self._power else "") + name] for name in ("xx", "xy", "yy")]
 
     def _condition(self, flags: int) -> Floats:
-        return np.where(flags == Flag.NONFINITE, np.nan, condition_number(*self._normal()))
+        is_finite = int(flags) != Flag.NONFINITE
+        return condition_number(*self._normal()) if is_finite else np.full(1, np.nan)
 
     def _weight_bias(self, variance: Floats) -> tuple[Floats, Floats]:
         """Noise that raises |f| also raises its own weight. This is the pull, by Stein's lemma."""
-        if not self._power:
-            return np.zeros(1), np.zeros(1)
         xx, xy, yy = self._normal()
         pull_x, pull_y = (2 * self._power * variance * self.totals[n] for n in ("wxg", "wyg"))
         det = xx * yy - xy * xy
@@ -195,30 +190,30 @@ class WholeRecord:
         """How much of the force both terms can explain, with or without an offset."""
         xx, xy, yy, xf, yf, ff = (self.totals[n][0] for n in ("xx", "xy", "yy", "xf", "yf", "ff"))
         x, y, f, count = (self.totals[name][0] for name in "xyfn")
-        shares = []
-        for weight in (0, 1 / count):
-            gram = np.array([[xx, xy], [xy, yy]]) - weight * np.outer([x, y], [x, y])
-            loads = np.array([xf, yf]) - weight * f * np.array([x, y])
-            adjugate = np.array([[gram[1, 1], -gram[0, 1]], [-gram[0, 1], gram[0, 0]]])
-            det = gram[0, 0] * gram[1, 1] - gram[0, 1] ** 2
-            shares.append(loads @ adjugate @ loads / det / (ff - weight * f * f))
-        return float(np.fmax(*shares))
+
+        def share(weight: float) -> float:
+            """A weight of 1/count takes the means out."""
+            a, b, c = xx - weight * x * x, xy - weight * x * y, yy - weight * y * y
+            p, q = xf - weight * x * f, yf - weight * y * f
+            return (c * p * p - 2 * b * p * q + a * q * q) / (a * c - b * b) / (ff - weight * f * f)
+
+        return float(np.fmax(share(0), share(1 / count)))
 
     @np.errstate(all="ignore")
     def force_offset(self) -> tuple[float, float]:
         """The constant that, with both terms, fits the force best; and its standard error."""
         sums = self._resampled_sums
-        names = ("xx", "xy", "x"), ("xy", "yy", "y"), ("x", "y", "n")
-        gram = np.array([[sums[name] for name in row] for row in names]).transpose(2, 0, 1)
-        scale = np.sqrt(np.diagonal(gram, axis1=1, axis2=2))
-        gram = gram / scale[:, :, None] / scale[:, None, :]
-        if not np.isfinite(gram).all() or (np.linalg.det(gram) < 1e-9).any():
+        names = ("xx", "xy", "x", "xf"), ("xy", "yy", "y", "yf"), ("x", "y", "n", "f")
+        equations = np.array([[sums[name] for name in row] for row in names]).transpose(2, 0, 1)
+        solutions = solve_regular(equations, np.sqrt(equations.diagonal(axis1=1, axis2=2)))
+        if solutions is None:
             return np.nan, np.nan
-        loads = np.column_stack((sums["xf"], sums["yf"], sums["f"])) / scale
-        offsets = np.linalg.solve(gram, loads[..., None])[:, 2, 0] / scale[:, 2]
-        return float(offsets[0]), float(self._standard_error(offsets, np.zeros(1), None)[0])
+        offsets = solutions[:, 2]
+        return float(offsets[0]), float(self._standard_error(offsets, None, None)[0])
 
-    def _standard_error(self, values: Floats, bias: Floats, influence: Floats | None) -> Floats:
+    def _standard_error(
+        self, values: Floats, bias: Floats | None, influence: Floats | None
+    ) -> Floats:
         """From the estimate and its leave-one-out replicas, widened so that 1.96 of it covers 95%.
 
         ``influence`` is resampled like ``values``. Where the larger waves carry the fit, it shows
@@ -232,9 +227,21 @@ class WholeRecord:
             effective = min(effective, _CONCENTRATED_FREEDOM)
         elif influence is not None and len(influence) == len(values):
             shares = 1 - influence[1:] / influence[0]
-            effective = float(np.fmin(freedom, max(JACKKNIFE_CAUTION / np.sum(shares**2), 2)))
-        return with_bias(np.sqrt(freedom * values[1:].var()) * student_over_normal(effective), bias)
+            effective = min(effective, max(JACKKNIFE_CAUTION / (shares @ shares), 2))
+        error = np.sqrt(freedom * replica_variance(values)) * student_over_normal(effective)
+        return np.array([error]) if bias is None else with_bias(error, bias)
+
+
+@twinned
+def _left_out_totals(terms: Floats, groups: Ints) -> Floats:
+    """Each row's total, and then that without each of the ``groups``, which are in order."""
+    present, groups = np.unique(groups, return_inverse=True)
+    own = np.array([np.bincount(groups, values, len(present)) for values in terms])
+    is_kept = ~np.eye(len(present) + 1, len(present), -1, dtype=bool)
+    return np.where(is_kept, own[:, None, :], 0.0).sum(axis=2)
 
 
 def _joined(parts: list[Sums]) -> Sums:
+    if len(parts) == 1:
+        return parts[0]
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

@@ -3,47 +3,62 @@
 import numpy as np
 
 from .._base.checks import Floats, Ints
-from .._base.signal import Signal, combined, segment_batches
-from ..kernels._segments import extremes
+from .._base.signal import Signal, combined
+from ..kernels._passes.moments import Moments, moments
 from ._rigs.flow import Directions, Flow
 
 LIFT_COLUMNS = ("cl_max", "cl_semi", "cl_rms", "shedding_period", "frequency_ratio", "strouhal")
 
 
-def _means(signal: Signal, waves: Ints, power: int = 1) -> Floats:
-    totals = [np.empty(0)]
-    for local, (values,) in segment_batches(waves, signal):
-        if len(local):
-            values = values[: local[-1, 1]]
-            terms = values if power == 1 else np.square(values, dtype=np.float64)
-            with np.errstate(invalid="ignore"):
-                totals.append(np.add.reduceat(terms, local.ravel()[:-1], dtype=np.float64)[::2])
-    return np.concatenate(totals) / (waves[:, 1] - waves[:, 0])
+def _means(signal: Signal, waves: Ints) -> Floats:
+    """NaN for a wave with a gap."""
+    return _if_whole(moments(signal, waves), waves).mean
 
 
-def wave_properties(flow: Flow, waves: Ints, backend: str | None = None) -> dict[str, Floats]:
-    """Period, height, extremes, current, KC, Re and heading. Those not measured are NaN."""
-    missing = np.full(len(waves), np.nan)
+def _if_whole(found: Moments, waves: Ints) -> Moments:
+    has_gap = found.count < waves[:, 1] - waves[:, 0]
+    return Moments(*np.where(has_gap, np.nan, found)) if has_gap.any() else found
 
-    def span_of(signal: Signal | None) -> tuple[Floats, Floats]:
-        if signal is None:
-            return missing, missing
-        low, high = extremes(signal, waves, backend, skip_gaps=len(flow.dry) > 0)
-        return np.where(low <= high, low, np.nan), np.where(low <= high, high, np.nan)
 
-    trough, crest = span_of(flow.elevation)
-    found = {"period": (waves[:, 1] - waves[:, 0]) * flow.dt, "height": crest - trough}
-    for name, signal in (("u", flow.velocity), ("w", flow.vertical_velocity), ("f", flow.f)):
-        found[f"{name}_min"], found[f"{name}_max"] = span_of(signal)
-    member = flow.member
-    speed = peak(found, "u") if flow.directions is None else span_of(flow.directions.speed)[1]
-    found["current"] = _means(flow.velocity, waves)
-    found["kc"] = speed * found["period"] / member.diameter
-    found["re"] = speed * member.diameter / member.fluid.viscosity
-    found["heading"] = (
-        missing if flow.directions is None else _headings(flow.velocity, flow.directions, waves)
-    )
-    return found
+class WaveStatistics:
+    """A flow's statistics in each wave. ``velocity`` and ``force`` are NaN in one with a gap."""
+
+    def __init__(self, flow: Flow, waves: Ints) -> None:
+        self._flow, self._waves = flow, waves
+        self._wet_velocity, self._wet_force = moments(flow.velocity, waves), moments(flow.f, waves)
+        self.velocity = _if_whole(self._wet_velocity, waves)
+        self.force = _if_whole(self._wet_force, waves)
+
+    def properties(self) -> dict[str, Floats]:
+        """Period, height, extremes, current, KC, Re and heading. Those not measured are NaN."""
+        flow, waves, member = self._flow, self._waves, self._flow.member
+        is_ever_dry = len(flow.dry) > 0
+
+        def span_of(signal: Signal | None) -> tuple[Floats, Floats]:
+            if signal is None:
+                return np.full(len(waves), np.nan), np.full(len(waves), np.nan)
+            found = moments(signal, waves)
+            return (found if is_ever_dry else _if_whole(found, waves))[:2]
+
+        trough, crest = span_of(flow.elevation)
+        found = {"period": (waves[:, 1] - waves[:, 0]) * flow.dt, "height": crest - trough}
+        found["u_min"], found["u_max"] = (self._wet_velocity if is_ever_dry else self.velocity)[:2]
+        found["w_min"], found["w_max"] = span_of(flow.vertical_velocity)
+        found["f_min"], found["f_max"] = (self._wet_force if is_ever_dry else self.force)[:2]
+        speed = peak(found, "u") if flow.directions is None else span_of(flow.directions.speed)[1]
+        found["current"] = self.velocity.mean
+        found["kc"] = speed * found["period"] / member.diameter
+        found["re"] = speed * member.diameter / member.fluid.viscosity
+        if flow.directions is None:
+            return found | {"heading": np.full(len(waves), np.nan)}
+        return found | {"heading": _headings(flow.velocity, flow.directions, waves)}
+
+    @np.errstate(all="ignore")
+    def force_squares(self, mean: float) -> Floats:
+        """Each wave's sum of squared forces about ``mean``. A dry sensor feels no force."""
+        force = self._wet_force if len(self._flow.dry) else self.force
+        wet_squares = force.count * (force.variance + (force.mean - mean) ** 2)
+        return wet_squares + (self._waves[:, 1] - self._waves[:, 0] - force.count) * mean * mean
 
 
 def _covariance(first: Signal, second: Signal, waves: Ints) -> Floats:
@@ -94,11 +109,11 @@ def lift_properties(
 ) -> dict[str, Floats]:
     """Sarpkaya's three lift coefficients, and the shedding that is centred in each wave."""
     scale = flow.member.drag_factor * peak_speed(flow, properties) ** 2
-    low, high = extremes(lift, waves)
+    low, high, _, mean, variance = _if_whole(moments(lift, waves), waves)
     first, last = (np.searchsorted(cycles.mean(axis=1), edge) for edge in waves.T)
     elapsed = np.append(0, np.cumsum(cycles[:, 1] - cycles[:, 0])) * flow.dt
     shedding_period = (elapsed[last] - elapsed[first]) / (last - first)
     ratio = properties["period"] / shedding_period
-    sizes = np.maximum(-low, high), (high - low) / 2, np.sqrt(_means(lift, waves, 2))
+    sizes = np.maximum(-low, high), (high - low) / 2, np.sqrt(variance + mean * mean)
     values = *(size / scale for size in sizes), shedding_period, ratio, ratio / properties["kc"]
     return dict(zip(LIFT_COLUMNS, values, strict=True))

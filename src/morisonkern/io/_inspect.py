@@ -7,7 +7,7 @@ from typing import Any
 from .._base.errors import ReadError
 from .._base.record import CHANNELS
 from .._base.signal import in_memory
-from ..kernels._segments import find_gaps
+from ..kernels._passes.moments import find_gaps
 from ._channels.column import Column
 from ._channels.names import QUANTITIES, candidates, match, time_candidates
 from ._channels.timing import Timing, timings

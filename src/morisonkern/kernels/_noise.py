@@ -5,37 +5,36 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._base.checks import Floats
+from .._base.checks import Samples
 from .._base.member import Member
-from .._base.signal import Signal, combined
+from .._base.signal import Signal, combined, remembered
+from ._passes.twins import twinned
 from ._stretches import data_stretches, sampled
 
 _FOURTH_DIFFERENCE_GAIN = math.sqrt(70)
 # The rms of a unit normal variable once its largest 5% are left out.
-_TRIMMED_NORMAL_RMS = 0.8711
+_KEPT_SHARE, _TRIMMED_NORMAL_RMS = 0.95, 0.8711
 
 
-def _differences(signal: Signal) -> Floats:
-    """Fourth differences of some stretches: they remove a well-sampled wave and keep the noise."""
-    with np.errstate(all="ignore"):
-        stretches = data_stretches(signal)
-        return np.concatenate([np.diff(np.asarray(signal[i:j], float), 4) for i, j in stretches])
-
-
-def _level(differences: Floats) -> float:
+@twinned
+def _trimmed_roughness(stretches: list[Samples], kept_share: float) -> float:
+    """The rms of the smaller fourth differences: they drop a well-sampled wave and keep noise."""
+    differences = np.concatenate([np.diff(np.asarray(values, float), 4) for values in stretches])
     sizes = np.sort(np.abs(differences[np.isfinite(differences)]))
-    sizes = sizes[: math.ceil(0.95 * len(sizes))]
+    sizes = sizes[: math.ceil(kept_share * len(sizes))]
     if len(sizes) == 0:
         return math.nan
     if sizes[-1] == 0:
         return 0.0
-    rms = sizes[-1] * math.sqrt(np.mean((sizes / sizes[-1]) ** 2))
-    return float(rms / _TRIMMED_NORMAL_RMS / _FOURTH_DIFFERENCE_GAIN)
+    return float(sizes[-1] * math.sqrt(np.mean((sizes / sizes[-1]) ** 2)))
 
 
+@remembered
 def white_noise(signal: Signal) -> float:
     """The standard deviation of the noise, ignoring spikes and gaps; NaN if too short to tell."""
-    return _level(_differences(signal))
+    stretches = [signal[start:stop] for start, stop in data_stretches(signal)]
+    rms = _trimmed_roughness(stretches, _KEPT_SHARE)
+    return rms / _TRIMMED_NORMAL_RMS / _FOURTH_DIFFERENCE_GAIN
 
 
 def force_noise(flow: Sequence[Signal], member: Member) -> float:

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._base import ranges
 from .._base.checks import FlagBits, Floats, Ints, Samples
 from .._base.flags import Flag
 from .._base.member import Member
-from .._base.signal import BLOCK, Signal, segment_batches, spans
+from .._base.signal import Signal, segment_batches
 from .._base.threads import thread_count
 from ._backend import select
 from ._result import Coefficients, allocate, outputs
@@ -69,31 +68,6 @@ def extremes(
     if not skip_gaps:
         table[table[:, 2] > 0, :2] = np.nan
     return table[:, 0], table[:, 1]
-
-
-def survey(signal: Signal, backend: str | None = None) -> tuple[Ints, float]:
-    """The runs of samples that are not finite, and the largest size of those that are."""
-    gaps, peak = [ranges.empty()], 0.0
-    for start, stop in spans(
-        len(signal), len(signal) + 1 if isinstance(signal, np.ndarray) else BLOCK
-    ):
-        values = signal[start:stop]
-        blocks = np.array(spans(len(values), 1 << 16), np.int64)
-        table = np.empty((len(blocks), 3))
-        select(backend).segment_extremes(values, blocks, table, thread_count())
-        peak = max(peak, -table[:, 0].min(), table[:, 1].max())
-        for i, j in blocks[table[:, 2] > 0].tolist():
-            gaps.append(ranges.runs(~np.isfinite(values[i:j])) + start + i)
-    return ranges.union(*gaps), float(peak)
-
-
-def find_gaps(*signals: Signal) -> Ints:
-    """The runs of samples in which any of the signals is not finite."""
-    return ranges.union(*(survey(signal)[0] for signal in signals))
-
-
-def finite_peak(signal: Signal, backend: str | None = None) -> float:
-    return survey(signal, backend)[1]
 
 
 def count_flags(flags: FlagBits, bounds: Ints, backend: str | None = None) -> dict[Flag, Ints]:

@@ -4,8 +4,8 @@ import numpy as np
 
 from .._base import ranges
 from .._base.checks import Floats, Ints
-from .._base.signal import Signal, excerpts
-from ._segments import find_gaps
+from .._base.signal import Held, Signal, excerpts, held, in_memory, remembered, sliced
+from ._passes.moments import find_gaps, survey
 
 Stretches = list[tuple[int, int]]
 
@@ -13,15 +13,21 @@ Stretches = list[tuple[int, int]]
 _SHORTEST_BREAK, _BREAK_SHARE = 16, 0.25
 
 
+@remembered
 def data_stretches(signal: Signal, size: int = 4096, most: int = 8) -> Stretches:
     """Up to ``most`` stretches of up to ``size`` samples, or all of the data if that is less."""
     even = excerpts(len(signal), size, most)
-    if all(np.isfinite(signal[start:stop]).all() for start, stop in even):
+    if is_whole(signal, even):
         return even
     runs = data_runs(signal)
     if ranges.size(runs) <= size * most:
         return [(start, stop) for start, stop in runs.tolist()] or even
     return stretches_in(runs, size, most)
+
+
+def is_whole(signal: Signal, stretches: Stretches) -> bool:
+    """Whether the stretches are free of gaps."""
+    return not any(len(survey(sliced(signal, start, stop)).gaps) for start, stop in stretches)
 
 
 def data_runs(signal: Signal) -> Ints:
@@ -50,3 +56,14 @@ def sampled(signal: Signal, stretches: Stretches | None = None) -> Floats:
     """Stretches of a signal, end to end. By default they are its own ``data_stretches``."""
     chosen = data_stretches(signal) if stretches is None else stretches
     return np.concatenate([signal[start:stop] for start, stop in chosen], dtype=np.float64)
+
+
+def sample_of(signal: Signal) -> Signal:
+    """Its own stretches, as a signal that remembers. A short record is its own sample."""
+    is_all = data_stretches(signal) == [(0, len(signal))]
+    return held(in_memory(signal)) if is_all else _joined_stretches(signal)
+
+
+@remembered
+def _joined_stretches(signal: Signal) -> Signal:
+    return Held(sampled(signal))

@@ -3,14 +3,14 @@
 import numpy as np
 
 from .._base.checks import Floats
-from .._base.signal import Signal
+from .._base.signal import Signal, is_in_memory
 from . import _fftw
 
 _LONGEST_ON_DISK = 1 << 22
 
 
 def brick_wall(signal: Signal, dt: float, frequency: float, derivative: int) -> Floats:
-    if not isinstance(signal, np.ndarray) and len(signal) > _LONGEST_ON_DISK:
+    if not is_in_memory(signal) and len(signal) > _LONGEST_ON_DISK:
         raise ValueError(
             f"Cutoff transforms the whole record at once, and this one has over {_LONGEST_ON_DISK} "
             "samples; use a LowPass"

@@ -8,8 +8,10 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from .._base.checks import Floats, Samples
-from .._base.signal import Computed, Signal, padded, quantiles
+from .._base.signal import Computed, Signal, in_memory, padded, quantiles
 from .._base.threads import parallel_map, split_evenly, thread_count
+from ..kernels._passes.moments import survey
+from ..kernels._passes.twins import twinned
 from . import _fftw
 from ._gaps import continued
 
@@ -55,14 +57,14 @@ class FilterBank:
         reach, span = self.reach, self._rows * self._step
         given = padded(self._signal, origin - reach, origin + span + reach)
         values = given
-        low, high = float(given.min()), float(given.max())
-        complete = np.isfinite(low) and np.isfinite(high)
+        found = survey(given)
+        complete = len(found.gaps) == 0
         if not complete:
             values = continued(self._signal, origin - reach, origin + span + reach, reach)
-            low, high = float(values.min()), float(values.max())
+            found = survey(values)
         pitch = values.strides[0]
         blocks = as_strided(values, (self._rows, self._size), (self._step * pitch, pitch))
-        direct = self._spiky_rows(blocks, max(-low, high), origin)
+        direct = self._spiky_rows(blocks, found.peak, origin)
 
         pair = _fftw.plans(self._rows, self._size)
         np.copyto(pair.real, blocks)
@@ -100,13 +102,19 @@ def convolved(signal: Signal, taps: Floats) -> Signal:
     return Computed(len(signal), lambda start, stop: bank.apply(start, stop)[0])
 
 
+@twinned
+def convolve_inside(values: Samples, taps: Floats) -> Floats:
+    """The results for which all the taps lie on the values."""
+    return np.convolve(values, taps, "valid")
+
+
 @np.errstate(all="ignore")
 def _directly(signal: Signal, taps: Floats) -> Floats:
+    signal = in_memory(signal)
     reach, values = len(taps) // 2, np.asarray(signal[:], np.float64)
-    known = np.isfinite(values)
-    if known.all():
+    if len(survey(signal).gaps) == 0:
         before, after = values[reach:0:-1], values[::-1][1 : reach + 1]
         extended = np.concatenate((2 * values[0] - before, values, 2 * values[-1] - after))
-        return np.convolve(extended, taps, "valid")
+        return convolve_inside(extended, taps)
     extended = continued(values, -reach, len(values) + reach, reach)
-    return np.where(known, np.convolve(extended, taps, "valid"), np.nan)
+    return np.where(np.isfinite(values), convolve_inside(extended, taps), np.nan)

@@ -3,16 +3,19 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import checks
+from .._base.checks import Floats
 from .._base.errors import warn
 from .._base.signal import Signal
 from .._base.threads import parallel_map
 from ..kernels._axes import is_lazy
+from ..kernels._passes.twins import twinned
 from ..kernels._stretches import data_stretches, sampled
 from ._brick_wall import brick_wall, ends_mismatch
 from ._convolve import convolved
@@ -46,30 +49,39 @@ class Filtered:
     def report(self) -> FilterReport:
         stretches = data_stretches(self.signal)
         measured, smoothed = sampled(self.signal, stretches), sampled(self.derivative(0), stretches)
-        usable = np.isfinite(measured) & np.isfinite(smoothed)
-        measured, smoothed = measured[usable], smoothed[usable]
-        if len(measured) == 0 or np.ptp(measured) == 0:
-            return FilterReport(self.filter, math.nan, math.nan)
-        with np.errstate(all="ignore"):
-            error = abs(1 - smoothed / measured)[measured != 0].mean()
-            return FilterReport(self.filter, float(smoothed.var() / measured.var()), float(error))
+        return FilterReport(self.filter, *_what_is_kept(measured, smoothed))
+
+
+@twinned
+def _what_is_kept(measured: Floats, smoothed: Floats) -> tuple[float, float]:
+    """The share of the variance, and the mean relative error."""
+    usable = np.isfinite(measured) & np.isfinite(smoothed)
+    measured, smoothed = measured[usable], smoothed[usable]
+    if len(measured) == 0 or np.ptp(measured) == 0:
+        return math.nan, math.nan
+    error = abs(1 - smoothed / measured)[measured != 0].mean()
+    return float(smoothed.var() / measured.var()), float(error)
+
+
+def _low_passed(signal: Signal, dt: float, low_pass: LowPass, derivative: int) -> Signal:
+    return convolved(signal, low_pass.taps(dt, derivative))
 
 
 def filtered(signal: Signal, dt: float, chosen: Filter | None) -> Filtered:
     if isinstance(chosen, Harmonics):
         series = fit_series(signal, dt, chosen)
         settled = replace(chosen, period=chosen.period or 2 * math.pi * dt / series.step)
-        return Filtered(signal, settled, 0, lambda order: series.on(signal, dt, order))
+        return Filtered(signal, settled, 0, partial(series.on, signal, dt))
     if isinstance(chosen, Cutoff):
         top = chosen.frequency
         # The ringing never ends; this is where it is worst.
         reach = min(math.ceil(2 / (top * dt)), len(signal))
         warning = ends_mismatch(signal, dt, top) if len(signal) <= 1 << 24 else None
-        return Filtered(signal, chosen, reach, lambda k: brick_wall(signal, dt, top, k), warning)
+        return Filtered(signal, chosen, reach, partial(brick_wall, signal, dt, top), warning)
     low_pass = chosen or choose_low_pass(signal, dt)
     check_reach(low_pass, dt, len(signal))
     return Filtered(
-        signal, low_pass, low_pass.reach(dt), lambda k: convolved(signal, low_pass.taps(dt, k))
+        signal, low_pass, low_pass.reach(dt), partial(_low_passed, signal, dt, low_pass)
     )
 
 

@@ -1,6 +1,13 @@
 """Real transforms through pyFFTW. No plan is shared, and FFTW's own threads are never started."""
 
+import contextlib
+import functools
+import importlib.machinery
+import importlib.util
+import math
+import sys
 import threading
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -9,17 +16,34 @@ from numpy.typing import NDArray
 from .._base.checks import Floats
 
 _LARGEST_CACHED = 1 << 17
-_MOST_CACHED = 8
-# NumPy does single transforms up to this size, since pyFFTW takes a second to import.
-_LARGEST_BY_NUMPY = 1 << 15
+_MOST_CACHED = 24
+_CORE = "pyfftw.pyfftw"
+_loading = threading.Lock()
+
+
+@functools.cache
+def _pyfftw() -> ModuleType:
+    """Its compiled core alone, if it can be had. The package takes a second to import SciPy and
+    Dask for wrappers that are not used here.
+    """
+    with _loading, contextlib.suppress(ImportError):
+        package = None if "pyfftw" in sys.modules else importlib.util.find_spec("pyfftw")
+        folders = package and package.submodule_search_locations
+        spec = folders and importlib.machinery.PathFinder.find_spec(_CORE, folders)
+        if spec and spec.loader:
+            core = importlib.util.module_from_spec(spec)
+            spec.loader.exec_module(core)
+            # A later import of the package must not find itself half done.
+            sys.modules.pop(_CORE, None)
+            return core
+    return importlib.import_module("pyfftw")
 
 
 class Plans:
     """Transforms between the rows of ``real`` and of ``spectrum``, without the 1/n."""
 
     def __init__(self, rows: int, size: int) -> None:
-        import pyfftw
-
+        pyfftw = _pyfftw()
         self.real: Floats = pyfftw.empty_aligned((rows, size))
         self.spectrum: NDArray[Any] = pyfftw.empty_aligned((rows, size // 2 + 1), np.complex128)
         # Measured plans differ from run to run, and their rounding with them.
@@ -50,26 +74,24 @@ def plans(rows: int, size: int) -> Plans:
 
 
 def rfft(values: Floats, size: int) -> NDArray[Any]:
-    """The transform of ``values`` padded with zeros to ``size``."""
-    if size <= _LARGEST_BY_NUMPY:
-        return np.fft.rfft(np.asarray(values, np.float64), size)
-    pair = plans(1, size)
-    pair.real[0, : len(values)], pair.real[0, len(values) :] = values, 0
+    """The transform of ``values``, or of each of its rows, padded with zeros to ``size``."""
+    pair, length = plans(len(values) if values.ndim > 1 else 1, size), values.shape[-1]
+    pair.real[:, :length], pair.real[:, length:] = values, 0
     pair.forward()
-    return pair.spectrum[0].copy()
+    return (pair.spectrum if values.ndim > 1 else pair.spectrum[0]).copy()
 
 
 def irfft(spectrum: NDArray[Any], size: int) -> Floats:
-    if size <= _LARGEST_BY_NUMPY:
-        return np.fft.irfft(spectrum, size)
-    pair = plans(1, size)
-    pair.spectrum[0] = spectrum
+    """The inverse of ``rfft``. Bins that are not given are zero."""
+    pair = plans(len(spectrum) if spectrum.ndim > 1 else 1, size)
+    bins = min(spectrum.shape[-1], size // 2 + 1)
+    pair.spectrum[:, :bins], pair.spectrum[:, bins:] = spectrum[..., :bins], 0
     pair.backward()
-    return pair.real[0] / size
+    return (pair.real if spectrum.ndim > 1 else pair.real[0]) * (1 / size)
 
 
 def power_of_two(least: float) -> int:
-    return 1 << max(0, int(np.ceil(least)) - 1).bit_length()
+    return 1 << max(0, math.ceil(least) - 1).bit_length()
 
 
 def quick_size(least: int) -> int:

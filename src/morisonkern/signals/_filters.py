@@ -15,6 +15,7 @@ _REACH_CYCLES = 3.95
 # Fitted to that window's response.
 _ROLL_OFF = (5.65, 22.0)
 _CHEAP_REACH, _LONGEST_REACH = 1 << 16, 1 << 22
+_LONGEST_CACHED_REACH = 1 << 11
 
 
 @dataclass(frozen=True)
@@ -42,26 +43,34 @@ class LowPass:
         """The impulse response of the filter itself, or of its first or second derivative."""
         if checks.whole("derivative", derivative, 0) > 2:
             raise ValueError(f"derivative must be 0, 1 or 2, not {derivative}")
-        reach = self.reach(dt)
-        lag = np.arange(-reach, reach + 1)
-        edge = 2 * (self.cutoff + transition_width(self, dt) / 2) * dt
-        taps = edge * np.sinc(edge * lag) * _kaiser(reach)
-        if derivative == 0:
-            return taps / taps.sum()
-        # Differentiating the windowed response, rather than windowing a differentiator, keeps the
-        # error relative to the derivative small right down to zero frequency.
-        size = 1 << (8 * reach).bit_length()
-        omega = 2j * np.pi * np.fft.rfftfreq(size, dt)
-        taps = np.fft.irfft(np.fft.rfft(taps, size) * omega**derivative, size)[: 2 * reach + 1]
-        taps = (taps + (-1) ** derivative * taps[::-1]) / 2
-        if derivative == 2:
-            taps -= taps.sum() * self.taps(dt)
-        return taps / (taps * (-lag * dt) ** derivative / derivative).sum()
+        is_short = self.reach(dt) <= _LONGEST_CACHED_REACH
+        return (
+            _cached_taps(self, float(dt), derivative).copy()
+            if is_short
+            else _taps(self, dt, derivative)
+        )
 
 
-@functools.lru_cache(4)
-def _kaiser(reach: int) -> Floats:
-    return np.kaiser(2 * reach + 1, _KAISER_BETA)
+def _taps(low_pass: LowPass, dt: float, derivative: int) -> Floats:
+    reach = low_pass.reach(dt)
+    lag = np.arange(-reach, reach + 1)
+    edge = 2 * (low_pass.cutoff + transition_width(low_pass, dt) / 2) * dt
+    taps = edge * np.sinc(edge * lag) * np.kaiser(2 * reach + 1, _KAISER_BETA)
+    if derivative == 0:
+        return taps / taps.sum()
+    # Differentiating the windowed response, rather than windowing a differentiator, keeps the
+    # error relative to the derivative small right down to zero frequency.
+    size = 1 << (8 * reach).bit_length()
+    omega = 2j * np.pi * np.fft.rfftfreq(size, dt)
+    taps = np.fft.irfft(np.fft.rfft(taps, size) * omega**derivative, size)[: 2 * reach + 1]
+    taps = (taps + (-1) ** derivative * taps[::-1]) / 2
+    if derivative == 2:
+        taps -= taps.sum() * low_pass.taps(dt)
+    return taps / (taps * (-lag * dt) ** derivative / derivative).sum()
+
+
+# Chosen cutoffs have three digits, so an archive's bursts share a few hundred filters.
+_cached_taps = functools.lru_cache(1024)(_taps)
 
 
 def check_reach(low_pass: LowPass, dt: float, length: int) -> None:

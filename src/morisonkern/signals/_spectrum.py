@@ -1,40 +1,56 @@
 """A record's spectrum, and the filter that it suggests."""
 
 import functools
-from collections.abc import Sequence
+import math
+from typing import NamedTuple
 
 import numpy as np
 
 from .._base import ranges
 from .._base.checks import Floats
-from .._base.signal import Signal, median, quantiles
-from ..kernels._stretches import Stretches, data_runs, stretches_in
+from .._base.signal import Signal, held, in_memory, remembered, sliced
+from ..kernels._passes.moments import survey
+from ..kernels._passes.ranks import finite_quantiles, usual_range
+from ..kernels._stretches import Stretches, data_runs, is_whole, stretches_in
 from . import _fftw
+from ._convolve import convolve_inside
 from ._filters import LowPass, widest_low_pass
 
 _STRETCH, _LONGEST_STRETCH = 1 << 14, 1 << 20
 _STRETCHES = 8
 _LEAST_CYCLES = 16
-_SMOOTHING = 9
+_SMOOTHING = np.full(9, 1 / 9)
+# A sample is wild if it lies outside the usual range by this many times that range's width.
+_WILD_RANGES = 3
+# Flow stands out if its density is this many times the noise floor's, or the second once smoothed.
+_OVER_THE_FLOOR, _SMOOTHED_OVER_THE_FLOOR = 10, 6
 
 
-@np.errstate(all="ignore")
-def power_spectrum(signal: Signal, dt: float) -> tuple[Floats, Floats]:
-    """Frequencies and one-sided density, from a few stretches long enough to resolve the peak."""
-    frequency, (density,) = _spectra([signal], dt)
-    return frequency, density
+class _Spectrum(NamedTuple):
+    """A one-sided ``density``, for a time step of 1, and its ``excess`` over the noise."""
+
+    density: Floats
+    excess: Floats
+
+    def frequency(self, dt: float) -> Floats:
+        return _frequencies(len(self.density), dt)
 
 
-def _spectra(signals: Sequence[Signal], dt: float) -> tuple[Floats, list[Floats]]:
-    """The first signal sets the stretches of all."""
+@functools.lru_cache(8)
+def _frequencies(count: int, dt: float) -> Floats:
+    return np.linspace(0, 0.5 / dt, count)
+
+
+@remembered
+def _own_spectrum(signal: Signal) -> tuple[_Spectrum, Stretches]:
+    """From a few stretches that are long enough to resolve the peak."""
     size = _STRETCH
     while True:
-        stretches = _stretches(signals[0], size)
-        first = _density(signals[0], stretches)
+        stretches = _stretches(signal, size)
+        found = _spectrum(signal, stretches)
         is_longest = size >= _LONGEST_STRETCH or all(j - i < size for i, j in stretches)
-        if is_longest or size >= len(signals[0]) or np.argmax(first) >= _LEAST_CYCLES:
-            densities = first, *(_density(signal, stretches) for signal in signals[1:])
-            return np.linspace(0, 0.5 / dt, len(first)), [2 * dt * x for x in densities]
+        if is_longest or size >= len(signal) or found.density.argmax() >= _LEAST_CYCLES:
+            return found, stretches
         size *= 8
 
 
@@ -44,7 +60,7 @@ def _stretches(signal: Signal, size: int) -> Stretches:
     count = max(1, min(_STRETCHES, -(-2 * len(signal) // size) - 1))
     starts = [(len(signal) - length) * k // max(count - 1, 1) for k in range(count)]
     even = [(start, start + length) for start in starts]
-    if all(np.isfinite(signal[start:stop]).all() for start, stop in even):
+    if is_whole(signal, even):
         return even
     runs = data_runs(signal)
     if ranges.size(runs) in (0, len(signal)):
@@ -52,52 +68,67 @@ def _stretches(signal: Signal, size: int) -> Stretches:
     return stretches_in(runs, size, _STRETCHES)
 
 
-def _density(signal: Signal, stretches: Stretches) -> Floats:
-    """Through NumPy, so that a record that needs no filter need not wait for pyFFTW to load."""
+@np.errstate(all="ignore")
+def _spectrum(signal: Signal, stretches: Stretches) -> _Spectrum:
     padded_size = _fftw.power_of_two(max(16, *(stop - start for start, stop in stretches)))
-    power, weight = np.zeros(padded_size // 2 + 1), 0.0
+    density, weight = np.zeros(padded_size // 2 + 1), 0.0
     for start, stop in stretches:
-        values = _tamed(np.asarray(signal[start:stop], np.float64))
-        if values.any():
-            window = _hann(stop - start)
-            power += abs(np.fft.rfft(values * window, padded_size)) ** 2
-            weight += float(window @ window)
-    return power / max(weight, 1e-300)
+        if (values := _tamed(_stretch(signal, start, stop))) is not None:
+            window, window_squares = _hann(stop - start)
+            values *= window
+            transform = _fftw.rfft(values, padded_size)
+            density += transform.real**2 + transform.imag**2
+            weight += window_squares
+    density *= 2 / max(weight, 1e-300)
+    return _Spectrum(density, np.fmax(density - _OVER_THE_FLOOR * _floor(density), 0))
 
 
 @functools.lru_cache(2)
-def _hann(length: int) -> Floats:
-    return np.hanning(length + 2)[1:-1]
+def _hann(length: int) -> tuple[Floats, float]:
+    window = np.hanning(length + 2)[1:-1]
+    return window, float(window @ window)
 
 
-def _tamed(values: Floats) -> Floats:
-    """About the mean, with gaps and wild samples interpolated over."""
-    usable = np.isfinite(values)
-    if usable.sum() < 2:
-        return np.zeros_like(values)
-    low, high = quantiles(values[usable], 0.01, 0.99)
-    usable &= (values >= low - 3 * (high - low)) & (values <= high + 3 * (high - low))
-    if low == high:
-        return np.zeros_like(values)
-    if not usable.all():
-        values = np.interp(np.arange(len(values)), np.flatnonzero(usable), values[usable])
+def _stretch(signal: Signal, start: int, stop: int) -> Signal:
+    return held(in_memory(sliced(signal, start, stop)))
+
+
+def _tamed(stretch: Signal) -> Floats | None:
+    """About the mean, with gaps and wild samples interpolated over. None if it hardly varies."""
+    (low, high), found = usual_range(stretch), survey(stretch)
+    if not low < high:
+        return None
+    values, margin = np.asarray(stretch[:], np.float64), _WILD_RANGES * (high - low)
+    if len(found.gaps) == 0 and low - margin <= found.low and found.high <= high + margin:
+        return values - found.mean
+    usable = np.isfinite(values) & (values >= low - margin) & (values <= high + margin)
+    values = np.interp(np.arange(len(values)), np.flatnonzero(usable), values[usable])
     return values - values.mean()
 
 
-def _above_noise(density: Floats) -> Floats:
-    return np.maximum(density - 10 * median(density[len(density) // 2 :]), 0)
+def _floor(density: Floats) -> float:
+    """The noise's density: the median of the upper half of the spectrum."""
+    return finite_quantiles(density[len(density) // 2 :], 0.5)[0]
 
 
-def _wave_peak(frequency: Floats, density: Floats) -> float:
+def _peak(frequency: Floats, excess: Floats) -> float:
     # Weighting by frequency stops a tide or a drift from passing for the wave.
-    energy = np.nan_to_num(_above_noise(density) * frequency)
-    return float(frequency[np.argmax(energy)]) if energy.any() else np.nan
+    energy = excess * frequency
+    strongest = energy.argmax()
+    return float(frequency[strongest]) if energy[strongest] > 0 else math.nan
+
+
+def power_spectrum(signal: Signal, dt: float) -> tuple[Floats, Floats]:
+    """Frequencies, and the one-sided density at each."""
+    spectrum = _own_spectrum(signal)[0]
+    return spectrum.frequency(dt), dt * spectrum.density
 
 
 @np.errstate(all="ignore")
 def peak_frequency(signal: Signal, dt: float) -> float:
     """The frequency of the dominant wave; NaN if nothing stands above the noise."""
-    return _wave_peak(*power_spectrum(signal, dt))
+    spectrum = _own_spectrum(signal)[0]
+    return _peak(spectrum.frequency(dt), spectrum.excess)
 
 
 @np.errstate(all="ignore")
@@ -106,35 +137,37 @@ def shared_peak(flow: Signal, force: Signal, dt: float) -> float:
 
     A shaking probe stands out in the flow alone, and a ringing member in the force alone.
     """
-    frequency, densities = _spectra([flow, force], dt)
-    flow_part, force_part = (np.sqrt(_above_noise(density)) for density in densities)
-    energy = np.nan_to_num(flow_part * force_part * frequency)
-    if not energy.any():
-        return _wave_peak(frequency, densities[0])
-    return float(frequency[np.argmax(energy)])
+    own, stretches = _own_spectrum(flow)
+    shared = np.sqrt(own.excess) * np.sqrt(_spectrum(force, stretches).excess)
+    peak = _peak(own.frequency(dt), shared)
+    return peak_frequency(flow, dt) if math.isnan(peak) else peak
 
 
 @np.errstate(all="ignore")
 def white_share(signal: Signal) -> float:
     """How much of the spectrum's top is a flat floor of noise, and not a sea's falling tail."""
     frequency, density = power_spectrum(signal, 0.5)
-    middle, top = (np.mean(density[abs(frequency - centre) < 0.1]) for centre in (0.5, 0.9))
+    middle, top = (density[abs(frequency - centre) < 0.1].mean() for centre in (0.5, 0.9))
     tail_ratio = (0.9 / 0.5) ** 4  # A wind sea's spectrum falls as the fourth power.
-    return float(np.clip(np.nan_to_num((tail_ratio - middle / top) / (tail_ratio - 1)), 0, 1))
+    share = float((tail_ratio - middle / top) / (tail_ratio - 1))
+    return min(share, 1.0) if share > 0 else 0.0
 
 
 @np.errstate(all="ignore")
 def choose_low_pass(signal: Signal, dt: float) -> LowPass:
     """Pass all that stands above the noise floor, and at least three harmonics of the peak."""
-    frequency, density = power_spectrum(signal, dt)
-    peak = _wave_peak(frequency, density)
-    cutoff = 0.1 / dt
-    if np.isfinite(peak):
-        smoothed = np.convolve(density, np.full(_SMOOTHING, 1 / _SMOOTHING), "same")
-        floor = median(smoothed[len(smoothed) // 2 :])
-        above_noise = np.where((smoothed > 6 * floor) & (frequency > peak / 2), density, 0)
-        share = np.cumsum(above_noise) / max(above_noise.sum(), 1e-300)
-        most, all_but = frequency[np.searchsorted(share[:-1], [0.99, 1 - 1e-6])]
+    spectrum = _own_spectrum(signal)[0]
+    frequency, density = spectrum.frequency(dt), spectrum.density
+    peak, cutoff = _peak(frequency, spectrum.excess), 0.1 / dt
+    if math.isfinite(peak):
+        ends = np.zeros(len(_SMOOTHING) // 2)
+        smoothed = convolve_inside(np.concatenate((ends, density, ends)), _SMOOTHING)
+        is_flow = smoothed > _SMOOTHED_OVER_THE_FLOOR * _floor(smoothed)
+        is_flow[: frequency.searchsorted(peak / 2, "right")] = False
+        most = all_but = frequency[-1]
+        if len(bins := is_flow.nonzero()[0]) and (energy := density[bins].cumsum())[-1] > 0:
+            reached = energy.searchsorted([0.99 * energy[-1], (1 - 1e-6) * energy[-1]])
+            most, all_but = frequency[bins[reached]]
         # The upper limit keeps out mains hum and coloured noise, which a derivative would magnify.
         cutoff = max(3.2 * peak, min(all_but, 8 * most))
     return widest_low_pass(float(f"{cutoff:.3g}"), dt, len(signal))

@@ -5,9 +5,9 @@ from numpy.typing import ArrayLike
 
 from .._base import checks, ranges
 from .._base.checks import Floats, Ints
-from .._base.signal import Signal, mean_and_spread, segment_batches, spans
+from .._base.signal import Signal, segment_batches, spans
 from ..kernels._noise import white_noise
-from ..kernels._segments import find_gaps
+from ..kernels._passes.moments import find_gaps, survey
 
 
 def shedding_times(lift: ArrayLike, dt: float, *, threshold: float | None = None) -> Floats:
@@ -23,7 +23,7 @@ def shedding_times(lift: ArrayLike, dt: float, *, threshold: float | None = None
 
 
 def reversal_threshold(lift: Signal) -> float:
-    spread = np.nan_to_num(mean_and_spread(lift)[1])
+    spread = np.nan_to_num(survey(lift).spread)
     return float(min(np.fmax(0.5 * spread, 9 * white_noise(lift)), 1.5 * spread))
 
 

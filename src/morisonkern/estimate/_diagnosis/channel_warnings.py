@@ -1,5 +1,6 @@
 """Faults of one channel: clipping, flat lines and wild samples."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,39 +8,41 @@ import numpy as np
 from ..._base import ranges
 from ..._base.checks import Ints
 from ..._base.signal import Signal
-from ...kernels._segments import extremes
+from ...kernels._passes.moments import blocks_of, moments, survey
+
+_WILD_SWINGS, _MOST_BLOCKS_AT_A_LIMIT = 50, 64
 
 
-def channel_warnings(name: str, signal: Signal, period: int, backend: str | None) -> Iterator[str]:
+def channel_warnings(name: str, signal: Signal, period: int) -> Iterator[str]:
     """``period`` is a wave's length in samples."""
-    size = max(16, period // 2)
-    blocks = np.minimum(np.arange(0, len(signal), size)[:, None] + np.array([0, size]), len(signal))
-    low, high = extremes(signal, blocks, backend, skip_gaps=True)
-    present = low <= high
-    if not present.any():
+    whole, size = survey(signal), max(16, period // 2)
+    if math.isnan(whole.low):
         yield f"The {name} channel has no values."
         return
-    flat = (low == high) & (blocks[:, 1] - blocks[:, 0] == size)
-    if low[present].min() == high[present].max():
+    if whole.low == whole.high:
         yield f"The {name} channel is constant."
         return
-    if flat.any():
+    blocks = blocks_of(size, len(signal))
+    found = moments(signal, blocks)
+    swings = found.high - found.low
+    flat = (swings[: len(signal) // size] == 0).nonzero()[0]
+    if len(flat):
         yield (
-            f"The {name} channel is flat-lined: it holds one value for over {size} samples, "
-            f"from about sample {blocks[flat][0, 0]}, and for {flat.mean():.1%} of the record."
+            f"The {name} channel is flat-lined: it holds one value for over {size} samples, from "
+            f"about sample {blocks[flat[0], 0]}, and for {len(flat) / len(blocks):.1%} of the "
+            "record."
         )
-    swings = np.sort((high - low)[present])
-    swing = swings[int(0.9 * (len(swings) - 1))]
-    wild = present & (high - low > 50 * swing) & (swing > 0)
-    if wild.any():
+    ordered = np.sort(swings)[: np.count_nonzero(found.count)]
+    usual, largest = ordered[int(0.9 * (len(ordered) - 1))], ordered[-1]
+    if largest > _WILD_SWINGS * usual > 0:
         yield (
-            f"The {name} channel jumps by {(high - low)[wild].max():.4g} near sample "
-            f"{blocks[wild][0, 0]}, over 50 times its usual swing. Name the logger's sentinel, or "
-            "despike."
+            f"The {name} channel jumps by {largest:.4g} near sample "
+            f"{blocks[np.argmax(swings > _WILD_SWINGS * usual), 0]}, over {_WILD_SWINGS} times its "
+            "usual swing. Name the logger's sentinel, or despike."
         )
-    for ends, sign in ((high, 1), (low, -1)):
-        limit = sign * (sign * ends[present]).max()
-        if _is_clipped(signal, blocks[ends == limit][:64], limit):
+    for ends, limit in ((found.high, whole.high), (found.low, whole.low)):
+        at_limit = (ends == limit).nonzero()[0][:_MOST_BLOCKS_AT_A_LIMIT]
+        if _is_clipped(signal, blocks[at_limit], limit):
             yield f"The {name} channel looks clipped at {limit:.6g}, for 3 samples or more."
 
 

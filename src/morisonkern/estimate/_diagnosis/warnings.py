@@ -102,7 +102,7 @@ def gap_warnings(flow: Flow, waves_lost: int) -> Iterator[str]:
         yield (
             f"{missing} of {len(flow)} samples are missing or not finite, and were left out.{lost}"
         )
-    if len(flow.edges) and ranges.touches(flow.spoilt, *flow.usable.T).any():
+    if flow.fits_spoilt_samples:
         yield (
             "Over 80% of the record is within half the filter's reach of an end or a gap, so "
             "those samples were fitted too. A wider transition would shorten the reach."

@@ -1,5 +1,7 @@
 """Warnings about the waves: too few, too small, or outside the theory. Each quotes its limit."""
 
+import math
+
 import numpy as np
 
 from ..._base.checks import Floats, Ints
@@ -40,7 +42,8 @@ def wave_warnings(
             f"{holders} {share:.0%} of the force's variance. Cd and Cm describe that one event, "
             "and another like it may differ by more than their error bars."
         )
-    if (kc := np.average(waves["kc"][carrying], weights=force_squares[carrying])) < _LEAST_KC:
+    weights = force_squares[carrying]
+    if (kc := waves["kc"][carrying] @ weights / weights.sum()) < _LEAST_KC:
         found.append(
             f"KC is {kc:.2g} in the waves that carry the force, under {_LEAST_KC:g}: the flow does "
             "not separate, Morison's drag does not apply, and Cd is meaningless."
@@ -52,13 +55,12 @@ def wave_warnings(
 
 def carrying_waves(force_squares: Floats) -> tuple[Ints, float]:
     """The waves that carry the force, strongest first, and their share of its variance."""
-    known = np.flatnonzero(force_squares > 0)
-    order = known[np.argsort(-force_squares[known], kind="stable")]
-    shares = np.cumsum(force_squares[order]) / force_squares[order].sum()
-    if len(order) == 0 or not np.isfinite(shares).all():
+    order = (-force_squares).argsort(kind="stable")[: np.count_nonzero(force_squares > 0)]
+    held = force_squares[order].cumsum()
+    if len(order) == 0 or not math.isfinite(held[-1]):
         return order[:0], 0.0
-    count = int(np.searchsorted(shares, _CARRIED_SHARE)) + 1
-    return order[:count], float(shares[count - 1])
+    count = int(held.searchsorted(_CARRIED_SHARE * held[-1])) + 1
+    return order[:count], float(held[count - 1] / held[-1])
 
 
 def _theory_warnings(

@@ -8,13 +8,16 @@ better. So low-passes are tried on the kinematics, and the one with the least re
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._base import ranges
 from ..._base.checks import Floats, Ints
 from ..._base.member import Member
-from ..._base.signal import Signal, median
+from ..._base.signal import Signal, or_zero
+from ...kernels._passes.moments import survey
+from ...kernels._passes.ranks import finite_quantiles
 from ...signals._filters import LowPass, approximate_gain, middle_frequency, widest_low_pass
 from .band import BAND
 from .findings import MeterNoise, NoiseEffect
@@ -49,27 +52,66 @@ def find_meter_noise(
     trial = Trial(flow, extras or Extras(), member, dt, period, usable)
     if not trial.possible:
         return None
-    unfiltered, total = trial.fit(trial.unfiltered), len(trial.force) * trial.force.var()
+    unfiltered = trial.fit(trial.unfiltered)
+    total = len(trial.force) * survey(trial.force).spread ** 2
     if not unfiltered.squares > _NEGLIGIBLE * total:
         return None
     highest = min(highest, 0.3 / dt)
     cutoffs = [multiple / period for multiple in _CUTOFFS if multiple / period < highest]
     if not cutoffs:
         return None
-    filters = [widest_low_pass(float(f"{x:.3g}"), dt, len(flow[0])) for x in (*cutoffs, highest)]
-    kinematics = [trial.filtered(low_pass) for low_pass in filters]
-    fits = [trial.fit(rows) for rows in kinematics]
-    best = int(np.argmin(np.nan_to_num([fit.squares for fit in fits], nan=np.inf)))
-    if not fits[best].squares < _UNRELATED * total:
-        return None
-    if _is_clearly_better(fits[best], unfiltered):
-        return _measured(trial, filters[best], unfiltered)
+    attempts = _Attempts(trial, [*cutoffs, highest], len(flow[0]), unfiltered)
+    best = attempts.best(worth_finding=unfiltered.squares)
+    if best.fit.squares < _UNRELATED * total and _is_clearly_better(best.fit, unfiltered):
+        return _measured(trial, best, unfiltered)
     # Noise just above the peak lies among real waves, and no low-pass removes it alone. It shows
     # in that the force follows half of the flow there better than all of it.
-    halved = trial.fit((kinematics[min(1, len(cutoffs))] + trial.unfiltered) / 2)
+    halved = trial.fit((attempts[1].kinematics + trial.unfiltered) * 0.5)
     if _is_clearly_better(halved, unfiltered):
-        return _among_the_waves(_measured(trial, filters[best], unfiltered), fits[best])
+        best = attempts.best()
+        if best.fit.squares < _UNRELATED * total:
+            return _among_the_waves(_measured(trial, best, unfiltered), best.fit)
     return None
+
+
+class _Attempt(NamedTuple):
+    low_pass: LowPass
+    kinematics: Floats
+    fit: TrialFit
+
+
+class _Attempts:
+    """The fit through each of some rising cutoffs, made when it is first needed."""
+
+    def __init__(
+        self, trial: Trial, cutoffs: list[float], record_length: int, unfiltered: TrialFit
+    ) -> None:
+        self._trial, self._cutoffs, self._record_length = trial, cutoffs, record_length
+        self._unfiltered = unfiltered
+        self._made: dict[int, _Attempt] = {}
+
+    def __getitem__(self, index: int) -> _Attempt:
+        if index not in self._made:
+            cutoff = float(f"{self._cutoffs[index]:.3g}")
+            low_pass = widest_low_pass(cutoff, self._trial.dt, self._record_length)
+            kinematics = self._trial.filtered(low_pass)
+            self._made[index] = _Attempt(low_pass, kinematics, self._trial.fit(kinematics))
+        return self._made[index]
+
+    def best(self, worth_finding: float = math.inf) -> _Attempt:
+        """The one with the least squared residual, if that is under ``worth_finding``.
+
+        A lower cutoff loses all the real flow that a higher one loses, and can win back no more
+        than the whole unfiltered residual. That says when to stop trying lower ones.
+        """
+        best = self[len(self._cutoffs) - 1]
+        for index in reversed(range(len(self._cutoffs) - 1)):
+            squares = self[index].fit.squares
+            if squares <= best.fit.squares or math.isnan(best.fit.squares):
+                best = self[index]
+            elif squares - self._unfiltered.squares > min(best.fit.squares, worth_finding):
+                break
+        return best
 
 
 def _among_the_waves(noise: MeterNoise, fit: TrialFit) -> MeterNoise:
@@ -81,35 +123,39 @@ def _among_the_waves(noise: MeterNoise, fit: TrialFit) -> MeterNoise:
 
 
 def _is_clearly_better(fit: TrialFit, other: TrialFit) -> bool:
+    if not other.squares - fit.squares > _LEAST_GAIN * other.squares:
+        return False
     savings = other.residual**2 - fit.residual**2
     saved = np.add.reduceat(savings, np.arange(_BLOCKS) * len(savings) // _BLOCKS)
-    error = saved.std(ddof=1) * math.sqrt(_BLOCKS)
-    return bool(saved.sum() > max(_LEAST_GAIN * other.squares, _LEAST_CERTAINTY * error))
+    error = survey(saved).spread * _BLOCKS / math.sqrt(_BLOCKS - 1)
+    return bool(saved.sum() > _LEAST_CERTAINTY * error)
 
 
-def _measured(trial: Trial, low_pass: LowPass, unfiltered: TrialFit) -> MeterNoise:
+def _measured(trial: Trial, attempt: _Attempt, unfiltered: TrialFit) -> MeterNoise:
     """What the noise that the filter leaves does to a fit, found by adding as much again.
 
     Its spectrum is carried down from above the filter, and scaled to no more than the residual
     allows. Adding it with both signs cancels its chance effect, and leaves the bias.
     """
+    low_pass, kinematics = attempt.low_pass, attempt.kinematics
     frequency, power = trial.frequency, trial.velocity_power()
     noise_power = _carried_down(
         frequency, power, middle_frequency(low_pass, trial.dt), trial.period
     )
-    kinematics, noise = trial.filtered(low_pass), trial.noise(low_pass, noise_power)
+    noise = trial.noise(low_pass, noise_power)
+    with_noise = kinematics + noise, kinematics - noise
 
     def effect(banded: bool) -> tuple[TrialFit, NoiseEffect, float]:
-        fit = trial.fit(kinematics, banded)
-        plus, minus = (trial.fit(kinematics + sign * noise, banded) for sign in (1, -1))
+        fit = trial.fit(kinematics, banded) if banded else attempt.fit
+        plus, minus = (trial.fit(rows, banded) for rows in with_noise)
         share = max((plus.squares + minus.squares) / 2 / fit.squares - 1, 0)
         scale = 1 / max(share, 1)
         biases = scale * ((plus.coefficients + minus.coefficients) / 2 - fit.coefficients)
-        return fit, NoiseEffect(*np.nan_to_num([*biases, scale * share]).tolist()), scale
+        return fit, NoiseEffect(*map(or_zero, (*biases, scale * share))), scale
 
     (fit, filtered, scale), (band_fit, banded, band_scale) = effect(False), effect(True)
     cd_bias, cm_bias = (unfiltered.coefficients - fit.coefficients + filtered[:2]).tolist()
-    distortion = np.nan_to_num(fit.coefficients - filtered[:2] - band_fit.coefficients + banded[:2])
+    distortion = fit.coefficients - filtered[:2] - band_fit.coefficients + banded[:2]
     other_causes = (1 - filtered.residual_share) * fit.squares / unfiltered.squares
     gain = approximate_gain(low_pass, trial.dt, frequency)
     band = (frequency > BAND[0] / trial.period) & (frequency < BAND[1] / trial.period)
@@ -121,7 +167,7 @@ def _measured(trial: Trial, low_pass: LowPass, unfiltered: TrialFit) -> MeterNoi
         unfiltered=NoiseEffect(cd_bias, cm_bias, 1 - other_causes),
         filtered=filtered,
         banded=banded,
-        distortion=(float(distortion[0]), float(distortion[1])),
+        distortion=(or_zero(distortion[0]), or_zero(distortion[1])),
     )
 
 
@@ -132,13 +178,11 @@ def _carried_down(frequency: Floats, power: Floats, edge: float, period: float) 
     middle = math.sqrt(edge * top)
     lower, upper = (
         # The median of a periodogram's values is ln 2 times their mean.
-        median(power[(frequency >= low) & (frequency <= high)]) / math.log(2)
+        finite_quantiles(power[(frequency >= low) & (frequency <= high)], 0.5)[0] / math.log(2)
         for low, high in ((edge, middle), (middle, top))
     )
     # From white noise to turbulence, whose spectrum falls as f^(-5/3).
-    slope = np.clip(
-        np.nan_to_num(np.log(np.divide(upper, lower)) / math.log(middle / edge)), -5 / 3, 0
-    )
+    slope = min(max(or_zero(np.log(np.divide(upper, lower)) / math.log(middle / edge)), -5 / 3), 0)
     law = (
         lower
         * (np.maximum(frequency, _UNDER_THE_WAVES / period / 2) / ((edge + middle) / 2)) ** slope

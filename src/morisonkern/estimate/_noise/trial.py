@@ -1,5 +1,6 @@
 """Fits a sample of a record again and again: through other filters, and with noise added."""
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -10,6 +11,8 @@ from numpy.typing import NDArray
 from ..._base.checks import Floats, Ints
 from ..._base.member import Member
 from ..._base.signal import Signal
+from ...kernels._passes.moments import survey
+from ...kernels._passes.twins import twinned
 from ...signals import _fftw
 from ...signals._filters import LowPass, approximate_gain, middle_frequency
 from .._sample import joined_sample
@@ -18,15 +21,14 @@ from .band import BAND
 # Fits use this many instants of a period or more, and keep this many periods from ends and gaps.
 _ROWS_A_PERIOD, _CLEAR_PERIODS = 24, 1.0
 _FEWEST_ROWS = 48
+# Past this, the fourth powers in a fit could overflow.
+_LARGEST_VALUE = 1e50
 
 
 class TrialFit(NamedTuple):
     coefficients: Floats
     residual: Floats
-
-    @property
-    def squares(self) -> float:
-        return float(self.residual @ self.residual)
+    squares: float
 
 
 class Extras(NamedTuple):
@@ -54,18 +56,20 @@ class Trial:
     ) -> None:
         self.member, self.dt, self.period, self._extras = member, dt, period, extras
         samples = period / dt
-        signals = [*flow, *(signal for signal in extras if signal is not None)]
+        u, a, force = flow
+        signals = [u, a, *(signal for signal in extras if signal is not None), force]
         joined, clear = joined_sample(signals, usable, samples, _CLEAR_PERIODS * samples)
         self._step = _fftw.power_of_two(samples / _ROWS_A_PERIOD / 2)
-        self._rows = np.flatnonzero(clear[:: self._step])
-        self.possible = len(self._rows) > _FEWEST_ROWS and bool(abs(joined).max() < 1e50)
-        kinematics, instants = np.delete(joined, 2, axis=0), self._rows * self._step
-        self.unfiltered = kinematics[:, instants]
-        self.force = joined[2, instants]
+        self._rows = clear[:: self._step].nonzero()[0]
+        sizes = survey(joined.ravel())
+        is_tame = len(sizes.gaps) == 0 and sizes.peak < _LARGEST_VALUE
+        self.possible = len(self._rows) > _FEWEST_ROWS and is_tame
+        at_rows = _at(joined, self._rows, self._step)
+        self.unfiltered, self.force = at_rows[:-1], at_rows[-1]
         self._size = _fftw.quick_size(max(len(clear), 16 * self._step))
-        self.frequency = np.fft.rfftfreq(self._size, dt)
-        self._means = kinematics.mean(axis=1, keepdims=True)
-        self._spectra = np.fft.rfft(kinematics - self._means, self._size)
+        self.frequency = np.arange(self._size // 2 + 1) * (1 / (self._size * dt))
+        self._means = joined[:-1].sum(axis=1, keepdims=True) / len(clear)
+        self._spectra = _fftw.rfft(joined[:-1] - self._means, self._size)
         self._samples = len(clear)
 
     def velocity_power(self) -> Floats:
@@ -77,8 +81,7 @@ class Trial:
 
     def noise(self, low_pass: LowPass, power: Floats) -> Floats:
         """Kinematics of noise alone, with that variance at each frequency before the filter."""
-        phases = np.exp(2j * np.pi * np.random.default_rng(0).random((2, len(power))))
-        along, across = self._size * np.sqrt(power / 2) * phases
+        along, across = self._size * np.sqrt(power / 2) * _random_phases(len(power))
         spectra = [along, 2j * np.pi * self.frequency * along]
         if self._extras.rig_force is not None:
             acceleration, rig_force = self.unfiltered[1:3]
@@ -95,8 +98,8 @@ class Trial:
             thinning //= 2
         passed = self.frequency[: math.ceil(stopped * self.dt * self._size) + 1]
         gain = approximate_gain(low_pass, self.dt, passed) / thinning
-        thinned = np.fft.irfft(spectra[:, : len(gain)] * gain, self._size // thinning)
-        return thinned.take(self._rows * (self._step // thinning), axis=1)
+        thinned = _fftw.irfft(spectra[:, : len(gain)] * gain, self._size // thinning)
+        return _at(thinned, self._rows, self._step // thinning)
 
     def fit(self, kinematics: Floats, banded: bool = False) -> TrialFit:
         """Least squares about the means, so that an offset in the force plays no part."""
@@ -105,18 +108,43 @@ class Trial:
         force = self.force
         if self._extras.rig_force is not None:
             force = force + (kinematics[2] - self.unfiltered[2])
-        rows = np.array(
-            [self.member.drag_factor * u * speed, self.member.inertia_factor * a, force]
-        )
-        rows -= rows.sum(axis=1, keepdims=True) / rows.shape[1]
-        if banded:
-            rows = self._in_band(rows)
-        (xx, xy, xf), (_, yy, yf) = rows[:2] @ rows.T
-        coefficients = np.array([yy * xf - xy * yf, xx * yf - xy * xf]) / (xx * yy - xy * xy)
-        return TrialFit(coefficients, rows[2] - coefficients @ rows[:2])
+        factors = self.member.drag_factor, self.member.inertia_factor
+        rows = _centred_terms(u, speed, a, force, *factors)
+        return TrialFit(*_two_term_fit(self._in_band(rows) if banded else rows))
 
     def _in_band(self, rows: Floats) -> Floats:
         """The real and imaginary parts of the transforms, within the wave band."""
         size = _fftw.quick_size(rows.shape[1])
         low, high = (math.ceil(edge / self.period * self.dt * self._step * size) for edge in BAND)
-        return np.ascontiguousarray(np.fft.rfft(rows, size)[:, low:high]).view(np.float64)
+        return np.ascontiguousarray(_fftw.rfft(rows, size)[:, low:high]).view(np.float64)
+
+
+def _at(signals: Floats, rows: Ints, step: int) -> Floats:
+    """Each signal at the instants ``rows * step``. With no gap between them, that needs no copy."""
+    if len(rows) and rows[-1] - rows[0] == len(rows) - 1:
+        return signals[:, rows[0] * step : rows[-1] * step + 1 : step]
+    return signals.take(rows * step, axis=1)
+
+
+@functools.lru_cache(2)
+def _random_phases(count: int) -> NDArray[Any]:
+    """Always the same ones, so that an analysis can be repeated."""
+    return np.exp(2j * np.pi * np.random.default_rng(0).random((2, count)))
+
+
+@twinned
+def _centred_terms(
+    u: Floats, speed: Floats, a: Floats, force: Floats, drag_factor: float, inertia_factor: float
+) -> Floats:
+    """Rows of the two terms and the force, each about its mean."""
+    rows = np.array([drag_factor * u * speed, inertia_factor * a, force])
+    return rows - rows.sum(axis=1, keepdims=True) / rows.shape[1]
+
+
+@twinned
+def _two_term_fit(rows: Floats) -> tuple[Floats, Floats, float]:
+    """The coefficients, the residual and the sum of its squares."""
+    (xx, xy, xf), (_, yy, yf) = rows[:2] @ rows.T
+    coefficients = np.array([yy * xf - xy * yf, xx * yf - xy * xf]) / (xx * yy - xy * xy)
+    residual = rows[2] - coefficients @ rows[:2]
+    return coefficients, residual, float(residual @ residual)

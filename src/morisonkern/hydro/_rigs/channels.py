@@ -9,8 +9,9 @@ import numpy as np
 
 from ..._base import ranges
 from ..._base.checks import Ints
-from ..._base.record import Record, with_channels
-from ..._base.signal import Keeper, Signal, mean_and_spread
+from ..._base.record import Record, with_channels, with_held_channels
+from ..._base.signal import Keeper, Signal
+from ...kernels._passes.moments import survey
 from ...signals._spectrum import shared_peak
 from .direction import force_turn, turned_record, wave_direction
 from .dropouts import longest_dropout, without_dropouts
@@ -41,7 +42,7 @@ class Channels:
 
 
 def ready(record: Record, rig: Rig, keep: Keeper) -> Channels:
-    uses_theory = rig.uses_theory(record)
+    uses_theory, record = rig.uses_theory(record), with_held_channels(record)
     if record.cross_force is not None and record.force is None:
         raise ValueError("a cross_force needs a force beside it")
     geometry = Geometry.of(rig.axis, rig.force_direction, record.cross_force is not None)
@@ -55,7 +56,7 @@ def ready(record: Record, rig: Rig, keep: Keeper) -> Channels:
     measured = record.channels
     turn = force_turn(geometry, heading or 0.0)
     if heading is not None:
-        record = turned_record(record, geometry, heading, keep)
+        record = with_held_channels(turned_record(record, geometry, heading, keep))
         geometry = geometry.in_turned_axes(heading)
     period = _wave_period(record, uses_theory)
     record, bridged = without_dropouts(record, longest_dropout(rig.bridge, period, record.dt), keep)
@@ -65,7 +66,7 @@ def ready(record: Record, rig: Rig, keep: Keeper) -> Channels:
             raise ValueError(
                 "sensor_level needs an elevation channel, to tell when the sensor is dry"
             )
-        dry = dry_spells(record.elevation, rig.sensor_level + mean_and_spread(record.elevation)[0])
+        dry = dry_spells(record.elevation, rig.sensor_level + survey(record.elevation).mean)
         wetted = {name: x for name, x in record.channels.items() if name in WETTED}
         record = with_channels(
             record, {name: keep(ranges.filled(x, dry, np.nan)) for name, x in wetted.items()}

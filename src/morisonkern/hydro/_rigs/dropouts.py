@@ -5,8 +5,8 @@ import math
 from ..._base import ranges
 from ..._base.checks import Ints
 from ..._base.record import Record, with_channels
-from ..._base.signal import Keeper, Signal
-from ...kernels._segments import find_gaps
+from ..._base.signal import Keeper, Signal, held
+from ...kernels._passes.moments import find_gaps
 from ...signals._gaps import bridged
 
 # Across this part of the peak period, a cubic misses a wave by under 0.01% of its amplitude.
@@ -30,10 +30,11 @@ def without_dropouts(record: Record, longest: int, keep: Keeper) -> tuple[Record
     mended: dict[str, Signal] = {}
     found = [ranges.empty()]
     for name, channel in record.channels.items() if longest else ():
-        gaps = find_gaps(channel)
+        if len(gaps := find_gaps(channel)) == 0:
+            continue
         inside = (gaps[:, 0] > 0) & (gaps[:, 1] < len(record))
         dropouts = gaps[inside & (gaps[:, 1] - gaps[:, 0] <= longest)]
         if len(dropouts):
-            mended[name] = keep(bridged(channel, dropouts))
+            mended[name] = held(keep(bridged(channel, dropouts)))
             found.append(dropouts)
     return with_channels(record, mended) if mended else record, ranges.union(*found)

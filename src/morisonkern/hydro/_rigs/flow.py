@@ -10,8 +10,8 @@ from ..._base import ranges
 from ..._base.checks import Floats, Ints
 from ..._base.member import Member
 from ..._base.signal import Keeper, Signal, combined, in_memory, signed_root, signed_square
-from ...kernels._segments import find_gaps, survey
-from ...signals._differentiate import FilterReport
+from ...kernels._passes.moments import Survey, find_gaps, survey
+from ...signals._differentiate import Filtered, FilterReport
 from ...signals._filters import Filter
 from ...signals._shift import SHIFT_REACH, delayed
 from .channels import Channels
@@ -52,7 +52,8 @@ class Flow:
     The kinematics have been delayed by ``lag`` seconds.
 
     The ``channels`` have had their dropouts, at ``bridged``, interpolated. ``period`` is the
-    dominant wave's, in seconds, or NaN. ``reach`` is how far the filters look, and ``holes`` are
+    dominant wave's, in seconds, or NaN. ``filtered`` is the first channel to go through the filter.
+    ``reach`` is how far the filters look, and ``holes`` are
     the gaps in what they filtered. The sensor is out of the water for ``dry_share`` of the time,
     which leaves u, a and f NaN in ``dry``.
     """
@@ -80,8 +81,7 @@ class Flow:
     rig_forces: tuple[Signal, ...] = ()
     reach: int = 0
     holes: Ints = field(default_factory=ranges.empty)
-    filter: Filter | None = None
-    report: FilterReport | None = None
+    filtered: Filtered | None = None
     lag: float = 0.0
     force_offsets: tuple[float, float] = (0.0, 0.0)
     warnings: tuple[str, ...] = ()
@@ -92,6 +92,14 @@ class Flow:
     @property
     def arrays(self) -> tuple[Signal, Signal, Signal]:
         return self.u, self.a, self.f
+
+    @property
+    def filter(self) -> Filter | None:
+        return None if self.filtered is None else self.filtered.filter
+
+    @cached_property
+    def report(self) -> FilterReport | None:
+        return None if self.filtered is None else self.filtered.report()
 
     @property
     def wave_signal(self) -> Signal:
@@ -108,13 +116,13 @@ class Flow:
         return [ranges.filled(signal, self.dry, 0.0) for signal in self.components]
 
     @cached_property
-    def _surveys(self) -> list[tuple[Ints, float]]:
+    def _surveys(self) -> list[Survey]:
         return [survey(signal) for signal in self.components]
 
     @cached_property
     def gaps(self) -> Ints:
         """Where u, a or f is not finite."""
-        return ranges.union(*(gaps for gaps, _ in self._surveys))
+        return ranges.union(*[found.gaps for found in self._surveys])
 
     @property
     def missing(self) -> Ints:
@@ -124,7 +132,7 @@ class Flow:
     @cached_property
     def peaks(self) -> Floats:
         """The largest |u|, |a| and |f|, which screen the intervals that lie in no wave."""
-        return np.array([peak for _, peak in self._surveys[:3]])
+        return np.array([found.peak for found in self._surveys[:3]])
 
     @cached_property
     def edges(self) -> Ints:
@@ -137,11 +145,20 @@ class Flow:
         return ranges.around(self.holes, (self.reach + 1) // 2, len(self))
 
     @cached_property
+    def _unspoilt(self) -> Ints:
+        return ranges.complement(ranges.union(self.gaps, self.spoilt), len(self))
+
+    @cached_property
+    def fits_spoilt_samples(self) -> bool:
+        """They are left out of a fit, unless that would leave under a fifth of the samples."""
+        return 5 * ranges.size(self._unspoilt) < len(self) - ranges.size(self.gaps)
+
+    @cached_property
     def usable(self) -> Ints:
-        """The samples to fit: not the spoilt ones, unless that leaves under a fifth of them."""
-        finite = ranges.complement(self.gaps, len(self))
-        inner = ranges.complement(ranges.union(self.gaps, self.spoilt), len(self))
-        return inner if 5 * ranges.size(inner) >= ranges.size(finite) else finite
+        """The samples to fit."""
+        return (
+            ranges.complement(self.gaps, len(self)) if self.fits_spoilt_samples else self._unspoilt
+        )
 
     @property
     def is_from_theory(self) -> bool:

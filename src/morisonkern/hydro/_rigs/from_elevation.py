@@ -8,7 +8,8 @@ import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
 from ..._base.checks import Floats
-from ..._base.signal import Signal, combined, mean_and_spread, signed_root, spans
+from ..._base.signal import Signal, combined, signed_root, spans
+from ...kernels._passes.moments import survey
 from ...signals import _fftw
 from ...signals._convolve import FilterBank
 from ...signals._filters import LowPass, transition_width, widest_low_pass
@@ -62,7 +63,7 @@ class WaveField:
 
     def __init__(self, elevation: Signal, dt: float, site: Site, guard: LowPass) -> None:
         self._site, self._dt, self._guard = site, dt, guard
-        self.still_water = mean_and_spread(elevation)[0]
+        self.still_water = survey(elevation).mean
         self._peak = float(np.fmin(peak_frequency(elevation, dt), guard.cutoff))
         # Levels are spaced evenly in log(1 - z/scale): closely where short waves still reach.
         top_omega = 2 * math.pi * (guard.cutoff + transition_width(guard, dt))

@@ -4,6 +4,7 @@ With ``vn`` the velocity normal to the axis, the drag along a direction ``d`` go
 ``|vn|·(vn·d)``, and the inertia with ``an·d``.
 """
 
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -66,6 +67,7 @@ class Geometry:
     directions: list[Floats]
 
     @classmethod
+    @functools.lru_cache(16)
     def of(
         cls, axis: Vector | None, force_direction: Vector | None, has_cross_force: bool
     ) -> "Geometry":
@@ -87,7 +89,7 @@ class Geometry:
                 )
         return geometry
 
-    @property
+    @functools.cached_property
     def is_vertical(self) -> bool:
         return not self.axis[:2].any()
 
@@ -99,6 +101,10 @@ class Geometry:
     def normal_part(self, vector: Floats) -> Floats:
         return vector - (vector @ self.axis) * self.axis
 
+    @functools.cached_property
+    def feels_cross_flow(self) -> bool:
+        return any(abs(self.normal_part(d)[1]) > _NONE for d in self.directions)
+
     def check_measured(self, channels: Sequence[str]) -> None:
         """An absent cross velocity is taken as zero, unless a force would depend on it directly."""
         if not self.is_vertical and "vertical_velocity" not in channels:
@@ -106,8 +112,7 @@ class Geometry:
                 "a member that is not vertical needs a vertical_velocity channel, or flow from "
                 "the elevation at its level z"
             )
-        is_felt = any(abs(self.normal_part(d)[1]) > _NONE for d in self.directions)
-        if is_felt and "cross_velocity" not in channels:
+        if self.feels_cross_flow and "cross_velocity" not in channels:
             advice = (
                 "; if the flow is along x, read that force as lift"
                 if len(self.directions) > 1

@@ -11,7 +11,7 @@ from ..._base.checks import Floats, Ints
 from ..._base.member import Member, spanning
 from ..._base.record import Record
 from ..._base.signal import Computed, Keeper, Signal, combined, in_memory, weighted_sum
-from ...kernels._segments import find_gaps
+from ...kernels._passes.moments import find_gaps
 from ...signals._filters import LowPass, highest_frequency, widest_low_pass
 from ...signals._spectrum import choose_low_pass
 from .channels import Channels, load_of, ready
@@ -24,10 +24,7 @@ from .splash_zone import dry_spells, untrusted
 from .units import check_units
 
 
-def reduce(
-    record: Record, member: Member, rig: Rig, keep: Keeper = in_memory, *, report: bool = True
-) -> Flow:
-    """``report`` asks for what the filter does to the record, which costs a further pass."""
+def reduce(record: Record, member: Member, rig: Rig, keep: Keeper = in_memory) -> Flow:
     checks.instance("member", member, Member)
     if record.force is None and record.moment is None:
         raise ValueError(
@@ -37,7 +34,7 @@ def reduce(
     if len(record) == 0:
         raise ValueError("the record has no samples")
     unit_warnings = tuple(check_units(record, member, rig.uses_theory(record)))
-    flow = _Reduction(ready(record, rig, keep), member, rig, keep, False).run(report)
+    flow = _Reduction(ready(record, rig, keep), member, rig, keep, False).run()
     flow.warnings = unit_warnings + flow.warnings
     return flow
 
@@ -46,7 +43,7 @@ def smoothed(flow: Flow, rig: Rig, low_pass: LowPass, keep: Keeper) -> Flow:
     """The measured flow made afresh, with all of its kinematics through ``low_pass``."""
     rig = replace(rig, filter=low_pass, filter_velocity=True)
     return replace(
-        _Reduction(flow.channels, flow.member, rig, keep, True).run(report=True),
+        _Reduction(flow.channels, flow.member, rig, keep, True).run(),
         warnings=flow.warnings,
     )
 
@@ -62,14 +59,13 @@ class _Reduction:
         self.differentiator = Differentiator(self.record, rig, keep, smooths_all)
         self.warnings: list[str] = []
 
-    def run(self, report: bool) -> Flow:
+    def run(self) -> Flow:
         flow = self.from_theory() if self.rig.uses_theory(self.record) else self.measured()
         if filters := self.differentiator.filters:
             flow.reach = max(flow.reach, *(result.reach for result in filters))
             holes = find_gaps(*(result.signal for result in filters))
             flow.holes = ranges.difference(holes, self.channels.dry, self.length)
-            flow.report = filters[0].report() if report else None
-            flow.filter = filters[0].filter
+            flow.filtered = filters[0]
             self.warnings += sorted({result.warning for result in filters if result.warning})
         elif self.rig.filter is not None:
             self.warnings.append(

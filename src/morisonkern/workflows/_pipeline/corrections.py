@@ -44,7 +44,7 @@ def corrected(as_measured: Flow, settings: Settings, keep: Keeper) -> Corrected:
         force, cross_force = sensor_offsets(flow)
         also = "" if flow.cross is None else f", and one of {cross_force:.6g} off the cross force"
         notes.append(f"An offset of {force:.6g} was taken off the force{also}.")
-    else:
+    elif offset:
         along, across, _ = turned((offset, 0, 0), flow.channels.force_turn).tolist()
         flow = flow.less_offsets((along, across), keep)
     return Corrected(flow, noise, notes)

@@ -24,12 +24,12 @@ def diagnose_excerpt(excerpt: Record, member: Member, settled: SettledRecord) ->
         return flow.delayed(whole.lag).less_offsets((offsets[0], offsets[1]))
 
     rig = replace(settings, filter=whole.filter) if isinstance(whole.filter, LowPass) else settings
-    base = reduce(excerpt, member, rig, report=False)
+    base = reduce(excerpt, member, rig)
     if noise is not None:
         base = smoothed(base, rig, noise.filter, in_memory)
     base, lighter = corrected(base), None
     if (low_pass := lighter_filter(base)) is not None and base.acceleration_source != "measured":
-        lighter = corrected(reduce(excerpt, member, replace(rig, filter=low_pass), report=False))
+        lighter = corrected(reduce(excerpt, member, replace(rig, filter=low_pass)))
     waves = split(base, settings, noise.left if noise else 0.0, in_memory)
     return diagnose(
         base,

@@ -13,7 +13,7 @@ from ..._base.errors import counted
 from ..._base.member import Member
 from ..._base.record import Record
 from ..._base.serialise import plain
-from ..._base.signal import Keeper, Signal, combined, median, segment_batches
+from ..._base.signal import Keeper, Signal, combined
 from ...estimate._diagnosis.channel_warnings import channel_warnings
 from ...estimate._diagnosis.warnings import gap_warnings
 from ...estimate._diagnosis.wave_warnings import wave_warnings
@@ -23,10 +23,11 @@ from ...hydro._loads import morison_force
 from ...hydro._parameters import resolve
 from ...hydro._rigs.flow import Flow
 from ...hydro._rigs.reduce import reduce
-from ...hydro._wave_properties import points_of_action, wave_properties
+from ...hydro._wave_properties import WaveStatistics, points_of_action
 from ...kernels._noise import force_noise
-from ...kernels._segments import segment_fit
+from ...kernels._passes.ranks import finite_quantiles
 from ...signals._vortices import reversal_threshold, shedding_cycles
+from .conditions import Conditions, conditions_of
 from .corrections import corrected, sensor_offsets
 from .settings import Settings
 from .waves import Waves, lost_to_gaps, split
@@ -34,7 +35,8 @@ from .whole_fit import WholeFit
 
 
 def settle(record: Record, member: Member, settings: Settings, keep: Keeper) -> "SettledRecord":
-    resolve(settings.parameters, _available(record, settings))
+    if settings.parameters:
+        resolve(settings.parameters, _available(record, settings))
     return SettledRecord(reduce(record, member, settings, keep), settings, keep)
 
 
@@ -81,7 +83,7 @@ class SettledRecord:
     def __len__(self) -> int:
         return len(self.flow)
 
-    @property
+    @cached_property
     def parameters(self) -> tuple[str, ...]:
         return resolve(self.settings.parameters, self.available)
 
@@ -89,7 +91,7 @@ class SettledRecord:
     def wave_length(self) -> int:
         """A typical wave in samples, or a stand-in if there is none."""
         if len(self.waves):
-            return max(2, int(median(self.waves[:, 1] - self.waves[:, 0])))
+            return max(2, int(finite_quantiles(self.waves[:, 1] - self.waves[:, 0], 0.5)[0]))
         return int(np.clip(len(self) // 4, 2, 256))
 
     @property
@@ -101,9 +103,12 @@ class SettledRecord:
         return self.whole.fit
 
     @cached_property
+    def _wave_statistics(self) -> WaveStatistics:
+        return WaveStatistics(self.flow, self.waves)
+
+    @cached_property
     def wave_properties(self) -> dict[str, Floats]:
-        found = wave_properties(self.flow, self.waves, self.settings.backend)
-        return found | {"point_of_action": self._points_of_action[0]}
+        return self._wave_statistics.properties() | {"point_of_action": self._points_of_action[0]}
 
     @cached_property
     def _points_of_action(self) -> tuple[Floats, float]:
@@ -152,12 +157,12 @@ class SettledRecord:
             found = list(self.whole.warnings())
             if flow.acceleration_source != "none":
                 found += wave_warnings(
-                    flow, self.wave_properties, self._force_squares(), settings.depth
+                    flow, self.wave_properties, self._force_squares, settings.depth
                 )
             found += gap_warnings(flow, self.waves_lost)
             for name, signal in flow.channels.as_measured.items():
                 if name != "vertical_velocity":
-                    found += channel_warnings(name, signal, self.wave_length, settings.backend)
+                    found += channel_warnings(name, signal, self.wave_length)
         return found
 
     @property
@@ -168,13 +173,16 @@ class SettledRecord:
     def waves_lost(self) -> int:
         return lost_to_gaps(self.flow, self.waves)
 
+    @cached_property
     def _force_squares(self) -> Floats:
-        mean = self.whole.mean_force
-        parts = []
-        for local, arrays in segment_batches(self.waves, *self.flow.wet_components[:3]):
-            sums = segment_fit(arrays, self.member, local, backend=self.settings.backend)[1]
-            parts.append(sums["ff"] - 2 * mean * sums["f"] + mean * mean * sums["n"])
-        return np.concatenate(parts)
+        return self._wave_statistics.force_squares(self.whole.mean_force)
+
+    @cached_property
+    def conditions(self) -> Conditions:
+        velocity = self._wave_statistics.velocity
+        return conditions_of(
+            self.flow, self.wave_properties, velocity, self._force_squares, self.fit.cm
+        )
 
     def samples_between(self, start: float | None, stop: float | None) -> tuple[int, int]:
         """The first sample at or after one time, and one past the last at or before another."""
@@ -240,6 +248,7 @@ class SettledRecord:
                 "fit": vars(fit)
                 | known
                 | {"cd_per_degree": timing.cd_per_degree, "cm_per_degree": timing.cm_per_degree},
+                "conditions": self.conditions._asdict(),
                 "point_of_action": self.point_of_action,
                 "settled": self.choices(),
                 "warnings": self.warnings,

@@ -1,23 +1,24 @@
 """The rows that begin in one chunk of a settled record."""
 
 from collections.abc import Callable
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 
 from ..._base import ranges
-from ..._base.checks import FlagBits, Floats, Ints
+from ..._base.checks import Floats, Ints
 from ..._base.flags import Flag
-from ..._base.signal import segment_batches, spans
-from ..._base.threads import parallel_map
+from ..._base.signal import segment_batches
+from ..._base.threads import thread_count
 from ..._store.parts import Columns, timestamps
 from ...estimate._methods import WHOLE_RECORD_ONLY
 from ...estimate._per_wave import fit_waves
 from ...hydro._parameters import is_instantaneous
 from ...hydro._wave_properties import LIFT_COLUMNS, lift_properties
 from ...kernels._axes import result_count
+from ...kernels._passes.rows import flag_rows, row_places
 from ...kernels._result import Coefficients, allocate
-from ...kernels._screening import DETAILS, part_for, screened_part
+from ...kernels._screening import DETAILS, count_wave_flags, part_for, screened_part
 from ...kernels._segments import count_flags
 from ...kernels._sliding import sliding_fit
 from ...kernels._stderr import add_two_point_stderr
@@ -27,10 +28,12 @@ from .settings import DEFAULT_SCREEN, Settings
 from .settled import SettledRecord
 
 _RESULTS = ("cd", "cm", "condition", "flags", "cd_stderr", "cm_stderr", "residual_rms")
+_COUNT_COLUMNS = {flag: f"n_{str(flag.name).lower()}" for flag in Flag if flag <= Flag.EDGE}
 
 
 def make_tables(settled: SettledRecord, start: int, stop: int) -> dict[str, Columns]:
-    return _Chunk(settled, start, stop).tables()
+    chunk = Chunk(settled, start, stop)
+    return {name: chunk.table(name) for name in settled.settings.tables}
 
 
 def rows_from(start: int, stop: int, length: int, span: int, stride: int) -> tuple[int, int]:
@@ -117,12 +120,12 @@ def wave_rows(settled: SettledRecord, own: slice) -> Columns:
             arrays, flow.member, local, method, settings.weight_power, settings.backend, own_blank
         )
         fits.append(vars(fit))
-    properties = {name: values[own] for name, values in settled.wave_properties.items()}
+    properties = {name: values[own].copy() for name, values in settled.wave_properties.items()}
     columns: Columns = {
         "time": settled.start + flow.dt * waves[:, 0],
         "wave": np.arange(*own.indices(len(settled.waves)), dtype=np.int32),
         **{
-            name: np.concatenate([fit[name] for fit in fits])
+            name: np.concatenate([fit[name] for fit in fits]) if len(fits) > 1 else fits[0][name]
             for name in fits[0]
             if name != "samples"
         },
@@ -130,113 +133,112 @@ def wave_rows(settled: SettledRecord, own: slice) -> Columns:
         "stop": waves[:, 1].copy(),
         **properties,
     }
-    for flag, samples in _doubtful_samples(settled):
-        columns["flags"][ranges.touches(samples, waves[:, 0], waves[:, 1])] |= flag.value
+    for bit, samples in _doubtful_samples(settled):
+        columns["flags"][ranges.touches(samples, waves[:, 0], waves[:, 1])] |= bit
     if settled.lift is None or settled.shedding_cycles is None:
-        return columns | {name: np.full(len(waves), np.nan) for name in LIFT_COLUMNS}
+        return columns | dict(
+            zip(LIFT_COLUMNS, np.full((len(LIFT_COLUMNS), len(waves)), np.nan), strict=True)
+        )
     return columns | lift_properties(settled.lift, flow, waves, properties, settled.shedding_cycles)
 
 
-def _doubtful_samples(settled: SettledRecord) -> list[tuple[Flag, Ints]]:
+def _doubtful_samples(settled: SettledRecord) -> list[tuple[int, Ints]]:
     flow = settled.flow
-    return [(Flag.EDGE, flow.edges), (Flag.BRIDGED, flow.bridged), (Flag.DRY, flow.dry)]
+    kinds = (Flag.EDGE, flow.edges), (Flag.BRIDGED, flow.bridged), (Flag.DRY, flow.dry)
+    return [(int(flag), samples) for flag, samples in kinds if len(samples)]
 
 
-class _Chunk:
+class Chunk:
+    """Makes each table of the samples from ``start`` to ``stop`` when it is asked for."""
+
     def __init__(self, settled: SettledRecord, start: int, stop: int) -> None:
-        self.settled, self.start, self.stop = settled, start, stop
-        self.settings = settled.settings
-        self.names, starts = settled.parameters, self.settled.waves[:, 0]
-        self.own = slice(*np.searchsorted(starts, [start, stop]).tolist())
-        # Parameters need the waves that the rows' centres lie in, as well as the chunk's own.
-        furthest = stop + max(self.settings.ntime, settled.window)
-        near = slice(max(0, self.own.start - 1), int(np.searchsorted(starts, furthest)))
-        near = near if self.names else self.own
-        if self.names or "waves" in self.settings.tables:
-            rows = wave_rows(settled, near)
-            self.quantities = ParameterColumns(settled, rows)
-            rows |= self.quantities.per_wave(n for n in self.names if not is_instantaneous(n))
-            kept = slice(self.own.start - near.start, self.own.stop - near.start)
-            self.waves = {name: values[kept] for name, values in rows.items()}
+        self._settled, self._start, self._stop = settled, start, stop
+        self._settings, self._parameters = settled.settings, settled.parameters
+        self._own = slice(*settled.waves[:, 0].searchsorted([start, stop]).tolist())
+        self._interval_span = self._settings.ntime + 1
+        self._flag_counts: dict[Flag, Ints] | None = None
 
-    def tables(self) -> dict[str, Columns]:
-        settings, settled, found = self.settings, self.settled, {}
-        if "intervals" in settings.tables or "waves" in settings.tables:
-            found = self.intervals_and_waves()
-        if "windows" in settings.tables:
-            rows = self.rows(settled.window)
-            columns = solve_windows(self.settled, settings, settled.window, rows, settled.noise)
-            self.flag_doubtful(columns["flags"], rows[0], settled.window)
-            found["windows"] = self.placed(columns, rows, settled.window)
-        if settled.epoch is not None:
-            for columns in found.values():
-                columns["timestamp"] = timestamps(settled.epoch, columns["time"])
-        return {table: found[table] for table in settings.tables}
+    def table(self, name: str) -> Columns:
+        makers = {"intervals": self._intervals, "windows": self._windows, "waves": self._waves}
+        columns = makers[name]()
+        if self._settled.epoch is not None:
+            columns["timestamp"] = timestamps(self._settled.epoch, columns["time"])
+        return columns
 
-    def rows(self, span: int) -> tuple[int, int]:
-        return rows_from(self.start, self.stop, len(self.settled), span, self.settings.stride)
+    def _intervals(self) -> Columns:
+        settled, span = self._settled, self._interval_span
+        rows = self._rows(span)
+        solved = solve_intervals(settled, self._settings, rows, detailed=True, noise=settled.noise)
+        if len(settled) == self._stop - self._start and "waves" in self._settings.tables:
+            self._flag_counts = count_flags(solved["flags"], self._centred, self._settings.backend)
+        ordered = {name: solved[name] for name in (*_RESULTS, *DETAILS) if name in solved}
+        return self._placed(ordered, rows, span)
 
-    def centred_in(self, waves: Ints, span: int) -> Ints:
-        """The results whose centres lie in each wave."""
-        count = result_count(len(self.settled), span, self.settings.stride)
-        return np.clip(-(((span - 1) // 2 - waves) // self.settings.stride), 0, count)
+    def _windows(self) -> Columns:
+        settled, rows = self._settled, self._rows(self._settled.window)
+        columns = solve_windows(settled, self._settings, settled.window, rows, settled.noise)
+        return self._placed(columns, rows, settled.window)
 
-    def intervals_and_waves(self) -> dict[str, Columns]:
-        settings, span = self.settings, self.settings.ntime + 1
-        rows, keep = self.rows(span), "intervals" in settings.tables
-        counted = self.centred_in(self.settled.waves[self.own], span)
-        first, last = int(counted.min(initial=rows[0])), int(counted.max(initial=rows[1]))
-        noise = self.settled.noise if keep else None
-        columns = solve_intervals(self.settled, settings, (first, last), detailed=keep, noise=noise)
-        self.flag_doubtful(columns["flags"], first, span)
-        found = {}
-        if "waves" in settings.tables:
-            counts = count_flags(columns["flags"], counted - first, settings.backend)
-            found["waves"] = self.waves | {"intervals": counted[:, 1] - counted[:, 0]}
-            found["waves"] |= {
-                f"n_{str(flag.name).lower()}": n.copy() for flag, n in counts.items()
-            }
-        if keep:
-            order = [name for name in (*_RESULTS, *DETAILS) if name in columns]
-            own = {name: columns[name][rows[0] - first : rows[1] - first] for name in order}
-            found["intervals"] = self.placed(own, rows, span)
-        return found
+    def _waves(self) -> Columns:
+        near, rows = self._near_waves
+        if self._parameters:
+            of_waves = (name for name in self._parameters if not is_instantaneous(name))
+            rows = rows | ParameterColumns(self._settled, rows).per_wave(of_waves)
+            own = slice(self._own.start - near.start, self._own.stop - near.start)
+            rows = {name: values[own].copy() for name, values in rows.items()}
+        counts = (self._flag_counts or self._count_flags()) | {Flag.EDGE: self._count_edges()}
+        counted = {column: counts[flag] for flag, column in _COUNT_COLUMNS.items()}
+        return rows | {"intervals": self._centred[:, 1] - self._centred[:, 0]} | counted
 
-    def flag_doubtful(self, flags: FlagBits, first: int, span: int) -> None:
-        """Flag the results that use a sample near an edge, a bridged one or a dry one."""
-        stride = self.settings.stride
-        for flag, samples in _doubtful_samples(self.settled):
-            touching = -((np.array([span - 1, 0]) - samples) // stride) - first
-            flags[ranges.members(ranges.union(np.clip(touching, 0, len(flags))))[0]] |= flag.value
+    @cached_property
+    def _near_waves(self) -> tuple[slice, Columns]:
+        """Parameters need the waves that the rows' centres lie in, as well as the chunk's own."""
+        near, settled = self._own, self._settled
+        if self._parameters:
+            furthest = self._stop + max(self._settings.ntime, settled.window)
+            near = slice(max(0, near.start - 1), int(settled.waves[:, 0].searchsorted(furthest)))
+        return near, wave_rows(settled, near)
 
-    def placed(self, columns: Columns, rows: tuple[int, int], span: int) -> Columns:
-        """Adds the time and wave of each row's centre, and its parameters."""
-        first, count, stride = rows[0], rows[1] - rows[0], self.settings.stride
-        time, wave, dt = np.empty(count), np.empty(count, np.int32), self.settled.dt
-        steps = stride * np.arange(min(count, 1 << 15)) + (span - 1) / 2
+    def _rows(self, span: int) -> tuple[int, int]:
+        return rows_from(self._start, self._stop, len(self._settled), span, self._settings.stride)
 
-        def fill(part: tuple[int, int]) -> None:
-            for low, high in spans(part[1] - part[0], 1 << 15):
-                own = time[part[0] + low : part[0] + high]
-                np.add(steps[: high - low], (first + part[0] + low) * stride, out=own)
-                own *= dt
-                own += self.settled.start
-            wave[part[0] : part[1]] = self.wave_numbers((first + part[0], first + part[1]), span)
+    @cached_property
+    def _centred(self) -> Ints:
+        """The intervals whose centres lie in each of the chunk's waves."""
+        return self._intervals_from(self._settled.waves[self._own] - self._settings.ntime // 2)
 
-        parallel_map(fill, spans(count))
+    def _intervals_from(self, samples: Ints) -> Ints:
+        """The first interval that starts at or after each sample."""
+        stride = self._settings.stride
+        count = result_count(len(self._settled), self._interval_span, stride)
+        return np.minimum(np.maximum((samples + (stride - 1)) // stride, 0), count)
+
+    def _count_flags(self) -> dict[Flag, Ints]:
+        settings, flow, waves = self._settings, self._settled.flow, self._settled.waves[self._own]
+        start = stop = 0
+        if len(waves):
+            start = max(0, int(waves[0, 0]) - settings.ntime) // settings.stride * settings.stride
+            stop = int(waves[-1, 1]) + settings.ntime
+        arrays = flow.u[start:stop], flow.a[start:stop], flow.f[start:stop]
+        options = {"stride": settings.stride, **settings.solve}
+        return count_wave_flags(arrays, flow.member, settings.screen, waves - start, **options)
+
+    def _count_edges(self) -> Ints:
+        touching = self._intervals_from(self._settled.flow.edges - [self._settings.ntime, 0])
+        return ranges.count_within(ranges.union(touching), self._centred)
+
+    def _placed(self, columns: Columns, rows: tuple[int, int], span: int) -> Columns:
+        """Adds the time and wave of each row's centre, its flags of doubt and its parameters."""
+        settled, (first, last), stride = self._settled, rows, self._settings.stride
+        for bit, samples in _doubtful_samples(settled):
+            flag_rows(columns["flags"], samples, first, span, stride, bit)
+        clock = settled.start, settled.dt
+        time, wave = row_places(
+            settled.waves, first, last - first, span, stride, *clock, thread_count()
+        )
         placed = {"time": time, **columns, "wave": wave}
-        if self.names:
-            centres = stride * np.arange(*rows) + (span - 1) / 2
-            placed |= self.quantities.at(self.names, centres, columns["cd"], columns["cm"])
+        if self._parameters:
+            centres = stride * np.arange(first, last) + (span - 1) / 2
+            quantities = ParameterColumns(settled, self._near_waves[1])
+            placed |= quantities.at(self._parameters, centres, columns["cd"], columns["cm"])
         return placed
-
-    def wave_numbers(self, rows: tuple[int, int], span: int) -> Any:
-        waves = self.settled.waves
-        low, high = np.searchsorted(
-            waves[:, 0], self.settings.stride * np.array(rows) + [0, span]
-        ).tolist()
-        low = max(0, low - 1)
-        edges = np.clip(self.centred_in(waves[low:high], span), *rows).ravel()
-        numbers = np.full(len(edges) + 1, -1, np.int32)
-        numbers[1::2] = np.arange(low, high)
-        return np.repeat(numbers, np.diff(edges, prepend=rows[0], append=rows[1]))

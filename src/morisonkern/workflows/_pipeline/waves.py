@@ -7,14 +7,16 @@ import numpy as np
 
 from ..._base import ranges
 from ..._base.checks import Floats, Ints
-from ..._base.signal import Keeper, Signal, combined
+from ..._base.signal import Keeper, Signal, combined, held
 from ...hydro._rigs.flow import Flow
 from ...kernels._noise import white_noise
-from ...kernels._stretches import sampled
+from ...kernels._passes.crossings import find_waves
+from ...kernels._passes.moments import survey
+from ...kernels._stretches import sample_of
 from ...signals._convolve import convolved
 from ...signals._filters import middle_frequency, widest_low_pass
 from ...signals._tide import slow_level
-from ...signals._waves import NOISE_BAND, crossing_rule, find_waves, has_calm
+from ...signals._waves import NOISE_BAND, crossing_rule, has_calm
 from .settings import Settings
 
 # A hysteresis over this share of the standard deviation would hide many small waves. The signal is
@@ -53,27 +55,25 @@ class Waves:
 
 def split(flow: Flow, settings: Settings, noise_left: float, keep: Keeper) -> Waves:
     """``noise_left`` is the standard deviation of smooth noise in the flow's velocity."""
-    signal, period = flow.wave_signal, flow.period / flow.dt
+    signal, period = held(flow.wave_signal), flow.period / flow.dt
     noise = noise_left if flow.elevation is None else 0.0
     tide = slow_level(signal, period) if settings.level is None else None
     if tide is not None:
         mean = crossing_rule(signal, hysteresis=0)[0]
-        signal = keep(combined(lambda x, slow: x - slow + mean, signal, tide))
+        signal = held(keep(combined(lambda x, slow: x - slow + mean, signal, tide)))
     level, hysteresis = crossing_rule(signal, settings.level, settings.hysteresis)
     if settings.hysteresis is None and period >= _FEWEST_SAMPLES_A_PERIOD:
-        with np.errstate(all="ignore"):
-            some = sampled(signal) - level
-            is_wide = hysteresis > _WIDE_HYSTERESIS * np.sqrt(np.nanmean(some**2))
-        if is_wide:
+        some = survey(sample_of(signal))
+        if hysteresis > _WIDE_HYSTERESIS * math.hypot(some.spread, some.mean - level):
             low_pass = widest_low_pass(_KEPT_HARMONICS / flow.period, flow.dt, len(flow))
             noise = white_noise(signal) * math.sqrt(
                 2 * flow.dt * middle_frequency(low_pass, flow.dt)
             )
-            signal = keep(convolved(signal, low_pass.taps(flow.dt)))
-            hysteresis, some = crossing_rule(signal, level)[1], sampled(signal) - level
+            signal = held(keep(convolved(signal, low_pass.taps(flow.dt))))
+            hysteresis = crossing_rule(signal, level)[1]
         # Smooth noise cannot chatter about a crossing, but it can make waves of still water.
         if noise > 0:
-            is_calm = has_calm(some, noise, round(_CALM_PERIODS * period))
+            is_calm = has_calm(sample_of(signal), level, noise, round(_CALM_PERIODS * period))
             hysteresis = max(hysteresis, NOISE_BAND * noise if is_calm else noise)
     return Waves(find_waves(signal, level, hysteresis), signal, level, hysteresis, tide is not None)
 

@@ -12,10 +12,11 @@ import numpy as np
 from ..._base.errors import warning_kind
 from ..._base.member import Member
 from ..._base.record import Record
-from ..._base.signal import Keeper, in_memory, mean_and_spread, spans
+from ..._base.signal import Keeper, in_memory, spans
 from ..._base.threads import parallel_map
 from ...hydro._rigs.flow import Flow
 from ...hydro._rigs.reduce import reduce
+from ...kernels._passes.moments import survey
 from ...kernels._result import Coefficients, allocate, outputs
 from ...kernels._selection import force_errors
 from .._pipeline.settings import Settings
@@ -92,7 +93,7 @@ def merged(parts: Iterable[Tallies]) -> Tallies:
 
 
 def _reduce(member: Member, settings: Settings, keep: Keeper, record: Record) -> Flow:
-    return reduce(record, member, settings, keep, report=False)
+    return reduce(record, member, settings, keep)
 
 
 def _settle(
@@ -109,7 +110,7 @@ class _Outline(NamedTuple):
 
 
 def _outline(with_doubts: bool, settled: SettledRecord) -> _Outline:
-    scale = 1 / (mean_and_spread(settled.flow.f)[1] or np.nan)
+    scale = 1 / (survey(settled.flow.f).spread or np.nan)
     return _Outline(len(settled), scale, settled.notes, settled.doubts if with_doubts else [])
 
 

@@ -1,0 +1,95 @@
+"""The extremes, mean and variance of a signal or of its segments, and its gaps, in one pass."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._base import ranges
+from ..._base.checks import Floats, Ints, Samples
+from ..._base.signal import Signal, remembered, segment_batches, spans
+from ..._base.threads import thread_count
+from .twins import twinned
+
+# Only the blocks that hold a gap are read again, to find it.
+_SURVEY_BLOCK = 1 << 16
+
+
+class Moments(NamedTuple):
+    """Each segment's, over its ``count`` finite samples. The rest are NaN if there are none."""
+
+    low: Floats
+    high: Floats
+    count: Floats  # type: ignore[assignment]
+    mean: Floats
+    variance: Floats
+
+
+class Survey(NamedTuple):
+    """The runs of samples that are not finite, and the statistics of those that are, or NaN."""
+
+    gaps: Ints
+    low: float
+    high: float
+    mean: float
+    spread: float
+
+    @property
+    def peak(self) -> float:
+        """The largest size of a sample; 0 if there is none."""
+        return max(0.0, -self.low, self.high)
+
+
+@twinned
+def _moments_table(values: Samples, bounds: Ints, threads: int) -> Floats:
+    from .._numba.jit import share
+    from .loops import fill_moments
+
+    arrays = np.array(values, np.float64, copy=None, order="C"), np.ascontiguousarray(bounds)
+    table = np.empty((len(Moments._fields), len(bounds)))
+    share(lambda *part: fill_moments(*arrays, table, *part), len(bounds), len(values), threads)
+    return table
+
+
+def _table(signal: Signal, bounds: Ints) -> Floats:
+    batches = segment_batches(bounds, signal)
+    parts = [_moments_table(values, local, thread_count()) for local, (values,) in batches]
+    return parts[0] if len(parts) == 1 else np.hstack(parts)
+
+
+def moments(signal: Signal, bounds: Ints) -> Moments:
+    """``bounds`` are ordered rows of start and stop."""
+    return Moments(*_table(signal, bounds))
+
+
+def blocks_of(size: int, length: int) -> Ints:
+    """The bounds that divide ``length`` samples among blocks. The last one may be short."""
+    edges = np.arange(0, length + size, size)
+    edges[-1] = length
+    return edges.repeat(2)[1:-1].reshape(-1, 2)
+
+
+@remembered
+def survey(signal: Signal) -> Survey:
+    blocks = spans(len(signal), _SURVEY_BLOCK)
+    found = _table(signal, np.array(blocks, np.int64).reshape(-1, 2)).T.tolist()
+    gaps = [
+        ranges.runs(~np.isfinite(signal[start:stop])) + start
+        for (start, stop), (_, _, count, _, _) in zip(blocks, found, strict=True)
+        if count < stop - start
+    ]
+    filled = [block for block in found if block[2]]
+    if not filled:
+        return Survey(ranges.union(*gaps), math.nan, math.nan, math.nan, math.nan)
+    low, high, total, mean, variance = filled[0]
+    for own_low, own_high, count, own_mean, own_variance in filled[1:]:
+        low, high, total = min(low, own_low), max(high, own_high), total + count
+        weight, shift = count / total, own_mean - mean
+        mean += weight * shift
+        variance = (1 - weight) * (variance + weight * shift * shift) + weight * own_variance
+    return Survey(ranges.union(*gaps), low, high, mean, math.sqrt(variance))
+
+
+def find_gaps(*signals: Signal) -> Ints:
+    """The runs of samples in which any of the signals is not finite."""
+    return ranges.union(*[survey(signal).gaps for signal in signals])

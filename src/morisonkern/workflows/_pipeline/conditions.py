@@ -1,0 +1,75 @@
+"""The flow that a record's coefficients describe."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._base.checks import Floats
+from ...hydro._rigs.flow import Flow
+from ...hydro._wave_properties import peak_speed
+from ...kernels._passes.moments import Moments, survey
+
+
+class Conditions(NamedTuple):
+    """The ``period`` in seconds and the ``velocity_amplitude`` of the flow past the member, the
+    numbers that follow from them, the added-mass coefficient ``ca``, and the ``rig`` in words.
+
+    Each wave counts by its mean squared force, as it does in the fit.
+    """
+
+    period: float
+    velocity_amplitude: float
+    kc: float
+    re: float
+    beta: float
+    ca: float
+    rig: str
+
+
+@np.errstate(all="ignore")
+def conditions_of(
+    flow: Flow, waves: dict[str, Floats], velocity: Moments, force_squares: Floats, cm: float
+) -> Conditions:
+    """``waves``, ``velocity`` and ``force_squares`` have a value for each wave."""
+    if flow.directions is None and len(flow.dry) == 0:
+        speeds = _amplitude(velocity.mean, np.sqrt(velocity.variance))
+    else:
+        speeds = peak_speed(flow, waves)
+    weights = force_squares / waves["period"]
+    is_known = np.isfinite(speeds + weights)
+    weights = weights[is_known]
+    if (total := weights.sum()) > 0:
+        period, speed = (float(x[is_known] @ weights / total) for x in (waves["period"], speeds))
+    else:
+        whole = survey(flow.velocity)
+        period, speed = flow.period, _amplitude(whole.mean, whole.spread)
+    diameter, viscosity = flow.member.diameter, flow.member.fluid.viscosity
+    return Conditions(
+        period=period,
+        velocity_amplitude=speed,
+        kc=speed * period / diameter,
+        re=speed * diameter / viscosity,
+        beta=diameter * diameter / (viscosity * period),
+        ca=cm - 1,
+        rig=_rig_text(flow),
+    )
+
+
+def _amplitude(mean: Any, spread: Any) -> Any:
+    """The peak speed of a sine wave on a current. Noise moves it far less than it moves a peak."""
+    return abs(mean) + math.sqrt(2) * spread
+
+
+def _rig_text(flow: Flow) -> str:
+    record = flow.channels.record
+    member = "moving member" if flow.rig_forces else "fixed member"
+    if not flow.channels.geometry.is_vertical:
+        member += ", not vertical"
+    if flow.is_from_theory:
+        return f"{member}, with the flow from a wave gauge by linear theory"
+    if record.cross_velocity is not None:
+        return f"{member}, with the flow measured in two directions"
+    if record.velocity is not None:
+        return f"{member}, with the flow measured"
+    return f"{member}, in still water or a steady current"
