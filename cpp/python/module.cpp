@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "../passes/bindings.hpp"
+#include "../text/plain_numbers.hpp"
 #include "core.hpp"
 #include "stream.hpp"
 
@@ -194,6 +195,7 @@ PYBIND11_MODULE(_cpp, module) {
   module.def("gather_brackets", gather_brackets);
   module.def("force_errors", force_errors);
   morisonkern::passes::add_to(module);
+  morisonkern::text::add_to(module);
   module.def("instruction_set", core::instruction_set);
   py::class_<core::Stream>(module, "Stream")
       .def(py::init([](double drag, double inertia, Index ntime, int procedure, Index window,

@@ -15,8 +15,8 @@ from ...estimate._noise.trial import Extras
 from ...estimate._whole_record import WholeRecord
 from ...hydro._rigs.flow import Flow
 from ...hydro._rigs.geometry import turned
-from ...hydro._rigs.reduce import smoothed
 from ...signals._filters import highest_frequency
+from .cropping import smoothed
 from .excerpt import liveliest
 from .settings import Settings
 

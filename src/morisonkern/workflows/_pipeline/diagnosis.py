@@ -9,10 +9,11 @@ from ...estimate._diagnosis.diagnose import diagnose, lighter_filter
 from ...estimate._diagnosis.findings import Diagnosis
 from ...hydro._rigs.flow import Flow
 from ...hydro._rigs.geometry import turned
-from ...hydro._rigs.reduce import reduce, smoothed
 from ...signals._filters import LowPass
 from .corrections import sensor_offsets
+from .cropping import smoothed
 from .settled import SettledRecord
+from .steady import chosen_flow
 from .waves import split
 
 
@@ -24,12 +25,12 @@ def diagnose_excerpt(excerpt: Record, member: Member, settled: SettledRecord) ->
         return flow.delayed(whole.lag).less_offsets((offsets[0], offsets[1]))
 
     rig = replace(settings, filter=whole.filter) if isinstance(whole.filter, LowPass) else settings
-    base = reduce(excerpt, member, rig)
+    base = chosen_flow(excerpt, member, rig)
     if noise is not None:
         base = smoothed(base, rig, noise.filter, in_memory)
     base, lighter = corrected(base), None
     if (low_pass := lighter_filter(base)) is not None and base.acceleration_source != "measured":
-        lighter = corrected(reduce(excerpt, member, replace(rig, filter=low_pass)))
+        lighter = corrected(chosen_flow(excerpt, member, replace(rig, filter=low_pass)))
     waves = split(base, settings, noise.left if noise else 0.0, in_memory)
     return diagnose(
         base,

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from ..._base import ranges
 from ..._base.checks import Bools, Floats
-from ..._base.signal import Signal, mean_and_spread, median, quantiles, spans
+from ..._base.signal import Signal, median, quantiles, spans
+from ...kernels._passes.moments import survey
 
 #: Windows last one cycle, and this many start in each cycle.
 STEPS = 4
@@ -55,7 +56,7 @@ class Envelope:
     @classmethod
     def of(cls, signal: Signal, period: float) -> "Envelope":
         edges = np.arange(int(len(signal) * STEPS / period) + 1) * (period / STEPS)
-        mean = mean_and_spread(signal)[0]
+        mean = survey(signal).mean
         # Rows of running totals at the edges: of the demodulated signal, and of its finite samples.
         totals, carried = np.zeros((2, len(edges)), complex), np.zeros((2, 1), complex)
         for start, stop in spans(len(signal)):

@@ -22,7 +22,6 @@ from ...estimate._validation import Validation
 from ...hydro._loads import morison_force
 from ...hydro._parameters import resolve
 from ...hydro._rigs.flow import Flow
-from ...hydro._rigs.reduce import reduce
 from ...hydro._wave_properties import WaveStatistics, points_of_action
 from ...kernels._noise import force_noise
 from ...kernels._passes.ranks import finite_quantiles
@@ -30,6 +29,7 @@ from ...signals._vortices import reversal_threshold, shedding_cycles
 from .conditions import Conditions, conditions_of
 from .corrections import corrected, sensor_offsets
 from .settings import Settings
+from .steady import chosen_flow
 from .waves import Waves, lost_to_gaps, split
 from .whole_fit import WholeFit
 
@@ -37,7 +37,7 @@ from .whole_fit import WholeFit
 def settle(record: Record, member: Member, settings: Settings, keep: Keeper) -> "SettledRecord":
     if settings.parameters:
         resolve(settings.parameters, _available(record, settings))
-    return SettledRecord(reduce(record, member, settings, keep), settings, keep)
+    return SettledRecord(chosen_flow(record, member, settings, keep), settings, keep)
 
 
 class SettledRecord:

@@ -47,23 +47,18 @@ class _Stretch(NamedTuple):
 
 
 def chosen_flow(
-    record: Record,
-    member: Member,
-    settings: Settings,
-    keep: Keeper = in_memory,
-    *,
-    report: bool = True,
+    record: Record, member: Member, settings: Settings, keep: Keeper = in_memory
 ) -> Flow:
     """What ``reduce`` gives, or with ``settings.steady`` the stretch of it that is to be used."""
     if not settings.steady:
-        return reduce(record, member, settings, keep, report=report)
+        return reduce(record, member, settings, keep)
     # One series of harmonics for the whole run would hide its ramps, and be wrong throughout.
     is_periodic = isinstance(settings.filter, Harmonics)
     rig = replace(settings, filter=None) if is_periodic else settings
-    flow = reduce(record, member, rig, keep, report=report and not is_periodic)
+    flow = reduce(record, member, rig, keep)
     first, last, notes = _stretch(flow)
     if is_periodic:
-        flow = reduce(cropped_record(record, first, last), member, settings, keep, report=report)
+        flow = reduce(cropped_record(record, first, last), member, settings, keep)
     elif last - first < len(flow):
         flow = cropped_flow(flow, first, last)
     return replace(flow, warnings=(*flow.warnings, *notes))

@@ -15,12 +15,12 @@ from ..._base.record import Record
 from ..._base.signal import Keeper, in_memory, spans
 from ..._base.threads import parallel_map
 from ...hydro._rigs.flow import Flow
-from ...hydro._rigs.reduce import reduce
 from ...kernels._passes.moments import survey
 from ...kernels._result import Coefficients, allocate, outputs
 from ...kernels._selection import force_errors
 from .._pipeline.settings import Settings
 from .._pipeline.settled import SettledRecord
+from .._pipeline.steady import chosen_flow
 from .._pipeline.tables import rows_from, solve_intervals, solve_windows
 from .cell_statistics import CellStatistics
 from .grid import OWN_AXES, Cell, Grid
@@ -93,7 +93,7 @@ def merged(parts: Iterable[Tallies]) -> Tallies:
 
 
 def _reduce(member: Member, settings: Settings, keep: Keeper, record: Record) -> Flow:
-    return reduce(record, member, settings, keep)
+    return chosen_flow(record, member, settings, keep)
 
 
 def _settle(
