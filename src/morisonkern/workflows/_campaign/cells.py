@@ -29,19 +29,20 @@ def is_blank(cell: Any, option: str) -> bool:
 
 
 def decimal_mark(sheet: Sheet) -> str | None:
-    """That of the cells which can be read in only one way. None if they disagree."""
+    """That of the cells which can be read in only one way. ``CellReader`` gives the other values."""
     texts = {split_unit(x)[0] for row in sheet.rows for x in row if isinstance(x, str)}
     readings = [(number(text, "."), number(text, ",")) for text in texts]
     has_point = any(point is not None and comma is None for point, comma in readings)
     has_comma = any(comma is not None and point is None for point, comma in readings)
     if has_point == has_comma:
-        return None if has_point or sheet.separator == "," else ""
+        # Semicolons hint at decimal commas.
+        return "" if sheet.separator == ";" and not has_point else None
     return "." if has_point else ","
 
 
 @dataclass(frozen=True)
 class CellReader:
-    """``decimal`` is the sheet's mark: "" if nothing tells, and None if either may be meant."""
+    """``decimal`` is the sheet's mark: "" if no cell tells but commas are likely, or else None."""
 
     column: OptionColumn
     decimal: str | None

@@ -113,10 +113,12 @@ def _trace(record: Record, analysis: Analysis, start: float, stop: float) -> Tra
 
 
 def _outline(record: Record) -> tuple[Floats, Floats]:
-    """The least and the greatest force in each of a few hundred slices."""
+    """The samples with the least and the greatest force in each of a few hundred slices."""
     force = load_of(record)[:]
-    if len(force) <= _TRACE_POINTS:
-        return record.time, np.array(force)
-    starts = np.linspace(0, len(force), _TRACE_POINTS // 2, endpoint=False).astype(int)
-    extremes = np.column_stack((np.fmin.reduceat(force, starts), np.fmax.reduceat(force, starts)))
-    return np.repeat(record.start + record.dt * starts, 2), extremes.ravel()
+    width = math.ceil(2 * len(force) / _TRACE_POINTS)
+    starts = np.arange(0, len(force), width)
+    slices = np.pad(force, (0, -len(force) % width), "edge").reshape(-1, width)
+    least = np.where(np.isnan(slices), np.inf, slices).argmin(axis=1)
+    greatest = np.where(np.isnan(slices), -np.inf, slices).argmax(axis=1)
+    kept = np.union1d(starts + least, starts + greatest)
+    return record.start + record.dt * kept, force[kept]

@@ -64,11 +64,16 @@ def _blank_if_unknown(value: Any) -> Any:
     return None if is_blank else value
 
 
+def _csv_text(text: str) -> str:
+    """In much of the world, a spreadsheet program also starts a cell after each semicolon."""
+    return ";".join(map(inert, " ".join(text.splitlines()).split(";")))
+
+
 def _write_csv(path: Path, cells: list[list[Any]]) -> None:
     # Excel takes a file for UTF-8 only if it starts with the byte-order mark.
     with path.open("w", encoding="utf-8-sig", errors="backslashreplace", newline="") as file:
         csv.writer(file).writerows(
-            [inert(x).replace("\n", " ") if isinstance(x, str) else x for x in row] for row in cells
+            [_csv_text(x) if isinstance(x, str) else x for x in row] for row in cells
         )
 
 

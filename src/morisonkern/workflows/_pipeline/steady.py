@@ -1,6 +1,7 @@
 """Cuts a run to its steady cycles, or else to the time for which the water moves."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -72,7 +73,10 @@ def tells_of_steady_cycles(warning: str) -> bool:
 def _stretch(flow: Flow) -> _Stretch:
     """It is judged from the velocity past the member, which every rig has."""
     record = flow.channels.record
-    envelope = _envelope(flow.velocity, flow.period / flow.dt)
+    # A meter that is dry in every trough has no whole cycle, but the gauge beside it has.
+    envelope = _envelope(
+        flow.wave_signal if len(flow.dry) else flow.velocity, flow.period / flow.dt
+    )
     if envelope is None:
         note = "The flow has too few cycles to tell steady ones, so the whole record was used."
         return _Stretch(0, len(record), [note])
@@ -88,20 +92,32 @@ def _stretch(flow: Flow) -> _Stretch:
     is_in_waves = record.body_velocity is None and record.body_displacement is None
     if others and is_in_waves and _is_before_reflection(others[0], chosen):
         chosen, others = others[0], [chosen]
+    chosen = _once_force_settles(chosen, envelope, Envelope.of(flow.f, envelope.period))
     first, last = _whole_cycles(envelope, chosen, len(record))
-    notes = [f"{_STEADY_NOTE}{_between(record, first, last)}."]
-    notes += [
-        f"The flow is also steady {_between(record, *_samples(envelope, other, len(record)))}, at "
-        f"{100 * other.level / chosen.level:.0f}% of the amplitude that was used. To use that "
-        "stretch, set start and stop."
-        for other in others
-    ]
+    note = f"{_STEADY_NOTE}{_between(record, first, last)}."
+    return _Stretch(first, last, [note, *_doubts(record, envelope, chosen, others)])
+
+
+def _doubts(
+    record: Record, envelope: Envelope, chosen: Plateau, others: list[Plateau]
+) -> Iterator[str]:
+    for other in others:
+        yield (
+            f"The flow is also steady {_between(record, *_samples(envelope, other, len(record)))}, "
+            f"at {100 * other.level / chosen.level:.0f}% of the amplitude that was used. To use "
+            "that stretch, set start and stop."
+        )
+    larger = envelope.amplitudes[envelope.amplitudes > (1 + _LARGEST_REFLECTION) * chosen.level]
+    if not others and len(larger) > STEPS * _FEWEST_CYCLES:
+        yield (
+            "Outside the steady cycles, the amplitude reaches "
+            f"{100 * larger.max() / chosen.level:.0f}% of theirs. Check that they are the ones you meant."
+        )
     if (swing := envelope.swing(chosen)) > _NOTABLE_SWING:
-        notes.append(
+        yield (
             f"The amplitude varies by ±{100 * swing:.0f}% over the cycles that were used, as it "
             "does with beats, reflections or a noisy meter."
         )
-    return _Stretch(first, last, notes)
 
 
 def _envelope(velocity: Signal, period: float) -> Envelope | None:
@@ -161,6 +177,21 @@ def _is_before_reflection(other: Plateau, longest: Plateau) -> bool:
     )
 
 
+@np.errstate(all="ignore")
+def _once_force_settles(plateau: Plateau, flow: Envelope, force: Envelope) -> Plateau:
+    """After a sudden start, the wake takes some cycles to form. At most half of them are lost."""
+    response = force.values[plateau.windows] / flow.values[plateau.windows]
+    spare = min(len(response) // 2, len(response) - 1 - STEPS * (_FEWEST_CYCLES - 1))
+    later = response[spare:][np.isfinite(response[spare:])]
+    if spare <= 0 or not later.any():
+        return plateau
+    settled = complex(np.median(later.real), np.median(later.imag))
+    limit = max(_CLOSE * abs(settled), _SCATTERS * float(np.median(abs(later - settled))))
+    is_off = abs(response - settled) > limit
+    lost = next((i for i in range(spare) if not is_off[i : i + STEPS].any()), spare)
+    return plateau._replace(first=plateau.first + lost)
+
+
 def _samples(envelope: Envelope, plateau: Plateau, length: int) -> tuple[int, int]:
     first, last = envelope.samples(plateau.first, plateau.last)
     return first, length if plateau.last == len(envelope.values) else last
@@ -178,7 +209,9 @@ def _whole_cycles(envelope: Envelope, plateau: Plateau, length: int) -> tuple[in
 
 def _moving_water(envelope: Envelope, length: int) -> tuple[int, int]:
     """A lull at an end that is shorter than the averaging is no still water, and is kept."""
-    power = np.nan_to_num(envelope.amplitudes**2)
+    power = envelope.amplitudes**2
+    known = np.flatnonzero(np.isfinite(power))
+    power = np.interp(np.arange(len(power)), known, power[known])
     # Weighted by itself, the mean power does not depend on how long the still water lasts.
     typical = np.average(power, weights=power)
     width = min(_STILL_CYCLES * STEPS, len(power))
