@@ -29,7 +29,7 @@ def is_blank(cell: Any, option: str) -> bool:
 
 
 def decimal_mark(sheet: Sheet) -> str | None:
-    """That of the cells which can be read in only one way. ``CellReader`` gives the other values."""
+    """That of the cells which can be read in only one way, as ``CellReader`` takes it."""
     texts = {split_unit(x)[0] for row in sheet.rows for x in row if isinstance(x, str)}
     readings = [(number(text, "."), number(text, ",")) for text in texts]
     has_point = any(point is not None and comma is None for point, comma in readings)
@@ -42,7 +42,7 @@ def decimal_mark(sheet: Sheet) -> str | None:
 
 @dataclass(frozen=True)
 class CellReader:
-    """``decimal`` is the sheet's mark: "" if no cell tells but commas are likely, or else None."""
+    """``decimal`` is the sheet's mark. If no cell tells, it is "" for a likely comma, or None."""
 
     column: OptionColumn
     decimal: str | None

@@ -16,7 +16,6 @@ from .._analysis import Analysis, settled_record
 from .._archive.jobs import Failure, Job, attempt
 from .._pipeline.steady import tells_of_steady_cycles
 
-_CONDITIONS = ("kc", "re", "beta", "period", "velocity_amplitude", "ca", "rig")
 _LIFT = ("cl_rms", "cl_max", "frequency_ratio", "strouhal")
 #: Each column, with what it holds for a run that failed.
 RESULT_COLUMNS: dict[str, Any] = {
@@ -81,19 +80,19 @@ def _measure(job: Job) -> Measured:
 
 def _results(analysis: Analysis) -> dict[str, Any]:
     waves, fit, conditions = analysis.arrays("waves"), analysis.fit, analysis.conditions
-    row = {name: getattr(conditions, name) for name in _CONDITIONS}
+    row = conditions._asdict()
     for name in ("cd", "cm", "cd_stderr", "cm_stderr", "cd_per_degree", "cm_per_degree"):
         row[name] = getattr(analysis, name)
     for name in ("height", *_LIFT):
-        known = _finite(waves[name])
-        row[name] = known.mean() if len(known) else math.nan
+        row[name] = _mean(waves[name])
     for name in ("cd", "cm"):
         known = _finite(waves[name])
         row[f"{name}_scatter"] = known.std(ddof=1) if len(known) > 1 else math.nan
         row[f"{name}_identifiable"] = bool(getattr(fit, f"{name}_identifiable"))
+    oscillating = conditions.velocity_amplitude - abs(np.nan_to_num(_mean(waves["current"])))
     return row | {
         "diameter": analysis.member.diameter,
-        "amplitude": conditions.velocity_amplitude * conditions.period / (2 * math.pi),
+        "amplitude": oscillating * conditions.period / (2 * math.pi),
         "cycles": len(analysis.wave_bounds),
         "r_squared": fit.r_squared,
     }
@@ -101,6 +100,11 @@ def _results(analysis: Analysis) -> dict[str, Any]:
 
 def _finite(values: Floats) -> Floats:
     return values[np.isfinite(values)]
+
+
+def _mean(values: Floats) -> float:
+    known = _finite(values)
+    return float(known.mean()) if len(known) else math.nan
 
 
 def _trace(record: Record, analysis: Analysis, start: float, stop: float) -> Trace:

@@ -115,7 +115,9 @@ def longest_plateau(amplitudes: Floats, tolerance: float) -> Plateau:
     if len(known) == 0:
         return Plateau()
     large = known[known >= _LOWEST_TRIED * quantiles(known, 0.98)[0]]
-    tried = (_plateau_at(amplitudes, x, tolerance) for x in quantiles(large, *_TRIED_QUANTILES))
+    # Of levels that lie well within the tolerance of one another, one is enough.
+    levels = {round(2 * math.log(x) / tolerance): x for x in quantiles(large, *_TRIED_QUANTILES)}
+    tried = (_plateau_at(amplitudes, level, tolerance) for level in levels.values())
     best = max(tried, key=lambda plateau: plateau.held)
     if not best.held:
         return best

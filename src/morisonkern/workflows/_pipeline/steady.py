@@ -111,7 +111,8 @@ def _doubts(
     if not others and len(larger) > STEPS * _FEWEST_CYCLES:
         yield (
             "Outside the steady cycles, the amplitude reaches "
-            f"{100 * larger.max() / chosen.level:.0f}% of theirs. Check that they are the ones you meant."
+            f"{100 * larger.max() / chosen.level:.0f}% of theirs. Check that they are the ones "
+            "you meant."
         )
     if (swing := envelope.swing(chosen)) > _NOTABLE_SWING:
         yield (
