@@ -1,8 +1,9 @@
 """One Parquet file of one table."""
 
+import contextlib
 import io
 import uuid
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -16,7 +17,7 @@ from .entries import Part, Piece
 Columns = dict[str, NDArray[Any]]
 #: The columns that say whose a row is.
 LABELS = ("source", "sensor")
-_ROW_GROUP = 1 << 20
+_ROW_GROUP, _ENCODED_AT_ONCE = 1 << 20, 1 << 14
 
 
 def timestamps(epoch: np.datetime64, seconds: NDArray[Any]) -> NDArray[Any]:
@@ -24,26 +25,59 @@ def timestamps(epoch: np.datetime64, seconds: NDArray[Any]) -> NDArray[Any]:
     return epoch + (1000 * np.round(seconds * 1e6).astype(np.int64)).view("m8[ns]")
 
 
-def write_part(folder: Path, table: str, rows: Any) -> Part:
-    """Write an Arrow table under a name of its own. The store renames it when it takes it in."""
-    import pyarrow.parquet as pq
+class PartWriter:
+    """Writes Arrow tables as one part, under a name that the store changes when it takes it in."""
 
-    name = f"{uuid.uuid4().hex}.parquet"
-    try:
-        with (folder / table / name).open("wb") as file:
-            summing = _Summing(file)
+    def __init__(self, folder: Path, table: str) -> None:
+        self._folder, self._table, self._name = folder, table, f"{uuid.uuid4().hex}.parquet"
+        self._parquet: Any = None
+        with self._explaining():
+            self._file = (folder / table / self._name).open("wb")
+        self._summing = _Summing(self._file)
+
+    def append(self, rows: Any) -> None:
+        import pyarrow as pa
+        import pyarrow.parquet as pq
+
+        # A column that may hold nulls takes three times as long to encode.
+        schema = pa.schema(x.with_nullable(x.name == "timestamp") for x in rows.schema)
+        with self._explaining():
             # Noisy floats do not compress, and only time is worth an index.
-            pq.write_table(
-                rows,
-                summing,
-                row_group_size=_ROW_GROUP,
+            self._parquet = self._parquet or pq.ParquetWriter(
+                self._summing,
+                schema,
                 compression="none",
                 use_dictionary=list(LABELS),
                 write_statistics=["time", "timestamp"],
+                write_batch_size=_ENCODED_AT_ONCE,
             )
-            return Part(table, name, file.tell(), summing.checksum.hexdigest())
-    except OSError as error:
-        raise StoreError(f"a part cannot be written in {folder}: {error}") from error
+            self._parquet.write_table(pa.Table.from_arrays(rows.columns, schema=schema), _ROW_GROUP)
+
+    def finish(self) -> Part:
+        with self._explaining():
+            self._parquet.close()
+            size = self._file.tell()
+            self._file.close()
+        return Part(self._table, self._name, size, self._summing.checksum.hexdigest())
+
+    def close(self) -> None:
+        """Lets go of the file, finished or not."""
+        for opened in filter(None, (self._parquet, self._file)):
+            with contextlib.suppress(OSError, ValueError):
+                opened.close()
+
+    @contextlib.contextmanager
+    def _explaining(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise StoreError(f"a part cannot be written in {self._folder}: {error}") from error
+
+
+def write_part(folder: Path, table: str, rows: Any) -> Part:
+    with contextlib.closing(PartWriter(folder, table)) as writer:
+        writer.append(rows)
+        return writer.finish()
 
 
 class _Summing(io.RawIOBase):

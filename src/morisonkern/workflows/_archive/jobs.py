@@ -10,7 +10,7 @@ from typing import Any
 
 from ..._base import checks
 from ..._base.errors import StoreError, warning_kind
-from ..._base.files import refuse_url
+from ..._base.files import HeldFile, refuse_url
 from ..._base.member import Member
 from ..._base.record import Record
 from ..._base.signal import Keeper
@@ -39,10 +39,14 @@ class Job:
     def name(self) -> str:
         return f"{self.paths[0]} ({self.sensor})" if self.sensor else self.paths[0]
 
-    def load(self, keep: Keeper, read: GroupReader = read_group) -> Record:
+    def load(
+        self, keep: Keeper, read: GroupReader = read_group, held: HeldFile | None = None
+    ) -> Record:
+        """``held`` is its one file, if that has been read already."""
         if self.join:
             return read_end_to_end(self.paths, self.options, keep)
-        return read_side_by_side(self.paths, self.options, keep, stamp=False, read=read)
+        sources = self.paths if held is None else [held]
+        return read_side_by_side(sources, self.options, keep, stamp=False, read=read)
 
 
 @dataclass(frozen=True)

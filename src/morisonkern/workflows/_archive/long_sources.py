@@ -25,7 +25,6 @@ from .parquet_shares import load_in_shares
 from .plan import Pending
 from .scheduler import Scheduler
 from .short_sources import Target
-from .whereabouts import checksum_if_readable
 
 
 def folder_name(pending: Pending, settings: dict[str, Any]) -> str:
@@ -51,7 +50,7 @@ class LongSource:
         for table in TABLES:
             (target.folder / table).mkdir(parents=True, exist_ok=True)
         steps = _Steps(pending.job, target, scheduler.stop, scheduler.client is not None)
-        self._checksums = scheduler.start(functools.partial(_checksums, pending))
+        self._checksums = scheduler.start(pending.checksums)
         chain: list[Callable[..., Any]] = [
             steps.read,
             steps.reduce,
@@ -82,10 +81,6 @@ class LongSource:
             return Made(self.pending.failed(failure.reason), {}, None)
         pieces = tuple(itertools.chain.from_iterable(pieces for pieces, _ in written))
         return Made(replace(entry, results=results, pieces=pieces), written[0][1], units)
-
-
-def _checksums(pending: Pending) -> list[str | None]:
-    return [file.checksum or checksum_if_readable(file.path) for file in pending.files]
 
 
 class _Steps:

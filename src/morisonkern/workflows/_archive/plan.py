@@ -12,7 +12,7 @@ from ..._base.errors import StoreError
 from ..._store.entries import Entry, Part, SourceFile, entry_key, in_order
 from ..._store.writing import Store
 from .jobs import Job
-from .whereabouts import Whereabouts
+from .whereabouts import Whereabouts, checksum_if_readable
 
 
 class Pending(NamedTuple):
@@ -25,6 +25,9 @@ class Pending(NamedTuple):
     @property
     def size(self) -> int:
         return sum(file.size for file in self.files)
+
+    def checksums(self) -> list[str | None]:
+        return [file.checksum or checksum_if_readable(file.path) for file in self.files]
 
     def entry(self, checksums: Sequence[str | None]) -> Entry:
         files = (file._replace(checksum=x) for file, x in zip(self.files, checksums, strict=True))

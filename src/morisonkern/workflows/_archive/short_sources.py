@@ -1,5 +1,6 @@
 """Takes a batch of short sources from their bytes to parts that they share."""
 
+import contextlib
 import functools
 import shutil
 from collections.abc import Sequence
@@ -7,18 +8,19 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..._base.errors import StoreError
+from ..._base.files import HeldFile
 from ..._base.signal import spans
 from ..._base.spool import Spool
-from ..._store.entries import Entry, as_json
-from ..._store.source_tables import Layout, Made, Tables, layout_of, write_chunk, write_shared
+from ..._store.entries import as_json
+from ..._store.source_tables import Made, SharedParts, layout_of, write_chunk
+from ...io._opening import read_group
 from .._pipeline.settled import settle
 from .._pipeline.tables import make_tables
 from .jobs import Failure, attempt
 from .plan import Pending
-from .whereabouts import checksum_if_readable
 
-# Tables are written once they hold this much memory.
-_HELD_BYTES = 1 << 26
+# A part is finished once the batch's tables come to about this much.
+_SHARED_BYTES = 1 << 26
 
 
 @dataclass(frozen=True)
@@ -39,40 +41,48 @@ class Target:
 def make_batch(target: Target, batch: Sequence[Pending]) -> list[Made]:
     """What became of each source, in order."""
     target.check_visible()
-    writer = _Writer(target)
     # The sensors of a file follow one another.
-    checksum = functools.lru_cache(1)(checksum_if_readable)
-    for pending in batch:
-        entry = pending.entry([file.checksum or checksum(file.path) for file in pending.files])
-        keep = Spool(target.folder)
-        outcome = attempt(pending.job, functools.partial(writer.add, pending, entry, keep))
-        if isinstance(outcome, Failure):
-            writer.made.append(Made(pending.failed(outcome.reason), {}, None))
-        if keep.has_files:
-            shutil.rmtree(keep.folder, ignore_errors=True)
-    writer.flush()
+    hold = functools.lru_cache(1)(_held_if_readable)
+    with contextlib.closing(_Writer(target)) as writer:
+        for pending in batch:
+            keep = Spool(target.folder)
+            held = None if pending.job.join else hold(pending.job.paths[0])
+            outcome = attempt(pending.job, functools.partial(writer.add, pending, held, keep))
+            if isinstance(outcome, Failure):
+                writer.made.append(Made(pending.failed(outcome.reason), {}, None))
+            if keep.has_files:
+                shutil.rmtree(keep.folder, ignore_errors=True)
+        writer.flush()
     return writer.made
+
+
+def _held_if_readable(path: str) -> HeldFile | None:
+    """A Zarr folder cannot be held, and why a file cannot be read is for its analysis to say."""
+    try:
+        return HeldFile(path)
+    except OSError:
+        return None
 
 
 class _Writer:
     def __init__(self, target: Target) -> None:
         self._target = target
         self.made: list[Made] = []
-        #: Tables that wait for a shared part, by their source's place in ``made``.
-        self._held: dict[int, Tables] = {}
-        self._held_bytes = 0
-        self._layout: Layout = {}
+        self._parts = SharedParts(target.folder, {})
+        #: The places in ``made`` of the sources that are in those parts.
+        self._sharing: list[int] = []
 
-    def add(self, pending: Pending, entry: Entry, keep: Spool) -> None:
+    def add(self, pending: Pending, held: HeldFile | None, keep: Spool) -> None:
         job, target = pending.job, self._target
-        settled = settle(job.load(keep), job.member, job.settings, keep)
+        entry = pending.entry([held.checksum] if held else pending.checksums())
+        settled = settle(job.load(keep, read_group, held), job.member, job.settings, keep)
         entry = replace(entry, results=as_json(settled.described()))
         first, *later = spans(len(settled), target.chunk)
         tables = make_tables(settled, *first)
         layout = layout_of(entry, tables, target.absent)
-        if layout != self._layout or later:
+        if layout != self._parts.layout or later or self._parts.size > _SHARED_BYTES:
             self.flush()
-            self._layout = layout
+            self._parts = SharedParts(target.folder, layout)
         if later:
             pieces = write_chunk(target.folder, entry, tables, layout, True)
             for span in later:
@@ -80,18 +90,17 @@ class _Writer:
                 pieces += write_chunk(target.folder, entry, tables, layout, False)
             entry = replace(entry, pieces=tuple(pieces))
         else:
-            self._held[len(self.made)] = tables
-            self._held_bytes += sum(x.nbytes for table in tables.values() for x in table.values())
-        self.made.append(Made(entry, self._layout, settled.units))
-        if self._held_bytes > _HELD_BYTES:
-            self.flush()
+            self._parts.add(entry, tables)
+            self._sharing.append(len(self.made))
+        self.made.append(Made(entry, self._parts.layout, settled.units))
 
     def flush(self) -> None:
-        if not self._held:
+        if not self._sharing:
             return
-        sources = [(self.made[place].entry, tables) for place, tables in self._held.items()]
-        written = write_shared(self._target.folder, sources, self._layout)
-        for place, pieces in zip(self._held, written, strict=True):
-            made = self.made[place]
-            self.made[place] = made._replace(entry=replace(made.entry, pieces=tuple(pieces)))
-        self._held, self._held_bytes = {}, 0
+        for place, pieces in zip(self._sharing, self._parts.finish(), strict=True):
+            entry, layout, units = self.made[place]
+            self.made[place] = Made(replace(entry, pieces=tuple(pieces)), layout, units)
+        self._sharing = []
+
+    def close(self) -> None:
+        self._parts.close()

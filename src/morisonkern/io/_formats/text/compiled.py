@@ -17,9 +17,7 @@ _BYTES_A_THREAD = 1 << 20
 @functools.cache
 def _reader() -> Callable[..., Batch | None] | None:
     try:
-        return getattr(
-            importlib.import_module("....kernels._cpp", __package__), "plain_columns", None
-        )
+        return importlib.import_module("....kernels._cpp", __package__).plain_columns
     except ImportError:
         return None
 
