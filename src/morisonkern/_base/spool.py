@@ -1,10 +1,12 @@
 """Holds the channels of a long record in scratch files, so that memory does not grow with it."""
 
+import bisect
 import functools
+import itertools
 import os
 import threading
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -49,6 +51,26 @@ class Spooled:
             raise StoreError(f"a scratch file cannot be written: {error}") from None
 
 
+class Chained:
+    """Scratch files end to end, for stretches that were written before their places were known."""
+
+    def __init__(self, links: Sequence[Spooled]) -> None:
+        self._links = links
+        self._starts = list(itertools.accumulate(map(len, links), initial=0))
+
+    def __len__(self) -> int:
+        return self._starts[-1]
+
+    def __getitem__(self, span: slice, /) -> Floats:
+        start, stop, _ = span.indices(len(self))
+        first = bisect.bisect_right(self._starts, start) - 1
+        parts = [
+            self._links[i][max(0, start - self._starts[i]) : stop - self._starts[i]]
+            for i in range(first, bisect.bisect_left(self._starts, stop))
+        ]
+        return parts[0] if len(parts) == 1 else np.concatenate([np.empty(0), *parts])
+
+
 class Spool(Keeper):
     """Signals of up to a block stay in memory. Once ``stop`` is set, the next block raises."""
 
@@ -68,7 +90,7 @@ class Spool(Keeper):
             raise StoreError("the run was stopped")
 
     def __call__(self, signal: Signal) -> Signal:
-        if is_in_memory(signal) or isinstance(signal, Spooled):
+        if is_in_memory(signal) or isinstance(signal, Spooled | Chained):
             return signal
         if len(signal) <= BLOCK:
             return np.ascontiguousarray(signal[:], np.float64)
@@ -92,12 +114,13 @@ class _Spilling(Collector):
         super().__init__()
         self._spool, self._length, self._written = spool, 0, 0
         self._path: Path | None = None
+        self._whole: Signal | None = None
 
-    def append(self, piece: Samples | Spooled) -> None:
-        """A piece that is in a scratch file already is the whole signal."""
+    def append(self, piece: Samples | Spooled | Chained) -> None:
+        """A piece that is in scratch files already is the whole signal."""
         self._spool.check_running()
-        if isinstance(piece, Spooled):
-            self._path, self._length = piece.path, len(piece)
+        if isinstance(piece, Spooled | Chained):
+            self._whole = piece
             return
         self.pieces.append(piece)
         self._length += len(piece)
@@ -109,4 +132,6 @@ class _Spilling(Collector):
                 self._written += len(values)
 
     def finish(self) -> Signal:
+        if self._whole is not None:
+            return self._whole
         return super().finish() if self._path is None else Spooled(self._path, self._length)

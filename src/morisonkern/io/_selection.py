@@ -1,5 +1,6 @@
 """Takes the columns of one table that share a clock, in the record's units."""
 
+import copy
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -77,6 +78,18 @@ class Selection:
         return Selection(
             self.source, self.table, timing, self.rate, self._factors, self.options, self._notes
         )
+
+    def within(self, share: Table) -> "Selection":
+        """The same, for some of its table's rows. They count from the same epoch."""
+        part = copy.copy(self)
+        part.table = share
+        return part
+
+    @property
+    def has_standalone_times(self) -> bool:
+        """Whether a row's time can be told without the rows before it, once the epoch is known."""
+        kinds = [self.table.columns[index].kind for index in self.time]
+        return kinds in ([], ["number"], ["datetime"], ["time of day", "date"])
 
     def stated_clock(self) -> tuple[float, float]:
         """The first time and the step of channels with no time column."""

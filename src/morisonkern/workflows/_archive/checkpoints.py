@@ -9,9 +9,9 @@ import json
 import os
 import shutil
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -21,8 +21,10 @@ from ..._base.files import file_checksum, new_checksum, replacing
 from ..._base.record import Record, with_channels
 from ..._base.signal import BLOCK, Signal, spans
 from ..._base.spool import Spool, Spooled
+from ..._base.threads import parallel_map
 from .scheduler import submit
 
+T = TypeVar("T")
 Span = tuple[int, int]
 _BLOCKS_A_TASK = 4
 _LOOSE = "loose"
@@ -64,7 +66,9 @@ class LastingSpool(Spool):
             return super().together(length, count, compute)
         first, *later = spans(length)
         rows = np.ascontiguousarray(compute(*first), np.float64)
-        blocks = self.blocks(new_checksum(rows.data).hexdigest(), length, count)
+        blocks = Blocks(
+            self.next_folder(f"{length}-{new_checksum(rows.data).hexdigest()}"), length, count
+        )
         blocks.write(first, rows)
         del rows
         size = _BLOCKS_A_TASK if self._on_cluster else 1
@@ -72,21 +76,26 @@ class LastingSpool(Spool):
         self.share_out([functools.partial(_keep_blocks, blocks, compute, own) for own in shares])
         return list(blocks.signals)
 
-    def blocks(self, name: str, length: int, count: int) -> "Blocks":
+    def next_folder(self, name: str) -> Path:
         self._turn += 1
-        return Blocks(self._lasting / f"{self._turn}-{length}-{name}", length, count)
+        return self._lasting / f"{self._turn}-{name}"
 
-    def share_out(self, works: list[Callable[[], None]]) -> None:
-        """On a cluster, this task's worker does other tasks while it waits for these."""
+    def share_out(self, works: Sequence[Callable[[], T]], side_by_side: bool = False) -> list[T]:
+        """On a cluster, this task's worker does other tasks while it waits for these.
+
+        Here they take turns, each with all the threads, unless they are to run ``side_by_side``.
+        """
         if self._on_cluster:
             from dask.distributed import worker_client
 
             with worker_client() as client:
-                client.gather([submit(client, work) for work in works])
-            return
-        for work in works:
+                return client.gather([submit(client, work) for work in works])
+
+        def unless_stopped(work: Callable[[], T]) -> T:
             self.check_running()
-            work()
+            return work()
+
+        return parallel_map(unless_stopped, works, None if side_by_side else 1)
 
     def clear_loose_files(self) -> None:
         """Those that were filled in order, which no later run can take up."""

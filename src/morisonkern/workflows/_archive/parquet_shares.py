@@ -1,8 +1,4 @@
-"""Reads a long Parquet file a few row groups at a time, each share apart from the others.
-
-So a cluster can share the reading, and a killed run can take it up. Other formats can only be
-read from their start.
-"""
+"""Reads a long Parquet file a few row groups at a time."""
 
 import copy
 import functools
@@ -13,7 +9,7 @@ import numpy as np
 
 from ..._base.errors import ReadError
 from ..._base.record import Record
-from ..._base.signal import BLOCK, Keeper
+from ..._base.signal import BLOCK, Keeper, Signal
 from ..._base.threads import thread_count
 from ...io._clock.align import ChannelGroup
 from ...io._formats.arrow import from_arrow
@@ -22,6 +18,7 @@ from ...io._opening import read_group
 from ...io._selection import Selection
 from .checkpoints import Blocks, LastingSpool
 from .jobs import Job
+from .text_shares import text_signals
 
 _SHARE_ROWS = 2 * BLOCK
 # More than the clock looks at to settle its unit and its epoch.
@@ -33,26 +30,37 @@ def load_in_shares(job: Job, keep: Keeper) -> Record:
 
 
 def _read_group(selection: Selection, keep: Keeper) -> ChannelGroup:
-    shares = _shares(selection)
-    if len(shares) < 2 or not isinstance(keep, LastingSpool):
+    if not isinstance(keep, LastingSpool) or not selection.has_standalone_times:
         return read_group(selection, keep)
+    signals = parquet_signals(selection, keep) or text_signals(selection, keep)
+    if not signals:
+        return read_group(selection, keep)
+    channels, stamps = signals[: len(selection.taken)], signals[-1]
+    whole: Any = copy.copy(selection)
+    whole.batches = lambda: iter([(stamps if selection.time else None, channels)])
+    return read_group(whole, keep)
+
+
+def parquet_signals(selection: Selection, keep: LastingSpool) -> list[Signal]:
+    """The channels and then any stamps; or nothing, if the file must be read from its start."""
+    shares = _shares(selection)
+    if len(shares) < 2:
+        return []
     head = _from_row_groups(selection, shares[0][0], _HEAD_ROWS)
     times = next(head.table.batches(selection.time))[0] if selection.time else None
     if times is not None and (len(times) < _HEAD_ROWS or np.isnan(times).any()):
-        return read_group(selection, keep)
+        return []
     next(head.batches())  # This settles the clock, which all the copies of the selection share.
 
-    blocks = keep.blocks("-".join(selection.taken), shares[-1][2], len(selection.wanted))
+    folder = keep.next_folder("-".join(selection.taken))
+    blocks = Blocks(folder, shares[-1][2], len(selection.wanted))
     keep.share_out(
         [
             functools.partial(_read_share, _from_row_groups(selection, groups), blocks, start, stop)
             for groups, start, stop in shares
         ]
     )
-    channels, stamps = blocks.signals[: len(selection.taken)], blocks.signals[-1]
-    whole: Any = copy.copy(selection)
-    whole.batches = lambda: iter([(stamps if selection.time else None, channels)])
-    return read_group(whole, keep)
+    return list(blocks.signals)
 
 
 def _shares(selection: Selection) -> list[tuple[list[int], int, int]]:
@@ -60,8 +68,7 @@ def _shares(selection: Selection) -> list[tuple[list[int], int, int]]:
     import pyarrow.parquet as pq
 
     table = selection.table
-    kinds = [table.columns[index].kind for index in selection.time]
-    if table.format != "Parquet" or kinds not in ([], ["number"], ["datetime"]):
+    if table.format != "Parquet" or len(selection.time) > 1:
         return []
     with open(selection.source, "rb") as file:
         parquet = pq.ParquetFile(file)
@@ -103,9 +110,7 @@ class _RowGroups(Table):
 
 
 def _from_row_groups(selection: Selection, groups: list[int], rows: int = BLOCK) -> Selection:
-    part = copy.copy(selection)
-    part.table = _RowGroups(selection, groups, rows)
-    return part
+    return selection.within(_RowGroups(selection, groups, rows))
 
 
 def _read_share(selection: Selection, blocks: Blocks, start: int, stop: int) -> None:

@@ -2,6 +2,8 @@
 
 import codecs
 import gzip
+import itertools
+import os
 from collections.abc import Callable, Iterator
 from typing import IO
 
@@ -9,6 +11,7 @@ from ...._base.errors import ReadError
 
 LONGEST_LINE = 1 << 20
 _FIRST_BLOCK, _BLOCK = 1 << 18, 1 << 24
+_GZIP = b"\x1f\x8b"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -22,7 +25,7 @@ Opener = Callable[[], IO[bytes]]
 def line_blocks(opener: Opener, encoding: str | None) -> Iterator[bytes]:
     """The first block is small, since the layout is worked out from it."""
     with opener() as raw:
-        zipped = raw.read(2) == b"\x1f\x8b"
+        zipped = raw.read(len(_GZIP)) == _GZIP
         raw.seek(0)
         stream = gzip.GzipFile(fileobj=raw) if zipped else raw
         data, rest = stream.read(_FIRST_BLOCK), b""
@@ -42,6 +45,39 @@ def line_blocks(opener: Opener, encoding: str | None) -> Iterator[bytes]:
             data, first = stream.read(_BLOCK if zipped or decoder else _up_to_line_end(raw)), False
         if rest:
             yield rest
+
+
+def stretches(opener: Opener, encoding: str | None, start: int, size: int) -> list[tuple[int, int]]:
+    """Cuts the bytes from ``start`` on into whole lines, about ``size`` at a time.
+
+    There are none if the text must be unpacked or decoded from its beginning.
+    """
+    with opener() as file:
+        head = file.read(_FIRST_BLOCK)
+        if encoding or head.startswith(_GZIP) or _wide_encoding(head):
+            return []
+        skipped = _past_mark(file)
+        end, cuts = file.seek(0, os.SEEK_END) - skipped, [start]
+        while cuts[-1] + size + LONGEST_LINE < end:
+            file.seek(skipped + cuts[-1] + size)
+            if not file.readline(LONGEST_LINE).endswith(b"\n"):
+                return []
+            cuts.append(file.tell() - skipped)
+    return list(itertools.pairwise([*cuts, end]))
+
+
+def read_stretch(opener: Opener, start: int, stop: int) -> bytes:
+    with opener() as file:
+        file.seek(_past_mark(file) + start)
+        data = file.read(stop - start)
+    _last_line_end(data)  # It refuses a line that is too long.
+    return data
+
+
+def _past_mark(file: IO[bytes]) -> int:
+    """Offsets do not count a byte order mark."""
+    file.seek(0)
+    return len(codecs.BOM_UTF8) if file.read(len(codecs.BOM_UTF8)) == codecs.BOM_UTF8 else 0
 
 
 def _up_to_line_end(file: IO[bytes]) -> int:

@@ -1,5 +1,6 @@
 """Reads the data: a block at once where it can, and line by line around whatever is unusual."""
 
+import copy
 import functools
 import itertools
 from collections.abc import Iterator, Sequence
@@ -13,7 +14,7 @@ from ..._channels.units import quantity_of, unit_of
 from ..._clock.dates import DateReader, date_kind
 from ..._options import ReadOptions
 from ..table import Batch, Table
-from .blocks import Opener, decoded, line_blocks
+from .blocks import Opener, decoded, line_blocks, read_stretch, stretches
 from .cells import MISSING, WHITESPACE, number, split_unit, without_comment_mark
 from .compiled import plain_columns
 from .head import Head
@@ -32,6 +33,10 @@ class TextTable(Table):
         header, layout = head.header, head.layout
         super().__init__(header.columns, header.format, header.notes, head.skipped)
         self.layout, self._header, self.offset = layout, header, head.size
+        #: The bytes that it is confined to, if it is one of ``shares``.
+        self._stretch: tuple[int, int] | None = None
+        #: Some line could not be read, and was taken for the start of a footer.
+        self.has_footer = False
         self._header_lines = {line.strip() for line in head.lines} - {""}
         self._last_filled = max(
             (i for row in layout.rows[:2] for i, cell in enumerate(row) if cell), default=0
@@ -67,6 +72,14 @@ class TextTable(Table):
             row -= len(values[0])
         return "the last line"
 
+    def shares(self, size: int) -> list["TextTable"]:
+        """Tables of about ``size`` bytes each, which can be read apart; or none, if it cannot."""
+        shares = []
+        for stretch in stretches(self._opener, self._encoding, self.offset, size):
+            shares.append(share := copy.copy(self))
+            share._stretch, share.notes = stretch, []
+        return shares
+
     def cells_for(self, wanted: Sequence[int]) -> list[int]:
         return sorted({cell for i in wanted for cell in self._header.sums.get(i, [i])})
 
@@ -80,6 +93,9 @@ class TextTable(Table):
 
     def data_blocks(self) -> Iterator[tuple[int, bytes]]:
         """All that follows the header, in blocks of whole lines, each with its offset."""
+        if self._stretch is not None:
+            yield self._stretch[0], read_stretch(self._opener, *self._stretch)
+            return
         position = 0
         for block in line_blocks(self._opener, self._encoding):
             skip = min(len(block), max(0, self.offset - position))
@@ -103,6 +119,7 @@ class TextTable(Table):
                     stack += [(offset + middle, data[middle:]), (offset, data[:middle])]
                 else:
                     yield values or self._by_line(data, cells, offset, bad), offset, data
+        self.has_footer = bool(bad)
         for offset, line, problem, _ in [entry for entry in bad if entry[3]][:1]:
             note = (
                 f"From {self._line(offset, line)} on, the file was taken for a footer: {problem}."
