@@ -83,7 +83,7 @@ def test_a_file_that_is_read_from_its_start_is_not_read_twice(
     monkeypatch.setattr(parquet_shares, "_SHARE_ROWS", 10 * BLOCK)
     read = analyses(monkeypatch)
     with monkeypatch.context() as patch:
-        counting(patch, long_sources, "reduce", stop_at=0)
+        counting(patch, long_sources, "chosen_flow", stop_at=0)
         with pytest.raises(KeyboardInterrupt):
             archive(source, tmp_path, **OPTIONS)
     assert_same_rows(archive(source, tmp_path, **OPTIONS)[0], expected, in_order=True)
@@ -117,4 +117,13 @@ def test_a_cluster_shares_one_source_among_tasks(source, expected, tmp_path, mon
     tasks = Counter(task["key"].partition("-")[0] for task in stream.data)
     assert (tasks["read_share"], tasks["chunk"], tasks["keep_blocks"] > 1) == (6, 2, True)
     assert tasks["tally_piece"] >= 5
+    reading = [
+        (task["key"].partition("-")[0], span["stop"])
+        for task in stream.data
+        for span in task["startstops"]
+        if span["action"] == "compute" and task["key"].startswith("read")
+    ]
+    # The step ends before its shares are read, and so waits for none of them.
+    order = [name for name, _ in sorted(reading, key=lambda task: task[1])]
+    assert order[:5] == ["read", *["read_share"] * 3, "read"]
     assert os.listdir("scratch") == []

@@ -22,7 +22,7 @@ from ..._base.record import Record, with_channels
 from ..._base.signal import BLOCK, Signal, spans
 from ..._base.spool import Spool, Spooled
 from ..._base.threads import parallel_map
-from .scheduler import submit
+from .cluster import share_among_workers
 
 T = TypeVar("T")
 Span = tuple[int, int]
@@ -81,15 +81,10 @@ class LastingSpool(Spool):
         return self._lasting / f"{self._turn}-{name}"
 
     def share_out(self, works: Sequence[Callable[[], T]], side_by_side: bool = False) -> list[T]:
-        """On a cluster, this task's worker does other tasks while it waits for these.
-
-        Here they take turns, each with all the threads, unless they are to run ``side_by_side``.
-        """
+        """With no cluster they take turns, each with all the threads, unless ``side_by_side``."""
         if self._on_cluster:
-            from dask.distributed import worker_client
-
-            with worker_client() as client:
-                return client.gather([submit(client, work) for work in works])
+            # Files that were filled in order would have to be filled again.
+            return share_among_workers(works, may_begin_again=not self.has_files)
 
         def unless_stopped(work: Callable[[], T]) -> T:
             self.check_running()

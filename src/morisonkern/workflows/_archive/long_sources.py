@@ -21,7 +21,7 @@ from .._pipeline.steady import chosen_flow
 from .._pipeline.tables import make_tables
 from .checkpoints import LastingSpool, read_receipt, recall_record, remember_record, write_receipt
 from .jobs import Failure, Job, attempt
-from .plan import Pending
+from .planning.plan import Pending
 from .scheduler import Scheduler
 from .shares import load_in_shares
 from .short_sources import Target

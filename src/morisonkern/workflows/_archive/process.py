@@ -21,10 +21,10 @@ from ..._store.upkeep import damaged_parts, tidy
 from ..._store.writing import MOST_SHARING, Store
 from ...io import _options as reading
 from .._pipeline.settings import KEYWORDS, Settings, sorted_keywords
-from .changes import changes_found, unmended
 from .jobs import Job, find_files, make_jobs
 from .long_sources import LongSource, folder_name
-from .plan import Pending, Plan, differ, make_plan
+from .planning.changes import changes_found, unmended
+from .planning.plan import Pending, Plan, differ, make_plan
 from .scheduler import LONG_BYTES, Scheduler, scheduling
 from .short_sources import Target, make_batch
 

@@ -4,15 +4,13 @@ import collections
 import contextlib
 import functools
 import threading
-import uuid
-import weakref
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from ..._base.threads import limited, thread_count
 from .batches import Batches, LocalCores, Work, on_cluster
-from .jobs import attempt
+from .cluster import Cluster
 
 #: A source of more bytes than this is split into tasks. Smaller ones go in batches.
 LONG_BYTES = 1 << 24
@@ -31,13 +29,7 @@ class Scheduler:
             cleanup.callback(self._pool.shutdown, cancel_futures=True)
             cleanup.callback(self.stop.set)
         else:
-            self._submitted: weakref.WeakSet[Any] = weakref.WeakSet()
-            cleanup.callback(self._cancel)
-
-    def _cancel(self) -> None:
-        """A notebook keeps the frames of an interrupted run, and so would keep its tasks going."""
-        if unfinished := [task for task in self._submitted if not task.done()]:
-            self.client.cancel(unfinished)
+            self._cluster = cleanup.enter_context(contextlib.closing(Cluster(client, workers)))
 
     def start(self, work: Callable[..., Any], *earlier: Any, threads: int = 1) -> Any:
         """A task that calls ``work`` with the results of ``earlier`` tasks. It has a ``result()``.
@@ -45,10 +37,13 @@ class Scheduler:
         On a cluster it has one thread, as its worker expects, and its result stays there.
         """
         if self.client is not None:
-            self._submitted.add(task := submit(self.client, work, *earlier))
-            return task
-        call = _Call(work, threads)
-        return self._pool.submit(lambda: call(*(task.result() for task in earlier)))
+            return self._cluster.step(work, *earlier)
+
+        def call() -> Any:
+            with limited(threads):
+                return work(*(task.result() for task in earlier))
+
+        return self._pool.submit(call)
 
     def chain(self, steps: Sequence[Callable[..., Any]], threads: int) -> Any:
         """Each step takes the result of the one before. On a cluster, each is a task."""
@@ -63,8 +58,9 @@ class Scheduler:
     def each(self, works: Iterable[Callable[..., Any]], *earlier: Any) -> Iterator[Any]:
         """The results of many tasks, in order. Only a few are started ahead."""
         running: collections.deque[Any] = collections.deque()
+        start = self.start if self.client is None else self._cluster.task
         for work in works:
-            running.append(self.start(work, *earlier))
+            running.append(start(work, *earlier))
             if len(running) >= _QUEUED_A_WORKER * self.workers:
                 yield running.popleft().result()
         while running:
@@ -79,28 +75,8 @@ class Scheduler:
         if self.client is None:
             results = LocalCores(work, items, sizes, batches, self.workers).results()
         else:
-            results = on_cluster(work, items, batches, self.start, self.workers)
+            results = on_cluster(work, items, batches, self._cluster.task, self.workers)
         return self._cleanup.enter_context(contextlib.closing(results))
-
-
-class _Call:
-    """Hides the work's arguments from Dask, which would otherwise look through and rebuild them."""
-
-    def __init__(self, work: Callable[..., Any], threads: int) -> None:
-        self._work, self._threads = work, threads
-
-    def __call__(self, *inputs: Any) -> Any:
-        with limited(self._threads):
-            return self._work(*inputs)
-
-
-def submit(client: Any, work: Callable[..., Any], *earlier: Any) -> Any:
-    """The task is named after the innermost function, for Dask's dashboard."""
-    inner: Any = work
-    while isinstance(inner, functools.partial):
-        inner = inner.args[1] if inner.func is attempt else inner.func
-    name = getattr(inner, "__name__", "task").strip("_")
-    return client.submit(_Call(work, 1), *earlier, key=f"{name}-{uuid.uuid4().hex}")
 
 
 @contextlib.contextmanager

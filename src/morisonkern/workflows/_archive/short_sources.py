@@ -17,7 +17,7 @@ from ...io._opening import read_group
 from .._pipeline.settled import settle
 from .._pipeline.tables import make_tables
 from .jobs import Failure, attempt
-from .plan import Pending
+from .planning.plan import Pending
 
 # A part is finished once the batch's tables come to about this much.
 _SHARED_BYTES = 1 << 26

@@ -4,9 +4,9 @@ import os
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 
-from ..._base.files import file_checksum
-from ..._base.threads import parallel_map
-from ..._store.entries import SourceFile
+from ...._base.files import file_checksum
+from ...._base.threads import parallel_map
+from ...._store.entries import SourceFile
 
 
 class Whereabouts:

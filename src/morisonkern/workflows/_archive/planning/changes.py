@@ -2,8 +2,8 @@
 
 from collections.abc import Collection
 
-from ..._store.entries import Entry, Part, in_order, natural_order
-from ..._store.writing import Store
+from ...._store.entries import Entry, Part, in_order, natural_order
+from ...._store.writing import Store
 from .plan import Plan
 
 

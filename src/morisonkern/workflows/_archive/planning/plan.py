@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from ..._base.errors import StoreError
-from ..._store.entries import Entry, Part, SourceFile, entry_key, in_order
-from ..._store.writing import Store
-from .jobs import Job
+from ...._base.errors import StoreError
+from ...._store.entries import Entry, Part, SourceFile, entry_key, in_order
+from ...._store.writing import Store
+from ..jobs import Job
 from .whereabouts import Whereabouts, checksum_if_readable
 
 
