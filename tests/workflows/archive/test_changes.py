@@ -9,7 +9,7 @@ from stores import analyses, archive, assert_same_rows, burst, listed_rows, towe
 
 import morisonkern as mk
 from morisonkern.io import StoreError
-from morisonkern.workflows._archive import whereabouts
+from morisonkern.workflows._archive.planning import whereabouts
 
 
 def rename_one(folder):
