@@ -181,6 +181,11 @@ void push_block(core::Stream& stream, const py::array_t<double>& u, const py::ar
   for (py::ssize_t i = 0; i < us.shape(0); ++i) stream.push(us(i), as(i), fs(i));
 }
 
+py::tuple history(const core::Stream& stream) {
+  const py::array_t<double> copy({stream.held_count(), Index{3}}, stream.held());
+  return py::make_tuple(stream.count(), copy);
+}
+
 }  // namespace
 
 PYBIND11_MODULE(_cpp, module) {
@@ -206,6 +211,7 @@ PYBIND11_MODULE(_cpp, module) {
       .def("push", &core::Stream::push)
       .def("push_block", push_block)
       .def("reset", &core::Stream::reset)
+      .def("history", history)
       .def("count", &core::Stream::count)
       .def("interval", [](const core::Stream& stream) { return as_tuple(stream.interval()); })
       .def("window", [](core::Stream& stream) { return as_tuple(stream.window()); });

@@ -37,7 +37,7 @@ struct Stream::State {
   WindowMemo memo{-1, {0, 0}, {0, 0}};
 
   // Triples of u, a, f.
-  const double* newest(Index length) const { return &samples[3 * (slot + kept - length)]; }
+  const double* newest(Index length) const { return samples.data() + 3 * (slot + kept - length); }
 
   Row mean_row(const double* from, Index length) const {
     double u = 0, drag = 0, a = 0, f = 0;
@@ -73,14 +73,18 @@ void Stream::push(double u, double a, double f) {
   s.sums.push({wx * x, wx * y, wy * y, wx * f, wy * f});
 }
 
-void Stream::reset() {
+void Stream::reset(Index count) {
   State& s = *state_;
-  s.sums = SlidingTotal<5>(s.ring.data(), s.window, 0);
-  s.slot = s.count = 0;
+  s.sums = SlidingTotal<5>(s.ring.data(), s.window, count);
+  s.slot = 0, s.count = count;
   s.memo = {-1, {0, 0}, {0, 0}};
 }
 
 Index Stream::count() const { return state_->count; }
+
+const double* Stream::held() const { return state_->newest(held_count()); }
+
+Index Stream::held_count() const { return std::min(state_->count, state_->kept); }
 
 Solution Stream::interval() const {
   const State& s = *state_;

@@ -14,8 +14,13 @@ class Stream {
   ~Stream();
 
   void push(double u, double a, double f);
-  void reset();
+  // Forgets every sample, and numbers the next one `count`. A stream that is reset to the first of
+  // another's held samples, and is then given them, goes on exactly as the other does.
+  void reset(Index count = 0);
   Index count() const;
+  // The samples that later results can need, oldest first, as held_count() triples of u, a and f.
+  const double* held() const;
+  Index held_count() const;
   // NaN with kNonfinite until enough samples have come.
   Solution interval() const;
   Solution window();

@@ -1,3 +1,4 @@
+import pickle
 from itertools import pairwise
 
 import numpy as np
@@ -45,6 +46,36 @@ def test_a_hundred_million_pushes_leave_no_drift(backend):
         stream.push(*flow)
     assert stream.count == 10**8
     assert stream.sliding_fit() == first
+
+
+@pytest.mark.parametrize(("window", "ntime", "power"), [(30, 4, 0), (9, 21, 0.7)])
+def test_a_pickled_stream_goes_on_with_the_same_bits(backend, window, ntime, power):
+    flow = np.array(ref.sea(400))
+    flow[0, 100], flow[1, 200:260] = np.nan, 0
+    options = {"window": window, "ntime": ntime, "weight_power": power, "backend": backend}
+    steady, resumed = (mk.Stream(MEMBER, procedure="integral", **options) for _ in range(2))
+    for count, sample in enumerate(flow.T):
+        if count % 7 == 0:
+            resumed = pickle.loads(pickle.dumps(resumed))
+        found = []
+        for stream in (steady, resumed):
+            stream.push(*sample)
+            found.append((stream.count, *stream.two_point(), *stream.sliding_fit()))
+        np.testing.assert_array_equal(*found)
+
+
+def test_the_saved_state_of_format_1_loads_and_a_later_one_is_refused(backend):
+    state = {
+        "version": 1,
+        "attributes": {"_backend": backend, "_settings": (2.0, 4.0, 1, 0, 2, 0.0)},
+        "count": 11,
+        "samples": np.array([[1.0, 0, 3], [0, 1, 8]]),
+    }
+    stream = mk.Stream.__new__(mk.Stream)
+    stream.__setstate__(state)
+    assert (stream.count, *stream.sliding_fit()[:2]) == (11, 1.5, 2)
+    with pytest.raises(ValueError, match="saved in format 2"):
+        stream.__setstate__(state | {"version": 2})
 
 
 def test_bad_block_is_refused_whole():

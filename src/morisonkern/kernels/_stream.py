@@ -1,6 +1,6 @@
 """Coefficients of a record that arrives a sample or a block at a time."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,9 @@ from .._base.flags import Flag
 from .._base.member import Member
 from ._backend import select
 from ._screening import PROCEDURES
+
+#: The version of what a pickled Stream holds.
+_STATE_VERSION = 1
 
 
 class StreamResult(NamedTuple):
@@ -24,7 +27,36 @@ class StreamResult(NamedTuple):
 class Stream:
     """Holds the newest samples, and gives what ``two_point`` and ``sliding_fit`` would for them.
 
-    Until enough samples have come, results are NaN with ``Flag.NONFINITE``.
+    Until enough samples have come, results are NaN with ``Flag.NONFINITE``. A stream can be
+    pickled or copied, and then goes on with identical results.
+
+    Parameters
+    ----------
+    member
+        The structure that the force acts on.
+    window
+        Samples in the sliding fit.
+    ntime
+        Samples from one end of the two-point interval to the other.
+    procedure
+        "endpoint", "average" or "integral", as in ``two_point``.
+    weight_power
+        The sliding fit weights squared residuals by ``|f|**(2*weight_power)``.
+    backend
+        "cpp" or "numba". By default it is C++, where that is built.
+
+    Examples
+    --------
+    >>> import pickle
+    >>> import morisonkern as mk
+    >>> pile = mk.Member(diameter=0.5)
+    >>> stream = mk.Stream(pile, window=2)
+    >>> stream.push(1.0, 0.0, 1.2 * pile.drag_factor)
+    >>> resumed = pickle.loads(pickle.dumps(stream))
+    >>> resumed.push(0.0, 1.0, 1.8 * pile.inertia_factor)
+    >>> fit = resumed.sliding_fit()
+    >>> print(f"{fit.cd:.2f} {fit.cm:.2f}")
+    1.20 1.80
     """
 
     def __init__(
@@ -38,7 +70,8 @@ class Stream:
         backend: str | None = None,
     ) -> None:
         checks.instance("member", member, Member)
-        self._stream = select(backend).Stream(
+        self._backend = backend
+        self._settings = (
             member.drag_factor,
             member.inertia_factor,
             checks.whole("ntime", ntime, 1),
@@ -46,9 +79,32 @@ class Stream:
             checks.whole("window", window, 2),
             checks.real("weight_power", weight_power),
         )
+        self._stream = select(backend).Stream(*self._settings)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The newest samples and their count settle every later result, on either back end."""
+        count, samples = self._stream.history()
+        attributes = {name: value for name, value in vars(self).items() if name != "_stream"}
+        return {
+            "version": _STATE_VERSION,
+            "attributes": attributes,
+            "count": count,
+            "samples": samples,
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state.get("version") != _STATE_VERSION:
+            raise ValueError(
+                f"this Stream was saved in format {state.get('version')}, but this morisonkern "
+                f"reads format {_STATE_VERSION}; upgrade morisonkern to load it"
+            )
+        vars(self).update(state["attributes"])
+        self._stream = select(self._backend).Stream(*self._settings)
+        self._stream.reset(state["count"] - len(state["samples"]))
+        self._stream.push_block(*state["samples"].T)
 
     def push(self, u: ArrayLike, a: ArrayLike, f: ArrayLike) -> None:
-        """Add one sample, or three arrays of them."""
+        """Add velocity (m/s), acceleration (m/s²) and force (N): one sample, or three arrays."""
         if isinstance(u, float) and isinstance(a, float) and isinstance(f, float):
             self._stream.push(u, a, f)
             return
@@ -58,7 +114,7 @@ class Stream:
 
     def reset(self) -> None:
         """Forget every sample."""
-        self._stream.reset()
+        self._stream.reset(0)
 
     @property
     def count(self) -> int:

@@ -77,12 +77,12 @@ class Stream:
         # Terms and suffix sums of the window, then the running sum of the block being filled.
         self._ring = np.zeros((window + 1, 5))
         self._lock = threading.Lock()
-        self.reset()
+        self.reset(0)
 
-    def reset(self) -> None:
+    def reset(self, count: int) -> None:
         with self._lock:
             self._ring.fill(0)
-            self._count, self._memo = 0, new_memo()
+            self._count, self._memo = count, new_memo()
 
     def count(self) -> int:
         return self._count
@@ -99,6 +99,10 @@ class Stream:
     def _newest(self, length: int) -> Floats:
         stop = self._count % self._kept + self._kept
         return self._samples[:, stop - length : stop]
+
+    def history(self) -> tuple[int, Floats]:
+        with self._lock:
+            return self._count, self._newest(min(self._count, self._kept)).T.copy()
 
     def interval(self) -> Solution:
         with self._lock:
