@@ -24,7 +24,7 @@ void slide(const Records& records, Model model, Index window, Index stride, Coef
 void sliding_fit(const Records& records, Model model, const Sliding& options, Coefficients out,
                  int threads) {
   slide(records, model, options.window, options.stride, out, threads,
-        kernels().sliding_scratch(options.window),
+        kernels().sliding_scratch(options),
         [&](const Task& task) { kernels().sliding_fit(task, options); });
 }
 

@@ -36,7 +36,7 @@ struct Kernels {
   const char* name;
   Index (*two_point_scratch)(const TwoPoint&);
   void (*two_point)(const Task&, const TwoPoint&, const Zone*);
-  Index (*sliding_scratch)(Index window);
+  Index (*sliding_scratch)(const Sliding&);
   void (*sliding_fit)(const Task&, const Sliding&);
   Index (*moving_sum_scratch)(Index window);
   void (*moving_sum)(const Task&, Index window);

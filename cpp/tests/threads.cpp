@@ -1,10 +1,24 @@
 // Several callers at once, each with its own thread count, get the same bits.
+#include "../src/threads.hpp"
+
 #include <cstring>
 #include <thread>
 
 #include "sea.hpp"
 
+// Every kernel shares out its work through parallel_ranges.
+static void a_small_record_is_not_shared_out() {
+  constexpr int kSamples = 4800, kThreads = 64;
+  std::atomic<int> ranges{0};
+  const auto caller = std::this_thread::get_id();
+  mk::core::parallel_ranges(kSamples, kSamples, 1, 0, kThreads, [&](auto, auto, double*) {
+    ranges += std::this_thread::get_id() == caller ? 1 : 2;
+  });
+  CHECK(ranges == 1);
+}
+
 int main() {
+  a_small_record_is_not_shared_out();
   constexpr int kLength = 280000, kCallers = 3;
   const Sea sea(kLength);
   std::vector<std::int64_t> waves;

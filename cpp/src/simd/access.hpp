@@ -15,14 +15,15 @@ inline void convert(const Sample* from, Index step, Index count, double* to) {
   }
 }
 
-// `count` samples from `start`, `stride` apart, and zeros past `length`. The result points into the
-// channel itself where it can, and else at `buffer`.
-MK_INLINE const double* fetch(const Channel& channel, Index length, Index start, Index stride,
-                              Index count, double* buffer) {
+// Whether the samples before `stop` can be read where they lie.
+MK_INLINE bool is_in_place(const Channel& channel, Index length, Index stop) {
+  return !channel.single && channel.step == 1 && stop <= length;
+}
+
+// `count` samples from `start`, `stride` apart, and zeros past `length`.
+__attribute__((noinline)) inline void copy_in(const Channel& channel, Index length, Index start,
+                                              Index stride, Index count, double* buffer) {
   const Index step = channel.step * stride;
-  if (!channel.single && step == 1 && stride == 1 && start + count <= length) {
-    return static_cast<const double*>(channel.data) + start;
-  }
   const Index present = smaller(count, result_count(length - start, 1, stride));
   if (present && channel.single) {
     convert(static_cast<const float*>(channel.data) + start * channel.step, step, present, buffer);
@@ -30,6 +31,15 @@ MK_INLINE const double* fetch(const Channel& channel, Index length, Index start,
     convert(static_cast<const double*>(channel.data) + start * channel.step, step, present, buffer);
   }
   for (Index i = present; i < count; ++i) buffer[i] = 0;
+}
+
+// As copy_in, but the result points into the channel itself where it can.
+MK_INLINE const double* fetch(const Channel& channel, Index length, Index start, Index stride,
+                              Index count, double* buffer) {
+  if (stride == 1 && is_in_place(channel, length, start + count)) {
+    return static_cast<const double*>(channel.data) + start;
+  }
+  copy_in(channel, length, start, stride, count, buffer);
   return buffer;
 }
 
@@ -38,25 +48,12 @@ MK_INLINE const void* beyond(const void* base, Index bytes) {
   return reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(base) + bytes);
 }
 
+// Never give this a null base: asking for memory that is not mapped is slow.
 MK_INLINE void prefetch(const void* base, Index bytes) { __builtin_prefetch(beyond(base, bytes)); }
 
 template <class Value>
-MK_INLINE void copy_out(const Value* from, Index stride, Index count, Value* to, Index offset) {
-  if (!to) return;
-  if (stride == 1) {
-    __builtin_memcpy(to + offset, from, sizeof(Value) * static_cast<std::size_t>(count));
-  } else {
-    for (Index i = 0; i < count; ++i) to[offset + i] = from[i * stride];
-  }
-}
-
-// The flags that mended results imply: only a gap has a NaN condition number.
-MK_INLINE Mask unsolved_bits(Vec cd, Vec condition) {
-  return ((condition != condition) & +kNonfinite) | ((condition == kInf) & (cd != cd) & +kSingular);
-}
-
-MK_INLINE Mask sign_bits(Vec cd, Vec cm) {
-  return ((cd < 0) & +kNegativeCd) | ((cm < 0) & +kNegativeCm);
+MK_INLINE void copy_out(const Value* from, Index count, Value* to, Index offset) {
+  if (to) __builtin_memcpy(to + offset, from, sizeof(Value) * static_cast<std::size_t>(count));
 }
 
 }  // namespace morisonkern::core::MK_ISA

@@ -33,16 +33,16 @@ struct ChannelSums {
     if constexpr (N > I) sums[I] = mul_add(inputs[0], abs(inputs[0]), sums[I]);
   }
 
-  MK_INLINE void take(const Vec (&sums)[kLongestTile][N], Index start, Index tile) const {
-    const double factor = scale;
-    for (int c = 0; c < N; ++c) {
-      double* const out = to[c] + (start - first);
-      for (Index at = 0; at < tile; at += kLanes) {
-        Vec columns[kLanes];
-        MK_UNROLL for (int j = 0; j < kLanes; ++j) columns[j] = sums[at + j][c] * factor;
-        store_columns(columns, tile, out + at);
+  template <class Walk>
+  MK_INLINE void take(const Walk& walk, Index start, Index tile) const {
+    const ChannelSums job = *this;
+    Vec columns[N][kLanes] = {};
+    walk([&](Index at, int j, const Vec(&sums)[N]) MK_LAMBDA {
+      MK_UNROLL for (int c = 0; c < N; ++c) {
+        columns[c][j] = sums[c] * job.scale;
+        if (j == 0) store_columns(columns[c], tile, job.to[c] + (start - job.first) + at);
       }
-    }
+    });
   }
 };
 
@@ -58,7 +58,7 @@ inline void moving_sum(const Task& task, Index window) {
   for (Index first = task.first; first < task.last; first += span) {
     const Index last = smaller(task.last, first + span);
     ChannelSums<1, 1>{1, first, {buffer}}.run(task.series, window, last, buffer + span + kGroup);
-    copy_out(buffer, 1, last - first, task.out.cd, first);
+    copy_out(buffer, last - first, task.out.cd, first);
   }
 }
 

@@ -51,14 +51,40 @@ inline void extremes(Channel channel, Index length, Index start, Index stop, dou
   out[0] = low, out[1] = high, out[2] = gap;
 }
 
+inline double finite_peak(const Channel& channel, Index length, Index start, Index stop) {
+  double found[3];
+  extremes(channel, length, start, stop, found);
+  const double size = -found[0] > found[1] ? -found[0] : found[1];
+  return size > 0 ? size : 0;
+}
+
+// The largest finite |u|, |a| and |f|. One loop takes all three, as a wave is short.
 inline Zone peaks(const Series& series, Index start, Index stop) {
-  const auto peak = [&](const Channel& channel) {
-    double found[3];
-    extremes(channel, series.length, start, stop, found);
-    const double size = -found[0] > found[1] ? -found[0] : found[1];
-    return size > 0 ? size : 0;
-  };
-  return {stop, peak(series.u), peak(series.a), peak(series.f)};
+  const Channel* const channels[] = {&series.u, &series.a, &series.f};
+  double staged[3][kScan], found[3];
+  Vec highs[3] = {};
+  for (Index at = start; stop - start >= kLanes && at < stop; at += kScan) {
+    // The last stretch and the last vector overlap earlier ones rather than run past the end.
+    const Index first = smaller(at, stop - kLanes), count = smaller(kScan, stop - first);
+    const double* from[3];
+    MK_UNROLL for (int c = 0; c < 3; ++c) {
+      from[c] = fetch(*channels[c], series.length, first, 1, count, staged[c]);
+    }
+    const auto take = [&](Index i) MK_LAMBDA {
+      MK_UNROLL for (int c = 0; c < 3; ++c) highs[c] = max(abs(load(from[c] + i)), highs[c]);
+    };
+    for (Index i = 0; i < count - kLanes; i += kLanes) take(i);
+    take(count - kLanes);
+  }
+  MK_UNROLL for (int c = 0; c < 3; ++c) {
+    found[c] = highs[c][0];
+    for (int i = 1; i < kLanes; ++i) found[c] = highs[c][i] > found[c] ? highs[c][i] : found[c];
+    // `max` has passed over NaN, but not over infinity.
+    if (MK_RARELY(stop - start < kLanes || found[c] == kInf)) {
+      found[c] = finite_peak(*channels[c], series.length, start, stop);
+    }
+  }
+  return {stop, found[0], found[1], found[2]};
 }
 
 }  // namespace morisonkern::core::MK_ISA

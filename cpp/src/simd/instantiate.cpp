@@ -18,7 +18,7 @@ constexpr const char* kName = "baseline";
 #endif
 
 extern const Kernels table;
-const Kernels table{kName,       two_point_scratch,  two_point,       moving_scratch,
+const Kernels table{kName,       two_point_scratch,  two_point,       sliding_scratch,
                     sliding_fit, moving_sum_scratch, moving_sum,      segment_fit,
                     peaks,       extremes,           gather_brackets, force_errors};
 

@@ -8,7 +8,9 @@
 //
 // A Job gives kInputs and kSums, and these:
 //   add(inputs, sums)            adds one sample to each sum
-//   take(sums, start, tile)      sums[j][c][lane] is sum c of the window at start + lane * tile + j
+//   take(walk, start, tile)      walk(use) calls use(at, j, sums), where sums[c][lane] is sum c of
+//                                the window at start + lane * tile + at + j. `at` falls in steps of
+//                                kLanes, and within each `j` falls from kLanes - 1 to 0
 #pragma once
 
 #include "../sliding_total.hpp"
@@ -56,15 +58,14 @@ class MovingSums {
     }
     for (Index start = first_tile * tile_; start < last; start += kLanes * tile_) {
       enter(start, totals);
-      for (Vec& sum : sums) sum = Vec{};
+      MK_UNROLL for (Vec& sum : sums) sum = Vec{};
       if (shared) {
         MK_UNROLL for (int lane = 0; lane < kLanes; ++lane) {
           MK_UNROLL for (int c = 0; c < N; ++c) sums[c][lane] = middle.total(c);
           push(middle, totals, lane);
         }
       }
-      leave(start, sums);
-      job_.take(sums_, start, tile_);
+      job_.take([&](const auto& use) MK_LAMBDA { leave(start, sums, use); }, start, tile_);
     }
   }
 
@@ -76,18 +77,22 @@ class MovingSums {
   }
 
   MK_INLINE void read(Index start, Index count, const double* (&from)[I]) {
-    for (int i = 0; i < I; ++i) from[i] = fetch(channels_[i], length_, start, 1, count, staged_[i]);
+    MK_UNROLL for (int i = 0; i < I; ++i) {
+      from[i] = fetch(channels_[i], length_, start, 1, count, staged_[i]);
+    }
   }
 
-  MK_INLINE void add(const Vec (&columns)[I][kLanes], int j, Vec (&sums)[N]) const {
+  MK_INLINE static void add(const Job& job, const Vec (&columns)[I][kLanes], int j,
+                            Vec (&sums)[N]) {
     Vec inputs[I];
     MK_UNROLL for (int i = 0; i < I; ++i) inputs[i] = columns[i][j];
-    job_.add(inputs, sums);
+    job.add(inputs, sums);
   }
 
   // Keeps the sums of the entering samples before each window's end, and gives each tile's total.
-  MK_INLINE void enter(Index start, Vec (&totals)[N]) {
+  __attribute__((noinline)) void enter(Index start, Vec (&totals)[N]) {
     const double* from[I];
+    const Job job = job_;
     const Index tile = tile_;
     read(start + window_, kLanes * tile, from);
     Vec sums[N] = {};
@@ -96,30 +101,34 @@ class MovingSums {
       MK_UNROLL for (int i = 0; i < I; ++i) load_columns(from[i] + at, tile, columns[i]);
       MK_UNROLL for (int j = 0; j < kLanes; ++j) {
         MK_UNROLL for (int c = 0; c < N; ++c) sums_[at + j][c] = sums[c];
-        add(columns, j, sums);
+        add(job, columns, j, sums);
       }
     }
-    for (int c = 0; c < N; ++c) totals[c] = sums[c];
+    MK_UNROLL for (int c = 0; c < N; ++c) totals[c] = sums[c];
   }
 
   // Walks each tile backwards, growing the middle by the leaving samples.
-  MK_INLINE void leave(Index start, const Vec (&middle)[N]) {
+  template <class Use>
+  MK_INLINE void leave(Index start, const Vec (&middle)[N], const Use& use) {
     const double* from[I];
+    const Job job = job_;
     const Index tile = tile_, remainder = window_ % tile;
     read(start, kLanes * tile + round_up(remainder), from);
     Vec sums[N], columns[I][kLanes];
-    for (int c = 0; c < N; ++c) sums[c] = middle[c];
+    MK_UNROLL for (int c = 0; c < N; ++c) sums[c] = middle[c];
     for (Index at = 0; at < remainder; at += kLanes) {
       MK_UNROLL for (int i = 0; i < I; ++i) load_columns(from[i] + tile + at, tile, columns[i]);
       MK_UNROLL for (int j = 0; j < kLanes; ++j) {
-        if (at + j < remainder) add(columns, j, sums);
+        if (at + j < remainder) add(job, columns, j, sums);
       }
     }
     for (Index at = tile - kLanes; at >= 0; at -= kLanes) {
       MK_UNROLL for (int i = 0; i < I; ++i) load_columns(from[i] + at, tile, columns[i]);
       MK_UNROLL for (int j = kLanes - 1; j >= 0; --j) {
-        add(columns, j, sums);
-        MK_UNROLL for (int c = 0; c < N; ++c) sums_[at + j][c] += sums[c];
+        add(job, columns, j, sums);
+        Vec whole[N];
+        MK_UNROLL for (int c = 0; c < N; ++c) whole[c] = sums_[at + j][c] + sums[c];
+        use(at, j, whole);
       }
     }
   }

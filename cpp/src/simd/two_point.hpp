@@ -94,11 +94,11 @@ class Intervals {
       if (options_.screen) {
         solve_and_screen(block, k, results, to + kFirstDetail);
       } else {
-        solve_block<true>(block, results);
+        solve_block<true>(block, results, out.condition != nullptr);
       }
       if (whole) continue;
-      for (int m = 0; m < used; ++m) copy_out(spare_[m], 1, block.count, targets[m], at);
-      copy_out(spare_flags_, 1, block.count, out.flags, at);
+      for (int m = 0; m < used; ++m) copy_out(spare_[m], block.count, targets[m], at);
+      copy_out(spare_flags_, block.count, out.flags, at);
     }
   }
 
@@ -108,14 +108,16 @@ class Intervals {
     const Coefficients& out = task_.out;
     const Index lead = larger(task_.lead, half_ == 1 ? kBlock : means_span(options_));
     const Index input = (k * stride + options_.ntime + lead) * (s.u.single ? 4 : 8);
-    const Index output = (k + kBlock) * 8;
+    const auto later = [&](const double* output) MK_LAMBDA {
+      return output ? beyond(output, (k - task_.origin + kBlock) * 8) : spare_[kCd];
+    };
     RowBlock block{{},
                    {},
                    count,
                    task_.model,
                    half_,
                    {beyond(s.u.data, input), beyond(s.a.data, input), beyond(s.f.data, input),
-                    beyond(out.cd, output), beyond(out.cm, output), beyond(out.condition, output)}};
+                    later(out.cd), later(out.cm), later(out.condition)}};
     for (int c = 0; c < (integral_ ? 4 : 3); ++c) {
       const Channel& channel = rows.channels[c];
       block.first[c] = fetch(channel, rows.length, at, stride, padded, staged_[c]);
@@ -126,24 +128,31 @@ class Intervals {
 
   void solve_and_screen(const RowBlock& block, Index k, const Coefficients& results,
                         double* const* details) {
-    const bool regular =
-        solve_block<false>(block, {details[kRawCd], details[kRawCm], results.condition, nullptr});
+    const Screen& screen = *options_.screen;
+    const Coefficients raw{details[kRawCd], details[kRawCm], results.condition, nullptr};
+    const bool conditioned = task_.out.condition || screen.max_condition < kInf;
+    const bool regular = solve_block<false>(block, raw, conditioned);
+
+    const double half = static_cast<double>(half_);
+    const bool share_centre = half_ > 1 && options_.ntime % 2 == 0;
+    const Index first_middle = k * options_.stride + options_.ntime / 2;
+    while (zone_->stop <= first_middle) ++zone_;
     ScreenBlock in{{},
-                   {details[kMeanU], details[kMeanA], details[kMeanF]},
-                   {least_[kU], least_[kA], least_[kF]},
-                   details[kRawCd],
-                   details[kRawCm],
-                   options_.screen->share,
-                   options_.screen->max_condition};
-    for (int c = 0; c < 3; ++c) {
-      in.middle[c] = midpoints(c, k, round_up(block.count));
-      interval_means(block.first[c], block.second[c], in.middle[c], block.count,
-                     details[kMeanU + c]);
-    }
-    spread_thresholds(k, block.count);
-    if (options_.details) force_shares(block, in, details[kDragShare], details[kInertiaShare]);
-    if (!regular || !screen_block<false>(block, in, results))
-      screen_block<true>(block, in, results);
+                   raw.cd,
+                   raw.cm,
+                   screen.share,
+                   screen.max_condition,
+                   share_centre ? half / (2 * half - 1) : 0.5,
+                   share_centre ? 1 / half : 0,
+                   first_middle,
+                   zone_,
+                   options_.stride};
+    for (int c = 0; c < 3; ++c) in.middle[c] = midpoints(c, k, round_up(block.count));
+    if (options_.details) record_details(block, in, details);
+    if (regular && screen_quickly(block, in, results)) return;
+    // The careful form tells gaps and singular systems by their condition numbers.
+    if (regular && !conditioned) solve_block<false>(block, raw, true);
+    screen_block<Form::kCareful>(block, in, results);
   }
 
   MK_INLINE const double* midpoints(int c, Index k, Index count) {
@@ -160,35 +169,12 @@ class Intervals {
     return buffer;
   }
 
-  MK_INLINE void interval_means(const double* first, const double* second, const double* middle,
-                                Index count, double* to) const {
-    const double half = static_cast<double>(half_), scale = 1 / (2 * half - 1);
-    const bool share_centre = half_ > 1 && options_.ntime % 2 == 0;
-    for (Index i = 0; i < count; i += kLanes) {
-      const Vec both = load(first + i) + load(second + i);
-      store(to + i, share_centre ? (half * both - load(middle + i)) * scale : 0.5 * both);
-    }
-  }
-
-  void spread_thresholds(Index k, Index count) {
-    const Index stride = options_.stride, middle = k * stride + options_.ntime / 2;
-    for (Index i = 0, stop; i < count; i = stop) {
-      while (zone_->stop <= middle + i * stride) ++zone_;
-      stop = smaller(count, (zone_->stop - middle + stride - 1) / stride);
-      const Vec u = splat(zone_->u), a = splat(zone_->a), f = splat(zone_->f);
-      for (Index j = i; j < stop; j += kLanes) {
-        store(least_[kU] + j, u), store(least_[kA] + j, a), store(least_[kF] + j, f);
-      }
-    }
-  }
-
   const Task& task_;
   const TwoPoint options_;
   const Index half_, shift_;
   const bool integral_;
   const Zone* zone_;
   alignas(64) double staged_[12][kBlock];
-  alignas(64) double least_[3][kBlock + kLanes];
   alignas(64) double spare_[kOutputs][kBlock];
   Flags spare_flags_[kBlock];
 };

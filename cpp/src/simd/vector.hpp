@@ -41,6 +41,7 @@ namespace morisonkern::core::MK_ISA {
 constexpr int kLanes = MK_LANES;
 constexpr double kNan = __builtin_nan("");
 constexpr double kInf = __builtin_inf();
+constexpr std::int64_t kAllButSign = 0x7fffffffffffffff;
 
 typedef double Vec __attribute__((vector_size(8 * kLanes)));
 using Mask = decltype(Vec{} < Vec{});
@@ -50,8 +51,17 @@ MK_INLINE Index larger(Index a, Index b) { return a > b ? a : b; }
 MK_INLINE Index round_up(Index n) { return (n + kLanes - 1) / kLanes * kLanes; }
 
 MK_INLINE Vec splat(double value) { return value - Vec{}; }
-MK_INLINE Vec abs(Vec v) { return (Vec)((Mask)v & 0x7fffffffffffffff); }
 MK_INLINE Vec keep(Mask mask, Vec v) { return (Vec)(mask & (Mask)v); }
+
+// `blank` gives NaN where the mask is set. On integers GCC turns some of these into slower blends.
+#if defined(MK_AVX2)
+MK_INLINE Vec abs(Vec v) { return _mm256_and_pd(v, (Vec)(Mask{} + kAllButSign)); }
+MK_INLINE Vec blank(Mask mask, Vec v) { return _mm256_or_pd((Vec)mask, v); }
+#else
+MK_INLINE Vec abs(Vec v) { return (Vec)((Mask)v & kAllButSign); }
+MK_INLINE Vec blank(Mask mask, Vec v) { return (Vec)(mask | (Mask)v); }
+#endif
+
 MK_INLINE Vec signed_square(Vec v) { return v * abs(v); }
 MK_INLINE Mask is_finite(Vec v) { return abs(v) < kInf; }
 
@@ -147,30 +157,12 @@ MK_INLINE bool all(Mask mask) {
 
 MK_INLINE bool any(Mask mask) { return !all(~mask); }
 
-MK_INLINE void store_flags(Flags* to, Mask bits) {
-#if defined(MK_AVX2)
-  const __m128i words = _mm_packus_epi32(_mm256_castsi256_si128((__m256i)bits),
-                                         _mm256_extracti128_si256((__m256i)bits, 1));
-  const auto packed = _mm_cvtsi128_si64(_mm_packus_epi32(words, words));
-#else
-  typedef Flags Narrow __attribute__((vector_size(2 * kLanes)));
-  const Narrow packed = __builtin_convertvector(bits, Narrow);
-#endif
-  __builtin_memcpy(to, &packed, sizeof packed);
-}
-
+#if !defined(MK_AVX2)
 MK_INLINE void transpose(Vec (&v)[kLanes]) {
 #if MK_LANES == 2
   const Vec first = {v[0][0], v[1][0]}, second = {v[0][1], v[1][1]};
   v[0] = first;
   v[1] = second;
-#elif defined(MK_AVX2)
-  const Vec a = _mm256_unpacklo_pd(v[0], v[1]), b = _mm256_unpackhi_pd(v[0], v[1]);
-  const Vec c = _mm256_unpacklo_pd(v[2], v[3]), d = _mm256_unpackhi_pd(v[2], v[3]);
-  v[0] = _mm256_permute2f128_pd(a, c, 0x20);
-  v[1] = _mm256_permute2f128_pd(b, d, 0x20);
-  v[2] = _mm256_permute2f128_pd(a, c, 0x31);
-  v[3] = _mm256_permute2f128_pd(b, d, 0x31);
 #else
   // Three perfect shuffles of eight rows make a transpose.
   MK_UNROLL for (int pass = 0; pass < 3; ++pass) {
@@ -189,6 +181,7 @@ MK_INLINE void transpose(Vec (&v)[kLanes]) {
   }
 #endif
 }
+#endif
 
 // v[j][lane] = from[lane * pitch + j]
 MK_INLINE void load_columns(const double* from, Index pitch, Vec (&v)[kLanes]) {
@@ -208,8 +201,15 @@ MK_INLINE void load_columns(const double* from, Index pitch, Vec (&v)[kLanes]) {
 
 // to[lane * pitch + j] = v[j][lane]
 MK_INLINE void store_columns(Vec (&v)[kLanes], Index pitch, double* to) {
+#if defined(MK_AVX2)
+  MK_UNROLL for (int j = 0; j < 4; j += 2) {
+    _mm256_storeu2_m128d(to + 2 * pitch + j, to + j, _mm256_unpacklo_pd(v[j], v[j + 1]));
+    _mm256_storeu2_m128d(to + 3 * pitch + j, to + pitch + j, _mm256_unpackhi_pd(v[j], v[j + 1]));
+  }
+#else
   transpose(v);
   MK_UNROLL for (int lane = 0; lane < kLanes; ++lane) store(to + lane * pitch, v[lane]);
+#endif
 }
 
 }  // namespace morisonkern::core::MK_ISA
