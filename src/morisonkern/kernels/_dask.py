@@ -75,7 +75,8 @@ def _flow(inputs: Sequence[Any], stderr: bool, noise: float | None, out: Any) ->
     return [x.rechunk(chunks) for x in arrays]
 
 
-def _dtype(names: Sequence[str]) -> np.dtype[Any]:
+def _dtype(names: Sequence[str], condition: bool) -> np.dtype[Any]:
+    names = [name for name in names if condition or name != "condition"]
     return np.dtype([(name, "u2" if name == "flags" else "f8") for name in names], align=True)
 
 
@@ -87,7 +88,8 @@ def _packed(result: Coefficients, dtype: np.dtype[Any], keep: slice) -> NDArray[
 
 
 def _unpacked(packed: Any) -> Coefficients:
-    return Coefficients(**{name: packed[name] for name in packed.dtype.names})
+    arrays = {name: packed[name] for name in packed.dtype.names}
+    return Coefficients(**{"condition": None, **arrays})
 
 
 def _plain_plan(
@@ -104,14 +106,15 @@ def lazy_sliding_fit(
     inputs: Sequence[Any],
     member: Member,
     settings: dict[str, Any],
+    condition: bool,
     stderr: bool,
     noise: float | None,
     out: Any,
 ) -> Coefficients:
     flow = _flow(inputs, stderr, noise, out)
-    dtype = _dtype((*_FIELDS, *_ERRORS, "residual_rms") if stderr else _FIELDS)
+    dtype = _dtype((*_FIELDS, *_ERRORS, "residual_rms") if stderr else _FIELDS, condition)
     span, stride = settings["window"], settings["stride"]
-    kernel = partial(sliding_fit, member=member, noise=noise, **settings)
+    kernel = partial(sliding_fit, member=member, condition=condition, noise=noise, **settings)
     return _unpacked(
         map_parts(flow, (), span, stride, dtype, _plain_plan(kernel, span, stride, dtype))
     )
@@ -124,21 +127,24 @@ def lazy_two_point(
     settings: dict[str, Any],
     screen: Screen | None,
     waves: Any,
+    condition: bool,
     stderr: bool,
     noise: float | None,
     out: Any,
 ) -> Coefficients:
     flow = _flow(inputs, stderr, noise, out)
-    dtype = _dtype((*_FIELDS, *_ERRORS) if stderr else _FIELDS)
+    dtype = _dtype((*_FIELDS, *_ERRORS) if stderr else _FIELDS, condition)
     ntime, stride = settings["ntime"], settings["stride"]
     bounds = checks.wave_bounds([] if waves is None else waves, flow[0].shape[-1], ordered=True)
     if screen is None or flow[0].size == 0:
-        kernel = partial(two_point, member=member, noise=noise, **settings)
+        kernel = partial(two_point, member=member, condition=condition, noise=noise, **settings)
         plan = _plain_plan(kernel, ntime + 1, stride, dtype)
         return _unpacked(map_parts(flow, (), ntime + 1, stride, dtype, plan))
 
     def solve(near: Any, keep: slice, *blocks: Any) -> NDArray[Any]:
-        result, _ = screened_part(blocks[:3], member, screen, near, blocks[3], **settings)
+        result, _ = screened_part(
+            blocks[:3], member, screen, near, blocks[3], condition=condition, **settings
+        )
         if stderr:
             add_two_point_stderr(result, as_rows(*blocks[:3])[:3], member, noise=noise, **settings)
         return _packed(result, dtype, keep)

@@ -26,8 +26,23 @@ KERNEL_FLAGS = tuple(flag for flag in Flag if flag < Flag.EDGE)
 class Screen:
     """Limits past which a two-point coefficient is dropped or flagged.
 
-    ``force``, ``velocity`` and ``acceleration`` are fractions of each wave's largest values.
-    ``share`` is the least part of the force that a term must carry.
+    Parameters
+    ----------
+    force
+        Both coefficients are dropped where the force is at most this fraction of the wave's peak.
+    velocity, acceleration
+        Cd is dropped where the velocity is under this fraction of the wave's peak, and Cm where the
+        acceleration is.
+    share
+        The least fraction of the force that a term must carry for its coefficient to be kept.
+    max_condition
+        Results with a larger condition number are flagged ``ILL_CONDITIONED``.
+
+    Examples
+    --------
+    >>> import morisonkern as mk
+    >>> mk.Screen(force=0.2, max_condition=100).velocity
+    0.1
     """
 
     force: float = 0.1
@@ -81,12 +96,13 @@ def screened_part(
     stride: int,
     backend: str | None,
     detailed: bool = False,
+    condition: bool = True,
     out: Coefficients | None = None,
 ) -> tuple[Coefficients, dict[str, Floats]]:
     """Screened solves on part of a record whose largest |u|, |a| and |f| are ``peaks``."""
     u, a, f, leading = as_rows(*flow)
     shape = (*leading, result_count(u.shape[-1], ntime + 1, stride))
-    result = allocate(shape) if out is None else out
+    result = allocate(shape, condition) if out is None else out
     details: dict[str, Floats] = {name: np.empty(shape) for name in DETAILS if detailed}
     select(backend).two_point(
         u,

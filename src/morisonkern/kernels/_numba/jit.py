@@ -47,6 +47,11 @@ def uniform(*arrays: Samples) -> list[Samples]:
     return views
 
 
+def flattened(out: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Each output as one row, which is empty if the caller does not want it."""
+    return tuple(np.empty(0) if x is None else x.reshape(-1) for x in out)
+
+
 def share(work: Callable[[int, int], None], count: int, samples: int, threads: int) -> None:
     """Call ``work(begin, end)`` over ``count`` items that span ``samples`` in all."""
     if count:

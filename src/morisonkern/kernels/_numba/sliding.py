@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.checks import FlagBits, Floats, Samples
+from ..._base.checks import FlagBits, Floats, Ints, Samples
 from .careful import (
     DECLINED,
     HUGE,
@@ -16,10 +16,15 @@ from .careful import (
     sign_flags,
     solve_window,
 )
-from .jit import inlined, kernel, share, uniform
-from .sums import fill_weights
+from .jit import flattened, inlined, kernel, share, summing, uniform
+from .sums import fill_weights, sum_by_runs
 
 Outputs = tuple[Floats, Floats, Floats, FlagBits]
+
+#: About this many samples or windows are worked on at once.
+BLOCK = 1000
+#: From this stride on, it is quicker to sum whole strides than to sum every window.
+LONG_STRIDE = 32
 
 
 @inlined
@@ -71,13 +76,38 @@ def _solve(sums: Floats, skip: int, limit: float, out: Outputs) -> int:
         mean, half_gap, inverse = 0.5 * (xx + yy), 0.5 * (xx - yy), 1 / det
         drag, inertia = (yy * xf - xy * yf) * inverse, (xx * yf - xy * xf) * inverse
         cd[i], cm[i] = drag, inertia
-        condition[i] = (mean + math.sqrt(half_gap**2 + xy * xy)) * (math.sqrt(det) * inverse)
+        if len(condition):
+            condition[i] = (mean + math.sqrt(half_gap**2 + xy * xy)) * (math.sqrt(det) * inverse)
         forcing = abs(xf) + abs(yf)
         regular = (det > limit * (xx * yy)) & (mean + forcing < HUGE)
         regular &= (xx > TINY) & (yy > TINY) & (forcing > TINY)
         flags[i] = sign_flags(drag, inertia) if regular else DECLINED
         declined += not regular
     return declined
+
+
+@kernel
+def _solve_and_mend(
+    problem: Problem,
+    sums: Floats,
+    skip: int,
+    starts: tuple[int, int, int],
+    memo: Ints,
+    out: Outputs,
+    to: tuple[int, int],
+) -> None:
+    """``starts`` is the first window's first sample, the stride, and the window."""
+    first, stride, window = starts
+    own = slice(to[0], to[1])
+    cd, cm, condition, flags = out[0][own], out[1][own], out[2][own], out[3][own]
+    if _solve(sums, skip, collinear_limit(window), (cd, cm, condition, flags)):
+        for i in range(len(cd)):
+            if flags[i] == DECLINED:
+                k = first + i * stride
+                mended = solve_window(problem, k, k + window, sums[:, skip + i], memo)
+                cd[i], cm[i], flags[i] = mended[0], mended[1], mended[3]
+                if len(condition):
+                    condition[i] = mended[2]
 
 
 @kernel
@@ -91,9 +121,8 @@ def _fit_range(
     end: int,
 ) -> None:
     per_row = (flow[0].shape[1] - window) // stride + 1
-    span = window * max(1, 1000 // window)
+    span = window * max(1, BLOCK // window)
     terms, sums = np.ones((4, span + window + 8)), np.empty((5, span + 8))
-    limit = collinear_limit(window)
     for row in range(begin // per_row, (end - 1) // per_row + 1):
         problem = (flow[0][row], flow[1][row], flow[2][row], model[0], model[1], model[2])
         memo = new_memo()
@@ -109,15 +138,68 @@ def _fit_range(
                 for c in range(5):
                     for i in range(count):
                         sums[c, skip + i] = sums[c, skip + i * stride]
-            to = slice(row * per_row + first, row * per_row + first + count)
-            cd, cm, condition, flags = out[0][to], out[1][to], out[2][to], out[3][to]
-            if _solve(sums, skip, limit, (cd, cm, condition, flags)):
-                for i in range(count):
-                    if flags[i] == DECLINED:
-                        k = (first + i) * stride
-                        mended = solve_window(problem, k, k + window, sums[:, skip + i], memo)
-                        cd[i], cm[i], condition[i], flags[i] = mended
+            to = row * per_row + first, row * per_row + first + count
+            _solve_and_mend(problem, sums, skip, (first * stride, stride, window), memo, out, to)
             first += count
+
+
+@summing
+def _normal_sums(terms: Floats, count: int) -> tuple[float, float, float, float, float]:
+    xx = xy = yy = xf = yf = 0.0
+    for i in range(count):
+        x, y, f = terms[0, i], terms[1, i], terms[2, i]
+        wx, wy = terms[3, i] * x, terms[3, i] * y
+        xx, xy, yy, xf, yf = xx + wx * x, xy + wx * y, yy + wy * y, xf + wx * f, yf + wy * f
+    return xx, xy, yy, xf, yf
+
+
+@inlined
+def _add_samples(problem: Problem, start: int, stop: int, terms: Floats, to: Floats) -> None:
+    for at in range(start, stop, BLOCK):
+        count = min(BLOCK, stop - at)
+        _weigh(problem, at, count, terms)
+        for c, value in enumerate(_normal_sums(terms, count)):
+            to[c] += value
+
+
+@kernel
+def _fit_sparse_range(
+    flow: tuple[Samples, Samples, Samples],
+    model: tuple[float, float, float],
+    window: int,
+    stride: int,
+    out: Outputs,
+    begin: int,
+    end: int,
+) -> None:
+    """Each window is some whole strides and the head of the next, so a sample is summed once."""
+    per_row = (flow[0].shape[1] - window) // stride + 1
+    whole, head = divmod(window, stride)
+    step = max(BLOCK, 8 * whole)
+    terms, sums = np.ones((4, BLOCK)), np.zeros((5, step))
+    heads, strides = np.empty((5, step + whole)), np.empty((5, step + whole))
+    spare = np.empty(step + whole)
+    for row in range(begin // per_row, (end - 1) // per_row + 1):
+        problem = (flow[0][row], flow[1][row], flow[2][row], model[0], model[1], model[2])
+        memo, last = new_memo(), min(end - row * per_row, per_row)
+        for first in range(max(begin - row * per_row, 0), last, step):
+            count = min(step, last - first)
+            for k in range(count + whole):
+                start = (first + k) * stride
+                for c in range(5):
+                    heads[c, k] = strides[c, k] = 0.0
+                _add_samples(problem, start, start + head, terms, heads[:, k])
+                if whole and k < count + whole - 1:
+                    _add_samples(problem, start + head, start + stride, terms, strides[:, k])
+            for c in range(5):
+                for k in range(count + whole):
+                    strides[c, k] += heads[c, k]
+                if whole:
+                    sum_by_runs(strides[c], spare, whole, sums[c, :count])
+                for k in range(count):
+                    sums[c, k] = (sums[c, k] if whole else 0.0) + heads[c, whole + k]
+            to = row * per_row + first, row * per_row + first + count
+            _solve_and_mend(problem, sums, 0, (first * stride, stride, window), memo, out, to)
 
 
 def sliding_fit(
@@ -133,10 +215,11 @@ def sliding_fit(
     threads: int,
 ) -> None:
     flow: Any = tuple(uniform(u, a, f))
-    flat: Any = tuple(x.reshape(-1) for x in out)
+    flat = flattened(out)
     model = drag, inertia, weight_power
+    fit_range = _fit_range if stride < LONG_STRIDE else _fit_sparse_range
 
     def work(begin: int, end: int) -> None:
-        _fit_range(flow, model, window, stride, flat, begin, end)
+        fit_range(flow, model, window, stride, flat, begin, end)
 
     share(work, out[0].size, u.size, threads)

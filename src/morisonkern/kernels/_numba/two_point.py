@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._base.checks import Floats, Ints, Samples
 from .careful import DECLINED, EPSILON, HUGE, TINY, sign_flags, solve_rows
-from .jit import inlined, kernel, share, uniform
+from .jit import flattened, inlined, kernel, share, uniform
 from .screening import (
     BUFFER_ROWS,
     FIRST,
@@ -27,6 +27,8 @@ Flow = tuple[Samples, Samples, Samples]
 
 ENDPOINT, INTEGRAL = 0, 2
 BLOCK = 1000
+#: From this many samples in a row, sums by blocks are quicker than sums by runs.
+LONG_HALF = 16
 
 
 @inlined
@@ -41,6 +43,47 @@ def _square_signed(u: Floats, to: Floats) -> None:
 
 
 @kernel
+def _long_sums(flow: Flow, start: int, count: int, half: int, with_drag: bool, to: Floats) -> None:
+    """Sums of u, a, f and u|u| over ``half`` samples, for ``count`` rows from ``start``.
+
+    Each is a suffix of one block of ``half`` samples and a prefix of the next. Blocks count from
+    sample 0, so a sum does not depend on where a thread began.
+    """
+    u, a, f = flow[0][start:], flow[1][start:], flow[2][start:]
+    to_u, to_a, to_f, to_drag = to[0], to[1], to[2], to[3]
+    for block in range(-(start % half), count, half):
+        low, high = max(block, 0), block + half
+        sum_u = sum_a = sum_f = sum_drag = 0.0
+        for j in range(high - low):
+            i = np.uint64(high - 1 - j)
+            sum_u, sum_a, sum_f = sum_u + u[i], sum_a + a[i], sum_f + f[i]
+            to_u[i], to_a[i], to_f[i] = sum_u, sum_a, sum_f
+            if with_drag:
+                sum_drag += np.float64(u[i]) * abs(u[i])
+                to_drag[i] = sum_drag
+        sum_u = sum_a = sum_f = sum_drag = 0.0
+        for j in range(block + 1, min(high, count)):
+            i, k = np.uint64(j + half - 1), np.uint64(j)
+            sum_u, sum_a, sum_f = sum_u + u[i], sum_a + a[i], sum_f + f[i]
+            if with_drag:
+                sum_drag += np.float64(u[i]) * abs(u[i])
+            if j >= 0:
+                to_u[k], to_a[k], to_f[k] = to_u[k] + sum_u, to_a[k] + sum_a, to_f[k] + sum_f
+                if with_drag:
+                    to_drag[k] += sum_drag
+
+
+@inlined
+def _scaled(sums: Floats, stride: int, scale: float, to: Floats) -> None:
+    if stride == 1:
+        for i in range(len(to)):
+            to[i] = sums[i] * scale
+    else:
+        for i in range(len(to)):
+            to[i] = sums[i * stride] * scale
+
+
+@kernel
 def _rows(
     flow: Flow, start: int, count: int, settings: tuple[int, int, int], work: Floats, block: Floats
 ) -> None:
@@ -48,29 +91,33 @@ def _rows(
     half = half_length(ntime, procedure)
     shift = ntime + 1 - half
     averaged_drag = half > 1 and procedure == INTEGRAL
+    rows = (count - 1) * stride + shift + 1
+    if half >= LONG_HALF:
+        _long_sums(flow, start, rows, half, averaged_drag, work)
     for c in range(4 if averaged_drag else 3):
         first, second = block[FIRST + c, :count], block[SECOND + c, :count]
         if half == 1:
             gather(flow[c], start, stride, first)
             gather(flow[c], start + shift, stride, second)
             continue
-        means = work[2, : (count - 1) * stride + shift + 1]
-        values = work[0, : len(means) + half - 1]
-        gather(flow[c % 3], start, 1, values)
-        if c == 3:
-            _square_signed(values, values)
-        sum_by_runs(work[0], work[1], half, means)
-        for i in range(len(means)):
-            means[i] *= 1 / half
-        gather(means, 0, stride, first)
-        gather(means, shift, stride, second)
+        sums = work[c if half >= LONG_HALF else 2, :rows]
+        if half < LONG_HALF:
+            values = work[0, : rows + half - 1]
+            gather(flow[c % 3], start, 1, values)
+            if c == 3:
+                _square_signed(values, values)
+            sum_by_runs(work[0], work[1], half, sums)
+        _scaled(sums, stride, 1 / half, first)
+        _scaled(sums[shift:], stride, 1 / half, second)
     if not averaged_drag:
         _square_signed(block[FIRST], block[FIRST + 3, :count])
         _square_signed(block[SECOND], block[SECOND + 3, :count])
 
 
 @kernel
-def _solve(block: Floats, model: tuple[float, float], half: int, out: Outputs) -> None:
+def _solve(
+    block: Floats, model: tuple[float, float], half: int, out: Outputs, conditioned: bool
+) -> None:
     cd, cm, condition, flags = out
     drag, inertia, limit = model[0], model[1], 4 * EPSILON * half
     declined = 0
@@ -82,7 +129,8 @@ def _solve(block: Floats, model: tuple[float, float], half: int, out: Outputs) -
         p, q = (x1 + y2) ** 2 + (y1 - x2) ** 2, (x1 - y2) ** 2 + (y1 + x2) ** 2
         first, second = (f1 * y2 - f2 * y1) * inverse, (x1 * f2 - x2 * f1) * inverse
         cd[i], cm[i] = first, second
-        condition[i] = (0.5 * (p + q) + math.sqrt(p * q)) * (0.5 * abs(inverse))
+        if conditioned:
+            condition[i] = (0.5 * (p + q) + math.sqrt(p * q)) * (0.5 * abs(inverse))
         force = abs(f1) + abs(f2)
         regular = abs(left - right) > limit * (abs(left) + abs(right)) + TINY
         regular &= (p + q + force < HUGE) & (force > TINY)
@@ -130,18 +178,20 @@ def _solve_range(
     limits, stops, least = screening
     half = half_length(ntime, procedure)
     per_row = (flow[0].shape[1] - ntime - 1) // stride + 1
-    span = BLOCK if half == 1 else max(BLOCK, 4 * ntime)
+    span = BLOCK if half == 1 else max(BLOCK, 8 * ntime)
     step = span if half == 1 else max(1, span // stride)
-    block, work = np.empty((BUFFER_ROWS, step)), np.empty((3, span + ntime if half > 1 else 0))
+    block, work = np.empty((BUFFER_ROWS, step)), np.empty((4, span + ntime if half > 1 else 0))
+    conditioned, unwanted = len(out[2]) > 0 or limits[4] < math.inf, np.zeros(step)
     for row in range(begin // per_row, (end - 1) // per_row + 1):
         series = flow[0][row], flow[1][row], flow[2][row]
         last = min(end - row * per_row, per_row)
         for first in range(max(begin - row * per_row, 0), last, step):
             count, start, k = min(step, last - first), first * stride, row * per_row + first
             to = slice(k, k + count)
-            part = out[0][to], out[1][to], out[2][to], out[3][to]
+            condition = out[2][to] if len(out[2]) else unwanted[:count]
+            part = out[0][to], out[1][to], condition, out[3][to]
             _rows(series, start, count, settings, work, block)
-            _solve(block, model, half, part)
+            _solve(block, model, half, part, conditioned)
             if len(stops):
                 _middles(series, start, count, settings, block)
                 if len(details[0]):
@@ -167,9 +217,9 @@ def two_point(
         return
     rows = uniform(u, a, f)
     flow: Any = tuple(rows)
-    flat: Any = tuple(x.reshape(-1) for x in out)
+    flat = flattened(out)
     details = flat[4:] or (np.empty(0),) * 7
-    limits: Any = ((0.0,) * 5, np.empty(0, np.int64), np.empty((0, 0, 3)))
+    limits: Any = ((math.inf,) * 5, np.empty(0, np.int64), np.empty((0, 0, 3)))
     if screening is not None:
         limits = (screening[0], *zones(rows, *screening, threads))
     settings = ntime, stride, procedure

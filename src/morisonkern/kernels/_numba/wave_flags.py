@@ -43,7 +43,7 @@ def count_wave_flags(
         flags = np.empty(len(range(start, stop - ntime, stride)), np.uint16)
         screening = None if limits is None else (limits, waves[own] - start, None)
         flow = u[start:stop], a[start:stop], f[start:stop]
-        results = (*np.empty((3, len(flags))), flags)
+        results = (*np.empty((2, len(flags))), None, flags)
         two_point(*flow, drag, inertia, ntime, stride, procedure, screening, results, 1)
         counts = np.empty((own.stop - own.start, len(out)), np.int64)
         count_flags(flags, centred[own] - first, counts, 1)
