@@ -105,12 +105,12 @@ def test_a_span_sets_the_length(command):
 
 
 def test_people_get_the_answer_then_the_warnings_then_the_diagnosis(command):
-    out = command("analyze", "a.csv", "--diameter", 0.8, "--scale", "force=-1")[1]
+    out = command("analyze", "a.csv", "--diameter", 0.8, "--scale", "force=-1", "-v")[1]
     assert out.startswith("Cd = -1.")
     assert (
         out.index("sign-reversed")
         < out.index("is not filtered")
-        < out.index("two-point Cd are negative")
+        < out.index("instantaneous Cd are negative")
     )
 
 

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from ._guard import REPORT, check_outputs, exports
-from ._options import Json, MemberOptions, ReadOptions, Report
-from ._output import show, show_json, show_list, show_table
+from ._guard import check_outputs, exports
+from ._options import Json, MemberOptions, ReadOptions
+from ._output import Verbose, show_json, show_written
 from ._settings import FixedOptions, SweptOptions, TableOptions, Threads
+from ._showing.drawings import DrawingOptions
 
 if TYPE_CHECKING:
     from ..workflows._analysis import Analysis
@@ -37,6 +38,7 @@ def analyze(
     solve: SweptOptions,
     kept: TableOptions,
     fixed: FixedOptions,
+    drawings: DrawingOptions,
     compare_methods: Annotated[
         bool, Option("--compare-methods", help="Score every method on held-out waves.")
     ] = False,
@@ -48,19 +50,19 @@ def analyze(
     csv: Annotated[
         bool, Option("--csv", help="Also export the store's tables as CSV files, inside it.")
     ] = False,
-    report: Report = None,
     threads: Threads = None,
+    verbose: Verbose = False,
     json: Json = False,
 ) -> None:
     """Find Cd and Cm in one record."""
     from .._store.reading import Results
-    from ..report import write_report
-    from ..report._words import compared_methods
+    from ..report._wording.methods import compared_methods
+    from ._showing.results import show_analysis, show_methods
 
     if csv and out is None:
         raise ValueError("--csv needs --out")
     exported = exports(out, kept_tables(kept)) if csv and out else []
-    check_outputs(files, [(report, REPORT), *exported], overwrite, out)
+    check_outputs(files, [*drawings.outputs("analysis"), *exported], overwrite, out)
     analysis = analysed(
         files,
         member,
@@ -75,13 +77,14 @@ def analyze(
         analysis.save(out, overwrite=overwrite)
         if csv:
             export_tables(Results(out))
-    if report is not None:
-        write_report(analysis, report)
+    drawings.write(analysis)
     if json:
         show_json(as_json(analysis) | ({"methods": compared} if compared else {}))
     else:
-        show_analysis(analysis, compared)
-        show_list("Written", [str(path) for path in (out, report) if path])
+        show_analysis(analysis, verbose)
+        if compared:
+            show_methods(compared)
+        show_written(out, *drawings.paths())
 
 
 def kept_tables(kept: TableOptions) -> tuple[str, ...]:
@@ -101,18 +104,3 @@ def as_json(analysis: "Analysis") -> dict[str, Any]:
         k: v for k, v in vars(diagnosis["lag"]).items() if k not in ("trials", "misfit")
     }
     return analysis.summary() | {"diagnosis": diagnosis}
-
-
-def show_analysis(analysis: "Analysis", compared: list[dict[str, Any]] | None = None) -> None:
-    from ..report._words import COMPARISON, coefficient_text, facts, timing_text
-
-    show(coefficient_text(analysis, "cd"), coefficient_text(analysis, "cm"), *timing_text(analysis))
-    show_list("Warnings", analysis.warnings)
-    columns = ", ".join(f"{name} {column!r}" for name, column in analysis.excerpt.columns.items())
-    lines = list(facts(analysis))
-    if columns:
-        lines.append(f"Columns: {columns}.")
-    show_list("Fit", lines)
-    show_list("Diagnosis", analysis.diagnosis.sentences)
-    if compared:
-        show_table([*COMPARISON.values()], ([row[key] for key in COMPARISON] for row in compared))

@@ -15,10 +15,11 @@ from .._base.options import parse_number, parse_pairs
 from .._base.record import CHANNELS
 from ..workflows._pipeline.settings import OPTIONS
 from ._analyze import export_tables, kept_tables
-from ._guard import REPORT, Overwrite, check_outputs, exports
-from ._options import Json, MemberOptions, ReadOptions, Report
-from ._output import printable, progress_bar, show, show_json, show_list
+from ._guard import Overwrite, check_outputs, exports
+from ._options import Json, MemberOptions, ReadOptions
+from ._output import Verbose, printable, progress_bar, show_json, show_written
 from ._settings import FixedOptions, SweptOptions, TableOptions, Threads
+from ._showing.drawings import DrawingOptions
 
 Sources = Annotated[list[str], Argument(help="Files, folders, or quoted patterns.")]
 _SENSOR_OPTIONS = tuple(name for name, defined in OPTIONS.items() if defined.per_sensor)
@@ -92,22 +93,24 @@ def archive(
     kept: TableOptions,
     fixed: FixedOptions,
     many: ArchiveOptions,
+    drawings: DrawingOptions,
     chunk: Annotated[int | None, Option(help="Samples in a chunk.  [default: 1048576]")] = None,
     csv: Annotated[bool, Option("--csv", help="Also export the tables as CSV files.")] = False,
-    report: Report = None,
     overwrite: Overwrite = False,
     threads: Threads = None,
+    verbose: Verbose = False,
     json: Json = False,
 ) -> int:
     """Analyse many records, or long ones, into a result store."""
     from .._store.reading import source_entries
-    from ..report._page import archive_answer, archive_warnings, write_report
+    from ..report._wording.archive import archive_warnings
     from ..workflows._archive.jobs import find_files
     from ..workflows._archive.process import process_archive
+    from ._showing.results import show_archive
 
-    outputs = [(report, REPORT), *(exports(out, kept_tables(kept)) if csv else ())]
+    outputs = [*drawings.outputs("archive"), *(exports(out, kept_tables(kept)) if csv else ())]
     # Patterns find nothing inside the store, but a file that is named there is still an input.
-    inputs = [*sources, *find_files(sources, out.resolve())] if report or csv else []
+    inputs = [*sources, *find_files(sources, out.resolve())] if drawings.paths() or csv else []
     check_outputs(inputs, outputs, overwrite, out)
     keywords = reading.keywords() | solve.keywords() | kept.keywords() | fixed.keywords()
     with many.keywords(member, fixed.keywords()["span"]) as more:
@@ -116,17 +119,15 @@ def archive(
         )
     if csv:
         export_tables(results)
-    if report is not None:
-        write_report(results, report)
-    entries, notes = source_entries(results), archive_warnings(results)
+    drawings.write(results)
     if json:
         state = {"out": results.path, "complete": results.complete, "failed": results.failed}
         rows = [
-            {k: e.get(k) for k in ("source", "sensor", "samples", "fit", "error")} for e in entries
+            {k: e.get(k) for k in ("source", "sensor", "samples", "fit", "conditions", "error")}
+            for e in source_entries(results)
         ]
-        show_json(state | {"warnings": notes, "sources": rows})
+        show_json(state | {"warnings": archive_warnings(results), "sources": rows})
     else:
-        done = [entry["error"] is None for entry in entries]
-        show(f"{sum(done)} of {len(done)} sources are in {out}.", *archive_answer(results))
-        show_list("Warnings", notes)
+        show_archive(results, str(out), verbose)
+        show_written(*drawings.paths())
     return show_failures(results.failed)

@@ -8,26 +8,29 @@ from typing import Annotated
 from typer import Option
 
 from .._base.files import refuse_url
-from ._analyze import as_json, show_analysis
-from ._guard import RECORD, REPORT, Overwrite, check_outputs
+from ._analyze import as_json
+from ._guard import RECORD, Overwrite, check_outputs
 from ._options import Json
-from ._output import show, show_json, show_list, show_table
+from ._output import Verbose, show, show_json, show_list, show_text
+from ._showing.drawings import DrawingOptions
 
 _DIAMETER, _CD, _CM = 0.9, 1.1, 1.8
 
 
 def demo(
+    drawings: DrawingOptions,
     out: Annotated[Path, Option(help="The folder for the record and the report.")] = Path("."),
-    report: Annotated[
-        Path | None, Option(help="The report's name.  [default: beside the record]", metavar="FILE")
-    ] = None,
     seed: Annotated[int, Option(help="Another seed gives another storm.")] = 0,
     overwrite: Overwrite = False,
+    verbose: Verbose = False,
     json: Json = False,
 ) -> None:
-    """Simulate a storm record, analyse it, and leave it to play with."""
+    """Simulate a storm record, analyse it, and leave it to play with.
+
+    The report is written beside the record, unless --report names another place.
+    """
     from .. import Member, analyze, read, simulate
-    from ..report import write_report
+    from ._showing.results import show_analysis
 
     member = Member(_DIAMETER)
     storm = simulate(
@@ -39,26 +42,23 @@ def demo(
     suffixes = itertools.chain([""], (f"-{i}" for i in itertools.count(2)))
     names = (out / f"morisonkern-demo{suffix}.csv" for suffix in suffixes)
     path = next(x for x in names if not x.exists() and not x.with_suffix(".html").exists())
-    report = report or path.with_suffix(".html")
-    check_outputs([], [(path, RECORD), (report, REPORT)], overwrite)
+    report = drawings.report = drawings.report or path.with_suffix(".html")
+    check_outputs([], [(path, RECORD), *drawings.outputs("analysis")], overwrite)
     storm.to_csv(path)
     record = read(path)
     record.source = f"a simulated storm ({path.name})"
     analysis = analyze(record, member)
-    write_report(analysis, report)
+    drawings.write(analysis)
     if json:
         show_json(
             as_json(analysis) | {"true_cd": _CD, "true_cm": _CM, "record": path, "report": report}
         )
         return
-    show(
-        f"A simulated storm: 20 minutes of 6 m waves on a {_DIAMETER} m pile, with 3% force noise."
-    )
-    show_table(
-        ("", "true", "recovered"),
-        [("Cd", _CD, f"{analysis.cd:.4f}"), ("Cm", _CM, f"{analysis.cm:.4f}")],
+    show_text(
+        f"A simulated storm: 20 minutes of 6 m waves on a {_DIAMETER} m pile, with 3% force noise.",
+        f"Its true Cd is {_CD} and its true Cm is {_CM}. The analysis recovers:",
     )
     show("")
-    show_analysis(analysis)
+    show_analysis(analysis, verbose)
     again = f"morisonkern analyze {shlex.quote(str(path))} --diameter {_DIAMETER} --ntime 16"
     show_list("Next", [f"Open {report} in a browser.", f"Try: {again}"])

@@ -1,17 +1,23 @@
 """``morisonkern inspect`` and ``morisonkern info``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument
 
+from .._base.errors import counted
 from .._base.files import refuse_url
 from ._options import Json, ReadOptions
-from ._output import show, show_json, show_list, show_table
+from ._output import Verbose, first_few, show, show_json, show_list, show_table, show_text
+
+_MOST_COLUMNS = 14
 
 
 def inspect(
-    file: Annotated[Path, Argument(help="A record.")], reading: ReadOptions, json: Json = False
+    file: Annotated[Path, Argument(help="A record.")],
+    reading: ReadOptions,
+    verbose: Verbose = False,
+    json: Json = False,
 ) -> None:
     """Show a file's columns, units, rate, gaps and channels."""
     from .. import io
@@ -25,10 +31,23 @@ def inspect(
     show(f"{found['source']}: {found['format']}")
     if "rate" in found:
         origin = f" after {found['epoch']}" if found["epoch"] else ""
-        show(
+        gaps = f", with {counted(found['gap_count'], 'gap')}" if found["gap_count"] else ""
+        show_text(
             f"{found['samples']} samples at {found['rate']:.8g} Hz, for {found['duration']:.8g} s "
-            f"from {found['start']:.12g} s{origin}; {found['gap_count']} gaps"
+            f"from {found['start']:.12g} s{origin}{gaps}"
         )
+    _show_columns(found["columns"], verbose)
+    spans = [f"from {start:.12g} to {stop:.12g} s" for start, stop in found.get("gaps", ())]
+    for title, lines in (("Not read", found["skipped"]), ("Gaps", spans)):
+        show_list(title, lines if verbose else first_few(lines))
+    show_list("Notes", found["notes"])
+    show_list("Problems", found["problems"])
+
+
+def _show_columns(columns: list[dict[str, Any]], verbose: bool) -> None:
+    """Where there are too many for a screen, those that are read, or might be, take the room."""
+    by_use = sorted(columns, key=lambda c: (not c["channel"], not c["could_be"]))
+    shown = columns if verbose or len(columns) <= _MOST_COLUMNS else by_use[: _MOST_COLUMNS - 1]
     rows = [
         (
             c["number"],
@@ -36,17 +55,13 @@ def inspect(
             c["unit"],
             c["kind"],
             c["channel"] or " ".join(f"{x}?" for x in c["could_be"]),
-            c["clock"] or "",
+            c["clock"],
         )
-        for c in found["columns"]
+        for c in sorted(shown, key=lambda c: c["number"])
     ]
     show_table(("column", "name", "unit", "holds", "read as", "clock"), rows)
-    show_list("Not read", found["skipped"])
-    show_list(
-        "Gaps", (f"from {start:.12g} to {stop:.12g} s" for start, stop in found.get("gaps", ()))
-    )
-    show_list("Notes", found["notes"])
-    show_list("Problems", found["problems"])
+    if len(shown) < len(columns):
+        show(f"--verbose has {len(columns) - len(shown)} more columns.")
 
 
 def info(json: Json = False) -> None:

@@ -3,11 +3,19 @@
 import contextlib
 import json
 import math
+import shutil
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any
+from typing import Annotated, Any
+
+from typer import Option
 
 from .._base.serialise import plain
+
+Verbose = Annotated[bool, Option("--verbose", "-v", help="Print all, and not just one screen.")]
+SCREEN_COLUMNS = 80
+_LONGEST_LINE, _FEW = 100, 4
 
 
 def printable(text: str) -> str:
@@ -23,28 +31,75 @@ def show_json(value: Any) -> None:
     print(json.dumps(plain(value), indent=2, allow_nan=False))
 
 
+def _wrapped(text: str, start: str = "") -> str:
+    """Only for a terminal: in a file or a pipe, a sentence stays on one line for ``grep``."""
+    if not sys.stdout.isatty():
+        return start + text
+    return textwrap.fill(
+        text,
+        min(_LONGEST_LINE, shutil.get_terminal_size().columns),
+        initial_indent=start,
+        subsequent_indent=" " * len(start),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def show_text(*paragraphs: str) -> None:
+    if any(paragraphs):
+        show(*map(_wrapped, paragraphs))
+
+
 def show_list(title: str, lines: Iterable[str]) -> None:
-    import shutil
-    import textwrap
-
-    width = min(100, shutil.get_terminal_size().columns) if sys.stdout.isatty() else 10_000
-    wrapped = [
-        textwrap.fill(line, width, initial_indent="  - ", subsequent_indent="    ")
-        for line in lines
-    ]
-    if wrapped:
-        show("", title, *wrapped)
+    if items := [_wrapped(line, "  - ") for line in lines]:
+        show("", title, *items)
 
 
-def show_table(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
+def first_few(lines: Sequence[str]) -> Sequence[str]:
+    if len(lines) <= _FEW + 1:
+        return lines
+    return [*lines[:_FEW], f"--verbose has {len(lines) - _FEW} more."]
+
+
+def show_warnings(warnings: Sequence[str], verbose: bool) -> None:
+    """For a job on many records, which may have many."""
+    show_list("Warnings", warnings if verbose else first_few(warnings))
+
+
+def show_definitions(rows: Sequence[tuple[str, str]]) -> None:
+    if rows:
+        width = max(len(heading) for heading, _ in rows) + 2
+        show("", *(_wrapped(text, f"{heading}:".ljust(width)) for heading, text in rows))
+
+
+def show_written(*paths: object) -> None:
+    if names := [str(path) for path in paths if path is not None]:
+        show_text(f"Wrote {', '.join(names)}.")
+
+
+def table_lines(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> list[str]:
+    """A column with nothing in it is left out. The last cell of a short row may run on."""
+
     def text(value: Any) -> str:
         if isinstance(value, float):
             return "" if math.isnan(value) else f"{value:.4g}"
         return "" if value is None else printable(str(value))
 
-    cells = [list(header), *([text(value) for value in row] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    show("", *("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells))
+    body = [[text(value) for value in row] for row in rows]
+    widths = {}
+    for i, heading in enumerate(header):
+        filled = [row for row in body if i < len(row) and row[i]]
+        if filled or not body:
+            held = (row[i] for row in filled if i < len(row) - 1 or len(row) == len(header))
+            widths[i] = max(map(len, [heading, *held]))
+    return [
+        "  ".join(row[i].ljust(width) for i, width in widths.items() if i < len(row)).rstrip()
+        for row in (header, *body)
+    ]
+
+
+def show_table(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
+    show("", *table_lines(header, rows))
 
 
 @contextlib.contextmanager

@@ -9,12 +9,11 @@ from typer import Option
 
 from .._base.options import parse_list
 from ._archive import ArchiveOptions, Sources, show_failures
-from ._guard import REPORT, SWEEP, Overwrite, check_outputs
-from ._options import Json, MemberOptions, ReadOptions, Report
-from ._output import show, show_json, show_list, show_table
+from ._guard import SWEEP, Overwrite, check_outputs
+from ._options import Json, MemberOptions, ReadOptions
+from ._output import Verbose, show_json, show_written
 from ._settings import FixedOptions, SweptOptions, Threads, option_value
-
-_MOST_ROWS = 40
+from ._showing.drawings import FigureOptions
 
 
 def _swept(name: str, text: str) -> Any:
@@ -39,13 +38,14 @@ def sweep(
     solve: SweptOptions,
     fixed: FixedOptions,
     many: ArchiveOptions,
+    drawings: FigureOptions,
     out: Annotated[Path | None, Option(help="Save the cells as a .nc or .csv file.")] = None,
-    report: Report = None,
     overwrite: Overwrite = False,
     scratch: Annotated[
         Path | None, Option(help="The folder that holds long files meanwhile.", metavar="FOLDER")
     ] = None,
     threads: Threads = None,
+    verbose: Verbose = False,
     json: Json = False,
 ) -> int:
     """Try a grid of settings, and recommend one.
@@ -53,14 +53,15 @@ def sweep(
     --filter, --ntime, --procedure, --screen, --window, --weight-power and --lag take lists, as in
     --ntime 1..8,16,32 --filter 0.4,0.8.
     """
-    from ..report import write_report
     from ..workflows._archive.jobs import find_files
     from ..workflows._sweep import run
-    from ..workflows._sweep.dataset import check_sweep_name, save_sweep, sweep_rows, swept_columns
+    from ..workflows._sweep.dataset import check_sweep_name, save_sweep, sweep_rows
+    from ..workflows._sweep.recommend import edge_warnings
+    from ._showing.results import show_sweep
 
     if out is not None:
         check_sweep_name(out)
-    check_outputs(find_files(sources), [(out, SWEEP), (report, REPORT)], overwrite)
+    check_outputs(find_files(sources), [(out, SWEEP), *drawings.outputs("sweep")], overwrite)
     grid = {name: _swept(name, text) for name, text in vars(solve).items()}
     with many.keywords(member, fixed.keywords()["span"]) as more:
         dataset = run.sweep(
@@ -74,21 +75,15 @@ def sweep(
         )
     if out is not None:
         save_sweep(dataset, out)
-    if report is not None:
-        write_report(dataset, report)
-    cells, notes = sweep_rows(dataset), dataset.attrs["warnings"].splitlines()
+    drawings.write(dataset)
     failed = jsonlib.loads(dataset.attrs["failed"])
     if json:
         found = {"recommended": jsonlib.loads(dataset.attrs["recommended"]), "failed": failed}
-        found |= {"rule": dataset.attrs["rule"], "warnings": notes}
-        show_json(found | {"cells": cells.to_dict("records")})
+        found |= {"rule": dataset.attrs["rule"], "warnings": dataset.attrs["warnings"].splitlines()}
+        found["edge_warnings"] = edge_warnings(dataset)
+        found["conditions"] = jsonlib.loads(dataset.attrs["conditions"])
+        show_json(found | {"cells": sweep_rows(dataset).to_dict("records")})
     else:
-        show(f"Recommended: {dataset.attrs['recommendation']}")
-        show_list("Rule", [dataset.attrs["rule"]])
-        show_list("Warnings", notes)
-        if len(cells) > _MOST_ROWS:
-            show("", f"The {_MOST_ROWS} cells of least force error; --out saves all {len(cells)}.")
-            cells = cells.nsmallest(_MOST_ROWS, "force_error").sort_index()
-        cells = cells[swept_columns(dataset, cells)]
-        show_table(list(cells.columns), cells.itertuples(index=False))
+        show_sweep(dataset, verbose)
+        show_written(out, *drawings.paths())
     return show_failures(failed)

@@ -11,7 +11,7 @@ from .._base.serialise import inert
 from ._analyze import analysed
 from ._guard import TABLE, Overwrite, check_outputs
 from ._options import Json, MemberOptions, ReadOptions
-from ._output import show, show_json, show_list, show_table
+from ._output import Verbose, show_definitions, show_json, show_text, show_warnings, show_written
 from ._settings import FixedOptions, SweptOptions, Threads
 
 
@@ -47,6 +47,7 @@ def table(
     ] = None,
     overwrite: Overwrite = False,
     threads: Threads = None,
+    verbose: Verbose = False,
     json: Json = False,
 ) -> None:
     """Bin coefficients on dimensionless parameters, and look them up.
@@ -56,8 +57,11 @@ def table(
     """
     from .._base.files import replacing
     from .._store.manifest import is_store
-    from ..report._words import table_verdict
+    from .._store.reading import Results
+    from ..report._cases import cases_of
+    from ..report._wording.conditions import condition_rows
     from ..workflows import CoefficientTable, score_table
+    from ._showing.tables import show_cells, show_lookup, table_verdict
 
     check_outputs(sources, [(out, TABLE)], overwrite)
     names: Any = parse_list("by", by)
@@ -67,18 +71,20 @@ def table(
         "min_count": min_count,
         "statistic": statistic,
     }
-    parts, notes, score = [], [], None
+    parts, notes, cases, score = [], [], [], None
     for source in sources:
         if source.suffix.lower() == ".json":
             parts.append(CoefficientTable.load(source))
         elif is_store(source):
             parts.append(CoefficientTable.build(source, names, **options))
+            cases += cases_of(Results(source))
         else:
             analysis = analysed(
                 [source], member, reading, **solve.keywords(), **fixed.keywords(), threads=threads
             )
             parts.append(CoefficientTable.build(analysis, names, **options))
             notes += analysis.warnings
+            cases += cases_of(analysis)
             try:
                 score = score_table(analysis, names, **options) if len(sources) == 1 else None
             except ValueError as error:
@@ -107,19 +113,13 @@ def table(
         }
         show_json(answer | {"warnings": notes, "cells": cells.to_dict("records")})
         return
-    show(str(score or merged), *table_verdict(merged))
-    show_list("Warnings", notes)
+    show_text(" ".join([str(score or ""), *table_verdict(merged)]).strip())
+    # A saved table does not keep its conditions, and those of the other sources would mislead.
+    if not any(source.suffix.lower() == ".json" for source in sources):
+        show_definitions(condition_rows(cases))
+    show_warnings(notes, verbose)
     if found is None:
-        hidden = (
-            ("_from", "_to")
-            if merged.statistic == "median"
-            else ("_from", "_to", "_spread", "_count")
-        )
-        cells = cells[[name for name in cells if not name.endswith(hidden)]]
-        show_table(list(cells.columns), cells.itertuples(index=False))
+        show_cells(merged, verbose)
     else:
-        from .._base.flags import Flag
-
-        show(
-            f"Cd = {found.cd:.4g}, Cm = {found.cm:.4g} {Flag(int(found.flags)).name or ''}".strip()
-        )
+        show_lookup(found)
+    show_written(out)

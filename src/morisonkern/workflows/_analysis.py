@@ -1,6 +1,7 @@
 """The results of one record's analysis."""
 
 import functools
+import importlib
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -30,6 +31,7 @@ from ._pipeline.tables import Chunk
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 T = TypeVar("T")
 
@@ -43,6 +45,11 @@ def _on_demand(make: Callable[["Analysis"], T]) -> "functools.cached_property[T]
             return make(analysis)
 
     return functools.cached_property(within_limit)
+
+
+def _from_report(name: str) -> Any:
+    """The report layer builds on this one, so it is looked up only when a notebook asks for it."""
+    return getattr(importlib.import_module("morisonkern.report._notebook"), name)
 
 
 class Analysis:
@@ -204,6 +211,13 @@ class Analysis:
         stored = store_settings(self._given_member, settings.described(), reading)
         kept = {table: self.arrays(table) for table in settings.tables}
         save_record(dir, stored, self.excerpt, self._described(), kept, overwrite)
+
+    def plot(self, name: str | None = None, *, reference: str | Iterable[str] = ()) -> "Figure":
+        """The measured and fitted force, or another figure: see ``report.plot_analysis``."""
+        return _from_report("plot_analysis")(self, name=name, reference=reference)
+
+    def _repr_html_(self) -> str:
+        return _from_report("summary_html")(self)
 
     def _described(self) -> dict[str, Any]:
         with limited(self._threads):

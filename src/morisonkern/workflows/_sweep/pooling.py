@@ -21,8 +21,9 @@ from .._archive.jobs import Failure, Job, attempt
 from .._archive.parquet_shares import load_in_shares
 from .._archive.process import Progress
 from .._archive.scheduler import LONG_BYTES, Scheduler
+from .conditions import SourceConditions, spanning
 from .grid import Grid
-from .tally import Steps, Tallies, merged, tally_record
+from .tally import Steps, Tallied, Tallies, merged, tally_record
 
 MOST_WARNINGS = 50
 _MOST_EXACT = 4 * BLOCK
@@ -41,18 +42,20 @@ class _Pool:
     sources: int = 0
     parts: list[Tallies] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    conditions: list[SourceConditions] = field(default_factory=list)
     failed: dict[str, str] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, job: Job, outcome: Failure | tuple[Tallies, list[str]]) -> "_Pool":
+    def of(cls, job: Job, outcome: Failure | Tallied) -> "_Pool":
         if isinstance(outcome, Failure):
             return cls(1, failed={job.name: outcome.reason})
-        return cls(1, [outcome[0]], outcome[1])
+        return cls(1, [outcome.tallies], outcome.warnings, outcome.conditions)
 
     def add(self, other: "_Pool") -> None:
         self.sources += other.sources
         self.parts += other.parts
         self.warnings = list(dict.fromkeys(self.warnings + other.warnings))[:MOST_WARNINGS]
+        self.conditions = spanning(self.conditions + other.conditions)
         self.failed |= other.failed
         if len(self.parts) > _MERGED_AT_ONCE:
             self.parts = [merged(self.parts)]
@@ -64,8 +67,8 @@ def tally_jobs(
     scheduler: Scheduler,
     scratch: PathName | None,
     progress: Progress | None,
-) -> tuple[Tallies, list[str], dict[str, str]]:
-    """The pooled tallies, the warnings, and the sources that failed."""
+) -> tuple[Tallied, dict[str, str]]:
+    """What was found in all, and the sources that failed."""
     if scratch is not None:
         refuse_url(scratch)
         scratch = os.path.abspath(scratch)
@@ -96,7 +99,7 @@ def tally_jobs(
     add(_long_sources(long, sweeper, scheduler))
     if not (tallies := merged(total.parts)):
         raise ValueError(": ".join(next(iter(total.failed.items()))))
-    return tallies, total.warnings, total.failed
+    return Tallied(tallies, total.warnings, total.conditions), total.failed
 
 
 def _grouped(sized: list[tuple[Job, int]]) -> tuple[list[list[Job]], list[int]]:
@@ -162,7 +165,7 @@ class _Sweeper:
         except _StepFailed as error:
             return _Pool.of(job, error.args[0])
 
-    def _tally(self, job: Job, steps: Steps) -> tuple[Tallies, list[str]]:
+    def _tally(self, job: Job, steps: Steps) -> Tallied:
         with steps.keeper() as keep:
             record = steps.start(partial(load_in_shares, job, keep))
             return tally_record(

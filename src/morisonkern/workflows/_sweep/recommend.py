@@ -1,5 +1,8 @@
-"""Picks one setting from a sweep."""
+"""Picks one setting from a sweep, and says if the grid may have been too small."""
 
+import json
+import re
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,6 +18,10 @@ RULE = (
     "resolves time best, and then the lowest error. The window is chosen likewise, for that filter "
     "and lag."
 )
+# The settings that have an order, and the value under which each cannot go.
+_LEAST = {"filter": 0, "lag": -np.inf, "ntime": 1, "weight_power": 0, "window": 2}
+# An error that changes by less than this share along a setting does not depend on it.
+_FLAT = 0.02
 
 
 def recommend(dataset: "xr.Dataset") -> dict[str, Any]:
@@ -39,3 +46,43 @@ def _best(dataset: "xr.Dataset", prefix: str, axes: tuple[str, ...]) -> dict[str
     near = map(tuple, np.argwhere(error <= 1.1 * error.min()))
     index = min(near, key=lambda at: (lengths[at[-1]], error[at]))
     return {name: cells[name].values.tolist()[i] for name, i in zip(axes, index, strict=True)}
+
+
+def edge_warnings(dataset: "xr.Dataset") -> list[str]:
+    """Where the recommended cell, or the least error beside it, is at an end of what was tried."""
+    chosen = json.loads(dataset.attrs["recommended"])
+    edges = [edge for name in _LEAST for edge in _edges(dataset, chosen, name)]
+    if not edges:
+        return []
+    return [f"The best cell is on the edge of the grid: {'; '.join(edges)}. Try values beyond."]
+
+
+def _edges(dataset: "xr.Dataset", chosen: dict[str, Any], name: str) -> Iterator[str]:
+    if name not in dataset.dims or name not in chosen:
+        return
+    errors = dataset["window_force_error" if name in OWN_AXES["windows"] else "force_error"]
+    errors = errors.sel({other: chosen[str(other)] for other in errors.dims if other != name})
+    error_of = dict(zip(errors[name].values.tolist(), errors.values.tolist(), strict=True))
+    least = min(error_of, key=lambda label: np.nan_to_num(error_of[label], nan=np.inf))
+    is_flat = np.nanmax(errors.values) <= (1 + _FLAT) * error_of[least]
+    for label in dict.fromkeys([chosen[name]] if is_flat else [chosen[name], least]):
+        if end := _end_of(label, list(error_of), _LEAST[name]):
+            verb = "is" if label == chosen[name] else "has the least error, and is"
+            aside = ", though it hardly matters" if is_flat else ""
+            yield f"{name} {label} {verb} the {end} tried{aside}"
+            return
+
+
+def _end_of(label: Any, labels: list[Any], least: float) -> str | None:
+    """Whether it is the "lowest" or "highest" of its kind, such as low-pass filters."""
+    if (own := _kind_and_number(label)) is None:
+        return None
+    numbers = {x[1] for x in map(_kind_and_number, labels) if x is not None and x[0] == own[0]}
+    if len(numbers) > 1 and own[1] == max(numbers):
+        return "highest"
+    return "lowest" if len(numbers) > 1 and least < own[1] == min(numbers) else None
+
+
+def _kind_and_number(label: Any) -> tuple[str, float] | None:
+    found = re.match(r"([a-z]+:)?(-?[\d.]+(?:e[-+]?\d+)?)", str(label))
+    return (found[1], float(found[2])) if found else None

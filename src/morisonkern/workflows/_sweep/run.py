@@ -72,15 +72,15 @@ def sweep(
             raise ValueError("join, sensors and client apply to files, not to a Record")
         settings = Settings(**sorted_keywords(keywords, KEYWORDS)[0])
         with limited(threads):
-            tallies, warnings = tally_record(record, member, settings, grid, Steps(), math.inf)
+            found = tally_record(record, member, settings, grid, Steps(), math.inf)
         sources = [record.source]
     else:
         sources = find_files(record)
         jobs = make_jobs(sources, member, keywords, sensors, join)
         with scheduling(client, threads) as scheduler:
-            tallies, warnings, failed = tally_jobs(jobs, grid, scheduler, scratch, progress)
+            found, failed = tally_jobs(jobs, grid, scheduler, scratch, progress)
 
-    dataset = to_dataset(grid, tallies)
+    dataset, warnings = to_dataset(grid, found.tallies), found.warnings
     warnings += [f"{source} was left out: {reason}" for source, reason in grouped_failures(failed)]
     chosen = recommend(dataset)
     varied = [name for name in chosen if name in grid.swept] or list(chosen)
@@ -91,6 +91,7 @@ def sweep(
         "warnings": "\n".join(warnings),
         "failed": json.dumps(failed),
         "sources": json.dumps(sources),
+        "conditions": json.dumps(found.conditions),
         "settings": json.dumps(plain({"member": member, **keywords, "sensors": sensors})),
         "format_version": 1,
     }

@@ -23,6 +23,7 @@ from .._pipeline.settled import SettledRecord
 from .._pipeline.steady import chosen_flow
 from .._pipeline.tables import rows_from, solve_intervals, solve_windows
 from .cell_statistics import CellStatistics
+from .conditions import SourceConditions, source_conditions
 from .grid import OWN_AXES, Cell, Grid
 
 _PIECE = 1 << 21
@@ -31,6 +32,14 @@ _PIECE = 1 << 21
 _HORIZON = 1 / 8
 
 Tallies = dict[Cell, CellStatistics]
+
+
+class Tallied(NamedTuple):
+    """What a sweep found in one source or in many."""
+
+    tallies: Tallies
+    warnings: list[str]
+    conditions: list[SourceConditions]
 
 
 class Steps:
@@ -51,13 +60,14 @@ class Steps:
 
 def tally_record(
     record: Any, member: Member, settings: Settings, grid: Grid, steps: Steps, exact_up_to: float
-) -> tuple[Tallies, list[str]]:
-    """Every cell's tally, and the warnings. ``record`` is as ``steps`` holds it.
+) -> Tallied:
+    """``record`` is as ``steps`` holds it.
 
     A sweep tries poor settings on purpose, so only doubts that hold at every filter and lag count.
     """
     tallies: Tallies = {}
     warnings: list[str] = []
+    conditions: list[SourceConditions] = []
     earlier: list[Any] = []
     doubts: list[str] | None = None
     for i, chosen in enumerate(grid.values["filter"]):
@@ -69,6 +79,8 @@ def tally_record(
                     lagged = replace(settings, lag=lag)
                     settled = steps.start(partial(_settle, lagged, briefly), flow, *earlier)
                     earlier = [settled]
+                    if not conditions:
+                        conditions += steps.each([source_conditions], settled)
                     (outline,) = steps.each([partial(_outline, doubts != [])], settled)
                     warnings += outline.notes
                     still = set(map(warning_kind, outline.doubts))
@@ -82,7 +94,7 @@ def tally_record(
                     for found in steps.each((partial(work, x) for x in pieces), settled):
                         total = merged([total, found])
                     tallies |= {(table, i, j, *own): x for (table, *own), x in total.items()}
-    return tallies, list(dict.fromkeys([*warnings, *(doubts or ())]))
+    return Tallied(tallies, list(dict.fromkeys([*warnings, *(doubts or ())])), conditions)
 
 
 def merged(parts: Iterable[Tallies]) -> Tallies:

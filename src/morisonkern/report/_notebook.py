@@ -1,0 +1,77 @@
+"""What a notebook shows of a result: a few lines of HTML, and a figure."""
+
+from typing import TYPE_CHECKING, Any
+
+from .._base import checks
+from ..workflows import Analysis
+from ._cases import cases_of, kind_of
+from ._figures import chart_named
+from ._pages.html import bullets, tag
+from ._plots.references import Names
+from ._wording.analysis import basis, coefficient_text
+from ._wording.archive import archive_answer, archive_basis, archive_failures, archive_warnings
+from ._wording.campaign import campaign_answer, campaign_warnings
+from ._wording.conditions import condition_rows
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_WARNINGS = 8
+_FIGURE_INCHES = 9.0
+
+
+def summary_html(result: Any) -> str:
+    """The answer, conditions and warnings of an Analysis, Results or Campaign, as on its page."""
+    kind, notes = kind_of(result), []
+    if kind == "analysis":
+        answers = [coefficient_text(result, name) for name in ("cd", "cm")]
+        notes, warnings = list(basis(result)), list(result.warnings)
+    elif kind == "archive":
+        answers, notes = list(archive_answer(result)), list(archive_basis(result))
+        warnings = archive_failures(result) + archive_warnings(result)
+    else:
+        answers, warnings = list(campaign_answer(result)), campaign_warnings(result)
+    if len(warnings) > _MOST_WARNINGS:
+        warnings[_MOST_WARNINGS:] = [f"And {len(warnings) - _MOST_WARNINGS} more."]
+    rows = (
+        tag("tr", tag("th", heading), tag("td", text, style="text-align: left"))
+        for heading, text in condition_rows(cases_of(result))
+    )
+    parts = [*(tag("div", tag("strong", line)) for line in answers), tag("p", " ".join(notes))]
+    parts.append(tag("table", *rows))
+    if warnings:
+        parts.append(bullets(warnings, style="border-left: 4px solid #e69f00"))
+    # Jupyter would set text between two dollar signs as mathematics.
+    return str(tag("div", *parts, class_="tex2jax_ignore mathjax_ignore"))
+
+
+def plot_analysis(
+    analysis: Analysis, *, name: str | None = None, reference: Names = ()
+) -> "Figure":
+    """One figure of an analysis's report, as a pyplot figure that a notebook shows.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        What ``analyze`` returned.
+    name : str, optional
+        "force", the default, has the measured and fitted force and its parts. The others are
+        "inputs", "kc", "re", "time", "phase" and "checks".
+    reference : str or list of str
+        Curves for the "kc" figure: any of "dnv", "api", "stokes-wang" and "maccamy-fuchs".
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import morisonkern as mk
+    >>> analysis = mk.analyze(mk.simulate(mk.Member(0.8), duration=100), mk.Member(0.8))
+    >>> len(plot_analysis(analysis).axes)
+    2
+    """
+    import matplotlib.pyplot as plt
+
+    chart = chart_named(checks.instance("analysis", analysis, Analysis), name, None, reference)
+    return chart.draw(_FIGURE_INCHES, plt.figure())

@@ -1,0 +1,1 @@
+"""What the HTML page on each kind of result holds."""

@@ -1,0 +1,39 @@
+"""The sections that every page has."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from .._cases import cases_of
+from .._charts import Chart
+from .._wording.conditions import condition_rows
+from .._wording.settings import flattened
+from .html import Markup, bullets, definitions, tag
+
+MOST_ROWS = 300
+Sections = Iterator[Markup | Chart]
+
+
+def opening(
+    result: Any, answers: Iterable[str], warnings: Sequence[str], notes: Iterable[str] = ()
+) -> Sections:
+    """The answer, the conditions that it holds for, and the warnings."""
+    yield from (tag("p", line, class_="answer") for line in answers)
+    if text := " ".join(notes):
+        yield tag("p", text)
+    if rows := condition_rows(cases_of(result)):
+        yield definitions(rows)
+    shown = list(warnings[:MOST_ROWS])
+    if len(warnings) > MOST_ROWS:
+        shown.append(f"And {len(warnings) - MOST_ROWS} more.")
+    yield bullets(shown, class_="warnings") if shown else tag("p", "No warnings.")
+
+
+def chart_section(heading: str, charts: Mapping[str, Chart], *names: str) -> Sections:
+    """Nothing if the result has none of those charts."""
+    if present := [charts[name] for name in names if name in charts]:
+        yield tag("h2", heading)
+        yield from present
+
+
+def settings_section(settings: Mapping[str, Any]) -> Markup:
+    return tag("details", tag("summary", "Settings"), definitions(flattened(settings)))

@@ -1,0 +1,1 @@
+"""The plots. Each draws on one set of matplotlib axes."""

@@ -1,0 +1,1 @@
+"""Results in sentences and tables, for the page and the terminal alike."""

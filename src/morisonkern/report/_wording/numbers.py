@@ -1,0 +1,54 @@
+"""Numbers as a reader wants them."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+#: Standard errors to each side of a 95% interval.
+INTERVAL = 1.96
+RESULT_HEADINGS = ("period [s]", "KC", "Re", "β", "Cd", "Cm", "Ca", "R²")
+# From here up, zeros are harder to count than an exponent is to read.
+_LARGE = 1e5
+# The ends of a range that differ by less than this share are given as one value.
+_SAME = 0.01
+
+
+def rounded(value: float, digits: int = 3) -> str:
+    """The likes of 0.0123, 12300 and 1.23e6. NaN is blank."""
+    if math.isnan(value):
+        return ""
+    text = f"{value:z.{digits}g}"
+    if 1 <= abs(float(text)) < _LARGE:
+        return f"{float(text):g}"
+    return text.replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
+
+
+def value_or_range(values: Iterable[float], digits: int = 3) -> str:
+    """Blank if none is finite."""
+    known = sorted(x for x in values if math.isfinite(x))
+    if not known:
+        return ""
+    low, high = rounded(known[0], digits), rounded(known[-1], digits)
+    if low == high or math.isclose(known[0], known[-1], rel_tol=_SAME):
+        return rounded(known[len(known) // 2], digits)
+    return f"{low} to {high}"
+
+
+def with_interval(value: float, half_width: float) -> str:
+    """The likes of "1.100 ± 0.002". NaN is blank."""
+    if math.isnan(value):
+        return ""
+    if not math.isfinite(half_width):
+        return f"{value:.4g}"
+    if not 1e-3 < abs(value) < _LARGE or half_width >= _LARGE:
+        return f"{value:.4g} ± {half_width:.2g}"
+    digits = 3 if half_width >= 0.001 else 4
+    return f"{value:.{digits}f} ± {max(half_width, 1e-4):.{digits}f}"
+
+
+def result_cells(row: Mapping[str, Any]) -> dict[str, str]:
+    """The conditions and fit of a source or a run, by their ``RESULT_HEADINGS``."""
+    cells = [rounded(row[name]) for name in ("period", "kc", "re", "beta")]
+    cells += [with_interval(row[x], INTERVAL * row[f"{x}_stderr"]) for x in ("cd", "cm")]
+    cells += ["" if math.isnan(row[x]) else f"{row[x]:z.3f}" for x in ("ca", "r_squared")]
+    return dict(zip(RESULT_HEADINGS, cells, strict=True))
