@@ -5,9 +5,11 @@
 #include <pybind11/pybind11.h>
 
 #include <cmath>
+#include <complex>
 #include <cstdint>
 #include <limits>
 #include <stdexcept>
+#include <vector>
 
 // The marked loops are compiled twice, and the loader picks the version that the processor can run.
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
@@ -26,6 +28,7 @@ template <class T>
 using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
 using Floats = Array<double>;
 using Ints = Array<Index>;
+using Spectra = Array<std::complex<double>>;
 using FlagBits = Array<std::uint16_t>;
 
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
@@ -33,6 +36,10 @@ constexpr double kInf = std::numeric_limits<double>::infinity();
 
 inline void require(bool condition, const char* problem) {
   if (!condition) throw std::invalid_argument(problem);
+}
+
+inline Ints indices(const std::vector<Index>& values) {
+  return Ints(static_cast<Index>(values.size()), values.data());
 }
 
 inline Floats table(Index rows, Index columns) { return Floats({rows, columns}); }

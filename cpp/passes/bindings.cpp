@@ -12,24 +12,39 @@ namespace morisonkern::passes {
 
 void add_to(py::module_& module) {
   py::module_ passes = module.def_submodule("passes");
-  passes.def("moments_table", moments_table);
-  passes.def("finite_quantiles", finite_quantiles);
-  passes.def("trimmed_roughness", trimmed_roughness);
-  passes.def("waves_in_block", waves_in_block);
-  passes.def("row_places", row_places);
-  passes.def("flag_rows", flag_rows);
-  passes.def("convolve_inside", convolve_inside);
-  passes.def("what_is_kept", what_is_kept);
+  passes.def("at_rows", at_rows);
+  passes.def("block_swings", block_swings);
   passes.def("centred_terms", centred_terms);
-  passes.def("two_term_fit", two_term_fit);
-  passes.def("timing_rows", timing_rows);
-  passes.def("left_out_products", left_out_products);
-  passes.def("solve_each", solve_each);
-  passes.def("linear", linear);
-  passes.def("residual_squares", residual_squares);
+  passes.def("condition_number", condition_number);
+  passes.def("convolve_inside", convolve_inside);
+  passes.def("convolve_reflected", convolve_reflected);
+  passes.def("count_rows_using", count_rows_using);
+  passes.def("fill_spectra", fill_spectra);
+  passes.def("finite_quantiles", finite_quantiles);
   passes.def("fit_statistics", fit_statistics);
-  passes.def("wave_noise", wave_noise);
+  passes.def("flag_rows", flag_rows);
+  passes.def("influences", influences);
+  passes.def("left_out_products", left_out_products);
   passes.def("left_out_totals", left_out_totals);
+  passes.def("levels", levels);
+  passes.def("linear", linear);
+  passes.def("lopsided", lopsided);
+  passes.def("moments_table", moments_table);
+  passes.def("replica_variance", replica_variance);
+  passes.def("residual_squares", residual_squares);
+  passes.def("roll_off", roll_off);
+  passes.def("row_places", row_places);
+  passes.def("rows_centred_in", rows_centred_in);
+  passes.def("solve_each", solve_each);
+  passes.def("timing_rows", timing_rows);
+  passes.def("tops_of_flow", tops_of_flow);
+  passes.def("trimmed_roughness", trimmed_roughness);
+  passes.def("two_term_fit", two_term_fit);
+  passes.def("typical_wave", typical_wave);
+  passes.def("wave_errors", wave_errors);
+  passes.def("waves_in_block", waves_in_block);
+  passes.def("what_is_kept", what_is_kept);
+  passes.def("whole_moments", whole_moments);
 }
 
 }  // namespace morisonkern::passes

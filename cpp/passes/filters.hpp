@@ -6,22 +6,23 @@
 
 #include "arrays.hpp"
 #include "moments.hpp"
+#include "ranks.hpp"
 
 namespace morisonkern::passes {
 
 // Each result is summed in the order of the taps, so its bits do not depend on its neighbours.
 MK_WIDE inline void convolve(const double* values, const double* taps, Index tap_count,
                              double* __restrict out, Index count) {
-  constexpr Index kTogether = 32;
+  using Four = double __attribute__((vector_size(32), aligned(8), may_alias));
+  constexpr Index kFours = 6;
   Index done = 0;
-  for (; done + kTogether <= count; done += kTogether) {
-    double totals[kTogether] = {};
+  for (; done + 4 * kFours <= count; done += 4 * kFours) {
+    Four totals[kFours] = {};
     for (Index k = 0; k < tap_count; ++k) {
-      const double tap = taps[tap_count - 1 - k];
-#pragma omp simd
-      for (Index i = 0; i < kTogether; ++i) totals[i] += tap * values[done + k + i];
+      const auto* from = reinterpret_cast<const Four*>(values + done + k);
+      for (Index i = 0; i < kFours; ++i) totals[i] += taps[tap_count - 1 - k] * from[i];
     }
-    std::copy(totals, totals + kTogether, out + done);
+    for (Index i = 0; i < kFours; ++i) reinterpret_cast<Four*>(out + done)[i] = totals[i];
   }
   for (; done < count; ++done) {
     out[done] = 0;
@@ -40,6 +41,114 @@ inline Floats convolve_inside(const Floats& values, const Floats& taps) {
     convolve(from, weights, tap_count, out, count);
   }
   return result;
+}
+
+inline Floats convolve_reflected(const Floats& samples, const Floats& taps) {
+  const Index length = samples.size(), reach = taps.size() / 2;
+  require(reach < length, "the taps must reach no further than the signal");
+  Floats extended(length + 2 * reach);
+  const double *first = samples.data(), *last = first + length - 1;
+  double* middle = extended.mutable_data() + reach;
+  std::copy(first, last + 1, middle);
+  for (Index i = 1; i <= reach; ++i) {
+    middle[-i] = 2 * *first - first[i], middle[length - 1 + i] = 2 * *last - last[-i];
+  }
+  return convolve_inside(extended, taps);
+}
+
+// The values are taken to be zero past their ends.
+inline std::vector<double> smoothed(const double* values, Index length, const double* taps,
+                                    Index tap_count) {
+  std::vector<double> padded(static_cast<std::size_t>(length + tap_count - 1));
+  std::vector<double> result(static_cast<std::size_t>(length));
+  std::copy(values, values + length, padded.data() + tap_count / 2);
+  convolve(padded.data(), taps, tap_count, result.data(), length);
+  return result;
+}
+
+inline Floats roll_off(const Floats& frequency, double middle, double width, double linear,
+                       double cubic) {
+  constexpr double kFlat = -19;  // Under this, the gain rounds to 1.
+  Floats gains(frequency.size());
+  const double* at = frequency.data();
+  double* gain = gains.mutable_data();
+  for (Index i = 0, count = frequency.size(); i < count; ++i) {
+    const double past_middle = (at[i] - middle) / width;
+    const double angle = past_middle * (linear + cubic * (past_middle * past_middle));
+    gain[i] = angle < kFlat ? 1 : 1 / (1 + std::exp(2 * angle));
+  }
+  return gains;
+}
+
+// The output is changed in place, so it is taken as it is and never converted.
+inline void fill_spectra(py::array out, const Spectra& spectra, const Floats& gains, double scale) {
+  require(Spectra::check_(out) && out.ndim() == 2 && spectra.ndim() == 2 &&
+              out.shape(0) == spectra.shape(0) && gains.size() <= spectra.shape(1),
+          "the spectra and gains do not match");
+  const Index width = out.shape(1), bins = std::min<Index>(gains.size(), width);
+  const double* gain = gains.data();
+  for (Index row = 0; row < out.shape(0); ++row) {
+    const std::complex<double>* from = spectra.data() + row * spectra.shape(1);
+    auto* to = static_cast<std::complex<double>*>(out.mutable_data()) + row * width;
+    for (Index i = 0; i < bins; ++i) to[i] = from[i] * (scale * gain[i]);
+    std::fill(to + bins, to + width, 0.0);
+  }
+}
+
+inline py::list tops_of_flow(const Floats& frequencies, const Floats& densities, double lowest,
+                             Index smoothing, double over_the_floor, const py::tuple& shares) {
+  const Index bins = densities.size();
+  require(frequencies.size() == bins && 0 < smoothing && smoothing <= bins, "too few bins");
+  const double *frequency = frequencies.data(), *density = densities.data();
+  const std::vector<double> taps(static_cast<std::size_t>(smoothing),
+                                 1 / static_cast<double>(smoothing));
+  std::vector<double> smooth = smoothed(density, bins, taps.data(), smoothing);
+  const double least =
+      over_the_floor * finite_quantile(smooth.data() + bins / 2, bins - bins / 2, 0.5);
+  double* energy = smooth.data();
+  double total = 0;
+  for (Index i = 0; i < bins; ++i) {
+    if (energy[i] > least && frequency[i] > lowest) total += density[i];
+    energy[i] = total;
+  }
+  total = at_least(total, 1e-300);
+  const auto is_short_of = [&](double part, double share) { return part / total < share; };
+  py::list tops;
+  for (const py::handle share : shares) {
+    const double* top =
+        std::lower_bound(energy, energy + bins - 1, share.cast<double>(), is_short_of);
+    tops.append(frequency[top - energy]);
+  }
+  return tops;
+}
+
+inline py::object levels(const Floats& means, const Floats& variances, const Floats& present,
+                         const Floats& window, double least_present, double wild,
+                         double least_variation) {
+  const Index count = means.size();
+  require(variances.size() == count && present.size() == count, "each period needs its moments");
+  std::vector<double> own(variances.data(), variances.data() + count);
+  double* variance = own.data();
+  for (Index i = 0; i < count; ++i) {
+    if (!(present.data()[i] >= least_present)) variance[i] = kNaN;
+  }
+  const double largest = wild * wild * finite_quantile(variance, count, 0.9);
+  std::vector<Index> known;
+  std::vector<double> weights(own.size()), values(own.size());
+  double variance_total = 0;
+  for (Index i = 0; i < count; ++i) {
+    if (!(std::isfinite(variance[i]) && variance[i] <= largest)) continue;
+    known.push_back(i), variance_total += variance[i];
+    weights.data()[i] = 1, values.data()[i] = means.data()[i];
+  }
+  weights = smoothed(weights.data(), count, window.data(), window.size());
+  values = smoothed(values.data(), count, window.data(), window.size());
+  Floats found(static_cast<Index>(known.size()));
+  double* level = found.mutable_data();
+  for (const Index i : known) *level++ = values.data()[i] / weights.data()[i];
+  const double variation = scatter(finite_sums(found.data(), found.size()));
+  if (!(variation > least_variation * least_variation * variance_total)) return py::none();
+  return py::make_tuple(indices(known), found);
 }
 
 inline py::tuple what_is_kept(const Floats& measured, const Floats& smoothed) {

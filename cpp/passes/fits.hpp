@@ -92,20 +92,82 @@ inline py::tuple fit_statistics(const py::tuple& coefficients, const py::tuple& 
   return py::make_tuple(statistics, flags);
 }
 
-inline Floats wave_noise(py::handle residuals, const py::dict& sums, Index forces,
-                         bool is_correlated) {
+inline py::tuple wave_errors(const py::dict& terms, const py::dict& sums, py::handle residuals,
+                             const Ints& single, Index forces, bool is_correlated) {
   const Index count = count_of(residuals);
-  const Column squares(residuals, count), n(sums["n"], count), rr(sums["rr"], count),
-      with_next(sums["rR"], count);
-  Floats noise(count);
+  const auto term = [&](const char* name) { return Column(terms[name], count); };
+  const auto sum = [&](const char* name) { return Column(sums[name], count); };
+  const Column a11 = term("a11"), a12 = term("a12"), a21 = term("a21"), a22 = term("a22"),
+               z11 = term("z11"), z12 = term("z12"), z22 = term("z22");
+  const Column squares(residuals, count), n = sum("n"), rr = sum("rr"), with_next = sum("rR"),
+                                          xx = sum("xx"), yy = sum("yy");
+  Floats cd_error(count), cm_error(count);
   for (Index i = 0; i < count; ++i) {
     const double memory = rr[i] > 0 ? at_least(with_next[i] / rr[i], 0) : 0;
     const double inflation = at_most((1 + memory) / (1 - memory), at_least(n[i] / 4, 1));
     const double rows = n[i] * static_cast<double>(forces);
-    const double variance = squares[i] / (rows > 2 ? rows - 2 * inflation : kNaN);
-    noise.mutable_data()[i] = is_correlated ? variance * inflation : variance;
+    const double noise =
+        squares[i] / (rows > 2 ? rows - 2 * inflation : kNaN) * (is_correlated ? inflation : 1);
+    const double inverse = 1 / (a11[i] * a22[i] - a12[i] * a21[i]);
+    const auto form = [&](double p, double q) {
+      return at_least(p * p * z11[i] - 2 * p * q * z12[i] + q * q * z22[i], 0);
+    };
+    const bool is_single = std::binary_search(single.data(), single.data() + single.size(), i);
+    cd_error.mutable_data()[i] =
+        std::sqrt(noise * (is_single ? 1 / xx[i] : form(a22[i] * inverse, a12[i] * inverse)));
+    cm_error.mutable_data()[i] =
+        std::sqrt(noise * (is_single ? 1 / yy[i] : form(a21[i] * inverse, a11[i] * inverse)));
   }
-  return noise;
+  return py::make_tuple(cd_error, cm_error);
+}
+
+inline Ints lopsided(py::handle drag, py::handle inertia, py::handle force, double ratio) {
+  const Index count = count_of(drag);
+  const Column xx(drag, count), yy(inertia, count), ff(force, count);
+  std::vector<Index> found;
+  for (Index i = 0; i < count; ++i) {
+    const bool is_lopsided = xx[i] > ratio * yy[i] || yy[i] > ratio * xx[i];
+    if (is_lopsided && std::isfinite(xx[i] + yy[i] + ff[i])) found.push_back(i);
+  }
+  return indices(found);
+}
+
+inline Floats condition_number(py::handle drag, py::handle both, py::handle inertia) {
+  const Index count = count_of(drag);
+  const Column xx(drag, count), xy(both, count), yy(inertia, count);
+  Floats conditions(count);
+  for (Index i = 0; i < count; ++i) {
+    const double largest = (xx[i] + yy[i]) / 2 + std::hypot((xx[i] - yy[i]) / 2, xy[i]);
+    const double condition = largest / std::sqrt(at_least(xx[i] * yy[i] - xy[i] * xy[i], 0));
+    conditions.mutable_data()[i] = std::fmin(condition, kInf);
+  }
+  return conditions;
+}
+
+inline Floats influences(py::handle drag, py::handle inertia) {
+  const Index count = count_of(drag);
+  const Column xx(drag, count), yy(inertia, count);
+  double xx_total = 0, yy_total = 0, total = 0;
+  for (Index i = 0; i < count; ++i) xx_total += xx[i], yy_total += yy[i];
+  Floats shares(count);
+  double* share = shares.mutable_data();
+  for (Index i = 0; i < count; ++i) {
+    total += share[i] = or_zero(xx[i] / xx_total) + or_zero(yy[i] / yy_total);
+  }
+  for (Index i = 0; i < count; ++i) share[i] /= total;
+  return shares;
+}
+
+inline py::tuple typical_wave(py::handle periods, py::handle speeds, py::handle force_squares) {
+  const Index count = count_of(periods);
+  const Column period(periods, count), speed(speeds, count), squares(force_squares, count);
+  double total = 0, period_total = 0, speed_total = 0;
+  for (Index i = 0; i < count; ++i) {
+    const double weight = squares[i] / period[i];
+    if (!std::isfinite(speed[i] + weight)) continue;
+    total += weight, period_total += weight * period[i], speed_total += weight * speed[i];
+  }
+  return py::make_tuple(period_total / total, speed_total / total);
 }
 
 inline Floats left_out_totals(const Floats& terms, const Ints& groups) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 
 #include "arrays.hpp"
 #include "threads.hpp"
@@ -47,6 +48,18 @@ inline double scatter(const Sums& sums) {
   return at_least(sums.squares - sums.total * (sums.total / sums.count), 0);
 }
 
+inline std::array<double, 5> moments_of(const double* values, Index count) {
+  const Sums sums = finite_sums(values, count);
+  if (sums.count == 0) return {kNaN, kNaN, 0, kNaN, kNaN};
+  return {sums.low, sums.high, sums.count, sums.origin + sums.total / sums.count,
+          scatter(sums) / sums.count};
+}
+
+inline py::tuple whole_moments(const Floats& samples) {
+  const auto [low, high, count, mean, variance] = moments_of(samples.data(), samples.size());
+  return py::make_tuple(low, high, count, mean, variance);
+}
+
 inline Floats moments_table(const Floats& samples, const Ints& bounds, int threads) {
   const Index count = bounds.size() / 2;
   const Index* edges = bounds.data();
@@ -61,13 +74,8 @@ inline Floats moments_table(const Floats& samples, const Ints& bounds, int threa
   double* out = found.mutable_data();
   const auto fill = [&](Index begin, Index end, double*) {
     for (Index i = begin; i < end; ++i) {
-      const Sums sums = finite_sums(values + edges[2 * i], edges[2 * i + 1] - edges[2 * i]);
-      const bool is_empty = sums.count == 0;
-      out[i] = is_empty ? kNaN : sums.low;
-      out[count + i] = is_empty ? kNaN : sums.high;
-      out[2 * count + i] = sums.count;
-      out[3 * count + i] = sums.origin + sums.total / sums.count;
-      out[4 * count + i] = scatter(sums) / sums.count;
+      const auto own = moments_of(values + edges[2 * i], edges[2 * i + 1] - edges[2 * i]);
+      for (Index row = 0; row < 5; ++row) out[row * count + i] = own.data()[row];
     }
   };
   {

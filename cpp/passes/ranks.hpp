@@ -62,19 +62,45 @@ inline double quantile(double* values, Index count, double share) {
   return below == above ? below : (1 - part) * below + part * above;
 }
 
-inline py::list finite_quantiles(const Floats& samples, const py::args& shares) {
-  const double* values = samples.data();
-  const Index length = samples.size();
-  const std::unique_ptr<double[]> finite(new double[static_cast<std::size_t>(length)]);
+inline double finite_quantile(const double* values, Index length, double share) {
+  require(0 <= share && share <= 1, "a quantile's share must be from 0 to 1");
+  const std::unique_ptr<double[]> copy(new double[static_cast<std::size_t>(length)]);
+  double* finite = copy.get();
   Index count = 0;
   for (Index i = 0; i < length; ++i) finite[count] = values[i], count += std::isfinite(values[i]);
+  return quantile(finite, count, share);
+}
+
+inline py::list finite_quantiles(const Floats& samples, const py::args& shares) {
   py::list found;
-  for (const py::handle given : shares) {
-    const auto share = given.cast<double>();
-    require(0 <= share && share <= 1, "a quantile's share must be from 0 to 1");
-    found.append(quantile(finite.get(), count, share));
+  for (const py::handle share : shares) {
+    found.append(finite_quantile(samples.data(), samples.size(), share.cast<double>()));
   }
   return found;
+}
+
+inline py::tuple block_swings(const Floats& lows, const Floats& highs, Index full_blocks) {
+  require(lows.size() == highs.size(), "each block needs both its extremes");
+  const double *low = lows.data(), *high = highs.data();
+  const Index count = lows.size();
+  double least = kInf, most = -kInf, largest = 0;
+  std::vector<double> swings;
+  for (Index i = 0; i < count; ++i) {
+    if (std::isnan(low[i])) continue;
+    swings.push_back(high[i] - low[i]), largest = std::max(largest, swings.back());
+    least = std::min(least, low[i]), most = std::max(most, high[i]);
+  }
+  require(!swings.empty(), "no block has a value");
+  std::vector<Index> flat, highest, lowest;
+  for (Index i = 0; i < count; ++i) {
+    if (i < full_blocks && low[i] == high[i]) flat.push_back(i);
+    if (high[i] == most) highest.push_back(i);
+    if (low[i] == least) lowest.push_back(i);
+  }
+  const auto rank = static_cast<Index>(0.9 * static_cast<double>(swings.size() - 1));
+  place_rank(swings.data(), static_cast<Index>(swings.size()), rank);
+  return py::make_tuple(indices(flat), swings.data()[rank], largest, indices(highest),
+                        indices(lowest));
 }
 
 inline double trimmed_roughness(const py::list& stretches, double kept_share) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <vector>
 
 #include "arrays.hpp"
@@ -23,27 +24,64 @@ MK_WIDE inline void centre(double* values, Index count) {
   for (Index i = 0; i < count; ++i) values[i] -= mean;
 }
 
-inline Floats centred_terms(const Floats& u, const Floats& speed, const Floats& a,
+MK_WIDE inline void fill_terms(const double* u, const double* across, const double* a, double drag,
+                               double inertia, double* __restrict x, double* __restrict y,
+                               Index count) {
+  if (across) {
+    for (Index i = 0; i < count; ++i) x[i] = drag * u[i] * std::hypot(u[i], across[i]);
+  } else {
+    for (Index i = 0; i < count; ++i) x[i] = drag * u[i] * std::abs(u[i]);
+  }
+  for (Index i = 0; i < count; ++i) y[i] = inertia * a[i];
+}
+
+inline Floats centred_terms(const Floats& u, const py::object& across, const Floats& a,
                             const Floats& force, double drag, double inertia) {
   const Index count = u.size();
-  require(speed.size() == count && a.size() == count && force.size() == count,
+  const Floats sideways = across.is_none() ? u : across.cast<Floats>();
+  require(sideways.size() == count && a.size() == count && force.size() == count,
           "the signals must have the same length");
   Floats rows = table(3, count);
   double *x = rows.mutable_data(), *y = x + count, *f = y + count;
-  const double *velocity = u.data(), *size = speed.data(), *acceleration = a.data();
-  for (Index i = 0; i < count; ++i) x[i] = drag * velocity[i] * size[i];
-  for (Index i = 0; i < count; ++i) y[i] = inertia * acceleration[i];
+  fill_terms(u.data(), across.is_none() ? nullptr : sideways.data(), a.data(), drag, inertia, x, y,
+             count);
   std::copy(force.data(), force.data() + count, f);
   for (double* row : {x, y, f}) centre(row, count);
   return rows;
+}
+
+inline Floats at_rows(const Floats& signals, const Ints& rows, Index step, const Floats& offsets) {
+  require(signals.ndim() == 2 && offsets.size() == signals.shape(0), "each signal needs an offset");
+  const Index count = rows.size(), length = signals.shape(1);
+  const Index* at = rows.data();
+  Floats found = table(signals.shape(0), count);
+  for (Index signal = 0; signal < signals.shape(0); ++signal) {
+    const double *from = signals.data() + signal * length, offset = offsets.data()[signal];
+    double* to = found.mutable_data() + signal * count;
+    for (Index i = 0; i < count; ++i) {
+      require(0 <= at[i] * step && at[i] * step < length, "a row lies outside the signal");
+      to[i] = from[at[i] * step] + offset;
+    }
+  }
+  return found;
+}
+
+MK_WIDE inline std::array<double, 5> normal_sums(const double* x, const double* y, const double* f,
+                                                 Index count) {
+  double xx = 0, xy = 0, yy = 0, xf = 0, yf = 0;
+#pragma omp simd reduction(+ : xx, xy, yy, xf, yf)
+  for (Index i = 0; i < count; ++i) {
+    xx += x[i] * x[i], xy += x[i] * y[i], yy += y[i] * y[i], xf += x[i] * f[i], yf += y[i] * f[i];
+  }
+  return {xx, xy, yy, xf, yf};
 }
 
 inline py::tuple two_term_fit(const Floats& rows) {
   require(rows.ndim() == 2 && rows.shape(0) == 3, "there must be two terms and a force");
   const Index count = rows.shape(1);
   const double *x = rows.data(), *y = x + count, *f = y + count;
-  const double xx = dot(x, x, count), xy = dot(x, y, count), yy = dot(y, y, count);
-  const double xf = dot(x, f, count), yf = dot(y, f, count), determinant = xx * yy - xy * xy;
+  const auto [xx, xy, yy, xf, yf] = normal_sums(x, y, f, count);
+  const double determinant = xx * yy - xy * xy;
   const double cd = (yy * xf - xy * yf) / determinant, cm = (xx * yf - xy * xf) / determinant;
   Floats coefficients(2), residual(count);
   coefficients.mutable_at(0) = cd, coefficients.mutable_at(1) = cm;
@@ -136,6 +174,23 @@ inline py::object solve_each(const Floats& equations, const Floats& scales, doub
     }
   }
   return std::move(solutions);
+}
+
+inline Floats replica_variance(const Floats& estimates) {
+  require(estimates.ndim() == 2, "the estimates must be rows");
+  const auto value = estimates.unchecked<2>();
+  const auto replicas = static_cast<double>(value.shape(0) - 1);
+  Floats variances(value.shape(1));
+  for (Index column = 0; column < value.shape(1); ++column) {
+    double total = 0, squares = 0;
+    for (Index row = 1; row < value.shape(0); ++row) total += value(row, column);
+    for (Index row = 1; row < value.shape(0); ++row) {
+      const double deviation = value(row, column) - total / replicas;
+      squares += deviation * deviation;
+    }
+    variances.mutable_data()[column] = squares / replicas;
+  }
+  return variances;
 }
 
 }  // namespace morisonkern::passes

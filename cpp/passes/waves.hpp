@@ -60,14 +60,18 @@ inline py::tuple row_places(const Ints& waves, Index first, Index count, Index s
   return py::make_tuple(times, numbers);
 }
 
+// The first row that starts at or after a sample.
+inline Index row_from(Index sample, Index stride) {
+  return (std::max<Index>(sample, 0) + stride - 1) / stride;
+}
+
 // The flags are changed in place, so they are taken as they are and never converted.
 inline void flag_rows(py::array flags, const Ints& samples, Index first, Index span, Index stride,
                       std::uint16_t bit) {
   require(FlagBits::check_(flags), "flags must be contiguous 16-bit numbers");
   auto* rows = static_cast<std::uint16_t*>(flags.mutable_data());
   const auto first_from = [&](Index sample) {
-    return std::clamp<Index>((std::max<Index>(sample, 0) + stride - 1) / stride - first, 0,
-                             flags.size());
+    return std::clamp<Index>(row_from(sample, stride) - first, 0, flags.size());
   };
   const Index* edges = samples.data();
   Index row = 0;
@@ -75,6 +79,31 @@ inline void flag_rows(py::array flags, const Ints& samples, Index first, Index s
     row = std::max(row, first_from(edges[i] - (span - 1)));
     for (const Index last = first_from(edges[i + 1]); row < last; ++row) rows[row] |= bit;
   }
+}
+
+inline Ints rows_centred_in(const Ints& waves, Index count, Index span, Index stride) {
+  Ints rows({static_cast<Index>(waves.size() / 2), Index{2}});
+  for (Index i = 0; i < waves.size(); ++i) {
+    rows.mutable_data()[i] = std::min(row_from(waves.data()[i] - (span - 1) / 2, stride), count);
+  }
+  return rows;
+}
+
+inline Ints count_rows_using(const Ints& samples, const Ints& rows, Index span, Index stride) {
+  Ints counts(rows.size() / 2);
+  const Index *used = samples.data(), *end = used + samples.size();
+  for (Index i = 0; i < counts.size(); ++i) {
+    Index row = rows.data()[2 * i], count = 0;
+    const Index last = rows.data()[2 * i + 1];
+    while (used < end && row_from(used[1], stride) <= row) used += 2;
+    for (const Index* next = used; next < end && row < last; next += 2) {
+      row = std::max(row, row_from(next[0] - (span - 1), stride));
+      const Index stop = std::min(last, row_from(next[1], stride));
+      if (stop > row) count += stop - row, row = stop;
+    }
+    counts.mutable_data()[i] = count;
+  }
+  return counts;
 }
 
 }  // namespace morisonkern::passes

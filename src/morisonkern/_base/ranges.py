@@ -33,8 +33,10 @@ def union(*sets: Ints) -> Ints:
 
 
 def complement(rows: Ints, length: int) -> Ints:
-    if len(rows) == 0 and length:
-        return np.array([[0, length]])
+    if len(rows) <= _FEW:
+        edges = [0, *rows.ravel().tolist(), length]
+        between = [pair for pair in zip(edges[::2], edges[1::2], strict=True) if pair[0] < pair[1]]
+        return np.array(between, np.int64).reshape(-1, 2)
     return union(np.concatenate(([0], rows.ravel(), [length])).reshape(-1, 2))
 
 
@@ -68,8 +70,8 @@ def around(rows: Ints, reach: int, length: int) -> Ints:
 
 
 def size(rows: Ints) -> int:
-    if len(rows) <= _FEW:
-        return sum(stop - start for start, stop in rows.tolist())
+    if len(rows) <= 1:
+        return rows.item(1) - rows.item(0) if len(rows) else 0
     return int((rows[:, 1] - rows[:, 0]).sum())
 
 

@@ -1,6 +1,7 @@
 """Channels sampled together on a uniform clock."""
 
 import contextlib
+import operator
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -47,6 +48,7 @@ UNITS = {
         "moment": "lbf*ft",
     },
 }
+_EACH_CHANNEL = operator.attrgetter(*CHANNELS)
 # Seconds beyond which a time needs all its digits to keep the step.
 _FAR_START = 1e6
 
@@ -119,7 +121,9 @@ class Record:
     @property
     def channels(self) -> dict[str, Samples]:
         """The channels that are present, by name."""
-        return {name: x for name in CHANNELS if (x := getattr(self, name)) is not None}
+        return {
+            name: x for name, x in zip(CHANNELS, _EACH_CHANNEL(self), strict=True) if x is not None
+        }
 
     @property
     def time(self) -> Floats:
@@ -127,7 +131,10 @@ class Record:
         return self.start + self.dt * np.arange(len(self))
 
     def __len__(self) -> int:
-        return len(next(iter(self.channels.values())))
+        for channel in _EACH_CHANNEL(self):
+            if channel is not None:
+                return len(channel)
+        return 0
 
     def __repr__(self) -> str:
         return f"Record({len(self)} samples at {1 / self.dt:g} Hz: {', '.join(self.channels)})"

@@ -10,10 +10,12 @@ import numpy as np
 
 from .member import Member
 
+_ALREADY_PLAIN = {str, bool, int, type(None)}
+
 
 def plain(value: Any) -> Any:
     """Lists, dictionaries, text and finite numbers. NaN becomes None, and infinity "inf"."""
-    if value is None or type(value) in (str, bool, int):
+    if type(value) in _ALREADY_PLAIN:
         return value
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None if math.isnan(value) else str(value)

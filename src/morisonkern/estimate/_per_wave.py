@@ -14,8 +14,6 @@ from . import _methods as methods
 from ._components import components_for, fit_segments
 from ._result import Fit, assemble, one_term_only, residual_squares
 
-_ONE_TERM = (Flag.DRAG_ONLY | Flag.INERTIA_ONLY).value
-
 
 @np.errstate(all="ignore")
 def fit_waves(
@@ -42,24 +40,20 @@ def fit_waves(
         cd, cm, flags = methods.solve(method, terms, member, count)
         gap = own.flags == Flag.NONFINITE
         cd[gap], cm[gap], flags[gap] = np.nan, np.nan, Flag.NONFINITE
-    one_term_only(cd, cm, flags, sums)
-    single = (flags & _ONE_TERM).nonzero()[0]
+    single = one_term_only(cd, cm, flags, sums)
     squares = sums["rr"]
     if method != "least_squares" or len(single):
         squares = residual_squares(cd, cm, own.cd, own.cm, sums)
 
-    noise = _wave_noise(squares, sums, len(flow) // 3, method != "crest_trough")
-    matrix = tuple(terms[name] for name in ("a11", "a12", "a21", "a22"))
-    variances = sandwich(matrix, (terms["z11"], terms["z12"], terms["z22"]))
-    if len(single):
-        variances[0][single], variances[1][single] = 1 / sums["xx"][single], 1 / sums["yy"][single]
-    errors = np.sqrt(noise * variances[0]), np.sqrt(noise * variances[1])
+    errors = _wave_errors(terms, sums, squares, single, len(flow) // 3, method != "crest_trough")
     return assemble((cd, cm), errors, own.condition, flags, squares, sums, member)
 
 
 @twinned
-def _wave_noise(squares: Floats, sums: Sums, forces: int, is_correlated: bool) -> Floats:
-    """The variance of white noise that would move each wave's fit as its residual does.
+def _wave_errors(
+    terms: Sums, sums: Sums, squares: Floats, single: Ints, forces: int, is_correlated: bool
+) -> tuple[Floats, Floats]:
+    """The standard errors of Cd and Cm. The waves in ``single`` were fitted with one term.
 
     One wave is too short to resample, so its residual is taken as first-order autoregressive.
     """
@@ -67,4 +61,9 @@ def _wave_noise(squares: Floats, sums: Sums, forces: int, is_correlated: bool) -
     memory = np.where(sums["rr"] > 0, np.maximum(sums["rR"] / sums["rr"], 0), 0)
     inflation = np.minimum((1 + memory) / (1 - memory), np.maximum(count / 4, 1))
     noise = squares / np.where(rows > 2, rows - 2 * inflation, np.nan)
-    return noise * inflation if is_correlated else noise
+    if is_correlated:
+        noise *= inflation
+    matrix = tuple(terms[name] for name in ("a11", "a12", "a21", "a22"))
+    variances = sandwich(matrix, (terms["z11"], terms["z12"], terms["z22"]))
+    variances[0][single], variances[1][single] = 1 / sums["xx"][single], 1 / sums["yy"][single]
+    return np.sqrt(noise * variances[0]), np.sqrt(noise * variances[1])

@@ -29,11 +29,10 @@ def regress_products(products: Floats) -> tuple[Floats, Floats]:
     return solutions[0], np.sqrt((len(solutions) - 2) * replica_variance(solutions))
 
 
+@twinned
 def replica_variance(estimates: Floats) -> Floats:
-    """The variance of all but the first, which is the estimate from every group."""
-    count = len(estimates) - 1
-    deviations = estimates[1:] - estimates[1:].sum(axis=0) / count
-    return (deviations * deviations).sum(axis=0) / count
+    """Each column's, over all its rows but the first, which is the estimate from every group."""
+    return estimates[1:].var(axis=0)
 
 
 @twinned

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.checks import FlagBits, Floats
+from .._base.checks import FlagBits, Floats, Ints
 from .._base.flags import Flag
 from .._base.member import Member
 from ..kernels._passes.twins import twinned
@@ -48,19 +48,29 @@ class Fit:
         return np.isfinite(self.cm) & (self.dean_ratio <= DEAN_HIGH)
 
 
-def one_term_only(cd: Floats, cm: Floats, flags: FlagBits, sums: Sums) -> None:
-    """Where the flow has no acceleration, or no velocity, fit the other term alone, in place."""
-    weight = "w" if "wxx" in sums else ""
-    for kept, dropped, own, other, flag in (
-        (cd, cm, "x", "y", Flag.DRAG_ONLY),
-        (cm, cd, "y", "x", Flag.INERTIA_ONLY),
+def one_term_only(cd: Floats, cm: Floats, flags: FlagBits, sums: Sums) -> Ints:
+    """Where the flow has no acceleration, or no velocity, fit the other term alone, in place.
+
+    Gives the segments where it did.
+    """
+    single = _lopsided(sums["xx"], sums["yy"], sums["ff"], _NEGLIGIBLE**2)
+    if len(single) == 0:
+        return single
+    weight, has_drag = "w" if "wxx" in sums else "", sums["xx"][single] > sums["yy"][single]
+    for kept, dropped, own, alone, flag in (
+        (cd, cm, "x", single[has_drag], Flag.DRAG_ONLY),
+        (cm, cd, "y", single[~has_drag], Flag.INERTIA_ONLY),
     ):
-        alone = sums[own * 2] > _NEGLIGIBLE**2 * sums[other * 2]
-        if alone.any():
-            alone &= np.isfinite(sums["xx"] + sums["yy"] + sums["ff"])
-            kept[alone] = (sums[f"{weight}{own}f"] / sums[weight + own * 2])[alone]
-            dropped[alone] = np.nan
-            flags[alone] = flags[alone] & Flag.SINGULAR.value | flag.value
+        kept[alone] = (sums[f"{weight}{own}f"] / sums[weight + own * 2])[alone]
+        dropped[alone] = np.nan
+        flags[alone] = flags[alone] & Flag.SINGULAR.value | flag.value
+    return single
+
+
+@twinned
+def _lopsided(xx: Floats, yy: Floats, ff: Floats, ratio: float) -> Ints:
+    """The finite segments in which one term's sum of squares is that many times the other's."""
+    return np.flatnonzero(((xx > ratio * yy) | (yy > ratio * xx)) & np.isfinite(xx + yy + ff))
 
 
 @twinned
@@ -74,6 +84,7 @@ def residual_squares(cd: Any, cm: Any, own_cd: Floats, own_cm: Floats, sums: Sum
     return np.maximum(sums["rr"] + change + dy * (dy * sums["yy"] - 2 * sums["yr"]), 0)
 
 
+@twinned
 def condition_number(xx: Floats, xy: Floats, yy: Floats) -> Floats:
     """That of the design matrix, from its normal equations. It is infinite if they are singular."""
     largest = (xx + yy) / 2 + np.hypot((xx - yy) / 2, xy)

@@ -61,8 +61,7 @@ class WholeRecord:
 
     def _influence(self) -> Floats:
         """Each piece's share in deciding the coefficients."""
-        drag, inertia = (np.fmax(self._sums[x] / self.totals[x], 0) for x in ("xx", "yy"))
-        return (drag + inertia) / (drag + inertia).sum()
+        return _influences(self._sums["xx"], self._sums["yy"])
 
     def _effective_groups(self) -> float:
         shares = np.bincount(self._group_of(self._pieces), self._influence())
@@ -228,8 +227,16 @@ class WholeRecord:
         elif influence is not None and len(influence) == len(values):
             shares = 1 - influence[1:] / influence[0]
             effective = min(effective, max(JACKKNIFE_CAUTION / (shares @ shares), 2))
-        error = np.sqrt(freedom * replica_variance(values)) * student_over_normal(effective)
-        return np.array([error]) if bias is None else with_bias(error, bias)
+        error = np.sqrt(freedom * replica_variance(values[:, None])) * student_over_normal(
+            effective
+        )
+        return error if bias is None else with_bias(error, bias)
+
+
+@twinned
+def _influences(xx: Floats, yy: Floats) -> Floats:
+    shares = np.nan_to_num(xx / xx.sum()) + np.nan_to_num(yy / yy.sum())
+    return shares / shares.sum()
 
 
 @twinned

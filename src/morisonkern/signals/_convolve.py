@@ -103,18 +103,24 @@ def convolved(signal: Signal, taps: Floats) -> Signal:
 
 
 @twinned
-def convolve_inside(values: Samples, taps: Floats) -> Floats:
+def _convolve_inside(values: Samples, taps: Floats) -> Floats:
     """The results for which all the taps lie on the values."""
     return np.convolve(values, taps, "valid")
 
 
-@np.errstate(all="ignore")
+@twinned
+def _convolve_reflected(values: Floats, taps: Floats) -> Floats:
+    """Each end is continued by its point reflection, as a gap's sides are."""
+    reach = len(taps) // 2
+    before, after = values[reach:0:-1], values[::-1][1 : reach + 1]
+    extended = np.concatenate((2 * values[0] - before, values, 2 * values[-1] - after))
+    return np.convolve(extended, taps, "valid")
+
+
 def _directly(signal: Signal, taps: Floats) -> Floats:
     signal = in_memory(signal)
     reach, values = len(taps) // 2, np.asarray(signal[:], np.float64)
     if len(survey(signal).gaps) == 0:
-        before, after = values[reach:0:-1], values[::-1][1 : reach + 1]
-        extended = np.concatenate((2 * values[0] - before, values, 2 * values[-1] - after))
-        return convolve_inside(extended, taps)
+        return _convolve_reflected(values, taps)
     extended = continued(values, -reach, len(values) + reach, reach)
-    return np.where(np.isfinite(values), convolve_inside(extended, taps), np.nan)
+    return np.where(np.isfinite(values), _convolve_inside(extended, taps), np.nan)

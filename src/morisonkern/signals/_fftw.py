@@ -82,12 +82,10 @@ def rfft(values: Floats, size: int) -> NDArray[Any]:
 
 
 def irfft(spectrum: NDArray[Any], size: int) -> Floats:
-    """The inverse of ``rfft``. Bins that are not given are zero."""
-    pair = plans(len(spectrum) if spectrum.ndim > 1 else 1, size)
-    bins = min(spectrum.shape[-1], size // 2 + 1)
-    pair.spectrum[:, :bins], pair.spectrum[:, bins:] = spectrum[..., :bins], 0
+    pair = plans(1, size)
+    pair.spectrum[0] = spectrum
     pair.backward()
-    return (pair.real if spectrum.ndim > 1 else pair.real[0]) * (1 / size)
+    return pair.real[0] / size
 
 
 def power_of_two(least: float) -> int:

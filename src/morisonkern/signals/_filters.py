@@ -8,6 +8,7 @@ import numpy as np
 
 from .._base import checks
 from .._base.checks import Floats
+from ..kernels._passes.twins import twinned
 
 # A Kaiser window for 120 dB, and the half-length in seconds that it needs, times the transition.
 _KAISER_BETA = 12.3
@@ -34,7 +35,7 @@ class LowPass:
 
     def reach(self, dt: float) -> int:
         """How many samples on each side a result depends on."""
-        reach = _REACH_CYCLES / (transition_width(self, dt) * dt)
+        reach = _REACH_CYCLES / (transition_width(self, checks.positive("dt", dt)) * dt)
         if reach > _LONGEST_REACH:
             raise ValueError(f"{self} would reach over {reach:.3g} samples; widen its transition")
         return math.ceil(reach)
@@ -84,7 +85,7 @@ def check_reach(low_pass: LowPass, dt: float, length: int) -> None:
 
 def transition_width(low_pass: LowPass, dt: float) -> float:
     """The transition, narrowed if need be to end at the Nyquist frequency."""
-    room = 0.5 / checks.positive("dt", dt) - low_pass.cutoff
+    room = 0.5 / dt - low_pass.cutoff
     if room <= 0:
         raise ValueError(
             f"cutoff must be under the Nyquist frequency, {0.5 / dt:g} Hz, not {low_pass.cutoff:g}"
@@ -99,8 +100,16 @@ def middle_frequency(low_pass: LowPass, dt: float) -> float:
 
 def approximate_gain(low_pass: LowPass, dt: float, frequency: Floats) -> Floats:
     """The gain to within 0.01, without making the taps."""
-    past_middle = (frequency - middle_frequency(low_pass, dt)) / transition_width(low_pass, dt)
-    return (1 - np.tanh(past_middle * (_ROLL_OFF[0] + _ROLL_OFF[1] * past_middle**2))) / 2
+    width = transition_width(low_pass, dt)
+    return _roll_off(frequency, low_pass.cutoff + width / 2, width, *_ROLL_OFF)
+
+
+@twinned
+def _roll_off(
+    frequency: Floats, middle: float, width: float, linear: float, cubic: float
+) -> Floats:
+    past_middle = (frequency - middle) / width
+    return (1 - np.tanh(past_middle * (linear + cubic * past_middle**2))) / 2
 
 
 @dataclass(frozen=True)

@@ -11,15 +11,15 @@ from .._base.checks import Floats
 from .._base.signal import Signal, held, in_memory, remembered, sliced
 from ..kernels._passes.moments import survey
 from ..kernels._passes.ranks import finite_quantiles, usual_range
+from ..kernels._passes.twins import twinned
 from ..kernels._stretches import Stretches, data_runs, is_whole, stretches_in
 from . import _fftw
-from ._convolve import convolve_inside
 from ._filters import LowPass, widest_low_pass
 
 _STRETCH, _LONGEST_STRETCH = 1 << 14, 1 << 20
 _STRETCHES = 8
 _LEAST_CYCLES = 16
-_SMOOTHING = np.full(9, 1 / 9)
+_SMOOTHING = 9
 # A sample is wild if it lies outside the usual range by this many times that range's width.
 _WILD_RANGES = 3
 # Flow stands out if its density is this many times the noise floor's, or the second once smoothed.
@@ -76,8 +76,8 @@ def _spectrum(signal: Signal, stretches: Stretches) -> _Spectrum:
         if (values := _tamed(_stretch(signal, start, stop))) is not None:
             window, window_squares = _hann(stop - start)
             values *= window
-            transform = _fftw.rfft(values, padded_size)
-            density += transform.real**2 + transform.imag**2
+            parts = np.square(_fftw.rfft(values, padded_size).view(np.float64))
+            density += parts[0::2] + parts[1::2]
             weight += window_squares
     density *= 2 / max(weight, 1e-300)
     return _Spectrum(density, np.fmax(density - _OVER_THE_FLOOR * _floor(density), 0))
@@ -160,14 +160,25 @@ def choose_low_pass(signal: Signal, dt: float) -> LowPass:
     frequency, density = spectrum.frequency(dt), spectrum.density
     peak, cutoff = _peak(frequency, spectrum.excess), 0.1 / dt
     if math.isfinite(peak):
-        ends = np.zeros(len(_SMOOTHING) // 2)
-        smoothed = convolve_inside(np.concatenate((ends, density, ends)), _SMOOTHING)
-        is_flow = smoothed > _SMOOTHED_OVER_THE_FLOOR * _floor(smoothed)
-        is_flow[: frequency.searchsorted(peak / 2, "right")] = False
-        most = all_but = frequency[-1]
-        if len(bins := is_flow.nonzero()[0]) and (energy := density[bins].cumsum())[-1] > 0:
-            reached = energy.searchsorted([0.99 * energy[-1], (1 - 1e-6) * energy[-1]])
-            most, all_but = frequency[bins[reached]]
+        most, all_but = _tops_of_flow(
+            frequency, density, peak / 2, _SMOOTHING, _SMOOTHED_OVER_THE_FLOOR, (0.99, 1 - 1e-6)
+        )
         # The upper limit keeps out mains hum and coloured noise, which a derivative would magnify.
         cutoff = max(3.2 * peak, min(all_but, 8 * most))
     return widest_low_pass(float(f"{cutoff:.3g}"), dt, len(signal))
+
+
+@twinned
+def _tops_of_flow(
+    frequency: Floats,
+    density: Floats,
+    lowest: float,
+    smoothing: int,
+    over_the_floor: float,
+    shares: tuple[float, ...],
+) -> list[float]:
+    """The frequencies under which lie those shares of all that stands above the noise."""
+    smoothed = np.convolve(density, np.full(smoothing, 1 / smoothing), "same")
+    is_flow = (smoothed > over_the_floor * _floor(smoothed)) & (frequency > lowest)
+    energy = np.cumsum(np.where(is_flow, density, 0))
+    return frequency[np.searchsorted(energy[:-1] / max(energy[-1], 1e-300), shares)].tolist()

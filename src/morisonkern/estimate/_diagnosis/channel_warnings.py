@@ -6,9 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._base import ranges
-from ..._base.checks import Ints
+from ..._base.checks import Floats, Ints
 from ..._base.signal import Signal
 from ...kernels._passes.moments import blocks_of, moments, survey
+from ...kernels._passes.twins import twinned
 
 _WILD_SWINGS, _MOST_BLOCKS_AT_A_LIMIT = 50, 64
 
@@ -24,26 +25,42 @@ def channel_warnings(name: str, signal: Signal, period: int) -> Iterator[str]:
         return
     blocks = blocks_of(size, len(signal))
     found = moments(signal, blocks)
-    swings = found.high - found.low
-    flat = (swings[: len(signal) // size] == 0).nonzero()[0]
+    flat, usual, largest, highest, lowest = _block_swings(
+        found.low, found.high, len(signal) // size
+    )
     if len(flat):
         yield (
             f"The {name} channel is flat-lined: it holds one value for over {size} samples, from "
             f"about sample {blocks[flat[0], 0]}, and for {len(flat) / len(blocks):.1%} of the "
             "record."
         )
-    ordered = np.sort(swings)[: np.count_nonzero(found.count)]
-    usual, largest = ordered[int(0.9 * (len(ordered) - 1))], ordered[-1]
     if largest > _WILD_SWINGS * usual > 0:
+        first = np.argmax(found.high > found.low + _WILD_SWINGS * usual)
         yield (
-            f"The {name} channel jumps by {largest:.4g} near sample "
-            f"{blocks[np.argmax(swings > _WILD_SWINGS * usual), 0]}, over {_WILD_SWINGS} times its "
-            "usual swing. Name the logger's sentinel, or despike."
+            f"The {name} channel jumps by {largest:.4g} near sample {blocks[first, 0]}, over "
+            f"{_WILD_SWINGS} times its usual swing. Name the logger's sentinel, or despike."
         )
-    for ends, limit in ((found.high, whole.high), (found.low, whole.low)):
-        at_limit = (ends == limit).nonzero()[0][:_MOST_BLOCKS_AT_A_LIMIT]
-        if _is_clipped(signal, blocks[at_limit], limit):
+    for at_limit, limit in ((highest, whole.high), (lowest, whole.low)):
+        if _is_clipped(signal, blocks[at_limit[:_MOST_BLOCKS_AT_A_LIMIT]], limit):
             yield f"The {name} channel looks clipped at {limit:.6g}, for 3 samples or more."
+
+
+@twinned
+def _block_swings(
+    low: Floats, high: Floats, full_blocks: int
+) -> tuple[Ints, float, float, Ints, Ints]:
+    """The flat blocks; the 90% point and the largest of the swings; and the blocks that reach the
+    channel's highest value, and its lowest.
+    """
+    swings = high - low
+    ordered = np.sort(swings[~np.isnan(swings)])
+    return (
+        np.flatnonzero(swings[:full_blocks] == 0),
+        float(ordered[int(0.9 * (len(ordered) - 1))]),
+        float(ordered[-1]),
+        np.flatnonzero(high == np.nanmax(high)),
+        np.flatnonzero(low == np.nanmin(low)),
+    )
 
 
 def _is_clipped(signal: Signal, blocks: Ints, limit: float) -> bool:

@@ -64,12 +64,12 @@ class Trial:
         sizes = survey(joined.ravel())
         is_tame = len(sizes.gaps) == 0 and sizes.peak < _LARGEST_VALUE
         self.possible = len(self._rows) > _FEWEST_ROWS and is_tame
-        at_rows = _at(joined, self._rows, self._step)
+        at_rows = _at_rows(joined, self._rows, self._step, np.zeros(len(joined)))
         self.unfiltered, self.force = at_rows[:-1], at_rows[-1]
         self._size = _fftw.quick_size(max(len(clear), 16 * self._step))
         self.frequency = np.arange(self._size // 2 + 1) * (1 / (self._size * dt))
-        self._means = joined[:-1].sum(axis=1, keepdims=True) / len(clear)
-        self._spectra = _fftw.rfft(joined[:-1] - self._means, self._size)
+        self._means = joined[:-1].sum(axis=1) / len(clear)
+        self._spectra = _fftw.rfft(joined[:-1] - self._means[:, None], self._size)
         self._samples = len(clear)
 
     def velocity_power(self) -> Floats:
@@ -77,7 +77,7 @@ class Trial:
         return 2 * abs(self._spectra[0]) ** 2 / (self._size * self._samples)
 
     def filtered(self, low_pass: LowPass) -> Floats:
-        return self._means + self._through(low_pass, self._spectra)
+        return self._through(low_pass, self._spectra, self._means)
 
     def noise(self, low_pass: LowPass, power: Floats) -> Floats:
         """Kinematics of noise alone, with that variance at each frequency before the filter."""
@@ -88,28 +88,30 @@ class Trial:
             spectra.append(spectra[1] * (rig_force @ acceleration) / (acceleration @ acceleration))
         if self._extras.across is not None:
             spectra.append(across)
-        return self._through(low_pass, np.array(spectra))
+        return self._through(low_pass, np.array(spectra), np.zeros(len(spectra)))
 
-    def _through(self, low_pass: LowPass, spectra: NDArray[Any]) -> Floats:
+    def _through(self, low_pass: LowPass, spectra: NDArray[Any], offsets: Floats) -> Floats:
         """What the filter stops need not be transformed back, which makes low cutoffs quick."""
         stopped = 2 * middle_frequency(low_pass, self.dt) - low_pass.cutoff
         thinning = self._step
         while thinning > 1 and 2 * stopped * self.dt * thinning > 1:
             thinning //= 2
         passed = self.frequency[: math.ceil(stopped * self.dt * self._size) + 1]
-        gain = approximate_gain(low_pass, self.dt, passed) / thinning
-        thinned = _fftw.irfft(spectra[:, : len(gain)] * gain, self._size // thinning)
-        return _at(thinned, self._rows, self._step // thinning)
+        gain = approximate_gain(low_pass, self.dt, passed)
+        pair = _fftw.plans(len(spectra), self._size // thinning)
+        _fill_spectra(pair.spectrum, spectra, gain, 1 / self._size)
+        pair.backward()
+        return _at_rows(pair.real, self._rows, self._step // thinning, offsets)
 
     def fit(self, kinematics: Floats, banded: bool = False) -> TrialFit:
         """Least squares about the means, so that an offset in the force plays no part."""
-        u, a = kinematics[:2]
-        speed = abs(u) if self._extras.across is None else np.hypot(u, kinematics[-1])
+        u, a = kinematics[0], kinematics[1]
+        across = None if self._extras.across is None else kinematics[-1]
         force = self.force
         if self._extras.rig_force is not None:
             force = force + (kinematics[2] - self.unfiltered[2])
         factors = self.member.drag_factor, self.member.inertia_factor
-        rows = _centred_terms(u, speed, a, force, *factors)
+        rows = _centred_terms(u, across, a, force, *factors)
         return TrialFit(*_two_term_fit(self._in_band(rows) if banded else rows))
 
     def _in_band(self, rows: Floats) -> Floats:
@@ -119,11 +121,17 @@ class Trial:
         return np.ascontiguousarray(_fftw.rfft(rows, size)[:, low:high]).view(np.float64)
 
 
-def _at(signals: Floats, rows: Ints, step: int) -> Floats:
-    """Each signal at the instants ``rows * step``. With no gap between them, that needs no copy."""
-    if len(rows) and rows[-1] - rows[0] == len(rows) - 1:
-        return signals[:, rows[0] * step : rows[-1] * step + 1 : step]
-    return signals.take(rows * step, axis=1)
+@twinned
+def _fill_spectra(out: NDArray[Any], spectra: NDArray[Any], gain: Floats, scale: float) -> None:
+    """The bins past the last ``gain`` are stopped."""
+    bins = min(len(gain), out.shape[1])
+    out[:, :bins], out[:, bins:] = spectra[:, :bins] * (scale * gain[:bins]), 0
+
+
+@twinned
+def _at_rows(signals: Floats, rows: Ints, step: int, offsets: Floats) -> Floats:
+    """Each signal at the instants ``rows * step``, plus its offset."""
+    return signals[:, rows * step] + offsets[:, None]
 
 
 @functools.lru_cache(2)
@@ -134,9 +142,15 @@ def _random_phases(count: int) -> NDArray[Any]:
 
 @twinned
 def _centred_terms(
-    u: Floats, speed: Floats, a: Floats, force: Floats, drag_factor: float, inertia_factor: float
+    u: Floats,
+    across: Floats | None,
+    a: Floats,
+    force: Floats,
+    drag_factor: float,
+    inertia_factor: float,
 ) -> Floats:
     """Rows of the two terms and the force, each about its mean."""
+    speed = abs(u) if across is None else np.hypot(u, across)
     rows = np.array([drag_factor * u * speed, inertia_factor * a, force])
     return rows - rows.sum(axis=1, keepdims=True) / rows.shape[1]
 

@@ -85,7 +85,7 @@ def _heading(record: Record, rig: Rig, geometry: Geometry, uses_theory: bool) ->
     if uses_theory:
         return None if geometry.is_plain and not rig.heading else math.radians(rig.heading or 0)
     if record.velocity is not None:
-        geometry.check_measured(list(record.channels))
+        geometry.check_measured(record)
     if record.cross_velocity is None:
         if record.cross_acceleration is not None:
             raise ValueError("a cross_acceleration needs a cross_velocity beside it")
@@ -100,8 +100,8 @@ def _heading(record: Record, rig: Rig, geometry: Geometry, uses_theory: bool) ->
 def _wave_period(record: Record, uses_theory: bool) -> float:
     names = ["velocity", "elevation", "body_velocity", "body_displacement"]
     for name in names[1:] if uses_theory else names:
-        if name in record.channels:
-            frequency = shared_peak(record.channels[name], load_of(record), record.dt)
+        if (channel := getattr(record, name)) is not None:
+            frequency = shared_peak(channel, load_of(record), record.dt)
             if frequency > 0:
                 return 1 / frequency
     return math.nan
@@ -109,4 +109,7 @@ def _wave_period(record: Record, uses_theory: bool) -> float:
 
 def load_of(record: Record) -> Signal:
     """The force, or the moment that stands in for it."""
-    return record.channels["moment" if record.force is None else "force"]
+    load = record.moment if record.force is None else record.force
+    if load is None:
+        raise ValueError("the record has no force channel")
+    return load

@@ -1,13 +1,14 @@
 """The three arrays that the kernels take, with what is known of how they were made."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._base import ranges
 from ..._base.checks import Floats, Ints
+from ..._base.lazy import lazy
 from ..._base.member import Member
 from ..._base.signal import Keeper, Signal, combined, in_memory, signed_root, signed_square
 from ...kernels._passes.moments import Survey, find_gaps, survey
@@ -97,7 +98,7 @@ class Flow:
     def filter(self) -> Filter | None:
         return None if self.filtered is None else self.filtered.filter
 
-    @cached_property
+    @lazy
     def report(self) -> FilterReport | None:
         return None if self.filtered is None else self.filtered.report()
 
@@ -111,15 +112,17 @@ class Flow:
         return (*self.arrays, *(self.cross or ()))
 
     @property
-    def wet_components(self) -> list[Signal]:
+    def wet_components(self) -> tuple[Signal, ...]:
         """Those, with zeros where the sensor is dry. Such rows play no part in a fit."""
-        return [ranges.filled(signal, self.dry, 0.0) for signal in self.components]
+        if len(self.dry) == 0:
+            return self.components
+        return tuple(ranges.filled(signal, self.dry, 0.0) for signal in self.components)
 
-    @cached_property
+    @lazy
     def _surveys(self) -> list[Survey]:
         return [survey(signal) for signal in self.components]
 
-    @cached_property
+    @lazy
     def gaps(self) -> Ints:
         """Where u, a or f is not finite."""
         return ranges.union(*[found.gaps for found in self._surveys])
@@ -129,31 +132,32 @@ class Flow:
         """The gaps that are not dry spells."""
         return ranges.difference(self.gaps, self.dry, len(self))
 
-    @cached_property
+    @lazy
     def peaks(self) -> Floats:
         """The largest |u|, |a| and |f|, which screen the intervals that lie in no wave."""
         return np.array([found.peak for found in self._surveys[:3]])
 
-    @cached_property
+    @lazy
     def edges(self) -> Ints:
         """Where a filter lacked samples."""
         return ranges.around(self.holes, self.reach, len(self))
 
-    @cached_property
+    @lazy
     def spoilt(self) -> Ints:
         """The nearer half of the edges. A filter's outer half weighs too little to move a fit."""
         return ranges.around(self.holes, (self.reach + 1) // 2, len(self))
 
-    @cached_property
+    @lazy
     def _unspoilt(self) -> Ints:
-        return ranges.complement(ranges.union(self.gaps, self.spoilt), len(self))
+        doubtful = ranges.union(self.gaps, self.spoilt) if len(self.gaps) else self.spoilt
+        return ranges.complement(doubtful, len(self))
 
-    @cached_property
+    @lazy
     def fits_spoilt_samples(self) -> bool:
         """They are left out of a fit, unless that would leave under a fifth of the samples."""
         return 5 * ranges.size(self._unspoilt) < len(self) - ranges.size(self.gaps)
 
-    @cached_property
+    @lazy
     def usable(self) -> Ints:
         """The samples to fit."""
         return (
@@ -177,6 +181,8 @@ class Flow:
             if self.force_offsets[i]:
                 force = combined(partial(np.add, -self.force_offsets[i]), force)
             forces.append(keep(ranges.filled(force, self.dry, np.nan)))
+        if self.cross is None and forces[0] is self.f:
+            return self
         cross = self.cross and self.cross._replace(f=forces[1])
         return replace(self, f=forces[0], cross=cross)
 

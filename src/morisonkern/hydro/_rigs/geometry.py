@@ -14,6 +14,7 @@ import numpy as np
 
 from ..._base import checks
 from ..._base.checks import Floats
+from ..._base.record import Record
 from ..._base.signal import Keeper, Signal, combined, signed_root, weighted_sum
 
 Vector = tuple[float, float, float]
@@ -105,14 +106,14 @@ class Geometry:
     def feels_cross_flow(self) -> bool:
         return any(abs(self.normal_part(d)[1]) > _NONE for d in self.directions)
 
-    def check_measured(self, channels: Sequence[str]) -> None:
+    def check_measured(self, record: Record) -> None:
         """An absent cross velocity is taken as zero, unless a force would depend on it directly."""
-        if not self.is_vertical and "vertical_velocity" not in channels:
+        if not self.is_vertical and record.vertical_velocity is None:
             raise ValueError(
                 "a member that is not vertical needs a vertical_velocity channel, or flow from "
                 "the elevation at its level z"
             )
-        if self.feels_cross_flow and "cross_velocity" not in channels:
+        if self.feels_cross_flow and record.cross_velocity is None:
             advice = (
                 "; if the flow is along x, read that force as lift"
                 if len(self.directions) > 1

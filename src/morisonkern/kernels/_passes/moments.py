@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._base import ranges
 from ..._base.checks import Floats, Ints, Samples
-from ..._base.signal import Signal, remembered, segment_batches, spans
+from ..._base.signal import Signal, is_in_memory, remembered, segment_batches, spans
 from ..._base.threads import thread_count
 from .twins import twinned
 
@@ -51,15 +51,22 @@ def _moments_table(values: Samples, bounds: Ints, threads: int) -> Floats:
     return table
 
 
+@twinned
+def _whole_moments(values: Samples) -> tuple[float, ...]:
+    return tuple(_moments_table(values, np.array([[0, len(values)]]), 1)[:, 0].tolist())
+
+
 def _table(signal: Signal, bounds: Ints) -> Floats:
+    if is_in_memory(signal):
+        return _moments_table(signal[:], bounds, thread_count())
     batches = segment_batches(bounds, signal)
-    parts = [_moments_table(values, local, thread_count()) for local, (values,) in batches]
-    return parts[0] if len(parts) == 1 else np.hstack(parts)
+    return np.hstack([_moments_table(x, local, thread_count()) for local, (x,) in batches])
 
 
 def moments(signal: Signal, bounds: Ints) -> Moments:
     """``bounds`` are ordered rows of start and stop."""
-    return Moments(*_table(signal, bounds))
+    table = _table(signal, bounds)
+    return Moments(table[0], table[1], table[2], table[3], table[4])
 
 
 def blocks_of(size: int, length: int) -> Ints:
@@ -71,7 +78,11 @@ def blocks_of(size: int, length: int) -> Ints:
 
 @remembered
 def survey(signal: Signal) -> Survey:
-    blocks = spans(len(signal), _SURVEY_BLOCK)
+    if (length := len(signal)) <= _SURVEY_BLOCK:
+        low, high, count, mean, variance = _whole_moments(values := signal[:])
+        missing = ranges.empty() if count == length else ranges.runs(~np.isfinite(values))
+        return Survey(missing, low, high, mean, math.sqrt(variance))
+    blocks = spans(length, _SURVEY_BLOCK)
     found = _table(signal, np.array(blocks, np.int64).reshape(-1, 2)).T.tolist()
     gaps = [
         ranges.runs(~np.isfinite(signal[start:stop])) + start

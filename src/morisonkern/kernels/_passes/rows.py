@@ -6,6 +6,7 @@ starts at row ``first``.
 
 import numpy as np
 
+from ..._base import ranges
 from ..._base.checks import FlagBits, Floats, Ints
 from .twins import twinned
 
@@ -41,3 +42,16 @@ def flag_rows(flags: FlagBits, samples: Ints, first: int, span: int, stride: int
     from . import loops
 
     loops.flag_rows(flags, np.ascontiguousarray(samples), first, span, stride, bit)
+
+
+@twinned
+def rows_centred_in(waves: Ints, count: int, span: int, stride: int) -> Ints:
+    """For each wave, the first and one past the last of the ``count`` rows with a centre in it."""
+    return np.clip(-(((span - 1) // 2 - waves) // stride), 0, count)
+
+
+@twinned
+def count_rows_using(samples: Ints, rows: Ints, span: int, stride: int) -> Ints:
+    """How many of each range of ``rows`` use any of the ranges of ``samples``."""
+    using = -((np.array([span - 1, 0]) - samples) // stride)
+    return ranges.count_within(ranges.union(using), rows)

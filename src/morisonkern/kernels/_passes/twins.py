@@ -7,6 +7,7 @@ one to read, and the one that the Numba back end runs.
 
 import functools
 from collections.abc import Callable
+from types import ModuleType
 from typing import Any, TypeVar
 
 import numpy as np
@@ -16,13 +17,19 @@ from .._backend import select
 F = TypeVar("F", bound=Callable[..., Any])
 
 
+@functools.cache
+def compiled_passes() -> ModuleType | None:
+    """None if the Numba back end is the default."""
+    return getattr(select(None), "passes", None)
+
+
 def twinned(definition: F) -> F:
     """Arguments are passed by position. Neither twin warns of a NaN or an overflow."""
     name, quiet = definition.__name__.lstrip("_"), np.errstate(all="ignore")(definition)
 
     @functools.wraps(definition)
     def call(*arguments: Any) -> Any:
-        passes = getattr(select(None), "passes", None)
+        passes = compiled_passes()
         return quiet(*arguments) if passes is None else getattr(passes, name)(*arguments)
 
     return call  # type: ignore[return-value]

@@ -9,6 +9,7 @@ from ..._base.checks import Floats
 from ...hydro._rigs.flow import Flow
 from ...hydro._wave_properties import peak_speed
 from ...kernels._passes.moments import Moments, survey
+from ...kernels._passes.twins import twinned
 
 
 class Conditions(NamedTuple):
@@ -36,12 +37,8 @@ def conditions_of(
         speeds = _amplitude(velocity.mean, np.sqrt(velocity.variance))
     else:
         speeds = peak_speed(flow, waves)
-    weights = force_squares / waves["period"]
-    is_known = np.isfinite(speeds + weights)
-    weights = weights[is_known]
-    if (total := weights.sum()) > 0:
-        period, speed = (float(x[is_known] @ weights / total) for x in (waves["period"], speeds))
-    else:
+    period, speed = _typical_wave(waves["period"], speeds, force_squares)
+    if math.isnan(speed):
         whole = survey(flow.velocity)
         period, speed = flow.period, _amplitude(whole.mean, whole.spread)
     diameter, viscosity = flow.member.diameter, flow.member.fluid.viscosity
@@ -54,6 +51,15 @@ def conditions_of(
         ca=cm - 1,
         rig=_rig_text(flow),
     )
+
+
+@twinned
+def _typical_wave(periods: Floats, speeds: Floats, force_squares: Floats) -> tuple[float, float]:
+    """The mean period and speed, weighted by the mean squared force; NaN if there is no force."""
+    weights = force_squares / periods
+    known = np.isfinite(speeds + weights)
+    weights, total = weights[known], weights[known].sum()
+    return float(periods[known] @ weights / total), float(speeds[known] @ weights / total)
 
 
 def _amplitude(mean: Any, spread: Any) -> Any:

@@ -5,13 +5,13 @@ ahead and behind.
 """
 
 import dataclasses
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..._base import ranges
 from ..._base.checks import Ints
+from ..._base.lazy import lazy
 from ..._base.record import Record, with_channels
 from ..._base.signal import Keeper, sliced
 from ...hydro._rigs import reduce
@@ -32,11 +32,11 @@ class _CroppedFlow(Flow):
         near = ranges.around(self.holes + self.first, reach, len(self.whole))
         return ranges.union(np.clip(near - self.first, 0, len(self)))
 
-    @cached_property
+    @lazy
     def edges(self) -> Ints:
         return self._near_holes(self.reach)
 
-    @cached_property
+    @lazy
     def spoilt(self) -> Ints:
         return self._near_holes((self.reach + 1) // 2)
 

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from ..._base import checks, ranges
 from ..._base.checks import Floats
 from ..._base.errors import counted
+from ..._base.lazy import lazy
 from ..._base.member import Member
 from ..._base.record import Record
 from ..._base.serialise import plain
@@ -83,11 +83,11 @@ class SettledRecord:
     def __len__(self) -> int:
         return len(self.flow)
 
-    @cached_property
+    @lazy
     def parameters(self) -> tuple[str, ...]:
         return resolve(self.settings.parameters, self.available)
 
-    @cached_property
+    @lazy
     def wave_length(self) -> int:
         """A typical wave in samples, or a stand-in if there is none."""
         if len(self.waves):
@@ -102,15 +102,15 @@ class SettledRecord:
     def fit(self) -> Fit:
         return self.whole.fit
 
-    @cached_property
+    @lazy
     def _wave_statistics(self) -> WaveStatistics:
         return WaveStatistics(self.flow, self.waves)
 
-    @cached_property
+    @lazy
     def wave_properties(self) -> dict[str, Floats]:
         return self._wave_statistics.properties() | {"point_of_action": self._points_of_action[0]}
 
-    @cached_property
+    @lazy
     def _points_of_action(self) -> tuple[Floats, float]:
         return points_of_action(self.flow, self.waves, self.settings.pivot_level)
 
@@ -118,7 +118,7 @@ class SettledRecord:
     def point_of_action(self) -> float:
         return self._points_of_action[1]
 
-    @cached_property
+    @lazy
     def noise(self) -> float | None:
         """The force noise behind the standard errors of intervals and windows, if they get any."""
         if self.settings.noise is None and self.settings.stderr:
@@ -147,7 +147,7 @@ class SettledRecord:
             )
         return notes
 
-    @cached_property
+    @lazy
     def doubts(self) -> list[str]:
         """Why the results may mean less than they seem to."""
         flow, settings = self.flow, self.settings
@@ -169,15 +169,15 @@ class SettledRecord:
     def warnings(self) -> list[str]:
         return list(dict.fromkeys([*self.notes, *self.doubts]))
 
-    @cached_property
+    @lazy
     def waves_lost(self) -> int:
         return lost_to_gaps(self.flow, self.waves)
 
-    @cached_property
+    @lazy
     def _force_squares(self) -> Floats:
         return self._wave_statistics.force_squares(self.whole.mean_force)
 
-    @cached_property
+    @lazy
     def conditions(self) -> Conditions:
         velocity = self._wave_statistics.velocity
         return conditions_of(

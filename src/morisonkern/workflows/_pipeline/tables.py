@@ -1,13 +1,13 @@
 """The rows that begin in one chunk of a settled record."""
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
 from ..._base import ranges
 from ..._base.checks import Floats, Ints
 from ..._base.flags import Flag
+from ..._base.lazy import lazy
 from ..._base.signal import segment_batches
 from ..._base.threads import thread_count
 from ..._store.parts import Columns, timestamps
@@ -16,7 +16,7 @@ from ...estimate._per_wave import fit_waves
 from ...hydro._parameters import is_instantaneous
 from ...hydro._wave_properties import LIFT_COLUMNS, lift_properties
 from ...kernels._axes import result_count
-from ...kernels._passes.rows import flag_rows, row_places
+from ...kernels._passes.rows import count_rows_using, flag_rows, row_places, rows_centred_in
 from ...kernels._result import Coefficients, allocate
 from ...kernels._screening import DETAILS, count_wave_flags, part_for, screened_part
 from ...kernels._segments import count_flags
@@ -113,22 +113,22 @@ def wave_rows(settled: SettledRecord, own: slice) -> Columns:
     """Some rows of the wave table, without what needs the intervals."""
     flow, settings, waves = settled.flow, settled.settings, settled.waves[own]
     method = "least_squares" if settings.method in WHOLE_RECORD_ONLY else settings.method
-    fits, blank = [], ranges.count_within(flow.dry, waves)
+    batches, blank = [], ranges.count_within(flow.dry, waves)
     for local, arrays in segment_batches(waves, *flow.wet_components):
         own_blank, blank = blank[: len(local)], blank[len(local) :]
         fit = fit_waves(
             arrays, flow.member, local, method, settings.weight_power, settings.backend, own_blank
         )
-        fits.append(vars(fit))
+        batches.append(vars(fit))
+    fits = dict(batches[0])
+    if len(batches) > 1:
+        fits = {name: np.concatenate([batch[name] for batch in batches]) for name in fits}
+    del fits["samples"]
     properties = {name: values[own].copy() for name, values in settled.wave_properties.items()}
     columns: Columns = {
         "time": settled.start + flow.dt * waves[:, 0],
         "wave": np.arange(*own.indices(len(settled.waves)), dtype=np.int32),
-        **{
-            name: np.concatenate([fit[name] for fit in fits]) if len(fits) > 1 else fits[0][name]
-            for name in fits[0]
-            if name != "samples"
-        },
+        **fits,
         "start": waves[:, 0].copy(),
         "stop": waves[:, 1].copy(),
         **properties,
@@ -186,11 +186,13 @@ class Chunk:
             rows = rows | ParameterColumns(self._settled, rows).per_wave(of_waves)
             own = slice(self._own.start - near.start, self._own.stop - near.start)
             rows = {name: values[own].copy() for name, values in rows.items()}
-        counts = (self._flag_counts or self._count_flags()) | {Flag.EDGE: self._count_edges()}
+        edges, stride = self._settled.flow.edges, self._settings.stride
+        at_edges = count_rows_using(edges, self._centred, self._interval_span, stride)
+        counts = (self._flag_counts or self._count_flags()) | {Flag.EDGE: at_edges}
         counted = {column: counts[flag] for flag, column in _COUNT_COLUMNS.items()}
         return rows | {"intervals": self._centred[:, 1] - self._centred[:, 0]} | counted
 
-    @cached_property
+    @lazy
     def _near_waves(self) -> tuple[slice, Columns]:
         """Parameters need the waves that the rows' centres lie in, as well as the chunk's own."""
         near, settled = self._own, self._settled
@@ -202,16 +204,12 @@ class Chunk:
     def _rows(self, span: int) -> tuple[int, int]:
         return rows_from(self._start, self._stop, len(self._settled), span, self._settings.stride)
 
-    @cached_property
+    @lazy
     def _centred(self) -> Ints:
         """The intervals whose centres lie in each of the chunk's waves."""
-        return self._intervals_from(self._settled.waves[self._own] - self._settings.ntime // 2)
-
-    def _intervals_from(self, samples: Ints) -> Ints:
-        """The first interval that starts at or after each sample."""
-        stride = self._settings.stride
-        count = result_count(len(self._settled), self._interval_span, stride)
-        return np.minimum(np.maximum((samples + (stride - 1)) // stride, 0), count)
+        settings, waves = self._settings, self._settled.waves[self._own]
+        count = result_count(len(self._settled), self._interval_span, settings.stride)
+        return rows_centred_in(waves, count, self._interval_span, settings.stride)
 
     def _count_flags(self) -> dict[Flag, Ints]:
         settings, flow, waves = self._settings, self._settled.flow, self._settled.waves[self._own]
@@ -222,10 +220,6 @@ class Chunk:
         arrays = flow.u[start:stop], flow.a[start:stop], flow.f[start:stop]
         options = {"stride": settings.stride, **settings.solve}
         return count_wave_flags(arrays, flow.member, settings.screen, waves - start, **options)
-
-    def _count_edges(self) -> Ints:
-        touching = self._intervals_from(self._settled.flow.edges - [self._settings.ntime, 0])
-        return ranges.count_within(ranges.union(touching), self._centred)
 
     def _placed(self, columns: Columns, rows: tuple[int, int], span: int) -> Columns:
         """Adds the time and wave of each row's centre, its flags of doubt and its parameters."""

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
 
 from ..._base import ranges
 from ..._base.checks import Ints
+from ..._base.lazy import lazy
 from ...estimate._diagnosis import warnings
 from ...estimate._noise.correction import fit_despite_noise, relative_bias, widened
 from ...estimate._noise.findings import NO_EFFECT, MeterNoise, NoiseEffect
@@ -37,7 +37,7 @@ class WholeFit:
             return NO_EFFECT
         return self.noise.filtered if self.removed_noise else self.noise.unfiltered
 
-    @cached_property
+    @lazy
     def _sums(self) -> WholeRecord:
         flow, settings = self._flow, self._settings
         # Groups are sized by the velocity's waves, which may not be those of the elevation.
@@ -46,7 +46,7 @@ class WholeFit:
         power, backend = settings.weight_power, settings.backend
         return WholeRecord(flow.components, flow.member, flow.usable, power, backend, period)
 
-    @cached_property
+    @lazy
     def fit(self) -> Fit:
         method = self._settings.method
         fit = self._sums.fit(method, self._waves)
@@ -64,7 +64,7 @@ class WholeFit:
             plain, flow.components, flow.member, samples, period, noise, self._settings.backend
         )
 
-    @cached_property
+    @lazy
     def timing(self) -> Timing:
         flow = self._flow
         return timing(flow.arrays, flow.member, flow.usable, flow.period / flow.dt, self.fit)
