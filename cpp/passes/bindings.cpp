@@ -6,14 +6,17 @@
 #include "moments.hpp"
 #include "ranks.hpp"
 #include "regression.hpp"
+#include "trial.hpp"
 #include "waves.hpp"
 
 namespace morisonkern::passes {
 
 void add_to(py::module_& module) {
   py::module_ passes = module.def_submodule("passes");
+  passes.def("add_power", add_power);
   passes.def("at_rows", at_rows);
   passes.def("block_swings", block_swings);
+  passes.def("centred_fit", centred_fit);
   passes.def("centred_terms", centred_terms);
   passes.def("condition_number", condition_number);
   passes.def("convolve_inside", convolve_inside);

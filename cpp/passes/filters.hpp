@@ -95,6 +95,15 @@ inline void fill_spectra(py::array out, const Spectra& spectra, const Floats& ga
   }
 }
 
+inline void add_power(py::array power, const Spectra& transform) {
+  require(Floats::check_(power) && power.size() == transform.size(), "the bins do not match");
+  auto* total = static_cast<double*>(power.mutable_data());
+  const std::complex<double>* bin = transform.data();
+  for (Index i = 0, count = power.size(); i < count; ++i) {
+    total[i] += bin[i].real() * bin[i].real() + bin[i].imag() * bin[i].imag();
+  }
+}
+
 inline py::list tops_of_flow(const Floats& frequencies, const Floats& densities, double lowest,
                              Index smoothing, double over_the_floor, const py::tuple& shares) {
   const Index bins = densities.size();

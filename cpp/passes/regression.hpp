@@ -1,8 +1,7 @@
-// Small least-squares problems: the trial fits for the meter's noise, and the timing's regression.
+// Least squares on a few terms, solved again without each stretch in turn.
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <vector>
 
 #include "arrays.hpp"
@@ -14,80 +13,6 @@ MK_WIDE inline double dot(const double* first, const double* second, Index count
 #pragma omp simd reduction(+ : total)
   for (Index i = 0; i < count; ++i) total += first[i] * second[i];
   return total;
-}
-
-MK_WIDE inline void centre(double* values, Index count) {
-  double total = 0;
-#pragma omp simd reduction(+ : total)
-  for (Index i = 0; i < count; ++i) total += values[i];
-  const double mean = total / static_cast<double>(count);
-  for (Index i = 0; i < count; ++i) values[i] -= mean;
-}
-
-MK_WIDE inline void fill_terms(const double* u, const double* across, const double* a, double drag,
-                               double inertia, double* __restrict x, double* __restrict y,
-                               Index count) {
-  if (across) {
-    for (Index i = 0; i < count; ++i) x[i] = drag * u[i] * std::hypot(u[i], across[i]);
-  } else {
-    for (Index i = 0; i < count; ++i) x[i] = drag * u[i] * std::abs(u[i]);
-  }
-  for (Index i = 0; i < count; ++i) y[i] = inertia * a[i];
-}
-
-inline Floats centred_terms(const Floats& u, const py::object& across, const Floats& a,
-                            const Floats& force, double drag, double inertia) {
-  const Index count = u.size();
-  const Floats sideways = across.is_none() ? u : across.cast<Floats>();
-  require(sideways.size() == count && a.size() == count && force.size() == count,
-          "the signals must have the same length");
-  Floats rows = table(3, count);
-  double *x = rows.mutable_data(), *y = x + count, *f = y + count;
-  fill_terms(u.data(), across.is_none() ? nullptr : sideways.data(), a.data(), drag, inertia, x, y,
-             count);
-  std::copy(force.data(), force.data() + count, f);
-  for (double* row : {x, y, f}) centre(row, count);
-  return rows;
-}
-
-inline Floats at_rows(const Floats& signals, const Ints& rows, Index step, const Floats& offsets) {
-  require(signals.ndim() == 2 && offsets.size() == signals.shape(0), "each signal needs an offset");
-  const Index count = rows.size(), length = signals.shape(1);
-  const Index* at = rows.data();
-  Floats found = table(signals.shape(0), count);
-  for (Index signal = 0; signal < signals.shape(0); ++signal) {
-    const double *from = signals.data() + signal * length, offset = offsets.data()[signal];
-    double* to = found.mutable_data() + signal * count;
-    for (Index i = 0; i < count; ++i) {
-      require(0 <= at[i] * step && at[i] * step < length, "a row lies outside the signal");
-      to[i] = from[at[i] * step] + offset;
-    }
-  }
-  return found;
-}
-
-MK_WIDE inline std::array<double, 5> normal_sums(const double* x, const double* y, const double* f,
-                                                 Index count) {
-  double xx = 0, xy = 0, yy = 0, xf = 0, yf = 0;
-#pragma omp simd reduction(+ : xx, xy, yy, xf, yf)
-  for (Index i = 0; i < count; ++i) {
-    xx += x[i] * x[i], xy += x[i] * y[i], yy += y[i] * y[i], xf += x[i] * f[i], yf += y[i] * f[i];
-  }
-  return {xx, xy, yy, xf, yf};
-}
-
-inline py::tuple two_term_fit(const Floats& rows) {
-  require(rows.ndim() == 2 && rows.shape(0) == 3, "there must be two terms and a force");
-  const Index count = rows.shape(1);
-  const double *x = rows.data(), *y = x + count, *f = y + count;
-  const auto [xx, xy, yy, xf, yf] = normal_sums(x, y, f, count);
-  const double determinant = xx * yy - xy * xy;
-  const double cd = (yy * xf - xy * yf) / determinant, cm = (xx * yf - xy * xf) / determinant;
-  Floats coefficients(2), residual(count);
-  coefficients.mutable_at(0) = cd, coefficients.mutable_at(1) = cm;
-  double* left = residual.mutable_data();
-  for (Index i = 0; i < count; ++i) left[i] = f[i] - (cd * x[i] + cm * y[i]);
-  return py::make_tuple(coefficients, residual, dot(left, left, count));
 }
 
 inline Floats timing_rows(const Floats& flow, const Ints& instants, double drag, double inertia,

@@ -20,7 +20,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None if math.isnan(value) else str(value)
     if type(value) is dict:
-        return {str(key): plain(item) for key, item in value.items()}
+        return {str(key): x if type(x) in _ALREADY_PLAIN else plain(x) for key, x in value.items()}
     if isinstance(value, np.datetime64):
         return str(value)
     if isinstance(value, np.ndarray | np.generic):

@@ -2,9 +2,10 @@
 
 import functools
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base import ranges
 from .._base.checks import Floats
@@ -76,11 +77,15 @@ def _spectrum(signal: Signal, stretches: Stretches) -> _Spectrum:
         if (values := _tamed(_stretch(signal, start, stop))) is not None:
             window, window_squares = _hann(stop - start)
             values *= window
-            parts = np.square(_fftw.rfft(values, padded_size).view(np.float64))
-            density += parts[0::2] + parts[1::2]
+            _add_power(density, _fftw.rfft(values, padded_size))
             weight += window_squares
     density *= 2 / max(weight, 1e-300)
     return _Spectrum(density, np.fmax(density - _OVER_THE_FLOOR * _floor(density), 0))
+
+
+@twinned
+def _add_power(power: Floats, transform: NDArray[Any]) -> None:
+    power += transform.real**2 + transform.imag**2
 
 
 @functools.lru_cache(2)

@@ -41,7 +41,7 @@ def channel_warnings(name: str, signal: Signal, period: int) -> Iterator[str]:
             f"{_WILD_SWINGS} times its usual swing. Name the logger's sentinel, or despike."
         )
     for at_limit, limit in ((highest, whole.high), (lowest, whole.low)):
-        if _is_clipped(signal, blocks[at_limit[:_MOST_BLOCKS_AT_A_LIMIT]], limit):
+        if _is_clipped(signal, at_limit[:_MOST_BLOCKS_AT_A_LIMIT].tolist(), size, limit):
             yield f"The {name} channel looks clipped at {limit:.6g}, for 3 samples or more."
 
 
@@ -63,9 +63,9 @@ def _block_swings(
     )
 
 
-def _is_clipped(signal: Signal, blocks: Ints, limit: float) -> bool:
+def _is_clipped(signal: Signal, blocks: list[int], size: int, limit: float) -> bool:
     """A quantised peak has a flat top too, but spends nearly as long on the next level."""
-    values = np.concatenate([signal[start:stop] for start, stop in blocks.tolist()])
+    values = np.concatenate([signal[block * size : (block + 1) * size] for block in blocks])
     at_limit = values == limit
     if np.count_nonzero(at_limit) < 3:
         return False

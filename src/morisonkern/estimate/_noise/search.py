@@ -21,13 +21,13 @@ from ...kernels._passes.ranks import finite_quantiles
 from ...signals._filters import LowPass, approximate_gain, middle_frequency, widest_low_pass
 from .band import BAND
 from .findings import MeterNoise, NoiseEffect
-from .trial import Extras, Trial, TrialFit
+from .trial import BLOCKS, Extras, Trial, TrialFit
 
 _FEWEST_PERIODS, _FEWEST_SAMPLES_A_PERIOD = 3, 5
 # Cutoffs, as multiples of the peak frequency. Far above the waves the residual changes slowly.
 _CUTOFFS = (1.1, 1.35, 1.7, 2.1, 2.6, 3.3, 4.2, 5.5, 8, 12, 20, 40, 80, 160)
 # A filter must remove this share of the residual's variance, by this many standard errors.
-_LEAST_GAIN, _LEAST_CERTAINTY, _BLOCKS = 0.02, 3.0, 12
+_LEAST_GAIN, _LEAST_CERTAINTY = 0.02, 3.0
 # A residual under this share of the force's variance leaves no room for noise that matters. Over
 # the other, the force follows the flow too loosely to judge it.
 _NEGLIGIBLE, _UNRELATED = 1e-5, 0.7
@@ -125,10 +125,9 @@ def _among_the_waves(noise: MeterNoise, fit: TrialFit) -> MeterNoise:
 def _is_clearly_better(fit: TrialFit, other: TrialFit) -> bool:
     if not other.squares - fit.squares > _LEAST_GAIN * other.squares:
         return False
-    savings = other.residual**2 - fit.residual**2
-    saved = np.add.reduceat(savings, np.arange(_BLOCKS) * len(savings) // _BLOCKS)
-    error = survey(saved).spread * _BLOCKS / math.sqrt(_BLOCKS - 1)
-    return bool(saved.sum() > _LEAST_CERTAINTY * error)
+    saved = other.block_squares - fit.block_squares
+    error = survey(saved).spread * BLOCKS / math.sqrt(BLOCKS - 1)
+    return other.squares - fit.squares > _LEAST_CERTAINTY * error
 
 
 def _measured(trial: Trial, attempt: _Attempt, unfiltered: TrialFit) -> MeterNoise:

@@ -21,14 +21,17 @@ from .band import BAND
 # Fits use this many instants of a period or more, and keep this many periods from ends and gaps.
 _ROWS_A_PERIOD, _CLEAR_PERIODS = 24, 1.0
 _FEWEST_ROWS = 48
+BLOCKS = 12
 # Past this, the fourth powers in a fit could overflow.
 _LARGEST_VALUE = 1e50
 
 
 class TrialFit(NamedTuple):
+    """Cd and Cm, and the sum of the squared residuals: in all, and in each of ``BLOCKS`` parts."""
+
     coefficients: Floats
-    residual: Floats
     squares: float
+    block_squares: Floats
 
 
 class Extras(NamedTuple):
@@ -111,8 +114,10 @@ class Trial:
         if self._extras.rig_force is not None:
             force = force + (kinematics[2] - self.unfiltered[2])
         factors = self.member.drag_factor, self.member.inertia_factor
-        rows = _centred_terms(u, across, a, force, *factors)
-        return TrialFit(*_two_term_fit(self._in_band(rows) if banded else rows))
+        if not banded:
+            return TrialFit(*_centred_fit(u, across, a, force, *factors, BLOCKS))
+        rows = self._in_band(_centred_terms(u, across, a, force, *factors))
+        return TrialFit(*_two_term_fit(rows, BLOCKS))
 
     def _in_band(self, rows: Floats) -> Floats:
         """The real and imaginary parts of the transforms, within the wave band."""
@@ -130,7 +135,7 @@ def _fill_spectra(out: NDArray[Any], spectra: NDArray[Any], gain: Floats, scale:
 
 @twinned
 def _at_rows(signals: Floats, rows: Ints, step: int, offsets: Floats) -> Floats:
-    """Each signal at the instants ``rows * step``, plus its offset."""
+    """Each signal at the rising instants ``rows * step``, plus its offset."""
     return signals[:, rows * step] + offsets[:, None]
 
 
@@ -156,9 +161,23 @@ def _centred_terms(
 
 
 @twinned
-def _two_term_fit(rows: Floats) -> tuple[Floats, Floats, float]:
-    """The coefficients, the residual and the sum of its squares."""
+def _two_term_fit(rows: Floats, blocks: int) -> tuple[Floats, float, Floats]:
+    """The parts of a TrialFit."""
     (xx, xy, xf), (_, yy, yf) = rows[:2] @ rows.T
     coefficients = np.array([yy * xf - xy * yf, xx * yf - xy * xf]) / (xx * yy - xy * xy)
-    residual = rows[2] - coefficients @ rows[:2]
-    return coefficients, residual, float(residual @ residual)
+    squares = (rows[2] - coefficients @ rows[:2]) ** 2
+    parts = np.split(squares, np.arange(1, blocks) * len(squares) // blocks)
+    return coefficients, float(squares.sum()), np.array([part.sum() for part in parts])
+
+
+@twinned
+def _centred_fit(
+    u: Floats,
+    across: Floats | None,
+    a: Floats,
+    force: Floats,
+    drag_factor: float,
+    inertia_factor: float,
+    blocks: int,
+) -> tuple[Floats, float, Floats]:
+    return _two_term_fit(_centred_terms(u, across, a, force, drag_factor, inertia_factor), blocks)
