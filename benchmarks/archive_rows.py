@@ -1,5 +1,6 @@
 """Archives of many short files against a script, and one long source on a cluster."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -23,7 +24,17 @@ from .workflow_rows import write_parquet
 # Twenty minutes at 4 Hz. The script is given a filter and a window that suit this sea.
 _SAMPLES, _DT, _LOW_PASS, _WINDOW = 4800, 0.25, mk.LowPass(0.5), 32
 _QUICK_UNDER = 1_000_000
+_TWO_CORE_GAIN = 1.6
 _TABLES = ("intervals", "windows", "waves")
+
+
+def _csv_lines(*columns: np.ndarray) -> list[bytes]:
+    rows, text = (
+        pa.table(columns, names=list(map(str, range(len(columns))))),
+        pa.BufferOutputStream(),
+    )
+    pyarrow.csv.write_csv(rows, text, pyarrow.csv.WriteOptions(include_header=False))
+    return text.getvalue().to_pybytes().splitlines(keepends=True)
 
 
 def _write_bursts(folder: Path, count: int) -> list[Path]:
@@ -31,12 +42,16 @@ def _write_bursts(folder: Path, count: int) -> list[Path]:
     step = 7
     duration = _DT * (_SAMPLES + step * count)
     storm = mk.simulate(MEMBER, duration=duration, rate=1 / _DT, noise=0.03)
-    time, u, f = _DT * np.arange(_SAMPLES), storm.velocity.round(6), storm.force.round(6)
+    # Each number is spelt once. A file's cells are its times, in turn with some of those lines.
+    channels = _csv_lines(storm.velocity.round(6), storm.force.round(6))
+    cells = [b""] * (2 * _SAMPLES)
+    cells[0::2] = [line.rstrip() + b"," for line in _csv_lines(_DT * np.arange(_SAMPLES))]
     folder.mkdir()
     paths = [folder / f"{number}.csv" for number in range(count)]
     for number, path in enumerate(paths):
-        own = slice(step * number, step * number + _SAMPLES)
-        pyarrow.csv.write_csv(pa.table({"time": time, "velocity": u[own], "force": f[own]}), path)
+        cells[1::2] = channels[step * number : step * number + _SAMPLES]
+        path.write_bytes(b'"time","velocity","force"\n' + b"".join(cells))
+    os.sync()  # Or the first job would share the disk with these files.
     return paths
 
 
@@ -103,23 +118,25 @@ def bursts(size: int) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as name:
         folder, out, single = Path(name, "in"), Path(name, "out"), Path(name, "waves.parquet")
         paths, ours = _write_bursts(folder, count), partial(_archive, folder, out)
-        bare, theirs, one, two, everything, waves = _afresh(
+        bare, theirs, one, everything, waves = _afresh(
             out,
             partial(_bare_loop, paths),
             partial(script, str(folder), str(out)),
             partial(ours, threads=1),
             partial(ours, threads=2),
-            ours,
-            partial(ours, tables=["waves"]),
+            partial(ours, threads=2, tables=["waves"]),
             rounds=2,
         )
         yield Row(job, "time for a file, waves alone", 1e3 * waves / count, unit=" ms")
         yield Row(job, "of a bare read_csv loop, waves alone", waves / bare, "<", 3)
         yield Row(job, "time for a file, all tables", 1e3 * everything / count, unit=" ms")
         yield Row(job, "faster than a script, all tables", theirs / everything, ">", 2)
-        machine = 2 * _scripts_at_once(folder, 1) / _scripts_at_once(folder, 2)
-        yield Row("two copies of that script", "faster than one", machine)
-        yield Row(job, "two cores against one", one / two, ">", round(min(1.6, machine), 2))
+        gain = _TWO_CORE_GAIN
+        if one / everything < gain:  # The machine itself may give no more.
+            machine = 2 * _scripts_at_once(folder, 1) / _scripts_at_once(folder, 2)
+            yield Row("two copies of that script", "faster than one", machine)
+            gain = round(min(gain, machine), 2)
+        yield Row(job, "two cores against one", one / everything, ">", gain)
 
         rows = pq.read_table(out / "waves")
         pq.write_table(rows, single, compression="none", use_dictionary=["source"])
@@ -134,24 +151,27 @@ def bursts(size: int) -> Iterator[Row]:
 
 
 def many_run(folder: str, out: str) -> list[float]:
-    """Seconds, and the peak memory of this process plus that of each worker at the largest's."""
+    """Seconds, and the peak memory of this process plus that of its worker."""
     import resource
 
     start = time.perf_counter()
-    _archive(folder, out, tables=["waves"])
+    _archive(folder, out, threads=2, tables=["waves"])
     seconds = time.perf_counter() - start
     worker = 1024 * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-    return [seconds, memory_status("VmHWM") + (mk.info()["threads"] - 1) * worker]
+    return [seconds, memory_status("VmHWM") + worker]
 
 
 def many(size: int) -> Iterator[Row]:
     """At the full size it needs 10 GB of temporary space."""
-    count, runs = size // 2000 if size >= _QUICK_UNDER else 2, []
-    for files in (count, 10 * count):
-        with tempfile.TemporaryDirectory() as name:
-            _write_bursts(Path(name, "in"), files)
-            runs.append(in_new_process(many_run, f"{name}/in", f"{name}/out"))
-    (short, _), (long, peak) = runs
+    count = size // 2000 if size >= _QUICK_UNDER else 2
+    with tempfile.TemporaryDirectory() as name:
+        folder, tenth = Path(name, "in"), Path(name, "in", "tenth")
+        paths = _write_bursts(folder, 10 * count)
+        tenth.mkdir()
+        for path in paths[:count]:
+            path.rename(tenth / path.name)
+        short, _ = in_new_process(many_run, str(tenth), f"{name}/short")
+        long, peak = in_new_process(many_run, str(folder), f"{name}/long")
     job = f"archive, {10 * count} files, waves alone"
     yield Row(job, "time", long, unit=" s")
     yield Row(job, "of the time for a tenth of them", long / short, "<", 11)
