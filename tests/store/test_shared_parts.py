@@ -1,11 +1,14 @@
 """Sources share parts, and one can be replaced or made again without harm to the others."""
 
+import errno
+import gc
 import json
 import re
 
 import duckdb
 import numpy as np
 import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 from records import PILE
 from stores import (
@@ -20,6 +23,7 @@ from stores import (
 )
 
 import morisonkern as mk
+from morisonkern._store import parts, source_tables
 from morisonkern.io import StoreError
 
 
@@ -138,3 +142,36 @@ def test_a_stopped_save_is_finished_by_saving_again(tmp_path):
         analysis.save(copy, overwrite=True)
         assert_same_rows(mk.open_results(copy), mk.open_results(out))
     assert mk.open_results(out).sources.cd[0] == analysis.cd
+
+
+def test_sources_keep_their_rows_however_many_are_written_at_once(tmp_path, monkeypatch):
+    folder, options = tower(tmp_path / "in", 5), {"tables": ["intervals", "waves"], "threads": 1}
+    expected = archive(folder, tmp_path / "at once", **options)[0]
+    monkeypatch.setattr(source_tables, "_ROWS_AT_ONCE", 400)
+    store = archive(folder, tmp_path / "out", **options)[0]
+    (part,) = (store.path / "intervals").iterdir()
+    assert pq.read_metadata(part).num_row_groups == 3
+    assert_same_rows(store, expected, in_order=True)
+
+
+@pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
+@pytest.mark.parametrize("room", [0, 20_000, 60_000])
+def test_a_disk_that_fills_within_a_shared_part_fails_no_source(tmp_path, monkeypatch, room):
+    folder, options = tower(tmp_path / "in", 5), {"tables": ["intervals", "waves"], "threads": 1}
+    monkeypatch.setattr(source_tables, "_ROWS_AT_ONCE", 400)
+    real, sizes = parts._Summing.write, []
+
+    def write(file, data):
+        sizes.append(len(data))
+        if sum(sizes) > room:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return real(file, data)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(parts._Summing, "write", write)
+        with pytest.raises(mk.io.StoreError, match="No space left"):
+            archive(folder, tmp_path / "out", **options)
+    gc.collect()
+    assert mk.io.Results(tmp_path / "out").failed == {}
+    expected = archive(folder, tmp_path / "fresh", **options)[0]
+    assert_same_rows(archive(folder, tmp_path / "out", **options)[0], expected, in_order=True)

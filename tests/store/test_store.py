@@ -132,7 +132,7 @@ def test_refusals_change_nothing(records, expected, tmp_path):
 
 @pytest.mark.parametrize(
     ("owner", "name", "survives"),
-    [(pyarrow.parquet, "write_table", 50), (writing, "write_manifest", 3)],
+    [(pyarrow.parquet.ParquetWriter, "write_table", 50), (writing, "write_manifest", 3)],
 )
 def test_a_failed_write_leaves_a_store_that_resumes(
     records, expected, tmp_path, monkeypatch, owner, name, survives
@@ -162,14 +162,14 @@ import pyarrow.parquet as pq
 from morisonkern.cli import main
 from morisonkern.workflows._archive import process
 process.MOST_SHARING = 2
-real, calls = pq.write_table, []
+real, calls = pq.ParquetWriter.write_table, []
 def slow(*arguments, **options):
     calls.append(1)
     if len(calls) > 40:
         pathlib.Path(sys.argv[1]).touch()
         time.sleep(0.3)
     real(*arguments, **options)
-pq.write_table = slow
+pq.ParquetWriter.write_table = slow
 main(sys.argv[2:])
 """
 
@@ -213,7 +213,7 @@ def die_once(marker):
 
     import pyarrow.parquet as pq
 
-    real, calls = pq.write_table, []
+    real, calls = pq.ParquetWriter.write_table, []
 
     def writing(*arguments, **options):
         real(*arguments, **options)
@@ -222,7 +222,7 @@ def die_once(marker):
             open(marker, "w").close()
             os.kill(os.getpid(), signal.SIGKILL)
 
-    pq.write_table = writing
+    pq.ParquetWriter.write_table = writing
 
 
 def test_a_cluster_gives_the_same_store_even_if_a_worker_dies(records, expected, tmp_path, command):

@@ -134,5 +134,8 @@ def test_results_of_the_first_release_are_pointed_out(tmp_path):
     released = json.loads((DATA / "store-v1" / "manifest.json").read_text())
     manifest["sources"][0]["settled"] = released["sources"][0]["settled"]
     (out / "manifest.json").write_text(json.dumps(manifest))
-    assert f"noise in the velocity: {folder / '0.csv'}. To analyse" in archive(folder, out)[1]
+    for _ in range(2):  # The second run goes by what the first one wrote.
+        store, said = archive(folder, out)
+        assert f"noise in the velocity: {folder / '0.csv'}. To analyse" in said
+        assert [entry["analysis_version"] for entry in store.manifest["sources"]] == [1, 2]
     assert "earlier release" not in archive(folder, tmp_path / "fresh")[1]

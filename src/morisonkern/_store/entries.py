@@ -10,6 +10,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+#: It rises when a release gets other coefficients from the same record and settings. Version 2
+#: allows for noise in the velocity.
+ANALYSIS_VERSION = 2
 _DIGITS = re.compile(r"([0-9]+)")
 
 
@@ -76,6 +79,7 @@ class Entry:
     results: bytes = field(default=b"{}", repr=False)
     saved: bool = False
     lost: tuple[str, ...] = ()
+    analysis_version: int = ANALYSIS_VERSION
 
     @property
     def name(self) -> str:
@@ -103,6 +107,7 @@ class Entry:
             "parts": parts,
             "saved": self.saved,
             "lost": list(self.lost),
+            "analysis_version": self.analysis_version,
         }
 
     def in_full(self) -> dict[str, Any]:
@@ -127,7 +132,13 @@ class Entry:
             results,
             outline.get("saved", False),
             tuple(outline.get("lost", ())),
+            outline.get("analysis_version") or _unstated_version(results),
         )
+
+
+def _unstated_version(results: bytes) -> int:
+    """Of the releases that stated none, only the later said what noise it found."""
+    return 2 if "velocity_noise" in json.loads(results).get("settled", {}) else 1
 
 
 def entry_key(source: str, sensor: str, content: Sequence[str | None]) -> str:

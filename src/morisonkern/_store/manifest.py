@@ -7,10 +7,10 @@ The log only grows, so a commit costs the same however many sources there are.
 import json
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from .._base.errors import StoreError
 from .._base.files import new_checksum, replacing
@@ -22,6 +22,7 @@ TABLES = ("intervals", "windows", "waves")
 LOG_NAME = re.compile(r"sources-(\d+)\.jsonl")
 # A line's results come last, so that they can be set apart without being parsed.
 _RESULTS = b', "results": '
+_READ_AT_ONCE = 1 << 16
 
 
 @dataclass
@@ -50,6 +51,11 @@ class SourceLog:
             file.flush()
             os.fsync(file.fileno())
         return longer
+
+    def read_more(self, file: BinaryIO, size: int) -> list[bytes]:
+        """Some more of the lines within the first ``size`` bytes."""
+        lines = file.readlines(_READ_AT_ONCE) if self.size < size else []
+        return [self.count(line) for line in lines if self.size < size]
 
     def count(self, line: bytes) -> bytes:
         self.size, self.lines = self.size + len(line), self.lines + 1
@@ -120,18 +126,26 @@ def _read_log(folder: Path, stated: dict[str, Any]) -> tuple[dict[str, Entry], S
     parts: dict[Part, Part] = {}
     try:
         with (folder / log.name).open("rb") as file:
-            while log.size < stated["bytes"] and (line := file.readline()):
-                outline, found, results = log.count(line).partition(_RESULTS)
-                if found:
-                    entry = Entry.of(json.loads(outline + b"}"), results[: -len(b"}\n")], parts)
-                    entries[entry.key] = entry
-                else:
-                    del entries[json.loads(line)["removed"]]
+            while lines := log.read_more(file, stated["bytes"]):
+                for outline, results in _parsed(lines):
+                    if results:
+                        entry = Entry.of(outline, results, parts)
+                        entries[entry.key] = entry
+                    else:
+                        del entries[outline["removed"]]
     except (FileNotFoundError, ValueError, KeyError, TypeError):
         raise damaged from None
     if log.described() != stated:
         raise damaged
     return entries, log
+
+
+def _parsed(lines: list[bytes]) -> Iterator[tuple[dict[str, Any], bytes]]:
+    """Each line's outline, and its results if it has any. One parse for all is twice as quick."""
+    halves = [line.partition(_RESULTS) for line in lines]
+    outlines = (outline + b"}" if found else outline for outline, found, _ in halves)
+    results = (results[: -len(b"}\n")] for _, _, results in halves)
+    return zip(json.loads(b"[" + b",".join(outlines) + b"]"), results, strict=True)
 
 
 def is_store(folder: Path) -> bool:

@@ -3,7 +3,7 @@
 import contextlib
 import io
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from .._base.errors import StoreError
 from .._base.files import file_checksum, new_checksum
+from .._base.threads import parallel_map
 from .entries import Part, Piece
 
 Columns = dict[str, NDArray[Any]]
@@ -117,27 +118,48 @@ def read_pieces(folder: Path, pieces: Sequence[Piece], columns: Sequence[str] | 
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    tables, has_rows = {}, any(piece.rows for piece in pieces)
-    for part in dict.fromkeys(piece.part for piece in pieces):
-        if not is_intact(folder, part):
-            raise damage(folder, part)
+    has_rows = any(piece.rows for piece in pieces)
+
+    def read(part: Part) -> Any:
         try:
-            with part.path(folder).open("rb") as file:
-                parquet = pq.ParquetFile(file)
-                groups = range(parquet.num_row_groups if has_rows else 0)
-                tables[part] = parquet.read_row_groups(groups, columns)
+            parquet = pq.ParquetFile(pa.BufferReader(_checked_bytes(folder, part)))
+            return parquet.read_row_groups(
+                range(parquet.num_row_groups if has_rows else 0), columns
+            )
         except (pa.ArrowInvalid, OSError) as error:
             raise damage(folder, part) from error
-    runs = [pieces[0]]
-    for piece in pieces[1:]:
-        last = runs[-1]
-        if piece.part == last.part and piece.first_row == last.first_row + last.rows:
-            runs[-1] = last._replace(rows=last.rows + piece.rows)
-        else:
-            runs.append(piece)
-    slices = [tables[part].slice(first, rows) for part, first, rows in runs]
+
+    parts = list(dict.fromkeys(piece.part for piece in pieces))
+    tables = dict(zip(parts, parallel_map(read, parts), strict=True))
+    slices = [tables[part].slice(first, rows) for part, first, rows in in_runs(pieces)]
     # A record that was saved from float32 channels has float32 columns.
     return pa.concat_tables(slices, promote_options="permissive")
+
+
+def _checked_bytes(folder: Path, part: Part) -> Any:
+    """So the file is read once, and what is decoded is what was checked."""
+    import pyarrow as pa
+
+    if not has_its_size(folder, part):
+        raise damage(folder, part)
+    data = pa.allocate_buffer(part.bytes)
+    with part.path(folder).open("rb") as file:
+        is_whole = file.readinto(data) == part.bytes
+    if not is_whole or part.checksum not in (None, new_checksum(data).hexdigest()):
+        raise damage(folder, part)
+    return data
+
+
+def in_runs(pieces: Iterable[Piece]) -> list[Piece]:
+    """Pieces that follow one another in a part, as one."""
+    runs: list[Piece] = []
+    for piece in pieces:
+        part, first_row, rows = runs[-1] if runs else (None, 0, 0)
+        if piece.part == part and piece.first_row == first_row + rows:
+            runs[-1] = Piece(piece.part, first_row, rows + piece.rows)
+        else:
+            runs.append(piece)
+    return runs
 
 
 def arrow_column(values: NDArray[Any], valid: NDArray[np.bool_] | None = None) -> Any:

@@ -14,7 +14,7 @@ from .._base.serialise import inert
 from .._base.signal import BLOCK
 from .entries import Part, Piece, in_order
 from .manifest import TABLES, read_contents
-from .parts import LABELS, Columns, damage, has_its_size, read_pieces
+from .parts import LABELS, Columns, damage, has_its_size, in_runs, read_pieces
 
 if TYPE_CHECKING:
     import dask.dataframe as dd
@@ -22,8 +22,9 @@ if TYPE_CHECKING:
 
 _SUMMARY = ("cd", "cm", "cd_stderr", "cm_stderr", "r_squared", "dean_ratio")
 _CONDITIONS = ("period", "velocity_amplitude", "kc", "re", "beta", "ca")
-# Small parts are read together, until they come to this.
-_PARTITION_BYTES = 1 << 25
+# Parts are read together until they come to this: a usual size for a partition of Dask's, and a
+# smaller one for a pass through a table.
+_PARTITION_BYTES, _PASS_BYTES = 1 << 27, 1 << 25
 
 
 class Results:
@@ -101,7 +102,7 @@ class Results:
             state += f", {len(self.failed)} failed"
         return f"Results({str(self.path)!r}: {len(self._entries)} sources{state})"
 
-    def _partitions(self, table: str) -> list[list[Piece]]:
+    def _partitions(self, table: str, full: int = _PASS_BYTES) -> list[list[Piece]]:
         """The rows of a table in the order of their sources, in lots that memory can hold."""
         kept = self.settings["tables"]
         if checks.one_of("table", table, TABLES) not in kept:
@@ -111,7 +112,9 @@ class Results:
                 f"The {table} lack rows of {counted(len(lost), 'source')}, such as {lost[0]}, "
                 "that were in a damaged part. Run their job again to restore them."
             )
-        pieces = [p for entry in self._entries for p in entry.pieces if p.part.table == table]
+        pieces = in_runs(
+            p for entry in self._entries for p in entry.pieces if p.part.table == table
+        )
         for part in dict.fromkeys(piece.part for piece in pieces):
             if not has_its_size(self.path, part):
                 raise damage(self.path, part)
@@ -120,7 +123,7 @@ class Results:
         size = 0
         for piece in [piece for piece in pieces if piece.rows] or pieces[:1]:
             if piece.part not in parts:
-                if not partitions or size > _PARTITION_BYTES:
+                if not partitions or size > full:
                     partitions.append([])
                     parts, size = set(), 0
                 parts.add(piece.part)
@@ -132,7 +135,7 @@ class Results:
         import dask.dataframe as dd
         import pandas as pd
 
-        partitions = self._partitions(table)
+        partitions = self._partitions(table, _PARTITION_BYTES)
         if not partitions:
             empty = pd.DataFrame(columns=["source", "timestamp", "time", "cd", "cm", "flags"])
             return dd.from_pandas(empty, npartitions=1)

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from ...._store.entries import Entry, Part, in_order, natural_order
+from ...._store.entries import ANALYSIS_VERSION, Entry, Part, in_order, natural_order
 from ...._store.writing import Store
 from .plan import Plan
 
@@ -38,7 +38,7 @@ def changes_found(store: Store, plan: Plan, damaged: set[Part], edited: list[str
 
 
 def _is_outdated(entry: Entry) -> bool:
-    return entry.error is None and b'"velocity_noise"' not in entry.results
+    return entry.error is None and entry.analysis_version < ANALYSIS_VERSION
 
 
 def unmended(store: Store, damaged: set[Part]) -> list[str]:
