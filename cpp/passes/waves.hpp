@@ -33,6 +33,11 @@ inline py::tuple waves_in_block(const Floats& samples, Index start, double level
   return py::make_tuple(waves, rise, wave_start);
 }
 
+// The first row that starts at or after a sample.
+inline Index row_from(Index sample, Index stride) {
+  return (std::max<Index>(sample, 0) + stride - 1) / stride;
+}
+
 inline py::tuple row_places(const Ints& waves, Index first, Index count, Index span, Index stride,
                             double start, double dt, int threads) {
   Floats times(count);
@@ -45,12 +50,16 @@ inline py::tuple row_places(const Ints& waves, Index first, Index count, Index s
   const auto fill = [&](Index begin, Index end, double*) {
     Index passed =
         std::upper_bound(edges, edges + edge_count, (first + begin) * stride + half) - edges;
-    for (Index row = begin; row < end; ++row) {
-      const Index sample = (first + row) * stride;
-      while (passed < edge_count && edges[passed] <= sample + half) ++passed;
+    for (Index row = begin; row < end; ++passed) {
+      const Index next = passed < edge_count ? row_from(edges[passed] - half, stride) - first : end;
+      const Index stop = std::clamp(next, row, end);
       // Starts and stops alternate, so an odd number of them has been passed inside a wave.
-      number[row] = passed % 2 ? static_cast<std::int32_t>(passed / 2) : -1;
-      time[row] = (static_cast<double>(sample) + centre) * dt + start;
+      std::fill(number + row, number + stop,
+                passed % 2 ? static_cast<std::int32_t>(passed / 2) : -1);
+      row = stop;
+    }
+    for (Index row = begin; row < end; ++row) {
+      time[row] = (static_cast<double>((first + row) * stride) + centre) * dt + start;
     }
   };
   {
@@ -58,11 +67,6 @@ inline py::tuple row_places(const Ints& waves, Index first, Index count, Index s
     core::parallel_ranges(count, count, 1 << 18, 0, threads, fill);
   }
   return py::make_tuple(times, numbers);
-}
-
-// The first row that starts at or after a sample.
-inline Index row_from(Index sample, Index stride) {
-  return (std::max<Index>(sample, 0) + stride - 1) / stride;
 }
 
 // The flags are changed in place, so they are taken as they are and never converted.

@@ -25,6 +25,8 @@ METHODS = (
     "mean_square",
     "moments",
 )
+#: These sum over whole waves.
+BY_WAVES = ("fourier", "mean_square")
 #: These rest on the statistics of many waves.
 WHOLE_RECORD_ONLY = ("mean_square", "moments")
 

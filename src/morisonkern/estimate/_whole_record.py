@@ -112,7 +112,7 @@ class WholeRecord:
         return self._usable if method == "fourier" and len(waves) == 0 else waves
 
     def _resampled_terms(self, method: str, waves: Ints | None) -> Sums:
-        if method in ("fourier", "mean_square"):
+        if method in methods.BY_WAVES:
             cycles = self._cycles(method, waves)
             sums = self._sum(cycles, method == "fourier")
             return self._resampled(cycles, methods.equations(method, sums))

@@ -17,7 +17,7 @@ def _means(signal: Signal, waves: Ints) -> Floats:
 
 def _if_whole(found: Moments, waves: Ints) -> Moments:
     has_gap = found.count < waves[:, 1] - waves[:, 0]
-    return Moments(*np.where(has_gap, np.nan, found)) if has_gap.any() else found
+    return Moments(*np.where(has_gap, np.nan, np.array(found))) if has_gap.any() else found
 
 
 class WaveStatistics:

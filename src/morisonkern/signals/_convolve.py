@@ -8,15 +8,15 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from .._base.checks import Floats, Samples
-from .._base.signal import Computed, Signal, in_memory, padded, quantiles
+from .._base.signal import Computed, Held, Signal, in_memory, padded, quantiles
 from .._base.threads import parallel_map, split_evenly, thread_count
 from ..kernels._passes.moments import survey
 from ..kernels._passes.twins import twinned
 from . import _fftw
 from ._gaps import continued
 
-_BATCH_SAMPLES = 1 << 17
-_BATCHES_PER_THREAD = 2
+_BATCH_SAMPLES = 1 << 16
+_BATCHES_PER_THREAD = 4
 # A transform spreads a sample's rounding error over its whole block. Where one sample is this many
 # times the usual size, that would show, so the block is convolved directly.
 _OUTLIER = 1e7
@@ -36,6 +36,9 @@ class FilterBank:
         self._step = self._size - overlap
         self._rows = max(1, min(_BATCH_SAMPLES // self._size, -(-length // self._step)))
         self._gains = [_fftw.rfft(row, self._size) / self._size for row in self._taps]
+        # What is known of the whole signal saves a look at each batch.
+        known = survey(signal) if isinstance(signal, Held) else None
+        self._gapless = known if known is not None and len(known.gaps) == 0 else None
 
     def apply(self, start: int, stop: int) -> Floats:
         """Samples ``start`` to ``stop - 1`` of the output, a row for each filter."""
@@ -57,7 +60,8 @@ class FilterBank:
         reach, span = self.reach, self._rows * self._step
         given = padded(self._signal, origin - reach, origin + span + reach)
         values = given
-        found = survey(given)
+        is_inside = reach <= origin <= len(self._signal) - span - reach
+        found = self._gapless if is_inside and self._gapless else survey(given)
         complete = len(found.gaps) == 0
         if not complete:
             values = continued(self._signal, origin - reach, origin + span + reach, reach)
@@ -84,8 +88,10 @@ class FilterBank:
             out[:, ~np.isfinite(given[reach + skip : reach + skip + out.shape[1]])] = np.nan
 
     def _spiky_rows(self, blocks: Samples, peak: float, origin: int) -> list[int]:
+        """No sample is larger than ``peak``."""
         probes = np.sort(np.abs(blocks[:, :: self._size // _PROBES]))
-        if peak <= _OUTLIER * probes[:, _PROBES // 2].min():
+        limit = _OUTLIER * probes[:, _PROBES // 2].min()
+        if peak <= limit or np.abs(blocks).max() <= limit:
             return []
         spiky = []
         for row, block in enumerate(blocks[: -(-(len(self._signal) - origin) // self._step)]):

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._base.checks import FlagBits, Floats, Ints
 from .._numba.jit import kernel
@@ -55,7 +56,7 @@ def fill_places(
     start: float,
     dt: float,
     time: Floats,
-    wave: Ints,
+    wave: NDArray[np.int32],
 ) -> None:
     half = (span - 1) // 2
     passed = np.searchsorted(edges, first * stride + half, "right")

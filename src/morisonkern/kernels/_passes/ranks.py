@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from ..._base.checks import Samples
+from ..._base.checks import Ints, Samples
 from ..._base.signal import Signal, quantiles, remembered
 from .twins import twinned
 
 
 @twinned
-def finite_quantiles(values: Samples, *shares: float) -> list[float]:
+def finite_quantiles(values: Samples | Ints, *shares: float) -> list[float]:
     """Those of ``np.quantile`` for the finite values; NaN if there are none."""
     finite = values[np.isfinite(values)]
     return quantiles(finite, *shares) if len(finite) else [math.nan] * len(shares)

@@ -5,6 +5,7 @@ starts at row ``first``.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._base import ranges
 from ..._base.checks import FlagBits, Floats, Ints
@@ -21,7 +22,7 @@ def row_places(
     start: float,
     dt: float,
     threads: int,
-) -> tuple[Floats, Ints]:
+) -> tuple[Floats, NDArray[np.int32]]:
     """The time of each row's centre, and the wave that holds it, or -1."""
     from .._numba.jit import share
     from .loops import fill_places

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from ..._base import checks, ranges
-from ..._base.checks import Floats
+from ..._base.checks import Floats, Ints
 from ..._base.errors import counted
 from ..._base.lazy import lazy
 from ..._base.member import Member
 from ..._base.record import Record
 from ..._base.serialise import plain
-from ..._base.signal import Keeper, Signal, combined
+from ..._base.signal import Keeper, Signal, combined, in_memory
 from ...estimate._diagnosis.channel_warnings import channel_warnings
 from ...estimate._diagnosis.warnings import gap_warnings
 from ...estimate._diagnosis.wave_warnings import wave_warnings
@@ -60,18 +60,26 @@ class SettledRecord:
         record = self._record
         self.start, self.epoch, self.units = record.start, record.epoch, record.units
         self.available = _available(record, settings)
-        self.crossings: Waves
+        self._noise_left = noise.left if noise is not None and settings.filter is None else 0.0
         if earlier is not None and earlier.flow.wave_signal is self.flow.wave_signal:
             self.crossings = earlier.crossings
-        else:
-            noise_left = noise.left if noise is not None and settings.filter is None else 0.0
-            self.crossings = split(self.flow, settings, noise_left, keep)
-        self.waves = self.crossings.bounds
-        self.whole = WholeFit(self.flow, self.waves, noise, settings)
+        elif keep is not in_memory:
+            self.crossings = split(self.flow, settings, self._noise_left, keep)
+        waves = self.waves if WholeFit.needs_waves(self.flow, settings) else None
+        self.whole = WholeFit(self.flow, waves, noise, settings)
         self.lift = self.flow.lift if self.flow.lift is not None else self._lift_from_cross_force()
         self.shedding_cycles = None
         if self.lift is not None:
             self.shedding_cycles = shedding_cycles(self.lift, reversal_threshold(self.lift))
+
+    @lazy
+    def crossings(self) -> Waves:
+        """A record in memory is split only when that is needed. Scratch files would not wait."""
+        return split(self.flow, self.settings, self._noise_left, in_memory)
+
+    @property
+    def waves(self) -> Ints:
+        return self.crossings.bounds
 
     def _lift_from_cross_force(self) -> Signal | None:
         """The force across the waves, less Morison's force of the flow across them."""

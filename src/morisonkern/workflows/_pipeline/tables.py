@@ -154,9 +154,13 @@ class Chunk:
     def __init__(self, settled: SettledRecord, start: int, stop: int) -> None:
         self._settled, self._start, self._stop = settled, start, stop
         self._settings, self._parameters = settled.settings, settled.parameters
-        self._own = slice(*settled.waves[:, 0].searchsorted([start, stop]).tolist())
         self._interval_span = self._settings.ntime + 1
         self._flag_counts: dict[Flag, Ints] | None = None
+
+    @lazy
+    def _own(self) -> slice:
+        """The waves that start in the chunk."""
+        return slice(*self._settled.waves[:, 0].searchsorted([self._start, self._stop]).tolist())
 
     def table(self, name: str) -> Columns:
         makers = {"intervals": self._intervals, "windows": self._windows, "waves": self._waves}

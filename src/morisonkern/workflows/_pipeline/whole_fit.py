@@ -7,6 +7,7 @@ from ..._base import ranges
 from ..._base.checks import Ints
 from ..._base.lazy import lazy
 from ...estimate._diagnosis import warnings
+from ...estimate._methods import BY_WAVES
 from ...estimate._noise.correction import fit_despite_noise, relative_bias, widened
 from ...estimate._noise.findings import NO_EFFECT, MeterNoise, NoiseEffect
 from ...estimate._result import Fit
@@ -16,6 +17,8 @@ from ...hydro._rigs.flow import Flow
 from .corrections import lag_in
 from .settings import Settings
 
+_PLENTY_OF_PERIODS = 4096
+
 
 class WholeFit:
     """Only plain least squares, with no filter chosen, is corrected for the meter's ``noise``.
@@ -24,11 +27,19 @@ class WholeFit:
     """
 
     def __init__(
-        self, flow: Flow, waves: Ints, noise: MeterNoise | None, settings: Settings
+        self, flow: Flow, waves: Ints | None, noise: MeterNoise | None, settings: Settings
     ) -> None:
         self._flow, self._waves, self._settings, self.noise = flow, waves, settings, noise
         #: The noise, if the flow has been through its filter.
         self.removed_noise = noise if settings.filter is None else None
+
+    @staticmethod
+    def needs_waves(flow: Flow, settings: Settings) -> bool:
+        """Most methods use them only to size the groups for the errors, of which a long record
+        has the most anyway.
+        """
+        is_long = ranges.size(flow.usable) * flow.dt > _PLENTY_OF_PERIODS * flow.period
+        return settings.method in BY_WAVES or not is_long
 
     @property
     def noise_effect(self) -> NoiseEffect:
@@ -41,8 +52,11 @@ class WholeFit:
     def _sums(self) -> WholeRecord:
         flow, settings = self._flow, self._settings
         # Groups are sized by the velocity's waves, which may not be those of the elevation.
-        is_known = len(self._waves) > 0 and flow.wave_signal is flow.u
-        period = ranges.size(self._waves) / len(self._waves) if is_known else None
+        period = None
+        if self._waves is None:
+            period = flow.period / flow.dt
+        elif len(self._waves) and flow.wave_signal is flow.u:
+            period = ranges.size(self._waves) / len(self._waves)
         power, backend = settings.weight_power, settings.backend
         return WholeRecord(flow.components, flow.member, flow.usable, power, backend, period)
 

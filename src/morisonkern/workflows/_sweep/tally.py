@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._base.errors import warning_kind
 from ..._base.member import Member
-from ..._base.record import Record
+from ..._base.record import Record, with_held_channels
 from ..._base.signal import Keeper, in_memory, spans
 from ..._base.threads import parallel_map
 from ...hydro._rigs.flow import Flow
@@ -70,6 +70,7 @@ def tally_record(
     conditions: list[SourceConditions] = []
     earlier: list[Any] = []
     doubts: list[str] | None = None
+    record = steps.start(with_held_channels, record)
     for i, chosen in enumerate(grid.values["filter"]):
         with steps.keeper() as keep:
             filtered = replace(settings, filter=chosen)
