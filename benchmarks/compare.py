@@ -1,4 +1,4 @@
-"""Prints the table of docs/performance.md: ``python -m benchmarks.compare [GROUP ...]``."""
+"""Measures each job against its peer and its target: ``python -m benchmarks.compare [GROUP ...]``."""
 
 import argparse
 
@@ -15,6 +15,7 @@ _KERNELS = (
     kernel_rows.spike,
 )
 _WORKFLOWS = (
+    workflow_rows.short,
     workflow_rows.analyze,
     workflow_rows.sweep,
     workflow_rows.reading,

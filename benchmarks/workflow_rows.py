@@ -5,9 +5,10 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -18,13 +19,28 @@ import morisonkern as mk
 
 from .measure import DT, FACTORS, MEMBER, Row, best_times, flow, in_new_process, memory_status
 
-_LOW_PASS, _WINDOW, _GROUP = mk.LowPass(0.5), 160, 1 << 20
+_GROUP = 1 << 20
 _TABLES = ("intervals", "windows", "waves")
 
 
-def _tables(record: mk.Record) -> list[object]:
-    analysis = mk.analyze(record, MEMBER, filter=_LOW_PASS, window=_WINDOW)
+def _tables(record: mk.Record) -> list[Any]:
+    analysis = mk.analyze(record, MEMBER)
     return [getattr(analysis, table) for table in _TABLES]
+
+
+def _script(record: mk.Record) -> Callable[[], Any]:
+    """The script is given the filter and the window, which ``analyze`` has to find."""
+    from . import scripts
+
+    settled = mk.analyze(record, MEMBER).settled
+    taps, window = settled["filter"].taps(record.dt, 1), settled["window"]
+    arrays = record.velocity, record.force
+    return partial(scripts.analyze, *arrays, record.dt, FACTORS, taps, 4, window)
+
+
+def _check_agreement(record: mk.Record, script: Callable[[], Any]) -> None:
+    for mine, other in zip(_tables(record), script()[1:], strict=True):
+        np.testing.assert_allclose(mine.cd.median(), other.cd.median(), rtol=0.01)
 
 
 def analyze_memory(size: int) -> list[float]:
@@ -38,19 +54,55 @@ def analyze_memory(size: int) -> list[float]:
     return [memory_status("VmHWM") - before, held]
 
 
-def analyze(size: int) -> Iterator[Row]:
-    from . import scripts
+def _short_records(count: int, meter_noise: float) -> tuple[float, float, float]:
+    """Seconds a record: for the tables, for those and the summary, and for the script."""
+    options = {"rate": 4, "noise": 0.03, "velocity_noise": meter_noise}
+    storms = [mk.simulate(MEMBER, seed=seed, **options) for seed in range(count)]
+    records = [mk.Record(x.dt, velocity=x.velocity, force=x.force) for x in storms]
+    scripts = [_script(record) for record in records]
+    if not meter_noise:
+        _check_agreement(records[0], scripts[0])
 
+    def analyse(with_summary: bool) -> None:
+        for record in records:
+            analysis = mk.analyze(record, MEMBER)
+            _ = [getattr(analysis, table) for table in _TABLES], with_summary and analysis.summary()
+
+    def run_scripts() -> None:
+        for script in scripts:
+            script()
+
+    jobs = partial(analyse, False), partial(analyse, True), run_scripts
+    tables, everything, script = (x / count for x in best_times(*jobs, rounds=9))
+    return tables, everything, script
+
+
+def short(size: int) -> Iterator[Row]:
+    count, job = min(max(size // 250_000, 1), 40), "analyze, 4,800 samples"
+    tables, everything, script = _short_records(count, 0)
+    yield Row(job, "time, all tables", 1e3 * tables, unit=" ms")
+    yield Row(job, "faster than a script, all tables", script / tables, ">", 1.5)
+    yield Row(job, "faster than a script, with the warnings too", script / everything)
+    tables, _, script = _short_records(count, 0.05)
+    yield Row(job, "faster than a script, with 5% meter noise", script / tables)
+
+
+def analyze(size: int) -> Iterator[Row]:
     u, _, f = flow(size)
-    ours = partial(_tables, mk.Record(DT, velocity=u, force=f))
-    theirs = partial(scripts.analyze, u, f, DT, FACTORS, _LOW_PASS.taps(DT, 1), 4, _WINDOW)
-    for mine, other in zip(ours(), theirs()[1:], strict=True):
-        np.testing.assert_allclose(mine.cd.median(), other.cd.median(), rtol=0.01)
-    mine, other = best_times(ours, theirs, rounds=4)
-    yield Row("analyze", "time", mine, unit=" s")
-    yield Row("analyze", "faster than a script", other / mine, ">", 5)
+    record, job = mk.Record(DT, velocity=u, force=f), f"analyze, {size:.0e} samples"
+    _check_agreement(record, script := _script(record))
+
+    def coefficients() -> tuple[float, float]:
+        analysis = mk.analyze(record, MEMBER)
+        return analysis.cd, analysis.cm
+
+    fit, tables, other = best_times(coefficients, partial(_tables, record), script, rounds=5)
+    yield Row(job, "time, Cd and Cm", fit, unit=" s")
+    yield Row(job, "faster than a script, Cd and Cm", other / fit, ">", 15)
+    yield Row(job, "time, all tables", tables, unit=" s")
+    yield Row(job, "faster than a script, all tables", other / tables, ">", 6)
     peak, held = in_new_process(analyze_memory, size)
-    yield Row("analyze", "peak memory over inputs plus outputs", peak / held, "<", 1.5)
+    yield Row(job, "peak memory over inputs plus outputs", peak / held, "<", 1.5)
 
 
 def sweep(size: int) -> Iterator[Row]:
@@ -71,7 +123,7 @@ def sweep(size: int) -> Iterator[Row]:
         "faster than a loop",
         other / best_times(ours, rounds=2)[0],
         ">",
-        10,
+        15,
     )
 
 

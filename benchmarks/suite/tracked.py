@@ -14,6 +14,11 @@ def _storm(size: int = SIZE, *, with_acceleration: bool = False) -> mk.Record:
     return mk.simulate(MEMBER, duration=size / 20, noise=0.03, with_acceleration=with_acceleration)
 
 
+def _all_tables(record: mk.Record) -> list[object]:
+    analysis = mk.analyze(record, MEMBER)
+    return [analysis.intervals, analysis.windows, analysis.waves]
+
+
 class Kernels:
     params = ("cpp", "numba")
     param_names = ("backend",)
@@ -54,10 +59,46 @@ class Records:
     def time_analyze(self) -> None:
         mk.analyze(self.record, MEMBER)
 
+    def time_all_tables(self) -> None:
+        _all_tables(self.record)
+
     def time_sweep(self) -> None:
         mk.sweep(self.record, MEMBER, ntime=[2, 4, 8, 16], filter=[mk.LowPass(0.5), mk.LowPass(1)])
 
     peakmem_analyze = time_analyze
+    peakmem_all_tables = time_all_tables
+
+
+class ShortRecord:
+    """Twenty minutes at 4 Hz, from a clean meter and from a noisy one."""
+
+    params = (0.0, 0.05)
+    param_names = ("meter_noise",)
+
+    def setup(self, meter_noise: float) -> None:
+        storm = mk.simulate(MEMBER, rate=4, noise=0.03, velocity_noise=meter_noise)
+        self.record = mk.Record(storm.dt, velocity=storm.velocity, force=storm.force)
+        _all_tables(self.record)
+
+    def time_all_tables(self, meter_noise: float) -> None:
+        _all_tables(self.record)
+
+
+class Bursts:
+    """An archive of such records, one to a CSV file."""
+
+    timeout = 300
+
+    def setup_cache(self) -> list[str]:
+        paths = [Path(f"burst{seed}.csv").resolve() for seed in range(max(SIZE // 4800, 2))]
+        for seed, path in enumerate(paths):
+            storm = mk.simulate(MEMBER, rate=4, noise=0.03, seed=seed)
+            mk.Record(storm.dt, velocity=storm.velocity, force=storm.force).to_csv(path)
+        return [str(path) for path in paths]
+
+    def time_archive(self, paths: list[str]) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            mk.process_archive(paths, MEMBER, folder)
 
 
 class Files:

@@ -1,4 +1,4 @@
-"""Tables as DataFrames, without a copy."""
+"""Tables as DataFrames. Long columns are not copied."""
 
 import functools
 from typing import TYPE_CHECKING, Any
@@ -9,6 +9,8 @@ from .._store.parts import Columns
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_QUICKER_TO_COPY = 1 << 10
 
 
 def data_frame(columns: Columns) -> "pd.DataFrame":
@@ -21,9 +23,14 @@ def data_frame(columns: Columns) -> "pd.DataFrame":
     from_blocks = _block_constructor()
     if from_blocks is None or any(values.dtype.kind not in "fiu" for values in columns.values()):
         return pd.DataFrame(columns, copy=False)
-    names, places = _layout(tuple(columns))
-    blocks = list(zip([values[None] for values in columns.values()], places, strict=True))
-    return from_blocks(blocks, pd.RangeIndex(blocks[0][0].size), names.view())
+    arrays = list(columns.values())
+    is_short = len(arrays[0]) <= _QUICKER_TO_COPY
+    names, groups = _layout(tuple(columns), tuple([x.dtype for x in arrays]), is_short)
+    blocks = [
+        (np.array([arrays[i] for i in group]) if is_short else arrays[group[0]][None], places)
+        for group, places in groups
+    ]
+    return from_blocks(blocks, pd.RangeIndex(len(arrays[0])), names.view())
 
 
 @functools.cache
@@ -36,7 +43,13 @@ def _block_constructor() -> Any:
 
 
 @functools.lru_cache(16)
-def _layout(names: tuple[str, ...]) -> tuple["pd.Index", list[Any]]:
+def _layout(
+    names: tuple[str, ...], types: tuple[Any, ...], by_type: bool
+) -> tuple["pd.Index", list[tuple[list[int], Any]]]:
+    """The names, and the columns that share each block: those of one type, or each its own."""
     import pandas as pd
 
-    return pd.Index(names), list(np.arange(len(names))[:, None])
+    groups: dict[Any, list[int]] = {}
+    for place, kind in enumerate(types):
+        groups.setdefault(kind if by_type else place, []).append(place)
+    return pd.Index(names), [(group, np.array(group)) for group in groups.values()]

@@ -18,9 +18,9 @@ from ..._base.spool import Spool
 from ..._store.entries import SourceFile
 from .._archive.checkpoints import LastingSpool
 from .._archive.jobs import Failure, Job, attempt
-from .._archive.parquet_shares import load_in_shares
 from .._archive.process import Progress
 from .._archive.scheduler import LONG_BYTES, Scheduler
+from .._archive.shares import load_in_shares
 from .conditions import SourceConditions, spanning
 from .grid import Grid
 from .tally import Steps, Tallied, Tallies, merged, tally_record
