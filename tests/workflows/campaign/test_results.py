@@ -106,3 +106,19 @@ def test_only_an_earlier_table_is_replaced(command, tank, name):
 def test_neither_the_sheet_nor_a_record_is_ever_replaced(command, sheet):
     for path in (sheet, sheet.parent / "=a.csv"):
         assert "is an input" in command("campaign", sheet, *SIZES, "--out", path, "--overwrite")[2]
+
+
+def test_a_terminal_gets_what_fits_it(command, sheet, monkeypatch):
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    monkeypatch.setenv("COLUMNS", "80")
+    brief, whole = (command("campaign", sheet, *SIZES, *more)[1] for more in ([], ["--verbose"]))
+    assert max(map(len, (brief + whole).splitlines())) <= 80
+    assert "Cd/degree" in whole and "Cd/degree" not in brief and "more columns" in brief
+
+
+def test_the_chart_is_drawn_by_a_label(command, sheet):
+    drawn = "--figure", "kc.svg", "--reference", "dnv", "--out", "out.csv"
+    assert "by must be one of" in command("campaign", sheet, *SIZES, *drawn, "--by", "model")[2]
+    assert not Path("out.csv").exists()
+    assert command("campaign", sheet, *SIZES, *drawn, "--by", "=label")[0] == 3
+    assert "@SUM(A1)" in Path("kc.svg").read_text(encoding="utf-8")

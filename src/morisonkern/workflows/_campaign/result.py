@@ -9,6 +9,7 @@ from ..._base.files import PathName
 from ..._base.member import Member
 from ..._base.serialise import plain
 from ...signals._filters import Filter, filter_text
+from .._analysis import _from_report
 from .._archive.jobs import Failure
 from .measure import RESULT_COLUMNS, Measured, Trace
 from .plan import Plan, Run
@@ -91,6 +92,9 @@ class Campaign:
         table = self.runs.astype(object).where(self.runs.notna(), None)
         write_rows(path, [str(name) for name in table], table.itertuples(index=False, name=None))
 
+    def _repr_html_(self) -> str:
+        return _from_report("summary_html")(self)
+
     def __repr__(self) -> str:
         shown = ["file", *self.labels, "kc", "beta", "cycles", "cd", "cm", "r_squared"]
         lines = [
@@ -101,6 +105,11 @@ class Campaign:
             *(f"Failed: {file}: {error}" for file, error in self.failed),
         ]
         return "\n".join(lines)
+
+
+def outline_of(plan: Plan) -> Campaign:
+    """It has the columns that the results will have, before any run is analysed."""
+    return Campaign(plan, [Failure("not analysed")] * len(plan.runs))
 
 
 def _row(run: Run, outcome: Measured | Failure, options: Sequence[str]) -> dict[str, Any]:
