@@ -24,9 +24,10 @@ FORCE_NOISE, POSITION_NOISE = 0.01, 1e-5  # A share of the rms force, and metres
 
 
 def coefficients(kc, beta, added_drag):
-    """Cd peaks, and Cm dips, near KC 12."""
+    """Cd peaks, and Cm dips, near KC 12. Both do so less at a higher β."""
     bump = np.exp(-(np.log(np.maximum(kc, 0.1) / 12) ** 2) / 0.5)
-    return 1.1 + added_drag + 0.8 * bump * (2000 / beta) ** 0.2, 2.0 - 0.004 * kc - 0.7 * bump
+    bump *= (2000 / beta) ** 0.2
+    return 1.1 + added_drag + 0.8 * bump, 2.0 - 0.02 * added_drag * kc - 0.7 * bump
 
 
 def simulate(diameter, mass, added_drag, period, kc, random):

@@ -3,7 +3,6 @@
 At a release, run this with that release installed, and keep what it prints in tests/data.
 """
 
-import dataclasses
 import importlib
 import inspect
 import json
@@ -76,10 +75,7 @@ def result_names():
     }
     wave = mk.hydro.RegularWave(2, 8, 30)
     for value in (record, pile, analysis, results, wave, analysis.fit, analysis.diagnosis):
-        fields = (
-            [f.name for f in dataclasses.fields(value)] if dataclasses.is_dataclass(value) else []
-        )
-        named[type(value).__name__] = [n for n in (*vars(value), *fields) if not n.startswith("_")]
+        named[type(value).__name__] = [name for name in dir(value) if not name.startswith("_")]
     return {kind: sorted(set(names)) for kind, names in named.items()}
 
 

@@ -127,6 +127,11 @@ def test_near_misses_warn_and_ordinary_labels_do_not(tank):
     assert found.labels[-3:] == ("period_label", "run", "run_label")
 
 
+def test_a_ditto_mark_that_swallows_a_run_is_told_of(tank):
+    found = run(tank, 'file,note\nData/a.csv,2" pipe\nData/a.csv,"\nData/a.csv,"\n')
+    assert [warning[:15] for warning in found.warnings] == ["A cell of run 2"]
+
+
 def test_a_workbook(tank):
     book = openpyxl.Workbook()
     book.active.append(["Read me"])

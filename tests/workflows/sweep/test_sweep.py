@@ -116,7 +116,7 @@ def test_saving(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "value"),
-    [("ntime", []), ("ntime", [2, 2]), ("filter", [1]), ("method", "x"), ("dept", 3)],
+    [("ntime", []), ("ntime", [2, 2]), ("filter", ["smooth"]), ("method", "x"), ("dept", 3)],
 )
 def test_a_wrong_argument_is_named(name, value):
     with pytest.raises((ValueError, TypeError), match=name):

@@ -5,7 +5,7 @@ import sys
 
 from ..._base.errors import counted, warning_kind
 from ...workflows import Campaign
-from .._output import show, show_list, show_table, show_text, show_warnings
+from .._output import printable, show, show_list, show_table, show_text, show_warnings
 from .results import show_conditions
 
 # Each column's heading, and the format of its numbers.
@@ -33,8 +33,8 @@ _PRINTED = {
 }
 # A narrow terminal always has the first of these, and then the second and the labels as they fit.
 _ESSENTIAL = ("file", "kc", "cd", "cd_stderr", "cm", "cm_stderr", "warnings")
-_WANTED = ("beta", "r_squared", "cycles")
-_FILES_NAMED, _LONGEST_LABEL, _GAP = 3, 24, 2
+_WANTED = ("beta", "r_squared")
+_LONGEST_LABEL, _GAP = 24, 2
 
 #: The heading and then the cells of each column, by its name in ``runs``.
 Columns = dict[str, list[str]]
@@ -59,8 +59,9 @@ def show_campaign(campaign: Campaign, verbose: bool) -> None:
 
 
 def _some(files: list[str]) -> str:
-    more = f" and {len(files) - _FILES_NAMED} more" if len(files) > _FILES_NAMED else ""
-    return ", ".join(files[:_FILES_NAMED]) + more
+    """The numbers in a warning are those of the first run that has it."""
+    first, *others = files
+    return f"{first}, and likewise {counted(len(others), 'other run')}" if others else first
 
 
 def _columns(campaign: Campaign) -> Columns:
@@ -81,7 +82,7 @@ def _columns(campaign: Campaign) -> Columns:
 
 
 def _short(label: str) -> str:
-    label = " ".join(label.split())
+    label = printable(" ".join(label.split()))
     return label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…"
 
 

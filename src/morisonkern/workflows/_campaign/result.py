@@ -101,7 +101,10 @@ class Campaign:
             f"Campaign of {counted(len(self.runs), 'run')}",
             self.runs[shown].to_string(max_rows=60, float_format="{:.4g}".format, na_rep=""),
             *(f"Warning: {warning}" for warning in self.warnings),
-            *(f"Warning, {counted(len(files), 'run')}: {x}" for x, files in self.run_warnings()),
+            *(
+                f"Warning for {len(files)} of the runs, as for {files[0]}: {x}"
+                for x, files in self.run_warnings()
+            ),
             *(f"Failed: {file}: {error}" for file, error in self.failed),
         ]
         return "\n".join(lines)

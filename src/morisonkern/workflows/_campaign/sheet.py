@@ -168,8 +168,12 @@ def _from_text(path: Path) -> Sheet:
     sheet = split_at(separator, text)
     assert sheet is not None
     sheet.separator = separator
-    if any("\n" in cell_text(row[sheet.file_column]) for row in sheet.rows) or text.count('"') % 2:
-        sheet.warnings.append("The sheet has an unmatched quotation mark, which may hide runs.")
+    for number, row in enumerate(sheet.rows, 1):
+        if any(separator in line for cell in row for line in cell_text(cell).splitlines()[1:]):
+            sheet.warnings.append(
+                f"A cell of run {number} goes on over several lines. If its quotation mark is a "
+                "stray one, it hides the runs on those lines."
+            )
     return sheet
 
 
