@@ -1,4 +1,4 @@
-"""Measures each job against its peer and its target: ``python -m benchmarks.compare [GROUP ...]``."""
+"""Measures each job against its peer and its target. Name groups to run only those."""
 
 import argparse
 

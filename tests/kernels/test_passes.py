@@ -6,6 +6,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from reference import run_python
 from truth import Sea, morison
 
 import morisonkern as mk
@@ -171,3 +172,15 @@ def test_an_analysis_is_the_same_without_the_twins(monkeypatch):
         assert found[0][0] == found[1][0]
         for ours, others in zip(found[0][1:], found[1][1:], strict=True):
             np.testing.assert_allclose(ours, others, rtol=1e-7, atol=1e-12)
+
+
+def test_fftw_is_loaded_without_its_wrappers_and_they_still_work():
+    code = """
+import sys, numpy as np, morisonkern as mk
+mk.differentiate(np.sin(np.arange(100_000) / 20), 0.1)
+assert not {"scipy", "dask"} & set(sys.modules)
+import pyfftw
+assert pyfftw.pyfftw.FFTW is pyfftw.FFTW
+np.testing.assert_allclose(pyfftw.interfaces.numpy_fft.rfft([1.0, 2.0]), [3, -1])
+"""
+    assert run_python(code).returncode == 0

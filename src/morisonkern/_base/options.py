@@ -1,6 +1,7 @@
 """An analysis option, defined once. The command and the stored settings follow from it."""
 
 import dataclasses
+import functools
 import numbers
 from collections.abc import Callable
 from typing import Any, Literal
@@ -35,13 +36,14 @@ def option(default: Any, check: Check, help: str, **details: Any) -> Any:
     return dataclasses.field(default=default, metadata={"option": Option(check, help, **details)})
 
 
-def options_of(settings: Any) -> dict[str, Option]:
-    return {field.name: field.metadata["option"] for field in dataclasses.fields(settings)}
+@functools.cache
+def options_of(kind: Any) -> dict[str, Option]:
+    return {field.name: field.metadata["option"] for field in dataclasses.fields(kind)}
 
 
 def check_options(settings: Any) -> None:
     """Replace each field of a frozen dataclass with its checked value."""
-    for name, defined in options_of(settings).items():
+    for name, defined in options_of(type(settings)).items():
         vars(settings)[name] = defined.check(name, getattr(settings, name))
 
 
