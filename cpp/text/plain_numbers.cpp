@@ -10,6 +10,8 @@
 #include <limits>
 #include <vector>
 
+#include "stamps.hpp"
+
 namespace py = pybind11;
 
 namespace morisonkern::text {
@@ -25,6 +27,15 @@ constexpr std::uint64_t kLargestExact = std::uint64_t{1} << 53;
 constexpr int kDigitsThatFit = 19;  // In 64 bits.
 constexpr int kLongestNumber = 64;
 constexpr int kLongestExponent = 3;
+
+// NumPy's NaT.
+constexpr std::int64_t kNoStamp = std::numeric_limits<std::int64_t>::min();
+
+// Where a column's values go. With neither place it is not wanted, and may hold any words.
+struct Column {
+  double* numbers = nullptr;
+  std::int64_t* stamps = nullptr;
+};
 
 // Walks through whole lines. The text ends in a line feed, at which every scan stops.
 class Scanner {
@@ -47,14 +58,23 @@ class Scanner {
     return *at_++ == separator_;
   }
 
-  // Reads a cell and the blanks around it. With no place for its value, it may hold any word.
-  bool read_cell(double* value) {
+  // Reads a cell, and any quotes and blanks around it.
+  bool read_cell(const Column& column, py::ssize_t row) {
     pass_blanks();
     if (at_cell_end()) {
-      if (value) *value = std::numeric_limits<double>::quiet_NaN();
+      if (column.numbers) column.numbers[row] = std::numeric_limits<double>::quiet_NaN();
+      if (column.stamps) column.stamps[row] = kNoStamp;
       return separator_ != ' ';
     }
-    if (!(value ? read_number(*value) || read_nan(*value) : pass_word())) return false;
+    const bool is_quoted = pass_mark(at_, '"');
+    if (column.numbers) {
+      if (!read_number(column.numbers[row]) && !read_nan(column.numbers[row])) return false;
+    } else if (column.stamps) {
+      if (!read_stamp(at_, is_quoted || separator_ != ' ', column.stamps[row])) return false;
+    } else {
+      pass_words();
+    }
+    if (is_quoted && !pass_mark(at_, '"')) return false;
     const bool ends_here = at_cell_end() || is_blank(*at_);
     pass_blanks();
     return ends_here;
@@ -69,11 +89,9 @@ class Scanner {
     while (is_blank(*at_)) ++at_;
   }
 
-  bool pass_word() {
-    for (; !at_cell_end() && !(separator_ == ' ' && is_blank(*at_)); ++at_) {
-      if (*at_ == '"' || static_cast<unsigned char>(*at_) < ' ') return false;
-    }
-    return true;
+  void pass_words() {
+    const auto is_text = [](char c) { return c != '"' && static_cast<unsigned char>(c) >= ' '; };
+    while (is_text(*at_) && *at_ != separator_) ++at_;
   }
 
   bool read_nan(double& value) {
@@ -150,15 +168,14 @@ class Scanner {
   const char separator_, decimal_;
 };
 
-// `columns` has an entry for each cell of a row: where its values go, or null. Gives the number of
-// rows, or -1 to give up.
-py::ssize_t read_rows(Scanner scanner, const char* end, const std::vector<double*>& columns) {
+// `columns` has an entry for each cell of a row. Gives the number of rows, or -1 to give up.
+py::ssize_t read_rows(Scanner scanner, const char* end, const std::vector<Column>& columns) {
   py::ssize_t rows = 0;
   while (scanner.position() < end) {
     if (scanner.pass_line_end()) continue;
     for (std::size_t i = 0; i < columns.size(); ++i) {
       if (i > 0 && !scanner.pass_separator()) return -1;
-      if (!scanner.read_cell(columns[i] ? columns[i] + rows : nullptr)) return -1;
+      if (!scanner.read_cell(columns[i], rows)) return -1;
     }
     if (!scanner.pass_line_end()) return -1;
     ++rows;
@@ -166,21 +183,29 @@ py::ssize_t read_rows(Scanner scanner, const char* end, const std::vector<double
   return rows;
 }
 
-// An array for each of the `wanted` cells of rows that are `width` cells wide, or None.
+// An array for each of the `wanted` cells of rows that are `width` cells wide, or None. Those that
+// are among the `dated` are nanoseconds since 1970.
 py::object plain_columns(const py::buffer& lines, std::size_t width, const py::list& wanted,
-                         char separator, char decimal) {
+                         const py::list& dated, char separator, char decimal) {
   const py::buffer_info bytes = lines.request();
   const char* const begin = static_cast<const char*>(bytes.ptr);
   const char* const end = begin + bytes.size;
   if (begin == end || end[-1] != '\n' || separator == decimal) return py::none();
 
   const py::ssize_t most_rows = std::count(begin, end, '\n');
-  std::vector<double*> columns(width);
+  std::vector<Column> columns(width);
   py::list arrays;
   for (const py::handle cell : wanted) {
-    py::array_t<double> values(most_rows);
-    columns.at(cell.cast<std::size_t>()) = values.mutable_data();
-    arrays.append(values);
+    Column& column = columns.at(cell.cast<std::size_t>());
+    if (dated.contains(cell)) {
+      py::array_t<std::int64_t> stamps(most_rows);
+      column.stamps = stamps.mutable_data();
+      arrays.append(stamps);
+    } else {
+      py::array_t<double> numbers(most_rows);
+      column.numbers = numbers.mutable_data();
+      arrays.append(numbers);
+    }
   }
   py::ssize_t rows;
   {

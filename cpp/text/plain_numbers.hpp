@@ -1,4 +1,5 @@
-// Reads delimited text that holds nothing but plain numbers. It is no part of the C library.
+// Reads delimited text that holds nothing but plain numbers and ISO stamps. It is no part of the C
+// library.
 #pragma once
 
 #include <pybind11/pybind11.h>

@@ -16,7 +16,7 @@ from .parts import LABELS, Columns, PartWriter, arrow_column, label_column, writ
 Tables = Mapping[str, Columns]
 #: The names of each table's columns.
 Layout = dict[str, list[str]]
-_ROWS_AT_ONCE = 1 << 16
+_ROWS_AT_ONCE = 1 << 17
 
 
 class Made(NamedTuple):

@@ -15,6 +15,7 @@ ODD_CELLS = [
     "", " ", "NaN", "nan", "nano", "NA", "inf", "1,234", "1.234", "1,234.5", "1 234", "1e", "1e999",
     "1e-400", "+2", "-", ".", "5.", ".5", "1D2", "0x10", "1_0", '"7"', '"', "2 m/s", "1.2.3", "--1",
     " 3 ", "3\t", "3\r", "\0", "é", "#1", "12345678901234567890123", "9007199254740993", "(2)",
+    '"NAN"', '""', '"1,5"', '"a b"', '"1"2', '1"',
 ]  # fmt: skip
 
 
@@ -109,3 +110,33 @@ def test_every_number_is_the_nearest_float(tmp_path, monkeypatch, form):
     rows = (f"{i},{cell}\n" for i, cell in enumerate(cells))
     (tmp_path / "a.csv").write_text("time,force\n" + "".join(rows))
     assert mk.read(tmp_path / "a.csv").force.tolist() == list(map(float, cells))
+
+
+def dated_text(stamps):
+    return "time,force\n" + "".join(f"{stamp},{i}\n" for i, stamp in enumerate(stamps))
+
+
+@pytest.mark.parametrize("form", ["{}", '"{}"', "{}Z"])
+@pytest.mark.parametrize("first", ["1678-01-01", "1900-02-01", "1969-12-01", "2000-01-01"])
+def test_iso_stamps_follow_the_calendar(tmp_path, first, form):
+    step = np.timedelta64(100_003_000_000_250, "ns")
+    stamps = np.datetime64(first, "ns") + step * np.arange(1500)
+    (path := tmp_path / "a.csv").write_text(dated_text(map(form.format, stamps)))
+    record = mk.read(path)
+    assert (record.epoch, len(record), record.notes) == (stamps[0], 1500, [])
+    assert record.dt == pytest.approx(100_003, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    "odd",
+    [
+        "2023-02-29 00:00:30", "2023-13-01 00:00:30", "2023-03-00 00:00:30", "2023-03-01 24:00:30",
+        "2023-03-01 00:00:60", "2023-03-01 00:00:30.", "2023-03-01 00:00:30.0000000001", "",
+        "2023-03-01 01:00:30+01:00", "2023-03-01 00:00", "2023-03-01", "9999-03-01 00:00:30",
+        '"2023-03-01 00:00:30', " 2023-03-01T00:00:30Z ", "2023-3-1 00:00:30",
+    ],
+)  # fmt: skip
+def test_an_odd_stamp_is_left_to_the_careful_way(tmp_path, odd):
+    stamps = [odd if i == 30 else f"2023-03-01 00:00:{i:02d}" for i in range(60)]
+    (path := tmp_path / "a.csv").write_text(dated_text(stamps))
+    assert outcome(path) == careful_outcome(path)

@@ -1,4 +1,4 @@
-"""Hands rows of plain numbers to the C++ extension, which reads them quicker than pyarrow does."""
+"""Hands rows of plain numbers and ISO stamps to the C++ extension, the quickest reader."""
 
 import functools
 import importlib
@@ -9,7 +9,7 @@ import numpy as np
 
 from ...._base.threads import parallel_map, thread_count
 from ..table import Batch
-from .layout import Layout
+from .layout import SEPARATORS, Layout
 
 _BYTES_A_THREAD = 1 << 20
 
@@ -24,18 +24,25 @@ def _reader() -> Callable[..., Batch | None] | None:
 
 def plain_columns(lines: bytes, layout: Layout, cells: list[int]) -> Batch | None:
     """The values of some cells. None if any line is unusual, or the extension was not built."""
-    read, width = _reader(), len(layout.kinds)
+    read, kinds = _reader(), layout.kinds
+    dated = [i for i in cells if kinds[i] != "number"]
     # In a single column, a blank line is a missing sample.
-    if read is None or width == 1:
+    if read is None or len(kinds) == 1 or layout.dialect.separator not in SEPARATORS:
         return None
-    lines = lines if lines.endswith(b"\n") else lines + b"\n"
-    spelling = width, cells, layout.dialect.separator, layout.decimal
-    if len(lines) <= _BYTES_A_THREAD or thread_count() == 1:
-        return read(lines, *spelling)
+    if any(kinds[i] != "datetime" for i in dated):
+        return None
+    spelling = len(kinds), cells, dated, layout.dialect.separator, layout.decimal
+    pieces = _for_each_thread(lines if lines.endswith(b"\n") else lines + b"\n")
+    parts = [part for part in parallel_map(lambda piece: read(piece, *spelling), pieces) if part]
+    if len(parts) < len(pieces):
+        return None
+    columns = map(np.concatenate, zip(*parts, strict=True)) if parts[1:] else parts[0]
+    return [x.view("M8[ns]") if i in dated else x for i, x in zip(cells, columns, strict=True)]
+
+
+def _for_each_thread(lines: bytes) -> list[memoryview]:
+    if len(lines) <= _BYTES_A_THREAD:
+        return [memoryview(lines)]
     size = max(_BYTES_A_THREAD, len(lines) // thread_count() + 1)
     cuts = {lines.index(b"\n", start) + 1 for start in range(size, len(lines), size)}
-    views = [memoryview(lines)[i:j] for i, j in itertools.pairwise(sorted({0, *cuts, len(lines)}))]
-    parts = [part for part in parallel_map(lambda view: read(view, *spelling), views) if part]
-    if len(parts) < len(views):
-        return None
-    return [np.concatenate(column) for column in zip(*parts, strict=True)]
+    return [memoryview(lines)[i:j] for i, j in itertools.pairwise(sorted({0, *cuts, len(lines)}))]

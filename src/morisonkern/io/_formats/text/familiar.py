@@ -38,11 +38,12 @@ class _Familiar:
         rows = block.startswith(self._above) and self._rows.match(block, len(self._above))
         if not rows:
             return False
-        # This is the one layout that is known by its numbers.
-        top = block[: rows.end()].split(b"\n", _WAVES2FOAM_LINES)[:-1]
-        if waves2foam(list(map(decoded, top)), ""):
-            return False
         layout = self.head.layout
+        if layout.dialect.separator.isspace():
+            # This is the one layout that is known by its numbers.
+            top = block[: rows.end()].split(b"\n", _WAVES2FOAM_LINES)[:-1]
+            if waves2foam(list(map(decoded, top)), ""):
+                return False
         first_and_last = [layout.dialect.split(row.decode()) for row in rows.groups()]
         with contextlib.suppress(ReadError):
             return (options.decimal or decimal_mark(first_and_last, layout.kinds)) == layout.decimal

@@ -20,7 +20,7 @@ from .cells import (
 )
 from .plain import plain_spelling
 
-_SEPARATORS = ("\t", ";", ",", "|", WHITESPACE)
+SEPARATORS = ("\t", ";", ",", "|", WHITESPACE)
 _VECTOR = re.compile(r"\([-+.\deE]+ +[-+.\deE]+ +[-+.\deE]+\)")
 _LIKE_DATA = re.compile(r'[\s,;|"(]*[-+−.,]?\d')
 _SAMPLE_LINES, _SAMPLE_CELLS = 24, 4000
@@ -123,7 +123,7 @@ def _dialect(sample: list[str], separator: str | None, missing: frozenset[str]) 
 
     options = [
         Dialect(mark, False, missing)
-        for mark in ((separator,) if separator else _SEPARATORS)
+        for mark in ((separator,) if separator else SEPARATORS)
         if separator or any(mark in line.strip(" ") for line in sample) or mark == WHITESPACE
     ]
     if len(options) == 1:

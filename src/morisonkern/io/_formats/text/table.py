@@ -136,9 +136,7 @@ class TextTable(Table):
             return None
         if self._fortran and not self.date_readers:
             data = data.translate(bytes.maketrans(b"Dd", b"ee"))
-        may_be_plain = not (
-            self._words or layout.dialect.vectors or self.date_readers.keys() & cells
-        )
+        may_be_plain = not (self._words or layout.dialect.vectors)
         return (may_be_plain and plain_columns(data, layout, cells)) or self._by_arrow(data, cells)
 
     def _by_arrow(self, data: bytes, cells: list[int]) -> Batch | None:
