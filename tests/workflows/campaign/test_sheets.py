@@ -129,7 +129,7 @@ def test_near_misses_warn_and_ordinary_labels_do_not(tank):
 
 def test_a_ditto_mark_that_swallows_a_run_is_told_of(tank):
     found = run(tank, 'file,note\nData/a.csv,2" pipe\nData/a.csv,"\nData/a.csv,"\n')
-    assert [warning[:15] for warning in found.warnings] == ["A cell of run 2"]
+    assert [warning[:15] for warning in found.warnings] == ["A cell in row 3"]
 
 
 def test_a_workbook(tank):

@@ -151,27 +151,26 @@ def _from_text(path: Path) -> Sheet:
         raise ReadError(f"{path} is neither text nor an .xlsx workbook; save the sheet as one")
     text = decoded(data)
 
-    def split_at(separator: str, lines: str) -> Sheet | None:
+    def split(lines: str, separator: str) -> list[list[str]]:
         stream = io.StringIO(lines, newline="")
         try:
-            rows = list(csv.reader(stream, delimiter=separator, skipinitialspace=True))
+            return list(csv.reader(stream, delimiter=separator, skipinitialspace=True))
         except csv.Error as error:
             raise ReadError(f"{path} cannot be read as a sheet: {error}") from None
-        return _table(str(path), path.parent, rows)
 
     top = "".join(text.splitlines(keepends=True)[:_HEADER_WITHIN])
-    widths = {x: len(found.headers) for x in _SEPARATORS if (found := split_at(x, top))}
-    if not widths:
-        raise _no_file_column(str(path))
+    tried = {x: _table(str(path), path.parent, split(top, x)) for x in _SEPARATORS}
+    widths = {x: len(found.headers) for x, found in tried.items() if found}
     # Headers have spaces in them, so spaces set off the columns only if nothing else does.
-    separator = max(widths, key=lambda x: (x != " ", widths[x]))
-    sheet = split_at(separator, text)
-    assert sheet is not None
+    separator = max(widths, key=lambda x: (x != " ", widths[x]), default=",")
+    rows = split(text, separator)
+    if (sheet := _table(str(path), path.parent, rows)) is None:
+        raise _no_file_column(str(path))
     sheet.separator = separator
-    for number, row in enumerate(sheet.rows, 1):
-        if any(separator in line for cell in row for line in cell_text(cell).splitlines()[1:]):
+    for number, row in enumerate(rows, 1):
+        if any(separator in line for cell in row for line in cell.splitlines()[1:]):
             sheet.warnings.append(
-                f"A cell of run {number} goes on over several lines. If its quotation mark is a "
+                f"A cell in row {number} goes on over several lines. If its quotation mark is a "
                 "stray one, it hides the runs on those lines."
             )
     return sheet
