@@ -114,7 +114,7 @@ def test_reference_curves_keep_to_their_range_and_name_their_source(analysis):
 
 def test_a_curve_that_cannot_be_drawn_is_not_dropped_in_silence(analysis, sweep, tmp_path):
     wide = mk.analyze(storm(100), mk.Member(8))
-    assert "out of range" in legend_of(report.plot_waves(wide, axes(), reference="api"))[-1]
+    assert "only for KC over 30" in legend_of(report.plot_waves(wide, axes(), reference="api"))[-1]
     with pytest.raises(ValueError, match="reference must be one of dnv, api"):
         report.plot_waves(analysis, axes(), reference="iso")
     with pytest.raises(ValueError, match="against kc"):

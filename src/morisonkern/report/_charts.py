@@ -1,14 +1,15 @@
 """Which plots each kind of result has, under the names that they can be saved by."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._store.reading import Results
 from ..workflows import Analysis, Campaign
 from ._cases import kind_of
+from ._layout import Chart, Panel
 from ._plots.campaign import plot_campaign
 from ._plots.checks import plot_lag, plot_spectra
 from ._plots.history import plot_history
@@ -19,7 +20,6 @@ from ._plots.trends import plot_phase, plot_waves
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 #: The charts that each kind of result may have. The first that it has is its main one.
 CHART_NAMES = {
@@ -30,43 +30,11 @@ CHART_NAMES = {
 }
 _BOTH = ("cd", "cm")
 _CLOSE_UP_WAVES = 5
+# The heights of plots, in inches.
+_STRIP, _LOW, _TALL = 1.25, 1.9, 2.4
 _SWEEP_MAPS = ("force_error", "negative_share", "cd_median", "cd_spread", "cm_median", "cm_spread")
 # A sweep's map has this many inches for each row, up to a limit, and for its title and axis.
 _MAP_ROW, _MOST_MAP_ROWS, _MAP_FRAME = 0.2, 32, 1.2
-
-Panel = Callable[["Axes"], object]
-
-
-class Chart(NamedTuple):
-    """``panels`` are each ``height`` inches tall. They share one x axis if ``is_stacked``, and
-    otherwise stand two abreast.
-    """
-
-    caption: str
-    panels: Sequence[Panel]
-    height: float
-    is_stacked: bool = False
-
-    def draw(self, width: float, figure: "Figure | None" = None) -> "Figure":
-        """``width`` is in inches. Unless a ``figure`` is given, pyplot is not involved."""
-        from matplotlib.figure import Figure
-
-        columns = 1 if self.is_stacked else min(2, len(self.panels))
-        rows = len(self.panels) // columns
-        figure = figure or Figure()
-        figure.set_size_inches(width, self.height * rows)
-        figure.set_layout_engine("constrained")
-        grid = figure.subplots(rows, columns, sharex=self.is_stacked, squeeze=False)
-        for ax, panel in zip(grid.flat, self.panels, strict=True):
-            panel(ax)
-        if self.is_stacked:
-            for ax in grid.flat[:-1]:
-                ax.set_xlabel("")
-            figure.align_ylabels()
-        # A long legend makes the figure taller, and not the plots smaller.
-        legends = [x.get_window_extent().height for ax in grid[:, 0] if (x := ax.get_legend())]
-        figure.set_figheight(self.height * rows + sum(legends) / figure.dpi)
-        return figure
 
 
 def charts_of(result: Any, by: Names, reference: Names) -> dict[str, Chart]:
@@ -131,26 +99,29 @@ def _analysis_charts(analysis: Analysis) -> dict[str, Chart]:
     shaded = " The shaded waves are shown closer below." if close_up else ""
     charts = {
         "inputs": Chart(
-            f"The flow past the member, and the measured force.{shaded}", inputs, 1.6, True
+            f"The flow past the member, and the measured force.{shaded}",
+            inputs,
+            _STRIP,
+            is_stacked=True,
         ),
         "force": Chart(
             "Above, the measured force against the fitted one. Below, the fit's two parts.",
             [partial(plot, analysis, start=start, stop=stop) for plot in (plot_force, plot_parts)],
-            2.5,
-            True,
+            _LOW,
+            is_stacked=True,
         ),
         "checks": Chart(
             "The spectra with the filter, and the search for a lag.",
             [partial(plot_spectra, analysis), partial(plot_lag, analysis)],
-            3.0,
+            _TALL,
         ),
     }
     if {"intervals", "windows"} & set(analysis.settings["tables"]):
         caption = "Through time. The dots are a sample of the two-point solves."
-        charts["time"] = Chart(caption, _both(plot_time, analysis), 2.2, True)
+        charts["time"] = Chart(caption, _both(plot_time, analysis), _LOW, is_stacked=True)
     if len(analysis.wave_bounds):
         caption = "Through the wave, by least squares in each bin of phase."
-        charts["phase"] = Chart(caption, _both(plot_phase, analysis), 3.0)
+        charts["phase"] = Chart(caption, _both(plot_phase, analysis), _TALL)
     return charts
 
 
@@ -160,21 +131,21 @@ def _wave_charts(results: Analysis | Results, curves: list[str]) -> dict[str, Ch
         "kc": Chart(
             f"Wave by wave, against KC. {sample}{reference_caption(curves)}",
             _both(plot_waves, results, reference=curves),
-            3.0,
+            _TALL,
         ),
-        "re": Chart("The same against Re.", _both(plot_waves, results, against="re"), 3.0),
+        "re": Chart("The same against Re.", _both(plot_waves, results, against="re"), _TALL),
     }
 
 
 def _history_chart(results: Results) -> Chart:
     caption = "Each source's own fit through time, over a sample of its waves if they were kept."
-    return Chart(caption, _under_one_legend(_both(plot_history, results)), 2.5, True)
+    return Chart(caption, _under_one_legend(_both(plot_history, results)), _LOW, is_stacked=True)
 
 
 def _campaign_chart(campaign: Campaign, by: Names, curves: list[str]) -> Chart:
     panels = _under_one_legend(_both(plot_campaign, campaign, by=by, reference=curves))
     caption = "One point for each run. The bars are 95% intervals, and may be smaller than a point."
-    return Chart(caption + reference_caption(curves), panels, 3.0, True)
+    return Chart(caption + reference_caption(curves), panels, _TALL, is_stacked=True)
 
 
 def _sweep_charts(dataset: Any) -> dict[str, Chart]:
@@ -188,5 +159,5 @@ def _sweep_charts(dataset: Any) -> dict[str, Chart]:
             rows = min(sizes[longest], _MOST_MAP_ROWS) if others else 0
             maps = [partial(plot_sweep, dataset, variable=prefix + x, **axes) for x in _SWEEP_MAPS]
             height = _MAP_FRAME + max(1.0, _MAP_ROW * (rows + 2))
-            charts[name] = Chart("The recommended cell is outlined.", maps, height)
+            charts[name] = Chart("The recommended cell is outlined.", maps, height, is_map=True)
     return charts

@@ -7,7 +7,8 @@ from typing import Any
 from .._base import checks
 from .._base.files import PathName, replacing
 from ._cases import kind_of
-from ._charts import CHART_NAMES, Chart, charts_of
+from ._charts import CHART_NAMES, charts_of
+from ._layout import Chart
 from ._plots.references import Names, curve_names
 
 # Each suffix that a figure may have, and the field of its metadata that names its maker.

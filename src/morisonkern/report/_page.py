@@ -2,12 +2,14 @@
 
 import base64
 import io
+from dataclasses import replace
 from importlib import metadata
 from typing import Any
 
 from .._base.files import PathName, replacing, warn_of_suffix
 from ._cases import kind_of
-from ._charts import Chart, charts_of
+from ._charts import charts_of
+from ._layout import Chart
 from ._pages import analysis, archive, campaign, sweep
 from ._pages.html import PHONE, Markup, document, tag
 from ._plots.references import Names
@@ -59,7 +61,7 @@ def figure(chart: Chart) -> Markup:
         narrow = tag("source", media=PHONE, srcset=_picture(chart, _NARROW))
         body = tag("picture", narrow, tag("img", src=_picture(chart, _WIDE), alt=chart.caption))
     else:
-        singles = (Chart(chart.caption, [panel], chart.height) for panel in chart.panels)
+        singles = (replace(chart, panels=[panel]) for panel in chart.panels)
         images = (tag("img", src=_picture(x, _NARROW), alt=chart.caption) for x in singles)
         body = tag("div", *images, class_="abreast")
     return tag("figure", body, tag("figcaption", chart.caption))

@@ -4,7 +4,7 @@ import math
 
 from ..._base.flags import Flag
 from ...estimate._diagnosis.sentences import dependence_sentences
-from ...report._wording.numbers import INTERVAL, rounded, with_interval
+from ...report._wording.numbers import coefficient_cell, rounded
 from ...workflows import CoefficientTable
 from ...workflows._coefficient_table.table import Lookup
 from .._output import SCREEN_COLUMNS, show_table, show_text, table_lines
@@ -35,10 +35,7 @@ def show_cells(table: CoefficientTable, verbose: bool) -> None:
     header = [*table.parameters, "Cd", "Cm"]
     rows = [
         [rounded(cell[name]) for name in table.parameters]
-        + [
-            with_interval(cell[name], INTERVAL * cell.get(f"{name}_stderr", math.nan))
-            for name in ("cd", "cm")
-        ]
+        + [coefficient_cell(cell, name) for name in ("cd", "cm")]
         for cell in cells.to_dict("records")
     ]
     width = max(map(len, table_lines(header, rows))) + 2

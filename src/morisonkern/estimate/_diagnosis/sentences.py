@@ -155,6 +155,6 @@ def _harmonics(found: Diagnosis) -> Iterator[str]:
     ]
     if sizes:
         yield (
-            "Part of the residual repeats with each wave, as a wake force would. Over the force's "
-            f"standard deviation, it is {listed(sizes)}."
+            "Part of the residual repeats with each wave, as a wake force would. Its amplitude, "
+            f"over the force's standard deviation, is {listed(sizes)}."
         )

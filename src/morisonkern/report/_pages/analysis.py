@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ...workflows import Analysis
-from .._charts import Chart
+from .._layout import Chart
 from .._wording.analysis import basis, coefficient_text, columns_text, rig_findings, workings
 from .._wording.methods import compared_methods, method_key, method_table
 from .common import Sections, chart_section, opening, settings_section

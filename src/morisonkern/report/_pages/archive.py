@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from ..._store.reading import Results
-from .._charts import Chart
+from .._layout import Chart
 from .._wording.archive import (
     archive_answer,
     archive_basis,

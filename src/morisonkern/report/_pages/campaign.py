@@ -7,7 +7,7 @@ from typing import Any
 
 from ..._base.record import UNITS
 from ...workflows import Campaign
-from .._charts import Chart
+from .._layout import Chart
 from .._wording.campaign import campaign_answer, campaign_warnings
 from .._wording.numbers import RESULT_HEADINGS, result_cells, rounded
 from .common import Sections, chart_section, opening, settings_section
@@ -16,6 +16,7 @@ from .run_sketch import sketch
 
 # Further columns of the table, each shown if some run has it.
 _EXTRAS = {"cycles": "cycles", "cd_scatter": "σ Cd", "cm_scatter": "σ Cm", "cl_rms": "rms CL"}
+_CAPTION = ("KC", "Cd", "Cm")
 
 
 def title(campaign: Campaign) -> str:
@@ -34,7 +35,7 @@ def sections(campaign: Campaign, charts: Mapping[str, Chart]) -> Sections:
         "not to be trusted, as the run has too little of that force.",
     )
     extras = [name for name in _EXTRAS if any(math.isfinite(run[name]) for run in runs)]
-    header = ["file", *campaign.labels, *RESULT_HEADINGS, *(_EXTRAS[x] for x in extras)]
+    header = ["file", *RESULT_HEADINGS, *(_EXTRAS[x] for x in extras), *campaign.labels]
     yield table(header, [_cells(run, campaign.labels, extras) for run in runs])
 
     yield tag("h2", "The force in each run")
@@ -46,7 +47,7 @@ def sections(campaign: Campaign, charts: Mapping[str, Chart]) -> Sections:
     unit = UNITS[campaign.units]["force"] if campaign.units else ""
     plots = (
         tag(
-            "figure", _caption(run, campaign.labels), sketch(trace, run["start"], run["stop"], unit)
+            "figure", sketch(trace, run["start"], run["stop"], unit), _caption(run, campaign.labels)
         )
         for run, trace in zip(runs, campaign.traces, strict=True)
         if trace is not None
@@ -56,19 +57,19 @@ def sections(campaign: Campaign, charts: Mapping[str, Chart]) -> Sections:
 
 
 def _cells(run: dict[str, Any], labels: tuple[str, ...], extras: list[str]) -> list[str]:
-    names = [run["file"], *(run[label] for label in labels)]
     if run["error"]:
-        return [*names, f"Failed: {run['error']}"]
+        return [run["file"], f"Failed: {run['error']}"]
     cells = result_cells(run)
     for heading, name in (("Cd", "cd"), ("Cm", "cm"), ("Ca", "cm")):
         if cells[heading] and not run[f"{name}_identifiable"]:
             cells[heading] = f"({cells[heading]})"
     more = (str(run[x]) if x == "cycles" else rounded(run[x], 2) for x in extras)
-    return [*names, *cells.values(), *more]
+    return [run["file"], *cells.values(), *more, *(run[label] for label in labels)]
 
 
 def _caption(run: dict[str, Any], labels: tuple[str, ...]) -> Markup:
-    numbers = {"KC": run["kc"], "Cd": run["cd"], "Cm": run["cm"], "R²": run["r_squared"]}
-    found = ", ".join(f"{name} {rounded(x)}" for name, x in numbers.items() if math.isfinite(x))
-    named = ", ".join(filter(None, (run[label] for label in labels)))
-    return tag("figcaption", tag("strong", run["file"]), named, tag("div", found))
+    found = ", ".join(
+        f"{x} {text}" for x, text in result_cells(run).items() if text and x in _CAPTION
+    )
+    named = ", ".join(f"{label} {run[label]}" for label in labels if run[label])
+    return tag("figcaption", tag("strong", run["file"]), tag("div", found), tag("div", named))

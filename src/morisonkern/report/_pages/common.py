@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from .._cases import cases_of
-from .._charts import Chart
+from .._layout import Chart
 from .._wording.conditions import condition_rows
 from .._wording.settings import flattened
 from .html import Markup, bullets, definitions, tag

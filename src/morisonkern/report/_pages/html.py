@@ -23,7 +23,9 @@ img, svg { display: block; width: 100%; height: auto; }
 .runs { display: grid; grid-template-columns: repeat(auto-fill, minmax(17rem, 1fr)); gap: 1.2rem; }
 .runs figure { margin: 0; } .runs figcaption { font-size: .8rem; line-height: 1.35; }
 .runs strong { color: #1c1c1c; } .runs text { font-size: 9px; fill: #555; }
-.scroll { overflow-x: auto; }
+.scroll { overflow-x: auto; /* A shadow at the right says that there is more. */
+          background: linear-gradient(#fff, #fff) right / 1rem 100% no-repeat local,
+                      linear-gradient(to left, #0004, #0000) right / 1rem 100% no-repeat; }
 table { border-collapse: collapse; font-size: .85rem; font-variant-numeric: tabular-nums; }
 th, td { padding: .2rem .5rem; border-bottom: 1px solid #e4e4e4; text-align: left;
          white-space: nowrap; vertical-align: top; }

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...workflows._sweep.recommend import edge_warnings
-from .._charts import Chart
+from .._layout import Chart
 from .._wording.sweep import CELL_KEY, best_cells
 from .common import Sections, chart_section, opening, settings_section
 from .html import table, tag

@@ -21,6 +21,8 @@ _WIDE_RANGE = 40
 # A doubtful value sets the scale only if it is under this many times the largest trusted one.
 _FAR_OUT = 3
 _MOST_SERIES_NAMED = 24
+# Runs whose KC is within this factor are repeats.
+_SAME_KC = 1.03
 
 
 def plot_campaign(
@@ -72,12 +74,13 @@ def plot_campaign(
 
     entries: list[style.Entry] = []
     for number, (name, rows) in enumerate(series.items()):
-        look: dict[str, Any] = style.series_style(number) | {"ls": "none", "ms": 5}
+        look: dict[str, Any] = style.series_style(number) | {"ls": "none", "ms": 5, "zorder": 3}
         for own, face in ((rows[trusted[rows]], look["color"]), (rows[~trusted[rows]], "white")):
             if len(own):
                 ax.errorbar(
                     kc[own], values[own], errors[own], mfc=face, elinewidth=0.9, capsize=2, **look
                 )
+        _join(ax, kc[rows[trusted[rows]]], values[rows[trusted[rows]]], look["color"])
         entries.append((style.proxy(**look), style.literal(name)))
     if (unnamed := len(entries) - _MOST_SERIES_NAMED) > 0:
         entries[_MOST_SERIES_NAMED:] = [(style.proxy(ls="none"), f"and {unnamed} more")]
@@ -94,10 +97,17 @@ def plot_campaign(
     return ax
 
 
+def _join(ax: "Axes", kc: Floats, values: Floats, colour: str) -> None:
+    """A faint line leads the eye along a series, unless repeats would make it zigzag."""
+    order = np.argsort(kc)
+    if (kc[order][1:] > _SAME_KC * kc[order][:-1]).all():
+        ax.plot(kc[order], values[order], color=colour, lw=0.7, alpha=0.5)
+
+
 def _scale_kc(ax: "Axes", kc: Floats) -> None:
     if len(kc) and kc.max() > _WIDE_RANGE * kc.min():
         ax.set(xscale="log", xlim=(kc.min() / 1.3, kc.max() * 1.3))
-        ax.xaxis.set_major_formatter("{x:g}")
+        style.plain_log_labels(ax.xaxis)
     else:
         ax.set_xlim(0, 1.08 * kc.max() if len(kc) else 1)
 

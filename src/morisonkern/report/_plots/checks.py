@@ -74,6 +74,7 @@ def plot_spectra(analysis: Analysis, ax: "Axes | None" = None) -> "Axes":
         ax.vlines(highest_frequency(chosen) * np.arange(1, count + 1) / count, 1e-30, 1, **line)
     if ax.get_yscale() == "log":
         ax.set_ylim(max(lowest / 10, 1e-11), 5)
+        style.plain_log_labels(ax.xaxis, ax.yaxis)
     ax.set(xlabel="frequency [Hz]", ylabel="density over its peak [–]")
     ax.margins(x=0)
     style.legend(ax)

@@ -24,7 +24,7 @@ Names = str | Iterable[str] | None
 # Diffraction theory is for flow that does not separate, as it does at a higher KC than this.
 _DIFFRACTION_HIGHEST_KC = 2.0
 # Stokes and Wang's Cd grows without bound toward KC 0, which must not set the scale.
-_LOWEST_KC_IN_VIEW = 0.3
+_LOWEST_KC_IN_VIEW = 0.9
 _POINTS = 600
 _LINE_STYLES = ("-", "--", ":")
 
@@ -102,7 +102,7 @@ _SOURCES = {
     ),
     "maccamy-fuchs": _Source(
         "MacCamy and Fuchs",
-        f"fixed piles, KC under {_DIFFRACTION_HIGHEST_KC:g}",
+        f"fixed piles at KC under {_DIFFRACTION_HIGHEST_KC:g}",
         "#8c510a",
         _maccamy_fuchs,
     ),
@@ -148,12 +148,12 @@ def draw_references(
         curves = [(detail, values) for detail, values in curves if np.isfinite(values.cm).any()]
         for (detail, both), line_style in zip(curves, _LINE_STYLES, strict=False):
             values = getattr(both, coefficient)
-            (line,) = ax.plot(kc, values, color=source.colour, ls=line_style, lw=1.2, zorder=1.9)
+            (line,) = ax.plot(kc, values, color=source.colour, ls=line_style, lw=1.2, zorder=2.5)
             overlay.entries.append((line, f"{source.title}, {detail}"))
             shown = values[np.isfinite(values) & (kc >= min(_LOWEST_KC_IN_VIEW, high / 2))]
             if len(shown):
                 overlay.extent.extend([shown.min(), shown.max()])
         if not curves:
-            label = style.literal(f"{source.title}: out of range ({source.valid})")
+            label = style.literal(f"{source.title}: only for {source.valid}")
             overlay.entries.append((style.proxy(ls="none"), label))
     return overlay

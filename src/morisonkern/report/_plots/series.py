@@ -206,6 +206,8 @@ def _still_spells(analysis: Analysis) -> Floats:
     if not np.isfinite(swings).any():
         return np.empty((0, 2))
     spells = length * ranges.runs(swings < _STILL * np.nanquantile(swings, 0.98))
+    # One small wave between large ones is part of a sea.
+    spells = spells[spells[:, 1] - spells[:, 0] > length]
     spells[spells == blocks.size] = len(series["u"])
     return series["time"][0] + analysis.excerpt.dt * spells
 
@@ -266,7 +268,7 @@ def plot_time(
         time = intervals["time"][kept]
         values = np.where(_is_within(time, still), np.nan, intervals[coefficient][kept])
         style.scatter_by_flag(ax, time, values, intervals["flags"][kept], coefficient)
-        seen = np.append(seen, values)
+        seen = values if np.isfinite(values).any() else seen
     ax.axhline(overall, color="black", lw=0.8, ls="--", label="whole record", zorder=4)
     still = np.clip(still, -np.inf if start is None else start, np.inf if stop is None else stop)
     if spells := [(first, last - first) for first, last in still if last > first]:

@@ -10,10 +10,12 @@ from ..._base import checks
 from ..._base.checks import Floats, Ints
 from ..._base.flags import Flag
 from ..._base.record import UNITS
+from .._wording.numbers import rounded
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, GREY = (
@@ -32,7 +34,7 @@ Entry = tuple["Artist", str]
 _SERIES_COLOURS, _SERIES_MARKERS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, "black"), "os^Dv<>P"
 # The widths, in inches, of a letter of a legend and of the mark and spaces beside a label.
 _LETTER, _MARK = 0.065, 0.5
-_LONGEST_LABEL, _MOST_LABEL_LINES = 44, 3
+_LONGEST_LABEL, _MOST_LABEL_LINES = 48, 3
 _MARKS = {
     "cd": (("drag only", Flag.DRAG_ONLY, GREEN), ("negative", Flag.NEGATIVE_CD, RED)),
     "cm": (("inertia only", Flag.INERTIA_ONLY, GREEN), ("negative", Flag.NEGATIVE_CM, RED)),
@@ -51,7 +53,7 @@ def axes_or_new(ax: "Axes | None") -> "Axes":
     for axis in (ax.xaxis, ax.yaxis):
         if isinstance(numbers := axis.get_major_formatter(), ScalarFormatter):
             numbers.set_useOffset(False)
-            numbers.set_useMathText(True)
+            numbers.set_powerlimits((-3, 5))
     return ax
 
 
@@ -60,8 +62,15 @@ def coefficient_label(coefficient: str) -> str:
 
 
 def axis_label(name: str, units: str | None, quantity: str) -> str:
-    unit = UNITS[units][quantity].replace("^2", "²") if units else f"{quantity} unit"
-    return f"{name} [{unit}]"
+    """With no unit if the record's are not known."""
+    return f"{name} [{UNITS[units][quantity].replace('^2', '²')}]" if units else name
+
+
+def plain_log_labels(*axes: "Axis") -> None:
+    """Such as 0.01 and 1e-8. Matplotlib is slow to set powers of ten as mathematics."""
+    for axis in axes:
+        axis.set_major_formatter(lambda value, _: rounded(value))
+        axis.set_minor_formatter("")
 
 
 def series_style(number: int) -> dict[str, Any]:

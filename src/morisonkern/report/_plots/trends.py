@@ -146,6 +146,7 @@ def plot_waves(
     errors = INTERVAL * errors
     ax = style.axes_or_new(ax)
     line: dict[str, Any] = {"color": style.BLUE, "ms": 3, "elinewidth": 0.6, "alpha": 0.7}
+    line["ecolor"] = style.SKY
     ax.errorbar(x, values, errors, fmt="o", label="wave, 95% interval", **line)
     if isinstance(results, Analysis):
         overall = getattr(results, coefficient)
@@ -160,7 +161,6 @@ def plot_waves(
     if np.isfinite(firm + bars).any():
         in_view += [np.nanmedian(firm - bars), np.nanmedian(firm + bars)]
     style.limit_view(ax, values, also=in_view, firm=firm)
-    ax.ticklabel_format(axis="x", scilimits=(-3, 4), useMathText=True)
     ax.set(xlabel=across, ylabel=label)
     style.legend(ax, overlay.entries)
     return ax

@@ -6,7 +6,7 @@ from typing import Any
 
 #: Standard errors to each side of a 95% interval.
 INTERVAL = 1.96
-RESULT_HEADINGS = ("period [s]", "KC", "Re", "β", "Cd", "Cm", "Ca", "R²")
+RESULT_HEADINGS = ("KC", "Cd", "Cm", "Ca", "R²", "period [s]", "Re", "β")
 # From here up, zeros are harder to count than an exponent is to read.
 _LARGE = 1e5
 # The ends of a range that differ by less than this share are given as one value.
@@ -46,9 +46,15 @@ def with_interval(value: float, half_width: float) -> str:
     return f"{value:.{digits}f} ± {max(half_width, 1e-4):.{digits}f}"
 
 
+def coefficient_cell(row: Mapping[str, Any], name: str) -> str:
+    """With its 95% interval, to three decimals so that a column of them lines up."""
+    return with_interval(row[name], max(INTERVAL * row.get(f"{name}_stderr", math.nan), 0.001))
+
+
 def result_cells(row: Mapping[str, Any]) -> dict[str, str]:
     """The conditions and fit of a source or a run, by their ``RESULT_HEADINGS``."""
-    cells = [rounded(row[name]) for name in ("period", "kc", "re", "beta")]
-    cells += [with_interval(row[x], INTERVAL * row[f"{x}_stderr"]) for x in ("cd", "cm")]
+    cells = [rounded(row["kc"])]
+    cells += [coefficient_cell(row, name) for name in ("cd", "cm")]
     cells += ["" if math.isnan(row[x]) else f"{row[x]:z.3f}" for x in ("ca", "r_squared")]
+    cells += [rounded(row[name]) for name in ("period", "re", "beta")]
     return dict(zip(RESULT_HEADINGS, cells, strict=True))

@@ -20,7 +20,7 @@ RULE = (
 )
 # The settings that have an order, and the value under which each cannot go.
 _LEAST = {"filter": 0, "lag": -np.inf, "ntime": 1, "weight_power": 0, "window": 2}
-# An error that changes by less than this share along a setting does not depend on it.
+# An error that differs by less than this share from the next cell's has levelled off.
 _FLAT = 0.02
 
 
@@ -64,23 +64,29 @@ def _edges(dataset: "xr.Dataset", chosen: dict[str, Any], name: str) -> Iterator
     errors = errors.sel({other: chosen[str(other)] for other in errors.dims if other != name})
     error_of = dict(zip(errors[name].values.tolist(), errors.values.tolist(), strict=True))
     least = min(error_of, key=lambda label: np.nan_to_num(error_of[label], nan=np.inf))
-    is_flat = np.nanmax(errors.values) <= (1 + _FLAT) * error_of[least]
-    for label in dict.fromkeys([chosen[name]] if is_flat else [chosen[name], least]):
-        if end := _end_of(label, list(error_of), _LEAST[name]):
-            verb = "is" if label == chosen[name] else "has the least error, and is"
-            aside = ", though it hardly matters" if is_flat else ""
-            yield f"{name} {label} {verb} the {end} tried{aside}"
-            return
+    for label in dict.fromkeys([chosen[name], least]):
+        if edge := _edge_at(label, list(error_of), _LEAST[name]):
+            end, neighbour = edge
+            is_flat = abs(error_of[neighbour] - error_of[label]) <= _FLAT * error_of[label]
+            if label == chosen[name]:
+                aside = ", though it hardly matters" if is_flat else ""
+                yield f"{name} {label} is the {end} tried{aside}"
+                return
+            if not is_flat:
+                yield f"{name} {label} has the least error, and is the {end} tried"
 
 
-def _end_of(label: Any, labels: list[Any], least: float) -> str | None:
-    """Whether it is the "lowest" or "highest" of its kind, such as low-pass filters."""
+def _edge_at(label: Any, labels: list[Any], least: float) -> tuple[str, Any] | None:
+    """Whether it is the "lowest" or "highest" of its kind, such as low-passes, and the next one."""
     if (own := _kind_and_number(label)) is None:
         return None
-    numbers = {x[1] for x in map(_kind_and_number, labels) if x is not None and x[0] == own[0]}
-    if len(numbers) > 1 and own[1] == max(numbers):
-        return "highest"
-    return "lowest" if len(numbers) > 1 and least < own[1] == min(numbers) else None
+    peers = {x[1]: other for other in labels if (x := _kind_and_number(other)) and x[0] == own[0]}
+    numbers = sorted(peers)
+    if len(numbers) > 1 and own[1] == numbers[-1]:
+        return "highest", peers[numbers[-2]]
+    if len(numbers) > 1 and least < own[1] == numbers[0]:
+        return "lowest", peers[numbers[1]]
+    return None
 
 
 def _kind_and_number(label: Any) -> tuple[str, float] | None:
