@@ -57,6 +57,11 @@ def _case(member: Member, units: str | None, depth: Any, conditions: Mapping[str
     return Case(member, units, depth, conditions.get("rig") or "", *numbers)
 
 
+def _trusted(conditions: dict[str, Any], fit: Mapping[str, Any]) -> dict[str, Any]:
+    """A Ca that is not to be trusted must not widen the range of the others."""
+    return conditions if fit["cm_identifiable"] else conditions | {"ca": None}
+
+
 def _stored_member(stored: Mapping[str, Any], length: float | None = None) -> Member:
     """``length`` is the one that was used, which a span may have set."""
     fluid = Fluid(**{name: x for name, x in stored["fluid"].items() if name != "type"})
@@ -79,7 +84,7 @@ def _of_archive(results: Results) -> list[Case]:
             if (sensor := entry["sensor"]) not in members:
                 own = (settings["sensors"] or {}).get(sensor, {}).get("member", settings["member"])
                 members[sensor] = _stored_member(own, entry["settled"].get("member_length"))
-            conditions = entry.get("conditions", {})
+            conditions = _trusted(entry.get("conditions", {}), entry["fit"])
             cases.append(_case(members[sensor], entry["units"], settings["depth"], conditions))
     return cases
 
@@ -89,7 +94,7 @@ def _of_campaign(campaign: Campaign) -> list[Case]:
     for member, run in zip(campaign.members, plain(campaign.runs.to_dict("records")), strict=True):
         if member is not None:
             depth = run.get("depth") or campaign.settings.get("depth")
-            cases.append(_case(member, campaign.units, depth, run))
+            cases.append(_case(member, campaign.units, depth, _trusted(run, run)))
     return cases
 
 

@@ -16,7 +16,7 @@ from .run_sketch import sketch
 
 # Further columns of the table, each shown if some run has it.
 _EXTRAS = {"cycles": "cycles", "cd_scatter": "σ Cd", "cm_scatter": "σ Cm", "cl_rms": "rms CL"}
-_CAPTION = ("KC", "Cd", "Cm")
+_MAIN = ("KC", "Cd", "Cm")
 
 
 def title(campaign: Campaign) -> str:
@@ -35,8 +35,9 @@ def sections(campaign: Campaign, charts: Mapping[str, Chart]) -> Sections:
         "not to be trusted, as the run has too little of that force.",
     )
     extras = [name for name in _EXTRAS if any(math.isfinite(run[name]) for run in runs)]
-    header = ["file", *RESULT_HEADINGS, *(_EXTRAS[x] for x in extras), *campaign.labels]
-    yield table(header, [_cells(run, campaign.labels, extras) for run in runs])
+    rest = [heading for heading in RESULT_HEADINGS if heading not in _MAIN]
+    header = ["file", *_MAIN, *campaign.labels, *rest, *(_EXTRAS[name] for name in extras)]
+    yield table(header, [_row(run, campaign.labels, extras) for run in runs])
 
     yield tag("h2", "The force in each run")
     yield tag(
@@ -56,20 +57,25 @@ def sections(campaign: Campaign, charts: Mapping[str, Chart]) -> Sections:
     yield settings_section({"sheet": campaign.source, **campaign.settings})
 
 
-def _cells(run: dict[str, Any], labels: tuple[str, ...], extras: list[str]) -> list[str]:
-    if run["error"]:
-        return [run["file"], f"Failed: {run['error']}"]
+def _results(run: dict[str, Any]) -> dict[str, str]:
     cells = result_cells(run)
     for heading, name in (("Cd", "cd"), ("Cm", "cm"), ("Ca", "cm")):
         if cells[heading] and not run[f"{name}_identifiable"]:
             cells[heading] = f"({cells[heading]})"
-    more = (str(run[x]) if x == "cycles" else rounded(run[x], 2) for x in extras)
-    return [run["file"], *cells.values(), *more, *(run[label] for label in labels)]
+    return cells
+
+
+def _row(run: dict[str, Any], labels: tuple[str, ...], extras: list[str]) -> list[str]:
+    if run["error"]:
+        return [run["file"], f"Failed: {run['error']}"]
+    cells = _results(run)
+    main = [cells.pop(heading) for heading in _MAIN]
+    more = [str(run[name]) if name == "cycles" else rounded(run[name], 2) for name in extras]
+    return [run["file"], *main, *(run[label] for label in labels), *cells.values(), *more]
 
 
 def _caption(run: dict[str, Any], labels: tuple[str, ...]) -> Markup:
-    found = ", ".join(
-        f"{x} {text}" for x, text in result_cells(run).items() if text and x in _CAPTION
-    )
+    cells = _results(run)
+    found = ", ".join(f"{heading} {cells[heading]}" for heading in _MAIN if cells[heading])
     named = ", ".join(f"{label} {run[label]}" for label in labels if run[label])
     return tag("figcaption", tag("strong", run["file"]), tag("div", found), tag("div", named))

@@ -20,8 +20,9 @@ dt { color: #555; } dd { margin: 0; }
 figure { margin: 1.2rem 0; } figcaption { color: #555; font-size: .9rem; }
 img, svg { display: block; width: 100%; height: auto; }
 .abreast { display: grid; grid-template-columns: 1fr 1fr; gap: .5rem; align-items: end; }
-.runs { display: grid; grid-template-columns: repeat(auto-fill, minmax(17rem, 1fr)); gap: 1.2rem; }
-.runs figure { margin: 0; } .runs figcaption { font-size: .8rem; line-height: 1.35; }
+.runs { display: grid; grid-template-columns: repeat(auto-fill, minmax(17rem, 1fr)); gap: .7rem; }
+.runs figure { margin: 0; padding: .5rem; border: 1px solid #ddd; }
+.runs figcaption { font-size: .8rem; line-height: 1.35; }
 .runs strong { color: #1c1c1c; } .runs text { font-size: 9px; fill: #555; }
 .scroll { overflow-x: auto; /* A shadow at the right says that there is more. */
           background: linear-gradient(#fff, #fff) right / 1rem 100% no-repeat local,
