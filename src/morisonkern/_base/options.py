@@ -43,7 +43,7 @@ def options_of(kind: Any) -> dict[str, Option]:
 
 def check_options(settings: Any) -> None:
     """Replace each field of a frozen dataclass with its checked value."""
-    for name, defined in options_of(type(settings)).items():
+    for name, defined in options_of(settings.__class__).items():
         vars(settings)[name] = defined.check(name, getattr(settings, name))
 
 
