@@ -1,4 +1,23 @@
-"""Drag and inertia coefficients of Morison's equation from wave force records."""
+"""Drag and inertia coefficients of Morison's equation from wave force records.
+
+Morison's equation gives the force on a slender member as ``Cd·½ρA·u|u| + Cm·ρV·a``. Here ``u`` and
+``a`` are the water's velocity and acceleration, ρ is its density, A is the area that faces the flow
+and V is the displaced volume. This package finds the coefficients Cd and Cm from a measured force.
+
+Start with ``read`` to load a record, ``Member`` to describe the structure, and ``analyze``.
+
+Docstrings give units in SI. Any consistent set works, such as feet, slugs and pounds, provided that
+time is in seconds. Coefficients have no unit.
+
+Examples
+--------
+>>> import morisonkern as mk
+>>> pile = mk.Member(diameter=0.5)
+>>> record = mk.simulate(pile, cd=1.2, cm=1.8, duration=300)
+>>> found = mk.analyze(record, pile)
+>>> print(f"Cd {found.cd:.1f}, Cm {found.cm:.1f}")
+Cd 1.2, Cm 1.8
+"""
 
 import importlib as _importlib
 import typing as _typing

@@ -11,7 +11,21 @@ _LIBRARIES = ("morisonkern", "numpy", "numba", "pyfftw", "scipy", "pandas", "pya
 
 
 def info() -> dict[str, Any]:
-    """The default back end, its instruction set, the thread count and package versions."""
+    """What this installation runs on, to quote beside a result or in a report of a fault.
+
+    Returns
+    -------
+    dict
+        "backend" is the default back end, "cpp" or "numba", and "instruction_set" is the set of
+        processor instructions that it uses. "threads" is the default number of threads. "versions"
+        maps Python and each main library to its version, or to "not installed".
+
+    Examples
+    --------
+    >>> import morisonkern as mk
+    >>> sorted(mk.info())
+    ['backend', 'instruction_set', 'threads', 'versions']
+    """
     versions = {"python": platform.python_version()}
     for name in _LIBRARIES:
         try:

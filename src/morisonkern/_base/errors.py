@@ -6,15 +6,19 @@ from pathlib import Path
 
 
 class MorisonWarning(UserWarning):
-    """Something that may make a result mean less than it seems to."""
+    """A warning of something that may make a result mean less than it seems to.
+
+    ``read`` issues one for each change that it makes to a record. ``analyze`` issues none, and
+    gathers its warnings in ``Analysis.warnings``.
+    """
 
 
 class ReadError(ValueError):
-    """A file cannot be read as a record."""
+    """A file cannot be read as a record. The message names the cause."""
 
 
 class StoreError(ValueError):
-    """A result store cannot be opened or written."""
+    """A result store cannot be opened or written. The message names the cause."""
 
 
 def warn(message: str) -> None:

@@ -10,19 +10,22 @@ from . import checks
 class Fluid:
     """The water, in any consistent units.
 
+    ``SEAWATER`` and ``FRESHWATER`` are ready made. Each argument becomes an attribute.
+
     Parameters
     ----------
     density : float
-        In kg/m³, or slug/ft³.
+        The density, in kg/m³ or slug/ft³.
     viscosity : float
         The kinematic viscosity, in m²/s or ft²/s.
     gravity : float
-        In m/s², or ft/s².
+        The acceleration of gravity, in m/s² or ft/s².
 
     Examples
     --------
-    >>> Fluid(998.2, 1.0e-6).gravity
-    9.80665
+    >>> import morisonkern as mk
+    >>> mk.Fluid(998.2, 1.0e-6)
+    Fluid(density=998.2, viscosity=1e-06, gravity=9.80665)
     """
 
     density: float
@@ -34,9 +37,13 @@ class Fluid:
             object.__setattr__(self, name, checks.positive(name, getattr(self, name)))
 
 
-# Viscosities are for 15 °C.
 SEAWATER = Fluid(1025.0, 1.19e-6)
+"""Seawater in SI units: a density of 1025 kg/m³, and its viscosity at 15 °C, 1.19e-6 m²/s."""
+
 FRESHWATER = Fluid(1000.0, 1.14e-6)
+"""Fresh water in SI units: a density of 1000 kg/m³, and its viscosity at 15 °C, 1.14e-6 m²/s."""
+
+# All the viscosities are for 15 °C.
 FLUIDS = {
     "seawater": SEAWATER,
     "freshwater": FRESHWATER,
@@ -57,7 +64,7 @@ class Member:
     """The length of structure that the measured force acts on.
 
     The force is ``Cd * drag_factor * u|u| + Cm * inertia_factor * a``. Sizes are in metres, or in
-    feet with a fluid in feet and slugs.
+    feet with a fluid in feet and slugs. Each argument becomes an attribute, and cannot be changed.
 
     Parameters
     ----------
@@ -65,17 +72,28 @@ class Member:
         The width across the flow, in m.
     length : float
         The length that the force acts on, in m.
-    area, volume : float, optional
-        The area facing the flow in m², and the displaced volume in m³, of the whole length. Left
-        out, they are a circular cylinder's.
+    area : float, optional
+        The area of the whole length that faces the flow, in m². By default it is a circular
+        cylinder's, the diameter times the length.
+    volume : float, optional
+        The volume that the whole length displaces, in m³. By default it is a circular cylinder's.
     roughness : float
         The roughness height, in m.
     fluid : Fluid or str
-        A Fluid, or "seawater", "freshwater", "seawater-us" or "freshwater-us".
+        A Fluid, or "seawater", "freshwater", "seawater-us" or "freshwater-us". The last two are in
+        feet and slugs.
+
+    Attributes
+    ----------
+    drag_factor : float
+        Half the density times the area, ½ρA, in kg/m.
+    inertia_factor : float
+        The mass of the displaced water, ρV, in kg.
 
     Examples
     --------
-    >>> Member(0.1, 0.5, fluid="freshwater").drag_factor
+    >>> import morisonkern as mk
+    >>> mk.Member(0.1, 0.5, fluid="freshwater").drag_factor
     25.0
     """
 

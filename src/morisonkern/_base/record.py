@@ -61,13 +61,72 @@ class Origin(NamedTuple):
 
 
 class Record:
-    """One array for each channel, sampled every ``dt`` seconds. An absent channel is None.
+    """Measurements that were sampled together at a constant rate, with one array for each channel.
 
-    The cross channels are horizontal, and 90° anticlockwise from the velocity and the force.
-    ``start`` is the first sample's time in seconds, counted from the date ``epoch`` if there is
-    one. ``units`` is "SI" or "US" (feet and pounds) where that is known, and lets ``analyze``
-    check the fluid. ``force_per_length`` says that force and lift are per unit length.
-    ``notes`` tells what reading changed, and ``columns`` which column became which channel.
+    ``read`` makes a record from a file. Make one yourself from arrays that you already hold. Give
+    at least one channel. All must be one-dimensional and of one length, with NaN where a sample is
+    missing. Each argument becomes an attribute, and a channel that is absent is None.
+
+    The velocity and the force lie along x. The cross channels lie along y, which is horizontal and
+    90° anticlockwise from x.
+
+    Parameters
+    ----------
+    dt : float
+        The time from one sample to the next, in s.
+    velocity : array, optional
+        The water's velocity along x, in m/s.
+    force : array, optional
+        The force on the member along x, in N.
+    elevation : array, optional
+        The height of the water's surface, in m. Its mean is taken as still water.
+    acceleration : array, optional
+        The water's acceleration along x, in m/s². Without it, the velocity is differentiated.
+    lift : array, optional
+        The transverse force that vortex shedding causes, in N.
+    vertical_velocity : array, optional
+        The water's upward velocity, in m/s.
+    body_velocity : array, optional
+        The velocity of a moving member along x, in m/s.
+    body_displacement : array, optional
+        The position of a moving member along x, in m.
+    body_acceleration : array, optional
+        The acceleration of a moving member along x, in m/s².
+    cross_velocity : array, optional
+        The water's velocity along y, in m/s.
+    cross_acceleration : array, optional
+        The water's acceleration along y, in m/s².
+    cross_force : array, optional
+        The force on the member along y, in N.
+    moment : array, optional
+        The overturning moment on a pile, in N·m.
+    start : float
+        The time of the first sample, in s. It is counted from ``epoch`` if there is one.
+    epoch : str, datetime or numpy.datetime64, optional
+        The date and time at which the record's time is zero, such as "2024-03-01T12:00".
+    units : str, optional
+        "SI", or "US" for feet and pounds, if that is known. It converts nothing, and lets
+        ``analyze`` check that the fluid is in the same units.
+    force_per_length : bool
+        Whether the force, the cross force and the lift are per unit length, in N/m.
+
+    Attributes
+    ----------
+    source : str
+        The name of what the record was read from, or "simulated". It is otherwise empty.
+    notes : list of str
+        What was changed as the record was read or aligned.
+    columns : dict
+        For each channel, the name of the column that it was read from.
+
+    Examples
+    --------
+    >>> import morisonkern as mk
+    >>> record = mk.Record(0.5, velocity=[0.0, 0.4, 0.1], force=[90.0, 25.0, -70.0], start=10)
+    >>> record
+    Record(3 samples at 2 Hz: velocity, force)
+    >>> record.time.tolist()
+    [10.0, 10.5, 11.0]
     """
 
     def __init__(
@@ -120,14 +179,14 @@ class Record:
 
     @property
     def channels(self) -> dict[str, Samples]:
-        """The channels that are present, by name."""
+        """The arrays of the channels that are present, by name."""
         return {
             name: x for name, x in zip(CHANNELS, _EACH_CHANNEL(self), strict=True) if x is not None
         }
 
     @property
     def time(self) -> Floats:
-        """Each sample's time in seconds."""
+        """The time of each sample, in s."""
         return self.start + self.dt * np.arange(len(self))
 
     def __len__(self) -> int:
@@ -140,7 +199,23 @@ class Record:
         return f"Record({len(self)} samples at {1 / self.dt:g} Hz: {', '.join(self.channels)})"
 
     def to_csv(self, path: str | PathLike[str]) -> None:
-        """Write the record, with times in seconds, as a file that ``read`` takes as it is."""
+        """Write the record as a CSV file that ``read`` takes with no options.
+
+        The first column is the time in s. The header states the date and the units, where the
+        record has them.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write. One that exists is replaced. A name ending in .gz is compressed.
+
+        Examples
+        --------
+        >>> import morisonkern as mk
+        >>> mk.Record(0.5, force=[90.0, 25.0, -70.0], units="SI").to_csv("run.csv")
+        >>> mk.read("run.csv").columns
+        {'force': 'force [N]'}
+        """
         names = ["time [s]" if self.epoch is None else f"time [seconds since {self.epoch}]"]
         for name in self.channels:
             unit = UNITS[self.units][CHANNELS[name]] if self.units else ""

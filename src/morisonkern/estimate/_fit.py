@@ -32,12 +32,57 @@ def fit(
     threads: int | None = None,
     backend: str | None = None,
 ) -> Fit:
-    """Fit Cd and Cm to the whole record or, given ``waves``, to each wave.
+    """Fit constant Cd and Cm to a whole record, or to each of its waves.
 
-    ``method`` is one of ``morisonkern.estimate.METHODS``. Least squares weights squared residuals
-    by ``|f|**(2*weight_power)``. A gap gives NaN, unless ``skip_gaps`` leaves it out of a
-    whole-record fit. ``block`` is the length in samples of the mean-square method's blocks, or of
-    the Fourier method's cycles; by default they are the waves of ``u``.
+    This takes the three arrays as they are. ``analyze`` starts from a record, and also deals with
+    noise at the meter, lags and dropouts.
+
+    Parameters
+    ----------
+    u : array
+        The water's velocity at each sample, in m/s.
+    a : array
+        The water's acceleration at each sample, in m/s².
+    f : array
+        The force on the member's whole length at each sample, in N.
+    member : Member
+        What the force acts on, and the fluid.
+    method : str
+        The estimator: "least_squares", "bearman", "klopman", "fourier", "crest_trough",
+        "mean_square" or "moments". The last two need many waves at once, so cannot take ``waves``.
+    weight_power : float
+        For least squares only: weight each squared residual by ``|f|**(2*weight_power)``. A power
+        of 1 or 2 favours the peaks of the force.
+    waves : array of int, optional
+        Each wave's start and stop in samples, as ``split_waves`` gives them. Each then gets a fit
+        of its own.
+    skip_gaps : bool
+        Leave missing samples out of a whole-record fit. Otherwise a gap gives NaN.
+    block : int, optional
+        For a whole-record fit: the length in samples of the mean-square method's blocks, or of the
+        Fourier method's cycles. By default they are the waves of ``u``.
+    threads : int, optional
+        The threads to use; by default all cores. It does not change the results.
+    backend : str, optional
+        "cpp" or "numba"; by default the first that is installed.
+
+    Returns
+    -------
+    Fit
+        ``cd``, ``cm``, their standard errors and the quality of the fit. They are numbers, or
+        with ``waves`` arrays that have a value for each wave.
+
+    Examples
+    --------
+    >>> import morisonkern as mk
+    >>> pile = mk.Member(0.5)
+    >>> sea = mk.simulate(pile, cd=1.2, cm=1.8, duration=200, with_acceleration=True)
+    >>> found = mk.fit(sea.velocity, sea.acceleration, sea.force, pile)
+    >>> print(f"Cd {found.cd:.2f}, Cm {found.cm:.2f}")
+    Cd 1.20, Cm 1.80
+    >>> waves = mk.split_waves(sea.elevation)
+    >>> mk.fit(sea.velocity, sea.acceleration, sea.force, pile, waves=waves).cd[:3].round(2)
+    array([1.2, 1.2, 1.2])
     """
     flow = checks.equal_series(u=u, a=a, f=f)
     checks.instance("member", member, Member)

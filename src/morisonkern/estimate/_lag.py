@@ -34,11 +34,28 @@ _FEWEST_CARRYING = 5
 
 @dataclass(frozen=True, eq=False)
 class Lag:
-    """The force is ``seconds`` late, and ``cd`` and ``cm`` are the fit once that is undone.
+    """The time shift between the force and the flow, as ``estimate_lag`` finds it.
 
-    ``identifiable`` is False, with the ``reason``, where an error of the model could explain the
-    shift as well. ``significant`` says that it is identifiable and differs from zero. ``misfit`` is
-    the rms residual over the force's standard deviation, at each of the ``trials``.
+    The numbers are NaN if the record has too little oscillating flow to show a shift.
+
+    Attributes
+    ----------
+    seconds : float
+        The time in s by which the force is late. It is negative if the force is early.
+    stderr : float
+        One standard error of that time, in s.
+    identifiable : bool
+        False if an error of the model could explain the shift as well, as it can in regular waves.
+    cd, cm : float
+        The drag and inertia coefficients once the shift is undone.
+    significant : bool
+        Whether the shift is identifiable, and differs from zero by over three standard errors.
+    reason : str
+        Why the shift is not identifiable. It is empty if it is.
+    trials : array
+        The shifts that the search tried before it refined the best, in s.
+    misfit : array
+        At each of the trials, the root mean square residual over the force's standard deviation.
     """
 
     seconds: float
@@ -61,10 +78,40 @@ def estimate_lag(
     *,
     max_lag: float | None = None,
 ) -> Lag:
-    """The shift of the kinematics that fits the force best, to a fraction of a sample.
+    """Find how late the force is against the flow, to a fraction of a sample.
 
-    The search covers ``max_lag`` seconds each way; by default a quarter of the peak period. Gaps
-    are left out, and noise in the kinematics that the force does not feel is filtered out first.
+    A small error of timing moves force between the inertia and drag terms, and so biases Cd and
+    Cm. This finds the shift of the flow that fits the force best. Gaps are left out, and noise in
+    the flow that the force does not feel is filtered out first.
+
+    Parameters
+    ----------
+    u : array
+        The water's velocity at each sample, in m/s.
+    a : array
+        The water's acceleration at each sample, in m/s².
+    f : array
+        The force on the member's whole length at each sample, in N.
+    member : Member
+        What the force acts on, and the fluid.
+    dt : float
+        The time from one sample to the next, in s.
+    max_lag : float, optional
+        How far to search each way, in s. By default it is a quarter of the peak period.
+
+    Returns
+    -------
+    Lag
+        The shift in s, whether it can be trusted, and the coefficients once it is undone.
+
+    Examples
+    --------
+    >>> import morisonkern as mk
+    >>> pile = mk.Member(0.5)
+    >>> sea = mk.simulate(pile, cd=1.2, cm=1.8, duration=200, with_acceleration=True, lag=0.13)
+    >>> lag = mk.estimate_lag(sea.velocity, sea.acceleration, sea.force, pile, sea.dt)
+    >>> print(f"{lag.seconds:.2f} s, Cd {lag.cd:.1f}", lag.significant)
+    0.13 s, Cd 1.2 True
     """
     flow = checks.equal_series(u=u, a=a, f=f)
     checks.instance("member", member, Member)

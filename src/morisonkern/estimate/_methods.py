@@ -25,6 +25,8 @@ METHODS = (
     "mean_square",
     "moments",
 )
+"""The estimators that ``method`` may name. Start with least squares, which is the default."""
+
 #: These sum over whole waves.
 BY_WAVES = ("fourier", "mean_square")
 #: These rest on the statistics of many waves.

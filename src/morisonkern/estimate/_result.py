@@ -19,10 +19,32 @@ _NEGLIGIBLE = 1e9
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """Numbers for a whole record, or arrays with one value for each wave.
+    """Constant coefficients, with what says how far to trust them.
 
-    ``cd ± 1.96 * cd_stderr`` is a 95% interval. ``condition`` is that of the least-squares design
-    matrix, and ``cf`` the rms force over ``½ρA·u_rms²``.
+    Each attribute is a number for a whole record, or an array with one value for each wave.
+
+    Attributes
+    ----------
+    cd, cm : float or array
+        The drag and inertia coefficients. One that cannot be found is NaN.
+    cd_stderr, cm_stderr : float or array
+        One standard error of each. ``cd ± 1.96 * cd_stderr`` is a 95% interval.
+    condition : float or array
+        The condition number of the least-squares design matrix, whose columns are the drag and
+        inertia terms. It is 1 at best, and large where one term is faint or the two are alike.
+    flags : Flag or array
+        The bits of ``Flag`` that qualify the result.
+    dean_ratio : float or array
+        Dean's ratio: the root mean square (rms) of ``½ρA·u|u|`` over that of ``ρV·a``. A record
+        determines both coefficients where it is between 0.25 and 4.
+    cf : float or array
+        The total force coefficient: the rms force over ``½ρA·u_rms²``.
+    r_squared : float or array
+        The share of the force's variance that the fit explains. It is 1 for a perfect fit.
+    residual_rms : float or array
+        The rms of the measured force less the fitted one, in N.
+    samples : int or array
+        The number of samples that were fitted.
     """
 
     cd: Any
@@ -39,12 +61,12 @@ class Fit:
 
     @property
     def cd_identifiable(self) -> Any:
-        """Whether the flow has enough drag in it, by Dean's ratio, for Cd to mean something."""
+        """Whether Cd was found, in a flow with enough drag: a Dean's ratio of 0.25 or more."""
         return np.isfinite(self.cd) & (self.dean_ratio >= DEAN_LOW)
 
     @property
     def cm_identifiable(self) -> Any:
-        """Whether the flow has enough inertia in it for Cm to mean something."""
+        """Whether Cm was found, in a flow with enough inertia: a Dean's ratio of 4 or less."""
         return np.isfinite(self.cm) & (self.dean_ratio <= DEAN_HIGH)
 
 

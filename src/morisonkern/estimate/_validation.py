@@ -35,10 +35,26 @@ _WAVE_BY_WAVE = (
 
 @dataclass(frozen=True)
 class Holdout:
-    """Coefficients from the first part of a record, and their errors on the rest.
+    """Coefficients from the first part of a record, and how well they predict the rest.
 
-    ``mne`` and ``rmse`` are the mean and rms error, in percent, of the peak force of the ``waves``
-    that are higher than the mean. A positive ``mne`` means that peaks are under-predicted.
+    The errors are those of each wave's peak force, in the held-out waves that are higher than
+    their mean. This is Naghipour's (2001) test.
+
+    Attributes
+    ----------
+    method : str
+        The estimator that was used.
+    weight_power : float
+        The power of the force by which least squares weighted the residuals, or 0 for none.
+    cd, cm : float
+        The drag and inertia coefficients of the first part.
+    mne : float
+        The mean error, in percent of the measured peak. It is positive if peaks are
+        under-predicted.
+    rmse : float
+        The root mean square error, in percent of the measured peak.
+    waves : int
+        The number of waves that the two errors rest on.
     """
 
     method: str
@@ -172,9 +188,43 @@ def holdout(
     waves: ArrayLike | None = None,
     elevation: ArrayLike | None = None,
 ) -> Holdout:
-    """Fit the first ``train`` of the waves, and predict the peak forces of the rest.
+    """Fit the first waves of a record, and see how well that predicts the peak forces of the rest.
 
-    Waves and their heights come from ``elevation`` if it is given, and else from ``u``.
+    Parameters
+    ----------
+    u : array
+        The water's velocity at each sample, in m/s.
+    a : array
+        The water's acceleration at each sample, in m/s².
+    f : array
+        The force on the member's whole length at each sample, in N.
+    member : Member
+        What the force acts on, and the fluid.
+    method : str
+        The estimator, from ``METHODS``, as in ``fit``.
+    weight_power : float
+        For least squares only: weight each residual by the size of the force to this power.
+    train : float
+        The fraction of the waves to fit, counted from the first. There must be at least 4 waves.
+    waves : array of int, optional
+        Each wave's start and stop in samples, in order, as ``split_waves`` gives them. By default
+        they are found from ``elevation`` if it is given, and else from ``u``.
+    elevation : array, optional
+        The surface's height at each sample, in m. Without it, a wave's height is judged from ``u``.
+
+    Returns
+    -------
+    Holdout
+        The coefficients, and the errors of the predicted peaks in percent.
+
+    Examples
+    --------
+    >>> import morisonkern as mk
+    >>> pile = mk.Member(0.5)
+    >>> sea = mk.simulate(pile, cd=1.2, cm=1.8, duration=200, with_acceleration=True)
+    >>> found = mk.estimate.holdout(sea.velocity, sea.acceleration, sea.force, pile)
+    >>> print(f"Cd {found.cd:.2f}, rms error {found.rmse:.1f}%")
+    Cd 1.20, rms error 0.0%
     """
     validation = _validation(u, a, f, member, waves, elevation)
     return validation.score(*checked_method(method, weight_power), validation.split(train))
@@ -191,7 +241,46 @@ def best_weight_power(
     waves: ArrayLike | None = None,
     elevation: ArrayLike | None = None,
 ) -> Holdout:
-    """Choose among ``powers`` within the training waves alone, then score as ``holdout`` does."""
+    """Find the weight power with which least squares predicts the peak forces best.
+
+    The power is chosen within the training waves alone: each is fitted to the first two thirds of
+    them, and tried on the last third. The best is then scored as ``holdout`` does.
+
+    Parameters
+    ----------
+    u : array
+        The water's velocity at each sample, in m/s.
+    a : array
+        The water's acceleration at each sample, in m/s².
+    f : array
+        The force on the member's whole length at each sample, in N.
+    member : Member
+        What the force acts on, and the fluid.
+    powers : list of float
+        The values of ``weight_power`` to try, which are by default from 0 to 4.
+    train : float
+        The fraction of the waves to fit, counted from the first. There must be at least 4 waves.
+    waves : array of int, optional
+        Each wave's start and stop in samples, in order, as ``split_waves`` gives them. By default
+        they are found from ``elevation`` if it is given, and else from ``u``.
+    elevation : array, optional
+        The surface's height at each sample, in m. Without it, a wave's height is judged from ``u``.
+
+    Returns
+    -------
+    Holdout
+        The chosen ``weight_power``, its coefficients, and its errors in percent.
+
+    Examples
+    --------
+    >>> import morisonkern as mk
+    >>> pile = mk.Member(0.5)
+    >>> sea = mk.simulate(pile, cd=1.2, cm=1.8, duration=200, with_acceleration=True, noise=0.01)
+    >>> flow = sea.velocity, sea.acceleration, sea.force
+    >>> best = mk.estimate.best_weight_power(*flow, pile, powers=[0, 1, 2])
+    >>> print(f"Cd {best.cd:.1f}, Cm {best.cm:.1f}")
+    Cd 1.2, Cm 1.8
+    """
     return _validation(u, a, f, member, waves, elevation).best_power(train, powers)
 
 
@@ -205,10 +294,41 @@ def compare_methods(
     waves: ArrayLike | None = None,
     elevation: ArrayLike | None = None,
 ) -> "pd.DataFrame":
-    """``holdout`` for every method, and for weighted least squares at its best power.
+    """Run ``holdout`` with every method, to see which predicts the peak forces best.
 
-    Rows named ``wave_...`` use the mean of each wave's own coefficients, and also give their
-    standard deviations, ``cd_std`` and ``cm_std``.
+    Parameters
+    ----------
+    u : array
+        The water's velocity at each sample, in m/s.
+    a : array
+        The water's acceleration at each sample, in m/s².
+    f : array
+        The force on the member's whole length at each sample, in N.
+    member : Member
+        What the force acts on, and the fluid.
+    train : float
+        The fraction of the waves to fit, counted from the first. There must be at least 4 waves.
+    waves : array of int, optional
+        Each wave's start and stop in samples, in order, as ``split_waves`` gives them. By default
+        they are found from ``elevation`` if it is given, and else from ``u``.
+    elevation : array, optional
+        The surface's height at each sample, in m. Without it, a wave's height is judged from ``u``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each method, with the attributes of ``Holdout`` as columns. The row "weighted" is
+        weighted least squares at its best power. Rows named ``wave_...`` use the mean of each
+        wave's own coefficients, and also give their standard deviations, ``cd_std`` and ``cm_std``.
+
+    Examples
+    --------
+    >>> import morisonkern as mk
+    >>> pile = mk.Member(0.5)
+    >>> sea = mk.simulate(pile, cd=1.2, cm=1.8, duration=200, with_acceleration=True)
+    >>> rows = mk.estimate.compare_methods(sea.velocity, sea.acceleration, sea.force, pile)
+    >>> rows.loc[["least_squares", "fourier"], "cd"].round(2).tolist()
+    [1.2, 1.2]
     """
     import pandas as pd
 

@@ -19,10 +19,39 @@ URSELL_LIMIT = 26
 def wave_number(
     frequency: ArrayLike, depth: float, *, current: float = 0.0, gravity: float = GRAVITY
 ) -> Any:
-    """The root k of ``(ω − kU)² = gk·tanh(kd)``, shaped like ``frequency``, which is in Hz.
+    """The wave number, 2π over the wavelength, by linear theory.
 
-    ``depth`` may be infinite. ``current`` is positive along the waves. A wave that an opposing
-    current blocks has no root, and raises ValueError.
+    It is the root k of ``(ω − kU)² = gk·tanh(kd)``, for the angular frequency ω, the current U and
+    the depth d.
+
+    Parameters
+    ----------
+    frequency : float or array
+        The frequency that a fixed gauge sees, in Hz and not in rad/s.
+    depth : float
+        The water's depth in m, or ``math.inf``.
+    current : float
+        The current in m/s, positive along the waves.
+    gravity : float
+        The acceleration of gravity, in m/s².
+
+    Returns
+    -------
+    float or array
+        The wave number in rad/m, shaped like ``frequency``.
+
+    Raises
+    ------
+    ValueError
+        If an opposing current blocks a wave, so that there is no root.
+
+    Examples
+    --------
+    >>> import math
+    >>> from morisonkern import hydro
+    >>> k = hydro.wave_number(frequency=1 / 9, depth=30)
+    >>> print(f"{2 * math.pi / k:.0f} m")
+    117 m
     """
     hertz = checks.samples("frequency", np.atleast_1d(frequency)).astype(np.float64)
     if not (np.isfinite(hertz) & (hertz >= 0)).all():

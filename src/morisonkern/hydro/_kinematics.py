@@ -12,9 +12,17 @@ from ._rigs.rig import Rig
 
 
 class Kinematics(NamedTuple):
-    """Velocity and acceleration. Over a span, ``u`` is the one whose ``u|u|`` is the span's mean.
+    """The water's horizontal flow under a measured surface, as ``kinematics`` gives it.
 
-    ``reach`` is the number of samples at each end, and beside each gap, that are approximate.
+    Attributes
+    ----------
+    u : array
+        The velocity at each sample, in m/s. Over a span it is the velocity whose ``u|u|`` equals
+        the mean of ``u|u|`` along the span, so that it gives the right total drag.
+    a : array
+        The acceleration at each sample, in m/s². Over a span it is the mean along the span.
+    reach : int
+        The number of samples at each end, and beside each gap, that are only approximate.
     """
 
     u: Floats
@@ -35,11 +43,49 @@ def kinematics(
     filter: LowPass | None = None,
     fluid: Fluid = SEAWATER,
 ) -> Kinematics:
-    """The flow under a measured surface, by linear theory, at level ``z`` or over ``span``.
+    """The water's velocity and acceleration under a measured surface, by linear wave theory.
 
-    The span is by default from the bed to still water, which is the elevation's mean. The pile
-    stands ``gauge_offset`` down-wave of the gauge. ``filter`` keeps out high-frequency noise, and
-    is by default set from the spectrum.
+    Levels are measured upwards from still water, which is the elevation's mean.
+
+    Parameters
+    ----------
+    elevation : array
+        One record of the surface's height at the wave gauge, in m.
+    dt : float
+        The time from one sample to the next, in s.
+    depth : float
+        The water's depth in m. It may be ``math.inf`` if ``z`` or ``span`` is given.
+    z : float, optional
+        The one level in m at which the flow is wanted, such as ``-0.4``.
+    span : (float, float), optional
+        The levels in m between which the flow is averaged, such as ``(-0.6, 0)``. With neither this
+        nor ``z``, the span is from the bed to still water.
+    wheeler : bool
+        Stretch the flow up to the moving surface, by Wheeler's method. A level above still water
+        needs this.
+    gauge_offset : float
+        How far the pile stands down-wave of the gauge, in m.
+    current : float
+        A steady current in m/s, positive along the waves. It is added to the flow, and it changes
+        the wavelengths.
+    filter : LowPass, optional
+        The filter that keeps out high-frequency noise. By default it is set from the spectrum.
+    fluid : Fluid
+        The water. Only its gravity is used.
+
+    Returns
+    -------
+    Kinematics
+        The velocity ``u`` in m/s, the acceleration ``a`` in m/s², and the ``reach`` in samples.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from morisonkern import hydro
+    >>> elevation = 3 * np.cos(2 * np.pi * 0.25 * np.arange(1440) / 9)
+    >>> u, a, reach = hydro.kinematics(elevation, 0.25, depth=30, z=-4)
+    >>> print(f"{u[reach:-reach].max():.1f} m/s")
+    1.9 m/s
     """
     values, dt = checks.series("elevation", elevation), checks.positive("dt", dt)
     depth = checks.positive("depth", depth, infinite=True)

@@ -64,14 +64,48 @@ _SOURCES = {
     **dict.fromkeys(("f", "f_peak", "drag", "drag_peak", "inertia", "inertia_peak"), "force"),
 }
 
-#: Each parameter's name, and the quantities that ``parameter`` needs for it.
 PARAMETERS: Mapping[str, tuple[str, ...]] = MappingProxyType(
     {name: tuple(q for q in needs if q not in _OF_MEMBER) for name, needs in _ARGUMENTS.items()}
 )
+"""Each dimensionless parameter's name, and the quantities that ``parameter`` needs for it."""
 
 
 def parameter(name: str, member: Member, **quantities: ArrayLike) -> Any:
-    """One dimensionless parameter, from the quantities that ``PARAMETERS[name]`` lists."""
+    """One dimensionless parameter, such as the Keulegan–Carpenter number "kc".
+
+    Parameters
+    ----------
+    name : str
+        A key of ``PARAMETERS``. The manual's page on coefficient tables defines each.
+    member : Member
+        It gives the diameter, the roughness, the viscosity and gravity.
+    **quantities : float or array
+        Those that ``PARAMETERS[name]`` lists. Arrays must broadcast together.
+
+        - At one instant: the velocity ``u`` in m/s, the acceleration ``a`` in m/s², the force ``f``
+          and its ``drag`` and ``inertia`` parts in N, and the time ``elapsed`` since the wave
+          began, in s.
+        - Of the wave: its ``period`` in s, its ``height``, its ``wavelength`` and the water's
+          ``depth`` in m, and its mean velocity, the ``current``, in m/s.
+        - The largest in the wave: the speed ``u_peak``, the same with its sign ``u_signed_peak``,
+          and the vertical speed ``w_peak``, in m/s; and the forces ``f_peak``, ``drag_peak`` and
+          ``inertia_peak``, in N.
+        - Periods of vortex shedding, in s: the present one, ``shedding``; the wave's mean,
+          ``wave_shedding``; and the record's mean, ``record_shedding``.
+
+    Returns
+    -------
+    float or array
+        The parameter, which has no unit.
+
+    Examples
+    --------
+    >>> import morisonkern as mk
+    >>> mk.hydro.PARAMETERS["kc"]
+    ('u_peak', 'period')
+    >>> print(mk.hydro.parameter("kc", mk.Member(0.5), u_peak=1.5, period=8))
+    24.0
+    """
     checks.one_of("name", name, PARAMETERS)
     if missing := [q for q in PARAMETERS[name] if q not in quantities]:
         raise ValueError(f"parameter {name} needs {' and '.join(missing)}")
@@ -83,7 +117,26 @@ def parameter(name: str, member: Member, **quantities: ArrayLike) -> Any:
 
 
 def inertia_drag_ratio(kc: ArrayLike, cd: ArrayLike, cm: ArrayLike) -> Any:
-    """Sarpkaya's ``(π²/K)(Cm/Cd)``: the peak inertia force over the peak drag, in harmonic flow."""
+    """The peak inertia force over the peak drag, for a cylinder in sinusoidal flow.
+
+    Parameters
+    ----------
+    kc : float or array
+        The Keulegan–Carpenter number KC: the peak velocity times the period, over the diameter.
+    cd, cm : float or array
+        The drag and inertia coefficients.
+
+    Returns
+    -------
+    float or array
+        Sarpkaya's ratio ``(π²/KC)(Cm/Cd)``. Inertia dominates where it is over 1.
+
+    Examples
+    --------
+    >>> from morisonkern import hydro
+    >>> print(f"{hydro.inertia_drag_ratio(kc=10, cd=1.0, cm=2.0):.2f}")
+    1.97
+    """
     return np.pi**2 * np.divide(cm, np.multiply(kc, cd))
 
 

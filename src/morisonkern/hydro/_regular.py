@@ -20,12 +20,43 @@ _HEIGHT_TOLERANCE = 0.02
 
 
 class RegularWave:
-    """A wave travelling towards +x, with a crest at ``x = 0`` when ``t = 0``.
+    """A regular wave that travels towards +x, with a crest at ``x = 0`` when ``t = 0``.
 
-    ``theory`` is "airy", "stokes3" or "stream". ``current`` is a speed, or a function of ``z``.
-    With ``doppler``, ``period`` is what a fixed gauge sees and the current changes the wavelength;
-    without, the current is only added to the kinematics of still water. Points above the surface
-    are not masked.
+    It warns if the wave is steep enough to break, or if the theory does not hold for it. Points
+    above the surface are not masked: the flow's formulas simply carry on there.
+
+    Parameters
+    ----------
+    height : float
+        The height from trough to crest, in m.
+    period : float
+        The period, in s.
+    depth : float
+        The water's depth in m, or ``math.inf``.
+    theory : str
+        "airy" for linear theory, "stokes3" for Stokes's third order, or "stream" for the stream
+        function, which holds in shallow water too.
+    current : float or callable
+        The current in m/s, positive along the waves. It may be a function that takes an array of
+        levels ``z`` in m, which are negative under still water.
+    doppler : bool
+        If True, ``period`` is what a fixed gauge sees, and the current changes the wavelength. If
+        False, the current is only added to the flow that the wave would have without it.
+    gravity : float
+        The acceleration of gravity, in m/s².
+
+    Attributes
+    ----------
+    wavelength : float
+        The distance from one crest to the next, in m.
+    wave_number : float
+        2π over the wavelength, in rad/m.
+
+    Examples
+    --------
+    >>> from morisonkern import hydro
+    >>> print(f"{hydro.RegularWave(height=6, period=9, depth=30).wavelength:.0f} m")
+    117 m
     """
 
     def __init__(
@@ -114,7 +145,26 @@ class RegularWave:
         return np.asarray(x, float) - np.asarray(t, float) * self.wavelength / self.period
 
     def elevation(self, t: ArrayLike, x: ArrayLike = 0.0) -> Floats:
-        """The surface above still water."""
+        """The height of the surface above still water.
+
+        Parameters
+        ----------
+        t : float or array
+            The time, in s.
+        x : float or array
+            The distance along the waves, in m. It must broadcast with ``t``.
+
+        Returns
+        -------
+        array
+            The elevation, in m.
+
+        Examples
+        --------
+        >>> from morisonkern import hydro
+        >>> hydro.RegularWave(6, 9, 30).elevation([0, 4.5]).round(2).tolist()
+        [3.0, -3.0]
+        """
         ahead = self._position(t, x)
         if self._model is None:
             return self.height / 2 * np.cos(self.wave_number * ahead)
@@ -138,15 +188,78 @@ class RegularWave:
         return speed * along * np.cos(k * ahead), speed * up * np.sin(k * ahead)
 
     def velocity(self, t: ArrayLike, z: ArrayLike, x: ArrayLike = 0.0) -> Floats:
-        """Horizontal velocity, current included. The arguments broadcast."""
+        """The water's horizontal velocity, with the current included.
+
+        Parameters
+        ----------
+        t : float or array
+            The time, in s.
+        z : float or array
+            The level in m, negative under still water. It must not be under the bed.
+        x : float or array
+            The distance along the waves, in m.
+
+        Returns
+        -------
+        array
+            The velocity along the waves, in m/s. The three arguments broadcast together.
+
+        Examples
+        --------
+        >>> from morisonkern import hydro
+        >>> print(f"{hydro.RegularWave(6, 9, 30).velocity(t=0, z=-4):.2f}")
+        1.87
+        """
         return self._orbital(self._position(t, x), z)[0] + self._current_at(np.asarray(z, float))
 
     def vertical_velocity(self, t: ArrayLike, z: ArrayLike, x: ArrayLike = 0.0) -> Floats:
-        """Upward velocity."""
+        """The water's vertical velocity.
+
+        Parameters
+        ----------
+        t : float or array
+            The time, in s.
+        z : float or array
+            The level in m, negative under still water. It must not be under the bed.
+        x : float or array
+            The distance along the waves, in m.
+
+        Returns
+        -------
+        array
+            The upward velocity, in m/s. The three arguments broadcast together.
+
+        Examples
+        --------
+        >>> from morisonkern import hydro
+        >>> print(f"{hydro.RegularWave(6, 9, 30).vertical_velocity(t=-2.25, z=-4):.2f}")
+        1.65
+        """
         return self._orbital(self._position(t, x), z)[1]
 
     def acceleration(self, t: ArrayLike, z: ArrayLike, x: ArrayLike = 0.0) -> Floats:
-        """The local horizontal acceleration, ∂u/∂t."""
+        """The water's horizontal acceleration at a fixed point, ∂u/∂t.
+
+        Parameters
+        ----------
+        t : float or array
+            The time, in s.
+        z : float or array
+            The level in m, negative under still water. It must not be under the bed.
+        x : float or array
+            The distance along the waves, in m.
+
+        Returns
+        -------
+        array
+            The acceleration along the waves, in m/s². The three arguments broadcast together.
+
+        Examples
+        --------
+        >>> from morisonkern import hydro
+        >>> print(f"{hydro.RegularWave(6, 9, 30).acceleration(t=-2.25, z=-4):.2f}")
+        1.30
+        """
         ahead = self._position(t, x)
         if self._model is None:
             return 2 * math.pi / self.period * self._orbital(ahead - self.wavelength / 4, z)[0]

@@ -40,17 +40,65 @@ def simulate(
     cross_current: float = 0.0,
     turbulence: float = 0.0,
 ) -> Record:
-    """A simulated record of elevation, velocities and force at level ``z``, by linear theory.
+    """A simulated record with known coefficients, for trying a method or planning a test.
 
-    An irregular sea has a JONSWAP spectrum of that significant ``height`` and peak ``period``.
-    The ``current`` is simply added. ``noise`` and ``velocity_noise`` are white, as fractions of the
-    channel's standard deviation. The force is ``lag`` seconds late. ``cd`` and ``cm`` may be
-    functions of the phase, which runs evenly from 0 to 2π between up-crossings of the surface.
+    The flow at one level follows linear wave theory, and the force follows Morison's equation. An
+    irregular sea has a JONSWAP spectrum.
 
-    The waves go toward ``heading``, in degrees anticlockwise from x, and ``spreading`` is the
-    standard deviation of their directions. ``current`` runs along x, and ``cross_current`` along y.
-    With any of those three, the record has the cross channels too. ``turbulence`` is noise at the
-    meter that the member does not feel, as a fraction of the velocity's standard deviation.
+    Parameters
+    ----------
+    member : Member
+        What the force acts on, and the fluid.
+    cd, cm : float or callable
+        The drag and inertia coefficients. Either may be a function of an array of phases in
+        radians. The phase runs evenly from 0 to 2π between up-crossings of the surface.
+    duration : float
+        The length of the record, in s.
+    rate : float
+        The sampling rate, in Hz. It must give at least 4 samples a period.
+    height : float
+        The significant wave height, or a regular wave's height from trough to crest, in m.
+    period : float
+        The period at the spectrum's peak, or a regular wave's period, in s.
+    regular : bool
+        Make a regular wave, and not an irregular sea.
+    depth : float
+        The water's depth in m, or ``math.inf``.
+    z : float
+        The level of the member in m, from ``-depth`` at the bed to 0 at still water.
+    current : float
+        A steady current along x, in m/s. It is simply added, and does not change the waves.
+    noise : float
+        White noise in the force, as a fraction of the force's standard deviation.
+    velocity_noise : float
+        White noise in the velocity, as a fraction of the velocity's standard deviation.
+    lag : float
+        The time in s by which the force is late.
+    with_acceleration : bool
+        Give the record the exact acceleration too.
+    seed : int
+        The seed of the random sea and noise. The same seed gives the same record.
+    heading : float
+        Where the waves go, in degrees anticlockwise from x.
+    spreading : float
+        The standard deviation of an irregular sea's directions, in degrees.
+    cross_current : float
+        A steady current along y, in m/s.
+    turbulence : float
+        Turbulence at the meter that the member does not feel, as a fraction of the velocity's
+        standard deviation.
+
+    Returns
+    -------
+    Record
+        The elevation in m, the velocity and vertical velocity in m/s, and the force in N. With a
+        ``heading``, ``spreading`` or ``cross_current``, it has the cross channels too.
+
+    Examples
+    --------
+    >>> import morisonkern as mk
+    >>> mk.simulate(mk.Member(0.5), cd=1.2, cm=1.8, duration=60, noise=0.05)
+    Record(1200 samples at 20 Hz: elevation, velocity, force, vertical_velocity)
     """
     gravity = checks.instance("member", member, Member).fluid.gravity
     dt, period = 1 / checks.positive("rate", rate), checks.positive("period", period)

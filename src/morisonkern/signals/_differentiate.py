@@ -26,9 +26,18 @@ from ._spectrum import choose_low_pass
 
 @dataclass(frozen=True)
 class FilterReport:
-    """What a filter does to a record.
+    """What a filter does to a record, as ``filter_report`` finds it.
 
-    ``mean_relative_error`` is the 1988 report's: the mean of ``|1 - filtered/measured|``.
+    Both numbers are NaN for a signal that is constant or wholly missing.
+
+    Attributes
+    ----------
+    filter : LowPass, Harmonics or Cutoff
+        The filter, with the cutoff or period that was found from the record if none was given.
+    variance_kept : float
+        The variance of the filtered signal over that of the measured one. It is 1 if all is kept.
+    mean_relative_error : float
+        The mean of ``|1 - filtered/measured|``, which is the measure that Dummer (1988) uses.
     """
 
     filter: Filter
@@ -86,21 +95,97 @@ def filtered(signal: Signal, dt: float, chosen: Filter | None) -> Filtered:
 
 
 def differentiate(u: ArrayLike, dt: float, filter: Filter | None = None) -> Any:
-    """The time derivative of ``u`` along its last axis, as an array like ``u``.
+    """The time derivative of a signal, such as the acceleration from a measured velocity.
 
-    With no ``filter``, a LowPass is chosen from each record's spectrum. The result is NaN exactly
-    where ``u`` is not finite. A Dask array needs a LowPass, and gives a Dask array.
+    Differentiating magnifies noise at high frequencies, so the signal is filtered as well.
+
+    Parameters
+    ----------
+    u : array
+        The signal, such as a velocity in m/s, with time on its last axis. Each row of a larger
+        array is a record of its own. A Dask array needs a LowPass as its ``filter``.
+    dt : float
+        The time from one sample to the next, in s.
+    filter : LowPass, Harmonics or Cutoff, optional
+        The filter. By default a LowPass is chosen from each record's spectrum.
+
+    Returns
+    -------
+    array
+        The derivative, in the unit of ``u`` per second, and of the same shape. It is NaN exactly
+        where ``u`` is not finite. A Dask array, a pandas Series or a DataArray gives its own kind.
+
+    Examples
+    --------
+    A velocity of 1.5 m/s at 2 rad/s has an acceleration of 3 m/s².
+
+    >>> import numpy as np
+    >>> import morisonkern as mk
+    >>> u = 1.5 * np.sin(2 * 0.05 * np.arange(1200))
+    >>> a = mk.differentiate(u, 0.05, mk.LowPass(1.0))
+    >>> print(f"{a[100:-100].max():.2f}")
+    3.00
     """
     return _apply(u, dt, filter, 1)
 
 
 def smooth(u: ArrayLike, dt: float, filter: Filter | None = None) -> Any:
-    """``u`` as ``filter`` passes it: the signal of which ``differentiate`` is the derivative."""
+    """A signal as a filter passes it. ``differentiate`` gives the derivative of this signal.
+
+    Parameters
+    ----------
+    u : array
+        The signal, such as a velocity in m/s, with time on its last axis. A Dask array needs a
+        LowPass as its ``filter``.
+    dt : float
+        The time from one sample to the next, in s.
+    filter : LowPass, Harmonics or Cutoff, optional
+        The filter. By default a LowPass is chosen from each record's spectrum.
+
+    Returns
+    -------
+    array
+        The filtered signal, of the same unit, shape and kind as ``u``. It is NaN exactly where
+        ``u`` is not finite.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import morisonkern as mk
+    >>> t = 0.05 * np.arange(1200)
+    >>> with_ripple = np.sin(t) + 0.3 * np.sin(30 * t)
+    >>> print(f"{mk.signals.smooth(with_ripple, 0.05, mk.LowPass(1.0))[100:-100].max():.2f}")
+    1.00
+    """
     return _apply(u, dt, filter, 0)
 
 
 def filter_report(u: ArrayLike, dt: float, filter: Filter | None = None) -> FilterReport:
-    """The filter with its choices settled, and how much of ``u`` it keeps."""
+    """Which filter a signal gets, and how much of the signal it keeps.
+
+    Parameters
+    ----------
+    u : array
+        One record of the signal, such as a velocity in m/s.
+    dt : float
+        The time from one sample to the next, in s.
+    filter : LowPass, Harmonics or Cutoff, optional
+        The filter. By default a LowPass is chosen from the spectrum, as in ``differentiate``.
+
+    Returns
+    -------
+    FilterReport
+        The filter with its choices settled, and the share of the variance that it keeps.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import morisonkern as mk
+    >>> t = 0.05 * np.arange(4000)
+    >>> with_ripple = np.sin(t) + 0.5 * np.sin(30 * t)
+    >>> print(f"{mk.signals.filter_report(with_ripple, 0.05, mk.LowPass(1.0)).variance_kept:.1f}")
+    0.8
+    """
     return filtered(
         checks.series("u", u), checks.positive("dt", dt), checked_filter(filter)
     ).report()

@@ -21,8 +21,27 @@ _LONGEST_CACHED_REACH = 1 << 11
 
 @dataclass(frozen=True)
 class LowPass:
-    """A zero-phase filter of finite support: flat to ``cutoff``, stopping from there plus
-    ``transition``, both in Hz. The transition is by default as wide as the pass band.
+    """A filter that passes low frequencies and shifts nothing in time. It suits any sea.
+
+    Each result depends on a limited number of samples to each side, which ``reach`` gives.
+
+    Parameters
+    ----------
+    cutoff : float
+        The frequency in Hz up to which the signal passes unchanged. It must be under the Nyquist
+        frequency, which is half the sampling rate.
+    transition : float, optional
+        The width in Hz of the band above the cutoff in which the gain falls to nothing. By default
+        it equals the cutoff. It is narrowed if it would pass the Nyquist frequency. A narrower
+        transition makes the filter reach further.
+
+    Examples
+    --------
+    This passes all under 0.5 Hz, and stops all over 0.75 Hz.
+
+    >>> import morisonkern as mk
+    >>> mk.LowPass(0.5, 0.25)
+    LowPass(cutoff=0.5, transition=0.25)
     """
 
     cutoff: float
@@ -34,14 +53,51 @@ class LowPass:
             object.__setattr__(self, "transition", checks.positive("transition", self.transition))
 
     def reach(self, dt: float) -> int:
-        """How many samples on each side a result depends on."""
+        """How many samples on each side a result depends on.
+
+        Parameters
+        ----------
+        dt : float
+            The time from one sample to the next, in s.
+
+        Returns
+        -------
+        int
+            The number of samples. Results that near an end or a gap are approximate.
+
+        Examples
+        --------
+        >>> import morisonkern as mk
+        >>> mk.LowPass(0.6).reach(dt=0.05)
+        132
+        """
         reach = _REACH_CYCLES / (transition_width(self, checks.positive("dt", dt)) * dt)
         if reach > _LONGEST_REACH:
             raise ValueError(f"{self} would reach over {reach:.3g} samples; widen its transition")
         return math.ceil(reach)
 
     def taps(self, dt: float, derivative: int = 0) -> Floats:
-        """The impulse response of the filter itself, or of its first or second derivative."""
+        """The filter's impulse response: the weights that a signal is convolved with.
+
+        Parameters
+        ----------
+        dt : float
+            The time from one sample to the next, in s.
+        derivative : int
+            0 for the filter itself, or 1 or 2 for its first or second derivative.
+
+        Returns
+        -------
+        array
+            ``2 * reach(dt) + 1`` weights. They have no unit, or for a derivative 1/s or 1/s².
+
+        Examples
+        --------
+        >>> import morisonkern as mk
+        >>> taps = mk.LowPass(0.6).taps(dt=0.05)
+        >>> print(len(taps), f"{taps.sum():.3f}")
+        265 1.000
+        """
         if checks.whole("derivative", derivative, 0) > 2:
             raise ValueError(f"derivative must be 0, 1 or 2, not {derivative}")
         is_short = self.reach(dt) <= _LONGEST_CACHED_REACH
@@ -114,9 +170,22 @@ def _roll_off(
 
 @dataclass(frozen=True)
 class Harmonics:
-    """Keeps the mean and the first ``count`` harmonics of a regular wave.
+    """A filter for a regular wave, which keeps its mean and its first few harmonics.
 
-    The ``period`` in seconds is found from the record if it is not given.
+    Parameters
+    ----------
+    count : int
+        How many harmonics to keep. The first is at the wave's own frequency.
+    period : float, optional
+        The wave's period, in s. By default it is found from the record.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import morisonkern as mk
+    >>> u = np.sin(2 * np.pi * 0.05 * np.arange(600) / 2.5)
+    >>> print(f"{mk.signals.filter_report(u, 0.05, mk.Harmonics(3)).filter.period:.2f}")
+    2.50
     """
 
     count: int = 2
@@ -130,9 +199,23 @@ class Harmonics:
 
 @dataclass(frozen=True)
 class Cutoff:
-    """Zeroes every bin of the whole record's transform above ``frequency``, in Hz.
+    """A filter that zeroes the whole record's Fourier transform above a frequency.
 
-    It takes the record as periodic, and is here to reproduce old results.
+    It takes the record as periodic, so it rings where the two ends do not meet. It is here to
+    reproduce old results. Use LowPass for new work.
+
+    Parameters
+    ----------
+    frequency : float
+        The highest frequency to keep, in Hz.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import morisonkern as mk
+    >>> u = np.sin(2 * np.pi * 0.05 * np.arange(400) / 4)  # Exactly five waves of 4 s.
+    >>> print(f"{mk.differentiate(u, 0.05, mk.Cutoff(0.44)).max():.2f}")
+    1.57
     """
 
     frequency: float

@@ -18,10 +18,34 @@ _THRESHOLD = 8.0
 def despike(
     x: ArrayLike, *, threshold: float = _THRESHOLD, width: int = _SPIKE_WIDTH
 ) -> tuple[Floats, int]:
-    """``x`` with its spikes interpolated over, and the number of samples replaced.
+    """Replace the spikes of a faulty sensor by straight lines between the good samples.
 
-    A spike lasts at most ``width`` samples, and leaves the running median by over ``threshold``
-    times the usual departure.
+    Parameters
+    ----------
+    x : array
+        One record of the signal, in any unit.
+    threshold : float
+        How far a sample must lie from the running median to be a spike, as a multiple of the usual
+        departure. That is judged from the signal's steps from sample to sample.
+    width : int
+        The most samples that a spike lasts.
+
+    Returns
+    -------
+    repaired : array
+        The signal without its spikes, in the unit of ``x``, which is itself left as it was.
+    count : int
+        The number of samples that were replaced.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import morisonkern as mk
+    >>> u = np.sin(0.1 * np.arange(200))
+    >>> u[50] = 9.0
+    >>> repaired, count = mk.signals.despike(u)
+    >>> print(count, f"{repaired.max():.1f}")
+    1 1.0
     """
     repaired, count = despiked(checks.series("x", x), threshold, width)
     return np.asarray(repaired[:], np.float64), count
@@ -78,10 +102,34 @@ def _repaired(values: Floats, spikes: Bools) -> Floats:
 def align_on_pulse(
     record: Record, *, reference: str = "force", width: int = 10
 ) -> tuple[Record, dict[str, float]]:
-    """Align every channel on a pulse that all of them recorded, and interpolate the pulse away.
+    """Align the channels on a synchronising pulse that all of them recorded, and remove the pulse.
 
-    The pulse, or each of a train, lasts at most ``width`` samples. Gives the new record, and the
-    seconds by which each channel was late against ``reference``, which is not moved.
+    Parameters
+    ----------
+    record : Record
+        A record with the same pulse, or the same train of pulses, in every channel.
+    reference : str
+        The channel that is not moved, such as "force" or "velocity".
+    width : int
+        The most samples that one pulse lasts.
+
+    Returns
+    -------
+    aligned : Record
+        A new record, with the channels shifted and the pulses interpolated away.
+    delays : dict
+        For each channel, the time in s by which it was late against ``reference``.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import morisonkern as mk
+    >>> u, f = np.sin(0.05 * np.arange(400)), np.cos(0.05 * np.arange(400))
+    >>> u[103] += 10
+    >>> f[100] += 10
+    >>> aligned, delays = mk.signals.align_on_pulse(mk.Record(0.01, velocity=u, force=f))
+    >>> print(f"{delays['velocity']:.3f}")
+    0.030
     """
     checks.instance("record", record, Record)
     checks.one_of("reference", reference, record.channels)

@@ -11,10 +11,32 @@ from ..kernels._passes.moments import find_gaps, survey
 
 
 def shedding_times(lift: ArrayLike, dt: float, *, threshold: float | None = None) -> Floats:
-    """Rows of start and end, in seconds from the first sample, of each shedding period.
+    """When each period of vortex shedding starts and ends, judged from the lift.
 
-    A period runs from one peak of ``lift`` to the next. As in rainflow counting, a reversal smaller
-    than ``threshold`` is ignored; by default that is set from the force's size and its noise.
+    A period runs from one peak of the lift to the next. None spans a gap.
+
+    Parameters
+    ----------
+    lift : array
+        One record of the transverse force, in N.
+    dt : float
+        The time from one sample to the next, in s.
+    threshold : float, optional
+        The smallest reversal of the lift that counts, in N. Smaller ones are ignored, as in
+        rainflow counting. By default it is set from the size of the lift and its noise.
+
+    Returns
+    -------
+    array
+        A row for each period, with its start and its end in s from the first sample.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import morisonkern as mk
+    >>> lift = 40 * np.sin(2 * np.pi * 0.01 * np.arange(600) / 2)
+    >>> mk.signals.shedding_times(lift, 0.01).round(2).tolist()
+    [[0.5, 2.5], [2.5, 4.5]]
     """
     values = checks.series("lift", lift)
     if threshold is None:

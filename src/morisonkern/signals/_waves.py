@@ -28,11 +28,34 @@ _WILD_STEP, _WILD_RANGES = 10, 20
 def split_waves(
     x: ArrayLike, *, level: float | None = None, hysteresis: float | None = None
 ) -> Ints:
-    """Rows of start and stop, one for each whole wave between up-crossings of ``level``.
+    """Divide a signal into waves, each from one up-crossing of a level to the next.
 
-    The level is by default the mean. A crossing counts only if ``x`` goes from more than
-    ``hysteresis`` below the level to more than that above it; by default that is set from the
-    noise. A wave that holds a gap is left out.
+    The partial waves at the ends are left out, and so is a wave that holds a gap.
+
+    Parameters
+    ----------
+    x : array
+        One record of the surface elevation in m, or of the velocity in m/s.
+    level : float, optional
+        The level that is crossed, in the unit of ``x``. By default it is the mean.
+    hysteresis : float, optional
+        A crossing counts only if ``x`` goes from more than this below the level to more than this
+        above it, so that noise makes no false waves. It is in the unit of ``x``, and by default is
+        set from the noise.
+
+    Returns
+    -------
+    array of int
+        A row for each wave, with its first sample and the one after its last. The wave is
+        ``x[start:stop]``. Other functions take these rows as ``waves``.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import morisonkern as mk
+    >>> elevation = np.sin(2 * np.pi * (np.arange(120) - 9.5) / 40)
+    >>> mk.split_waves(elevation).tolist()
+    [[10, 50], [50, 90]]
     """
     values = held(checks.series("x", x))
     return find_waves(values, *crossing_rule(values, level, hysteresis))

@@ -33,7 +33,18 @@ _FLOOR = 1e-3
 
 
 class Prediction(NamedTuple):
-    """A value for each sample: the water's force on the member, and what the table gave."""
+    """The force that ``predict_force`` gives, and the coefficients behind it, at each sample.
+
+    Attributes
+    ----------
+    force : array
+        The water's force on the member, in N. It is NaN outside the table, and where the flow is
+        missing.
+    cd, cm : array
+        The drag and inertia coefficients that the table gave.
+    flags : array
+        The bits of ``Flag`` that qualify each sample, such as ``OUTSIDE_TABLE`` and ``EDGE``.
+    """
 
     force: Floats
     cd: Floats
@@ -43,11 +54,27 @@ class Prediction(NamedTuple):
 
 @dataclass(frozen=True)
 class TableScore:
-    """Rms force errors on ``waves`` held-out waves, over the force's standard deviation.
+    """Whether a table predicts the force better than constants do. Print it for the verdict.
 
-    ``gain`` is the share of the constant coefficients' error that the table removes. ``coverage``
-    is the share of samples that it has data for; the constants stand in for the rest. ``better``
-    says that the gain is over 5%, and over twice its standard error.
+    Attributes
+    ----------
+    table_error : float
+        The root mean square error of the table's force on the held-out waves, over the force's
+        standard deviation.
+    constant_error : float
+        The same for constant coefficients.
+    gain : float
+        The share of the constants' error that the table removes. It is negative if it adds to it.
+    better : bool
+        Whether the gain is over 5%, and over twice its standard error. It is False where
+        ``constant_error`` is under 0.001, which leaves nothing to gain.
+    coverage : float
+        The share of the held-out samples that the table has data for. The constants stand in for
+        the rest.
+    waves : int
+        The number of held-out waves.
+    cd, cm : float
+        The constant drag and inertia coefficients.
     """
 
     table_error: float
@@ -75,7 +102,37 @@ class TableScore:
 def predict_force(
     table: CoefficientTable, record: Record, member: Member, **keywords: Any
 ) -> Prediction:
-    """The force history for a record's kinematics. The keywords are ``analyze``'s for the rig."""
+    """The force that a record's flow puts on a member, with coefficients from a table.
+
+    Parameters
+    ----------
+    table : CoefficientTable
+        A table whose parameters come from the flow alone, such as "kc" and "phase".
+    record : Record
+        The water's velocity, the surface elevation or the member's own motion. Any force in it is
+        ignored.
+    member : Member
+        What the force acts on, and the fluid.
+    **keywords : Any
+        Those of ``analyze`` that say how the flow and its waves are found, in the same units.
+        Examples are ``filter`` in Hz, and ``depth`` and ``z`` in m.
+
+    Returns
+    -------
+    Prediction
+        The ``force`` in N at each sample, with the coefficients and flags that the table gave.
+
+    Examples
+    --------
+    >>> import morisonkern as mk
+    >>> pile = mk.Member(0.5)
+    >>> analysis = mk.analyze(mk.simulate(pile, cd=1.2, cm=1.8, duration=200, rate=5), pile)
+    >>> table = mk.CoefficientTable.build(analysis, "phase", bins=4)
+    >>> design_wave = mk.simulate(pile, regular=True, height=4, duration=90)
+    >>> predicted = mk.workflows.predict_force(table, design_wave, pile)
+    >>> print(f"{predicted.force[400:1400].max() / 1000:.1f} kN")
+    0.5 kN
+    """
     checks.instance("table", table, CoefficientTable)
     forceless: dict[str, Any] = dict.fromkeys(("lift", "cross_force", "moment"))
     forceless["force"] = np.zeros(len(checks.instance("record", record, Record)))
@@ -122,10 +179,41 @@ def score_table(
     train: float = 0.5,
     statistic: str | None = None,
 ) -> TableScore:
-    """Build a table, and fit constants, on the first ``train`` of the waves; test on the rest.
+    """Test whether a coefficient table predicts the force better than constant coefficients.
 
-    ``by`` and the keywords are those of ``CoefficientTable.build``. A finished table may be given
-    instead, if it was not built from this record.
+    A table is built, and constants are fitted, on the first waves. Both are tried on the rest.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        What ``analyze`` returned for a record of at least 4 waves.
+    by : str, list of str or CoefficientTable
+        The parameters to bin on, which must come from the flow alone, such as "phase". A finished
+        table may be given instead, if it was not built from this record.
+    bins : int or dict, optional
+        A count of bins, or each parameter's count or edges, as in ``CoefficientTable.build``.
+    table : str
+        Whose rows to bin: "intervals", "windows" or "waves".
+    min_count : int
+        The number of values that a cell must have before it is used.
+    train : float
+        The fraction of the waves to build and fit on, counted from the first.
+    statistic : str, optional
+        "least_squares" or "median", as in ``CoefficientTable.build``.
+
+    Returns
+    -------
+    TableScore
+        The two errors, and whether the table is ``better``.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import morisonkern as mk
+    >>> pile = mk.Member(0.4)
+    >>> record = mk.simulate(pile, cd=lambda phase: 1 + 0.5 * np.sin(phase), duration=600, rate=5)
+    >>> mk.workflows.score_table(mk.analyze(record, pile), "phase").better
+    True
     """
     settled = settled_record(analysis)
     flow = settled.flow

@@ -24,8 +24,15 @@ if TYPE_CHECKING:
 
 
 class Lookup(NamedTuple):
-    """NaN, with ``Flag.OUTSIDE_TABLE``, where the table has no data. Where it has only one
-    coefficient, the other is NaN and the flag is ``DRAG_ONLY`` or ``INERTIA_ONLY``.
+    """The coefficients that ``CoefficientTable.lookup`` found, at each point that was asked for.
+
+    Attributes
+    ----------
+    cd, cm : float or array
+        The drag and inertia coefficients. Each is NaN where the table has no value for it.
+    flags : int or array
+        ``Flag.OUTSIDE_TABLE`` where the table has no data. Where it has only one coefficient, the
+        flag is ``DRAG_ONLY`` or ``INERTIA_ONLY``. It is otherwise 0.
     """
 
     cd: Floats
@@ -34,9 +41,15 @@ class Lookup(NamedTuple):
 
 
 class CoefficientTable:
-    """Cd and Cm in each cell of a grid, by least squares over the cell's samples or as medians.
+    """Cd and Cm on a grid of dimensionless parameters, such as KC and the wave's phase.
 
-    Make one with ``build`` or ``load``. A cell is used once it has ``min_count`` values.
+    Each cell holds a least-squares fit to its samples, or the medians of its coefficients. Make a
+    table with ``build`` or ``load``.
+
+    Attributes
+    ----------
+    min_count : int
+        The number of values that a cell must have before it is used.
     """
 
     def __init__(self) -> None:
@@ -62,25 +75,56 @@ class CoefficientTable:
         min_count: int = 10,
         statistic: str | None = None,
     ) -> "CoefficientTable":
-        """Bin an Analysis, a result store of any size, or a DataFrame.
+        """Make a table by sorting results into the cells of a grid.
 
-        ``by`` names the parameters. ``bins`` is a count, or maps parameters to counts or edges; a
-        count gives bins that hold equal shares of the data.
+        Parameters
+        ----------
+        results : Analysis, Results, path or pandas.DataFrame
+            An analysis, a result store of any size or its folder, or rows of results. A store or a
+            DataFrame must already have the parameters as columns.
+        by : str or list of str
+            The parameters to bin on, from ``hydro.PARAMETERS``, such as ``["kc", "phase"]``.
+        bins : int or dict, optional
+            A count of bins for every parameter, or a count or a list of edges for each by name. A
+            count gives bins that hold equal shares of the data, or for "phase" equal parts of the
+            wave. The default is 24 for "phase", and else 6. "regime" has its 4 whatever the count.
+        table : str
+            Whose rows to bin: "intervals", "windows" or "waves".
+        min_count : int
+            The number of values that a cell must have before it is used.
+        statistic : str, optional
+            "least_squares" fits all the samples in each cell, and "median" takes the median of its
+            rows. The default is least squares, unless the rows are windows, waves or bare
+            coefficients. Medians leave out rows flagged ``EDGE`` or ``ILL_CONDITIONED``. Those of
+            two-point solves are biased, by a factor of 2 or more where a term is small.
 
-        ``statistic`` is "least_squares", a fit to all the samples in each cell, or "median", that
-        of the rows of ``table``. It is least squares by default, unless the rows are windows, waves
-        or bare coefficients. Medians of two-point solves are biased, by a factor of 2 or more where
-        a term is small. They leave out rows flagged ``EDGE`` or ``ILL_CONDITIONED``.
+        Returns
+        -------
+        CoefficientTable
+            The new table.
+
+        Examples
+        --------
+        >>> import morisonkern as mk
+        >>> pile = mk.Member(0.5)
+        >>> analysis = mk.analyze(mk.simulate(pile, cd=1.2, cm=1.8, duration=200, rate=5), pile)
+        >>> table = mk.CoefficientTable.build(analysis, ["kc", "phase"], bins={"kc": [0, 20, 80]})
+        >>> table.shape
+        (2, 24)
         """
         return cls._of(gather(results, parameter_names(by), bins, table, statistic), min_count)
 
     @property
     def statistic(self) -> str:
+        """What the cells hold: "least_squares" or "median"."""
         return "median" if self._cells.sums is None else "least_squares"
 
     @property
     def varies(self) -> dict[str, bool]:
-        """Whether "cd" and "cm" differ significantly among the cells. Medians cannot tell."""
+        """Whether "cd" and "cm" each differ significantly among the cells.
+
+        It is empty for a table of medians, which cannot tell.
+        """
         return {} if self._fit is None else {"cd": self._fit.cd.varies, "cm": self._fit.cm.varies}
 
     @property
@@ -94,19 +138,43 @@ class CoefficientTable:
 
     @property
     def parameters(self) -> tuple[str, ...]:
+        """The names of the parameters, in the order of the grid's axes."""
         return tuple(axis.name for axis in self._cells.axes)
 
     @property
     def edges(self) -> dict[str, Floats]:
-        """Pass these as ``bins`` to build another table that can be merged with this one."""
+        """The edges of each parameter's bins, by name.
+
+        Pass these as ``bins`` to build another table that can be merged with this one.
+        """
         return {axis.name: axis.edges.copy() for axis in self._cells.axes}
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The number of bins of each parameter."""
         return tuple(map(len, self._cells.axes))
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row for each cell that has data: its parameters' centres and edges, and statistics."""
+        """The table as a DataFrame, with a row for each cell that has data.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A parameter such as "kc" gives the cell's centre ``kc``, which is the mean of the data
+            in its bin, and the edges ``kc_from`` and ``kc_to``. Then come ``cd``, its interquartile
+            range ``cd_spread``, and the number of values ``cd_count``. Least squares adds the
+            standard error ``cd_stderr``, and the cell's own estimate however uncertain, ``cd_raw``.
+            Cm has the same columns.
+
+        Examples
+        --------
+        >>> import morisonkern as mk
+        >>> pile = mk.Member(0.5)
+        >>> analysis = mk.analyze(mk.simulate(pile, cd=1.2, cm=1.8, duration=200, rate=5), pile)
+        >>> table = mk.CoefficientTable.build(analysis, "phase", bins=4)
+        >>> table.to_frame()["phase_to"].tolist()
+        [0.25, 0.5, 0.75, 1.0]
+        """
         import pandas as pd
 
         cells, statistics = self._cells.statistics(self.min_count)
@@ -118,9 +186,27 @@ class CoefficientTable:
         return pd.DataFrame(columns | statistics)
 
     def merge(self, other: "CoefficientTable") -> "CoefficientTable":
-        """A new table of the data of both, which must have the same parameters and edges.
+        """Pool the data of two tables in a new one.
 
-        If either holds medians, so does the result.
+        Parameters
+        ----------
+        other : CoefficientTable
+            A table with the same parameters and edges. Build it with ``bins=table.edges``.
+
+        Returns
+        -------
+        CoefficientTable
+            It has the larger ``min_count``. If either table holds medians, so does this one.
+
+        Examples
+        --------
+        >>> import morisonkern as mk
+        >>> pile = mk.Member(0.5)
+        >>> analysis = mk.analyze(mk.simulate(pile, cd=1.2, cm=1.8, duration=200, rate=5), pile)
+        >>> table = mk.CoefficientTable.build(analysis, "phase", bins=4)
+        >>> later = mk.analyze(mk.simulate(pile, cd=1.2, cm=1.8, duration=200, seed=1), pile)
+        >>> table.merge(mk.CoefficientTable.build(later, "phase", bins=table.edges)).shape
+        (4,)
         """
         if checks.instance("other", other, CoefficientTable).parameters != self.parameters:
             raise ValueError(
@@ -131,10 +217,31 @@ class CoefficientTable:
         return self._of(self._cells.merged(other._cells), max(self.min_count, other.min_count))
 
     def lookup(self, **parameters: ArrayLike) -> Lookup:
-        """Cd and Cm, interpolated between the centres of the cells. Nothing is extrapolated.
+        """Cd and Cm at given values of the parameters, interpolated between the cells' centres.
 
-        Where the cells do not differ significantly, one too uncertain to report gives the overall
-        value.
+        Nothing is extrapolated. Where the cells do not differ significantly, one that is too
+        uncertain to report gives the overall value.
+
+        Parameters
+        ----------
+        **parameters : float or array
+            A value for each of the table's parameters, such as ``kc=12, phase=0.25``. They have no
+            unit, and the phase runs from 0 to 1. Arrays must broadcast together.
+
+        Returns
+        -------
+        Lookup
+            ``cd``, ``cm`` and ``flags``. The coefficients are NaN where the table has no data.
+
+        Examples
+        --------
+        >>> import morisonkern as mk
+        >>> pile = mk.Member(0.5)
+        >>> analysis = mk.analyze(mk.simulate(pile, cd=1.2, cm=1.8, duration=200, rate=5), pile)
+        >>> table = mk.CoefficientTable.build(analysis, "phase", bins=4)
+        >>> cd, cm, flags = table.lookup(phase=0.25)
+        >>> print(f"Cd {cd:.1f}, Cm {cm:.1f}")
+        Cd 1.2, Cm 1.8
         """
         return self._lookup(parameters, for_force=False)
 
@@ -170,11 +277,46 @@ class CoefficientTable:
         return total / weights + 0 * values[tuple(own for own, _, _ in located)]
 
     def save(self, path: PathName) -> None:
-        """Write the table as JSON."""
+        """Write the table as JSON, for ``load`` to read.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write. One that exists is replaced.
+
+        Examples
+        --------
+        >>> import morisonkern as mk
+        >>> pile = mk.Member(0.5)
+        >>> analysis = mk.analyze(mk.simulate(pile, cd=1.2, cm=1.8, duration=200, rate=5), pile)
+        >>> table = mk.CoefficientTable.build(analysis, "phase", bins=4)
+        >>> table.save("table.json")
+        """
         save_cells(path, self._cells, self.min_count)
 
     @classmethod
     def load(cls, path: PathName) -> "CoefficientTable":
+        """Read a table that was saved.
+
+        Parameters
+        ----------
+        path : str or path
+            The JSON file that ``save`` or the ``table`` command wrote.
+
+        Returns
+        -------
+        CoefficientTable
+            The table, which can still be merged with others.
+
+        Examples
+        --------
+        >>> import morisonkern as mk
+        >>> pile = mk.Member(0.5)
+        >>> analysis = mk.analyze(mk.simulate(pile, cd=1.2, cm=1.8, duration=200, rate=5), pile)
+        >>> mk.CoefficientTable.build(analysis, "phase").save("table.json")
+        >>> mk.CoefficientTable.load("table.json").parameters
+        ('phase',)
+        """
         return cls._of(*load_cells(path))
 
     def __repr__(self) -> str:

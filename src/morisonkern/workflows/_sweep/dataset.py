@@ -43,7 +43,26 @@ def to_dataset(grid: Grid, tallies: dict[Cell, CellStatistics]) -> "xr.Dataset":
 
 
 def save_sweep(dataset: "xr.Dataset", path: PathName) -> None:
-    """Write a sweep as NetCDF if the name ends in .nc, or as CSV with a row for each cell."""
+    """Write a sweep's results to a file.
+
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        What ``sweep`` returned.
+    path : str or path
+        The file to write. A name ending in .nc gives NetCDF, and one ending in .csv gives a row for
+        each combination of settings. A file that exists is replaced.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import morisonkern as mk
+    >>> pile = mk.Member(0.5)
+    >>> swept = mk.sweep(mk.simulate(pile, duration=100), pile, ntime=[2, 4])
+    >>> mk.workflows.save_sweep(swept, "sweep.csv")
+    >>> pd.read_csv("sweep.csv")["ntime"].tolist()
+    [2, 4]
+    """
     suffix = check_sweep_name(path)
     with replacing(path) as temporary:
         if suffix == ".nc":
