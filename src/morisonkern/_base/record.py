@@ -5,7 +5,7 @@ import operator
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,8 +13,12 @@ from numpy.typing import ArrayLike
 from . import checks
 from .checks import Floats, Samples
 from .files import CSV_SUFFIXES, replacing, warn_of_suffix
+from .notebook import from_report
 from .signal import Signal, held, spans
 from .threads import parallel_map
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 #: Each channel, and the physical quantity that it holds.
 CHANNELS = {
@@ -198,6 +202,42 @@ class Record:
     def __repr__(self) -> str:
         return f"Record({len(self)} samples at {1 / self.dt:g} Hz: {', '.join(self.channels)})"
 
+    def _repr_html_(self) -> str:
+        return from_report("_previews", "record_html")(self)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A copy of the record as a DataFrame, with a row for each sample.
+
+        ``read`` takes the frame back. It finds the units, the date, and whether the force is per
+        unit length in ``frame.attrs["units"]``. pandas leaves that out of the files that it writes,
+        so save a record with its own ``to_csv``. If you convert a column, change its unit there.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The ``time`` in s, then a ``timestamp`` if the record has a date, and then each channel
+            under its name and in the record's units.
+
+        Examples
+        --------
+        >>> import morisonkern as mk
+        >>> frame = mk.Record(0.5, force=[90.0, 25.0, -70.0], units="SI").to_frame()
+        >>> frame["time"].tolist()
+        [0.0, 0.5, 1.0]
+        >>> frame.attrs["units"]
+        {'time': 's', 'force': 'N'}
+        """
+        import pandas as pd
+
+        columns: dict[str, Any] = {"time": self.time}
+        if self.epoch is not None:
+            # Added apart, so that a far start does not round the steps.
+            first = self.epoch + _nanoseconds(self.start)
+            columns["timestamp"] = first + _nanoseconds(self.dt * np.arange(len(self)))
+        frame = pd.DataFrame(columns | self.channels, copy=True)
+        frame.attrs["units"] = {name: unit for name, unit in _column_units(self).items() if unit}
+        return frame
+
     def to_csv(self, path: str | PathLike[str]) -> None:
         """Write the record as a CSV file that ``read`` takes with no options.
 
@@ -216,12 +256,7 @@ class Record:
         >>> mk.read("run.csv").columns
         {'force': 'force [N]'}
         """
-        names = ["time [s]" if self.epoch is None else f"time [seconds since {self.epoch}]"]
-        for name in self.channels:
-            unit = UNITS[self.units][CHANNELS[name]] if self.units else ""
-            if CHANNELS[name] == "force" and self.force_per_length:
-                unit = f"{unit}/{UNITS[self.units]['length']}" if self.units else "per length"
-            names.append(f"{name} [{unit}]" if unit else name)
+        names = [f"{name} [{unit}]" if unit else name for name, unit in _column_units(self).items()]
         rows = np.column_stack((self.time, *self.channels.values()))
         time_format = "%.15g" if abs(self.start) < _FAR_START else "%.17g"
         formats = [time_format] + ["%.17g"] * len(self.channels)
@@ -231,6 +266,23 @@ class Record:
                 # NumPy compresses a file whose name ends in the likes of .gz.
                 path = stack.enter_context(replacing(path, suffix=Path(path).suffix))
             np.savetxt(path, rows, formats, ",", header=",".join(names), comments="")
+
+
+def channel_unit(record: Record, name: str) -> str:
+    """As ``read`` understands it. It is empty if nothing is known."""
+    unit = UNITS[record.units][CHANNELS[name]] if record.units else ""
+    if CHANNELS[name] == "force" and record.force_per_length:
+        return f"{unit}/{UNITS[record.units]['length']}" if record.units else "per length"
+    return unit
+
+
+def _column_units(record: Record) -> dict[str, str]:
+    time = "s" if record.epoch is None else f"seconds since {record.epoch}"
+    return {"time": time} | {name: channel_unit(record, name) for name in record.channels}
+
+
+def _nanoseconds(seconds: float | Floats) -> Any:
+    return np.round(np.multiply(seconds, 1e9)).astype("timedelta64[ns]")
 
 
 def with_channels(

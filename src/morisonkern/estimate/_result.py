@@ -8,6 +8,7 @@ import numpy as np
 from .._base.checks import FlagBits, Floats, Ints
 from .._base.flags import Flag
 from .._base.member import Member
+from .._base.notebook import from_report
 from ..kernels._passes.twins import twinned
 from ..kernels._segments import Sums
 
@@ -68,6 +69,9 @@ class Fit:
     def cm_identifiable(self) -> Any:
         """Whether Cm was found, in a flow with enough inertia: a Dean's ratio of 4 or less."""
         return np.isfinite(self.cm) & (self.dean_ratio <= DEAN_HIGH)
+
+    def _repr_html_(self) -> str:
+        return from_report("_previews", "fit_html")(self)
 
 
 def one_term_only(cd: Floats, cm: Floats, flags: FlagBits, sums: Sums) -> Ints:

@@ -13,6 +13,7 @@ from ..._base.checks import FlagBits, Floats
 from ..._base.errors import warn
 from ..._base.files import PathName
 from ..._base.flags import Flag
+from ..._base.notebook import from_report
 from ...estimate._binned.solve import BinnedFit
 from .cells import COEFFICIENTS, Cells
 from .gather import Bins, gather
@@ -322,6 +323,9 @@ class CoefficientTable:
     def __repr__(self) -> str:
         sizes = " × ".join(f"{len(axis)} {axis.name}" for axis in self._cells.axes)
         return f"CoefficientTable({sizes}; {int(self._cells.axes[0].count.sum())} rows)"
+
+    def _repr_html_(self) -> str:
+        return from_report("_previews", "coefficient_table_html")(self)
 
 
 def table_of(cells: Cells, min_count: int) -> CoefficientTable:
