@@ -87,7 +87,7 @@ def _opener(path: Path) -> Opener:
     """A small file is read just once."""
     if 0 < path.stat().st_size <= _HELD_BYTES:
         return functools.partial(io.BytesIO, path.read_bytes())
-    return functools.partial(path.open, "rb")
+    return lambda: path.open("rb")
 
 
 def _from_numpy(arrays: Mapping[str, Any], day_first: bool | None) -> Table:

@@ -1,44 +1,21 @@
 """Reads a long Parquet file a few row groups at a time."""
 
-import copy
 import functools
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 
 from ..._base.errors import ReadError
-from ..._base.record import Record
-from ..._base.signal import BLOCK, Keeper, Signal
+from ..._base.signal import BLOCK, Signal
 from ..._base.threads import thread_count
-from ...io._clock.align import ChannelGroup
 from ...io._formats.arrow import from_arrow
 from ...io._formats.table import Batch, Table
-from ...io._opening import read_group
 from ...io._selection import Selection
 from .checkpoints import Blocks, LastingSpool
-from .jobs import Job
-from .text_shares import text_signals
 
 _SHARE_ROWS = 2 * BLOCK
 # More than the clock looks at to settle its unit and its epoch.
 _HEAD_ROWS = 1024
-
-
-def load_in_shares(job: Job, keep: Keeper) -> Record:
-    return job.load(keep, _read_group)
-
-
-def _read_group(selection: Selection, keep: Keeper) -> ChannelGroup:
-    if not isinstance(keep, LastingSpool) or not selection.has_standalone_times:
-        return read_group(selection, keep)
-    signals = parquet_signals(selection, keep) or text_signals(selection, keep)
-    if not signals:
-        return read_group(selection, keep)
-    channels, stamps = signals[: len(selection.taken)], signals[-1]
-    whole: Any = copy.copy(selection)
-    whole.batches = lambda: iter([(stamps if selection.time else None, channels)])
-    return read_group(whole, keep)
 
 
 def parquet_signals(selection: Selection, keep: LastingSpool) -> list[Signal]:
