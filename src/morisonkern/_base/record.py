@@ -209,8 +209,8 @@ class Record:
         """A copy of the record as a DataFrame, with a row for each sample.
 
         ``read`` takes the frame back. It finds the units, the date, and whether the force is per
-        unit length in ``frame.attrs["units"]``. pandas leaves that out of the files that it writes,
-        so save a record with its own ``to_csv``. If you convert a column, change its unit there.
+        unit length in ``frame.attrs["units"]``. If you convert a column, change its unit there.
+        pandas leaves ``attrs`` out of a CSV file, so write one with the record's own ``to_csv``.
 
         Returns
         -------

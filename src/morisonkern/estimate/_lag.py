@@ -46,8 +46,10 @@ class Lag:
         One standard error of that time, in s.
     identifiable : bool
         False if an error of the model could explain the shift as well, as it can in regular waves.
-    cd, cm : float
-        The drag and inertia coefficients once the shift is undone.
+    cd : float
+        The drag coefficient once the shift is undone.
+    cm : float
+        The inertia coefficient once the shift is undone.
     significant : bool
         Whether the shift is identifiable, and differs from zero by over three standard errors.
     reason : str

@@ -26,10 +26,14 @@ class Fit:
 
     Attributes
     ----------
-    cd, cm : float or array
-        The drag and inertia coefficients. One that cannot be found is NaN.
-    cd_stderr, cm_stderr : float or array
-        One standard error of each. ``cd ± 1.96 * cd_stderr`` is a 95% interval.
+    cd : float or array
+        The drag coefficient, or NaN if it cannot be found.
+    cm : float or array
+        The inertia coefficient, or NaN if it cannot be found.
+    cd_stderr : float or array
+        One standard error of Cd. ``cd ± 1.96 * cd_stderr`` is a 95% interval.
+    cm_stderr : float or array
+        One standard error of Cm.
     condition : float or array
         The condition number of the least-squares design matrix, whose columns are the drag and
         inertia terms. It is 1 at best, and large where one term is faint or the two are alike.

@@ -46,8 +46,10 @@ class Holdout:
         The estimator that was used.
     weight_power : float
         The power of the force by which least squares weighted the residuals, or 0 for none.
-    cd, cm : float
-        The drag and inertia coefficients of the first part.
+    cd : float
+        The drag coefficient of the first part.
+    cm : float
+        The inertia coefficient of the first part.
     mne : float
         The mean error, in percent of the measured peak. It is positive if peaks are
         under-predicted.

@@ -40,8 +40,10 @@ class Prediction(NamedTuple):
     force : array
         The water's force on the member, in N. It is NaN outside the table, and where the flow is
         missing.
-    cd, cm : array
-        The drag and inertia coefficients that the table gave.
+    cd : array
+        The drag coefficient that the table gave.
+    cm : array
+        The inertia coefficient that the table gave.
     flags : array
         The bits of ``Flag`` that qualify each sample, such as ``OUTSIDE_TABLE`` and ``EDGE``.
     """
@@ -73,8 +75,10 @@ class TableScore:
         the rest.
     waves : int
         The number of held-out waves.
-    cd, cm : float
-        The constant drag and inertia coefficients.
+    cd : float
+        The constant drag coefficient.
+    cm : float
+        The constant inertia coefficient.
     """
 
     table_error: float

@@ -29,8 +29,10 @@ class Lookup(NamedTuple):
 
     Attributes
     ----------
-    cd, cm : float or array
-        The drag and inertia coefficients. Each is NaN where the table has no value for it.
+    cd : float or array
+        The drag coefficient, or NaN where the table has none.
+    cm : float or array
+        The inertia coefficient, or NaN where the table has none.
     flags : int or array
         ``Flag.OUTSIDE_TABLE`` where the table has no data. Where it has only one coefficient, the
         flag is ``DRAG_ONLY`` or ``INERTIA_ONLY``. It is otherwise 0.
