@@ -65,6 +65,7 @@ def medians_by(name):
 
 def test_a_cell_with_too_few_values_is_blank():
     assert text_of(medians_by("kc")).endswith("0 to 2 | 2 | 1.5 | 3 | 3 | 2 to 4 | 1 | 1")
+    assert "A blank has too few values" in text_of(medians_by("kc"))
 
 
 def test_the_users_text_stays_text():

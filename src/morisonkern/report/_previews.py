@@ -83,6 +83,8 @@ def coefficient_table_html(coefficients: CoefficientTable) -> str:
         basis = "The median of each cell."
     if coefficients.shares_cm:
         basis += " The waves are regular, so all cells share one Cm."
+    if not all(map(all, rows)):
+        basis += " A blank has too few values, or is too uncertain."
     shown = _short_table(header, rows, len(cells), "cell")
     return _preview(repr(coefficients), tag("p", basis), shown)
 
