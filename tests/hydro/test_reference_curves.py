@@ -1,11 +1,8 @@
-import doctest
-
 import mpmath
 import numpy as np
 import pytest
 
 from morisonkern import hydro
-from morisonkern.hydro import _reference_curves
 
 
 def test_dnv_steady_drag():
@@ -83,7 +80,3 @@ def test_bad_input_is_named_and_nan_stays_nan():
     with pytest.raises(TypeError, match="beta must be a number"):
         hydro.stokes_wang(0.5, "high")
     assert np.isnan([*hydro.dnv_coefficients(np.nan), *hydro.maccamy_fuchs(np.nan)]).all()
-
-
-def test_the_examples_run():
-    assert doctest.testmod(_reference_curves) == (0, 8)

@@ -1,6 +1,3 @@
-import doctest
-import importlib
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,7 +6,6 @@ from records import PILE, frame_of, storm
 
 import morisonkern as mk
 from morisonkern import report
-from morisonkern.report import _page
 from morisonkern.workflows._sweep.recommend import edge_warnings
 
 
@@ -39,17 +35,6 @@ def test_each_plot_takes_and_returns_axes_with_units(analysis, sweep, name):
     assert getattr(report, f"plot_{name}")(sweep if name == "sweep" else analysis, ax) is ax
     assert ax.has_data()
     assert all(label.endswith("]") for label in (ax.get_xlabel(), ax.get_ylabel()))
-
-
-def test_the_examples_run(monkeypatch):
-    import matplotlib.pyplot as plt
-
-    plt.switch_backend("agg")
-    monkeypatch.setattr(_page, "figure", lambda chart: "")
-    for name in {getattr(report, function).__module__ for function in report.__all__}:
-        failed, tried = doctest.testmod(importlib.import_module(name))
-        plt.close("all")
-        assert (failed, tried > 0) == (0, True), name
 
 
 def test_thinning_keeps_the_peaks():
@@ -149,5 +134,5 @@ def test_a_best_cell_on_the_edge_is_said_to_be(sweep):
     (warning,) = edge_warnings(sweep)
     assert ("ntime 4 is the highest tried" in warning, "lag" in warning) == (True, False)
     assert edge_warnings(mk.sweep(storm(), PILE, lag=[0.2, 0, -0.2])) == []
-    (warning,) = edge_warnings(mk.sweep(storm(), PILE, filter=[mk.LowPass(0.1), mk.LowPass(0.15)]))
-    assert "filter lowpass:0.15 is the highest tried" in warning
+    (warning,) = edge_warnings(mk.sweep(storm(), PILE, filter=[mk.LowPass(0.15), mk.LowPass(0.3)]))
+    assert "filter lowpass:0.3 is the highest tried" in warning

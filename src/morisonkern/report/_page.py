@@ -42,9 +42,10 @@ def write_report(result: Any, path: PathName, *, by: Names = None, reference: Na
     Examples
     --------
     >>> import tempfile, morisonkern as mk
-    >>> analysis = mk.analyze(mk.simulate(mk.Member(0.8), duration=100), mk.Member(0.8))
     >>> with tempfile.TemporaryDirectory() as folder:
-    ...     write_report(analysis, f"{folder}/report.html", reference="dnv")
+    ...     mk.simulate(mk.Member(0.8), duration=100, regular=True).to_csv(f"{folder}/run.csv")
+    ...     campaign = mk.workflows.campaign(folder, mk.Member(0.8))
+    ...     write_report(campaign, f"{folder}/report.html", reference="dnv")
     """
     page, charts = _PAGES[kind_of(result)], charts_of(result, by, reference)
     warn_of_suffix(path, "an HTML page", (".html", ".htm"))

@@ -169,15 +169,13 @@ def peak_indices(values: Floats, buckets: int = 1500) -> Ints:
     size = -(-len(values) // buckets)
     if size <= 2:
         return np.arange(len(values))
-    found = []
-    for start in range(0, len(values), size):
-        part = values[start : start + size]
-        missing = np.isnan(part)
-        if missing.any():
-            found.append(start + int(missing.argmax()))
-        if not missing.all():
-            found += [start + int(np.nanargmin(part)), start + int(np.nanargmax(part))]
-    return np.unique(found)
+    parts = np.pad(values, (0, -len(values) % size), mode="edge").reshape(-1, size)
+    missing = np.isnan(parts)
+    lowest = np.where(missing, np.inf, parts).argmin(axis=1)
+    highest = np.where(missing, -np.inf, parts).argmax(axis=1)
+    # A missing sample is kept too, so that the line breaks there.
+    gap = np.where(missing.any(axis=1), missing.argmax(axis=1), lowest)
+    return np.unique(size * np.arange(len(parts)) + np.array([lowest, highest, gap]))
 
 
 def some(count: int, most: int = MOST_POINTS) -> Ints:

@@ -22,11 +22,9 @@ _HEADINGS = {
 _DECIMALS = {"cd": 3, "cd_std": 3, "cm": 3, "cm_std": 3, "mne": 2, "rmse": 2}
 _TRAIN = 0.5
 _REASONS: dict[tuple[str | None, Flag], str] = {
-    ("mean_square", Flag.SINGULAR): "it needs waves of differing heights, and these are alike",
-    ("mean_square", Flag.NO_REAL_ROOT): "its regression gives a negative square for a coefficient",
-    ("moments", Flag.NO_REAL_ROOT): (
-        "it assumes a Gaussian sea, and this force's moments give no real solution"
-    ),
+    ("mean_square", Flag.SINGULAR): "it needs waves of differing heights",
+    ("mean_square", Flag.NO_REAL_ROOT): "its regression gives no real solution",
+    ("moments", Flag.NO_REAL_ROOT): "it assumes a Gaussian sea, and none fits",
     (None, Flag.NONFINITE): "the values are too large to add up",
     (None, Flag.DRAG_ONLY): "the flow has no acceleration",
     (None, Flag.INERTIA_ONLY): "the flow has no velocity",
