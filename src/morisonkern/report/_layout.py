@@ -38,7 +38,7 @@ class Chart:
         figure.set_layout_engine("constrained" if self.is_map else "none")
         grid = figure.subplots(rows, columns, sharex=self.is_stacked, squeeze=False)
         if not self.is_map:
-            self._place(figure, grid)  # A legend needs to know its plot's width.
+            _place(figure, grid, self.height)  # A legend needs to know its plot's width.
         for ax, panel in zip(grid.flat, self.panels, strict=True):
             panel(ax)
         if self.is_stacked:
@@ -46,22 +46,21 @@ class Chart:
                 ax.set_xlabel("")
             figure.align_ylabels()
         if not self.is_map:
-            self._place(figure, grid)
+            _place(figure, grid, self.height)
         return figure
 
-    def _place(self, figure: "Figure", grid: Any) -> None:
-        """A long legend makes the figure taller, and not the plots smaller."""
-        bottoms, level = [], _BOTTOM
-        for row in grid[::-1]:
-            bottoms.append(level)
-            legends = [x.get_window_extent().height for ax in row if (x := ax.get_legend())]
-            level += self.height + _TOP + max(legends, default=0) / figure.dpi
-        figure.set_figheight(level)
-        width = figure.get_figwidth()
-        pitch = width / grid.shape[1]
-        for row, bottom in zip(grid[::-1], bottoms, strict=True):
-            for i, ax in enumerate(row):
-                left, own_width = i * pitch + _LEFT, pitch - _LEFT - _RIGHT
-                ax.set_position(
-                    (left / width, bottom / level, own_width / width, self.height / level)
-                )
+
+def _place(figure: "Figure", grid: Any, height: float) -> None:
+    """A long legend makes the figure taller, and not the plots smaller."""
+    bottoms, level = [], _BOTTOM
+    for row in grid[::-1]:
+        bottoms.append(level)
+        legends = [x.get_window_extent().height for ax in row if (x := ax.get_legend())]
+        level += height + _TOP + max(legends, default=0) / figure.dpi
+    figure.set_figheight(level)
+    width = figure.get_figwidth()
+    pitch = width / grid.shape[1]
+    for row, bottom in zip(grid[::-1], bottoms, strict=True):
+        for i, ax in enumerate(row):
+            left, own_width = i * pitch + _LEFT, pitch - _LEFT - _RIGHT
+            ax.set_position((left / width, bottom / level, own_width / width, height / level))

@@ -4,7 +4,7 @@ from typing import Any
 
 from ..._base.errors import counted
 from ..._store.reading import Results, source_entries
-from ...estimate._diagnosis.sentences import main_findings
+from ...estimate._diagnosis.sentences import residual_sentences
 from ...report._cases import cases_of
 from ...report._wording import analysis as on_analysis
 from ...report._wording import archive as on_archive
@@ -34,7 +34,7 @@ def show_analysis(analysis: Analysis, verbose: bool) -> None:
         show_list("Fit", [*findings, *on_analysis.workings(analysis)])
         show_list("Diagnosis", analysis.diagnosis.sentences)
     else:
-        show_text("", *findings, *main_findings(analysis.diagnosis))
+        show_text("", *findings, *residual_sentences(analysis.diagnosis))
 
 
 def show_methods(compared: list[dict[str, Any]]) -> None:

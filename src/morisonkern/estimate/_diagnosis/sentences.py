@@ -13,7 +13,7 @@ _LEAST_SHARE = 0.005
 
 
 def describe(found: Diagnosis, ntime: int) -> Iterator[str]:
-    yield from _residual(found)
+    yield from residual_sentences(found)
     yield _negatives(found, ntime)
     yield _lag(found.lag)
     if not (np.isnan(found.phase["cd_stderr"]).all() and np.isnan(found.phase["cm_stderr"]).all()):
@@ -22,15 +22,7 @@ def describe(found: Diagnosis, ntime: int) -> Iterator[str]:
     yield from _harmonics(found)
 
 
-def main_findings(found: Diagnosis) -> list[str]:
-    """What bears on the whole record's Cd and Cm, for a reader with room for a few lines."""
-    sentences = list(_residual(found))
-    if found.misfit >= NEGLIGIBLE_MISFIT:
-        sentences += _ranges_by_phase(found)
-    return sentences
-
-
-def listed(items: list[str]) -> str:
+def _listed(items: list[str]) -> str:
     """The likes of "a, b and c"."""
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
@@ -52,7 +44,8 @@ def lag_text(lag: Lag) -> str:
     return f"{abs(lag.seconds):.4f} ± {max(lag.stderr, 1e-4):.4f} s {side}"
 
 
-def _residual(found: Diagnosis) -> Iterator[str]:
+def residual_sentences(found: Diagnosis) -> Iterator[str]:
+    """The size of the residual, and its cause if it is large enough to need one."""
     if not math.isfinite(found.misfit):
         yield "There is no residual to diagnose, as no varying force was fitted."
         return
@@ -100,7 +93,7 @@ def _remedies_tried(found: Diagnosis) -> str:
     ]
     if not helping:
         return "No time shift, lighter filter or variation of Cd and Cm reduces the misfit."
-    return f"Of the misfit beyond noise, {listed(helping)}."
+    return f"Of the misfit beyond noise, {_listed(helping)}."
 
 
 def _negatives(found: Diagnosis, ntime: int) -> str:
@@ -123,7 +116,7 @@ def _negatives(found: Diagnosis, ntime: int) -> str:
     ]
     if not parts:
         return f"{opening} Noise, a lag and the filter do not explain them."
-    return f"{opening} Of those, {listed(parts)}."
+    return f"{opening} Of those, {_listed(parts)}."
 
 
 def _lag(lag: Lag) -> str:
@@ -156,5 +149,5 @@ def _harmonics(found: Diagnosis) -> Iterator[str]:
     if sizes:
         yield (
             "Part of the residual repeats with each wave, as a wake force would. Its amplitude, "
-            f"over the force's standard deviation, is {listed(sizes)}."
+            f"over the force's standard deviation, is {_listed(sizes)}."
         )
