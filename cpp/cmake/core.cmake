@@ -1,9 +1,17 @@
 # Object files of the kernels, listed in MORISONKERN_OBJECTS.
 find_package(Threads REQUIRED)
 
+option(MORISONKERN_STRICT "Treat warnings in the kernels as errors" $ENV{MORISONKERN_STRICT})
+set(MORISONKERN_AVX512 ON CACHE STRING "ON, OFF, or EMULATED to test those kernels through SIMDe")
+set(MORISONKERN_WARNINGS)
+if(MORISONKERN_STRICT)
+  set(MORISONKERN_WARNINGS -Wall -Wextra -Wpedantic -Werror)
+endif()
+
 function(morisonkern_objects name)
   add_library(${name} OBJECT ${ARGN})
   target_compile_features(${name} PRIVATE cxx_std_17)
+  target_compile_options(${name} PRIVATE ${MORISONKERN_WARNINGS})
   # Only the fused multiply-adds that the source spells out: the singularity test relies on it.
   target_compile_options(${name} PRIVATE -ffp-contract=off -fno-fast-math -fno-math-errno)
   # A host project with no build type would otherwise get kernels many times slower.
@@ -28,8 +36,34 @@ morisonkern_instruction_set(baseline)
 
 include(CheckCXXSourceCompiles)
 check_cxx_source_compiles("#ifndef __x86_64__\n#error\n#endif\nint main() {}" MORISONKERN_X86)
-if(MORISONKERN_X86)
-  target_compile_definitions(morisonkern_core PRIVATE MORISONKERN_X86)
-  morisonkern_instruction_set(avx2 -mavx2 -mfma)
-  morisonkern_instruction_set(avx512 -mavx512f -mavx512dq -mfma)
+set(wide_vectors ${MORISONKERN_X86})
+set(unaligned)
+if(MORISONKERN_X86 AND MINGW AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # On Windows, GCC aligns the stack to 16 bytes and yet spills wider vectors with aligned moves,
+  # which crash. From binutils 2.38, the assembler can turn those into unaligned ones.
+  include(CheckCXXCompilerFlag)
+  set(unaligned -Wa,-muse-unaligned-vector-move)
+  check_cxx_compiler_flag(${unaligned} MORISONKERN_UNALIGNED_MOVES)
+  if(NOT MORISONKERN_UNALIGNED_MOVES)
+    message(WARNING "The AVX kernels need binutils 2.38 on Windows, so only slower ones are built")
+    set(wide_vectors OFF)
+  endif()
+endif()
+
+if(wide_vectors)
+  morisonkern_instruction_set(avx2 -mavx2 -mfma ${unaligned})
+  set(built MORISONKERN_AVX2)
+  if(MORISONKERN_AVX512 STREQUAL "EMULATED")
+    morisonkern_instruction_set(avx512 -DMK_EMULATE_AVX512 -Wno-psabi -O1)
+    list(APPEND built MORISONKERN_AVX512_EMULATED)
+  elseif(MORISONKERN_AVX512)
+    morisonkern_instruction_set(avx512 -mavx512f -mavx512dq -mfma ${unaligned})
+    list(APPEND built MORISONKERN_AVX512_ON)
+  endif()
+  set_source_files_properties(cpp/src/dispatch.cpp PROPERTIES COMPILE_DEFINITIONS "${built}")
+endif()
+
+# What is built for Windows carries MinGW's runtime, whose DLLs users do not have.
+if(MINGW)
+  add_link_options(-static)
 endif()

@@ -9,30 +9,30 @@ namespace morisonkern::core {
 namespace baseline {
 extern const Kernels table;
 }
-#ifdef MORISONKERN_X86
 namespace avx2 {
 extern const Kernels table;
 }
 namespace avx512 {
 extern const Kernels table;
 }
-#endif
 
 namespace {
 
 const Kernels& choose() {
-#ifdef MORISONKERN_X86
+#ifdef MORISONKERN_AVX2
   const char* limit = std::getenv("MORISONKERN_ISA");
   const auto limited_to = [limit](const char* name) { return limit && !std::strcmp(limit, name); };
   __builtin_cpu_init();
   if (limited_to("baseline") || !__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) {
     return baseline::table;
   }
-  if (limited_to("avx2") || !__builtin_cpu_supports("avx512f") ||
-      !__builtin_cpu_supports("avx512dq")) {
-    return avx2::table;
-  }
-  return avx512::table;
+#if defined(MORISONKERN_AVX512_EMULATED)
+  if (!limited_to("avx2")) return avx512::table;
+#elif defined(MORISONKERN_AVX512_ON)
+  const bool has_avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq");
+  if (has_avx512 && !limited_to("avx2")) return avx512::table;
+#endif
+  return avx2::table;
 #else
   return baseline::table;
 #endif

@@ -1,9 +1,12 @@
+add_compile_options("$<$<COMPILE_LANGUAGE:C,CXX>:${MORISONKERN_WARNINGS}>")
+
 add_executable(test_statuses statuses.c)
 set_target_properties(test_statuses PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
 add_executable(test_accuracy accuracy.cpp)
 add_executable(test_stream stream.cpp)
 add_executable(test_threads threads.cpp)
-foreach(name statuses accuracy stream threads)
+add_executable(test_internal internal.cpp)
+foreach(name statuses accuracy stream threads internal)
   set_target_properties(test_${name} PROPERTIES CXX_STANDARD 17)
   target_link_libraries(test_${name} PRIVATE morisonkern::static Threads::Threads)
   add_test(NAME ${name} COMMAND test_${name})
@@ -11,10 +14,24 @@ endforeach()
 
 if(MORISONKERN_X86)
   foreach(isa baseline avx2)
-    add_test(NAME accuracy_${isa} COMMAND test_accuracy)
-    set_tests_properties(accuracy_${isa} PROPERTIES ENVIRONMENT MORISONKERN_ISA=${isa})
+    foreach(name accuracy internal)
+      add_test(NAME ${name}_${isa} COMMAND test_${name})
+      set_tests_properties(${name}_${isa} PROPERTIES ENVIRONMENT MORISONKERN_ISA=${isa})
+    endforeach()
   endforeach()
 endif()
+
+# A build that emulates AVX-512 also runs, as its baseline, the code that has no intrinsics.
+if(MORISONKERN_AVX512 STREQUAL "EMULATED")
+  target_compile_options(morisonkern_baseline PRIVATE -DMK_PORTABLE -O1)
+  add_test(NAME accuracy_avx512 COMMAND test_accuracy avx512)
+endif()
+
+# Beside the library, which is where Windows looks for it.
+add_executable(test_shared statuses.c)
+set_target_properties(test_shared PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_link_libraries(test_shared PRIVATE morisonkern::morisonkern m)
+add_test(NAME shared COMMAND test_shared)
 
 # Too slow under sanitizers and emulation, which leave out this label.
 add_test(NAME drift COMMAND test_stream 100000000)

@@ -43,6 +43,21 @@ void long_windows_forget_a_spike() {
   }
 }
 
+void strides_skip_windows() {
+  Sea sea(3000);
+  sea.a[40] = NAN;
+  mk::Options options;
+  for (int stride : {2, 13, 100, 450}) {
+    options.window = 300, options.stride = stride, options.weight_power = stride % 3 * 0.7;
+    const auto fits = mk::sliding_fit(sea.u, sea.a, sea.f, kMember, options);
+    CHECK(fits.flags[40 / stride] == MK_NONFINITE);
+    for (int k = 40 / stride + 1; k * stride + 300 <= 3000; k += 1 + 60 / stride) {
+      const int start = k * stride;
+      CHECK(agree(result_at(fits, k), sea.fit(start, start + 299, 1, options.weight_power)));
+    }
+  }
+}
+
 void segments() {
   const Sea sea(700);
   const std::int64_t bounds[] = {5, 200, 0, 700, 690, 693};
@@ -135,6 +150,7 @@ int main(int count, char** arguments) {
   if (count > 1) CHECK(!std::strcmp(mk_instruction_set(), arguments[1]));
   every_length();
   long_windows_forget_a_spike();
+  strides_skip_windows();
   segments();
   the_integral_procedure_inverts_the_forward_force();
   screening_goes_by_each_wave();

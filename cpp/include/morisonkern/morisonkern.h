@@ -8,7 +8,7 @@
 
 #include <stdint.h>
 
-#if defined(__GNUC__)
+#if defined(__GNUC__) && !defined(_WIN32)
 #define MK_API __attribute__((visibility("default")))
 #else
 #define MK_API

@@ -5,42 +5,58 @@
 
 namespace morisonkern::core::MK_ISA {
 
-constexpr Index kCached = 1024;
+// Values are compared this many at a time, one to a bit of an integer.
+constexpr Index kWord = 64;
+constexpr Index kCached = 16 * kWord;
 
-// Whole vectors are kept or overwritten, and only the kept ones are then looked into. A branch on
-// each would be mispredicted too often.
-inline void sift(const double* values, Index count, Bracket& bracket) {
-  double kept[kCached + kLanes];
-  const double low = bracket.low, high = bracket.high;
-  Index i = 0, held = 0;
+// Few values lie inside a bracket, so they are first marked and then picked out. A branch on each
+// would be mispredicted too often. `values` is padded with NaN to whole words.
+inline void sift(const double* values, Index words, Bracket& bracket) {
+  const Vec low = splat(bracket.low), high = splat(bracket.high);
+  std::uint64_t marks[kCached / kWord];
   Mask under{};
-  for (; i + kLanes <= count; i += kLanes) {
-    const Vec v = load(values + i);
-    prefetch(values + i, 8 * kCached);
-    const Mask below = v < low;
-    under -= below;
-    store(kept + held, v);
-    held += kLanes * any(below ^ (v <= high));
+  for (Index w = 0; w < words; ++w) {
+    std::uint64_t inside = 0;
+    MK_UNROLL for (Index i = 0; i < kWord; i += kLanes) {
+      const Vec v = load(values + w * kWord + i);
+      const Mask below = v < low;
+      under -= below;
+      inside |= std::uint64_t{lane_bits(below ^ (v <= high))} << i;
+    }
+    marks[w] = inside;
   }
-  for (; i < count; ++i) kept[held++] = values[i], bracket.under += values[i] < low;
   for (int lane = 0; lane < kLanes; ++lane) bracket.under += under[lane];
   Index inside = bracket.inside;
   const Index last = bracket.capacity - 1;
-  for (Index j = 0; j < held; ++j) {
-    bracket.values[smaller(inside, last)] = kept[j];
-    inside += (kept[j] >= low) & (kept[j] <= high);
+  for (Index w = 0; w < words; ++w) {
+    for (std::uint64_t left = marks[w]; left; left &= left - 1) {
+      bracket.values[smaller(inside++, last)] = values[w * kWord + __builtin_ctzll(left)];
+    }
+    // Later values come from memory while these branches are being mispredicted.
+    MK_UNROLL for (Index i = 0; i < kWord; i += 8) prefetch(values, 8 * (kCached + w * kWord + i));
   }
   bracket.inside = inside;
 }
 
 inline Index gather_brackets(const double* values, Index length, Bracket* brackets, Index count) {
-  Index present = 0;
+  double padded[kCached];
+  Mask present{};
   for (Index start = 0; start < length; start += kCached) {
-    const Index size = smaller(kCached, length - start);
-    for (Index i = start; i < start + size; ++i) present += values[i] == values[i];
-    for (Index b = 0; b < count; ++b) sift(values + start, size, brackets[b]);
+    const Index size = smaller(kCached, length - start), words = (size + kWord - 1) / kWord;
+    const double* from = values + start;
+    if (size % kWord) {
+      for (Index i = 0; i < words * kWord; ++i) padded[i] = i < size ? from[i] : kNan;
+      from = padded;
+    }
+    MK_UNROLL for (Index i = 0; i < words * kWord; i += kLanes) {
+      const Vec v = load(from + i);
+      present -= v == v;
+    }
+    for (Index b = 0; b < count; ++b) sift(from, words, brackets[b]);
   }
-  return present;
+  Index total = 0;
+  for (int lane = 0; lane < kLanes; ++lane) total += present[lane];
+  return total;
 }
 
 inline void force_errors(const double* cd, const double* cm, const Series& s, Model model,

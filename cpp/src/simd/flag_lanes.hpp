@@ -18,7 +18,7 @@ constexpr FlagLanes kOnes[16] = {
 
 template <int Bits>
 MK_INLINE FlagLanes flag_where(Mask mask) {
-  return Bits * kOnes[static_cast<unsigned>(_mm256_movemask_pd((Vec)mask))];
+  return Bits * kOnes[lane_bits(mask)];
 }
 
 MK_INLINE void store_flags(Flags* to, FlagLanes flags) {

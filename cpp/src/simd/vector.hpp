@@ -6,7 +6,12 @@
 
 #include "../core.hpp"
 
-#if defined(__SSE2__)
+#if defined(MK_EMULATE_AVX512)
+#define SIMDE_ENABLE_NATIVE_ALIASES
+#include <simde/x86/avx512/fmadd.h>
+#include <simde/x86/avx512/mov_mask.h>
+#include <simde/x86/avx512/sqrt.h>
+#elif defined(__SSE2__)
 #include <immintrin.h>
 #elif defined(__aarch64__)
 #include <arm_neon.h>
@@ -17,9 +22,11 @@
 #define MK_UNROLL _Pragma("GCC unroll 16")
 #define MK_RARELY(condition) __builtin_expect(!!(condition), 0)
 
-// Tests set MK_LANES to run the AVX-512 layout on narrower hardware, through the portable branches.
-#ifndef MK_LANES
-#if defined(__AVX512F__)
+// Tests set MK_PORTABLE to run the branches that other processors get, and MK_EMULATE_AVX512 to run
+// the AVX-512 branches through SIMDe.
+#if defined(MK_PORTABLE)
+#define MK_LANES 2
+#elif defined(__AVX512F__) || defined(MK_EMULATE_AVX512)
 #define MK_LANES 8
 #define MK_AVX512
 #elif defined(__AVX2__)
@@ -33,7 +40,6 @@
 #define MK_NEON
 #else
 #define MK_LANES 2
-#endif
 #endif
 
 namespace morisonkern::core::MK_ISA {
@@ -128,7 +134,7 @@ MK_INLINE Vec mul_add(Vec a, Vec b, Vec c) {
 
 MK_INLINE Vec sqrt(Vec v) {
 #if defined(MK_AVX512)
-  return _mm512_maskz_sqrt_pd(0xff, v);
+  return _mm512_mask_sqrt_pd(v, 0xff, v);  // Without the mask, GCC 12 warns of its own header.
 #elif defined(MK_AVX2)
   return _mm256_sqrt_pd(v);
 #elif defined(MK_SSE2)
@@ -141,21 +147,22 @@ MK_INLINE Vec sqrt(Vec v) {
 #endif
 }
 
-MK_INLINE bool all(Mask mask) {
+// A bit for each lane that is set.
+MK_INLINE unsigned lane_bits(Mask mask) {
 #if defined(MK_AVX512)
-  return _mm512_movepi64_mask((__m512i)mask) == 0xff;
+  return _mm512_movepi64_mask((__m512i)mask);
 #elif defined(MK_AVX2)
-  return _mm256_movemask_pd((Vec)mask) == 0xf;
+  return static_cast<unsigned>(_mm256_movemask_pd((Vec)mask));
 #elif defined(MK_SSE2)
-  return _mm_movemask_pd((Vec)mask) == 0x3;
+  return static_cast<unsigned>(_mm_movemask_pd((Vec)mask));
 #else
-  bool every = true;
-  for (int i = 0; i < kLanes; ++i) every &= mask[i] != 0;
-  return every;
+  unsigned bits = 0;
+  for (int i = 0; i < kLanes; ++i) bits |= static_cast<unsigned>(mask[i]) & 1u << i;
+  return bits;
 #endif
 }
 
-MK_INLINE bool any(Mask mask) { return !all(~mask); }
+MK_INLINE bool all(Mask mask) { return lane_bits(mask) == (1u << kLanes) - 1; }
 
 #if !defined(MK_AVX2)
 MK_INLINE void transpose(Vec (&v)[kLanes]) {

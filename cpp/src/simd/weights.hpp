@@ -25,8 +25,10 @@ class AnyPower {
   MK_INLINE Vec operator()(Vec f) const {
     Vec base = abs(f);
     if (!whole_) {
-      for (int i = 0; i < kLanes; ++i) base[i] = __builtin_pow(base[i], exponent_);
-      return base;
+      double lanes[kLanes];
+      store(lanes, base);
+      raise(lanes, exponent_);
+      return load(lanes);
     }
     Vec weight = whole_ & 1 ? base : splat(1);
     for (int bits = whole_ >> 1; bits; bits >>= 1) {
@@ -37,6 +39,11 @@ class AnyPower {
   }
 
  private:
+  // Kept apart, or every unrolled loop would hold a call for each lane.
+  __attribute__((noinline)) static void raise(double* lanes, double exponent) {
+    for (int i = 0; i < kLanes; ++i) lanes[i] = __builtin_pow(lanes[i], exponent);
+  }
+
   double exponent_;
   int whole_;
 };

@@ -1,0 +1,103 @@
+// The vector kernels that only Python reaches, so that every instruction set runs them too.
+#include <algorithm>
+#include <numeric>
+
+#include "../src/core.hpp"
+#include "sea.hpp"
+
+namespace {
+
+namespace core = morisonkern::core;
+using core::Index;
+
+constexpr Index kLength = 1501;
+const core::Model kModel{0.5 * kMember.density * kMember.area, kMember.density * kMember.volume};
+
+core::Records records_of(const Sea& sea) {
+  const auto channel = [](const auto& x) { return core::Channel{x.data(), false, 1, 0}; };
+  return {channel(sea.u), channel(sea.a), channel(sea.f), 1, kLength};
+}
+
+bool close(double found, double expected) {
+  return std::abs(found - expected) <= 1e-9 * (1 + std::abs(expected));
+}
+
+void screening_details_and_counts() {
+  Sea sea(kLength);
+  sea.f[700] = INFINITY;
+  for (int i = 900; i < 920; ++i) sea.u[i] = 1, sea.a[i] = 0, sea.f[i] = 2000 * kModel.drag;
+  const Index bounds[] = {3, 6, 6, 7, 7, 400, 450, 880, 880, 1400};
+  const core::Segments waves{bounds, 5};
+  const core::Screen screen{0.1, 0.1, 0.1, 0.1, 50, waves, nullptr};
+  std::vector<double> columns(core::kDetailCount * kLength), cd(kLength);
+  double* details[core::kDetailCount];
+  for (int d = 0; d < core::kDetailCount; ++d) details[d] = &columns[d * kLength];
+  std::vector<core::Flags> flags(kLength);
+  core::TwoPoint options{4, 1, core::Procedure::kEndpoint, &screen, details};
+  core::two_point(records_of(sea), kModel, options, {cd.data(), nullptr, nullptr, flags.data()}, 1);
+  CHECK(flags[700] == core::kNonfinite && close(cd[905], 2000));
+  CHECK(flags[905] == (core::kSingular | core::kDragOnly | core::kIllConditioned));
+  for (int k = 0; k < 600; ++k) {
+    const double a = (sea.a[k] + sea.a[k + 4]) / 2, f = (sea.f[k] + sea.f[k + 4]) / 2;
+    CHECK(close(details[core::kMeanF][k], f));
+    CHECK(close(details[core::kInertiaShare][k],
+                std::abs(details[core::kRawCm][k] * kModel.inertia * a / f)));
+  }
+
+  Index counts[core::kKernelFlagBits][5];
+  options.details = nullptr;
+  core::count_wave_flags(records_of(sea), kModel, options, waves, counts[0], 1);
+  for (int bit = 0; bit < core::kKernelFlagBits; ++bit) {
+    for (int w = 0; w < 5; ++w) {
+      CHECK(counts[bit][w] == std::count_if(&flags[bounds[2 * w] - 2],
+                                            &flags[bounds[2 * w + 1] - 2],
+                                            [bit](core::Flags set) { return set >> bit & 1; }));
+    }
+  }
+}
+
+void sums_and_extremes() {
+  const Sea sea(kLength);
+  const double* u = sea.u.data();
+  std::vector<double> sums(kLength);
+  for (Index window : {3, 77}) {
+    core::moving_sum(records_of(sea).u, 1, kLength, window, sums.data(), 1);
+    for (Index k = 0; k + window <= kLength; ++k) {
+      CHECK(close(sums[k], std::accumulate(u + k, u + k + window, 0.0)));
+    }
+  }
+  for (Index stop : {8, 14, 45, 1400}) {
+    const Index bounds[] = {5, stop};
+    double found[3];
+    core::segment_extremes(records_of(sea).u, kLength, {bounds, 1}, found, 1);
+    const auto [low, high] = std::minmax_element(u + 5, u + stop);
+    CHECK(found[0] == *low && found[1] == *high && found[2] == 0);
+  }
+}
+
+void the_passes_of_a_sweep() {
+  const Sea sea(kLength);
+  std::vector<double> cd(kLength, 1.0), cm(kLength, 2.0), errors(kLength), kept(kLength), inside;
+  cd[9] = NAN;
+  core::force_errors(cd.data(), cm.data(), records_of(sea), kModel, 0.5, errors.data());
+  Index under = 0;
+  for (int i = 0; i < kLength; ++i) {
+    const auto error = static_cast<double>(std::abs(sea.x(i) + 2 * sea.y(i) - sea.f[i]) / 2);
+    CHECK(i == 9 ? std::isnan(errors[i]) : close(errors[i], error));
+    under += errors[i] < 10;
+    if (errors[i] >= 10 && errors[i] <= 20) inside.push_back(errors[i]);
+  }
+  core::Bracket bracket{10, 20, kept.data(), kLength, 0, 0};
+  CHECK(core::gather_brackets(errors.data(), kLength, &bracket, 1) == kLength - 1);
+  kept.resize(static_cast<std::size_t>(bracket.inside));
+  CHECK(bracket.under == under && !inside.empty() && kept == inside);
+}
+
+}  // namespace
+
+int main() {
+  screening_details_and_counts();
+  sums_and_extremes();
+  the_passes_of_a_sweep();
+  return failures != 0;
+}
