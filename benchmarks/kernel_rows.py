@@ -7,6 +7,7 @@ import numpy as np
 from scipy.signal import oaconvolve
 
 import morisonkern as mk
+from morisonkern.kernels._screening import count_wave_flags, screened_part
 
 from . import peers
 from .measure import DT, FACTORS, MEMBER, Row, best_times, flow
@@ -24,7 +25,7 @@ def floor(size: int) -> Iterator[Row]:
         "two_point": (two_point, 1.2),
         "two_point, screened per wave": (
             partial(two_point, screen=mk.Screen(), waves=mk.split_waves(u)),
-            2,
+            1.8,
         ),
     }
     for procedure, ntime in (("average", 4), ("integral", 4), ("average", 256), ("integral", 256)):
@@ -49,10 +50,50 @@ def floor(size: int) -> Iterator[Row]:
         yield Row("the floor", f"{name} outputs", 1e3 * seconds, unit=" ms")
     for name, (job, target) in jobs.items():
         again, numba = partial(job, out=job()), partial(job, backend="numba")
-        times = best_times(job, moved, again, reused, numba, rounds=9)
+        times = best_times(job, moved, again, reused, numba)
         yield Row(name, "of the floor, new outputs", times[0] / times[1], "<", target)
         yield Row(name, "of the floor, reused outputs", times[2] / times[3], "<", target)
         yield Row(name, "Numba over C++", times[4] / times[0], "<", 2)
+    yield from _skipped_work(size)
+
+
+def _skipped_work(size: int) -> Iterator[Row]:
+    """What a caller saves by leaving results out, and what the tables' own calls cost."""
+    u, a, f = flow(size)
+    screen, waves = mk.Screen(), mk.split_waves(u)
+    screened = partial(mk.two_point, u, a, f, MEMBER, screen=screen, waves=waves)
+    for name, kernel in (
+        ("two_point", partial(mk.two_point, u, a, f, MEMBER)),
+        ("two_point, screened per wave", screened),
+        (
+            f"sliding_fit, LS, window {_WINDOW}",
+            partial(mk.sliding_fit, u, a, f, MEMBER, window=_WINDOW),
+        ),
+    ):
+        for backend, label in (("cpp", "C++"), ("numba", "Numba")):
+            whole = partial(kernel, backend=backend)
+            shorter = {
+                "condition=False": partial(whole, condition=False),
+                "stride=8": partial(whole, stride=8),
+                "stride=64": partial(whole, stride=64),
+            }
+            longest, *times = best_times(whole, *shorter.values(), rounds=4)
+            for option, seconds in zip(shorter, times, strict=True):
+                yield Row(
+                    f"{name}, {option}", f"of the whole call, {label}", seconds / longest, "<", 1
+                )
+
+    solve = {"ntime": 4, "procedure": "endpoint", "stride": 1, "backend": None}
+    given = (u, a, f), MEMBER, screen, waves
+    peaks = np.array([abs(x).max() for x in (u, a, f)])
+    whole, counted, detailed = best_times(
+        screened,
+        partial(count_wave_flags, *given, **solve),
+        partial(screened_part, *given, peaks, detailed=True, **solve),
+        rounds=4,
+    )
+    yield Row("flag counts for each wave", "of a screened two_point", counted / whole, "<", 1)
+    yield Row("the interval table's 11 columns", "of a screened two_point", detailed / whole)
 
 
 def arithmetic(size: int) -> Iterator[Row]:
