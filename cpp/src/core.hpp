@@ -107,7 +107,7 @@ void segment_fit(const Records&, Model, Segments, double weight_power, Coefficie
 // Three values a segment: smallest and largest finite sample, and 1 if any sample is not finite.
 void segment_extremes(Channel, Index length, Segments, double* out, int threads);
 
-// How often each of the low kFlagBits bits is set in each segment.
+// How often each of the low kFlagBits bits is set in each segment: a row for each bit.
 constexpr int kFlagBits = 9;
 void count_flags(const Flags*, Segments, Index* out, int threads);
 

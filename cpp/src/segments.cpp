@@ -56,8 +56,8 @@ void bin_sums(const double* x, const double* y, const double* f, const Index* bi
 void count_flags(const Flags* flags, Segments segments, Index* out, int threads) {
   // Counting in 16 bits puts four times as many flags in a vector.
   constexpr Index kMostAtOnce = 0xffff;
+  std::fill(out, out + kFlagBits * segments.count, 0);
   const auto run = [&](Index first, Index last, double*) {
-    std::fill(out + kFlagBits * first, out + kFlagBits * last, 0);
     for (Index s = first; s < last; ++s) {
       const Index stop = segments.bounds[2 * s + 1];
       for (Index start = segments.bounds[2 * s]; start < stop; start += kMostAtOnce) {
@@ -65,7 +65,7 @@ void count_flags(const Flags* flags, Segments segments, Index* out, int threads)
         for (Index i = start, end = std::min(stop, start + kMostAtOnce); i < end; ++i) {
           for (int bit = 0; bit < kFlagBits; ++bit) counts[bit] += (flags[i] >> bit) & 1;
         }
-        for (int bit = 0; bit < kFlagBits; ++bit) out[kFlagBits * s + bit] += counts[bit];
+        for (int bit = 0; bit < kFlagBits; ++bit) out[bit * segments.count + s] += counts[bit];
       }
     }
   };

@@ -7,8 +7,11 @@ from types import ModuleType
 
 from .._base import checks
 from .._base.errors import warn
+from .._base.threads import thread_count
 
 BACKENDS = ("cpp", "numba")
+#: Neither back end starts a thread for fewer samples than this.
+_LEAST_SHARED = 1 << 17
 
 
 @functools.cache
@@ -37,6 +40,11 @@ def _default() -> str:
 
 def backend_name(backend: str | None) -> str:
     return _default() if backend is None else checks.one_of("backend", backend, BACKENDS)
+
+
+def threads_for(samples: int) -> int:
+    """Counting the cores is slow beside a short record's solves, so it is done only if need be."""
+    return 1 if samples < _LEAST_SHARED else thread_count()
 
 
 def select(backend: str | None) -> ModuleType:

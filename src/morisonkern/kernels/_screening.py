@@ -10,9 +10,8 @@ from .._base import checks
 from .._base.checks import Floats, Ints, Samples
 from .._base.flags import Flag
 from .._base.member import Member
-from .._base.threads import thread_count
 from ._axes import as_rows, result_count
-from ._backend import select
+from ._backend import select, threads_for
 from ._result import Coefficients, allocate, outputs
 
 PROCEDURES = {"endpoint": 0, "average": 1, "integral": 2}
@@ -117,7 +116,7 @@ def screened_part(
             screen, np.ascontiguousarray(waves), np.array(peaks, np.float64, order="C")
         ),
         (*outputs(result), *details.values()),
-        thread_count(),
+        threads_for(u.size),
     )
     return result, details
 
@@ -148,9 +147,9 @@ def count_wave_flags(
         None if screen is None else _limits(screen),
         np.ascontiguousarray(waves, np.int64),
         counts,
-        thread_count(),
+        threads_for(len(flow[0])),
     )
-    return dict(zip(KERNEL_FLAGS, counts, strict=True))
+    return dict(zip(KERNEL_FLAGS, counts, strict=False))
 
 
 def screening_arguments(

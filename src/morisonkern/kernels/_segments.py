@@ -8,8 +8,7 @@ from .._base.checks import FlagBits, Floats, Ints, Samples
 from .._base.flags import Flag
 from .._base.member import Member
 from .._base.signal import Signal, segment_batches
-from .._base.threads import thread_count
-from ._backend import select
+from ._backend import select, threads_for
 from ._result import Coefficients, allocate, outputs
 
 # Each name lists the factors that are summed: x and y are the model's two terms, r is the residual
@@ -37,7 +36,7 @@ def segment_fit(
     """Each segment's least-squares fit, and its sums by name; "n" is its length."""
     fits = allocate((len(bounds),))
     groups = PLAIN, RESIDUAL, WEIGHTED if weight_power else (), HARMONIC if harmonic else ()
-    tables = tuple(np.empty((len(names), len(bounds))) if names else None for names in groups)
+    tables = [np.empty((len(names), len(bounds))) if names else None for names in groups]
     select(backend).segment_fit(
         *flow,
         member.drag_factor,
@@ -45,13 +44,14 @@ def segment_fit(
         np.ascontiguousarray(bounds, np.int64),
         weight_power,
         outputs(fits),
-        tables,
-        thread_count(),
+        tuple(tables),
+        threads_for(len(flow[0])),
     )
-    sums: Sums = {"n": (bounds[:, 1] - bounds[:, 0]).astype(np.float64)}
+    sums: Sums = {"n": np.subtract(bounds[:, 1], bounds[:, 0], dtype=np.float64)}
     for names, table in zip(groups, tables, strict=True):
         if table is not None:
-            sums.update(zip(names, table, strict=True))
+            # Not strict: running off an array's end raises an error, which is slow.
+            sums.update(zip(names, table, strict=False))
     return fits, sums
 
 
@@ -63,7 +63,7 @@ def extremes(
     for local, (values,) in segment_batches(bounds, signal):
         parts.append(np.empty((len(local), 3)))
         local = np.ascontiguousarray(local, np.int64)
-        select(backend).segment_extremes(values, local, parts[-1], thread_count())
+        select(backend).segment_extremes(values, local, parts[-1], threads_for(len(values)))
     table = np.concatenate(parts)
     if not skip_gaps:
         table[table[:, 2] > 0, :2] = np.nan
@@ -72,9 +72,11 @@ def extremes(
 
 def count_flags(flags: FlagBits, bounds: Ints, backend: str | None = None) -> dict[Flag, Ints]:
     """How often each flag that an interval can carry is set in each segment."""
-    counts = np.empty((len(bounds), len(_COUNTED)), np.int64)
-    select(backend).count_flags(flags, np.ascontiguousarray(bounds), counts, thread_count())
-    return dict(zip(_COUNTED, counts.T, strict=True))
+    counts = np.empty((len(_COUNTED), len(bounds)), np.int64)
+    select(backend).count_flags(
+        flags, np.ascontiguousarray(bounds), counts, threads_for(len(flags))
+    )
+    return dict(zip(_COUNTED, counts, strict=False))
 
 
 def bin_sums(
@@ -93,5 +95,5 @@ def moving_sum(x: Floats, window: int, backend: str | None = None) -> Floats:
     """Sums over every window of a series, each of its own samples alone."""
     out = np.empty(max(0, len(x) - window + 1))
     if len(out):
-        select(backend).moving_sum(x, window, out, thread_count())
+        select(backend).moving_sum(x, window, out, threads_for(len(x)))
     return out

@@ -18,7 +18,7 @@ _SAMPLES_PER_THREAD = 1 << 17
 
 
 def _compile(function: F, **options: Any) -> F:
-    options.update(nogil=True, error_model="numpy")
+    options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # No folder is writable, so there can be no cache.

@@ -163,11 +163,11 @@ def segment_extremes(x: Samples, bounds: Ints, out: Floats, threads: int) -> Non
 def _count_flags(flags: FlagBits, bounds: Ints, out: Ints, begin: int, end: int) -> None:
     for s in range(begin, end):
         part = flags[bounds[s, 0] : bounds[s, 1]]
-        for bit in range(out.shape[1]):
+        for bit in range(len(out)):
             count = 0
             for i in range(len(part)):
                 count += (part[i] >> bit) & 1
-            out[s, bit] = count
+            out[bit, s] = count
 
 
 def count_flags(flags: FlagBits, bounds: Ints, out: Ints, threads: int) -> None:

@@ -45,9 +45,9 @@ def count_wave_flags(
         flow = u[start:stop], a[start:stop], f[start:stop]
         results = (*np.empty((2, len(flags))), None, flags)
         two_point(*flow, drag, inertia, ntime, stride, procedure, screening, results, 1)
-        counts = np.empty((own.stop - own.start, len(out)), np.int64)
+        counts = np.empty((len(out), own.stop - own.start), np.int64)
         count_flags(flags, centred[own] - first, counts, 1)
-        out[:, own] = counts.T
+        out[:, own] = counts
 
     def work(begin: int, end: int) -> None:
         batches = waves[begin:end, 0] // _BATCH_SAMPLES
