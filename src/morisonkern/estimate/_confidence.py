@@ -10,12 +10,13 @@ JACKKNIFE_CAUTION = 1.8
 # The 95% point of |N(bias, spread)| is near bias + 1.66 spreads for a large bias. The floor hands
 # over to the root sum of squares for a small one. Together they are within 1% of it.
 _ONE_SIDED_SPREADS, _LEAST_SPREADS = 1.66, 2.64
-_NORMAL_95 = 1.96
+#: Standard errors to each side of a 95% interval.
+NORMAL_95 = 1.96
 
 
 def with_bias(spread: Any, bias: Any) -> Any:
     one_sided = np.maximum(abs(bias) + _ONE_SIDED_SPREADS * spread, _LEAST_SPREADS * spread)
-    return np.minimum(np.hypot(spread, bias), one_sided / _NORMAL_95)
+    return np.minimum(np.hypot(spread, bias), one_sided / NORMAL_95)
 
 
 def student_over_normal(freedom: Any) -> Any:

@@ -4,6 +4,7 @@ import shutil
 import sys
 
 from ..._base.errors import counted, warning_kind
+from ...report._wording.numbers import INTERVAL
 from ...workflows import Campaign
 from .._output import printable, show, show_list, show_table, show_text, show_warnings
 from .results import show_conditions
@@ -35,6 +36,8 @@ _PRINTED = {
 _ESSENTIAL = ("file", "kc", "cd", "cd_stderr", "cm", "cm_stderr", "warnings")
 _WANTED = ("beta", "r_squared")
 _LONGEST_LABEL, _GAP = 24, 2
+# A narrower one would be printed as 0.
+_LEAST_INTERVAL = 1e-4
 
 #: The heading and then the cells of each column, by its name in ``runs``.
 Columns = dict[str, list[str]]
@@ -43,7 +46,8 @@ Columns = dict[str, list[str]]
 def show_campaign(campaign: Campaign, verbose: bool) -> None:
     """A file or a pipe gets every column. So does a terminal with ``verbose``, in parts."""
     total = len(campaign.runs)
-    show(f"{total - len(campaign.failed)} of {counted(total, 'run')} analysed.")
+    done = total - len(campaign.failed)
+    show(f"{done} of {counted(total, 'run')} analysed. Each ± is a 95% interval.")
     show_conditions(campaign)
     columns = _columns(campaign)
     limit = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
@@ -71,7 +75,10 @@ def _columns(campaign: Campaign) -> Columns:
     columns |= {name: [_short(name), *map(_short, runs[name])] for name in campaign.labels}
     for name, (heading, form) in _PRINTED.items():
         is_known = runs[name].notna() & (runs["error"] == "")
-        cells = zip(runs[name], is_known, strict=True)
+        values = runs[name]
+        if name.endswith("_stderr"):
+            values = (INTERVAL * values).clip(lower=_LEAST_INTERVAL)
+        cells = zip(values, is_known, strict=True)
         columns[name] = [heading, *(format(x, form) if known else "" for x, known in cells)]
     numbers = {warning_kind(text): i for i, (text, _) in enumerate(campaign.run_warnings(), 1)}
     columns["warnings"] = ["warnings"] + [

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from .._confidence import NORMAL_95
 from .._lag import Lag
 from .findings import NEGLIGIBLE_MISFIT, Diagnosis
 
@@ -41,7 +42,7 @@ def dependence_sentences(varies: Mapping[str, bool], shares_cm: bool, parameters
 
 def lag_text(lag: Lag) -> str:
     side = "late" if lag.seconds > 0 else "early"
-    return f"{abs(lag.seconds):.4f} ± {max(lag.stderr, 1e-4):.4f} s {side}"
+    return f"{abs(lag.seconds):.4f} ± {max(NORMAL_95 * lag.stderr, 1e-4):.4f} s {side}"
 
 
 def residual_sentences(found: Diagnosis) -> Iterator[str]:

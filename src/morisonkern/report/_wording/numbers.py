@@ -4,8 +4,10 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from ...estimate._confidence import NORMAL_95
+
 #: Standard errors to each side of a 95% interval.
-INTERVAL = 1.96
+INTERVAL = NORMAL_95
 RESULT_HEADINGS = ("KC", "Cd", "Cm", "Ca", "R²", "period [s]", "Re", "β")
 # From here up, zeros are harder to count than an exponent is to read.
 _LARGE = 1e5
