@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 
 import typer
 
-from . import _analyze, _archive, _campaign, _demo, _inspect, _sweep, _table
+from ._commands import analyze, archive, campaign, demo, inspect, sweep, table
 from ._groups import with_groups
 from ._output import printable
 
@@ -25,14 +25,14 @@ def _application() -> Any:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     for command in (
-        _demo.demo,
-        _analyze.analyze,
-        _campaign.campaign,
-        _archive.archive,
-        _sweep.sweep,
-        _table.table,
-        _inspect.inspect,
-        _inspect.info,
+        demo.demo,
+        analyze.analyze,
+        campaign.campaign,
+        archive.archive,
+        sweep.sweep,
+        table.table,
+        inspect.inspect,
+        inspect.info,
     ):
         app.command()(with_groups(command))
     return typer.main.get_command(app)

@@ -7,17 +7,17 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from .._base.options import parse_list
-from ._archive import ArchiveOptions, Sources, show_failures
-from ._guard import SWEEP, Overwrite, check_outputs
-from ._options import Json, MemberOptions, ReadOptions
-from ._output import Verbose, show_json, show_written
-from ._settings import FixedOptions, SweptOptions, Threads, option_value
-from ._showing.drawings import FigureOptions
+from ..._base.options import parse_list
+from .._guard import SWEEP, Overwrite, check_outputs
+from .._options import Json, MemberOptions, ReadOptions
+from .._output import Verbose, show_json, show_written
+from .._settings import FixedOptions, SweptOptions, Threads, option_value
+from .._showing.drawings import FigureOptions
+from .archive import ArchiveOptions, Sources, show_failures
 
 
 def _swept(name: str, text: str) -> Any:
-    from ..workflows._sweep.grid import MOST_VALUES
+    from ...workflows._sweep.grid import MOST_VALUES
 
     values: list[Any] = []
     for item in parse_list(name, text):
@@ -53,11 +53,11 @@ def sweep(
     --filter, --ntime, --procedure, --screen, --window, --weight-power and --lag take lists, as in
     --ntime 1..8,16,32 --filter 0.4,0.8.
     """
-    from ..workflows._archive.jobs import find_files
-    from ..workflows._sweep import run
-    from ..workflows._sweep.dataset import check_sweep_name, save_sweep, sweep_rows
-    from ..workflows._sweep.recommend import edge_warnings
-    from ._showing.results import show_sweep
+    from ...workflows._archive.jobs import find_files
+    from ...workflows._sweep import run
+    from ...workflows._sweep.dataset import check_sweep_name, save_sweep, sweep_rows
+    from ...workflows._sweep.recommend import edge_warnings
+    from .._showing.results import show_sweep
 
     if out is not None:
         check_sweep_name(out)

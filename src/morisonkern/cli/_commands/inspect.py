@@ -5,10 +5,10 @@ from typing import Annotated, Any
 
 from typer import Argument
 
-from .._base.errors import counted
-from .._base.files import refuse_url
-from ._options import Json, ReadOptions
-from ._output import Verbose, first_few, show, show_json, show_list, show_table, show_text
+from ..._base.errors import counted
+from ..._base.files import refuse_url
+from .._options import Json, ReadOptions
+from .._output import Verbose, first_few, show, show_json, show_list, show_table, show_text
 
 _MOST_COLUMNS = 14
 
@@ -20,7 +20,7 @@ def inspect(
     json: Json = False,
 ) -> None:
     """Show a file's columns, units, rate, gaps and channels."""
-    from .. import io
+    from ... import io
 
     if not file.exists():
         refuse_url(file)
@@ -66,7 +66,7 @@ def _show_columns(columns: list[dict[str, Any]], verbose: bool) -> None:
 
 def info(json: Json = False) -> None:
     """Show the back end, instruction set, threads and versions."""
-    from .._info import info
+    from ..._info import info
 
     found = info()
     if json:

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from ._guard import check_outputs, exports
-from ._options import Json, MemberOptions, ReadOptions
-from ._output import Verbose, show_json, show_written
-from ._settings import FixedOptions, SweptOptions, TableOptions, Threads
-from ._showing.drawings import DrawingOptions
+from .._guard import check_outputs, exports
+from .._options import Json, MemberOptions, ReadOptions
+from .._output import Verbose, show_json, show_written
+from .._settings import FixedOptions, SweptOptions, TableOptions, Threads
+from .._showing.drawings import DrawingOptions
 
 if TYPE_CHECKING:
-    from ..workflows._analysis import Analysis
+    from ...workflows._analysis import Analysis
 
 Files = Annotated[list[Path], Argument(help="A record, or files that ran side by side.")]
 
@@ -20,10 +20,10 @@ Files = Annotated[list[Path], Argument(help="A record, or files that ran side by
 def analysed(
     files: list[Path], member: MemberOptions, reading: ReadOptions, **keywords: Any
 ) -> "Analysis":
-    from .._base.signal import in_memory
-    from ..io._options import checked_options
-    from ..io._side_by_side import read_side_by_side
-    from ..workflows._analyze import analyze
+    from ..._base.signal import in_memory
+    from ...io._options import checked_options
+    from ...io._side_by_side import read_side_by_side
+    from ...workflows._analyze import analyze
 
     chosen = member.member(keywords["span"])
     return analyze(
@@ -55,9 +55,9 @@ def analyze(
     json: Json = False,
 ) -> None:
     """Find Cd and Cm in one record."""
-    from .._store.reading import Results
-    from ..report._wording.methods import compared_methods
-    from ._showing.results import show_analysis, show_methods
+    from ..._store.reading import Results
+    from ...report._wording.methods import compared_methods
+    from .._showing.results import show_analysis, show_methods
 
     if csv and out is None:
         raise ValueError("--csv needs --out")
@@ -88,7 +88,7 @@ def analyze(
 
 
 def kept_tables(kept: TableOptions) -> tuple[str, ...]:
-    from ..workflows._pipeline.settings import Settings
+    from ...workflows._pipeline.settings import Settings
 
     return Settings(tables=kept.keywords()["tables"]).tables
 

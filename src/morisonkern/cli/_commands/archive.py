@@ -10,16 +10,16 @@ from typing import Annotated, Any, get_origin
 
 from typer import Argument, Option
 
-from .._base.errors import MorisonWarning
-from .._base.options import parse_number, parse_pairs
-from .._base.record import CHANNELS
-from ..workflows._pipeline.settings import OPTIONS
-from ._analyze import export_tables, kept_tables
-from ._guard import Overwrite, check_outputs, exports
-from ._options import Json, MemberOptions, ReadOptions
-from ._output import Verbose, printable, progress_bar, show_json, show_written
-from ._settings import FixedOptions, SweptOptions, TableOptions, Threads
-from ._showing.drawings import DrawingOptions
+from ..._base.errors import MorisonWarning
+from ..._base.options import parse_number, parse_pairs
+from ..._base.record import CHANNELS
+from ...workflows._pipeline.settings import OPTIONS
+from .._guard import Overwrite, check_outputs, exports
+from .._options import Json, MemberOptions, ReadOptions
+from .._output import Verbose, printable, progress_bar, show_json, show_written
+from .._settings import FixedOptions, SweptOptions, TableOptions, Threads
+from .._showing.drawings import DrawingOptions
+from .analyze import export_tables, kept_tables
 
 Sources = Annotated[list[str], Argument(help="Files, folders, or quoted patterns.")]
 _SENSOR_OPTIONS = tuple(name for name, defined in OPTIONS.items() if defined.per_sensor)
@@ -77,7 +77,7 @@ def _sensor_value(key: str, text: str) -> Any:
 
 def show_failures(failed: dict[str, str]) -> int:
     """Gives the exit status."""
-    from ..workflows._archive.jobs import grouped_failures
+    from ...workflows._archive.jobs import grouped_failures
 
     for source, reason in grouped_failures(failed):
         print(printable(f"morisonkern: failed: {source}: {reason}"), file=sys.stderr)
@@ -102,11 +102,11 @@ def archive(
     json: Json = False,
 ) -> int:
     """Analyse many records, or long ones, into a result store."""
-    from .._store.reading import source_entries
-    from ..report._wording.archive import archive_warnings
-    from ..workflows._archive.jobs import find_files
-    from ..workflows._archive.process import process_archive
-    from ._showing.results import show_archive
+    from ..._store.reading import source_entries
+    from ...report._wording.archive import archive_warnings
+    from ...workflows._archive.jobs import find_files
+    from ...workflows._archive.process import process_archive
+    from .._showing.results import show_archive
 
     outputs = [*drawings.outputs("archive"), *(exports(out, kept_tables(kept)) if csv else ())]
     # Patterns find nothing inside the store, but a file that is named there is still an input.

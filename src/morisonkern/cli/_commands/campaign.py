@@ -6,11 +6,11 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ._guard import RUNS, Overwrite, check_outputs
-from ._options import Json, MemberOptions, ReadOptions
-from ._output import Verbose, printable, progress_bar, show_json, show_written
-from ._settings import RunOptions, Threads
-from ._showing.drawings import DrawingOptions
+from .._guard import RUNS, Overwrite, check_outputs
+from .._options import Json, MemberOptions, ReadOptions
+from .._output import Verbose, printable, progress_bar, show_json, show_written
+from .._settings import RunOptions, Threads
+from .._showing.drawings import DrawingOptions
 
 
 def campaign(
@@ -44,12 +44,12 @@ def campaign(
     The sheet has a file column. A column named like an option sets it for that run, and the other
     columns are kept as labels.
     """
-    from ..report._plots.run_series import series_columns
-    from ..workflows._campaign.plan import plan_campaign
-    from ..workflows._campaign.process import run_plan
-    from ..workflows._campaign.result import outline_of
-    from ..workflows._campaign.spreadsheet import check_writable
-    from ._showing.runs import show_campaign
+    from ...report._plots.run_series import series_columns
+    from ...workflows._campaign.plan import plan_campaign
+    from ...workflows._campaign.process import run_plan
+    from ...workflows._campaign.result import outline_of
+    from ...workflows._campaign.spreadsheet import check_writable
+    from .._showing.runs import show_campaign
 
     keywords = vars(member) | reading.keywords() | analysis.keywords() | {"steady": steady}
     plan = plan_campaign(runs, None, keywords)

@@ -7,12 +7,12 @@ from typing import Annotated
 
 from typer import Option
 
-from .._base.files import refuse_url
-from ._analyze import as_json
-from ._guard import RECORD, Overwrite, check_outputs
-from ._options import Json
-from ._output import Verbose, show, show_json, show_list, show_text
-from ._showing.drawings import DrawingOptions
+from ..._base.files import refuse_url
+from .._guard import RECORD, Overwrite, check_outputs
+from .._options import Json
+from .._output import Verbose, show, show_json, show_list, show_text
+from .._showing.drawings import DrawingOptions
+from .analyze import as_json
 
 _DIAMETER, _CD, _CM = 0.9, 1.1, 1.8
 
@@ -29,8 +29,8 @@ def demo(
 
     The report is written beside the record, unless --report names another place.
     """
-    from .. import Member, analyze, read, simulate
-    from ._showing.results import show_analysis
+    from ... import Member, analyze, read, simulate
+    from .._showing.results import show_analysis
 
     member = Member(_DIAMETER)
     storm = simulate(

@@ -6,13 +6,13 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from .._base.options import parse_list, parse_number, parse_pairs, parse_whole
-from .._base.serialise import inert
-from ._analyze import analysed
-from ._guard import TABLE, Overwrite, check_outputs
-from ._options import Json, MemberOptions, ReadOptions
-from ._output import Verbose, show_definitions, show_json, show_text, show_warnings, show_written
-from ._settings import FixedOptions, SweptOptions, Threads
+from ..._base.options import parse_list, parse_number, parse_pairs, parse_whole
+from ..._base.serialise import inert
+from .._guard import TABLE, Overwrite, check_outputs
+from .._options import Json, MemberOptions, ReadOptions
+from .._output import Verbose, show_definitions, show_json, show_text, show_warnings, show_written
+from .._settings import FixedOptions, SweptOptions, Threads
+from .analyze import analysed
 
 
 def _bins(texts: list[str] | None) -> Any:
@@ -55,13 +55,13 @@ def table(
     Several sources are merged, on the bins of the first. A table of one record is also scored
     against constant coefficients on held-out waves.
     """
-    from .._base.files import replacing
-    from .._store.manifest import is_store
-    from .._store.reading import Results
-    from ..report._cases import cases_of
-    from ..report._wording.conditions import condition_rows
-    from ..workflows import CoefficientTable, score_table
-    from ._showing.tables import show_cells, show_lookup, table_verdict
+    from ..._base.files import replacing
+    from ..._store.manifest import is_store
+    from ..._store.reading import Results
+    from ...report._cases import cases_of
+    from ...report._wording.conditions import condition_rows
+    from ...workflows import CoefficientTable, score_table
+    from .._showing.tables import show_cells, show_lookup, table_verdict
 
     check_outputs(sources, [(out, TABLE)], overwrite)
     names: Any = parse_list("by", by)
