@@ -47,16 +47,20 @@ def held(signal: Signal) -> Signal:
 
 
 def remembered(find: F) -> F:
-    """For a function of a signal that is asked again and again. Callers share what it returns."""
+    """For a function that is asked of one signal again and again, if that has room for ``facts``.
+
+    Callers share what it returns.
+    """
 
     @functools.wraps(find)
     def recall(signal: Signal, *arguments: Any) -> Any:
-        if not isinstance(signal, Held):
+        facts = getattr(signal, "facts", None)
+        if facts is None:
             return find(signal, *arguments)
         key = (find.__name__, *arguments)
-        if key not in signal.facts:
-            signal.facts[key] = find(signal, *arguments)
-        return signal.facts[key]
+        if key not in facts:
+            facts[key] = find(signal, *arguments)
+        return facts[key]
 
     return recall  # type: ignore[return-value]
 

@@ -8,6 +8,7 @@ import threading
 import uuid
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +22,7 @@ class Spooled:
 
     def __init__(self, path: Path, length: int) -> None:
         self.path, self._length = path, length
+        self.facts: dict[tuple[Any, ...], Any] = {}
 
     def __len__(self) -> int:
         return self._length

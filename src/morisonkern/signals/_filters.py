@@ -17,6 +17,8 @@ _REACH_CYCLES = 3.95
 _ROLL_OFF = (5.65, 22.0)
 _CHEAP_REACH, _LONGEST_REACH = 1 << 16, 1 << 22
 _LONGEST_CACHED_REACH = 1 << 11
+# The ends of a second derivative fade over this share of its reach, or over a few samples.
+_FADED_SHARE, _FEWEST_FADED, _MOST_FADED_SHARE = 0.05, 5, 0.25
 
 
 @dataclass(frozen=True)
@@ -115,6 +117,10 @@ def _taps(low_pass: LowPass, dt: float, derivative: int) -> Floats:
     taps = edge * np.sinc(edge * lag) * np.kaiser(2 * reach + 1, _KAISER_BETA)
     if derivative == 0:
         return taps / taps.sum()
+    if derivative == 2:
+        # The window ends in a tiny step, which a second derivative magnifies by the sampling rate.
+        ramp = min(max(_FADED_SHARE * reach, _FEWEST_FADED), _MOST_FADED_SHARE * reach)
+        taps *= np.sin(np.pi / 2 * np.minimum((reach + 1 - abs(lag)) / ramp, 1)) ** 3
     # Differentiating the windowed response, rather than windowing a differentiator, keeps the
     # error relative to the derivative small right down to zero frequency.
     size = 1 << (8 * reach).bit_length()

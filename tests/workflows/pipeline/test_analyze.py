@@ -190,10 +190,35 @@ def test_methods_are_compared_in_one_call():
 @pytest.mark.parametrize(
     ("name", "value"),
     [("ntime", 0), ("window", 1), ("procedure", "x"), ("method", "x"), ("lag", "x"), ("lag", 1e9),
-     ("force_offset", "x"), ("screen", 0.1), ("filter", 1.0), ("tables", ["x"]),
+     ("force_offset", "x"), ("screen", [0.1]), ("filter", "x"), ("tables", ["x"]),
      ("parameters", "x"),
      ("mass", 3), ("z", -1), ("wheeler", True), ("span", 3), ("threads", 0), ("backend", "x")],
 )  # fmt: skip
 def test_a_wrong_argument_is_named(name, value):
     with pytest.raises((ValueError, TypeError), match="depth" if name == "z" else name):
         mk.analyze(storm(60), PILE, **{name: value})
+
+
+@pytest.mark.parametrize("rate", [20, 100, 1000, 5000])
+def test_a_finely_sampled_displacement_gives_the_right_inertia(rate):
+    member, mass, omega = mk.Member(0.06, 0.6, fluid="freshwater"), 5.0, np.pi
+    angle = omega * np.arange(0, 30, 1 / rate)
+    x, v, a = 0.1 * np.sin(angle), 0.1 * omega * np.cos(angle), -0.1 * omega**2 * np.sin(angle)
+    displaced = 1000 * np.pi * 0.03**2 * 0.6
+    force = -1.3 * 500 * 0.06 * 0.6 * v * abs(v) - (0.7 * displaced + mass) * a
+    analysis = mk.analyze(mk.Record(1 / rate, body_displacement=x, force=force), member, mass=mass)
+    assert (analysis.cd, analysis.cm) == pytest.approx((1.3, 1.7), rel=3e-4)
+
+
+def test_a_sentinel_is_the_first_warning_and_is_not_called_real_variation():
+    record = storm(1200)
+    record.velocity[[3000, 9000, 9001]] = -9999
+    analysis = mk.analyze(record, PILE)
+    assert "velocity channel jumps" in analysis.warnings[0] and "-9999" in analysis.warnings[0]
+    assert analysis.diagnosis.cause == "unknown"
+
+
+def test_the_depth_of_a_thin_mesh_is_offered_as_the_slip():
+    record = storm(600)
+    record.force *= 0.01
+    assert "acts on a length of about 0.01" in " ".join(mk.analyze(record, PILE).warnings)

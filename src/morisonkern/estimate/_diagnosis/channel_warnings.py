@@ -36,9 +36,11 @@ def channel_warnings(name: str, signal: Signal, period: int) -> Iterator[str]:
         )
     if largest > _WILD_SWINGS * usual > 0:
         first = np.argmax(found.high > found.low + _WILD_SWINGS * usual)
+        wildest = whole.high if whole.high - whole.mean > whole.mean - whole.low else whole.low
         yield (
             f"The {name} channel jumps by {largest:.4g} near sample {blocks[first, 0]}, over "
-            f"{_WILD_SWINGS} times its usual swing. Name the logger's sentinel, or despike."
+            f"{_WILD_SWINGS} times its usual swing, and reaches {wildest:.10g}. If that is the "
+            "logger's sentinel, set missing to it; otherwise despike."
         )
     for at_limit, limit in ((highest, whole.high), (lowest, whole.low)):
         if _is_clipped(signal, at_limit[:_MOST_BLOCKS_AT_A_LIMIT].tolist(), size, limit):

@@ -27,6 +27,8 @@ from .sentences import describe
 # A cause is named when it removes this share of the misfit that noise cannot account for.
 _CONVINCING = 0.7
 _NOISE_BAND = 3.0
+# A residual over this share of the force's variance says that the force hardly follows the flow.
+_UNRELATED = 0.9
 # A misfit beyond the noise of under this share of the force's standard deviation is put down to it.
 _WITHIN_NOISE = 0.003
 
@@ -73,7 +75,8 @@ def diagnose(
         explained |= {
             k: float(np.clip(np.nan_to_num((variance - v) / excess), 0, 1)) for k, v in left.items()
         }
-        cause = _cause(explained, lag)
+        # Where the flow explains next to nothing, any freedom helps, and none of it is the cause.
+        cause = _cause(explained, lag, may_vary=variance < _UNRELATED * scale**2)
     else:
         cause = "noise"
     if cause in ("noise", "unknown") and meter_share > 0.5:
@@ -171,13 +174,14 @@ def _left_by_varying(
     return float(min(left))
 
 
-def _cause(explained: dict[str, float], lag: Lag) -> str:
+def _cause(explained: dict[str, float], lag: Lag, may_vary: bool) -> str:
     if lag.significant and explained["lag"] > max(_CONVINCING, explained["filter"]):
         return "lag"
     if explained["filter"] > _CONVINCING:
         return "filter"
     # Varying coefficients can mimic a shift, so they are named only where a shift clearly fails.
-    if explained["varying"] > _CONVINCING and explained["lag"] < explained["varying"] - 0.05:
+    beats_a_shift = explained["lag"] < explained["varying"] - 0.05
+    if may_vary and explained["varying"] > _CONVINCING and beats_a_shift:
         return "varying"
     return "unknown"
 

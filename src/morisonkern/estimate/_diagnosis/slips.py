@@ -105,10 +105,11 @@ def _likely_slips(fit: Fit, flow: Flow, mass: float) -> list[str]:
     if member.length != 1 and explains(1 / member.length, 1 / member.length):
         slips.append(f"the force is per unit length, and not for the length of {member.length:g}")
     size = fit.cm / _TYPICAL_CM if fit.cm_identifiable else fit.cd
-    if not slips and size > 0 and explains(size, size):
-        slips.append(
+    # A length that was left at 1, as for a two-dimensional mesh, is as likely as any slip of units.
+    if (not slips or member.length == 1) and size > 0 and explains(size, size):
+        length = (
             f"the force acts on a length of about {size * member.length:.2g}, and not "
             f"{member.length:g}"
         )
-        slips.append("it is a moment")
+        slips += [length] if slips else [length, "it is a moment"]
     return slips

@@ -162,15 +162,19 @@ class SettledRecord:
         if ranges.size(flow.gaps) == len(self):
             return ["No sample has a finite velocity, acceleration and force."]
         with np.errstate(all="ignore"):
-            found = list(self.whole.warnings())
+            # A faulty channel comes first, since it may be the cause of all the rest.
+            found = [
+                warning
+                for name, signal in flow.channels.as_measured.items()
+                if name != "vertical_velocity"
+                for warning in channel_warnings(name, signal, self.wave_length)
+            ]
+            found += self.whole.warnings()
             if flow.acceleration_source != "none":
                 found += wave_warnings(
                     flow, self.wave_properties, self._force_squares, settings.depth
                 )
             found += gap_warnings(flow, self.waves_lost)
-            for name, signal in flow.channels.as_measured.items():
-                if name != "vertical_velocity":
-                    found += channel_warnings(name, signal, self.wave_length)
         return found
 
     @property

@@ -1,5 +1,7 @@
 """Tells the user what a run found to have moved, gone, or been damaged."""
 
+import json
+from collections import defaultdict
 from collections.abc import Collection
 
 from ...._store.entries import ANALYSIS_VERSION, Entry, Part, in_order, natural_order
@@ -29,16 +31,28 @@ def changes_found(store: Store, plan: Plan, damaged: set[Part], edited: list[str
         notes.append(f"Missing or damaged, and replaced: {_some(replaced)}.")
     if lost := [entry.name for entry in store.entries.values() if entry.lost]:
         notes.append(f"Rows that were in a damaged part could not be made again: {_some(lost)}.")
-    if outdated := [entry.name for entry in store.entries.values() if _is_outdated(entry)]:
-        notes.append(
-            "Kept as an earlier release analysed them, with no allowance for noise in the "
-            f"velocity: {_some(outdated)}. To analyse all sources alike, run into a new folder."
-        )
+    outdated = defaultdict(list)
+    for entry in store.entries.values():
+        if fault := _old_fault(entry):
+            outdated[fault].append(entry.name)
+    notes += [
+        f"Kept as an earlier release analysed them, {fault}: {_some(names)}. To analyse all "
+        "sources alike, run into a new folder."
+        for fault, names in outdated.items()
+    ]
     return notes + _copies(store)
 
 
-def _is_outdated(entry: Entry) -> bool:
-    return entry.error is None and entry.analysis_version < ANALYSIS_VERSION
+def _old_fault(entry: Entry) -> str | None:
+    if entry.error is not None or entry.analysis_version >= ANALYSIS_VERSION:
+        return None
+    settled, faults = json.loads(entry.results).get("settled", {}), []
+    if entry.analysis_version == 1:
+        faults.append("with no allowance for noise in the velocity")
+    # A displacement is not stored as such, but it always leaves these two marks.
+    if settled.get("velocity_filtered") and settled.get("acceleration") == "differentiated":
+        faults.append("with an error in any acceleration that came from a displacement")
+    return ", and ".join(faults)
 
 
 def unmended(store: Store, damaged: set[Part]) -> list[str]:
