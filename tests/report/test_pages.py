@@ -8,7 +8,6 @@ from records import PILE, frame_of, storm
 import morisonkern as mk
 from morisonkern import report
 from morisonkern.report import _page
-from morisonkern.report._notebook import summary_html
 
 
 @pytest.fixture
@@ -53,7 +52,7 @@ def test_the_page_stands_alone_and_keeps_names_as_text(tmp_path, page_of, job):
     conditions = "diameter 0.8", "density 1025", "fixed member", "period ", "KC ", "β ", "Ca 0."
     assert page.has_in_order(answer, *conditions, "is not known", "Settings")
     if job != "sweep":
-        short = Page(summary_html(result))
+        short = Page(result._repr_html_())
         assert "script" not in short.tags
         assert short.has_in_order(answer, *conditions)
         assert "<script>" in short.text

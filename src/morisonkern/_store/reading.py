@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from .._base import checks
 from .._base.errors import StoreError, counted, warn
 from .._base.files import CSV_SUFFIXES, PathName, refuse_url, replacing, warn_of_suffix
+from .._base.notebook import from_report
 from .._base.serialise import inert
 from .._base.signal import BLOCK
 from .entries import Part, Piece, in_order
@@ -28,10 +29,21 @@ _PARTITION_BYTES, _PASS_BYTES = 1 << 27, 1 << 25
 
 
 class Results:
-    """A result store. ``intervals``, ``windows`` and ``waves`` are Dask DataFrames.
+    """A result store: the tables and fits of many records, in a folder on disk.
 
-    ``complete`` is False if the last run was stopped. ``failed`` maps each source that could not
-    be analysed to the reason.
+    ``process_archive`` and ``open_results`` give one. Its tables are Dask DataFrames, which may be
+    larger than memory. Call ``.compute()`` on one to get a pandas DataFrame.
+
+    Attributes
+    ----------
+    path : pathlib.Path
+        The store's folder.
+    settings : dict
+        The member and the options that the results were made with.
+    complete : bool
+        False if the last run was stopped. Run the same job again to finish it.
+    failed : dict
+        The reason for each source that could not be analysed, by its name.
     """
 
     def __init__(self, path: PathName) -> None:
@@ -53,14 +65,17 @@ class Results:
 
     @property
     def intervals(self) -> "dd.DataFrame":
+        """A Dask DataFrame with a row for each two-point solve of every source."""
         return self._frame("intervals")
 
     @property
     def windows(self) -> "dd.DataFrame":
+        """A Dask DataFrame with a row for each sliding fit of every source."""
         return self._frame("windows")
 
     @property
     def waves(self) -> "dd.DataFrame":
+        """A Dask DataFrame with a row for each whole wave of every source."""
         return self._frame("waves")
 
     @property
@@ -78,7 +93,23 @@ class Results:
         return pd.DataFrame(rows, columns=names).astype(dict.fromkeys(numbers, float))
 
     def to_csv(self, path: PathName, table: str = "waves") -> None:
-        """Write one table as a CSV file, a few parts at a time."""
+        """Write one table as a CSV file, a few parts at a time, so that it need not fit in memory.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write. One that exists is replaced.
+        table : str
+            "intervals", "windows" or "waves". The store must have kept it.
+
+        Examples
+        --------
+        >>> import morisonkern as mk
+        >>> pile = mk.Member(0.5)
+        >>> record = mk.simulate(pile, cd=1.2, duration=200, rate=5)
+        >>> mk.analyze(record, pile, tables=["waves"]).save("store")
+        >>> mk.open_results("store").to_csv("waves.csv")
+        """
         import pyarrow as pa
         from pyarrow import csv
 
@@ -101,6 +132,9 @@ class Results:
         if self.failed:
             state += f", {len(self.failed)} failed"
         return f"Results({str(self.path)!r}: {len(self._entries)} sources{state})"
+
+    def _repr_html_(self) -> str:
+        return from_report("_notebook", "summary_html")(self)
 
     def _partitions(self, table: str, full: int = _PASS_BYTES) -> list[list[Piece]]:
         """The rows of a table in the order of their sources, in lots that memory can hold."""
@@ -205,7 +239,32 @@ def column_batches(results: Results, table: str, names: Sequence[str]) -> Iterat
 
 
 def open_results(dir: PathName) -> Results:
-    """Open what ``process_archive``, ``Analysis.save`` or ``--out`` wrote. Nothing is read yet."""
+    """Open a result store. No table is read until it is used.
+
+    Parameters
+    ----------
+    dir : str or path
+        The folder that ``process_archive``, ``Analysis.save`` or the command's ``--out`` wrote.
+
+    Returns
+    -------
+    Results
+        The store. A warning says so if it is unfinished.
+
+    Raises
+    ------
+    StoreError
+        If the folder holds no store that can be read.
+
+    Examples
+    --------
+    >>> import morisonkern as mk
+    >>> pile = mk.Member(0.5)
+    >>> record = mk.simulate(pile, cd=1.2, duration=200, rate=5)
+    >>> mk.analyze(record, pile, tables=["waves"]).save("store")
+    >>> mk.open_results("store").sources["cd"].round(1).tolist()
+    [1.2]
+    """
     results = Results(dir)
     if not results.complete:
         warn(f"{results.path} is unfinished; run the same job again to complete it.")

@@ -24,14 +24,30 @@ _WAKE_FIGURE = (10.0, 20.0, 40.0, 80.0), (1.50, 1.26, 1.10, 1.0)
 
 
 class ReferenceCoefficients(NamedTuple):
-    """``cd`` and ``cm`` of a reference curve. They are NaN outside the curve's range."""
+    """The coefficients of a reference curve. They are NaN outside the curve's range.
+
+    Attributes
+    ----------
+    cd : float or array
+        The drag coefficient.
+    cm : float or array
+        The inertia coefficient, which is 1 plus the added-mass coefficient Ca.
+    """
 
     cd: Any
     cm: Any
 
 
 class Diffraction(NamedTuple):
-    """``cm``, and the ``delay`` in degrees by which the force follows the acceleration."""
+    """The inertia force on a pile that diffracts the waves, as ``maccamy_fuchs`` gives it.
+
+    Attributes
+    ----------
+    cm : float or array
+        The inertia coefficient.
+    delay : float or array
+        The angle in degrees by which the force follows the acceleration.
+    """
 
     cm: Any
     delay: Any
@@ -66,7 +82,8 @@ def dnv_steady_drag(relative_roughness: ArrayLike = 0.0) -> Any:
 
     Examples
     --------
-    >>> print(dnv_steady_drag(0.001).round(2))
+    >>> from morisonkern import hydro
+    >>> print(hydro.dnv_steady_drag(0.001).round(2))
     0.85
     """
     roughness = _not_negative("relative_roughness", relative_roughness)
@@ -92,7 +109,8 @@ def dnv_coefficients(kc: ArrayLike, relative_roughness: ArrayLike = 0.0) -> Refe
 
     Examples
     --------
-    >>> cd, cm = dnv_coefficients(12, relative_roughness=0.01)
+    >>> from morisonkern import hydro
+    >>> cd, cm = hydro.dnv_coefficients(12, relative_roughness=0.01)
     >>> print(f"{cd:.2f} {cm:.2f}")
     1.54 1.60
     """
@@ -124,7 +142,8 @@ def api_coefficients(kc: ArrayLike, rough: bool = False) -> ReferenceCoefficient
 
     Examples
     --------
-    >>> print(api_coefficients([20, 40], rough=True).cd)
+    >>> from morisonkern import hydro
+    >>> print(hydro.api_coefficients([20, 40], rough=True).cd)
     [ nan 1.05]
     """
     if not isinstance(rough, bool | np.bool_):
@@ -150,7 +169,8 @@ def stokes_wang(kc: ArrayLike, beta: ArrayLike) -> ReferenceCoefficients:
 
     Examples
     --------
-    >>> cd, cm = stokes_wang(0.5, beta=1000)
+    >>> from morisonkern import hydro
+    >>> cd, cm = hydro.stokes_wang(0.5, beta=1000)
     >>> print(f"{cd:.3f} {cm:.3f}")
     1.689 2.071
     """
@@ -177,7 +197,8 @@ def maccamy_fuchs(kr: ArrayLike) -> Diffraction:
 
     Examples
     --------
-    >>> cm, delay = maccamy_fuchs(1.0)
+    >>> from morisonkern import hydro
+    >>> cm, delay = hydro.maccamy_fuchs(1.0)
     >>> print(f"{cm:.3f} {delay:.1f}")
     1.372 20.5
     """

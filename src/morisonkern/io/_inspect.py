@@ -21,11 +21,32 @@ _MOST_GAPS = 20
 
 
 def inspect(path: Any, **options: Any) -> dict[str, Any]:
-    """The format, columns, units, rate and gaps of a file. It takes ``read``'s keywords.
+    """What a file holds, and what ``read`` would make of it.
 
-    Each column has the ``channel`` that it would be read as, or those that it ``could_be``, and
-    each channel has its ``clock``. ``skipped`` lists what else the file holds. What would stop
-    ``read`` is listed under ``problems``. ``gaps`` holds the first 20, in seconds.
+    Parameters
+    ----------
+    path : str, path or table
+        A file, or an object such as a pandas DataFrame.
+    **options : Any
+        The keywords of ``read``, such as ``rate`` in Hz.
+
+    Returns
+    -------
+    dict
+        The file's ``format`` and its ``columns``. Each column has its ``unit``, and the ``channel``
+        that it would be read as, or those that it ``could_be``. Each channel has its ``clock``.
+        ``skipped`` lists what else the file holds, ``notes`` what ``read`` would change, and
+        ``problems`` what would stop it. If the clock can be read, there are also the ``samples``,
+        the ``rate`` in Hz, the ``start`` and ``duration`` in s, the ``epoch``, the ``units``, the
+        ``gap_count``, and the start and end in s of the first 20 ``gaps``.
+
+    Examples
+    --------
+    >>> import morisonkern as mk
+    >>> mk.Record(0.5, force=[90.0, 25.0, -70.0]).to_csv("run.csv")
+    >>> found = mk.io.inspect("run.csv")
+    >>> found["rate"], [column["channel"] for column in found["columns"]]
+    (2.0, ['time', 'force'])
     """
     given = checked_options(options)
     with contextlib.ExitStack() as stack, naming(path):

@@ -44,21 +44,91 @@ def read(
     sheet: str | None = None,
     restarts: bool = False,
 ) -> Record:
-    """Read a file, a pandas or xarray object, or a list of those that ran side by side.
+    """Read a record from a file, from a table in memory, or from several that ran side by side.
 
-    A channel, or ``time``, is a column's name or its number from 0. Left out, it is found by its
-    usual names; "none" leaves it unread. ``rate`` in Hz stands in for a time column. With a list
-    of files, ``time`` and ``rate`` may be lists too. Channels that have clocks of their own are
-    put on that of the force. With ``restarts``, a run that sets the time back replaces what the
-    run before it wrote from that time on.
-
-    ``start`` and ``stop`` trim, in the record's seconds or as dates, and both are kept. ``units``,
-    ``scale`` and ``offset`` map channels to values: a sample is multiplied by its scale, has its
-    offset added, and is then converted from its unit. ``missing`` lists the logger's sentinels.
-    ``despike`` is True, or the channels to despike. The rest say how a text file or a workbook is
-    written, where the file leaves that open.
+    Most files need no options. The format is found from the file, the channels from their names,
+    and the units from the header. Values are converted to metres and newtons, unless all the stated
+    units are feet and pounds. Channels with clocks of their own are put on that of the force.
 
     Whatever reading changed is issued as a warning, and kept in the record's ``notes``.
+
+    Parameters
+    ----------
+    path : str, path, table or list
+        A file, an object such as a pandas DataFrame or an xarray Dataset, or a list of those.
+    time : str, int or list, optional
+        The column of times or dates. Like each channel below, it is given by its name, or by its
+        number from 0. Left out, it is found by its usual names, and "none" leaves it unread. With a
+        list of files, it may be a list with an entry for each.
+    rate : float or list, optional
+        The sampling rate in Hz, which stands in for a time column. It too may be a list.
+    velocity : str or int, optional
+        The column of the water's velocity along x.
+    force : str or int, optional
+        The column of the force along x.
+    elevation : str or int, optional
+        The column of the surface's height.
+    lift : str or int, optional
+        The column of the transverse force that vortex shedding causes.
+    acceleration : str or int, optional
+        The column of the water's acceleration along x.
+    vertical_velocity : str or int, optional
+        The column of the water's upward velocity.
+    body_velocity, body_displacement, body_acceleration : str or int, optional
+        The columns of a moving member's own motion along x.
+    cross_velocity, cross_acceleration, cross_force : str or int, optional
+        The columns of the flow and the force along y, which is 90° anticlockwise from x.
+    moment : str or int, optional
+        The column of the overturning moment.
+    start, stop : float or date, optional
+        The first and last times to keep, in s on the record's clock or as dates. Both are kept.
+    units : dict, optional
+        The unit of a channel in the file, such as ``{"force": "kN"}``. It overrides the header.
+    scale : dict, optional
+        A calibration factor for a channel, such as ``{"force": -1}``. A sample is multiplied by its
+        scale, has its offset added, and is then converted from its unit.
+    offset : dict, optional
+        A value to add to a channel, in the channel's unit before it is converted.
+    missing : float, str or list, optional
+        What the logger writes for a missing sample, such as ``-9999``.
+    despike : bool, str or list of str, optional
+        The channels whose spikes of up to three samples are interpolated over, or True for all.
+    separator : str, optional
+        What divides a text file's columns: one character, "tab" or "space". This and the next four
+        are needed only where the file leaves the matter open.
+    decimal : str, optional
+        A text file's decimal mark, "." or ",".
+    encoding : str, optional
+        A text file's encoding, such as "utf-8" or "cp1251".
+    day_first : bool, optional
+        Whether a date such as 03/04/2024 has the day before the month.
+    sheet : str, optional
+        The worksheet to read from a workbook.
+    restarts : bool
+        Let a run that sets the time back replace what the run before it wrote from that time on.
+        Otherwise a time that runs backwards is an error.
+
+    Returns
+    -------
+    Record
+        The channels on one uniform clock, with NaN for missing samples.
+
+    Raises
+    ------
+    ReadError
+        If the file is damaged, or is ambiguous. The message says which option settles the matter.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import morisonkern as mk
+    >>> table = pd.DataFrame({"t [s]": [0, 0.1], "u [cm/s]": [20, 30], "Fx [kN]": [0.5, 0.25]})
+    >>> table.to_csv("run.csv", index=False)
+    >>> record = mk.read("run.csv")
+    >>> record
+    Record(2 samples at 10 Hz: velocity, force)
+    >>> record.force.tolist()
+    [500.0, 250.0]
     """
     options = checked_options(
         {

@@ -51,7 +51,7 @@ def save_figure(
     >>> import tempfile, morisonkern as mk
     >>> analysis = mk.analyze(mk.simulate(mk.Member(0.8), duration=100), mk.Member(0.8))
     >>> with tempfile.TemporaryDirectory() as folder:
-    ...     save_figure(analysis, f"{folder}/kc.pdf", name="kc", reference="dnv")
+    ...     mk.report.save_figure(analysis, f"{folder}/kc.pdf", name="kc", reference="dnv")
     """
     import matplotlib
 

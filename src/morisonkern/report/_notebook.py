@@ -6,7 +6,7 @@ from .._base import checks
 from ..workflows import Analysis
 from ._cases import cases_of, kind_of
 from ._figures import chart_named
-from ._pages.html import bullets, tag
+from ._pages.html import bullets, notebook_block, tag
 from ._plots.references import Names
 from ._wording.analysis import basis, coefficient_text
 from ._wording.archive import archive_answer, archive_basis, archive_failures, archive_warnings
@@ -41,8 +41,7 @@ def summary_html(result: Any) -> str:
     parts.append(tag("table", *rows))
     if warnings:
         parts.append(bullets(warnings, style="border-left: 4px solid #e69f00"))
-    # Jupyter would set text between two dollar signs as mathematics.
-    return str(tag("div", *parts, class_="tex2jax_ignore mathjax_ignore"))
+    return notebook_block(*parts)
 
 
 def plot_analysis(
@@ -63,12 +62,13 @@ def plot_analysis(
     Returns
     -------
     matplotlib.figure.Figure
+        The new figure.
 
     Examples
     --------
     >>> import morisonkern as mk
     >>> analysis = mk.analyze(mk.simulate(mk.Member(0.8), duration=100), mk.Member(0.8))
-    >>> len(plot_analysis(analysis).axes)
+    >>> len(mk.report.plot_analysis(analysis).axes)
     2
     """
     import matplotlib.pyplot as plt

@@ -45,7 +45,7 @@ def write_report(result: Any, path: PathName, *, by: Names = None, reference: Na
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     mk.simulate(mk.Member(0.8), duration=100, regular=True).to_csv(f"{folder}/run.csv")
     ...     campaign = mk.workflows.campaign(folder, mk.Member(0.8))
-    ...     write_report(campaign, f"{folder}/report.html", reference="dnv")
+    ...     mk.report.write_report(campaign, f"{folder}/report.html", reference="dnv")
     """
     page, charts = _PAGES[kind_of(result)], charts_of(result, by, reference)
     warn_of_suffix(path, "an HTML page", (".html", ".htm"))

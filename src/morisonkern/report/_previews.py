@@ -12,7 +12,7 @@ from .._base.record import Record, channel_unit
 from ..estimate import Fit
 from ..kernels._passes.moments import survey
 from ..workflows import CoefficientTable
-from ._pages.html import Markup, bullets, table, tag
+from ._pages.html import Markup, bullets, notebook_block, table, tag
 from ._wording.numbers import INTERVAL, rounded, with_interval
 
 _MOST_ROWS = 24
@@ -107,5 +107,4 @@ def _short_table(
 
 
 def _preview(title: str, *parts: Markup) -> str:
-    # Jupyter would set text between two dollar signs as mathematics.
-    return str(tag("div", tag("strong", title), *parts, class_="tex2jax_ignore mathjax_ignore"))
+    return notebook_block(tag("strong", title), *parts)

@@ -1,7 +1,6 @@
 """The results of one record's analysis."""
 
 import functools
-import importlib
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -12,6 +11,7 @@ from .._base import checks
 from .._base.checks import Ints
 from .._base.files import PathName
 from .._base.member import Member
+from .._base.notebook import from_report
 from .._base.record import Record, origin_of, own_copy
 from .._base.serialise import plain
 from .._base.signal import in_memory, or_zero, signed_square
@@ -47,17 +47,30 @@ def _on_demand(make: Callable[["Analysis"], T]) -> "functools.cached_property[T]
     return functools.cached_property(within_limit)
 
 
-def _from_report(name: str) -> Any:
-    """The report layer builds on this one, so it is looked up only when a notebook asks for it."""
-    return getattr(importlib.import_module("morisonkern.report._notebook"), name)
-
-
 class Analysis:
-    """What ``analyze`` found.
+    """What ``analyze`` found: the whole record's coefficients, the tables and the warnings.
 
-    ``cd``, ``cm`` and their standard errors are those of ``fit``, the whole record's. The tables,
-    the warnings and the rest are worked out when they are first asked for, from a copy of the
-    record.
+    The tables, the warnings and the rest are worked out when they are first asked for, from a copy
+    of the record.
+
+    Attributes
+    ----------
+    cd : float
+        The whole record's drag coefficient, or NaN if it cannot be found.
+    cm : float
+        The whole record's inertia coefficient, or NaN if it cannot be found.
+    cd_stderr : float
+        One standard error of Cd. ``cd ± 1.96 * cd_stderr`` is a 95% interval.
+    cm_stderr : float
+        One standard error of Cm.
+    fit : Fit
+        The fit that those four come from, with its R² and its other statistics.
+    member : Member
+        The member that the coefficients are for.
+    source : str
+        The name of what the record was read from.
+    units : str or None
+        "SI" or "US", if the record states its units.
     """
 
     def __init__(self, record: Record, member: Member, settings: Settings) -> None:
@@ -80,7 +93,12 @@ class Analysis:
 
     @_on_demand
     def conditions(self) -> Conditions:
-        """The period, velocity amplitude, KC, Re, β, Ca and rig that the coefficients are for."""
+        """The flow that the coefficients are for.
+
+        It has the ``period`` in s, the ``velocity_amplitude`` in m/s, the Keulegan–Carpenter number
+        ``kc``, the Reynolds number ``re``, the frequency parameter ``beta``, which is Re over KC,
+        the added-mass coefficient ``ca``, and the ``rig`` in words.
+        """
         return self._settled.conditions
 
     @_on_demand
@@ -90,22 +108,22 @@ class Analysis:
 
     @_on_demand
     def cm_per_degree(self) -> float:
-        """The same for Cm. No error bar covers an error of timing."""
+        """How far Cm would move for that same degree. No error bar covers an error of timing."""
         return self._settled.whole.timing.cm_per_degree
 
     @_on_demand
     def point_of_action(self) -> float:
-        """The level at which the force acts, if its moment is measured too; otherwise NaN."""
+        """The level in m at which the force acts, if its moment is measured too; otherwise NaN."""
         return self._settled.point_of_action
 
     @_on_demand
     def settings(self) -> dict[str, Any]:
-        """What was asked for."""
+        """The options that were asked for, by name."""
         return self._settled.settings.described()
 
     @_on_demand
     def settled(self) -> dict[str, Any]:
-        """What was picked from the data."""
+        """What was picked from the data, such as the filter, the peak period and the lag."""
         return self._settled.choices()
 
     @_on_demand
@@ -143,7 +161,26 @@ class Analysis:
         return found
 
     def arrays(self, table: str) -> Columns:
-        """The columns of "intervals", "windows" or "waves" as NumPy arrays, without pandas."""
+        """One table as NumPy arrays, which does not need pandas.
+
+        Parameters
+        ----------
+        table : str
+            "intervals", "windows" or "waves". It must be among the ``tables`` of ``analyze``.
+
+        Returns
+        -------
+        dict
+            An array for each column, by name.
+
+        Examples
+        --------
+        >>> import morisonkern as mk
+        >>> pile = mk.Member(0.5)
+        >>> analysis = mk.analyze(mk.simulate(pile, cd=1.2, cm=1.8, duration=200, rate=5), pile)
+        >>> analysis.arrays("waves")["cm"][3:6].round(1).tolist()
+        [1.8, 1.8, 1.8]
+        """
         if table not in self._settled.settings.tables:
             raise ValueError(f"the {table} table was not made; add it to tables")
         if table not in self._tables:
@@ -153,10 +190,27 @@ class Analysis:
 
     @np.errstate(all="ignore")
     def forces(self, start: float | None = None, stop: float | None = None) -> Columns:
-        """The flow and the force from ``start`` to ``stop`` in seconds, as NumPy arrays.
+        """The flow, the measured force and the fitted force at each sample, as NumPy arrays.
 
-        They are ``time``, the velocity ``u`` and acceleration ``a`` past the member, the ``force``,
-        the ``fitted`` force, its ``drag`` and ``inertia`` parts, and the ``residual``.
+        Parameters
+        ----------
+        start, stop : float, optional
+            The stretch to give, in s on the record's clock. By default it is the whole record.
+
+        Returns
+        -------
+        dict
+            The ``time`` in s, and the velocity ``u`` in m/s and the acceleration ``a`` in m/s² past
+            the member. Then, in N, the measured ``force``, the ``fitted`` force, its ``drag`` and
+            ``inertia`` parts, and the ``residual``, which is the measured less the fitted.
+
+        Examples
+        --------
+        >>> import morisonkern as mk
+        >>> pile = mk.Member(0.5)
+        >>> analysis = mk.analyze(mk.simulate(pile, cd=1.2, cm=1.8, duration=200, rate=5), pile)
+        >>> list(analysis.forces(60, 120))
+        ['time', 'u', 'a', 'force', 'fitted', 'drag', 'inertia', 'residual']
         """
         settled, member = self._settled, self.member
         first, last = settled.samples_between(start, stop)
@@ -181,13 +235,47 @@ class Analysis:
         return self._settled.waves.copy()
 
     def compare_methods(self, train: float = 0.5) -> "pd.DataFrame":
-        """Each method's fit to the first ``train`` of the waves, and its errors on the rest."""
+        """Fit the first waves by every method, and see how well each predicts the rest.
+
+        Parameters
+        ----------
+        train : float
+            The fraction of the waves to fit, counted from the first.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each method, as ``estimate.compare_methods`` gives. ``mne`` and ``rmse`` are
+            the mean and root mean square errors of the peak forces, in percent.
+
+        Examples
+        --------
+        >>> import morisonkern as mk
+        >>> pile = mk.Member(0.5)
+        >>> analysis = mk.analyze(mk.simulate(pile, cd=1.2, cm=1.8, duration=200, rate=5), pile)
+        >>> print(f"{analysis.compare_methods().loc['least_squares', 'cd']:.1f}")
+        1.2
+        """
         import pandas as pd
 
         return pd.DataFrame(self._settled.validation().compare(train)).set_index("method")
 
     def summary(self) -> dict[str, Any]:
-        """The whole-record results, as strict JSON can hold them."""
+        """The whole record's results, conditions, settings and warnings.
+
+        Returns
+        -------
+        dict
+            Plain values that strict JSON can hold, with None for NaN.
+
+        Examples
+        --------
+        >>> import morisonkern as mk
+        >>> pile = mk.Member(0.5)
+        >>> analysis = mk.analyze(mk.simulate(pile, cd=1.2, cm=1.8, duration=200, rate=5), pile)
+        >>> round(analysis.summary()["cd"], 1)
+        1.2
+        """
         described = self._described()
         fit = described.pop("fit") | described.pop("conditions")
         fit["samples_fitted"] = fit.pop("samples")
@@ -199,9 +287,25 @@ class Analysis:
     def save(
         self, dir: PathName, *, tables: Iterable[str] | None = None, overwrite: bool = False
     ) -> None:
-        """Write the tables to a result store, new or made with the same settings.
+        """Write the tables to a result store, which ``open_results`` reads.
 
-        Other results under this source's name are replaced only if ``overwrite`` is set.
+        Parameters
+        ----------
+        dir : str or path
+            The store's folder. It must be new, or have been made with the same settings.
+        tables : list of str, optional
+            Which of "intervals", "windows" and "waves" to keep; by default all that were made.
+        overwrite : bool
+            Replace other results that the store holds under this source's name.
+
+        Examples
+        --------
+        >>> import morisonkern as mk
+        >>> pile = mk.Member(0.5)
+        >>> analysis = mk.analyze(mk.simulate(pile, cd=1.2, cm=1.8, duration=200, rate=5), pile)
+        >>> analysis.save("results", tables=["waves"])
+        >>> mk.open_results("results").sources["source"].tolist()
+        ['simulated']
         """
         settings = self._settled.settings
         if tables is not None:
@@ -213,11 +317,32 @@ class Analysis:
         save_record(dir, stored, self.excerpt, self._described(), kept, overwrite)
 
     def plot(self, name: str | None = None, *, reference: str | Iterable[str] = ()) -> "Figure":
-        """The measured and fitted force, or another figure: see ``report.plot_analysis``."""
-        return _from_report("plot_analysis")(self, name=name, reference=reference)
+        """Draw the measured and fitted force, or another figure of the HTML report.
+
+        Parameters
+        ----------
+        name : str, optional
+            The figure, such as "kc"; by default "force". ``report.plot_analysis`` lists them all.
+        reference : str or list of str
+            Published curves to draw on the "kc" figure, such as "dnv".
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A pyplot figure, which a notebook shows.
+
+        Examples
+        --------
+        >>> import morisonkern as mk
+        >>> pile = mk.Member(0.5)
+        >>> analysis = mk.analyze(mk.simulate(pile, cd=1.2, cm=1.8, duration=200, rate=5), pile)
+        >>> len(analysis.plot().axes)
+        2
+        """
+        return from_report("_notebook", "plot_analysis")(self, name=name, reference=reference)
 
     def _repr_html_(self) -> str:
-        return _from_report("summary_html")(self)
+        return from_report("_notebook", "summary_html")(self)
 
     def _described(self) -> dict[str, Any]:
         with limited(self._threads):

@@ -11,18 +11,45 @@ NEGLIGIBLE_MISFIT = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Diagnosis:
-    """``str()`` of it is the ``sentences``.
+    """Why some two-point Cd are negative, and what constant coefficients fail to explain.
 
-    ``cause`` is "none", "noise", "velocity_noise", "lag", "filter", "varying" or "unknown". It is
-    "none" for any residual under 1% of the force's standard deviation.
+    ``Analysis.diagnosis`` gives one. Print it to read its ``sentences``.
 
-    ``split`` divides the negative Cd, by share, among "noise", "lag", "filter" and "unexplained".
-    ``explained`` is how much of the misfit beyond noise each of "lag", "filter" and "varying"
-    removes. ``noise``, its part ``velocity_noise``, and ``misfit`` are rms values over the force's
-    standard deviation, as are the amplitudes in ``residual_harmonics``, which start at the first.
-
-    ``phase`` holds columns of least-squares fits by wave phase. ``varies`` says whether "cd" and
-    "cm" differ significantly among them, and ``shares_cm`` that regular waves allowed only one Cm.
+    Attributes
+    ----------
+    cause : str
+        What explains the misfit: "none", "noise", "velocity_noise", "lag", "filter", "varying" or
+        "unknown". It is "none" for any residual under 1% of the force's standard deviation, and
+        where the residual is only noise and no Cd is negative.
+    negative_share : float
+        The share of the unscreened two-point Cd that are negative.
+    split : dict
+        The shares of those negative Cd that are put down to "noise", "lag" and "filter", and that
+        are "unexplained".
+    explained : dict
+        The share of the misfit beyond noise that each of "lag", "filter" and "varying" removes.
+    noise : float
+        The root mean square (rms) of the noise, over the force's standard deviation.
+    misfit : float
+        The rms residual of constant coefficients, over the force's standard deviation.
+    lag : Lag
+        The time shift that fits best, and whether it can be trusted.
+    phase : dict
+        Columns of least-squares fits in 24 bins of the wave's ``phase``, which runs from 0 to 1.
+        ``cd`` has a 95% interval from ``cd_low`` to ``cd_high``, and so has ``cm``.
+    residual_harmonics : array
+        The amplitudes of the residual's harmonics, starting at the first, over the force's standard
+        deviation. They show a wake force that is locked to the waves.
+    samples : int
+        The number of samples that were examined.
+    sentences : list of str
+        The findings in words.
+    velocity_noise : float
+        The part of ``noise`` that comes from the velocity meter, on the same scale.
+    varies : dict
+        Whether "cd" and "cm" each differ significantly among the bins of phase.
+    shares_cm : bool
+        Whether the waves are regular, which allows only one Cm for all the bins.
     """
 
     cause: str

@@ -80,6 +80,11 @@ def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Markup:
     return tag("div", tag("table", head, *body), class_="scroll")
 
 
+def notebook_block(*parts: Markup) -> str:
+    # Jupyter would set text between two dollar signs as mathematics.
+    return str(tag("div", *parts, class_="tex2jax_ignore mathjax_ignore"))
+
+
 def document(title: str, body: Iterable[Markup]) -> str:
     head = Markup(
         '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'

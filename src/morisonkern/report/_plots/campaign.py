@@ -54,7 +54,8 @@ def plot_campaign(
 
     Returns
     -------
-    matplotlib axes
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------
@@ -62,7 +63,7 @@ def plot_campaign(
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     mk.simulate(mk.Member(0.8), duration=100, regular=True).to_csv(f"{folder}/run.csv")
     ...     campaign = mk.workflows.campaign(folder, mk.Member(0.8))
-    >>> plot_campaign(campaign, by="period", reference="dnv").get_ylabel()
+    >>> mk.report.plot_campaign(campaign, by="period", reference="dnv").get_ylabel()
     'Cd [–]'
     """
     runs = checks.instance("campaign", campaign, Campaign).runs

@@ -27,13 +27,14 @@ def plot_spectra(analysis: Analysis, ax: "Axes | None" = None) -> "Axes":
 
     Returns
     -------
-    matplotlib axes
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------
     >>> import morisonkern as mk
     >>> analysis = mk.analyze(mk.simulate(mk.Member(0.8), duration=100), mk.Member(0.8))
-    >>> plot_spectra(analysis).get_xlabel()
+    >>> mk.report.plot_spectra(analysis).get_xlabel()
     'frequency [Hz]'
     """
     record = checks.instance("analysis", analysis, Analysis).excerpt
@@ -93,13 +94,14 @@ def plot_lag(lag: Lag | Analysis, ax: "Axes | None" = None) -> "Axes":
 
     Returns
     -------
-    matplotlib axes
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------
     >>> import morisonkern as mk
     >>> analysis = mk.analyze(mk.simulate(mk.Member(0.8), duration=100), mk.Member(0.8))
-    >>> plot_lag(analysis).get_xlabel()
+    >>> mk.report.plot_lag(analysis).get_xlabel()
     'lag of the force [s]'
     """
     found = lag.diagnosis.lag if isinstance(lag, Analysis) else checks.instance("lag", lag, Lag)

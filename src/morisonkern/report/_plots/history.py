@@ -96,7 +96,8 @@ def plot_history(results: Results, ax: "Axes | None" = None, *, coefficient: str
 
     Returns
     -------
-    matplotlib axes
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------
@@ -104,7 +105,7 @@ def plot_history(results: Results, ax: "Axes | None" = None, *, coefficient: str
     >>> analysis = mk.analyze(mk.simulate(mk.Member(0.8), duration=100), mk.Member(0.8))
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     analysis.save(folder)
-    ...     plot_history(mk.open_results(folder)).get_xlabel()
+    ...     mk.report.plot_history(mk.open_results(folder)).get_xlabel()
     'time [s]'
     """
     label = style.coefficient_label(coefficient)

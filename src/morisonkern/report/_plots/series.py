@@ -72,17 +72,18 @@ def plot_flow(
     quantity : "velocity", "acceleration" or "elevation"
         Which to draw. The elevation is as it was read, and only that of ``analysis.excerpt``.
     start, stop : float, optional
-        The stretch to draw [s]. By default it is the whole record.
+        The stretch to draw, in s on the record's clock. By default it is the whole record.
 
     Returns
     -------
-    matplotlib axes
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------
     >>> import morisonkern as mk
     >>> analysis = mk.analyze(mk.simulate(mk.Member(0.8), duration=100), mk.Member(0.8))
-    >>> plot_flow(analysis, start=20, stop=60).get_ylabel()
+    >>> mk.report.plot_flow(analysis, start=20, stop=60).get_ylabel()
     'velocity [m/s]'
     """
     record = checks.instance("analysis", analysis, Analysis).excerpt
@@ -118,17 +119,18 @@ def plot_force(
     ax : matplotlib axes, optional
         Where to draw. By default a new figure is made.
     start, stop : float, optional
-        The stretch to draw [s]. By default it is the whole record.
+        The stretch to draw, in s on the record's clock. By default it is the whole record.
 
     Returns
     -------
-    matplotlib axes
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------
     >>> import morisonkern as mk
     >>> analysis = mk.analyze(mk.simulate(mk.Member(0.8), duration=100), mk.Member(0.8))
-    >>> [line.get_label() for line in plot_force(analysis, start=20, stop=60).lines]
+    >>> [line.get_label() for line in mk.report.plot_force(analysis, start=20, stop=60).lines]
     ['measured', 'fitted', 'residual']
     """
     series = checks.instance("analysis", analysis, Analysis).forces(start, stop)
@@ -167,17 +169,18 @@ def plot_parts(
     ax : matplotlib axes, optional
         Where to draw. By default a new figure is made.
     start, stop : float, optional
-        The stretch to draw [s]. By default it is the whole record.
+        The stretch to draw, in s on the record's clock. By default it is the whole record.
 
     Returns
     -------
-    matplotlib axes
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------
     >>> import morisonkern as mk
     >>> analysis = mk.analyze(mk.simulate(mk.Member(0.8), duration=100), mk.Member(0.8))
-    >>> [line.get_label() for line in plot_parts(analysis, start=20, stop=60).lines]
+    >>> [line.get_label() for line in mk.report.plot_parts(analysis, start=20, stop=60).lines]
     ['fitted', 'drag', 'inertia']
     """
     series = checks.instance("analysis", analysis, Analysis).forces(start, stop)
@@ -237,17 +240,18 @@ def plot_time(
     coefficient : "cd" or "cm"
         Which to draw.
     start, stop : float, optional
-        The stretch to draw [s]. By default it is the whole record.
+        The stretch to draw, in s on the record's clock. By default it is the whole record.
 
     Returns
     -------
-    matplotlib axes
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------
     >>> import morisonkern as mk
     >>> analysis = mk.analyze(mk.simulate(mk.Member(0.8), duration=100), mk.Member(0.8))
-    >>> plot_time(analysis, coefficient="cm").get_ylabel()
+    >>> mk.report.plot_time(analysis, coefficient="cm").get_ylabel()
     'Cm [–]'
     """
     tables = checks.instance("analysis", analysis, Analysis).settings["tables"]

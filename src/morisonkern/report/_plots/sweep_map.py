@@ -50,13 +50,14 @@ def plot_sweep(
 
     Returns
     -------
-    matplotlib axes
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------
     >>> import morisonkern as mk
     >>> record = mk.simulate(mk.Member(0.8), duration=100)
-    >>> plot_sweep(mk.sweep(record, mk.Member(0.8), ntime=[2, 8])).get_xlabel()
+    >>> mk.report.plot_sweep(mk.sweep(record, mk.Member(0.8), ntime=[2, 8])).get_xlabel()
     'ntime [samples]'
     """
     from matplotlib.patches import Rectangle

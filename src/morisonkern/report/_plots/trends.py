@@ -43,13 +43,14 @@ def plot_phase(
 
     Returns
     -------
-    matplotlib axes
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------
     >>> import morisonkern as mk
     >>> analysis = mk.analyze(mk.simulate(mk.Member(0.8), duration=100), mk.Member(0.8))
-    >>> plot_phase(analysis, coefficient="cm").get_ylabel()
+    >>> mk.report.plot_phase(analysis, coefficient="cm").get_ylabel()
     'Cm [–]'
     """
     checks.instance("analysis", analysis, Analysis)
@@ -128,13 +129,14 @@ def plot_waves(
 
     Returns
     -------
-    matplotlib axes
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------
     >>> import morisonkern as mk
     >>> analysis = mk.analyze(mk.simulate(mk.Member(0.8), duration=100), mk.Member(0.8))
-    >>> plot_waves(analysis, reference="dnv").get_ylabel()
+    >>> mk.report.plot_waves(analysis, reference="dnv").get_ylabel()
     'Cd [–]'
     """
     label, curves = style.coefficient_label(coefficient), curve_names(reference)

@@ -44,16 +44,51 @@ def process_archive(
     threads: int | None = None,
     **keywords: Any,
 ) -> Results:
-    """Analyse files, folders and patterns into the result store ``out``.
-
-    It takes the keywords of ``read`` and of ``analyze``. The tables are made ``chunk`` samples at a
-    time, which does not change them. ``client`` is a dask.distributed Client whose workers share
-    the files. ``join`` makes one record of consecutive files. ``sensors`` maps a name to the
-    keywords, and perhaps the ``member``, of each sensor in a file. ``progress`` is called with the
-    sources done and their total.
+    """Analyse many files, or very long ones, into one result store on disk.
 
     Running again resumes, and takes up new, changed and moved files. A file that cannot be analysed
     is listed in the result's ``failed``, and the rest go on.
+
+    Parameters
+    ----------
+    sources : str, path or list
+        The files, folders and patterns to analyse, such as ``"tower/*.csv"``.
+    member : Member
+        What the force acts on, and the fluid.
+    out : str or path
+        The store's folder. It must be new, or have been made with the same settings.
+    chunk : int, optional
+        The samples for which tables are made at a time; by default 1,048,576. It does not change
+        the results.
+    client : dask.distributed.Client, optional
+        A cluster whose workers share the files.
+    join : bool
+        Make one record of consecutive files.
+    sensors : dict, optional
+        For files that hold several sensors: each one's own keywords, and perhaps its ``member``, by
+        its name. An example is ``{"upper": {"force": "F1"}, "lower": {"force": "F2"}}``.
+    progress : callable, optional
+        It is called with the sources done and their total.
+    threads : int, optional
+        The cores to use; by default all.
+    **keywords : Any
+        Those of ``read`` and ``analyze``, in the same units, such as ``depth=30`` in m. Use
+        ``tables=["waves"]`` to keep the store small.
+
+    Returns
+    -------
+    Results
+        The store. Its ``sources`` has each record's Cd and Cm.
+
+    Examples
+    --------
+    >>> import morisonkern as mk
+    >>> pile = mk.Member(0.5)
+    >>> for hour in (1, 2):
+    ...     mk.simulate(pile, cd=1.2, duration=200, rate=5, seed=hour).to_csv(f"hour{hour}.csv")
+    >>> results = mk.process_archive("hour*.csv", pile, "store", tables=["waves"])
+    >>> results.sources["cd"].round(1).tolist()
+    [1.2, 1.2]
     """
     size = BLOCK if chunk is None else checks.whole("chunk", chunk, 1)
     read, analysis = sorted_keywords(keywords, reading.KEYWORDS, KEYWORDS)

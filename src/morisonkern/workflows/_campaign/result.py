@@ -7,9 +7,9 @@ from typing import Any
 from ..._base.errors import counted, warning_kind
 from ..._base.files import PathName
 from ..._base.member import Member
+from ..._base.notebook import from_report
 from ..._base.serialise import plain
 from ...signals._filters import Filter, filter_text
-from .._analysis import _from_report
 from .._archive.jobs import Failure
 from .measure import RESULT_COLUMNS, Measured, Trace
 from .plan import Plan, Run
@@ -59,7 +59,23 @@ class Campaign:
         self.units = stated.pop() if len(stated) == 1 else None
 
     def run_warnings(self) -> list[tuple[str, list[str]]]:
-        """Each kind of warning, as the first run with it has it, and the files of all such runs."""
+        """The runs' warnings, with those that differ only in their numbers taken together.
+
+        Returns
+        -------
+        list of (str, list of str)
+            Each kind of warning, as the first run with it has it, and the files of all such runs.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import morisonkern as mk
+        >>> pile = mk.Member(0.5)
+        >>> mk.simulate(pile, cd=1.2, height=2, regular=True, duration=100).to_csv("run.csv")
+        >>> found = mk.workflows.campaign(pd.DataFrame({"file": ["run.csv"]}), pile, diameter=0.05)
+        >>> sorted({file for warning, files in found.run_warnings() for file in files})
+        ['run.csv']
+        """
         kinds: dict[str, tuple[str, list[str]]] = {}
         for row in self._rows:
             for warning in row["warnings"].splitlines():
@@ -67,7 +83,24 @@ class Campaign:
         return list(kinds.values())
 
     def summary(self) -> dict[str, Any]:
-        """The results as strict JSON can hold them. Each run's warnings are a list."""
+        """The results, settings and warnings of the whole campaign.
+
+        Returns
+        -------
+        dict
+            Plain values that strict JSON can hold. "runs" has an entry for each run, in which the
+            warnings are a list.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import morisonkern as mk
+        >>> pile = mk.Member(0.5)
+        >>> mk.simulate(pile, cd=1.2, height=2, regular=True, duration=100).to_csv("run.csv")
+        >>> found = mk.workflows.campaign(pd.DataFrame({"file": ["run.csv"]}), pile)
+        >>> round(found.summary()["runs"][0]["cd"], 1)
+        1.2
+        """
         runs = [row | {"warnings": row["warnings"].splitlines()} for row in self._rows]
         return plain(
             {
@@ -88,12 +121,23 @@ class Campaign:
         ----------
         path : str or path
             A name that ends in .xlsx gives a workbook, and any other a CSV file.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import morisonkern as mk
+        >>> pile = mk.Member(0.5)
+        >>> mk.simulate(pile, cd=1.2, height=2, regular=True, duration=100).to_csv("run.csv")
+        >>> found = mk.workflows.campaign(pd.DataFrame({"file": ["run.csv"]}), pile)
+        >>> found.save("results.csv")
+        >>> pd.read_csv("results.csv")["cd"].round(1).tolist()
+        [1.2]
         """
         table = self.runs.astype(object).where(self.runs.notna(), None)
         write_rows(path, [str(name) for name in table], table.itertuples(index=False, name=None))
 
     def _repr_html_(self) -> str:
-        return _from_report("summary_html")(self)
+        return from_report("_notebook", "summary_html")(self)
 
     def __repr__(self) -> str:
         shown = ["file", *self.labels, "kc", "beta", "cycles", "cd", "cm", "r_squared"]

@@ -44,12 +44,61 @@ def sweep(
     threads: int | None = None,
     **keywords: Any,
 ) -> "xr.Dataset":
-    """Statistics of the coefficients for every combination of the settings given as lists.
+    """Try every combination of some settings, to see how much the coefficients depend on them.
 
-    ``record`` is a Record, or the sources of an archive, whose results are pooled. Other keywords
-    are those of ``process_archive``; long files are held in the folder ``scratch`` meanwhile.
-    Variables named ``window_...`` are made if ``window`` or ``weight_power`` is given. The
-    Dataset's ``attrs["recommendation"]`` names a setting, by the rule in ``attrs["rule"]``.
+    Each argument from ``ntime`` to ``lag`` is one value, as in ``analyze``, or a list to try.
+
+    Parameters
+    ----------
+    record : Record, path or list of paths
+        A record, or the sources of an archive, whose results are pooled.
+    member : Member
+        What the force acts on, and the fluid.
+    ntime : int or list
+        Samples between the two points of each solve.
+    filter : float, str, LowPass, Harmonics, Cutoff or list, optional
+        How the velocity is differentiated. A number is a low-pass cutoff in Hz.
+    procedure : str or list
+        What a two-point solve uses: "endpoint", "average" or "integral".
+    screen : Screen, float, str or list, optional
+        The limits under which a two-point solve is blanked, as fractions of each wave's peaks.
+    window : int or list, optional
+        Samples in each sliding fit.
+    weight_power : float or list
+        The power of the force's size by which a sliding fit weights each residual.
+    lag : float, "auto" or list
+        The time in s by which the force is late.
+    client : dask.distributed.Client, optional
+        For files: a cluster whose workers share them.
+    join : bool
+        For files: make one record of consecutive files.
+    sensors : dict, optional
+        For files: each sensor's own keywords by its name, as in ``process_archive``.
+    progress : callable, optional
+        For files: it is called with the sources done and their total.
+    scratch : str or path, optional
+        The folder that holds long files meanwhile; by default the system's temporary one.
+    threads : int, optional
+        The cores to use; by default all.
+    **keywords : Any
+        Others of ``analyze`` that prepare the flow, such as ``depth`` in m, and for files those of
+        ``read``.
+
+    Returns
+    -------
+    xarray.Dataset
+        Statistics such as ``cd_median``, ``cd_spread`` and ``negative_share``, with a dimension for
+        each list. Those of the sliding fits are named ``window_...``, and are made if ``window`` or
+        ``weight_power`` is given. ``attrs["recommendation"]`` names a setting, by the rule in
+        ``attrs["rule"]``.
+
+    Examples
+    --------
+    >>> import morisonkern as mk
+    >>> pile = mk.Member(0.5)
+    >>> swept = mk.sweep(mk.simulate(pile, cd=1.2, duration=100), pile, ntime=[2, 8])
+    >>> swept["cd_median"].values.round(1).tolist()
+    [1.2, 1.2]
     """
     grid = Grid.of(
         {
