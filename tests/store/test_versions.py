@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -12,7 +13,10 @@ from records import PILE
 from stores import analyses, archive, as_kills_would_leave, burst, contents, listed_rows, tower
 
 import morisonkern as mk
+from morisonkern._store.entries import in_order
+from morisonkern._store.manifest import read_contents
 from morisonkern.io import StoreError
+from morisonkern.workflows._archive.planning.changes import _old_fault
 
 DATA = Path(__file__).parents[1] / "data"
 LATER_COLUMNS = ["heading", "point_of_action"]
@@ -137,5 +141,17 @@ def test_results_of_the_first_release_are_pointed_out(tmp_path):
     for _ in range(2):  # The second run goes by what the first one wrote.
         store, said = archive(folder, out)
         assert f"noise in the velocity: {folder / '0.csv'}. To analyse" in said
-        assert [entry["analysis_version"] for entry in store.manifest["sources"]] == [1, 2]
+        assert [entry["analysis_version"] for entry in store.manifest["sources"]] == [1, 3]
     assert "earlier release" not in archive(folder, tmp_path / "fresh")[1]
+
+
+def test_only_results_that_may_rest_on_a_displacement_are_pointed_out(tmp_path):
+    folder, out = tower(tmp_path / "in", 2), tmp_path / "out"
+    record = mk.read(folder / "1.csv")
+    moved = record.dt * record.velocity.cumsum()
+    mk.Record(record.dt, body_displacement=moved, force=record.force).to_csv(folder / "1.csv")
+    archive(folder, out)
+    entries = read_contents(out)[1].values()
+    faults = [_old_fault(replace(entry, analysis_version=2)) for entry in in_order(entries)]
+    assert faults == ["", "with an error in any acceleration that came from a displacement"]
+    assert not any(map(_old_fault, entries))
