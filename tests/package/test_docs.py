@@ -1,60 +1,77 @@
-"""The manual's code runs, its links lead somewhere, and its references are whole."""
+"""The manual's code runs and prints what it says, its links work, and its references are whole."""
 
 import importlib
-import os
 import re
-import subprocess
-import sys
-from pathlib import Path
+import tomllib
 
+import matplotlib.pyplot as plt
 import pytest
+from blocks import BLOCK, ROOT, is_quoted_from, run_command, run_page, session
 
 from morisonkern.cli._main import _application
 
-ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-# Blocks marked "console" install or build, and .ci/run runs those.
-BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-
-
-def run(script, folder):
-    path = os.pathsep.join((str(Path(sys.executable).parent), os.environ["PATH"]))
-    environment = os.environ | {"PATH": path, "MPLBACKEND": "Agg"}
-    done = subprocess.run(
-        [sys.executable, *script], cwd=folder, env=environment, capture_output=True, text=True
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+TEXT = {page: page.read_text(encoding="utf-8") for page in PAGES}
+# The tutorials run the other examples.
+LONE_EXAMPLES = [
+    script
+    for script in sorted(f"examples/{path.name}" for path in (ROOT / "examples").glob("*.py"))
+    if not any(
+        f"python {script}" in code for text in TEXT.values() for _, code in BLOCK.findall(text)
     )
-    assert done.returncode == 0, done.stderr
-    assert done.stdout
+]
 
 
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda p: p.name
-)
-def test_the_code_blocks_of_a_page_run_in_order(page, tmp_path):
-    steps = [
-        code if language == "python" else f"subprocess.run(['bash', '-ec', {code!r}], check=True)"
-        for language, code in BLOCK.findall(page.read_text())
-    ]
-    run(["-c", "\n".join(["import subprocess", *steps, "print('done')"])], tmp_path)
+@pytest.mark.filterwarnings("default::morisonkern.MorisonWarning")
+@pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(TEXT[p])], ids=lambda p: p.name)
+def test_the_code_blocks_of_a_page_print_what_it_says(page, tmp_path):
+    plt.switch_backend("Agg")
+    quotes = run_page(page, tmp_path)
+    plt.close("all")
+    for quote, printed in quotes:
+        assert is_quoted_from(quote, printed), f"The page has:\n{quote}\nIt printed:\n{printed}"
 
 
-@pytest.mark.parametrize("example", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.name)
-def test_each_example_runs(example, tmp_path):
-    run([example], tmp_path)
+def test_a_quotation_may_skip_only_where_it_says_so():
+    printed = "Cd = 1.1\nCm = 1.8\nDone."
+    assert is_quoted_from("Cd = 1.1\n...\nDone.\n", printed)
+    assert not is_quoted_from("Cd = 1.1\nDone.\n", printed)
+    assert not is_quoted_from("Cd = 1.2\n...\n", printed)
+
+
+@pytest.mark.parametrize("script", LONE_EXAMPLES)
+def test_each_example_runs(script, tmp_path):
+    with session(tmp_path) as screen:
+        run_command(["python", script])
+    assert screen.getvalue()
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)$", TEXT[page.resolve()], re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
 def test_links_lead_somewhere(page):
-    for name, _, anchor in (
-        link.partition("#") for link in re.findall(r"\]\((\S+?)\)", page.read_text())
-    ):
+    for link in re.findall(r"\]\((?!https?:)(\S+?)\)", TEXT[page]):
+        name, _, anchor = link.partition("#")
         target = page.parent / name if name else page
-        assert target.exists(), name
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in target.read_text().lower(), anchor
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), link
+
+
+def test_the_readme_lists_every_page():
+    for page in PAGES[1:]:
+        assert f"]({page.relative_to(ROOT).as_posix()})" in TEXT[ROOT / "README.md"]
+
+
+def test_the_citation_is_of_this_version():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text()
 
 
 def test_every_public_name_and_option_is_in_the_reference():
-    api, commands = ((ROOT / "docs" / name).read_text() for name in ("api.md", "commands.md"))
+    api, commands = (TEXT[ROOT / "docs" / name] for name in ("api.md", "commands.md"))
     for layer in (
         "",
         ".kernels",
