@@ -45,8 +45,16 @@ def read_side_by_side(
                 groups.append(read(selection, keep))
                 if len(sources) > 1:
                     opened.notes += selection.assumed_start()
+                    groups[-1].file = _short_name(selection.source, sources)
     name = " + ".join(map(source_name, sources))
     with naming(name):
         for group in groups:
             despike(group, options, keep)
         return to_record(aligned(groups, keep), opened, options, keep, name, files)
+
+
+def _short_name(source: Any, sources: Sequence[Any]) -> str:
+    """Without its folder, unless another of the sources has that name too."""
+    whole = source_name(source)
+    names = [os.path.basename(source_name(other)) for other in sources]
+    return name if names.count(name := os.path.basename(whole)) == 1 else whole

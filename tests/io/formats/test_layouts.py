@@ -211,3 +211,14 @@ class TestMatlab:
         save(path, {"force": (2 * F, F), "t": TIME, "u": U, "remark": "calm"})
         assert_right(path, force="force:1")
         assert inspect(path)["skipped"] == ["remark: a single value, calm"]
+
+
+@pytest.mark.parametrize("vector", ["({})", "{}"])
+@pytest.mark.parametrize("title", ["Force", "Moment"])
+def test_newer_openfoam_files_are_known_by_their_title(file, title, vector):
+    head = (
+        f"# {title}   \n# CofR : (0 0 0)\n#\n# Time\t{vector.format('total_x total_y total_z')}\n"
+    )
+    path = file(head + lines("{:g}\t" + vector.format("{:.4f} 0 0"), TIME, F))
+    assert mk.io.inspect(path)["format"] == f"OpenFOAM {title.lower()}s"
+    assert_right([path, FLOW], force="total_x")

@@ -20,17 +20,26 @@ _SAME_TICK = 1e-6
 
 @dataclass
 class ChannelGroup:
-    """Channels on one clock. ``epoch_is_label`` is as in ``StatedClock``."""
+    """Channels on one clock. ``epoch_is_label`` is as in ``StatedClock``.
+
+    ``file`` is the name of their file, where a record has several.
+    """
 
     clock: Clocked
     names: list[str]
     epoch: np.datetime64 | None
     epoch_is_label: bool = False
+    file: str = ""
+
+    @property
+    def channels_in_words(self) -> str:
+        return "the " + " and ".join(self.names).replace("_", " ")
 
 
 def aligned(groups: list[ChannelGroup], keep: Keeper) -> ChannelGroup:
     """All on the clock of the force, which is then never interpolated, over the time they share."""
     if len(groups) == 1:
+        groups[0].clock.notes += _resampling_notes(groups, [])
         return groups[0]
     groups = sorted(groups, key=lambda group: "force" not in group.names)
     main, dt = groups[0], groups[0].clock.dt
@@ -42,7 +51,7 @@ def aligned(groups: list[ChannelGroup], keep: Keeper) -> ChannelGroup:
     count = math.floor((end - main.clock.start) / dt + 1e-6) + 1 - first
     if count < 2:
         spans = "; ".join(
-            f"the {' and '.join(group.names)} from {group.clock.start:.12g} s, for "
+            f"{group.channels_in_words} from {group.clock.start:.12g} s, for "
             f"{group.clock.dt * (len(group.clock.channels[0]) - 1):.6g} s"
             for group in groups
         )
@@ -51,6 +60,7 @@ def aligned(groups: list[ChannelGroup], keep: Keeper) -> ChannelGroup:
     result = Clocked(
         start, dt, [keep(sliced(x, first, first + count)) for x in main.clock.channels], []
     )
+    interpolated = []
     for group in groups[1:]:
         clock = group.clock
         skip = round((start - clock.start) / dt)
@@ -63,12 +73,44 @@ def aligned(groups: list[ChannelGroup], keep: Keeper) -> ChannelGroup:
             clock.channels = [convolved(x, taps) for x in clock.channels]
         stamps = _ticks(clock.start - start, clock.dt, len(clock.channels[0]))
         result.channels += resampled(stamps, clock.channels, (0.0, dt, count), np.isnan, keep)
-        clock.notes.append(
-            f"The {' and '.join(group.names)}, at {1 / clock.dt:g} Hz, had to be resampled "
-            f"at {1 / dt:g} Hz."
-        )
-    result.notes = [note for clock in clocks for note in clock.notes]
+        interpolated.append(group)
+    result.notes = _own_notes(groups) + _resampling_notes(groups, interpolated)
     return ChannelGroup(result, [name for group in groups for name in group.names], epoch)
+
+
+def _own_notes(groups: list[ChannelGroup]) -> list[str]:
+    """A note that holds for only some of a record's files names them."""
+    notes = []
+    for note in dict.fromkeys(note for group in groups for note in group.clock.notes):
+        files = dict.fromkeys(group.file for group in groups if note in group.clock.notes)
+        holds_for_all = all(group.file in files for group in groups)
+        notes.append(note if holds_for_all else f"{' and '.join(files)}: {note}")
+    return notes
+
+
+def _resampling_notes(groups: list[ChannelGroup], interpolated: list[ChannelGroup]) -> list[str]:
+    """``interpolated`` are those that were put on the clock of the first."""
+    dt = groups[0].clock.dt
+    if not any(group.clock.uneven_steps for group in groups):
+        return [
+            f"{group.channels_in_words.capitalize()}, at {1 / group.clock.dt:g} Hz, had to be "
+            f"resampled at {1 / dt:g} Hz."
+            for group in interpolated
+        ]
+    steps = [_steps_in_words(group.clock) for group in groups]
+    if len(groups) > 1:
+        steps = [
+            f"{step} in {group.file or group.channels_in_words}"
+            for step, group in zip(steps, groups, strict=True)
+        ]
+    return [f"The time step {' and '.join(steps)}, so the record was resampled at {dt:.6g} s."]
+
+
+def _steps_in_words(clock: Clocked) -> str:
+    if clock.uneven_steps is None:
+        return f"is {clock.dt:.3g} s"
+    shortest, longest = clock.uneven_steps
+    return f"varies from {shortest:.3g} to {longest:.3g} s"
 
 
 def _count_from_one_date(groups: list[ChannelGroup]) -> np.datetime64 | None:

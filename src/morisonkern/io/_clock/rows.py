@@ -26,6 +26,8 @@ class Clocked:
     dt: float
     channels: list[Signal]
     notes: list[str]
+    #: The shortest and the longest, if the steps varied so that the channels were resampled.
+    uneven_steps: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)

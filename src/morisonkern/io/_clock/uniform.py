@@ -149,9 +149,5 @@ def _variable(rows: Rows, typical: float, steady: bool) -> Clocked:
         return steps > 5 * np.maximum(np.median(around, axis=1), dt)
 
     grid = first, dt, int(span / dt + 1e-6) + 1
-    rows.notes.append(
-        f"The time step varies from {rows.shortest:.3g} to {rows.longest:.3g} s, so the record "
-        f"was resampled at {dt:.6g} s."
-    )
     channels = resampled(rows.stamps, rows.channels, grid, is_gap, rows.keep)
-    return Clocked(first, dt, channels, rows.notes)
+    return Clocked(first, dt, channels, rows.notes, (rows.shortest, rows.longest))

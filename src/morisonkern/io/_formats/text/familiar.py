@@ -18,7 +18,7 @@ from .plain import plain_spelling, row_pattern
 from .solvers import waves2foam
 
 # The columns of other formats may depend on the file's name.
-_FORMATS = ("delimited text", "Campbell TOA5")
+_FORMATS = ("delimited text", "Campbell TOA5", "OpenFOAM forces")
 _MOST_REMEMBERED = 8
 _WAVES2FOAM_LINES = 4
 

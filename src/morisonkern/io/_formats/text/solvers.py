@@ -1,6 +1,7 @@
 """The text that flow solvers write. Each function gives None for another's file."""
 
 import re
+from dataclasses import replace
 
 from ...._base.errors import ReadError
 from ..._channels.column import Column, named_column
@@ -11,6 +12,7 @@ from .layout import Layout
 
 _QUOTED = re.compile(r'"([^"]*)"')
 _PROBE = re.compile(r"#\s*Probe\s+\d+\s*\(|#\s+x(\s+[-+.\deE]+)+\s*$")
+_OPENFOAM_TITLE = re.compile(r"#\s*(Force|Moment)s?\s*")
 _OTHER_VECTORS = re.compile(
     r"vort|omega|grad|stress|shear|disp|force|accel|ddt|mean", re.IGNORECASE
 )
@@ -79,6 +81,9 @@ def openfoam_probes(lines: list[str], file_name: str) -> Known | None:
 def openfoam_forces(lines: list[str], file_name: str) -> Known | None:
     """Older headers, such as ``forces(pressure viscous)``, name vectors, and give no total."""
     comments = [line for line in lines[:12] if line.lstrip("# ").startswith("Time")]
+    if (title := _OPENFOAM_TITLE.fullmatch(lines[0])) and "total_x" in "".join(comments):
+        format = f"OpenFOAM {title[1].lower()}s"
+        return Known(0, lambda layout: replace(find_header(lines, layout), format=format))
     groups = re.findall(r"(\w+)\(([\w ,]+)\)", comments[-1] if comments else "")
     vectors = [(group, part) for group, parts in groups for part in re.findall(r"\w+", parts)]
     if not vectors:
