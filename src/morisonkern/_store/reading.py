@@ -57,6 +57,8 @@ class Results:
         self.failed: dict[str, str] = {
             entry.name: entry.error for entry in self._entries if entry.error is not None
         }
+        self.analysed: int | None = None
+        self.reused: int | None = None
 
     @functools.cached_property
     def manifest(self) -> dict[str, Any]:

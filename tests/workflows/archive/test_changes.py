@@ -136,3 +136,17 @@ def test_a_moved_file_is_saved_once(tmp_path):
     with pytest.warns(mk.MorisonWarning, match="has moved"):
         mk.analyze(mk.read(moved), PILE).save(tmp_path / "out")
     assert mk.open_results(tmp_path / "out").sources.source.tolist() == [str(moved)]
+
+
+def test_a_run_counts_what_it_analysed_and_what_it_reused(tmp_path):
+    folder, store = tower(tmp_path / "tower", 3), tmp_path / "store"
+    (folder / "bad.csv").write_text("nothing")
+
+    def counts():
+        results, _ = archive(folder, store)
+        return results.analysed, results.reused
+
+    assert [counts(), counts()] == [(3, 0), (0, 3)]
+    burst(9).to_csv(folder / "1.csv")
+    assert counts() == (1, 2)
+    assert mk.open_results(store).analysed is None

@@ -102,9 +102,10 @@ def process_archive(
         scheduling(client, threads) as scheduler,
         limited(threads),
     ):
-        _Run(store, scheduler, size, progress).process(jobs)
+        analysed, reused = _Run(store, scheduler, size, progress).process(jobs)
     del store, jobs  # The results take as much memory again.
     results = Results(out)
+    results.analysed, results.reused = analysed, reused
     for change in last_changes(results):
         warn(change)
     if results.failed:
@@ -121,11 +122,12 @@ class _Run:
     ) -> None:
         self.store, self.scheduler, self.progress = store, scheduler, progress
         self.target = Target(store.work, store.absent_columns, chunk)
-        self.done = self.total = 0
+        self.done = self.total = self.analysed = 0
         #: Sources whose saved results were not those of their files.
         self.edited: list[str] = []
 
-    def process(self, jobs: Sequence[Job]) -> None:
+    def process(self, jobs: Sequence[Job]) -> tuple[int, int]:
+        """Gives the number of sources that were analysed, and of those whose results held."""
         store = self.store
         damaged = damaged_parts(store)
         plan = make_plan(store, jobs, damaged)
@@ -141,6 +143,7 @@ class _Run:
         tidy(store)
         changes = changes_found(store, plan, given_up, self.edited)
         store.mark(complete=True, changes=changes + still_damaged)
+        return self.analysed, len(jobs) - len(plan.pending)
 
     def report(self, further: float = 0) -> None:
         if self.progress is not None:
@@ -209,6 +212,7 @@ class _Run:
                 entry = pending.failed(problem)
             entries.append(entry)
             if entry.error is None:
+                self.analysed += 1
                 earlier = [store.entries[key] for key in pending.replaces if key in store.entries]
                 replaced += [old.key for old in earlier]
                 self.edited += [old.source for old in earlier if old.saved and differ(old, entry)]
