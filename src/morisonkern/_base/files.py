@@ -5,14 +5,16 @@ import io
 import os
 import re
 import shutil
+import time
 import uuid
-from collections.abc import Collection, Iterator
-from pathlib import Path
-from typing import Any, BinaryIO
+from collections.abc import Callable, Collection, Iterator
+from pathlib import Path, PureWindowsPath
+from typing import Any, BinaryIO, TypeVar
 
 from .errors import warn
 
 PathName = str | os.PathLike[str]
+T = TypeVar("T")
 
 # A scheme has two letters or more, unlike a drive. pathlib turns its two slashes into one.
 _URL = re.compile(r"[A-Za-z][A-Za-z0-9+.:-]+:[/\\]")
@@ -24,6 +26,12 @@ _FORMAT_SUFFIXES = {
 #: Other text formats are near enough to CSV.
 CSV_SUFFIXES = (".csv", ".txt", ".dat")
 _HASHED_AT_ONCE = 1 << 18
+
+_ON_WINDOWS = os.name == "nt"
+# Seconds between tries at a file that is in use, which come to about three.
+_PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6)
+_MARK_BARRED_ON_WINDOWS = re.compile(r'[<>:"|?*\x00-\x1f]')
+_DEVICE_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com[1-9]|lpt[1-9]) *(\.|$)", re.IGNORECASE)
 
 
 class HeldFile(os.PathLike[str]):
@@ -50,6 +58,46 @@ def refuse_url(path: PathName) -> None:
         )
 
 
+def refuse_unwritable_name(path: PathName) -> None:
+    """Windows would write to a device, or to a hidden stream of another file, or fail obscurely."""
+    if not _ON_WINDOWS or os.path.exists(path):
+        return
+    whole = PureWindowsPath(path)
+    for name in whole.parts[1:] if whole.anchor else whole.parts:
+        if mark := _MARK_BARRED_ON_WINDOWS.search(name):
+            raise ValueError(f"cannot write {path}: Windows allows no {mark[0]!r} in a name")
+    if device := _DEVICE_ON_WINDOWS.match(whole.name):
+        raise ValueError(f"cannot write {path}: Windows keeps the name {device[1]} for a device")
+
+
+def when_free(action: Callable[[], T], path: PathName) -> T:
+    """Windows cannot move, replace or delete a file while any program has it open.
+
+    A virus scanner or a reader soon lets go, so ``action`` is tried again for a few seconds.
+    """
+    if not _ON_WINDOWS:
+        return action()
+    for pause in _PAUSES:
+        with contextlib.suppress(PermissionError):
+            return action()
+        time.sleep(pause)
+    try:
+        return action()
+    except PermissionError as error:
+        raise PermissionError(
+            f"{path} is open in another program, or is protected; close it there, and try again"
+        ) from error
+
+
+def move(source: Path, target: Path) -> None:
+    """In one step, and over any file that is there."""
+    when_free(lambda: source.replace(target), target)
+
+
+def delete(path: Path) -> None:
+    when_free(lambda: path.unlink(missing_ok=True), path)
+
+
 def warn_of_suffix(path: PathName, written: str, fitting: Collection[str] = ()) -> None:
     """Warn if a name promises another format than what is ``written``."""
     suffix = Path(path).suffix.lower()
@@ -61,6 +109,7 @@ def warn_of_suffix(path: PathName, written: str, fitting: Collection[str] = ()) 
 def replacing(path: PathName, scratch: Path | None = None, suffix: str = "") -> Iterator[Path]:
     """Gives a temporary name, beside ``path`` or in ``scratch``, that then takes its place."""
     refuse_url(path)
+    refuse_unwritable_name(path)
     target = Path(path)
     if not target.parent.is_dir():
         raise FileNotFoundError(f"cannot write {target}: the folder {target.parent} does not exist")
@@ -72,11 +121,15 @@ def replacing(path: PathName, scratch: Path | None = None, suffix: str = "") -> 
     temporary = (scratch or target.parent) / f".{uuid.uuid4().hex}.tmp{suffix}"
     try:
         yield temporary
-        with contextlib.suppress(OSError):
-            shutil.copymode(target, temporary)
-        temporary.replace(target)
-    finally:
-        temporary.unlink(missing_ok=True)
+        # Windows has only a read-only mode, and a file that has it cannot be deleted.
+        if not _ON_WINDOWS:
+            with contextlib.suppress(OSError):
+                shutil.copymode(target, temporary)
+        move(temporary, target)
+    except BaseException:
+        with contextlib.suppress(OSError):  # It must not hide what went wrong.
+            delete(temporary)
+        raise
 
 
 def new_checksum(data: Any = b"") -> Any:

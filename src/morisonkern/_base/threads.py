@@ -4,13 +4,16 @@ import contextlib
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 from . import checks
 
 T = TypeVar("T")
 R = TypeVar("R")
+
+#: Before Python 3.14, Ctrl-C cannot end a wait on Windows. So a long wait is made of these.
+WAIT_SECONDS = 0.2
 
 
 class _Limit(threading.local):
@@ -57,6 +60,13 @@ def parallel_map(work: Callable[[T], R], items: Sequence[T], threads: int | None
 
     with ThreadPoolExecutor(workers) as pool:
         return list(pool.map(alone, items))
+
+
+def result_of(future: Future[R]) -> R:
+    """Waits for it in a way that Ctrl-C can end."""
+    while not future.done():
+        wait([future], WAIT_SECONDS)
+    return future.result()
 
 
 def split_evenly(count: int, parts: int) -> list[tuple[int, int]]:

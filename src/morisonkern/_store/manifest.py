@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from .._base.errors import StoreError
-from .._base.files import new_checksum, replacing
+from .._base.files import new_checksum, replacing, when_free
 from .entries import Entry, Part, as_json
 
 FORMAT, VERSION = "morisonkern-results", 2
@@ -72,7 +72,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     if not path.is_file():
         raise StoreError(f"{folder} is not a result store: it has no {NAME}")
     try:
-        manifest = json.loads(path.read_bytes())
+        manifest = json.loads(when_free(path.read_bytes, path))
     except ValueError as error:
         raise StoreError(f"{path} is damaged: {error}") from None
     if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
@@ -157,7 +157,7 @@ def is_store(folder: Path) -> bool:
 
 
 def write_manifest(folder: Path, manifest: dict[str, Any], scratch: Path) -> None:
-    with replacing(folder / NAME, scratch) as path, path.open("w") as file:
-        file.write(json.dumps(manifest, indent=1, allow_nan=False) + "\n")
+    with replacing(folder / NAME, scratch) as path, path.open("wb") as file:
+        file.write(json.dumps(manifest, indent=1, allow_nan=False).encode() + b"\n")
         file.flush()
         os.fsync(file.fileno())

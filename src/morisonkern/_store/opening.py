@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from .._base.errors import StoreError
-from .._base.files import PathName, refuse_url, warn_of_suffix
+from .._base.files import PathName, refuse_unwritable_name, refuse_url, warn_of_suffix
 from .entries import Entry
 from .manifest import (
     FORMAT,
@@ -27,7 +27,7 @@ from .writing import DAMAGED, Store
 _WORK, _LOCK = "_work", ".lock"
 #: What has been done of long sources. It outlives a run, unlike the rest of the work folder.
 _BEGUN = "begun"
-_LITTER = {".DS_Store", "Thumbs.db"}
+_LITTER = {".DS_Store", "Thumbs.db", "desktop.ini"}
 
 
 def is_reserved(name: str) -> bool:
@@ -43,6 +43,7 @@ def begun_folder(store: Store) -> Path:
 def check_folder(path: PathName) -> Path:
     """The absolute path of a folder that is a store, or can become one."""
     refuse_url(path)
+    refuse_unwritable_name(path)
     folder = Path(path).resolve()
     if folder.exists() and not folder.is_dir():
         raise StoreError(f"{folder} is a file; a result store is a folder")

@@ -7,6 +7,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from .._base.files import delete, move
 from .entries import Entry, Part, Piece
 from .manifest import LOG_NAME, TABLES, VERSION, SourceLog, write_manifest
 from .parts import LABELS, label_column, read_pieces, write_part
@@ -122,7 +123,7 @@ class Store:
         self._list(final)
         for part in unlisted:
             if part not in self.owners:
-                part.path(self.folder).unlink(missing_ok=True)
+                delete(part.path(self.folder))
 
     def _copy(
         self, group: Sequence[Part], entries: dict[str, Entry], sharing: list[tuple[Part, str]]
@@ -149,7 +150,7 @@ class Store:
             place, self._next_place = self._next_place, self._next_place + 1
         named = part._replace(file=f"{place:08d}-{str(part.checksum)[:16]}.parquet")
         (self.folder / part.table).mkdir(exist_ok=True)
-        part.path(origin).replace(named.path(self.folder))
+        move(part.path(origin), named.path(self.folder))
         return named
 
     def _list(self, entries: Iterable[Entry]) -> None:
@@ -180,7 +181,7 @@ class Store:
         for part in damaged:
             if part.path(self.folder).exists():
                 (self.folder / DAMAGED / part.table).mkdir(parents=True, exist_ok=True)
-                part.path(self.folder).replace(part.path(self.folder / DAMAGED))
+                move(part.path(self.folder), part.path(self.folder / DAMAGED))
         self.commit(entries)
 
     def start_log(self) -> None:
@@ -200,10 +201,10 @@ class Store:
         for table in TABLES:
             for path in (self.folder / table).glob("*.parquet"):
                 if (table, path.name) not in listed and PART_NAME.fullmatch(path.name):
-                    path.unlink()
+                    delete(path)
         for path in self.folder.glob("sources-*.jsonl"):
             if path.name != self._log.name and LOG_NAME.fullmatch(path.name):
-                path.unlink()
+                delete(path)
 
 
 def _with_parts(entry: Entry, renamed: dict[Part, Part]) -> Entry:

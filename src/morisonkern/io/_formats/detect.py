@@ -7,7 +7,7 @@ import os
 import zipfile
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
@@ -53,7 +53,7 @@ def open_table(source: Any, options: ReadOptions, stack: contextlib.ExitStack) -
         if not is_zarr(path):
             raise ReadError("it is a folder; process_archive and `morisonkern archive` take those")
         return open_zarr(path, day_first)
-    opener = source.open if isinstance(source, HeldFile) else _opener(path)
+    opener = source.open if isinstance(source, HeldFile) else _opener(path, stack)
     with opener() as file:
         head = file.read(520)
     if head.startswith(b"PAR1"):
@@ -83,11 +83,33 @@ def open_table(source: Any, options: ReadOptions, stack: contextlib.ExitStack) -
     return open_text(opener, options, path.name)
 
 
-def _opener(path: Path) -> Opener:
+def _opener(path: Path, stack: contextlib.ExitStack) -> Opener:
     """A small file is read just once."""
     if 0 < path.stat().st_size <= _HELD_BYTES:
         return functools.partial(io.BytesIO, path.read_bytes())
-    return lambda: path.open("rb")
+    return stack.enter_context(contextlib.closing(_Reopener(path)))
+
+
+class _Reopener:
+    """Opens a file as often as asked, and at the end closes what a stopped reading has left open.
+
+    A notebook keeps the frames of an error, and Windows would not let the mended file be saved.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._opened: list[IO[bytes]] = []
+
+    def __call__(self) -> IO[bytes]:
+        self._opened.append(file := self._path.open("rb"))
+        return file
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Reopener, (self._path,)
+
+    def close(self) -> None:
+        while self._opened:
+            self._opened.pop().close()
 
 
 def _from_numpy(arrays: Mapping[str, Any], day_first: bool | None) -> Table:

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from ..._base.threads import limited
+from ..._base.threads import WAIT_SECONDS, limited
 from .worker_process import WorkerLost, WorkerProcess, can_start_workers
 
 #: Takes some consecutive items.
@@ -113,8 +113,7 @@ class LocalCores:
                     finished = self._finished.pop(done, None)
                     batch = None if finished else self._take()
                     if finished is None and batch is None:
-                        # With a limit, since on Windows Ctrl-C cannot end a wait.
-                        self._changed.wait(0.2)
+                        self._changed.wait(WAIT_SECONDS)
                     self._changed.notify_all()
                 if finished is not None:
                     done, result = finished

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from typing import Any
 
-from ..._base.threads import limited
+from ..._base.threads import limited, result_of
 from .jobs import attempt
 
 Work = Callable[..., Any]
@@ -20,7 +20,10 @@ class Step:
     """A task that may yet be replaced by a second attempt. Its result stays on the cluster."""
 
     def __init__(self, task: "Future[Any]") -> None:
-        self.task = task.result
+        self._overseen = task
+
+    def task(self) -> Any:
+        return result_of(self._overseen)
 
     def result(self) -> Any:
         return self.task().result()

@@ -23,6 +23,9 @@ from ...io._opening import read_group
 from ...io._side_by_side import GroupReader, read_side_by_side
 from .._pipeline.settings import KEYWORDS, Settings, sorted_keywords
 
+# Windows keeps the last two at the top of a drive, such as a logger's card.
+_NOT_RECORDS = ("README", "LICENSE", "$RECYCLE", "SYSTEM VOLUME INFORMATION")
+
 
 @dataclass(frozen=True, slots=True)
 class Job:
@@ -136,7 +139,7 @@ def _under(path: Path, entered: tuple[Path, ...]) -> Iterator[str]:
             children = list(listing)
         for child in children:
             stem, suffix = os.path.splitext(child.name)
-            if child.name.startswith((".", "~$")) or stem.upper() in ("README", "LICENSE"):
+            if child.name.startswith((".", "~$")) or stem.upper() in _NOT_RECORDS:
                 continue
             is_record = suffix.lower() in SUFFIXES
             if child.is_file(follow_symlinks=False):

@@ -5,16 +5,24 @@ import contextlib
 import functools
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
-from ..._base.threads import limited, thread_count
+from ..._base.threads import limited, result_of, thread_count
 from .batches import Batches, LocalCores, Work, on_cluster
 from .cluster import Cluster
 
 #: A source of more bytes than this is split into tasks. Smaller ones go in batches.
 LONG_BYTES = 1 << 24
 _QUEUED_A_WORKER = 8
+
+
+class _LocalTask:
+    def __init__(self, future: Future[Any]) -> None:
+        self._future = future
+
+    def result(self) -> Any:
+        return result_of(self._future)
 
 
 class Scheduler:
@@ -43,7 +51,7 @@ class Scheduler:
             with limited(threads):
                 return work(*(task.result() for task in earlier))
 
-        return self._pool.submit(call)
+        return _LocalTask(self._pool.submit(call))
 
     def chain(self, steps: Sequence[Callable[..., Any]], threads: int) -> Any:
         """Each step takes the result of the one before. On a cluster, each is a task."""

@@ -1,5 +1,6 @@
 """Finds the files that a store knows among those of a run, by their state or their content."""
 
+import ntpath
 import os
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
@@ -75,7 +76,7 @@ class Whereabouts:
         candidates = [new.path for new in unclaimed if new.size in sizes]
         self._read(candidates)
         # Among identical files, the same path is preferred, and then the same name.
-        for likeness in (str, os.path.basename, lambda _: ""):
+        for likeness in (str, _name, lambda _: ""):
             claimed = {new.path for new in found.values()}
             alike = defaultdict(list)
             for path in reversed(candidates):
@@ -107,6 +108,11 @@ def checksum_if_readable(path: str) -> str | None:
         return None
 
 
+def _name(path: str) -> str:
+    """After either kind of slash, since the store may have been written on another system."""
+    return ntpath.basename(path)
+
+
 def _content(file: SourceFile) -> tuple[object, ...]:
     return file.size, file.checksum
 
@@ -116,4 +122,4 @@ def _size_and_time(file: SourceFile) -> tuple[object, ...]:
 
 
 def _state(file: SourceFile) -> tuple[object, ...]:
-    return file.size, file.modified_ns, os.path.basename(file.path)
+    return file.size, file.modified_ns, _name(file.path)
