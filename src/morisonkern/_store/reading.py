@@ -44,6 +44,10 @@ class Results:
         False if the last run was stopped. Run the same job again to finish it.
     failed : dict
         The reason for each source that could not be analysed, by its name.
+    analysed : int or None
+        The number of sources that the run analysed. None if the store was only opened.
+    reused : int or None
+        The number of the run's sources whose stored results still held, and were not made again.
     """
 
     def __init__(self, path: PathName) -> None:
