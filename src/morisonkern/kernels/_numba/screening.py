@@ -2,23 +2,38 @@
 
 import math
 import sys
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ..._base.checks import FlagBits, Floats, Ints, Samples
 from ..._base.flags import Flag
 from .careful import DECLINED, NONFINITE, SINGULAR, sign_flags
-from .jit import inlined, kernel
-from .segments import segment_extremes
+from .jit import inlined, kernel, share
 
 Limits = tuple[float, float, float, float, float]
 
 SMALL_FORCE, ILL_CONDITIONED = Flag.SMALL_FORCE.value, Flag.ILL_CONDITIONED.value
 INERTIA_ONLY, DRAG_ONLY = Flag.INERTIA_ONLY.value, Flag.DRAG_ONLY.value
 
-# Rows of the block buffer: u, a, f and u|u| of each of the two rows; then u, a and f at the
-# midpoint, their interval means, and their thresholds.
-FIRST, SECOND, MIDDLE, MEAN, LEAST, BUFFER_ROWS = 0, 4, 8, 11, 14, 17
+# Rows of the block buffer: u, a, f and u|u| of the intervals' first rows, with their second rows
+# `offset` columns on; then u, a and f at the midpoint, their interval means, and their thresholds.
+ROWS, MIDDLE, MEAN, LEAST, BUFFER_ROWS = 0, 4, 7, 10, 13
+
+
+@kernel
+def _finite_peaks(x: Samples, bounds: Ints, out: Floats, begin: int, end: int) -> None:
+    # As integers, sizes keep their order, and their maximum can be vectorised.
+    magnitude, infinity = (1 << 63) - 1, 0x7FF0000000000000
+    keys = out.view(np.int64)
+    for s in range(begin, end):
+        part, peak = x[bounds[s, 0] : bounds[s, 1]], 0
+        for i in range(len(part)):
+            bits: Any = np.float64(part[i]).view(np.int64)
+            size = bits & magnitude
+            peak = max(peak, size if size < infinity else 0)
+        keys[s] = peak
 
 
 def zones(
@@ -30,10 +45,11 @@ def zones(
     bounds = np.column_stack((np.append(0, stops[:-1]), stops))
     bounds = (bounds + length * np.arange(rows)[:, None, None]).reshape(-1, 2)
     least = np.empty((rows, len(stops), 3))
-    found = np.empty((len(bounds), 3))
+    found = np.empty(len(bounds))
     for c, fraction in enumerate((limits[1], limits[2], limits[0])):
-        segment_extremes(flow[c].reshape(-1), bounds, found, threads)
-        scale = np.maximum(np.maximum(-found[:, 0], found[:, 1]), 0).reshape(rows, -1)
+        find = partial(_finite_peaks, flow[c].reshape(-1), bounds, found)
+        share(find, len(bounds), rows * length, threads)
+        scale = found.reshape(rows, -1)
         scale[:, ::2] = (scale.max(axis=1) if peaks is None else peaks.reshape(-1, 3)[:, c])[
             :, None
         ]
@@ -48,7 +64,9 @@ def spread(stops: Ints, least: Floats, middle: int, stride: int, count: int, to:
     while i < count:
         stop = min(count, (stops[zone] - middle + stride - 1) // stride)
         for c in range(3):
-            to[LEAST + c, i:stop] = least[zone, c]
+            threshold = least[zone, c]
+            for j in range(i, stop):
+                to[LEAST + c, np.uint64(j)] = threshold
         zone, i = zone + 1, stop
 
 
@@ -83,6 +101,7 @@ def record_details(
 @kernel
 def screen(
     block: Floats,
+    offset: int,
     model: tuple[float, float],
     limits: Limits,
     out: tuple[Floats, Floats, Floats, FlagBits],
@@ -99,7 +118,7 @@ def screen(
         verdicts[i] = SMALL_FORCE if force <= block[LEAST + 2, i] else verdict
     for i in range(len(cd)):
         if flags[i] & (NONFINITE | SINGULAR):
-            verdicts[i] = _unsolved_verdict(block, i, flags[i], verdicts[i])
+            verdicts[i] = _unsolved_verdict(block, offset, i, flags[i], verdicts[i])
 
     singles = np.empty(len(cd))
     for i in range(len(cd)):
@@ -113,7 +132,7 @@ def screen(
         declined += failed
     for i in range(len(cd) if declined else 0):
         if flags[i] & DECLINED:
-            single = _single_term(block, i, model, verdicts[i])
+            single = _single_term(block, offset, i, model, verdicts[i])
             cd[i], cm[i], flags[i], failed = _apply(verdicts[i], single, cd[i], cm[i])
             if failed:
                 cd[i], cm[i], condition[i], flags[i] = math.nan, math.nan, math.nan, NONFINITE
@@ -129,24 +148,26 @@ def _apply(verdict: int, single: float, cd: float, cm: float) -> tuple[float, fl
 
 
 @kernel
-def _unsolved_verdict(block: Floats, i: int, flags: int, verdict: int) -> int:
+def _unsolved_verdict(block: Floats, offset: int, i: int, flags: int, verdict: int) -> int:
     if flags & NONFINITE:
         return NONFINITE
     if verdict == SMALL_FORCE:
         return SINGULAR + SMALL_FORCE
     verdict = SINGULAR + (verdict & ILL_CONDITIONED)
     for c, flag in enumerate((INERTIA_ONLY, DRAG_ONLY)):
-        if max(abs(block[FIRST + c, i]), abs(block[SECOND + c, i])) < block[LEAST + c, i]:
+        if max(abs(block[ROWS + c, i]), abs(block[ROWS + c, i + offset])) < block[LEAST + c, i]:
             verdict += flag
     return verdict
 
 
 @kernel
-def _single_term(block: Floats, i: int, model: tuple[float, float], verdict: int) -> float:
+def _single_term(
+    block: Floats, offset: int, i: int, model: tuple[float, float], verdict: int
+) -> float:
     """f over the one term that matters, at the first of midpoint, row 1 and row 2 that has it."""
-    for at in (MIDDLE, FIRST, SECOND):
-        drag = block[at, i] * abs(block[at, i]) if at == MIDDLE else block[at + 3, i]
-        term = model[1] * block[at + 1, i] if verdict & INERTIA_ONLY else model[0] * drag
+    for at, j in ((MIDDLE, i), (ROWS, i), (ROWS, i + offset)):
+        drag = block[at, j] * abs(block[at, j]) if at == MIDDLE else block[at + 3, j]
+        term = model[1] * block[at + 1, j] if verdict & INERTIA_ONLY else model[0] * drag
         if term != 0:
-            return block[at + 2, i] / term + 0 * term
+            return block[at + 2, j] / term + 0 * term
     return math.nan

@@ -64,8 +64,8 @@ def _window_sums(terms: Floats, window: int, blocks: int, sums: Floats) -> None:
             s3[k], s4[k] = s3[k] + xf, s4[k] + yf
 
 
-@kernel
-def _solve(sums: Floats, skip: int, limit: float, out: Outputs) -> int:
+@inlined
+def _solve(sums: Floats, skip: int, limit: float, out: Outputs, conditioned: bool) -> int:
     cd, cm, condition, flags = out
     s0, s1, s2 = sums[0, skip:], sums[1, skip:], sums[2, skip:]
     s3, s4 = sums[3, skip:], sums[4, skip:]
@@ -76,7 +76,7 @@ def _solve(sums: Floats, skip: int, limit: float, out: Outputs) -> int:
         mean, half_gap, inverse = 0.5 * (xx + yy), 0.5 * (xx - yy), 1 / det
         drag, inertia = (yy * xf - xy * yf) * inverse, (xx * yf - xy * xf) * inverse
         cd[i], cm[i] = drag, inertia
-        if len(condition):
+        if conditioned:
             condition[i] = (mean + math.sqrt(half_gap**2 + xy * xy)) * (math.sqrt(det) * inverse)
         forcing = abs(xf) + abs(yf)
         regular = (det > limit * (xx * yy)) & (mean + forcing < HUGE)
@@ -90,17 +90,22 @@ def _solve(sums: Floats, skip: int, limit: float, out: Outputs) -> int:
 def _solve_and_mend(
     problem: Problem,
     sums: Floats,
-    skip: int,
-    starts: tuple[int, int, int],
+    starts: tuple[int, int, int, int],
     memo: Ints,
     out: Outputs,
     to: tuple[int, int],
 ) -> None:
-    """``starts`` is the first window's first sample, the stride, and the window."""
-    first, stride, window = starts
+    """``starts`` is the first window's column and first sample, the stride, and the window."""
+    skip, first, stride, window = starts
     own = slice(to[0], to[1])
     cd, cm, condition, flags = out[0][own], out[1][own], out[2][own], out[3][own]
-    if _solve(sums, skip, collinear_limit(window), (cd, cm, condition, flags)):
+    limit, part = collinear_limit(window), (cd, cm, condition, flags)
+    # Each branch gets a loop of its own. A test inside one loop would make its stores slow.
+    if len(condition):
+        declined = _solve(sums, skip, limit, part, True)
+    else:
+        declined = _solve(sums, skip, limit, part, False)
+    if declined:
         for i in range(len(cd)):
             if flags[i] == DECLINED:
                 k = first + i * stride
@@ -139,7 +144,7 @@ def _fit_range(
                     for i in range(count):
                         sums[c, skip + i] = sums[c, skip + i * stride]
             to = row * per_row + first, row * per_row + first + count
-            _solve_and_mend(problem, sums, skip, (first * stride, stride, window), memo, out, to)
+            _solve_and_mend(problem, sums, (skip, first * stride, stride, window), memo, out, to)
             first += count
 
 
@@ -199,7 +204,7 @@ def _fit_sparse_range(
                 for k in range(count):
                     sums[c, k] = (sums[c, k] if whole else 0.0) + heads[c, whole + k]
             to = row * per_row + first, row * per_row + first + count
-            _solve_and_mend(problem, sums, 0, (first * stride, stride, window), memo, out, to)
+            _solve_and_mend(problem, sums, (0, first * stride, stride, window), memo, out, to)
 
 
 def sliding_fit(

@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 
 from ..._base.checks import Floats, Ints, Samples
-from .careful import DECLINED, EPSILON, HUGE, TINY, sign_flags, solve_rows
+from .careful import DECLINED, EPSILON, HUGE, TINY, Row, sign_flags, solve_rows
 from .jit import flattened, inlined, kernel, share, uniform
 from .screening import (
     BUFFER_ROWS,
-    FIRST,
     MEAN,
     MIDDLE,
-    SECOND,
+    ROWS,
     Limits,
     record_details,
     screen,
@@ -86,16 +85,21 @@ def _scaled(sums: Floats, stride: int, scale: float, to: Floats) -> None:
 @kernel
 def _rows(
     flow: Flow, start: int, count: int, settings: tuple[int, int, int], work: Floats, block: Floats
-) -> None:
+) -> int:
+    """Fill in the intervals' rows, and return how many columns on from its first the second is."""
     ntime, stride, procedure = settings
     half = half_length(ntime, procedure)
     shift = ntime + 1 - half
     averaged_drag = half > 1 and procedure == INTEGRAL
     rows = (count - 1) * stride + shift + 1
+    # Where one interval's second row is a later one's first, one copy serves both.
+    shared = stride == 1 and shift <= count
+    offset = shift if shared else count
     if half >= LONG_HALF:
         _long_sums(flow, start, rows, half, averaged_drag, work)
     for c in range(4 if averaged_drag else 3):
-        first, second = block[FIRST + c, :count], block[SECOND + c, :count]
+        first = block[ROWS + c, : rows if shared else count]
+        second = block[ROWS + c, len(first) : offset + count]
         if half == 1:
             gather(flow[c], start, stride, first)
             gather(flow[c], start + shift, stride, second)
@@ -110,21 +114,30 @@ def _rows(
         _scaled(sums, stride, 1 / half, first)
         _scaled(sums[shift:], stride, 1 / half, second)
     if not averaged_drag:
-        _square_signed(block[FIRST], block[FIRST + 3, :count])
-        _square_signed(block[SECOND], block[SECOND + 3, :count])
+        _square_signed(block[ROWS], block[ROWS + 3, : offset + count])
+    return offset
 
 
-@kernel
-def _solve(
-    block: Floats, model: tuple[float, float], half: int, out: Outputs, conditioned: bool
-) -> None:
+@inlined
+def _row(block: Floats, i: Any, model: tuple[float, float]) -> Row:
+    return model[0] * block[ROWS + 3, i], model[1] * block[ROWS + 1, i], block[ROWS + 2, i]
+
+
+@inlined
+def _solve_regular(
+    block: Floats,
+    offset: int,
+    model: tuple[float, float],
+    half: int,
+    out: Outputs,
+    conditioned: bool,
+) -> int:
     cd, cm, condition, flags = out
-    drag, inertia, limit = model[0], model[1], 4 * EPSILON * half
-    declined = 0
+    declined, limit = 0, 4 * EPSILON * half
     for i in range(len(cd)):
-        x1, y1, f1 = drag * block[FIRST + 3, i], inertia * block[FIRST + 1, i], block[FIRST + 2, i]
-        x2, y2 = drag * block[SECOND + 3, i], inertia * block[SECOND + 1, i]
-        f2, left, right = block[SECOND + 2, i], x1 * y2, x2 * y1
+        x1, y1, f1 = _row(block, np.uint64(i), model)
+        x2, y2, f2 = _row(block, np.uint64(i + offset), model)
+        left, right = x1 * y2, x2 * y1
         inverse = 1 / (left - right)
         p, q = (x1 + y2) ** 2 + (y1 - x2) ** 2, (x1 - y2) ** 2 + (y1 + x2) ** 2
         first, second = (f1 * y2 - f2 * y1) * inverse, (x1 * f2 - x2 * f1) * inverse
@@ -136,19 +149,38 @@ def _solve(
         regular &= (p + q + force < HUGE) & (force > TINY)
         flags[i] = sign_flags(first, second) if regular else DECLINED
         declined += not regular
+    return declined
+
+
+@kernel
+def _solve(
+    block: Floats,
+    offset: int,
+    model: tuple[float, float],
+    half: int,
+    out: Outputs,
+    conditioned: bool,
+) -> None:
+    # Each branch gets a loop of its own. A test inside one loop would make its stores slow.
+    if conditioned:
+        declined = _solve_regular(block, offset, model, half, out, True)
+    else:
+        declined = _solve_regular(block, offset, model, half, out, False)
+    cd, cm, condition, flags = out
     for i in range(len(cd) if declined else 0):
         if flags[i] == DECLINED:
-            one = drag * block[FIRST + 3, i], inertia * block[FIRST + 1, i], block[FIRST + 2, i]
-            two = drag * block[SECOND + 3, i], inertia * block[SECOND + 1, i], block[SECOND + 2, i]
+            one, two = _row(block, np.uint64(i), model), _row(block, np.uint64(i + offset), model)
             cd[i], cm[i], condition[i], flags[i] = solve_rows(one, two, half)
 
 
 @kernel
-def _middles(flow: Flow, start: int, count: int, settings: tuple[int, ...], block: Floats) -> None:
+def _middles(
+    flow: Flow, start: int, count: int, settings: tuple[int, ...], block: Floats, offset: int
+) -> None:
     ntime, stride, procedure = settings
     half = half_length(ntime, procedure)
     for c in range(3):
-        first, second = block[FIRST + c], block[SECOND + c]
+        first, second = block[ROWS + c], block[ROWS + c, offset:]
         middle, mean = block[MIDDLE + c, :count], block[MEAN + c, :count]
         gather(flow[c], start + ntime // 2, stride, middle)
         if ntime % 2:
@@ -180,7 +212,7 @@ def _solve_range(
     per_row = (flow[0].shape[1] - ntime - 1) // stride + 1
     span = BLOCK if half == 1 else max(BLOCK, 8 * ntime)
     step = span if half == 1 else max(1, span // stride)
-    block, work = np.empty((BUFFER_ROWS, step)), np.empty((4, span + ntime if half > 1 else 0))
+    block, work = np.empty((BUFFER_ROWS, 2 * step)), np.empty((4, span + ntime if half > 1 else 0))
     conditioned, unwanted = len(out[2]) > 0 or limits[4] < math.inf, np.zeros(step)
     for row in range(begin // per_row, (end - 1) // per_row + 1):
         series = flow[0][row], flow[1][row], flow[2][row]
@@ -190,14 +222,14 @@ def _solve_range(
             to = slice(k, k + count)
             condition = out[2][to] if len(out[2]) else unwanted[:count]
             part = out[0][to], out[1][to], condition, out[3][to]
-            _rows(series, start, count, settings, work, block)
-            _solve(block, model, half, part, conditioned)
+            offset = _rows(series, start, count, settings, work, block)
+            _solve(block, offset, model, half, part, conditioned)
             if len(stops):
-                _middles(series, start, count, settings, block)
+                _middles(series, start, count, settings, block, offset)
                 if len(details[0]):
                     record_details(block, model, part[0], part[1], details, k)
                 spread(stops, least[row], start + ntime // 2, stride, count, block)
-                screen(block, model, limits, part)
+                screen(block, offset, model, limits, part)
 
 
 def two_point(
