@@ -14,6 +14,8 @@ from typer import Option
 from .._base.serialise import plain
 
 Verbose = Annotated[bool, Option("--verbose", "-v", help="Print all, and not just one screen.")]
+#: Takes the work that is done, and the total.
+Progress = Callable[[float, int], None]
 SCREEN_COLUMNS = 80
 _LONGEST_LINE, _FEW = 100, 4
 
@@ -103,15 +105,16 @@ def show_table(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
 
 
 @contextlib.contextmanager
-def progress_bar() -> Iterator[Callable[[float, int], None] | None]:
+def progress_bar() -> Iterator[Progress | None]:
     """A bar on standard error, if that is a terminal."""
     if not sys.stderr.isatty():
         yield None
         return
     from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
+    from rich.progress import MofNCompleteColumn
+    from rich.progress import Progress as Bar
 
-    columns = *Progress.get_default_columns(), MofNCompleteColumn()
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+    columns = *Bar.get_default_columns(), MofNCompleteColumn()
+    with Bar(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("sources", total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)

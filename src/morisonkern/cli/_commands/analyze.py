@@ -8,6 +8,7 @@ from typer import Argument, Option
 from .._guard import check_outputs, exports
 from .._options import Json, MemberOptions, ReadOptions
 from .._output import Verbose, show_json, show_written
+from .._paths import expanded
 from .._settings import FixedOptions, SweptOptions, TableOptions, Threads
 from .._showing.drawings import DrawingOptions
 
@@ -61,6 +62,7 @@ def analyze(
 
     if csv and out is None:
         raise ValueError("--csv needs --out")
+    files = expanded(files)
     exported = exports(out, kept_tables(kept)) if csv and out else []
     check_outputs(files, [*drawings.outputs("analysis"), *exported], overwrite, out)
     analysis = analysed(

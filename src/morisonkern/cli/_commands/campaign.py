@@ -9,6 +9,7 @@ from typer import Argument, Option
 from .._guard import RUNS, Overwrite, check_outputs
 from .._options import Json, MemberOptions, ReadOptions
 from .._output import Verbose, printable, progress_bar, show_json, show_written
+from .._paths import only_match
 from .._settings import RunOptions, Threads
 from .._showing.drawings import DrawingOptions
 
@@ -51,6 +52,7 @@ def campaign(
     from ...workflows._campaign.spreadsheet import check_writable
     from .._showing.runs import show_campaign
 
+    runs = only_match(runs)
     keywords = vars(member) | reading.keywords() | analysis.keywords() | {"steady": steady}
     plan = plan_campaign(runs, None, keywords)
     inputs = [runs, *(path for run in plan.runs for path in run.paths)]

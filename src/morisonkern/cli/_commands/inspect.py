@@ -6,9 +6,9 @@ from typing import Annotated, Any
 from typer import Argument
 
 from ..._base.errors import counted
-from ..._base.files import refuse_url
 from .._options import Json, ReadOptions
 from .._output import Verbose, first_few, show, show_json, show_list, show_table, show_text
+from .._paths import only_match
 
 _MOST_COLUMNS = 14
 
@@ -22,8 +22,7 @@ def inspect(
     """Show a file's columns, units, rate, gaps and channels."""
     from ... import io
 
-    if not file.exists():
-        refuse_url(file)
+    file = only_match(file)
     found = io.inspect(file, **reading.keywords())
     if json:
         show_json(found)

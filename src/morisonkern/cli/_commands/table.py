@@ -1,6 +1,5 @@
 """``morisonkern table``."""
 
-import functools
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,9 +9,18 @@ from ..._base.options import parse_list, parse_number, parse_pairs, parse_whole
 from ..._base.serialise import inert
 from .._guard import TABLE, Overwrite, check_outputs
 from .._options import Json, MemberOptions, ReadOptions
-from .._output import Verbose, show_definitions, show_json, show_text, show_warnings, show_written
+from .._output import (
+    Verbose,
+    progress_bar,
+    show_definitions,
+    show_json,
+    show_text,
+    show_warnings,
+    show_written,
+)
 from .._settings import FixedOptions, SweptOptions, Threads
 from .analyze import analysed
+from .archive import show_failures
 
 
 def _bins(texts: list[str] | None) -> Any:
@@ -27,7 +35,10 @@ def _bins(texts: list[str] | None) -> Any:
 
 
 def table(
-    sources: Annotated[list[Path], Argument(help="Records, result stores or saved .json tables.")],
+    sources: Annotated[
+        list[Path],
+        Argument(help="Records, folders of them, patterns, result stores or saved .json tables."),
+    ],
     member: MemberOptions,
     reading: ReadOptions,
     solve: SweptOptions,
@@ -49,48 +60,39 @@ def table(
     threads: Threads = None,
     verbose: Verbose = False,
     json: Json = False,
-) -> None:
+) -> int:
     """Bin coefficients on dimensionless parameters, and look them up.
 
-    Several sources are merged, on the bins of the first. A table of one record is also scored
-    against constant coefficients on held-out waves.
+    Several sources are pooled, on bins that span them all or on those of a saved table. A table of
+    one record is also scored against constant coefficients on held-out waves.
     """
     from ..._base.files import replacing
-    from ..._store.manifest import is_store
-    from ..._store.reading import Results
-    from ...report._cases import cases_of
     from ...report._wording.conditions import condition_rows
-    from ...workflows import CoefficientTable, score_table
+    from ...workflows import score_table
     from .._showing.tables import show_cells, show_lookup, table_verdict
+    from .table_sources import TableSources
 
-    check_outputs(sources, [(out, TABLE)], overwrite)
-    names: Any = parse_list("by", by)
+    def analysis_of(path: Path) -> Any:
+        keywords = solve.keywords() | fixed.keywords()
+        return analysed([path], member, reading, **keywords, threads=threads)
+
+    pool = TableSources(sources, analysis_of)
+    check_outputs(pool.paths, [(out, TABLE)], overwrite)
+    names = parse_list("by", by)
     options: dict[str, Any] = {
         "bins": _bins(bins),
         "table": table,
         "min_count": min_count,
         "statistic": statistic,
     }
-    parts, notes, cases, score = [], [], [], None
-    for source in sources:
-        if source.suffix.lower() == ".json":
-            parts.append(CoefficientTable.load(source))
-        elif is_store(source):
-            parts.append(CoefficientTable.build(source, names, **options))
-            cases += cases_of(Results(source))
-        else:
-            analysis = analysed(
-                [source], member, reading, **solve.keywords(), **fixed.keywords(), threads=threads
-            )
-            parts.append(CoefficientTable.build(analysis, names, **options))
-            notes += analysis.warnings
-            cases += cases_of(analysis)
-            try:
-                score = score_table(analysis, names, **options) if len(sources) == 1 else None
-            except ValueError as error:
-                notes.append(f"The table was not scored: {error}.")
-        names, options["bins"] = parts[0].parameters, parts[0].edges
-    merged = functools.reduce(CoefficientTable.merge, parts)
+    with progress_bar() as progress:
+        merged = pool.build(names, **options, progress=progress)
+    notes, score = pool.warnings(), None
+    if (analysis := pool.only_analysis()) is not None:
+        try:
+            score = score_table(analysis, names, **options)
+        except ValueError as error:
+            notes.append(f"The table was not scored: {error}.")
     point = {
         name: parse_number("lookup", x) for name, x in (parse_pairs("lookup", lookup) or {}).items()
     }
@@ -110,16 +112,19 @@ def table(
             "statistic": merged.statistic,
             "varies": merged.varies,
             "shares_cm": merged.shares_cm,
+            "left_out": pool.left_out,
+            "failed": pool.failed,
         }
         show_json(answer | {"warnings": notes, "cells": cells.to_dict("records")})
-        return
+        return show_failures(pool.failed)
     show_text(" ".join([str(score or ""), *table_verdict(merged)]).strip())
     # A saved table does not keep its conditions, and those of the other sources would mislead.
-    if not any(source.suffix.lower() == ".json" for source in sources):
-        show_definitions(condition_rows(cases))
+    if not pool.saved:
+        show_definitions(condition_rows(pool.cases))
     show_warnings(notes, verbose)
     if found is None:
         show_cells(merged, verbose)
     else:
         show_lookup(found)
     show_written(out)
+    return show_failures(pool.failed)

@@ -43,5 +43,7 @@ def show_cells(table: CoefficientTable, verbose: bool) -> None:
     lines = min(_MOST_LINES, math.ceil(len(rows) / blocks))
     shown = rows[: lines * blocks]
     show_table(header * blocks, [[x for row in shown[i::lines] for x in row] for i in range(lines)])
+    key = ["Each ± is a 95% interval."] if "cd_stderr" in cells else []
     if len(shown) < len(rows):
-        show_text(f"These are the first {len(shown)} of {len(rows)} cells. --verbose has all.")
+        key.append(f"These are {len(shown)} of {len(rows)} cells. --verbose has all.")
+    show_text(" ".join(key))

@@ -27,13 +27,17 @@ Sketches = dict[int, QuantileSketch]
 
 @dataclass(eq=False)
 class Cells:
-    """A least-squares table keeps the quantiles too, so that it can merge with one of medians."""
+    """A least-squares table keeps the quantiles too, so that it can merge with one of medians.
+
+    ``left_out`` counts the values that fell outside the grid. It is not saved.
+    """
 
     axes: list[Axis]
     sums: BinSums | None = None
     sketches: dict[str, Sketches] = field(
         default_factory=lambda: {name: {} for name in COEFFICIENTS}
     )
+    left_out: int = 0
     _fits: dict[int, BinnedFit] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -43,6 +47,10 @@ class Cells:
     @property
     def shape(self) -> tuple[int, ...]:
         return tuple(map(len, self.axes))
+
+    @property
+    def count(self) -> int:
+        return int(self.axes[0].count.sum())
 
     def _phase_axis(self) -> int | None:
         """The axis that divides the whole wave into equal bins of phase, if there is one."""
@@ -61,8 +69,10 @@ class Cells:
         """The rows that lie in the grid, and their cells. ``describe`` adds them to the axes."""
         bins = np.array([axis.bin_of(rows[axis.name]) for axis in self.axes])
         inside = np.flatnonzero((bins >= 0).all(axis=0))
-        for axis, own in zip(self.axes, bins, strict=True) if describe else ():
-            axis.add(own[inside], rows[axis.name][inside])
+        if describe:
+            self.left_out += bins.shape[1] - len(inside)
+            for axis, own in zip(self.axes, bins, strict=True):
+                axis.add(own[inside], rows[axis.name][inside])
         return inside, np.ravel_multi_index(tuple(bins[:, inside]), self.shape)
 
     def add_samples(self, rows: Columns, noise_share: float, backend: str | None) -> None:
@@ -91,7 +101,8 @@ class Cells:
 
     def merged(self, other: "Cells") -> "Cells":
         merged = Cells(
-            [mine.merged(theirs) for mine, theirs in zip(self.axes, other.axes, strict=True)]
+            [mine.merged(theirs) for mine, theirs in zip(self.axes, other.axes, strict=True)],
+            left_out=self.left_out + other.left_out,
         )
         if self.sums is not None and other.sums is not None:
             merged.sums = self.sums.merged(other.sums)

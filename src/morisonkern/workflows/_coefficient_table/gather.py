@@ -2,24 +2,35 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._base import checks
+from ..._base.checks import Floats
+from ..._base.errors import counted, warn
 from ..._base.flags import Flag
 from ..._store.parts import Columns
 from .._quantile_sketch import QuantileSketch
 from .axis import FIXED_RANGES, USUAL_BINS, Axis, automatic_edges
 from .cells import MOST_CELLS, POINTS, Cells
 from .result_rows import opened, row_batches
-from .samples import samples_of
+from .samples import Samples, samples_of
 
 STATISTICS = ("least_squares", "median")
 _DOUBTFUL = (Flag.EDGE | Flag.ILL_CONDITIONED).value
 
 Bins = int | Mapping[str, int | Sequence[float]] | None
 Batches = Callable[[], Iterable[Columns]]
+Edges = dict[str, Floats]
+
+
+class _Rows(NamedTuple):
+    """``binned`` are the samples of a least-squares table, or else the coefficients."""
+
+    binned: Batches
+    coefficients: Batches
+    samples: Samples | None
 
 
 def gather(
@@ -31,6 +42,54 @@ def gather(
     until: float = math.inf,
 ) -> Cells:
     """Only rows and samples before the time ``until`` are used."""
+    rows = _rows_of(results, names, table, statistic, until)
+    cells = _filled(rows, _chosen_edges(names, bins, rows.binned))
+    refuse_empty(cells)
+    # A table of part of a record is only a trial, which the user does not get.
+    if cells.left_out and until == math.inf:
+        warn(left_out_text(cells))
+    return cells
+
+
+def edges_across(
+    each_result: Callable[[], Iterable[Any]],
+    names: list[str],
+    bins: Bins,
+    table: str,
+    statistic: str | None,
+) -> Edges:
+    """Edges that span all the results. They are taken one at a time, and only if need be."""
+
+    def batches() -> Iterator[Columns]:
+        for results in each_result():
+            yield from _rows_of(results, names, table, statistic).binned()
+
+    return _chosen_edges(names, bins, batches)
+
+
+def gather_part(results: Any, edges: Edges, table: str, statistic: str | None) -> Cells:
+    """One of several that are to be merged, so it may be empty."""
+    return _filled(_rows_of(results, list(edges), table, statistic), edges)
+
+
+def refuse_empty(cells: Cells) -> None:
+    if not cells.count:
+        names = " and ".join(axis.name for axis in cells.axes)
+        raise ValueError(f"no coefficient has {names} within the bins")
+
+
+def left_out_text(cells: Cells) -> str:
+    total = cells.left_out + cells.count
+    spans = " and ".join(f"{x.name} {x.edges[0]:.4g} to {x.edges[-1]:.4g}" for x in cells.axes)
+    return (
+        f"The table leaves out {cells.left_out} of {counted(total, 'value')} "
+        f"({100 * cells.left_out / total:.3g}%), since its bins cover only {spans}."
+    )
+
+
+def _rows_of(
+    results: Any, names: list[str], table: str, statistic: str | None, until: float = math.inf
+) -> _Rows:
     if statistic is not None:
         checks.one_of("statistic", statistic, STATISTICS)
     results = opened(results)
@@ -42,17 +101,16 @@ def gather(
         )
     coefficients = _kept(rows, names, until, _has_coefficient)
     binned = coefficients if samples is None else _kept(samples.batches, names, until, _has_terms)
-    wanted = bins if isinstance(bins, Mapping) else dict.fromkeys(names, bins)
-    if unknown := set(wanted) - set(names):
-        raise ValueError(f"bins names {min(unknown)}, which is not in by")
-    cells = Cells([Axis.empty(name, _edges(name, wanted.get(name), binned)) for name in names])
-    if samples is not None:
-        for batch in binned():
-            cells.add_samples(batch, samples.noise_share, samples.backend)
-    for batch in coefficients():
+    return _Rows(binned, coefficients, samples)
+
+
+def _filled(rows: _Rows, edges: Edges) -> Cells:
+    cells = Cells([Axis.empty(name, own) for name, own in edges.items()])
+    if rows.samples is not None:
+        for batch in rows.binned():
+            cells.add_samples(batch, rows.samples.noise_share, rows.samples.backend)
+    for batch in rows.coefficients():
         cells.add_coefficients(batch)
-    if not cells.axes[0].count.any():
-        raise ValueError(f"no coefficient has {' and '.join(names)} within the bins")
     return cells
 
 
@@ -77,20 +135,40 @@ def _kept(
     return kept_batches
 
 
-def _edges(name: str, bins: Any, batches: Batches) -> Any:
-    if np.ndim(bins):
-        return bins
-    low, high, usual = FIXED_RANGES.get(name, (None, None, USUAL_BINS))
-    count = usual if bins is None or name == "regime" else checks.whole("bins", bins, 1)
+def _chosen_edges(names: list[str], bins: Bins, batches: Batches) -> Edges:
+    """One pass through the data finds all the edges that depend on it."""
+    wanted: Mapping[str, Any] = bins if isinstance(bins, Mapping) else dict.fromkeys(names, bins)
+    if unknown := set(wanted) - set(names):
+        raise ValueError(f"bins names {min(unknown)}, which is not in by")
+    edges, counts = {}, {}
+    for name in names:
+        given: Any = wanted.get(name)
+        if np.ndim(given):
+            edges[name] = Axis.empty(name, given).edges
+        elif name in FIXED_RANGES:
+            low, high, _ = FIXED_RANGES[name]
+            edges[name] = np.linspace(low, high, _bin_count(name, given) + 1)
+        else:
+            counts[name] = _bin_count(name, given)
+    for name, values in _sketches(list(counts), batches).items():
+        if values.count == 0:
+            raise ValueError(f"no coefficient has a value of {name}")
+        edges[name] = automatic_edges(values, counts[name])
+    return {name: edges[name] for name in names}
+
+
+def _bin_count(name: str, given: Any) -> int:
+    usual = FIXED_RANGES[name][-1] if name in FIXED_RANGES else USUAL_BINS
+    count = usual if given is None or name == "regime" else checks.whole("bins", given, 1)
     if count > MOST_CELLS:
         raise ValueError(f"bins would make over {MOST_CELLS} cells")
-    if low is not None and high is not None:
-        return np.linspace(low, high, count + 1)
-    values = QuantileSketch.of(np.empty(0), POINTS)
-    for rows in batches():
-        values = QuantileSketch.merged(
-            [values, QuantileSketch.of(rows[name].astype(np.float64), POINTS)]
-        )
-    if values.count == 0:
-        raise ValueError(f"no coefficient has a value of {name}")
-    return automatic_edges(values, count)
+    return count
+
+
+def _sketches(names: list[str], batches: Batches) -> dict[str, QuantileSketch]:
+    found = dict.fromkeys(names, QuantileSketch.of(np.empty(0), POINTS))
+    for rows in batches() if names else ():
+        for name in names:
+            more = QuantileSketch.of(rows[name].astype(np.float64), POINTS)
+            found[name] = QuantileSketch.merged([found[name], more])
+    return found

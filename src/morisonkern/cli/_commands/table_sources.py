@@ -1,0 +1,135 @@
+"""Pools the sources of ``morisonkern table``, with one record in memory at a time."""
+
+import functools
+import os
+from collections import Counter
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from ..._base import checks
+from ..._base.errors import warning_kind
+from ..._store.manifest import is_store
+from ..._store.reading import Results
+from ...io._formats.detect import is_zarr
+from ...report._cases import Case, cases_of
+from ...workflows import Analysis, CoefficientTable
+from ...workflows._archive.jobs import find_files
+from ...workflows._coefficient_table import gather
+from ...workflows._coefficient_table.cells import Cells
+from ...workflows._coefficient_table.result_rows import parameter_names
+from ...workflows._coefficient_table.table import table_of
+from .._output import Progress
+from .._paths import expanded
+
+
+class TableSources:
+    """A record in a folder that cannot be analysed goes in ``failed``. One that is named raises."""
+
+    def __init__(self, sources: list[Path], analysis_of: Callable[[Path], Analysis]) -> None:
+        self.paths: list[Path] = []
+        self.saved: list[Path] = []
+        self.cases: list[Case] = []
+        self.failed: dict[str, str] = {}
+        self.left_out = 0
+        # Bins that depend on the data take a pass of their own, but a lone record is analysed once.
+        self._analysis_of = functools.lru_cache(maxsize=1)(analysis_of)
+        self._from_folders: set[Path] = set()
+        self._notes: list[str] = []
+        self._counts: Counter[str] = Counter()
+        self._examples: dict[str, tuple[Path, str]] = {}
+        for source in expanded(sources):
+            if source.is_dir() and not is_store(source) and not is_zarr(source):
+                records = [Path(name) for name in find_files(source)]
+                self.paths += records
+                self._from_folders.update(records)
+            else:
+                self.paths.append(source)
+                if _is_saved_table(source):
+                    self.saved.append(source)
+
+    def build(
+        self,
+        by: list[str],
+        bins: gather.Bins,
+        table: str,
+        min_count: int,
+        statistic: str | None,
+        progress: Progress | None,
+    ) -> CoefficientTable:
+        checks.whole("min_count", min_count, 1)
+        parts = []
+        if self.saved:
+            parts.append(
+                functools.reduce(CoefficientTable.merge, map(CoefficientTable.load, self.saved))
+            )
+            edges = parts[0].edges
+            if bins:
+                self._notes.append(f"--bins was not used: {self.saved[0]} has bins of its own.")
+        else:
+            edges = gather.edges_across(
+                lambda: (results for _, results in self._opened(progress)),
+                parameter_names(by),
+                bins,
+                table,
+                statistic,
+            )
+        pooled: Cells | None = None
+        for path, results in self._opened(progress):
+            more = gather.gather_part(results, edges, table, statistic)
+            pooled = more if pooled is None else pooled.merged(more)
+            self._describe(path, results)
+        if pooled is not None:
+            if not self.saved:
+                gather.refuse_empty(pooled)
+            if pooled.left_out:
+                self.left_out = pooled.left_out
+                self._notes.append(gather.left_out_text(pooled))
+            parts.append(table_of(pooled, min_count))
+        return functools.reduce(CoefficientTable.merge, parts)
+
+    def only_analysis(self) -> Analysis | None:
+        """That of the one source, if it is a record."""
+        if len(self.paths) > 1 or self.saved or is_store(self.paths[0]):
+            return None
+        return self._analysis_of(self.paths[0])
+
+    def warnings(self) -> list[str]:
+        """Those of records that differ only in their numbers are given once, with a count."""
+        found = list(self._notes)
+        for kind, count in self._counts.most_common():
+            path, warning = self._examples[kind]
+            others = f" and {count - 1} more" if count > 1 else ""
+            found.append(f"{path.name}{others}: {warning}" if len(self.paths) > 1 else warning)
+        return found
+
+    def _opened(self, progress: Progress | None) -> Iterator[tuple[Path, Analysis | Results]]:
+        for done, path in enumerate(self.paths):
+            if progress is not None:
+                progress(done, len(self.paths))
+            if _is_saved_table(path) or os.fspath(path) in self.failed:
+                continue
+            if is_store(path):
+                yield path, Results(path)
+            elif (analysis := self._attempt(path)) is not None:
+                yield path, analysis
+
+    def _attempt(self, path: Path) -> Analysis | None:
+        try:
+            return self._analysis_of(path)
+        except (ValueError, OSError) as error:
+            is_last_hope = len(self.failed) == len(self.paths) - 1
+            if path not in self._from_folders or is_last_hope:
+                raise
+            self.failed[os.fspath(path)] = str(error).removeprefix(f"{path}: ")
+            return None
+
+    def _describe(self, path: Path, results: Analysis | Results) -> None:
+        self.cases += cases_of(results)
+        for warning in results.warnings if isinstance(results, Analysis) else ():
+            kind = warning_kind(warning)
+            self._counts[kind] += 1
+            self._examples.setdefault(kind, (path, warning))
+
+
+def _is_saved_table(path: Path) -> bool:
+    return path.suffix.lower() == ".json"
