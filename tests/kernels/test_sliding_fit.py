@@ -1,3 +1,5 @@
+import functools
+
 import numpy as np
 import pytest
 import reference as ref
@@ -5,6 +7,11 @@ from reference import EPS, MEMBER
 
 import morisonkern as mk
 from morisonkern import Flag
+
+
+@pytest.fixture(scope="module")
+def long_sea():
+    return ref.sea(2_300_000)
 
 
 def bound(condition):
@@ -23,18 +30,23 @@ def test_matches_lstsq_at_every_length(backend, power, window, stride):
         ref.assert_solves(result, solution[:count], condition[:count], bound(condition[:count]))
 
 
+@functools.cache
+def every_37th_fit(window):
+    return ref.window_fits(*ref.sea(900), window, 0, range(0, 901 - window, 37))
+
+
 def test_matches_lstsq_at_every_window(backend):
     u, a, f = ref.sea(900)
     for window in range(2, 260):
         result = mk.sliding_fit(u, a, f, MEMBER, window=window, backend=backend)
-        solution, condition = ref.window_fits(u, a, f, window, 0, range(0, 901 - window, 37))
+        solution, condition = every_37th_fit(window)
         ref.assert_solves(result, solution, condition, bound(condition), slice(None, None, 37))
 
 
 @pytest.mark.parametrize(("window", "stride"), [(16, 1), (1000, 1), (65_536, 1), (50, 777)])
 @pytest.mark.parametrize("power", [0, 2])
-def test_matches_lstsq_on_a_long_record(backend, window, stride, power):
-    u, a, f = ref.sea(2_300_000)
+def test_matches_lstsq_on_a_long_record(backend, long_sea, window, stride, power):
+    u, a, f = long_sea
     result = mk.sliding_fit(
         u, a, f, MEMBER, window=window, weight_power=power, stride=stride, backend=backend
     )

@@ -1,3 +1,5 @@
+import functools
+
 import mpmath
 import numpy as np
 import pytest
@@ -23,10 +25,15 @@ def test_matches_numpy_linalg_at_every_length(backend, procedure, ntime, stride)
         )
 
 
+@pytest.fixture(scope="module")
+def long_noise():
+    return np.random.default_rng(1).standard_normal((3, 2_200_003)) + 0.7
+
+
 @pytest.mark.parametrize("procedure", PROCEDURES)
 @pytest.mark.parametrize(("ntime", "stride"), [(4, 1), (256, 1), (999, 7), (20, 2500)])
-def test_matches_numpy_linalg_on_a_long_record(backend, procedure, ntime, stride):
-    u, a, f = np.random.default_rng(1).standard_normal((3, 2_200_003)) + 0.7
+def test_matches_numpy_linalg_on_a_long_record(backend, long_noise, procedure, ntime, stride):
+    u, a, f = long_noise
     result = mk.two_point(
         u, a, f, MEMBER, ntime=ntime, procedure=procedure, stride=stride, backend=backend
     )
@@ -93,6 +100,16 @@ def awkward_record():
     return u, a, f
 
 
+@functools.cache
+def screened_by_steps(procedure, ntime, stride, screen, waves):
+    """Slow, and the same for both back ends."""
+    u, a, f = awkward_record()
+    with np.errstate(invalid="ignore"):
+        starts = range(0, len(u) - ntime, stride)
+        steps = [ref.screened(u, a, f, i, ntime, procedure, screen, waves) for i in starts]
+    return np.array(steps, float).T
+
+
 @pytest.mark.parametrize("procedure", PROCEDURES)
 @pytest.mark.parametrize(("ntime", "stride"), [(1, 1), (2, 1), (6, 1), (15, 3)])
 @pytest.mark.parametrize("waves", [[], [(40, 200), (200, 203), (203, 640), (660, 1400)]])
@@ -101,10 +118,7 @@ def test_screening_matches_the_steps(backend, procedure, ntime, stride, waves):
     screen = mk.Screen(0.08, 0.12, 0.15, 0.2, max_condition=60)
     options = {"ntime": ntime, "procedure": procedure, "stride": stride, "backend": backend}
     result = mk.two_point(u, a, f, MEMBER, screen=screen, waves=waves, **options)
-    with np.errstate(invalid="ignore"):
-        starts = range(0, len(u) - ntime, stride)
-        steps = [ref.screened(u, a, f, i, ntime, procedure, screen, waves) for i in starts]
-    cd, cm, flags = np.array(steps, float).T
+    cd, cm, flags = screened_by_steps(procedure, ntime, stride, screen, tuple(waves))
     np.testing.assert_array_equal(result.flags, flags)
     np.testing.assert_allclose(result.cd, cd, rtol=1e-8)
     np.testing.assert_allclose(result.cm, cm, rtol=1e-8)
