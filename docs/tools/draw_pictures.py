@@ -9,13 +9,13 @@ from pathlib import Path
 from blocks import ROOT, run_page
 from PIL import Image
 
-WIDTH, COLOURS = 1100, 48
+WIDTH, COLOURS = 1100, 128
 
 
 def save_small(source, target):
     picture = Image.open(source).convert("RGB")
     picture.thumbnail((WIDTH, 2 * WIDTH), Image.Resampling.LANCZOS)
-    picture.quantize(COLOURS, Image.Quantize.MAXCOVERAGE).save(target, optimize=True)
+    picture.quantize(COLOURS, Image.Quantize.FASTOCTREE).save(target, optimize=True)
 
 
 if __name__ == "__main__":
