@@ -2,17 +2,16 @@ site_name: morisonkern
 site_description: Drag and inertia coefficients of Morison's equation from wave force records
 site_dir: build/site
 strict: true
-# Pages then open straight from the disk, with no server.
-use_directory_urls: false
-exclude_docs: |
-  /tools/
-  *.py
+exclude_docs: /tools/
 validation:
   omitted_files: warn
   unrecognized_links: warn
   anchors: warn
 hooks: [docs/tools/site_hooks.py]
 extra_css: [theme/extra.css]
+# With the offline plugin, this lets the search work in pages that are opened from the disk.
+extra:
+  polyfills: [theme/iframe-worker.js]
 
 theme:
   name: material
@@ -28,12 +27,14 @@ markdown_extensions:
 
 plugins:
   - search
+  - offline
   - mkdocstrings:
       handlers:
         python:
           paths: [src]
           options:
             docstring_style: numpy
+            extensions: [docs/tools/lazy_attributes.py]
             members_order: alphabetical
             merge_init_into_class: true
             separate_signature: true
