@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._base.checks import FlagBits, Floats, Samples
-from ._xarray import Labels, dataset, labels_of
+from ._xarray import dataset, labels_of
 
 if TYPE_CHECKING:
     import xarray
@@ -21,7 +21,9 @@ class _Placed:
     """Where the results lie in their input. It is no field, so ``astuple`` gives arrays alone."""
 
     __slots__ = ("_place",)
-    _place: tuple[Labels | None, int, int]
+
+    def _place_in(self, inputs: Sequence[Any], span: int, stride: int) -> None:
+        self._place = labels_of(inputs), span, stride
 
 
 @dataclass(slots=True, eq=False)
@@ -73,7 +75,7 @@ class Coefficients(_Placed):
 
 def placed(result: Coefficients, inputs: Sequence[Any], span: int, stride: int) -> Coefficients:
     """The result, told which ``span`` samples of ``inputs`` each of its values came from."""
-    result._place = labels_of(inputs), span, stride
+    result._place_in(inputs, span, stride)
     return result
 
 
