@@ -11,6 +11,7 @@ from ..._base.checks import FlagBits, Floats, Ints, Samples
 from ..._base.flags import Flag
 from .careful import DECLINED, NONFINITE, SINGULAR, sign_flags
 from .jit import inlined, kernel, share
+from .segments import INFINITY_BITS, MAGNITUDE_BITS
 
 Limits = tuple[float, float, float, float, float]
 
@@ -25,14 +26,13 @@ ROWS, MIDDLE, MEAN, LEAST, BUFFER_ROWS = 0, 4, 7, 10, 13
 @kernel
 def _finite_peaks(x: Samples, bounds: Ints, out: Floats, begin: int, end: int) -> None:
     # As integers, sizes keep their order, and their maximum can be vectorised.
-    magnitude, infinity = (1 << 63) - 1, 0x7FF0000000000000
     keys = out.view(np.int64)
     for s in range(begin, end):
         part, peak = x[bounds[s, 0] : bounds[s, 1]], 0
         for i in range(len(part)):
             bits: Any = np.float64(part[i]).view(np.int64)
-            size = bits & magnitude
-            peak = max(peak, size if size < infinity else 0)
+            size = bits & MAGNITUDE_BITS
+            peak = max(peak, size if size < INFINITY_BITS else 0)
         keys[s] = peak
 
 

@@ -13,6 +13,8 @@ from .sliding import Outputs
 from .sums import fill_weights
 
 STRETCH = 1024
+#: A float64 read as an integer: all but its sign, and infinity.
+MAGNITUDE_BITS, INFINITY_BITS = (1 << 63) - 1, 0x7FF0000000000000
 
 
 @kernel
@@ -139,18 +141,23 @@ def segment_fit(
 @kernel
 def _extremes(x: Samples, bounds: Ints, out: Floats, begin: int, end: int) -> None:
     # Integers whose order is the floats' own: unlike floats, their minimum can be vectorised.
-    magnitude, infinity = (1 << 63) - 1, 0x7FF0000000000000
     keys = out.view(np.int64)
     for s in range(begin, end):
-        low, high, gaps = infinity, -infinity - 1, 0
+        low, high, gaps = INFINITY_BITS, -INFINITY_BITS - 1, 0
         part = x[bounds[s, 0] : bounds[s, 1]]
         for i in range(len(part)):
             bits: Any = np.float64(part[i]).view(np.int64)
-            key, gap = bits ^ ((bits >> 63) & magnitude), (bits & magnitude) >= infinity
-            low = min(low, infinity if gap else key)
-            high = max(high, -infinity - 1 if gap else key)
+            key, gap = (
+                bits ^ ((bits >> 63) & MAGNITUDE_BITS),
+                (bits & MAGNITUDE_BITS) >= INFINITY_BITS,
+            )
+            low = min(low, INFINITY_BITS if gap else key)
+            high = max(high, -INFINITY_BITS - 1 if gap else key)
             gaps += gap
-        keys[s, 0], keys[s, 1] = low ^ ((low >> 63) & magnitude), high ^ ((high >> 63) & magnitude)
+        keys[s, 0], keys[s, 1] = (
+            low ^ ((low >> 63) & MAGNITUDE_BITS),
+            high ^ ((high >> 63) & MAGNITUDE_BITS),
+        )
         out[s, 2] = gaps > 0
 
 

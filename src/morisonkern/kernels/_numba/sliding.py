@@ -142,7 +142,7 @@ def _fit_range(
             if stride > 1:
                 for c in range(5):
                     for i in range(count):
-                        sums[c, skip + i] = sums[c, skip + i * stride]
+                        sums[c, np.uint64(skip + i)] = sums[c, np.uint64(skip + i * stride)]
             to = row * per_row + first, row * per_row + first + count
             _solve_and_mend(problem, sums, (skip, first * stride, stride, window), memo, out, to)
             first += count
