@@ -222,3 +222,10 @@ def test_the_depth_of_a_thin_mesh_is_offered_as_the_slip():
     record = storm(600)
     record.force *= 0.01
     assert "acts on a length of about 0.01" in " ".join(mk.analyze(record, PILE).warnings)
+
+
+def test_a_current_that_a_gauge_cannot_see_is_suggested():
+    sea = mk.simulate(PILE, current=0.5, depth=30, z=-4, duration=600, rate=4)
+    record = mk.Record(sea.dt, elevation=sea.elevation, force=sea.force)
+    assert "set current" in " ".join(mk.analyze(record, PILE, depth=30, z=-4).warnings)
+    assert "current" not in " ".join(mk.analyze(record, PILE, depth=30, z=-4, current=0.5).warnings)

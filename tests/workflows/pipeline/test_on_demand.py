@@ -131,3 +131,11 @@ def test_the_series_splits_the_force_into_its_parts():
     np.testing.assert_allclose(series.drag, morison(series.u, series.a, 0.8, analysis.cd, 0))
     np.testing.assert_allclose(series.inertia, morison(series.u, series.a, 0.8, 0, analysis.cm))
     np.testing.assert_allclose(series.drag + series.inertia + series.residual, series.force)
+
+
+@pytest.mark.parametrize("cycles", [1, 1.5])
+def test_a_record_with_no_whole_wave_still_has_its_period(cycles):
+    angle = 2 * np.pi * np.arange(0, 9 * cycles, 0.05) / 9 + 2
+    u, a = np.sin(angle), 2 * np.pi / 9 * np.cos(angle)
+    record = mk.Record(0.05, velocity=u, acceleration=a, force=morison(u, a, 0.8, 1.1, 1.8))
+    assert mk.analyze(record, PILE).conditions.period == pytest.approx(9, rel=0.04)

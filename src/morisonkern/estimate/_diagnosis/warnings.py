@@ -109,12 +109,17 @@ def gap_warnings(flow: Flow, waves_lost: int) -> Iterator[str]:
         )
 
 
-def offset_warning(offset: float, error: float, force_rms: float) -> Iterator[str]:
+def offset_warning(offset: float, error: float, force_rms: float, flow: Flow) -> Iterator[str]:
     if force_rms > 0 and abs(offset) > max(_LARGEST_OFFSET * force_rms, 3 * error):
         yield (
             f"The force has an offset of {offset:.4g}, {abs(offset) / force_rms:.0%} of its rms "
             f"and over the limit of {_LARGEST_OFFSET:.0%}. To remove it, set force_offset to 'fit'."
         )
+        if flow.is_from_theory:
+            yield (
+                "A wave gauge cannot see a current, and the drag of one looks like such an offset. "
+                "If there was one, set current and not the offset."
+            )
 
 
 def filter_warning(flow: Flow, fit: Fit) -> Iterator[str]:

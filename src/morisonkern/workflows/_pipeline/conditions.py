@@ -11,6 +11,8 @@ from ...hydro._wave_properties import peak_speed
 from ...kernels._passes.moments import Moments, survey
 from ...kernels._passes.twins import twinned
 
+_PERIODS_FOR_A_SPECTRUM = 20
+
 
 class Conditions(NamedTuple):
     """The ``period`` in seconds and the ``velocity_amplitude`` of the flow past the member, the
@@ -40,7 +42,7 @@ def conditions_of(
     period, speed = _typical_wave(waves["period"], speeds, force_squares)
     if math.isnan(speed):
         whole = survey(flow.velocity)
-        period, speed = flow.period, _amplitude(whole.mean, whole.spread)
+        period, speed = _period_without_waves(flow), _amplitude(whole.mean, whole.spread)
     diameter, viscosity = flow.member.diameter, flow.member.fluid.viscosity
     return Conditions(
         period=period,
@@ -60,6 +62,14 @@ def _typical_wave(periods: Floats, speeds: Floats, force_squares: Floats) -> tup
     known = np.isfinite(speeds + weights)
     weights, total = weights[known], weights[known].sum()
     return float(periods[known] @ weights / total), float(speeds[known] @ weights / total)
+
+
+def _period_without_waves(flow: Flow) -> float:
+    """The spectrum of a record that holds no whole wave is too coarse to give its period."""
+    if len(flow) * flow.dt > _PERIODS_FOR_A_SPECTRUM * flow.period:
+        return flow.period
+    velocity, acceleration = survey(flow.u).spread, survey(flow.a).spread
+    return 2 * math.pi * velocity / acceleration if velocity > 0 and acceleration > 0 else math.nan
 
 
 def _amplitude(mean: Any, spread: Any) -> Any:

@@ -99,9 +99,9 @@ class WholeFit:
         if self.removed_noise is None:
             yield from warnings.filter_warning(flow, fit)
         rms = math.sqrt(sums.mean("ff"))
-        yield from warnings.offset_warning(*sums.force_offset(), rms)
+        yield from warnings.offset_warning(*sums.force_offset(), rms, flow)
         if flow.cross is not None:
             cross = WholeRecord(flow.cross, flow.member, flow.usable, 0.0, self._settings.backend)
-            yield from warnings.offset_warning(*cross.force_offset(), rms)
+            yield from warnings.offset_warning(*cross.force_offset(), rms, flow)
         if self._settings.lag != "auto" and self.timing.hints_at_lag:
             yield from warnings.lag_warning(lag_in(flow, self.removed_noise), fit)
