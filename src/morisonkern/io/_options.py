@@ -25,6 +25,7 @@ class ReadOptions:
     offset: dict[str, float] = field(default_factory=dict)
     missing: tuple[float | str, ...] = ()
     despike: tuple[str, ...] = ()
+    align_pulse: int | None = None
     separator: str | None = None
     decimal: str | None = None
     encoding: str | None = None
@@ -62,6 +63,10 @@ def checked_options(keywords: Mapping[str, Any]) -> ReadOptions:
     if isinstance(spiky, bool | str):
         spiky = () if spiky is False else CHANNELS if spiky in (True, "all") else [spiky]
     options.despike = tuple(checks.one_of("despike", name, CHANNELS) for name in spiky)
+    if options.align_pulse is not None:
+        options.align_pulse = checks.whole("align_pulse", options.align_pulse, 1)
+        if options.despike:
+            raise ValueError("despike would remove the pulse that align_pulse needs; give only one")
     options.restarts = bool(options.restarts)
     if options.decimal is not None:
         checks.one_of("decimal", options.decimal, (".", ","))

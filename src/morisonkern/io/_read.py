@@ -37,6 +37,7 @@ def read(
     offset: Mapping[str, float] | None = None,
     missing: float | str | Iterable[float | str] | None = None,
     despike: bool | str | Iterable[str] | None = None,
+    align_pulse: int | None = None,
     separator: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -93,6 +94,9 @@ def read(
         What the logger writes for a missing sample, such as ``-9999``.
     despike : bool, str or list of str, optional
         The channels whose spikes of up to three samples are interpolated over, or True for all.
+    align_pulse : int, optional
+        Align the channels on a synchronising pulse that all of them recorded, and remove it, as
+        ``signals.align_on_pulse`` does. Give the most samples that the pulse lasts, such as 10.
     separator : str, optional
         What divides a text file's columns: one character, "tab" or "space". This and the next four
         are needed only where the file leaves the matter open.
@@ -154,6 +158,7 @@ def read(
             "offset": offset,
             "missing": missing,
             "despike": despike,
+            "align_pulse": align_pulse,
             "separator": separator,
             "decimal": decimal,
             "encoding": encoding,

@@ -1,4 +1,4 @@
-"""The last steps from channels on a clock to a Record: despiking and trimming."""
+"""The last steps from channels on a clock to a Record: despiking, aligning on a pulse, trimming."""
 
 import math
 from typing import Any
@@ -8,7 +8,7 @@ import numpy as np
 from .._base.errors import ReadError
 from .._base.record import Origin, Record, set_origin, with_channels
 from .._base.signal import Keeper, sliced, spans
-from ..signals._spikes import despiked
+from ..signals._spikes import align_on_pulse, despiked
 from ._clock.align import ChannelGroup
 from ._clock.dates import date_near, seconds_between
 from ._opening import Opened
@@ -23,6 +23,17 @@ def despike(group: ChannelGroup, options: ReadOptions, keep: Keeper) -> None:
             group.clock.notes.append(f"Despiking replaced {count} samples of the {name}.")
 
 
+def _align_on_pulse(group: ChannelGroup, width: int, keep: Keeper) -> None:
+    """The measured force is never interpolated, so the other channels are moved to it."""
+    clock = group.clock
+    channels = dict(zip(group.names, clock.channels, strict=True))
+    record = with_channels(Record(clock.dt, force=[]), {"force": None, **channels})
+    reference = next(name for name in ("force", "moment", *group.names) if name in channels)
+    aligned, _ = align_on_pulse(record, reference=reference, width=width)
+    clock.channels[:] = [keep(aligned.channels[name]) for name in group.names]
+    clock.notes.extend(aligned.notes)
+
+
 def to_record(
     group: ChannelGroup,
     opened: Opened,
@@ -31,6 +42,9 @@ def to_record(
     name: str,
     files: list[Any],
 ) -> Record:
+    # The pulse often lies in the part that start or stop will drop.
+    if options.align_pulse is not None:
+        _align_on_pulse(group, options.align_pulse, keep)
     clock, length = group.clock, len(group.clock.channels[0])
     low, high = (_position(key, options, group) for key in ("start", "stop"))
     first = 0 if low is None else math.ceil(np.clip(low - 1e-6, 0, length))

@@ -19,7 +19,7 @@ _SWITCHES = dict.fromkeys(("true", "yes", "y", "on", "1", "x"), True) | dict.fro
 _AS_WRITTEN = (*COLUMN_CHOICES, "separator", "decimal", "encoding", "sheet")
 _WORDS = ("fluid", "procedure", "method", "backend", "parameters", "tables")
 _NUMBERS_OR_WORDS = ("filter", "screen", "window", "lag", "force_offset")
-_WHOLE = ("ntime", "window", "stride")
+_WHOLE = ("ntime", "window", "stride", "align_pulse")
 
 
 def is_blank(cell: Any, option: str) -> bool:
