@@ -214,3 +214,9 @@ def test_inspect_and_info(command):
     assert "kN    number  force" in out
     assert "\x1b" not in out
     assert strict(command("info", "--json")[1]) == mk.info()
+
+
+def test_a_second_run_of_an_archive_says_what_was_there_already(command):
+    line = "archive", "a.csv", "--diameter", 0.8, "--out", "store"
+    assert "Already there" not in command(*line)[1]
+    assert "Analysed now: 0. Already there: 1." in command(*line)[1]

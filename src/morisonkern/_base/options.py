@@ -19,6 +19,7 @@ class Option:
     """The command reads a value of type ``kind``, or else text that ``parse`` reads.
 
     ``default_text`` is the default as ``parse`` takes it. ``per_sensor`` lets ``--sensor`` set it.
+    ``metavar`` stands for the value in the help, and a shell completes it from ``choices``.
     """
 
     check: Check
@@ -27,6 +28,7 @@ class Option:
     parse: Parser | None = None
     default_text: str | None = None
     metavar: str | None = None
+    choices: tuple[str, ...] = ()
     role: Role = "fixed"
     per_sensor: bool = False
 

@@ -12,10 +12,12 @@ from .._base.files import CSV_SUFFIXES, refuse_url, warn_of_suffix
 from .._store.manifest import is_store
 from .._store.opening import check_folder, is_reserved, warn_of_name
 from ..workflows._campaign.spreadsheet import RESULTS_SUFFIXES, is_results_file
+from ._options import SettingsFiles
 
 Overwrite = Annotated[
     bool, Option("--overwrite", help="Replace a file that is not this command's earlier output.")
 ]
+SETTINGS_START = "# Settings written by morisonkern "
 _ENDS_BYTES = 1 << 16
 
 
@@ -59,6 +61,11 @@ def _is_export(head: bytes, tail: bytes) -> bool:
     return names[:1] == ["source"] and {"timestamp", "cd", "cm", "flags"} <= set(names)
 
 
+def _is_settings(head: bytes, tail: bytes) -> bool:
+    return head.startswith(SETTINGS_START.encode())
+
+
+_SETTINGS = Kind("a settings file", "a TOML file", (".toml", ".txt"), _is_settings)
 REPORT = Kind("a report", "an HTML page", (".html", ".htm"), _is_report)
 SWEEP = Kind("a sweep", "NetCDF or CSV", (".nc", ".csv"), _is_sweep)
 TABLE = Kind("a coefficient table", "JSON", (".json", ".csv"), _is_table)
@@ -75,6 +82,7 @@ def check_outputs(
     inputs: Iterable[Any],
     outputs: Iterable[tuple[Path | None, Kind]],
     overwrite: bool,
+    settings: SettingsFiles,
     store: Path | None = None,
 ) -> None:
     """Each output can be made, and destroys nothing. ``store`` is the one that the command writes.
@@ -83,6 +91,9 @@ def check_outputs(
     """
     folder = None if store is None else check_folder(store)
     inputs = list(inputs)
+    if settings.settings is not None:
+        inputs.append(settings.settings)
+    outputs = [*outputs, (settings.save_settings, _SETTINGS)]
     for name in inputs:
         if not os.path.lexists(name):
             refuse_url(name)

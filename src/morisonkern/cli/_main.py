@@ -4,52 +4,80 @@ import functools
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 import typer
 
 from ._commands import analyze, archive, campaign, demo, inspect, sweep, table
-from ._groups import with_groups
+from ._encoding import usable_streams
 from ._output import printable
+from ._parsing.command import Command
+from ._parsing.groups import with_groups
+from ._spelling import one_run, with_flags
 
 _USAGE, _FAILED, _INTERRUPTED = 2, 1, 130
+# Each command, and the arguments of the example in its help.
+_COMMANDS: dict[Callable[..., Any], str] = {
+    demo.demo: "--out demo",
+    analyze.analyze: "record.csv --diameter 0.9 --report report.html",
+    campaign.campaign: "runs.csv --diameter 0.9 --fluid freshwater --out rows.csv",
+    archive.archive: "bursts --diameter 0.9 --out results",
+    sweep.sweep: "record.csv --diameter 0.9 --ntime 2,4,8 --filter 0.4,0.8",
+    table.table: "bursts --diameter 0.9 --by kc --out table.json",
+    inspect.inspect: "record.csv",
+    inspect.info: "--json",
+}
 
 
 def _application() -> Any:
     app = typer.Typer(
         help="Drag and inertia coefficients of Morison's equation from wave force records.",
-        add_completion=False,
+        epilog="Start with `morisonkern demo`. Each command has its own --help, with an example.",
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
-    for command in (
-        demo.demo,
-        analyze.analyze,
-        campaign.campaign,
-        archive.archive,
-        sweep.sweep,
-        table.table,
-        inspect.inspect,
-        inspect.info,
-    ):
-        app.command()(with_groups(command))
+    for command, example in _COMMANDS.items():
+        app.command(cls=Command, epilog=example)(with_groups(command))
     return typer.main.get_command(app)
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
-    """Run the command, and exit with its status."""
+    """Run the ``morisonkern`` command, and exit with its status.
+
+    Parameters
+    ----------
+    arguments : list of str, optional
+        The words after the command's name; by default those of ``sys.argv``.
+
+    Raises
+    ------
+    SystemExit
+        Always. Its code is 0 for success, 1 for a failure, 2 for wrong usage and 130 if stopped.
+
+    Examples
+    --------
+    >>> from morisonkern.cli import main
+    >>> main(["inspect", "no-such-file.csv"])
+    Traceback (most recent call last):
+    SystemExit: 1
+    """
     given = list(sys.argv[1:] if arguments is None else arguments)
     given = ["info"] if given == ["--version"] else given or ["--help"]
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    with usable_streams(), one_run():
+        status = _run(given)
+    sys.exit(status)
+
+
+def _run(given: list[str]) -> int:
     try:
         with warnings.catch_warnings():
             # The check of the outputs gives the warnings that writing them would give again.
             say_once = functools.cache(_say)
-            warnings.showwarning = lambda message, *_, **__: say_once(f"warning: {message}")
+            warnings.showwarning = lambda message, *_, **__: say_once(
+                "warning", with_flags(str(message))
+            )
             status = _application().main(given, "morisonkern", standalone_mode=False)
         sys.stdout.flush()
     except (KeyboardInterrupt, typer.Abort):
@@ -69,14 +97,15 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
             raise
         status = _fail(error.format_message(), _USAGE)
     if status == _INTERRUPTED:
-        _say("stopped")
-    sys.exit(status or 0)
+        print("morisonkern: stopped", file=sys.stderr)
+    return status or 0
 
 
-def _say(message: str) -> None:
-    print(f"morisonkern: {printable(' '.join(message.split()))}", file=sys.stderr)
+def _say(kind: str, message: str) -> None:
+    line = " ".join(message.split())
+    print(f"morisonkern: {kind}: {printable(line)}", file=sys.stderr)
 
 
 def _fail(message: str, status: int) -> int:
-    _say(f"error: {message}")
+    _say("error", with_flags(message, is_error=True))
     return status

@@ -12,6 +12,8 @@ from typing import Annotated, Any
 from typer import Option
 
 from .._base.serialise import plain
+from ._encoding import as_shown
+from ._spelling import with_flags
 
 Verbose = Annotated[bool, Option("--verbose", "-v", help="Print all, and not just one screen.")]
 #: Takes the work that is done, and the total.
@@ -22,7 +24,7 @@ _LONGEST_LINE, _FEW = 100, 4
 
 def printable(text: str) -> str:
     """Control characters in a file's name or header must not reach the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
+    return as_shown("".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text))
 
 
 def show(*lines: str) -> None:
@@ -38,7 +40,7 @@ def _wrapped(text: str, start: str = "") -> str:
     if not sys.stdout.isatty():
         return start + text
     return textwrap.fill(
-        text,
+        printable(text),
         min(_LONGEST_LINE, shutil.get_terminal_size().columns),
         initial_indent=start,
         subsequent_indent=" " * len(start),
@@ -57,6 +59,16 @@ def show_list(title: str, lines: Iterable[str]) -> None:
         show("", title, *items)
 
 
+def show_messages(title: str, messages: Iterable[str]) -> None:
+    """For the library's own sentences, which may name an option."""
+    show_list(title, map(with_flags, messages))
+
+
+def show_failure(source: str, reason: str) -> None:
+    reason = with_flags(reason, is_error=True)
+    print(printable(f"morisonkern: failed: {source}: {reason}"), file=sys.stderr)
+
+
 def first_few(lines: Sequence[str]) -> Sequence[str]:
     if len(lines) <= _FEW + 1:
         return lines
@@ -65,7 +77,7 @@ def first_few(lines: Sequence[str]) -> Sequence[str]:
 
 def show_warnings(warnings: Sequence[str], verbose: bool) -> None:
     """For a job on many records, which may have many."""
-    show_list("Warnings", warnings if verbose else first_few(warnings))
+    show_messages("Warnings", warnings if verbose else first_few(warnings))
 
 
 def show_definitions(rows: Sequence[tuple[str, str]]) -> None:

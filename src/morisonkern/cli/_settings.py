@@ -7,8 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..workflows._pipeline.settings import OPTIONS, Settings, keywords_with
+from ._options import completing
+from ._spelling import flag_of
 
-Threads = Annotated[int | None, typer.Option(help="Threads to use.  [default: all cores]")]
+Threads = Annotated[
+    int | None, typer.Option(help="The threads to use.  [default: all cores]", metavar="COUNT")
+]
 
 
 def option_value(name: str, given: Any) -> Any:
@@ -27,9 +31,14 @@ def _field(name: str) -> tuple[str, Any, Any]:
     if defined.default_text is not None:
         default = defined.default_text
     # Naming a switch keeps Typer from adding its opposite, unless it is on by default.
-    flags = ["--" + name.replace("_", "-")] if default is False else []
+    flags = [flag_of(name)] if default is False else []
     kind = defined.kind | None if default is None else defined.kind
-    declared = typer.Option(*flags, help=defined.help, metavar=defined.metavar)
+    declared = typer.Option(
+        *flags,
+        help=defined.help,
+        metavar=defined.metavar or "NUMBER",
+        autocompletion=completing(defined.choices),
+    )
     return name, Annotated[kind, declared], default
 
 

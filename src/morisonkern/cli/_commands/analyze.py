@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from .._guard import check_outputs, exports
-from .._options import Json, MemberOptions, ReadOptions
+from .._options import Json, MemberOptions, ReadOptions, SettingsFiles
 from .._output import Verbose, show_json, show_written
 from .._paths import expanded
 from .._settings import FixedOptions, SweptOptions, TableOptions, Threads
@@ -15,7 +15,9 @@ from .._showing.drawings import DrawingOptions
 if TYPE_CHECKING:
     from ...workflows._analysis import Analysis
 
-Files = Annotated[list[Path], Argument(help="A record, or files that ran side by side.")]
+Files = Annotated[
+    list[Path], Argument(help="A record, or files that ran side by side.", metavar="FILE...")
+]
 
 
 def analysed(
@@ -40,10 +42,13 @@ def analyze(
     kept: TableOptions,
     fixed: FixedOptions,
     drawings: DrawingOptions,
+    settings: SettingsFiles,
     compare_methods: Annotated[
         bool, Option("--compare-methods", help="Score every method on held-out waves.")
     ] = False,
-    out: Annotated[Path | None, Option(help="Save the tables in this result store.")] = None,
+    out: Annotated[
+        Path | None, Option(help="Save the tables in this result store.", metavar="FOLDER")
+    ] = None,
     overwrite: Annotated[
         bool,
         Option("--overwrite", help="Replace this file's results, or a file that is in the way."),
@@ -64,7 +69,7 @@ def analyze(
         raise ValueError("--csv needs --out")
     files = expanded(files)
     exported = exports(out, kept_tables(kept)) if csv and out else []
-    check_outputs(files, [*drawings.outputs("analysis"), *exported], overwrite, out)
+    check_outputs(files, [*drawings.outputs("analysis"), *exported], overwrite, settings, out)
     analysis = analysed(
         files,
         member,

@@ -1,7 +1,6 @@
 """``morisonkern archive``."""
 
 import contextlib
-import sys
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -15,13 +14,16 @@ from ..._base.options import parse_number, parse_pairs
 from ..._base.record import CHANNELS
 from ...workflows._pipeline.settings import OPTIONS
 from .._guard import Overwrite, check_outputs, exports
-from .._options import Json, MemberOptions, ReadOptions
-from .._output import Verbose, printable, progress_bar, show_json, show_written
+from .._options import Json, MemberOptions, ReadOptions, SettingsFiles
+from .._output import Verbose, progress_bar, show_failure, show_json, show_written
 from .._settings import FixedOptions, SweptOptions, TableOptions, Threads
 from .._showing.drawings import DrawingOptions
 from .analyze import export_tables, kept_tables
 
-Sources = Annotated[list[str], Argument(help="Files, folders, or quoted patterns.")]
+Sources = Annotated[
+    list[str],
+    Argument(help="Files, folders, or patterns such as bursts/*.csv.", metavar="SOURCE..."),
+]
 _SENSOR_OPTIONS = tuple(name for name, defined in OPTIONS.items() if defined.per_sensor)
 _SENSOR_SIZES = ("diameter", "length", "area", "volume", "roughness")
 
@@ -30,7 +32,11 @@ _SENSOR_SIZES = ("diameter", "length", "area", "volume", "roughness")
 class ArchiveOptions:
     join: Annotated[bool, Option("--join", help="Make one record of consecutive files.")] = False
     sensor: Annotated[
-        list[str] | None, Option(help="One of a file's sensors, as in top:velocity=u1,force=f1.")
+        list[str] | None,
+        Option(
+            help="One of a file's sensors, as in top:velocity=u1,force=f1.",
+            metavar="NAME:KEY=VALUE,...",
+        ),
     ] = None
     scheduler: Annotated[
         str | None, Option(help="The address of a dask.distributed scheduler.", metavar="ADDRESS")
@@ -80,13 +86,15 @@ def show_failures(failed: dict[str, str]) -> int:
     from ...workflows._archive.jobs import grouped_failures
 
     for source, reason in grouped_failures(failed):
-        print(printable(f"morisonkern: failed: {source}: {reason}"), file=sys.stderr)
+        show_failure(source, reason)
     return 3 if failed else 0
 
 
 def archive(
     sources: Sources,
-    out: Annotated[Path, Option(help="The result store: a new folder, or one to resume.")],
+    out: Annotated[
+        Path, Option(help="The result store: a new folder, or one to resume.", metavar="FOLDER")
+    ],
     member: MemberOptions,
     reading: ReadOptions,
     solve: SweptOptions,
@@ -94,7 +102,11 @@ def archive(
     fixed: FixedOptions,
     many: ArchiveOptions,
     drawings: DrawingOptions,
-    chunk: Annotated[int | None, Option(help="Samples in a chunk.  [default: 1048576]")] = None,
+    settings: SettingsFiles,
+    chunk: Annotated[
+        int | None,
+        Option(help="The samples to work on at a time.  [default: 1048576]", metavar="SAMPLES"),
+    ] = None,
     csv: Annotated[bool, Option("--csv", help="Also export the tables as CSV files.")] = False,
     overwrite: Overwrite = False,
     threads: Threads = None,
@@ -110,8 +122,9 @@ def archive(
 
     outputs = [*drawings.outputs("archive"), *(exports(out, kept_tables(kept)) if csv else ())]
     # Patterns find nothing inside the store, but a file that is named there is still an input.
-    inputs = [*sources, *find_files(sources, out.resolve())] if drawings.paths() or csv else []
-    check_outputs(inputs, outputs, overwrite, out)
+    has_outputs = drawings.paths() or csv or settings.save_settings
+    inputs = [*sources, *find_files(sources, out.resolve())] if has_outputs else []
+    check_outputs(inputs, outputs, overwrite, settings, out)
     keywords = reading.keywords() | solve.keywords() | kept.keywords() | fixed.keywords()
     with many.keywords(member, fixed.keywords()["span"]) as more:
         results = process_archive(
@@ -122,6 +135,7 @@ def archive(
     drawings.write(results)
     if json:
         state = {"out": results.path, "complete": results.complete, "failed": results.failed}
+        state |= {"analysed": results.analysed, "reused": results.reused}
         rows = [
             {k: e.get(k) for k in ("source", "sensor", "samples", "fit", "conditions", "error")}
             for e in source_entries(results)

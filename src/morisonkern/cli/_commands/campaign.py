@@ -1,14 +1,13 @@
 """``morisonkern campaign``."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from .._guard import RUNS, Overwrite, check_outputs
-from .._options import Json, MemberOptions, ReadOptions
-from .._output import Verbose, printable, progress_bar, show_json, show_written
+from .._options import Json, MemberOptions, ReadOptions, SettingsFiles
+from .._output import Verbose, progress_bar, show_failure, show_json, show_written
 from .._paths import only_match
 from .._settings import RunOptions, Threads
 from .._showing.drawings import DrawingOptions
@@ -23,6 +22,7 @@ def campaign(
     reading: ReadOptions,
     analysis: RunOptions,
     drawings: DrawingOptions,
+    settings: SettingsFiles,
     steady: Annotated[
         bool, Option("--steady/--no-steady", help="Use only each run's steady cycles.")
     ] = True,
@@ -56,7 +56,7 @@ def campaign(
     keywords = vars(member) | reading.keywords() | analysis.keywords() | {"steady": steady}
     plan = plan_campaign(runs, None, keywords)
     inputs = [runs, *(path for run in plan.runs for path in run.paths)]
-    check_outputs(inputs, [(out, RUNS), *drawings.outputs("campaign")], overwrite)
+    check_outputs(inputs, [(out, RUNS), *drawings.outputs("campaign")], overwrite, settings)
     if by is not None:
         if not drawings.paths():
             raise ValueError("--by needs --report or --figure, to have a plot to draw")
@@ -74,5 +74,5 @@ def campaign(
         show_campaign(found, verbose)
         show_written(out, *drawings.paths())
     for file, cause in found.failed:
-        print(printable(f"morisonkern: failed: {file}: {cause}"), file=sys.stderr)
+        show_failure(file, cause)
     return 3 if found.failed else 0

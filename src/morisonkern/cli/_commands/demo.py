@@ -1,7 +1,9 @@
 """``morisonkern demo``."""
 
 import itertools
+import os
 import shlex
+import subprocess
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +11,7 @@ from typer import Option
 
 from ..._base.files import refuse_url
 from .._guard import RECORD, Overwrite, check_outputs
-from .._options import Json
+from .._options import Json, SettingsFiles
 from .._output import Verbose, show, show_json, show_list, show_text
 from .._showing.drawings import DrawingOptions
 from .analyze import as_json
@@ -17,10 +19,18 @@ from .analyze import as_json
 _DIAMETER, _CD, _CM = 0.9, 1.1, 1.8
 
 
+def _quoted(path: Path) -> str:
+    """The shells of Windows do not all take single quotation marks."""
+    return subprocess.list2cmdline([path]) if os.name == "nt" else shlex.quote(str(path))
+
+
 def demo(
     drawings: DrawingOptions,
-    out: Annotated[Path, Option(help="The folder for the record and the report.")] = Path("."),
-    seed: Annotated[int, Option(help="Another seed gives another storm.")] = 0,
+    settings: SettingsFiles,
+    out: Annotated[
+        Path, Option(help="The folder for the record and the report.", metavar="FOLDER")
+    ] = Path("."),
+    seed: Annotated[int, Option(help="Another seed gives another storm.", metavar="NUMBER")] = 0,
     overwrite: Overwrite = False,
     verbose: Verbose = False,
     json: Json = False,
@@ -43,7 +53,7 @@ def demo(
     names = (out / f"morisonkern-demo{suffix}.csv" for suffix in suffixes)
     path = next(x for x in names if not x.exists() and not x.with_suffix(".html").exists())
     report = drawings.report = drawings.report or path.with_suffix(".html")
-    check_outputs([], [(path, RECORD), *drawings.outputs("analysis")], overwrite)
+    check_outputs([], [(path, RECORD), *drawings.outputs("analysis")], overwrite, settings)
     storm.to_csv(path)
     record = read(path)
     record.source = f"a simulated storm ({path.name})"
@@ -60,5 +70,5 @@ def demo(
     )
     show("")
     show_analysis(analysis, verbose)
-    again = f"morisonkern analyze {shlex.quote(str(path))} --diameter {_DIAMETER} --ntime 16"
+    again = f"morisonkern analyze {_quoted(path)} --diameter {_DIAMETER} --ntime 16"
     show_list("Next", [f"Open {report} in a browser.", f"Try: {again}"])

@@ -6,16 +6,28 @@ from typing import Annotated, Any
 from typer import Argument
 
 from ..._base.errors import counted
-from .._options import Json, ReadOptions
-from .._output import Verbose, first_few, show, show_json, show_list, show_table, show_text
+from .._guard import Overwrite, check_outputs
+from .._options import Json, ReadOptions, SettingsFiles
+from .._output import (
+    Verbose,
+    first_few,
+    show,
+    show_json,
+    show_list,
+    show_messages,
+    show_table,
+    show_text,
+)
 from .._paths import only_match
 
 _MOST_COLUMNS = 14
 
 
 def inspect(
-    file: Annotated[Path, Argument(help="A record.")],
+    file: Annotated[Path, Argument(help="A record.", metavar="FILE")],
     reading: ReadOptions,
+    settings: SettingsFiles,
+    overwrite: Overwrite = False,
     verbose: Verbose = False,
     json: Json = False,
 ) -> None:
@@ -23,6 +35,7 @@ def inspect(
     from ... import io
 
     file = only_match(file)
+    check_outputs([file], [], overwrite, settings)
     found = io.inspect(file, **reading.keywords())
     if json:
         show_json(found)
@@ -39,8 +52,8 @@ def inspect(
     spans = [f"from {start:.12g} to {stop:.12g} s" for start, stop in found.get("gaps", ())]
     for title, lines in (("Not read", found["skipped"]), ("Gaps", spans)):
         show_list(title, lines if verbose else first_few(lines))
-    show_list("Notes", found["notes"])
-    show_list("Problems", found["problems"])
+    show_messages("Notes", found["notes"])
+    show_messages("Problems", found["problems"])
 
 
 def _show_columns(columns: list[dict[str, Any]], verbose: bool) -> None:

@@ -9,7 +9,7 @@ from typer import Option
 
 from ..._base.options import parse_list
 from .._guard import SWEEP, Overwrite, check_outputs
-from .._options import Json, MemberOptions, ReadOptions
+from .._options import Json, MemberOptions, ReadOptions, SettingsFiles
 from .._output import Verbose, show_json, show_written
 from .._settings import FixedOptions, SweptOptions, Threads, option_value
 from .._showing.drawings import FigureOptions
@@ -39,7 +39,10 @@ def sweep(
     fixed: FixedOptions,
     many: ArchiveOptions,
     drawings: FigureOptions,
-    out: Annotated[Path | None, Option(help="Save the cells as a .nc or .csv file.")] = None,
+    settings: SettingsFiles,
+    out: Annotated[
+        Path | None, Option(help="Save the cells as a .nc or .csv file.", metavar="FILE")
+    ] = None,
     overwrite: Overwrite = False,
     scratch: Annotated[
         Path | None, Option(help="The folder that holds long files meanwhile.", metavar="FOLDER")
@@ -61,7 +64,9 @@ def sweep(
 
     if out is not None:
         check_sweep_name(out)
-    check_outputs(find_files(sources), [(out, SWEEP), *drawings.outputs("sweep")], overwrite)
+    check_outputs(
+        find_files(sources), [(out, SWEEP), *drawings.outputs("sweep")], overwrite, settings
+    )
     grid = {name: _swept(name, text) for name, text in vars(solve).items()}
     with many.keywords(member, fixed.keywords()["span"]) as more:
         dataset = run.sweep(

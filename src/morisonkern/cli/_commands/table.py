@@ -7,8 +7,11 @@ from typer import Argument, Option
 
 from ..._base.options import parse_list, parse_number, parse_pairs, parse_whole
 from ..._base.serialise import inert
+from ..._store.manifest import TABLES
+from ...hydro._parameters import PARAMETERS
+from ...workflows._coefficient_table.gather import STATISTICS
 from .._guard import TABLE, Overwrite, check_outputs
-from .._options import Json, MemberOptions, ReadOptions
+from .._options import Json, MemberOptions, ReadOptions, SettingsFiles, choice
 from .._output import (
     Verbose,
     progress_bar,
@@ -37,24 +40,40 @@ def _bins(texts: list[str] | None) -> Any:
 def table(
     sources: Annotated[
         list[Path],
-        Argument(help="Records, folders of them, patterns, result stores or saved .json tables."),
+        Argument(
+            help="Records, folders of them, patterns, result stores or saved .json tables.",
+            metavar="SOURCE...",
+        ),
     ],
     member: MemberOptions,
     reading: ReadOptions,
     solve: SweptOptions,
     fixed: FixedOptions,
-    by: Annotated[str, Option(help="The parameters to bin on, as in kc,phase.")] = "phase",
+    settings: SettingsFiles,
+    by: Annotated[
+        str, choice("The parameters to bin on, as in kc,phase.", PARAMETERS, "NAMES")
+    ] = "phase",
     bins: Annotated[
-        list[str] | None, Option(help="A count, or counts and edges as in phase=12,kc=5:10:20.")
+        list[str] | None,
+        Option(help="A count, or counts and edges as in phase=12,kc=5:10:20.", metavar="BINS"),
     ] = None,
-    table: Annotated[str, Option(help="Bin the intervals, windows or waves.")] = "intervals",
-    min_count: Annotated[int, Option(help="The values that a cell needs to be used.")] = 10,
+    table: Annotated[str, choice("Bin the intervals, windows or waves.", TABLES)] = "intervals",
+    min_count: Annotated[
+        int, Option(help="The values that a cell needs to be used.", metavar="COUNT")
+    ] = 10,
     statistic: Annotated[
-        str | None, Option(help="least_squares, or median.  [default: least_squares for intervals]")
+        str | None,
+        choice(
+            "What a cell holds: least_squares or median.  [default: least_squares for intervals]",
+            STATISTICS,
+        ),
     ] = None,
-    lookup: Annotated[list[str] | None, Option(help="A point, as in kc=12,phase=0.25.")] = None,
+    lookup: Annotated[
+        list[str] | None,
+        Option(help="Give Cd and Cm at a point, as in kc=12,phase=0.25.", metavar="POINT"),
+    ] = None,
     out: Annotated[
-        Path | None, Option(help="Save the table as .json, or its cells as .csv.")
+        Path | None, Option(help="Save the table as .json, or its cells as .csv.", metavar="FILE")
     ] = None,
     overwrite: Overwrite = False,
     threads: Threads = None,
@@ -77,7 +96,7 @@ def table(
         return analysed([path], member, reading, **keywords, threads=threads)
 
     pool = TableSources(sources, analysis_of)
-    check_outputs(pool.paths, [(out, TABLE)], overwrite)
+    check_outputs(pool.paths, [(out, TABLE)], overwrite, settings)
     names = parse_list("by", by)
     options: dict[str, Any] = {
         "bins": _bins(bins),

@@ -24,6 +24,12 @@ def _is_figure(head: bytes, tail: bytes) -> bool:
 _FIGURE = Kind("a figure", "a figure", (".pdf", ".svg", ".png"), _is_figure)
 
 
+def named_figure(text: str) -> tuple[str | None, Path]:
+    """From ``[NAME=]FILE``."""
+    named = re.fullmatch(r"([a-z]+)=(.+)", text)
+    return (named[1], Path(named[2])) if named else (None, Path(text))
+
+
 @dataclass
 class FigureOptions:
     report: Report = None
@@ -59,8 +65,7 @@ class FigureOptions:
             save_figure(result, path, name=name, **options)
 
     def figures(self) -> list[tuple[str | None, Path]]:
-        named = ((re.fullmatch(r"([a-z]+)=(.+)", text), text) for text in self.figure or ())
-        return [(x[1], Path(x[2])) if x else (None, Path(text)) for x, text in named]
+        return [named_figure(text) for text in self.figure or ()]
 
 
 @dataclass
@@ -70,7 +75,8 @@ class DrawingOptions(FigureOptions):
     reference: Annotated[
         str | None,
         Option(
-            help="Curves to draw against KC: any of dnv,api,stokes-wang,maccamy-fuchs.",
+            help="Curves to draw against KC: any of dnv, api, stokes-wang and maccamy-fuchs, as in "
+            "dnv,api.",
             metavar="NAMES",
         ),
     ] = None

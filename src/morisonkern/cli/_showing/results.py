@@ -14,7 +14,16 @@ from ...report._wording.sweep import CELL_KEY, best_cells
 from ...workflows import Analysis
 from ...workflows._sweep.dataset import sweep_rows
 from ...workflows._sweep.recommend import edge_warnings
-from .._output import show, show_definitions, show_list, show_table, show_text, show_warnings
+from .._output import (
+    show,
+    show_definitions,
+    show_list,
+    show_messages,
+    show_table,
+    show_text,
+    show_warnings,
+)
+from .._spelling import with_flags
 
 _MOST_CELLS = 6
 
@@ -28,13 +37,13 @@ def show_analysis(analysis: Analysis, verbose: bool) -> None:
     show_text(*on_analysis.basis(analysis))
     show_conditions(analysis)
     # Any of these may spoil the answer, so none is held back.
-    show_list("Warnings", analysis.warnings)
+    show_messages("Warnings", analysis.warnings)
     findings = [*on_analysis.columns_text(analysis), *on_analysis.rig_findings(analysis)]
     if verbose:
         show_list("Fit", [*findings, *on_analysis.workings(analysis)])
-        show_list("Diagnosis", analysis.diagnosis.sentences)
+        show_messages("Diagnosis", analysis.diagnosis.sentences)
     else:
-        show_text("", *findings, *residual_sentences(analysis.diagnosis))
+        show_text("", *findings, *map(with_flags, residual_sentences(analysis.diagnosis)))
 
 
 def show_methods(compared: list[dict[str, Any]]) -> None:
@@ -44,7 +53,10 @@ def show_methods(compared: list[dict[str, Any]]) -> None:
 
 def show_archive(results: Results, name: str, verbose: bool) -> None:
     done = [entry["error"] is None for entry in source_entries(results)]
-    show_text(f"{sum(done)} of {len(done)} sources are in {name}.")
+    state = f"{sum(done)} of {len(done)} sources are in {name}."
+    if results.reused:
+        state += f" Analysed now: {results.analysed}. Already there: {results.reused}."
+    show_text(state)
     show_text(*on_archive.archive_answer(results), *on_archive.archive_basis(results))
     show_conditions(results)
     show_warnings(on_archive.archive_warnings(results), verbose)

@@ -79,7 +79,10 @@ def _columns(campaign: Campaign) -> Columns:
         if name.endswith("_stderr"):
             values = (INTERVAL * values).clip(lower=_LEAST_INTERVAL)
         cells = zip(values, is_known, strict=True)
-        columns[name] = [heading, *(format(x, form) if known else "" for x, known in cells)]
+        columns[name] = [
+            printable(heading),
+            *(format(x, form) if known else "" for x, known in cells),
+        ]
     numbers = {warning_kind(text): i for i, (text, _) in enumerate(campaign.run_warnings(), 1)}
     columns["warnings"] = ["warnings"] + [
         "failed" if error else "".join(f"[{numbers[warning_kind(x)]}]" for x in own.splitlines())

@@ -25,7 +25,10 @@ class Rig:
     filter: Filter | None = option(
         None,
         spelt(parse_filter, lambda name, value: checked_filter(value)),
-        "auto, lowpass:HZ[:TRANSITION], harmonics[:COUNT[:PERIOD]] or cutoff:HZ.",
+        "What smooths the velocity before it is differentiated: auto, a low-pass frequency in Hz, "
+        "lowpass:HZ[:TRANSITION], harmonics[:COUNT[:PERIOD]] or cutoff:HZ.",
+        metavar="FILTER",
+        choices=("auto", "lowpass:", "harmonics", "cutoff:"),
         parse=parse_filter,
         default_text="auto",
         role="swept",
@@ -36,35 +39,45 @@ class Rig:
     depth: float | None = option(
         None,
         optional(functools.partial(checks.positive, infinite=True)),
-        "Water depth, for flow from elevation.",
+        "The water's depth in m, or inf. It is needed to get the flow from the elevation.",
         kind=float,
     )
     z: float | None = option(
         None,
         optional(checks.real),
-        "The force's level, negative under water.",
+        "The level in m at which the force is measured.",
         kind=float,
         per_sensor=True,
     )
     span: tuple[float, float] | None = option(
         None,
         optional(_checked_span),
-        "The levels between which the force acts.  [default: bed to 0]",
+        "The levels in m between which the force acts.  [default: bed to 0]",
         kind=tuple[float, float],
         metavar="Z0 Z1",
         per_sensor=True,
     )
-    wheeler: bool = option(False, switch, "Stretch the flow to the surface.", kind=bool)
+    wheeler: bool = option(
+        False, switch, "Stretch the flow up to the surface, by Wheeler's method.", kind=bool
+    )
     gauge_offset: float = option(
-        0.0, checks.real, "How far the pile is past the gauge.", kind=float, per_sensor=True
+        0.0,
+        checks.real,
+        "How far down-wave of the gauge the member is, in m.",
+        kind=float,
+        per_sensor=True,
     )
     current: float = option(
-        0.0, checks.real, "A current to add to the waves.", kind=float, per_sensor=True
+        0.0,
+        checks.real,
+        "A steady current in m/s, positive along the waves.",
+        kind=float,
+        per_sensor=True,
     )
     mass: float = option(
         0.0,
         checks.non_negative,
-        "The moving mass behind the load cell.",
+        "The mass in kg that moves behind the load cell. Its inertia is taken off the force.",
         kind=float,
         per_sensor=True,
     )
@@ -72,7 +85,7 @@ class Rig:
     bridge: float | None = option(
         None,
         optional(lambda name, value: checks.non_negative(name, 0 if value is False else value)),
-        "The longest dropout to bridge, in seconds; 0 for none.  [default: 1/25 of a wave]",
+        "The longest dropout to bridge, in s; 0 for none.  [default: 1/25 of a wave]",
         kind=float,
     )
 
@@ -102,14 +115,14 @@ class Rig:
     pivot: float | None = option(
         None,
         optional(checks.real),
-        "The level that the moment is about.  [default: the bed]",
+        "The level in m that the moment is about.  [default: the bed]",
         kind=float,
         per_sensor=True,
     )
     sensor_level: float | None = option(
         None,
         optional(checks.real),
-        "The level of a sleeve or meter that the waves leave dry.",
+        "The level in m of a sleeve or meter that the waves leave dry.",
         kind=float,
         per_sensor=True,
     )

@@ -30,6 +30,11 @@ from ...kernels._screening import PROCEDURES, Screen, parse_screen
 DEFAULT_SCREEN = Screen()
 
 
+def _either(choices: Collection[str]) -> str:
+    *others, last = choices
+    return f"{', '.join(others)} or {last}"
+
+
 def _whole(least: int) -> Check:
     return lambda name, value: checks.whole(name, value, least)
 
@@ -86,7 +91,8 @@ class Settings(Rig):
     ntime: int = option(
         4,
         _whole(1),
-        "Samples between a solve's two points.",
+        "The samples between the two points of an instantaneous solve.",
+        metavar="SAMPLES",
         parse=parse_whole,
         default_text="4",
         role="swept",
@@ -94,28 +100,45 @@ class Settings(Rig):
     window: int | None = option(
         None,
         _window,
-        "Samples in a sliding fit; auto is a wave.",
+        "The samples in a sliding fit; auto is one wave.",
+        metavar="SAMPLES",
         parse=_parse_window,
         default_text="auto",
         role="swept",
     )
     procedure: str = option(
-        "endpoint", _one_of(PROCEDURES), "endpoint, average or integral.", role="swept"
+        "endpoint",
+        _one_of(PROCEDURES),
+        f"What a two-point solve uses: {_either(PROCEDURES)}.",
+        metavar="NAME",
+        choices=tuple(PROCEDURES),
+        role="swept",
     )
     screen: Screen | None = option(
         DEFAULT_SCREEN,
         spelt(parse_screen, optional(lambda name, value: checks.instance(name, value, Screen))),
-        "none, a fraction, or FORCE:VELOCITY:ACCELERATION:SHARE[:MAX_CONDITION].",
+        "Reject solves whose terms are under this fraction of their peaks. Or give none, or "
+        "FORCE:VELOCITY:ACCELERATION:SHARE[:MAX_CONDITION].",
+        metavar="FRACTION",
         parse=parse_screen,
         default_text="0.1",
         role="swept",
     )
-    stride: int = option(1, _whole(1), "Samples from one result to the next.", kind=int)
-    method: str = option("least_squares", _one_of(METHODS), f"{', '.join(METHODS)}.", role="tables")
+    stride: int = option(
+        1, _whole(1), "The samples from one result to the next.", kind=int, metavar="SAMPLES"
+    )
+    method: str = option(
+        "least_squares",
+        _one_of(METHODS),
+        f"How Cd and Cm are fitted: {_either(METHODS)}.",
+        metavar="NAME",
+        choices=METHODS,
+        role="tables",
+    )
     weight_power: float = option(
         0.0,
         checks.real,
-        "Weight residuals by |force| to this power.",
+        "Weight the residuals by |force| to this power, to favour the peaks.",
         parse=parse_number,
         default_text="0",
         role="swept",
@@ -123,7 +146,8 @@ class Settings(Rig):
     lag: float | str = option(
         0.0,
         _number_or("auto"),
-        "Seconds by which the force is late, or auto.",
+        "The time in s by which the force is late, or auto to look for it.",
+        choices=("auto",),
         parse=parse_number_or_word,
         default_text="0",
         role="swept",
@@ -132,7 +156,8 @@ class Settings(Rig):
     force_offset: float | str = option(
         0.0,
         _number_or("fit", "mean"),
-        "Take this off the force; or fit, or mean.",
+        "A zero error in N to take off the force. Or give fit to find it, or mean.",
+        choices=("fit", "mean"),
         parse=parse_number_or_word,
         default_text="0",
         per_sensor=True,
@@ -143,20 +168,29 @@ class Settings(Rig):
     noise: float | None = option(
         None,
         optional(checks.non_negative),
-        "The force noise's standard deviation.",
+        "The standard deviation in N of the force's noise.  [default: estimated]",
         kind=float,
         role="tables",
     )
     level: float | None = option(
-        None, optional(checks.real), "The level that waves cross.", kind=float
+        None,
+        optional(checks.real),
+        "The level whose up-crossings divide the waves, in m of elevation or else in m/s.  "
+        "[default: the mean]",
+        kind=float,
     )
     hysteresis: float | None = option(
-        None, optional(checks.non_negative), "How far a crossing must go.", kind=float
+        None,
+        optional(checks.non_negative),
+        "How far past that level a crossing must go.  [default: from the noise]",
+        kind=float,
     )
     parameters: tuple[str, ...] = option(
         (),
         _names(("all", *PARAMETERS)),
-        "Dimensionless columns to add, or all.",
+        "Dimensionless columns to add, as in kc,phase; or all.",
+        metavar="NAMES",
+        choices=("all", *PARAMETERS),
         parse=parse_list,
         default_text="",
         role="tables",
@@ -165,11 +199,19 @@ class Settings(Rig):
         TABLES,
         _tables,
         "The tables to keep.",
+        metavar="NAMES",
+        choices=TABLES,
         parse=parse_list,
         default_text=",".join(TABLES),
         role="tables",
     )
-    backend: str | None = option(None, optional(_one_of(BACKENDS)), "cpp or numba.")
+    backend: str | None = option(
+        None,
+        optional(_one_of(BACKENDS)),
+        f"The kernels to use: {_either(BACKENDS)}.",
+        metavar="NAME",
+        choices=tuple(BACKENDS),
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -1,0 +1,1 @@
+"""From the command line, and a settings file, to the arguments of a command."""
