@@ -118,7 +118,7 @@ def test_python_refuses_urls_too():
 
 def test_overwrite_replaces_a_result_that_had_other_settings(run):
     run("analyze tower/0.csv --out res")
-    assert "set overwrite" in run("analyze tower/0.csv --out res --ntime 8")[2]
+    assert "set --overwrite" in run("analyze tower/0.csv --out res --ntime 8")[2]
     changed = "--ntime 8 --tables waves --parameters all"
     assert run(f"analyze tower/0.csv --out res {changed} --overwrite")[0] == 0
     store = mk.open_results("res")

@@ -32,16 +32,16 @@ class TableSources:
         self.failed: dict[str, str] = {}
         self.left_out = 0
         # Bins that depend on the data take a pass of their own, but a lone record is analysed once.
-        self._analysis_of = functools.lru_cache(maxsize=1)(analysis_of)
-        self._from_folders: set[Path] = set()
-        self._notes: list[str] = []
-        self._counts: Counter[str] = Counter()
-        self._examples: dict[str, tuple[Path, str]] = {}
+        self.analysis_of = functools.lru_cache(maxsize=1)(analysis_of)
+        self.from_folders: set[Path] = set()
+        self.notes: list[str] = []
+        self.warning_counts: Counter[str] = Counter()
+        self.first_warnings: dict[str, tuple[Path, str]] = {}
         for source in expanded(sources):
             if source.is_dir() and not is_store(source) and not is_zarr(source):
                 records = [Path(name) for name in find_files(source)]
                 self.paths += records
-                self._from_folders.update(records)
+                self.from_folders.update(records)
             else:
                 self.paths.append(source)
                 if _is_saved_table(source):
@@ -64,26 +64,26 @@ class TableSources:
             )
             edges = parts[0].edges
             if bins:
-                self._notes.append(f"--bins was not used: {self.saved[0]} has bins of its own.")
+                self.notes.append(f"--bins was not used: {self.saved[0]} has bins of its own.")
         else:
             edges = gather.edges_across(
-                lambda: (results for _, results in self._opened(progress)),
+                lambda: (results for _, results in self.opened(progress)),
                 parameter_names(by),
                 bins,
                 table,
                 statistic,
             )
         pooled: Cells | None = None
-        for path, results in self._opened(progress):
+        for path, results in self.opened(progress):
             more = gather.gather_part(results, edges, table, statistic)
             pooled = more if pooled is None else pooled.merged(more)
-            self._describe(path, results)
+            self.describe(path, results)
         if pooled is not None:
             if not self.saved:
                 gather.refuse_empty(pooled)
             if pooled.left_out:
                 self.left_out = pooled.left_out
-                self._notes.append(gather.left_out_text(pooled))
+                self.notes.append(gather.left_out_text(pooled))
             parts.append(table_of(pooled, min_count))
         return functools.reduce(CoefficientTable.merge, parts)
 
@@ -91,18 +91,18 @@ class TableSources:
         """That of the one source, if it is a record."""
         if len(self.paths) > 1 or self.saved or is_store(self.paths[0]):
             return None
-        return self._analysis_of(self.paths[0])
+        return self.analysis_of(self.paths[0])
 
     def warnings(self) -> list[str]:
         """Those of records that differ only in their numbers are given once, with a count."""
-        found = list(self._notes)
-        for kind, count in self._counts.most_common():
-            path, warning = self._examples[kind]
+        found = list(self.notes)
+        for kind, count in self.warning_counts.most_common():
+            path, warning = self.first_warnings[kind]
             others = f" and {count - 1} more" if count > 1 else ""
             found.append(f"{path.name}{others}: {warning}" if len(self.paths) > 1 else warning)
         return found
 
-    def _opened(self, progress: Progress | None) -> Iterator[tuple[Path, Analysis | Results]]:
+    def opened(self, progress: Progress | None) -> Iterator[tuple[Path, Analysis | Results]]:
         for done, path in enumerate(self.paths):
             if progress is not None:
                 progress(done, len(self.paths))
@@ -110,25 +110,25 @@ class TableSources:
                 continue
             if is_store(path):
                 yield path, Results(path)
-            elif (analysis := self._attempt(path)) is not None:
+            elif (analysis := self.attempt(path)) is not None:
                 yield path, analysis
 
-    def _attempt(self, path: Path) -> Analysis | None:
+    def attempt(self, path: Path) -> Analysis | None:
         try:
-            return self._analysis_of(path)
+            return self.analysis_of(path)
         except (ValueError, OSError) as error:
             is_last_hope = len(self.failed) == len(self.paths) - 1
-            if path not in self._from_folders or is_last_hope:
+            if path not in self.from_folders or is_last_hope:
                 raise
             self.failed[os.fspath(path)] = str(error).removeprefix(f"{path}: ")
             return None
 
-    def _describe(self, path: Path, results: Analysis | Results) -> None:
+    def describe(self, path: Path, results: Analysis | Results) -> None:
         self.cases += cases_of(results)
         for warning in results.warnings if isinstance(results, Analysis) else ():
             kind = warning_kind(warning)
-            self._counts[kind] += 1
-            self._examples.setdefault(kind, (path, warning))
+            self.warning_counts[kind] += 1
+            self.first_warnings.setdefault(kind, (path, warning))
 
 
 def _is_saved_table(path: Path) -> bool:

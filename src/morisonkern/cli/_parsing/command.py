@@ -52,12 +52,12 @@ class Command(TyperCommand):
         parsed, surplus, _ = self.make_parser(ctx).parse_args(list(args))
         given = {key: parsed[x.name] for key, x in self.by_key.items() if _has(parsed.get(x.name))}
         if "settings" in given and not parsed.get("help"):
-            filed = self._from_file(ctx, Path(given["settings"]))
+            filed = self.words_in_file(ctx, Path(given["settings"]))
             for key in _BY_CHANNEL:
                 if key in filed and key in given:
                     given[key] = [*filed[key], *given[key]]
             given = filed | given
-            args = [*self._line(given), *surplus]
+            args = [*self.line_of(given), *surplus]
         ctx.meta[_GIVEN] = given
         texts = [word for words in given.values() for word in _listed(words)]
         spell_for(CommandLine(self.by_key, given, texts))
@@ -75,7 +75,7 @@ class Command(TyperCommand):
             show_written(path)
         return status
 
-    def _from_file(self, ctx: Any, path: Path) -> dict[str, Any]:
+    def words_in_file(self, ctx: Any, path: Path) -> dict[str, Any]:
         keys = {name: x.by_key for name, x in ctx.find_root().command.commands.items()}
         found = {}
         for key, value in read_settings(path, str(self.name), keys).items():
@@ -89,7 +89,7 @@ class Command(TyperCommand):
                 raise ValueError(f"{path}: {key!r} cannot be {value!r}: {error.message}") from None
         return found
 
-    def _line(self, given: dict[str, Any]) -> list[str]:
+    def line_of(self, given: dict[str, Any]) -> list[str]:
         line = []
         for key, words in given.items():
             parameter = self.by_key[key]
