@@ -32,14 +32,18 @@ class Coefficients(_Placed):
 
     Attributes
     ----------
-    cd, cm
-        The drag and inertia coefficients.
+    cd
+        The drag coefficients.
+    cm
+        The inertia coefficients.
     condition
         The condition number, or None after ``condition=False``.
     flags
         The bits of ``Flag`` that qualify each result.
-    cd_stderr, cm_stderr
-        Standard errors, or None unless they were asked for.
+    cd_stderr
+        The standard errors of Cd, or None unless they were asked for.
+    cm_stderr
+        The same for Cm.
     residual_rms
         The root mean square of each window's residual (N), given with the standard errors.
     """

@@ -16,7 +16,19 @@ _STATE_VERSION = 1
 
 
 class StreamResult(NamedTuple):
-    """The coefficients of one interval or window."""
+    """The coefficients of a stream's newest interval or window.
+
+    Attributes
+    ----------
+    cd : float
+        The drag coefficient, or NaN if it cannot be found.
+    cm : float
+        The inertia coefficient, or NaN if it cannot be found.
+    condition : float
+        The condition number. It is 1 at best, and large where noise is much magnified.
+    flags : Flag
+        The bits that qualify the result.
+    """
 
     cd: float
     cm: float
@@ -104,7 +116,27 @@ class Stream:
         self._stream.push_block(*state["samples"].T)
 
     def push(self, u: ArrayLike, a: ArrayLike, f: ArrayLike) -> None:
-        """Add velocity (m/s), acceleration (m/s²) and force (N): one sample, or three arrays."""
+        """Add one sample, or a block of samples as three arrays of one length.
+
+        Parameters
+        ----------
+        u : float or array
+            The water's velocity, in m/s.
+        a : float or array
+            The water's acceleration, in m/s².
+        f : float or array
+            The force on the member, in N.
+
+        Examples
+        --------
+        >>> import morisonkern as mk
+        >>> pile = mk.Member(0.5)
+        >>> stream = mk.Stream(pile, window=3, ntime=2)
+        >>> stream.push(1.0, 0.0, 310.0)
+        >>> stream.push([0.6, 0.0], [-0.8, -1.0], [-180.0, -360.0])
+        >>> stream.count
+        3
+        """
         if isinstance(u, float) and isinstance(a, float) and isinstance(f, float):
             self._stream.push(u, a, f)
             return
@@ -113,7 +145,18 @@ class Stream:
         self._stream.push_block(*(np.asarray(x, np.float64) for x in block))
 
     def reset(self) -> None:
-        """Forget every sample."""
+        """Forget every sample.
+
+        Examples
+        --------
+        >>> import morisonkern as mk
+        >>> pile = mk.Member(0.5)
+        >>> stream = mk.Stream(pile, window=3, ntime=2)
+        >>> stream.push(1.0, 0.0, 310.0)
+        >>> stream.reset()
+        >>> stream.count
+        0
+        """
         self._stream.reset(0)
 
     @property
@@ -122,11 +165,43 @@ class Stream:
         return int(self._stream.count())
 
     def two_point(self) -> StreamResult:
-        """The solve over the last ``ntime + 1`` samples."""
+        """The two-point solve over the last ``ntime + 1`` samples.
+
+        Returns
+        -------
+        StreamResult
+            Cd and Cm, which are NaN until that many samples have come.
+
+        Examples
+        --------
+        >>> import morisonkern as mk
+        >>> pile = mk.Member(0.5)
+        >>> stream = mk.Stream(pile, window=3, ntime=2)
+        >>> u, a = [1.0, 0.6, 0.0], [0.0, -0.8, -1.0]
+        >>> stream.push(u, a, mk.hydro.morison_force(u, a, pile, cd=1.2, cm=1.8))
+        >>> print(f"{stream.two_point().cd:.2f}")
+        1.20
+        """
         return _named(*self._stream.interval())
 
     def sliding_fit(self) -> StreamResult:
-        """The fit over the last ``window`` samples."""
+        """The least-squares fit over the last ``window`` samples.
+
+        Returns
+        -------
+        StreamResult
+            Cd and Cm, which are NaN until that many samples have come.
+
+        Examples
+        --------
+        >>> import morisonkern as mk
+        >>> pile = mk.Member(0.5)
+        >>> stream = mk.Stream(pile, window=3, ntime=2)
+        >>> u, a = [1.0, 0.6, 0.0], [0.0, -0.8, -1.0]
+        >>> stream.push(u, a, mk.hydro.morison_force(u, a, pile, cd=1.2, cm=1.8))
+        >>> print(f"{stream.sliding_fit().cm:.2f}")
+        1.80
+        """
         return _named(*self._stream.window())
 
 
