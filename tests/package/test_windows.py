@@ -76,12 +76,17 @@ def test_a_file_is_let_go_though_its_record_or_its_error_is_kept(tmp_path, suffi
     assert (len(record), "absent" in str(error.value)) == (len(FRAME), True)
 
 
-def test_a_file_with_a_bad_line_can_be_mended_while_the_error_is_kept(tmp_path):
-    (path := tmp_path / "a.csv").write_text("t,force\n" + "1,2\n" * 300 + "1,oops\n1,2\n")
-    with pytest.raises(mk.io.ReadError) as error:
+def interrupt(*_):
+    raise KeyboardInterrupt
+
+
+def test_a_reading_that_is_stopped_lets_go_though_its_frames_are_kept(tmp_path, monkeypatch):
+    FRAME.to_csv(path := tmp_path / "a.csv", index=False)
+    monkeypatch.setattr("morisonkern.io._selection.Selection.converted", interrupt)
+    with pytest.raises(KeyboardInterrupt) as stopped:
         mk.read(path)
+    assert stopped.traceback
     assert not held_under(path)
-    assert "line 302" in str(error.value)
 
 
 def test_a_store_grows_is_merged_and_is_mended_under_a_reader(tmp_path):
@@ -102,9 +107,6 @@ def test_a_long_source_is_stopped_and_taken_up(tmp_path, monkeypatch):
     monkeypatch.setattr(text_shares, "_SHARE_BYTES", 5000)
     monkeypatch.setattr("morisonkern.io._formats.text.blocks.LONGEST_LINE", 200)
     folder, store = tower(tmp_path / "tower", 1), tmp_path / "store"
-
-    def interrupt(*_):
-        raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(long_sources, "make_tables", interrupt)

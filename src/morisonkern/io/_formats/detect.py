@@ -93,7 +93,7 @@ def _opener(path: Path, stack: contextlib.ExitStack) -> Opener:
 class _Reopener:
     """Opens a file as often as asked, and at the end closes what a stopped reading has left open.
 
-    A notebook keeps the frames of an error, and Windows would not let the mended file be saved.
+    A notebook keeps the frames of that reading, and Windows would not let the file be replaced.
     """
 
     def __init__(self, path: Path) -> None:
