@@ -89,7 +89,7 @@ def short(size: int) -> Iterator[Row]:
 
 def analyze(size: int) -> Iterator[Row]:
     u, _, f = flow(size)
-    record, job = mk.Record(DT, velocity=u, force=f), f"analyze, {size:.0e} samples"
+    record, job = mk.Record(DT, velocity=u, force=f), f"analyze, long record of {size:.0e} samples"
     _check_agreement(record, script := _script(record))
 
     def coefficients() -> tuple[float, float]:
