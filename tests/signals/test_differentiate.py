@@ -153,7 +153,7 @@ def test_labels_are_kept():
     ("call", "name"),
     [
         (lambda u: mk.differentiate(u, 0), "dt"),
-        (lambda u: mk.differentiate(u, DT, 1.0), "filter"),
+        (lambda u: mk.differentiate(u, DT, [0.5]), "filter"),
         (lambda u: mk.differentiate(u, DT, mk.LowPass(10)), "Nyquist"),
         (lambda u: mk.differentiate(u, DT, mk.LowPass(1e-9)), "transition"),
         (lambda u: mk.differentiate(u, DT, mk.Harmonics(500)), "count"),
@@ -165,3 +165,9 @@ def test_labels_are_kept():
 def test_wrong_argument_is_named(call, name):
     with pytest.raises((ValueError, TypeError), match=name):
         call(two_harmonics(8)[0])
+
+
+def test_a_filter_may_be_spelt_as_the_command_spells_it():
+    u = np.sin(np.arange(2000) / 20)
+    for spelt, filter in ((0.5, mk.LowPass(0.5)), ("auto", None), ("harmonics:3", mk.Harmonics(3))):
+        assert (mk.differentiate(u, 0.1, spelt) == mk.differentiate(u, 0.1, filter)).all()

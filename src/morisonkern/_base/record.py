@@ -265,7 +265,9 @@ class Record:
                 warn_of_suffix(path, "a CSV file", CSV_SUFFIXES)
                 # NumPy compresses a file whose name ends in the likes of .gz.
                 path = stack.enter_context(replacing(path, suffix=Path(path).suffix))
-            np.savetxt(path, rows, formats, ",", header=",".join(names), comments="")
+            np.savetxt(
+                path, rows, formats, ",", header=",".join(names), comments="", encoding="utf-8"
+            )
 
 
 def channel_unit(record: Record, name: str) -> str:

@@ -94,7 +94,7 @@ def filtered(signal: Signal, dt: float, chosen: Filter | None) -> Filtered:
     )
 
 
-def differentiate(u: ArrayLike, dt: float, filter: Filter | None = None) -> Any:
+def differentiate(u: ArrayLike, dt: float, filter: Filter | float | str | None = None) -> Any:
     """The time derivative of a signal, such as the acceleration from a measured velocity.
 
     Differentiating magnifies noise at high frequencies, so the signal is filtered as well.
@@ -106,8 +106,9 @@ def differentiate(u: ArrayLike, dt: float, filter: Filter | None = None) -> Any:
         array is a record of its own. A Dask array needs a LowPass as its ``filter``.
     dt : float
         The time from one sample to the next, in s.
-    filter : LowPass, Harmonics or Cutoff, optional
-        The filter. By default a LowPass is chosen from each record's spectrum.
+    filter : LowPass, Harmonics, Cutoff, float or str, optional
+        The filter, or a low-pass cutoff in Hz.
+        By default a LowPass is chosen from each record's spectrum.
 
     Returns
     -------
@@ -129,7 +130,7 @@ def differentiate(u: ArrayLike, dt: float, filter: Filter | None = None) -> Any:
     return _apply(u, dt, filter, 1)
 
 
-def smooth(u: ArrayLike, dt: float, filter: Filter | None = None) -> Any:
+def smooth(u: ArrayLike, dt: float, filter: Filter | float | str | None = None) -> Any:
     """A signal as a filter passes it. ``differentiate`` gives the derivative of this signal.
 
     Parameters
@@ -139,8 +140,9 @@ def smooth(u: ArrayLike, dt: float, filter: Filter | None = None) -> Any:
         LowPass as its ``filter``.
     dt : float
         The time from one sample to the next, in s.
-    filter : LowPass, Harmonics or Cutoff, optional
-        The filter. By default a LowPass is chosen from each record's spectrum.
+    filter : LowPass, Harmonics, Cutoff, float or str, optional
+        The filter, or a low-pass cutoff in Hz.
+        By default a LowPass is chosen from each record's spectrum.
 
     Returns
     -------
@@ -160,7 +162,9 @@ def smooth(u: ArrayLike, dt: float, filter: Filter | None = None) -> Any:
     return _apply(u, dt, filter, 0)
 
 
-def filter_report(u: ArrayLike, dt: float, filter: Filter | None = None) -> FilterReport:
+def filter_report(
+    u: ArrayLike, dt: float, filter: Filter | float | str | None = None
+) -> FilterReport:
     """Which filter a signal gets, and how much of the signal it keeps.
 
     Parameters
@@ -169,8 +173,9 @@ def filter_report(u: ArrayLike, dt: float, filter: Filter | None = None) -> Filt
         One record of the signal, such as a velocity in m/s.
     dt : float
         The time from one sample to the next, in s.
-    filter : LowPass, Harmonics or Cutoff, optional
-        The filter. By default a LowPass is chosen from the spectrum, as in ``differentiate``.
+    filter : LowPass, Harmonics, Cutoff, float or str, optional
+        The filter, or a low-pass cutoff in Hz.
+        By default a LowPass is chosen from the spectrum, as in ``differentiate``.
 
     Returns
     -------
@@ -191,8 +196,8 @@ def filter_report(u: ArrayLike, dt: float, filter: Filter | None = None) -> Filt
     ).report()
 
 
-def _apply(u: Any, dt: float, chosen: Filter | None, order: int) -> Any:
-    dt, chosen = checks.positive("dt", dt), checked_filter(chosen)
+def _apply(u: Any, dt: float, filter: Filter | float | str | None, order: int) -> Any:
+    dt, chosen = checks.positive("dt", dt), checked_filter(filter)
     if is_lazy(u):
         return _labelled_like(u, _lazily(u, dt, chosen, order))
     values = checks.samples("u", u)

@@ -2,6 +2,7 @@
 
 import functools
 import math
+import numbers
 from dataclasses import astuple, dataclass
 
 import numpy as np
@@ -234,6 +235,9 @@ Filter = LowPass | Harmonics | Cutoff
 
 
 def checked_filter(value: object) -> Filter | None:
+    """It may be spelt as the command spells it."""
+    if isinstance(value, str | numbers.Real) and not isinstance(value, bool):
+        return parse_filter("filter", str(value))
     if value is None or isinstance(value, Filter):
         return value
     raise TypeError(f"filter must be a LowPass, Harmonics, Cutoff or None, not {value!r}")
@@ -260,8 +264,8 @@ def filter_text(chosen: Filter | None) -> str:
     """The likes of ``lowpass:0.5:0.25``, as ``parse_filter`` reads them."""
     if chosen is None:
         return "auto"
-    numbers = [repr(x).removesuffix(".0") for x in astuple(chosen) if x is not None]
-    return ":".join([type(chosen).__name__.lower(), *numbers])
+    values = [repr(x).removesuffix(".0") for x in astuple(chosen) if x is not None]
+    return ":".join([type(chosen).__name__.lower(), *values])
 
 
 def parse_filter(name: str, text: str) -> Filter | None:
@@ -274,12 +278,12 @@ def parse_filter(name: str, text: str) -> Filter | None:
     fewest = 0 if kind == "harmonics" else 1
     most = 1 if kind == "cutoff" else 2
     try:
-        numbers = [int(x) if x.isdecimal() else float(x) for x in rest]
+        values = [int(x) if x.isdecimal() else float(x) for x in rest]
     except ValueError:
-        numbers = None
-    if numbers is None or not fewest <= len(numbers) <= most:
+        values = None
+    if values is None or not fewest <= len(values) <= most:
         raise ValueError(
             f"{name} must be auto, lowpass:CUTOFF[:TRANSITION], harmonics[:COUNT[:PERIOD]] or "
             f"cutoff:FREQUENCY, not {text!r}"
         )
-    return _SPELLINGS[kind](*numbers)
+    return _SPELLINGS[kind](*values)

@@ -221,4 +221,9 @@ def test_newer_openfoam_files_are_known_by_their_title(file, title, vector):
     )
     path = file(head + lines("{:g}\t" + vector.format("{:.4f} 0 0"), TIME, F))
     assert mk.io.inspect(path)["format"] == f"OpenFOAM {title.lower()}s"
-    assert_right([path, FLOW], force="total_x")
+    if title == "Force":
+        assert_right([path, FLOW])
+    else:
+        record = mk.read([path, FLOW], moment="total_x")
+        assert record.force is None
+        np.testing.assert_allclose(record.moment, F, atol=1e-4)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..._base import checks
-from ..._base.options import check_options, option, optional, spelt, switch
+from ..._base.options import check_options, option, optional, switch
 from ..._base.record import Record
 from ...signals._filters import Filter, checked_filter, parse_filter
 from .._loads import checked_span
@@ -24,7 +24,7 @@ class Rig:
 
     filter: Filter | None = option(
         None,
-        spelt(parse_filter, lambda name, value: checked_filter(value)),
+        lambda name, value: checked_filter(value),
         "What smooths the velocity before it is differentiated: auto, a low-pass frequency in Hz, "
         "lowpass:HZ[:TRANSITION], harmonics[:COUNT[:PERIOD]] or cutoff:HZ.",
         metavar="FILTER",

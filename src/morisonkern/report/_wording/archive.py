@@ -67,12 +67,18 @@ def source_table(sources: Any) -> tuple[list[str], list[list[str]]]:
     """The headings and rows for some of ``Results.sources``, without the folder that they share."""
     records = sources.to_dict("records")
     try:
-        folder = os.path.commonpath([Path(row["source"]).parent for row in records])
+        folder = os.path.commonpath(
+            [Path(file).parent for row in records for file in row["source"].split(" + ")]
+        )
     except ValueError:  # There are none, or they are on different drives.
         folder = ""
     rows = []
     for row in records:
-        name = os.path.relpath(row["source"], folder) if folder else row["source"]
+        name = (
+            row["source"].replace(os.path.join(folder, ""), "")
+            if len(folder) > 1
+            else row["source"]
+        )
         if row["sensor"]:
             name += f" ({row['sensor']})"
         failed = isinstance(row["error"], str)

@@ -34,7 +34,7 @@ def save_cells(path: PathName, cells: Cells, min_count: int) -> None:
     if cells.sums is not None:
         content["least_squares"] = vars(cells.sums)
     with replacing(path) as temporary:
-        temporary.write_text(json.dumps(plain(content), allow_nan=False) + "\n")
+        temporary.write_text(json.dumps(plain(content), allow_nan=False) + "\n", "utf-8")
 
 
 def load_cells(path: PathName) -> tuple[Cells, int]:

@@ -78,12 +78,19 @@ def openfoam_probes(lines: list[str], file_name: str) -> Known | None:
     return Known(0, header, decimal=".")
 
 
+def _of_quantity(header: Header, quantity: str) -> Header:
+    """A file of moments has the same column names as one of forces, and must not pass for one."""
+    if quantity == "moment":
+        for column in header.columns[1:]:
+            column.recognise_as(f"moment {column.name}")
+    return replace(header, format=f"OpenFOAM {quantity}s")
+
+
 def openfoam_forces(lines: list[str], file_name: str) -> Known | None:
     """Older headers, such as ``forces(pressure viscous)``, name vectors, and give no total."""
     comments = [line for line in lines[:12] if line.lstrip("# ").startswith("Time")]
     if (title := _OPENFOAM_TITLE.fullmatch(lines[0])) and "total_x" in "".join(comments):
-        format = f"OpenFOAM {title[1].lower()}s"
-        return Known(0, lambda layout: replace(find_header(lines, layout), format=format))
+        return Known(0, lambda layout: _of_quantity(find_header(lines, layout), title[1].lower()))
     groups = re.findall(r"(\w+)\(([\w ,]+)\)", comments[-1] if comments else "")
     vectors = [(group, part) for group, parts in groups for part in re.findall(r"\w+", parts)]
     if not vectors:
