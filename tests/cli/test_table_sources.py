@@ -11,6 +11,7 @@ import pytest
 
 import morisonkern as mk
 from morisonkern.cli._commands import table
+from morisonkern.workflows._coefficient_table.gather import edges_across
 
 # For a diameter of 1 m and a period of 4 s.
 CD_AT_KC = {5: 1.0, 10: 1.6, 20: 1.3}
@@ -54,9 +55,23 @@ def test_automatic_bins_span_every_source(built, sources):
     cells = pd.DataFrame(found["cells"])
     assert (cells.kc_from.min(), cells.kc_to.max()) == pytest.approx((5, 20), rel=0.01)
     assert (found["left_out"], values_in(found)) == (0, sum(count_of(built, x) for x in CD_AT_KC))
-    for kc, cd in CD_AT_KC.items():
-        nearest = (cells.kc - kc).abs().idxmin()
-        assert cells.cd_raw[nearest] == pytest.approx(cd, rel=0.01)
+    assert list(cells.kc) == pytest.approx(list(CD_AT_KC), rel=0.01)
+    assert list(cells.cd_raw) == pytest.approx(list(CD_AT_KC.values()), rel=0.01)
+
+
+def test_automatic_edges_fall_between_clusters_and_else_share_equally():
+    random = np.random.default_rng(0)
+
+    def inner_edges(sources):
+        frames = [pd.DataFrame({"kc": x, "cd": 1.0, "cm": 2.0, "flags": 0}) for x in sources]
+        return edges_across(lambda: frames, True, ["kc"], 6, "waves", None)["kc"][1:-1]
+
+    runs = [kc * random.normal(1, 0.001, 500) for kc in (4, 8, 14, 24)]
+    shares = [np.mean(np.concatenate(runs) < edge) for edge in inner_edges(runs)]
+    assert shares == [0.25, 0.5, 0.75]
+    bursts = [random.rayleigh(size, 50) for size in np.linspace(2, 20, 300)]
+    shares = [np.mean(np.concatenate(bursts) < edge) for edge in inner_edges(bursts)]
+    assert shares == pytest.approx(np.arange(1, 6) / 6, abs=0.02)
 
 
 def test_values_outside_given_edges_are_counted(built):

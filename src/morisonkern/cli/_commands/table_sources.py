@@ -68,6 +68,7 @@ class TableSources:
         else:
             edges = gather.edges_across(
                 lambda: (results for _, results in self.opened(progress)),
+                len(self.paths) > 1,
                 parameter_names(by),
                 bins,
                 table,
@@ -117,11 +118,14 @@ class TableSources:
         try:
             return self.analysis_of(path)
         except (ValueError, OSError) as error:
-            is_last_hope = len(self.failed) == len(self.paths) - 1
-            if path not in self.from_folders or is_last_hope:
+            reason = str(error).removeprefix(f"{path}: ")
+            others_remain = len(self.failed) < len(self.paths) - 1
+            if path in self.from_folders and others_remain:
+                self.failed[os.fspath(path)] = reason
+                return None
+            if len(self.paths) == 1 or isinstance(error, OSError):
                 raise
-            self.failed[os.fspath(path)] = str(error).removeprefix(f"{path}: ")
-            return None
+            raise ValueError(f"{path}: {reason}") from None
 
     def describe(self, path: Path, results: Analysis | Results) -> None:
         self.cases += cases_of(results)

@@ -12,6 +12,9 @@ from .._quantile_sketch import QuantileSketch
 #: Parameters whose range is known beforehand: their limits, and their usual number of bins.
 FIXED_RANGES = {"phase": (0.0, 1.0, 24), "regime": (0.5, 4.5, 4)}
 USUAL_BINS = 6
+# Values form a cluster if this share of the data lies this near to one, relative to its size and to
+# the whole range. That is far more than in an irregular sea.
+_CLUSTER_SHARE, _CLUSTER_WIDTH = 0.05, 0.02
 
 
 @dataclass(eq=False)
@@ -87,3 +90,23 @@ def automatic_edges(values: QuantileSketch, count: int) -> Floats:
     levels = np.linspace(0, 1, len(values.points))
     edges = np.unique(np.interp(np.linspace(0, 1, count + 1), levels, values.points))
     return edges if len(edges) > 1 else np.array([edges[0], np.nextafter(edges[0], np.inf)])
+
+
+def edges_between_clusters(values: QuantileSketch, count: int) -> Floats:
+    """As ``automatic_edges``, but none cuts through a cluster, such as a regular run's KC."""
+    points, edges = values.points, automatic_edges(values, count)
+    kept = []
+    for edge in edges[1:-1]:
+        reach = _CLUSTER_WIDTH / 2 * min(abs(edge), edges[-1] - edges[0])
+        low, at, high = np.searchsorted(points, [edge - reach, edge, edge + reach])
+        if high - low < _CLUSTER_SHARE * len(points):
+            kept.append(edge)
+        elif gaps := [i for i in (low, high) if 0 < i < len(points)]:
+            nearest = min(gaps, key=lambda i: abs(i - at))
+            kept.append((points[nearest - 1] + points[nearest]) / 2)
+    if np.array_equal(kept, edges[1:-1]):
+        return edges
+    # Two edges may have come to the same gap, which a stray point of the sketch can divide.
+    inner = np.sort(kept)
+    is_apart = np.diff(np.searchsorted(points, inner), prepend=0) > 1
+    return np.unique([edges[0], *inner[is_apart], edges[-1]])

@@ -12,7 +12,7 @@ from ..._base.errors import counted, warn
 from ..._base.flags import Flag
 from ..._store.parts import Columns
 from .._quantile_sketch import QuantileSketch
-from .axis import FIXED_RANGES, USUAL_BINS, Axis, automatic_edges
+from .axis import FIXED_RANGES, USUAL_BINS, Axis, automatic_edges, edges_between_clusters
 from .cells import MOST_CELLS, POINTS, Cells
 from .result_rows import opened, row_batches
 from .samples import Samples, samples_of
@@ -43,7 +43,7 @@ def gather(
 ) -> Cells:
     """Only rows and samples before the time ``until`` are used."""
     rows = _rows_of(results, names, table, statistic, until)
-    cells = _filled(rows, _chosen_edges(names, bins, rows.binned))
+    cells = _filled(rows, _chosen_edges(names, bins, rows.binned, automatic_edges))
     refuse_empty(cells)
     # A table of part of a record is only a trial, which the user does not get.
     if cells.left_out and until == math.inf:
@@ -53,6 +53,7 @@ def gather(
 
 def edges_across(
     each_result: Callable[[], Iterable[Any]],
+    are_several: bool,
     names: list[str],
     bins: Bins,
     table: str,
@@ -64,7 +65,8 @@ def edges_across(
         for results in each_result():
             yield from _rows_of(results, names, table, statistic).binned()
 
-    return _chosen_edges(names, bins, batches)
+    rule = edges_between_clusters if are_several else automatic_edges
+    return _chosen_edges(names, bins, batches, rule)
 
 
 def gather_part(results: Any, edges: Edges, table: str, statistic: str | None) -> Cells:
@@ -75,16 +77,19 @@ def gather_part(results: Any, edges: Edges, table: str, statistic: str | None) -
 def refuse_empty(cells: Cells) -> None:
     if not cells.count:
         names = " and ".join(axis.name for axis in cells.axes)
-        raise ValueError(f"no coefficient has {names} within the bins")
+        raise ValueError(f"no coefficient has {names} within the bins, which cover {_spans(cells)}")
 
 
 def left_out_text(cells: Cells) -> str:
     total = cells.left_out + cells.count
-    spans = " and ".join(f"{x.name} {x.edges[0]:.4g} to {x.edges[-1]:.4g}" for x in cells.axes)
     return (
         f"The table leaves out {cells.left_out} of {counted(total, 'value')} "
-        f"({100 * cells.left_out / total:.3g}%), since its bins cover only {spans}."
+        f"({100 * cells.left_out / total:.3g}%), since its bins cover only {_spans(cells)}."
     )
+
+
+def _spans(cells: Cells) -> str:
+    return " and ".join(f"{x.name} {x.edges[0]:.4g} to {x.edges[-1]:.4g}" for x in cells.axes)
 
 
 def _rows_of(
@@ -135,7 +140,9 @@ def _kept(
     return kept_batches
 
 
-def _chosen_edges(names: list[str], bins: Bins, batches: Batches) -> Edges:
+def _chosen_edges(
+    names: list[str], bins: Bins, batches: Batches, rule: Callable[[QuantileSketch, int], Floats]
+) -> Edges:
     """One pass through the data finds all the edges that depend on it."""
     wanted: Mapping[str, Any] = bins if isinstance(bins, Mapping) else dict.fromkeys(names, bins)
     if unknown := set(wanted) - set(names):
@@ -153,7 +160,7 @@ def _chosen_edges(names: list[str], bins: Bins, batches: Batches) -> Edges:
     for name, values in _sketches(list(counts), batches).items():
         if values.count == 0:
             raise ValueError(f"no coefficient has a value of {name}")
-        edges[name] = automatic_edges(values, counts[name])
+        edges[name] = rule(values, counts[name])
     return {name: edges[name] for name in names}
 
 

@@ -10,7 +10,7 @@ from ..._base.signal import spans
 from ..._store.manifest import TABLES
 from ..._store.parts import Columns
 from ..._store.reading import Results, column_batches, open_results
-from ...hydro._parameters import is_instantaneous, resolve
+from ...hydro._parameters import PARAMETERS, is_instantaneous, resolve
 from .._analysis import Analysis, settled_record
 from .._pipeline.parameter_columns import ParameterColumns
 from .._pipeline.tables import wave_rows
@@ -53,7 +53,8 @@ def row_batches(results: object, table: str, names: list[str]) -> Callable[[], I
 def _of_analysis(analysis: Analysis, table: str, wanted: list[str]) -> Iterator[Columns]:
     """Parameters that the analysis was not asked for are worked out here."""
     settled, columns = settled_record(analysis), analysis.arrays(table)
-    absent = resolve([name for name in wanted if name not in columns], settled.available)
+    missing = [checks.one_of("by", name, PARAMETERS) for name in wanted if name not in columns]
+    absent = resolve(missing, settled.available)
     quantities = ParameterColumns(settled, wave_rows(settled, slice(None)))
     if table == "waves":
         if instant := [name for name in absent if is_instantaneous(name)]:
