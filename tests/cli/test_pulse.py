@@ -42,6 +42,14 @@ def test_a_pulse_before_the_start_takes_out_the_lag(command):
     assert coefficients(json.loads(command("campaign", "runs.csv", *OPTIONS)[1])["runs"][0]) == true
 
 
+def test_a_channel_with_no_pulse_is_named(command):
+    frame = pd.read_csv("a.csv")[200:]
+    frame["velocity"] += np.random.default_rng(0).normal(0, 0.04, len(frame))
+    frame.to_csv("b.csv", index=False)
+    err = command("analyze", "b.csv", *OPTIONS, "--align-pulse", 10)[2]
+    assert "b.csv: no pulse of at most 10 samples stands out in the velocity" in err
+
+
 def test_despiking_is_refused_beside_it(command):
     err = command("analyze", "a.csv", *OPTIONS, "--align-pulse", 10, "--despike", "all")[2]
     assert "--despike would remove the pulse that --align-pulse needs" in err

@@ -29,7 +29,10 @@ def _align_on_pulse(group: ChannelGroup, width: int, keep: Keeper) -> None:
     channels = dict(zip(group.names, clock.channels, strict=True))
     record = with_channels(Record(clock.dt, force=[]), {"force": None, **channels})
     reference = next(name for name in ("force", "moment", *group.names) if name in channels)
-    aligned, _ = align_on_pulse(record, reference=reference, width=width)
+    try:
+        aligned, _ = align_on_pulse(record, reference=reference, width=width)
+    except ValueError as error:
+        raise ReadError(str(error)) from None
     clock.channels[:] = [keep(aligned.channels[name]) for name in group.names]
     clock.notes.extend(aligned.notes)
 
