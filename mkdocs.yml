@@ -53,6 +53,7 @@ nav:
   - Help:
       - From symptom to cause: troubleshooting.md
       - Glossary: glossary.md
+      - windows.md
   - Guides:
       - reading.md
       - rigs.md
