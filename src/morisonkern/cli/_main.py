@@ -30,6 +30,7 @@ _COMMANDS: dict[Callable[..., Any], str] = {
 }
 
 
+@functools.cache
 def _application() -> Any:
     app = typer.Typer(
         help="Drag and inertia coefficients of Morison's equation from wave force records.",

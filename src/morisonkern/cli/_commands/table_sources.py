@@ -1,4 +1,4 @@
-"""Pools the sources of ``morisonkern table``, with one record in memory at a time."""
+"""Pools the sources of ``morisonkern table``, analysing its records one at a time."""
 
 import functools
 import os
