@@ -96,3 +96,12 @@ def test_short_waves_are_not_taken_for_noise(period):
 
 def test_noise_alone_makes_no_waves():
     assert len(mk.split_waves(np.random.default_rng(0).standard_normal(50_000))) == 0
+
+
+@pytest.mark.parametrize("width", [10, 60])
+@pytest.mark.parametrize("has_gap", [False, True])
+def test_a_clean_wave_is_not_taken_for_a_pulse(width, has_gap):
+    u = np.sin(2 * np.pi * np.arange(1600) / 160)
+    u[800:830] = np.nan if has_gap else u[800:830]
+    with pytest.raises(ValueError, match="no pulse"):
+        align_on_pulse(mk.Record(0.01, velocity=u, force=2 * u), width=width)

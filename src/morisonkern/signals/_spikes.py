@@ -8,11 +8,14 @@ from .._base import checks, ranges
 from .._base.checks import Bools, Floats
 from .._base.record import CHANNELS, Record, with_channels
 from .._base.signal import Computed, Signal, padded, spans
+from ..kernels._passes.moments import find_gaps
 from ..kernels._stretches import sampled
 from ._shift import delayed
 
 _SPIKE_WIDTH = 3
 _THRESHOLD = 8.0
+# The crest of a sine wave stands at most 1.6 usual departures from the running median.
+_CREST_DEPARTURES = 1.9
 
 
 def despike(
@@ -151,7 +154,12 @@ def _pulses(name: str, signal: Signal, width: int) -> tuple[Floats, Floats]:
     """The centroid of each pulse, and the channel without them."""
     values = np.array(signal[:], np.float64)
     size = np.nan_to_num(abs(_departure(values, width)))
-    if not size.max(initial=0) > _THRESHOLD * _usual_departure(values, 1):
+    # The wave itself departs from the median: at a crest, and more so beside an end or a gap.
+    wave_departure = _usual_departure(values, width)
+    one_sided = ranges.to_mask(ranges.around(find_gaps(values), width, len(values)), len(values))
+    size[one_sided & (size <= _THRESHOLD * wave_departure)] = 0
+    least = max(_THRESHOLD * _usual_departure(values, 1), _CREST_DEPARTURES * wave_departure)
+    if not size.max(initial=0) > least:
         raise ValueError(f"no pulse of at most {width} samples stands out in the {name} channel")
     # The pulse's flanks may be too faint to detect, so two samples each side go with it.
     cores = ranges.runs(size > 0.5 * size.max())
