@@ -1,4 +1,4 @@
-"""The 1988 study, re-created on a simulated record: why are so many Cd negative?
+"""Dummer's (1988) study, re-created on a simulated record: why are so many Cd negative?
 
 Ten regular waves of 4.6 s pass a 12-inch pile, at 256 samples a wave, as in Dummer's report. The
 true coefficients are constant and positive, but the force is recorded 20 degrees early.
