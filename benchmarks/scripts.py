@@ -16,7 +16,7 @@ _FRACTION = 0.1
 
 def crossings(u: Array) -> Ints:
     """Up-crossings of the mean, with hysteresis."""
-    level, band = u.mean(), 0.05 * u.std()
+    level, band = u.mean(), 0.025 * u.std()
     above, high, low = u >= level, u > level + band, u < level - band
     rises, highs, lows = (np.flatnonzero(x[1:] & ~x[:-1]) + 1 for x in (above, high, low))
     seen = np.searchsorted(lows, highs)
