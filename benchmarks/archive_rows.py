@@ -170,11 +170,13 @@ def many(size: int) -> Iterator[Row]:
         tenth.mkdir()
         for path in paths[:count]:
             path.rename(tenth / path.name)
-        short, _ = in_new_process(many_run, str(tenth), f"{name}/short")
+        # The machine's speed drifts, so the short run is made before the long one and after it.
+        before, _ = in_new_process(many_run, str(tenth), f"{name}/before")
         long, peak = in_new_process(many_run, str(folder), f"{name}/long")
+        after, _ = in_new_process(many_run, str(tenth), f"{name}/after")
     job = f"archive, {10 * count} files, waves alone"
     yield Row(job, "time", long, unit=" s")
-    yield Row(job, "of the time for a tenth of them", long / short, "<", 11)
+    yield Row(job, "of the time for a tenth of them", 2 * long / (before + after), "<", 11)
     yield Row(job, "peak memory, with the workers", peak / 1e9, "<", 1, " GB")
 
 

@@ -109,7 +109,7 @@ def test_a_long_source_is_stopped_and_taken_up(tmp_path, monkeypatch):
     folder, store = tower(tmp_path / "tower", 1), tmp_path / "store"
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(long_sources, "make_tables", interrupt)
+        patch.setattr(long_sources, "Chunk", interrupt)
         archive(folder, store)
     assert list(store.rglob("*.f8"))
     assert_same_rows(archive(folder, store)[0], archive(folder, tmp_path / "fresh")[0])

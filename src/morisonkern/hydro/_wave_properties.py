@@ -32,16 +32,17 @@ class WaveStatistics:
     def properties(self) -> dict[str, Floats]:
         """Period, height, extremes, current, KC, Re and heading. Those not measured are NaN."""
         flow, waves, member = self._flow, self._waves, self._flow.member
-        is_ever_dry = len(flow.dry) > 0
+        is_ever_dry, missing = len(flow.dry) > 0, np.broadcast_to(np.nan, len(waves))
 
         def span_of(signal: Signal | None) -> tuple[Floats, Floats]:
             if signal is None:
-                return np.full(len(waves), np.nan), np.full(len(waves), np.nan)
+                return missing, missing
             found = moments(signal, waves)
             return (found if is_ever_dry else _if_whole(found, waves))[:2]
 
         trough, crest = span_of(flow.elevation)
-        found = {"period": (waves[:, 1] - waves[:, 0]) * flow.dt, "height": crest - trough}
+        height = missing if flow.elevation is None else crest - trough
+        found = {"period": (waves[:, 1] - waves[:, 0]) * flow.dt, "height": height}
         found["u_min"], found["u_max"] = (self._wet_velocity if is_ever_dry else self.velocity)[:2]
         found["w_min"], found["w_max"] = span_of(flow.vertical_velocity)
         found["f_min"], found["f_max"] = (self._wet_force if is_ever_dry else self.force)[:2]
@@ -50,7 +51,7 @@ class WaveStatistics:
         found["kc"] = speed * found["period"] / member.diameter
         found["re"] = speed * member.diameter / member.fluid.viscosity
         if flow.directions is None:
-            return found | {"heading": np.full(len(waves), np.nan)}
+            return found | {"heading": missing}
         return found | {"heading": _headings(flow.velocity, flow.directions, waves)}
 
     @np.errstate(all="ignore")
@@ -82,7 +83,7 @@ def _headings(along: Signal, directions: Directions, waves: Ints) -> Floats:
 def points_of_action(flow: Flow, waves: Ints, pivot: float) -> tuple[Floats, float]:
     """The level at which the force acts, in each wave and in all: the moment's slope on it."""
     if flow.channels.lever is None:
-        return np.full(len(waves), np.nan), np.nan
+        return np.broadcast_to(np.nan, len(waves)), np.nan
     moment, force = flow.channels.lever
     scale = flow.member.length if flow.channels.record.force_per_length else 1.0
     together, alone = _covariance(moment, force, waves), scale * _covariance(force, force, waves)

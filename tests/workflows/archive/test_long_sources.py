@@ -59,7 +59,7 @@ def test_a_stopped_run_does_not_begin_a_long_source_again(source, expected, tmp_
         """The first sample of each block written to scratch files, and of each chunk made."""
         with pytest.MonkeyPatch.context() as patch:
             blocks = counting(patch, checkpoints.Blocks, "write", stops.get("block"))
-            chunks = counting(patch, long_sources, "make_tables", stops.get("chunk"))
+            chunks = counting(patch, long_sources, "Chunk", stops.get("chunk"))
             if stops:
                 with pytest.raises(KeyboardInterrupt):
                     archive(source, tmp_path, threads=1, **OPTIONS)

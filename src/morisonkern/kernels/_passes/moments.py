@@ -59,8 +59,11 @@ def _whole_moments(values: Samples) -> tuple[float, ...]:
 def _table(signal: Signal, bounds: Ints) -> Floats:
     if is_in_memory(signal):
         return _moments_table(signal[:], bounds, thread_count())
-    batches = segment_batches(bounds, signal)
-    return np.hstack([_moments_table(x, local, thread_count()) for local, (x,) in batches])
+    table, done = np.empty((len(Moments._fields), len(bounds))), 0
+    for local, (values,) in segment_batches(bounds, signal):
+        table[:, done : done + len(local)] = _moments_table(values, local, thread_count())
+        done += len(local)
+    return table
 
 
 def moments(signal: Signal, bounds: Ints) -> Moments:

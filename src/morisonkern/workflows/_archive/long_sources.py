@@ -18,7 +18,7 @@ from ..._store.source_tables import Layout, Made, layout_of, write_chunk
 from ...hydro._rigs.flow import Flow
 from .._pipeline.settled import SettledRecord
 from .._pipeline.steady import chosen_flow
-from .._pipeline.tables import make_tables
+from .._pipeline.tables import Chunk
 from .checkpoints import LastingSpool, read_receipt, recall_record, remember_record, write_receipt
 from .jobs import Failure, Job, attempt
 from .planning.plan import Pending
@@ -140,8 +140,13 @@ def _chunk(
         pieces = [Piece(Part(*part), first_row, rows) for part, first_row, rows in earlier[0]]
         if all(is_intact(target.folder, piece.part) for piece in pieces):
             return pieces, earlier[1]
-    tables = make_tables(described.settled, *span)
-    layout = layout_of(entry, tables, target.absent)
-    pieces = write_chunk(target.folder, entry, tables, layout, span[0] == 0)
+    chunk, pieces = Chunk(described.settled, *span), []
+    layout: Layout = {}
+    for name in described.settled.settings.tables:
+        table = {name: chunk.table(name)}
+        own_layout = layout_of(entry, table, target.absent)
+        pieces += write_chunk(target.folder, entry, table, own_layout, span[0] == 0)
+        layout |= own_layout
+        del table  # Or it would still be in memory while the next is made.
     write_receipt(receipt, [pieces, layout])
     return pieces, layout
