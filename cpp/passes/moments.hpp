@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <optional>
 
 #include "arrays.hpp"
 #include "threads.hpp"
@@ -56,7 +57,13 @@ inline std::array<double, 5> moments_of(const double* values, Index count) {
 }
 
 inline py::tuple whole_moments(const Floats& samples) {
-  const auto [low, high, count, mean, variance] = moments_of(samples.data(), samples.size());
+  constexpr Index kWorthUnlocking = 1 << 14;
+  const double* values = samples.data();
+  const Index length = samples.size();
+  std::optional<py::gil_scoped_release> unlocked;
+  if (length >= kWorthUnlocking) unlocked.emplace();
+  const auto [low, high, count, mean, variance] = moments_of(values, length);
+  unlocked.reset();
   return py::make_tuple(low, high, count, mean, variance);
 }
 

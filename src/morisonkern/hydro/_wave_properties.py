@@ -43,11 +43,14 @@ class WaveStatistics:
         trough, crest = span_of(flow.elevation)
         height = missing if flow.elevation is None else crest - trough
         found = {"period": (waves[:, 1] - waves[:, 0]) * flow.dt, "height": height}
-        found["u_min"], found["u_max"] = (self._wet_velocity if is_ever_dry else self.velocity)[:2]
+        velocity = self._wet_velocity if is_ever_dry else self.velocity
+        force = self._wet_force if is_ever_dry else self.force
+        # Copies, so that these do not keep the rest of the statistics in memory.
+        found["u_min"], found["u_max"] = velocity.low.copy(), velocity.high.copy()
         found["w_min"], found["w_max"] = span_of(flow.vertical_velocity)
-        found["f_min"], found["f_max"] = (self._wet_force if is_ever_dry else self.force)[:2]
+        found["f_min"], found["f_max"] = force.low.copy(), force.high.copy()
         speed = peak(found, "u") if flow.directions is None else span_of(flow.directions.speed)[1]
-        found["current"] = self.velocity.mean
+        found["current"] = self.velocity.mean.copy()
         found["kc"] = speed * found["period"] / member.diameter
         found["re"] = speed * member.diameter / member.fluid.viscosity
         if flow.directions is None:

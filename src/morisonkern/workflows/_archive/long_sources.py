@@ -125,6 +125,7 @@ class _Steps:
         receipt = self._target.folder / "described"
         if (described := read_receipt(receipt)) is None:
             write_receipt(receipt, described := settled.described())
+        settled.forget_workings()
         return _Described(settled, as_json(described))
 
 

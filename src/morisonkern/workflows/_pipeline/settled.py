@@ -196,6 +196,11 @@ class SettledRecord:
             self.flow, self.wave_properties, velocity, self._force_squares, self.fit.cm
         )
 
+    def forget_workings(self) -> None:
+        """Frees what only ``described`` needs. It is made again if it is asked for."""
+        for name in ("_wave_statistics", "_force_squares"):
+            vars(self).pop(name, None)
+
     def samples_between(self, start: float | None, stop: float | None) -> tuple[int, int]:
         """The first sample at or after one time, and one past the last at or before another."""
         first, last = 0, len(self)
