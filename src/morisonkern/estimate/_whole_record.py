@@ -227,9 +227,8 @@ class WholeRecord:
         elif influence is not None and len(influence) == len(values):
             shares = 1 - influence[1:] / influence[0]
             effective = min(effective, max(JACKKNIFE_CAUTION / (shares @ shares), 2))
-        error = np.sqrt(freedom * replica_variance(values[:, None])) * student_over_normal(
-            effective
-        )
+        variance = freedom * replica_variance(values[:, None])
+        error = np.sqrt(variance) * student_over_normal(effective)
         return error if bias is None else with_bias(error, bias)
 
 

@@ -133,8 +133,8 @@ class Analysis:
 
     @_on_demand
     def series(self) -> "pd.DataFrame":
-        """A row for each sample, with the columns of ``forces``."""
-        return data_frame(self.forces())
+        """A row for each sample, with the columns of ``forces(parts=True)``."""
+        return data_frame(self.forces(parts=True))
 
     @_on_demand
     def intervals(self) -> "pd.DataFrame":
@@ -189,20 +189,24 @@ class Analysis:
         return self._tables[table]
 
     @np.errstate(all="ignore")
-    def forces(self, start: float | None = None, stop: float | None = None) -> Columns:
-        """The flow, the measured force and the fitted force at each sample, as NumPy arrays.
+    def forces(
+        self, start: float | None = None, stop: float | None = None, *, parts: bool = False
+    ) -> Columns:
+        """The measured force and the fitted force at each sample, as NumPy arrays.
 
         Parameters
         ----------
         start, stop : float, optional
             The stretch to give, in s on the record's clock. By default it is the whole record.
+        parts : bool
+            Add the flow and the parts of the force, as ``series`` has them.
 
         Returns
         -------
         dict
-            The ``time`` in s, and the velocity ``u`` in m/s and the acceleration ``a`` in m/s² past
-            the member. Then, in N, the measured ``force``, the ``fitted`` force, its ``drag`` and
-            ``inertia`` parts, and the ``residual``, which is the measured less the fitted.
+            The ``time`` in s, and the measured ``force`` and the ``fitted`` force in N. ``parts``
+            adds the velocity ``u`` in m/s and the acceleration ``a`` in m/s² past the member, and,
+            in N, the fit's ``drag`` and ``inertia`` and the ``residual``: measured less fitted.
 
         Examples
         --------
@@ -210,7 +214,7 @@ class Analysis:
         >>> pile = mk.Member(0.5)
         >>> analysis = mk.analyze(mk.simulate(pile, cd=1.2, cm=1.8, duration=200, rate=5), pile)
         >>> list(analysis.forces(60, 120))
-        ['time', 'u', 'a', 'force', 'fitted', 'drag', 'inertia', 'residual']
+        ['time', 'force', 'fitted']
         """
         settled, member = self._settled, self.member
         first, last = settled.samples_between(start, stop)
@@ -218,8 +222,11 @@ class Analysis:
         drag = or_zero(self.cd) * member.drag_factor * signed_square(u)
         inertia = or_zero(self.cm) * member.inertia_factor * a
         fitted = drag + inertia
+        time = settled.start + settled.dt * np.arange(first, last)
+        if not parts:
+            return {"time": time, "force": force, "fitted": fitted}
         return {
-            "time": settled.start + settled.dt * np.arange(first, last),
+            "time": time,
             "u": u,
             "a": a,
             "force": force,

@@ -47,7 +47,7 @@ def test_changes_to_one_result_do_not_reach_another():
     analysis, untouched = (mk.analyze(sea_record(), PILE) for _ in range(2))
     analysis.wave_bounds[:] = 0
     analysis.excerpt.force[:] = 0
-    for values in (*analysis.arrays("intervals").values(), *analysis.forces().values()):
+    for values in (*analysis.arrays("intervals").values(), *analysis.forces(parts=True).values()):
         values[:] = 0
     pd.testing.assert_frame_equal(analysis.waves, untouched.waves)
     for values in analysis.arrays("waves").values():
@@ -125,6 +125,7 @@ def test_the_series_splits_the_force_into_its_parts():
     analysis = mk.analyze(record, PILE)
     series = analysis.series
     assert " ".join(series) == "time u a force fitted drag inertia residual"
+    assert list(analysis.forces()) == ["time", "force", "fitted"]
     np.testing.assert_array_equal(
         series[["time", "u", "force"]].T, [record.time, record.velocity, record.force]
     )

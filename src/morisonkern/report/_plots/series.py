@@ -88,7 +88,7 @@ def plot_flow(
     """
     record = checks.instance("analysis", analysis, Analysis).excerpt
     column, kind, colour = _FLOW[checks.one_of("quantity", quantity, _FLOW)]
-    series = analysis.forces(start, stop)
+    series = analysis.forces(start, stop, parts=True)
     time = series["time"]
     if column:
         values = series[column]
@@ -133,7 +133,7 @@ def plot_force(
     >>> [line.get_label() for line in mk.report.plot_force(analysis, start=20, stop=60).lines]
     ['measured', 'fitted', 'residual']
     """
-    series = checks.instance("analysis", analysis, Analysis).forces(start, stop)
+    series = checks.instance("analysis", analysis, Analysis).forces(start, stop, parts=True)
     time, ax = series["time"], style.axes_or_new(ax)
     is_crowded = len(time) > _MOST_DASHED_WAVES * _wave_samples(analysis)
     measured: dict[str, Any] = {"lw": 1.8 if is_crowded else 3.0, "color": style.SKY}
@@ -146,7 +146,7 @@ def plot_force(
 
 def draw_measured_force(analysis: Analysis, ax: "Axes", marked: tuple[float, float] | None) -> None:
     """All of the force, with a ``marked`` stretch shaded."""
-    series, ax = analysis.forces(), style.axes_or_new(ax)
+    series, ax = analysis.forces(parts=True), style.axes_or_new(ax)
     shown = _draw_line(ax, series["time"], series["force"], color="black", lw=0.6)
     if marked is not None:
         ax.axvspan(*marked, color=style.ORANGE, alpha=0.35, lw=0)
@@ -183,7 +183,7 @@ def plot_parts(
     >>> [line.get_label() for line in mk.report.plot_parts(analysis, start=20, stop=60).lines]
     ['fitted', 'drag', 'inertia']
     """
-    series = checks.instance("analysis", analysis, Analysis).forces(start, stop)
+    series = checks.instance("analysis", analysis, Analysis).forces(start, stop, parts=True)
     time, ax = series["time"], style.axes_or_new(ax)
     shown = _draw_line(
         ax, time, series["fitted"], label="fitted", color="black", lw=1.1, ls="--", zorder=3
@@ -201,7 +201,7 @@ def _wave_samples(analysis: Analysis) -> int:
 
 def _still_spells(analysis: Analysis) -> Floats:
     """Rows of the start and stop, in seconds, of each spell with little or no wave motion."""
-    series, length = analysis.forces(), _wave_samples(analysis)
+    series, length = analysis.forces(parts=True), _wave_samples(analysis)
     blocks = series["u"][: len(series["u"]) // length * length].reshape(-1, length)
     # The range between the quartiles, which a spike does not widen.
     with np.errstate(invalid="ignore"):
