@@ -54,6 +54,10 @@ FLUIDS = {
 _US_DENSITIES = 1.9, 2.05
 
 
+def is_in_slugs(density: float) -> bool:
+    return _US_DENSITIES[0] < density < _US_DENSITIES[1]
+
+
 def _checked_fluid(fluid: Fluid | str) -> Fluid:
     if isinstance(fluid, str):
         return FLUIDS[checks.one_of("fluid", fluid, FLUIDS)]
@@ -191,7 +195,7 @@ class MemberChoices:
         base = _checked_fluid(self.fluid)
         own = {name: x for name in vars(base) if (x := getattr(self, name)) is not None}
         density = checks.positive("density", own.get("density", base.density))
-        if "density" in own and _US_DENSITIES[0] < density < _US_DENSITIES[1]:
+        if "density" in own and is_in_slugs(density):
             base = FLUIDS["seawater-us"]
         return Fluid(**vars(base) | own)
 

@@ -22,7 +22,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _SUMMARY = ("cd", "cm", "cd_stderr", "cm_stderr", "r_squared", "dean_ratio")
-_CONDITIONS = ("period", "velocity_amplitude", "kc", "re", "beta", "ca")
+#: The numbers among a source's conditions.
+CONDITIONS = ("period", "velocity_amplitude", "kc", "re", "beta", "ca")
 # Parts are read together until they come to this: a usual size for a partition of Dask's, and a
 # smaller one for a pass through a table.
 _PARTITION_BYTES, _PASS_BYTES = 1 << 27, 1 << 25
@@ -89,8 +90,8 @@ class Results:
         """A row for each source: its whole-record fit, conditions and warnings, or its error."""
         import pandas as pd
 
-        numbers = (*_SUMMARY, *_CONDITIONS)
-        names = ("source", "sensor", "samples", *_SUMMARY, "warnings", "error", *_CONDITIONS)
+        numbers = (*_SUMMARY, *CONDITIONS)
+        names = ("source", "sensor", "samples", *_SUMMARY, "warnings", "error", *CONDITIONS)
         merged = (
             entry.get("conditions", {}) | entry.get("fit", {}) | entry
             for entry in source_entries(self)

@@ -5,12 +5,10 @@ import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from .._base.member import Fluid, Member
+from .._base.member import Fluid, Member, spanning
 from .._base.serialise import plain
-from .._store.reading import Results, source_entries
+from .._store.reading import CONDITIONS, Results, source_entries
 from ..workflows import Analysis, Campaign
-
-_NUMBERS = ("period", "velocity_amplitude", "kc", "re", "beta", "ca")
 
 
 class Case(NamedTuple):
@@ -52,7 +50,7 @@ def cases_of(result: Any) -> list[Case]:
 
 
 def _case(member: Member, units: str | None, depth: Any, conditions: Mapping[str, Any]) -> Case:
-    numbers = (math.nan if conditions.get(x) is None else float(conditions[x]) for x in _NUMBERS)
+    numbers = (math.nan if conditions.get(x) is None else float(conditions[x]) for x in CONDITIONS)
     depth = float(depth) if depth is not None and float(depth) > 0 else math.inf
     return Case(member, units, depth, conditions.get("rig") or "", *numbers)
 
@@ -68,7 +66,7 @@ def _stored_member(stored: Mapping[str, Any], length: float | None = None) -> Me
     member = Member(**{**stored, "fluid": fluid})
     if length in (None, member.length):
         return member
-    return Member(member.diameter, length, roughness=member.roughness, fluid=fluid)
+    return spanning(member, length, None, None)
 
 
 def _of_analysis(analysis: Analysis) -> list[Case]:

@@ -76,7 +76,7 @@ def _close_up(analysis: Analysis) -> tuple[float, float] | None:
     bounds = analysis.wave_bounds
     if len(bounds) <= _CLOSE_UP_WAVES + 1:
         return None
-    series = analysis.forces(parts=True)
+    series = analysis.forces()
     force = series["force"][: bounds[-1, 1]]
     edges = bounds.ravel()[:-1]
     with np.errstate(invalid="ignore"):

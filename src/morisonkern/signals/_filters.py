@@ -2,13 +2,13 @@
 
 import functools
 import math
-import numbers
 from dataclasses import astuple, dataclass
 
 import numpy as np
 
 from .._base import checks
 from .._base.checks import Floats
+from .._base.options import spelt
 from ..kernels._passes.twins import twinned
 
 # A Kaiser window for 120 dB, and the half-length in seconds that it needs, times the transition.
@@ -236,11 +236,13 @@ Filter = LowPass | Harmonics | Cutoff
 
 def checked_filter(value: object) -> Filter | None:
     """It may be spelt as the command spells it."""
-    if isinstance(value, str | numbers.Real) and not isinstance(value, bool):
-        return parse_filter("filter", str(value))
+    return spelt(parse_filter, _filter_or_none)("filter", value)
+
+
+def _filter_or_none(name: str, value: object) -> Filter | None:
     if value is None or isinstance(value, Filter):
         return value
-    raise TypeError(f"filter must be a LowPass, Harmonics, Cutoff or None, not {value!r}")
+    raise TypeError(f"{name} must be a LowPass, Harmonics, Cutoff or None, not {value!r}")
 
 
 def highest_frequency(chosen: Filter) -> float:

@@ -10,6 +10,7 @@ import numpy as np
 from .._base import checks
 from .._base.checks import Ints
 from .._base.files import PathName
+from .._base.lazy import lazy
 from .._base.member import Member
 from .._base.notebook import from_report
 from .._base.record import Record, origin_of, own_copy
@@ -36,7 +37,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 
-def _on_demand(make: Callable[["Analysis"], T]) -> "functools.cached_property[T]":
+def _on_demand(make: Callable[["Analysis"], T]) -> lazy[T]:
     """An attribute that is made once, with the threads that ``analyze`` was allowed."""
 
     @functools.wraps(make)
@@ -44,7 +45,7 @@ def _on_demand(make: Callable[["Analysis"], T]) -> "functools.cached_property[T]
         with limited(analysis._threads):
             return make(analysis)
 
-    return functools.cached_property(within_limit)
+    return lazy(within_limit)
 
 
 class Analysis:

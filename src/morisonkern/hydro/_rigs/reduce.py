@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._base import checks, ranges
 from ..._base.checks import Floats, Ints
-from ..._base.member import Member, spanning
+from ..._base.member import Member, MemberChoices, spanning
 from ..._base.record import Record
 from ..._base.signal import Computed, Keeper, Signal, combined, in_memory, weighted_sum
 from ...kernels._passes.moments import find_gaps
@@ -290,7 +290,5 @@ class _Reduction:
                     f"the {mismatch}. Give its span, or z for a force measured at one level"
                 )
             self.warnings.append(f"The {mismatch}; the span's was used.")
-        cylinder = Member(member.diameter, member.length)
-        area = None if member.area == cylinder.area else member.area
-        volume = None if member.volume == cylinder.volume else member.volume
-        self.member = spanning(member, length, area, volume)
+        stated = MemberChoices.of(member)
+        self.member = spanning(member, length, stated.area, stated.volume)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..._base.member import Member
+from ..._base.member import Member, is_in_slugs
 from ..._base.record import Record
 
 
@@ -15,7 +15,7 @@ def check_units(record: Record, member: Member, uses_theory: bool) -> Iterator[s
             "slug/ft³, as in Fluid(1.99, 1.28e-5, 32.174) or --fluid seawater-us, and the member "
             "in feet"
         )
-    if record.units == "SI" and (30 < gravity < 34 or 1.9 < density < 2.05):
+    if record.units == "SI" and (30 < gravity < 34 or is_in_slugs(density)):
         raise ValueError(
             f"the record is in metres and newtons, but the fluid, with density {density:g} and "
             f"gravity {gravity:g}, is in feet and pounds"

@@ -146,7 +146,7 @@ def plot_force(
 
 def draw_measured_force(analysis: Analysis, ax: "Axes", marked: tuple[float, float] | None) -> None:
     """All of the force, with a ``marked`` stretch shaded."""
-    series, ax = analysis.forces(parts=True), style.axes_or_new(ax)
+    series, ax = analysis.forces(), style.axes_or_new(ax)
     shown = _draw_line(ax, series["time"], series["force"], color="black", lw=0.6)
     if marked is not None:
         ax.axvspan(*marked, color=style.ORANGE, alpha=0.35, lw=0)
