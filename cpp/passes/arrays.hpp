@@ -23,9 +23,23 @@ namespace morisonkern::passes {
 namespace py = pybind11;
 using Index = std::int64_t;
 
-// An argument of another type or layout is copied into this one.
 template <class T>
-using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+using Contiguous = py::array_t<T, py::array::c_style | py::array::forcecast>;
+
+// An argument of another type or layout is copied into this one. pybind11's own class also makes an
+// empty array for each argument, and converts one that needs no change, which a short record feels.
+template <class T>
+class Array : public Contiguous<T> {
+  using Base = Contiguous<T>;
+
+ public:
+  using Base::Base;
+  Array() : Base(py::handle(), py::object::borrowed_t{}) {}
+  explicit Array(py::handle given)
+      : Base(Base::check_(given) ? py::reinterpret_borrow<Base>(given)
+                                 : Base(py::reinterpret_borrow<py::object>(given))) {}
+};
+
 using Floats = Array<double>;
 using Ints = Array<Index>;
 using Spectra = Array<std::complex<double>>;
@@ -42,6 +56,11 @@ inline Ints indices(const std::vector<Index>& values) {
   return Ints(static_cast<Index>(values.size()), values.data());
 }
 
+// Rows of start and stop.
+inline Ints ranges(const std::vector<Index>& edges) {
+  return Ints({static_cast<Index>(edges.size() / 2), Index{2}}, edges.data());
+}
+
 inline Floats table(Index rows, Index columns) { return Floats({rows, columns}); }
 
 // These two give NaN if the value is NaN, as NumPy's do.
@@ -49,3 +68,14 @@ inline double at_least(double value, double least) { return value < least ? leas
 inline double at_most(double value, double most) { return value > most ? most : value; }
 
 }  // namespace morisonkern::passes
+
+template <class T>
+struct pybind11::detail::pyobject_caster<morisonkern::passes::Array<T>> {
+  PYBIND11_TYPE_CASTER(morisonkern::passes::Array<T>, const_name("numpy.ndarray"));
+
+  bool load(handle given, bool) {
+    value = morisonkern::passes::Array<T>(given);
+    return true;
+  }
+  static handle cast(const handle& array, return_value_policy, handle) { return array.inc_ref(); }
+};

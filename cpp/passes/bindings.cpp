@@ -3,6 +3,7 @@
 
 #include "filters.hpp"
 #include "fits.hpp"
+#include "groups.hpp"
 #include "moments.hpp"
 #include "ranks.hpp"
 #include "regression.hpp"
@@ -22,11 +23,12 @@ void add_to(py::module_& module) {
   passes.def("convolve_inside", convolve_inside);
   passes.def("convolve_reflected", convolve_reflected);
   passes.def("count_rows_using", count_rows_using);
+  passes.def("cut_into_pieces", cut_into_pieces);
+  passes.def("effective_groups", effective_groups);
   passes.def("fill_spectra", fill_spectra);
   passes.def("finite_quantiles", finite_quantiles);
   passes.def("fit_statistics", fit_statistics);
   passes.def("flag_rows", flag_rows);
-  passes.def("influences", influences);
   passes.def("left_out_products", left_out_products);
   passes.def("left_out_totals", left_out_totals);
   passes.def("levels", levels);

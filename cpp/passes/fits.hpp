@@ -4,34 +4,17 @@
 #include <algorithm>
 #include <vector>
 
-#include "arrays.hpp"
+#include "columns.hpp"
 #include "core.hpp"
 
 namespace morisonkern::passes {
 
-// A value for each segment, or one that stands for them all.
-class Column {
- public:
-  Column(py::handle values, Index count) : array_(values.cast<Floats>()), data_(array_.data()) {
-    require(array_.size() == count || array_.size() == 1, "a column has the wrong length");
-    step_ = array_.size() == count;
-  }
-  double operator[](Index i) const { return data_[i * step_]; }
-
- private:
-  Floats array_;
-  const double* data_;
-  Index step_;
-};
-
-inline Index count_of(py::handle values) { return static_cast<Index>(py::len(values)); }
-inline double or_zero(double value) { return std::isnan(value) ? 0 : value; }
-
-inline py::tuple linear(const py::tuple& equations, py::handle tolerances) {
-  const Index count = count_of(equations[0]);
-  const auto term = [&](std::size_t i) { return Column(equations[i], count); };
-  const Column a11 = term(0), a12 = term(1), a21 = term(2), a22 = term(3), b1 = term(4),
-               b2 = term(5), tolerance(tolerances, count);
+inline py::tuple linear(py::handle terms, py::handle tolerances) {
+  const NamedSums term(terms);
+  const Index count = term.count();
+  const double *a11 = term("a11"), *a12 = term("a12"), *a21 = term("a21"), *a22 = term("a22"),
+               *b1 = term("b1"), *b2 = term("b2");
+  const Column tolerance(tolerances, count);
   Floats first(count), second(count);
   FlagBits flags(count);
   for (Index i = 0; i < count; ++i) {
@@ -46,13 +29,12 @@ inline py::tuple linear(const py::tuple& equations, py::handle tolerances) {
   return py::make_tuple(first, second, flags);
 }
 
-inline Floats residual_squares(py::handle new_cd, py::handle new_cm, py::handle own_cd,
-                               py::handle own_cm, const py::dict& sums) {
-  const Index count = count_of(own_cd);
-  const auto sum = [&](const char* name) { return Column(sums[name], count); };
-  const Column cd(new_cd, count), cm(new_cm, count), old_cd(own_cd, count), old_cm(own_cm, count);
-  const Column xx = sum("xx"), xy = sum("xy"), yy = sum("yy"), xr = sum("xr"), yr = sum("yr"),
-               rr = sum("rr");
+inline Floats residual_squares(py::handle new_cd, py::handle new_cm, py::handle sums) {
+  const NamedSums sum(sums);
+  const Index count = sum.count();
+  const Column cd(new_cd, count), cm(new_cm, count);
+  const double *old_cd = sum("cd"), *old_cm = sum("cm"), *xx = sum("xx"), *xy = sum("xy"),
+               *yy = sum("yy"), *xr = sum("xr"), *yr = sum("yr"), *rr = sum("rr");
   Floats squares(count);
   for (Index i = 0; i < count; ++i) {
     const double dx = or_zero(cd[i]) - or_zero(old_cd[i]), dy = or_zero(cm[i]) - or_zero(old_cm[i]);
@@ -63,21 +45,22 @@ inline Floats residual_squares(py::handle new_cd, py::handle new_cm, py::handle 
 }
 
 inline py::tuple fit_statistics(const py::tuple& coefficients, const py::tuple& errors,
-                                const FlagBits& given_flags, py::handle residuals,
-                                const py::dict& sums, double drag) {
+                                const FlagBits& given_flags, py::handle residuals, py::handle sums,
+                                double drag) {
   constexpr double kLeastSpread = 1e-12;
-  const Index count = given_flags.size();
-  const auto sum = [&](const char* name) { return Column(sums[name], count); };
+  const NamedSums sum(sums);
+  const Index count = sum.count();
+  require(given_flags.size() == count, "each segment needs its flags");
   const Column cd(coefficients[0], count), cm(coefficients[1], count), cd_error(errors[0], count),
-      cm_error(errors[1], count), squares(residuals, count),
-      cross_f(sums.attr("get")("cross_f", 0.0), count);
-  const Column n = sum("n"), f = sum("f"), ff = sum("ff"), xx = sum("xx"), yy = sum("yy"),
-               uu = sum("uu");
+      cm_error(errors[1], count), squares(residuals, count);
+  const double *n = sum("n"), *f = sum("f"), *ff = sum("ff"), *xx = sum("xx"), *yy = sum("yy"),
+               *uu = sum("uu"), *cross_f = sum.has("cross_f") ? sum("cross_f") : nullptr;
   Floats statistics = table(6, count);
   FlagBits flags(count);
   for (Index i = 0; i < count; ++i) {
     const double left = std::isnan(cd[i]) && std::isnan(cm[i]) ? kNaN : squares[i];
-    const double spread = ff[i] - (f[i] * f[i] + cross_f[i] * cross_f[i]) / n[i];
+    const double cross = cross_f ? cross_f[i] : 0;
+    const double spread = ff[i] - (f[i] * f[i] + cross * cross) / n[i];
     double* out = statistics.mutable_data() + i;
     out[0] = std::isnan(cd[i]) ? kNaN : cd_error[i];
     out[count] = std::isnan(cm[i]) ? kNaN : cm_error[i];
@@ -92,15 +75,16 @@ inline py::tuple fit_statistics(const py::tuple& coefficients, const py::tuple& 
   return py::make_tuple(statistics, flags);
 }
 
-inline py::tuple wave_errors(const py::dict& terms, const py::dict& sums, py::handle residuals,
+inline py::tuple wave_errors(py::handle terms, py::handle sums, py::handle residuals,
                              const Ints& single, Index forces, bool is_correlated) {
-  const Index count = count_of(residuals);
-  const auto term = [&](const char* name) { return Column(terms[name], count); };
-  const auto sum = [&](const char* name) { return Column(sums[name], count); };
-  const Column a11 = term("a11"), a12 = term("a12"), a21 = term("a21"), a22 = term("a22"),
-               z11 = term("z11"), z12 = term("z12"), z22 = term("z22");
-  const Column squares(residuals, count), n = sum("n"), rr = sum("rr"), with_next = sum("rR"),
-                                          xx = sum("xx"), yy = sum("yy");
+  const NamedSums term(terms), sum(sums);
+  const Index count = sum.count();
+  require(term.count() == count, "each segment needs its terms");
+  const double *a11 = term("a11"), *a12 = term("a12"), *a21 = term("a21"), *a22 = term("a22"),
+               *z11 = term("z11"), *z12 = term("z12"), *z22 = term("z22");
+  const double *n = sum("n"), *rr = sum("rr"), *with_next = sum("rR"), *xx = sum("xx"),
+               *yy = sum("yy");
+  const Column squares(residuals, count);
   Floats cd_error(count), cm_error(count);
   for (Index i = 0; i < count; ++i) {
     const double memory = rr[i] > 0 ? at_least(with_next[i] / rr[i], 0) : 0;
@@ -121,9 +105,10 @@ inline py::tuple wave_errors(const py::dict& terms, const py::dict& sums, py::ha
   return py::make_tuple(cd_error, cm_error);
 }
 
-inline Ints lopsided(py::handle drag, py::handle inertia, py::handle force, double ratio) {
-  const Index count = count_of(drag);
-  const Column xx(drag, count), yy(inertia, count), ff(force, count);
+inline Ints lopsided(py::handle sums, double ratio) {
+  const NamedSums sum(sums);
+  const Index count = sum.count();
+  const double *xx = sum("xx"), *yy = sum("yy"), *ff = sum("ff");
   std::vector<Index> found;
   for (Index i = 0; i < count; ++i) {
     const bool is_lopsided = xx[i] > ratio * yy[i] || yy[i] > ratio * xx[i];
@@ -144,20 +129,6 @@ inline Floats condition_number(py::handle drag, py::handle both, py::handle iner
   return conditions;
 }
 
-inline Floats influences(py::handle drag, py::handle inertia) {
-  const Index count = count_of(drag);
-  const Column xx(drag, count), yy(inertia, count);
-  double xx_total = 0, yy_total = 0, total = 0;
-  for (Index i = 0; i < count; ++i) xx_total += xx[i], yy_total += yy[i];
-  Floats shares(count);
-  double* share = shares.mutable_data();
-  for (Index i = 0; i < count; ++i) {
-    total += share[i] = or_zero(xx[i] / xx_total) + or_zero(yy[i] / yy_total);
-  }
-  for (Index i = 0; i < count; ++i) share[i] /= total;
-  return shares;
-}
-
 inline py::tuple typical_wave(py::handle periods, py::handle speeds, py::handle force_squares) {
   const Index count = count_of(periods);
   const Column period(periods, count), speed(speeds, count), squares(force_squares, count);
@@ -168,34 +139,6 @@ inline py::tuple typical_wave(py::handle periods, py::handle speeds, py::handle 
     total += weight, period_total += weight * period[i], speed_total += weight * speed[i];
   }
   return py::make_tuple(period_total / total, speed_total / total);
-}
-
-inline Floats left_out_totals(const Floats& terms, const Ints& groups) {
-  require(terms.ndim() == 2 && terms.shape(1) == groups.size(), "each segment needs a group");
-  const Index length = groups.size();
-  const Index* group = groups.data();
-  std::vector<Index> starts;
-  for (Index i = 0; i < length; ++i) {
-    if (i == 0 || group[i] != group[i - 1]) starts.push_back(i);
-  }
-  const std::size_t count = starts.size();
-  starts.push_back(length);
-  Floats totals = table(terms.shape(0), static_cast<Index>(count) + 1);
-  std::vector<double> own(count);
-  for (Index term = 0; term < terms.shape(0); ++term) {
-    const double* values = terms.data() + term * length;
-    double* out = totals.mutable_data() + static_cast<std::size_t>(term) * (count + 1);
-    // Those before a group and those after it are added, since a subtraction could cancel.
-    double before = 0, after = 0;
-    for (std::size_t g = 0; g < count; ++g) {
-      own[g] = 0;
-      for (Index i = starts[g]; i < starts[g + 1]; ++i) own[g] += values[i];
-      out[g + 1] = before, before += own[g];
-    }
-    for (std::size_t g = count; g-- > 0;) out[g + 1] += after, after += own[g];
-    out[0] = before;
-  }
-  return totals;
 }
 
 }  // namespace morisonkern::passes

@@ -67,7 +67,8 @@ inline py::tuple whole_moments(const Floats& samples) {
   return py::make_tuple(low, high, count, mean, variance);
 }
 
-inline Floats moments_table(const Floats& samples, const Ints& bounds, int threads) {
+inline Floats moments_table(const Floats& samples, const Ints& bounds, bool skip_gaps,
+                            int threads) {
   const Index count = bounds.size() / 2;
   const Index* edges = bounds.data();
   for (Index i = 0; i < count; ++i) {
@@ -81,7 +82,9 @@ inline Floats moments_table(const Floats& samples, const Ints& bounds, int threa
   double* out = found.mutable_data();
   const auto fill = [&](Index begin, Index end, double*) {
     for (Index i = begin; i < end; ++i) {
-      const auto own = moments_of(values + edges[2 * i], edges[2 * i + 1] - edges[2 * i]);
+      const Index size = edges[2 * i + 1] - edges[2 * i];
+      auto own = moments_of(values + edges[2 * i], size);
+      if (!skip_gaps && own[2] < static_cast<double>(size)) own.fill(kNaN);
       for (Index row = 0; row < 5; ++row) out[row * count + i] = own.data()[row];
     }
   };

@@ -106,7 +106,7 @@ inline py::tuple block_swings(const Floats& lows, const Floats& highs, Index ful
 inline double trimmed_roughness(const py::list& stretches, double kept_share) {
   std::vector<double> sizes;
   for (const py::handle stretch : stretches) {
-    const auto samples = stretch.cast<Floats>();
+    const Floats samples(stretch);
     const double* x = samples.data();
     const Index length = samples.size();
     std::size_t count = sizes.size();

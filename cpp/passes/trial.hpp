@@ -68,7 +68,7 @@ template <class Use>
 auto with_terms(const Floats& velocity, const py::object& across, const Floats& acceleration,
                 const Floats& force, double drag, double inertia, Use use) {
   const Index count = velocity.size();
-  const Floats sideways = across.is_none() ? velocity : across.cast<Floats>();
+  const Floats sideways = across.is_none() ? velocity : Floats(py::handle(across));
   require(sideways.size() == count && acceleration.size() == count && force.size() == count,
           "the signals must have the same length");
   const double *u = velocity.data(), *v = sideways.data(), *a = acceleration.data();

@@ -29,8 +29,7 @@ inline py::tuple waves_in_block(const Floats& samples, Index start, double level
       }
     }
   }
-  const Ints waves({static_cast<Index>(bounds.size() / 2), Index{2}}, bounds.data());
-  return py::make_tuple(waves, rise, wave_start);
+  return py::make_tuple(ranges(bounds), rise, wave_start);
 }
 
 // The first row that starts at or after a sample.

@@ -15,22 +15,34 @@ using core::Index;
 
 namespace {
 
-core::Channel channel(const py::array& x) {
+// As an argument, py::array would make an empty array before it took the one that is given.
+class Array : public py::array {
+ public:
+  using py::array::array;
+  Array() : py::array(py::handle(), borrowed_t{}) {}
+};
+
+Array as_array(py::handle x) {
+  if (!Array::check_(x)) throw py::type_error("an array is needed");
+  return py::reinterpret_borrow<Array>(x);
+}
+
+core::Channel channel(const Array& x) {
   const Index size = x.itemsize();
   return {x.data(), size == 4, x.strides(x.ndim() - 1) / size,
           x.ndim() == 2 ? x.strides(0) / size : 0};
 }
 
-Index rows(const py::array& x) { return x.ndim() == 2 ? x.shape(0) : 1; }
-Index length(const py::array& x) { return x.shape(x.ndim() - 1); }
+Index rows(const Array& x) { return x.ndim() == 2 ? x.shape(0) : 1; }
+Index length(const Array& x) { return x.shape(x.ndim() - 1); }
 
-core::Records records(const py::array& u, const py::array& a, const py::array& f) {
+core::Records records(const Array& u, const Array& a, const Array& f) {
   return {channel(u), channel(a), channel(f), rows(u), length(u)};
 }
 
 template <class T>
 T* output(py::handle x) {
-  return x.is_none() ? nullptr : static_cast<T*>(x.cast<py::array>().mutable_data());
+  return x.is_none() ? nullptr : static_cast<T*>(as_array(x).mutable_data());
 }
 
 core::Coefficients coefficients(const py::tuple& out) {
@@ -38,7 +50,7 @@ core::Coefficients coefficients(const py::tuple& out) {
           output<core::Flags>(out[3])};
 }
 
-core::Segments segments(const py::array& bounds) {
+core::Segments segments(const Array& bounds) {
   return {static_cast<const Index*>(bounds.data()), bounds.shape(0)};
 }
 
@@ -49,16 +61,16 @@ core::Screen screen_of(py::handle limits) {
   return {limit(0), limit(1), limit(2), limit(3), limit(4), {}, nullptr};
 }
 
-void two_point(const py::array& u, const py::array& a, const py::array& f, double drag,
-               double inertia, Index ntime, Index stride, int procedure,
-               const py::object& screening, const py::tuple& out, int threads) {
+void two_point(const Array& u, const Array& a, const Array& f, double drag, double inertia,
+               Index ntime, Index stride, int procedure, const py::object& screening,
+               const py::tuple& out, int threads) {
   core::TwoPoint options{ntime, stride, static_cast<core::Procedure>(procedure), nullptr, nullptr};
   core::Screen screen{};
   double* details[core::kDetailCount];
   if (!screening.is_none()) {
     const auto parts = screening.cast<py::tuple>();
     screen = screen_of(parts[0]);
-    screen.waves = segments(parts[1].cast<py::array>());
+    screen.waves = segments(as_array(parts[1]));
     screen.record_peaks = output<double>(parts[2]);
     options.screen = &screen;
   }
@@ -72,10 +84,9 @@ void two_point(const py::array& u, const py::array& a, const py::array& f, doubl
   core::two_point(in, {drag, inertia}, options, to, threads);
 }
 
-void count_wave_flags(const py::array& u, const py::array& a, const py::array& f, double drag,
-                      double inertia, Index ntime, Index stride, int procedure,
-                      const py::object& limits, const py::array& waves, const py::array& out,
-                      int threads) {
+void count_wave_flags(const Array& u, const Array& a, const Array& f, double drag, double inertia,
+                      Index ntime, Index stride, int procedure, const py::object& limits,
+                      const Array& waves, const Array& out, int threads) {
   const core::Screen screen = limits.is_none() ? core::Screen{} : screen_of(limits);
   const core::TwoPoint options{ntime, stride, static_cast<core::Procedure>(procedure),
                                limits.is_none() ? nullptr : &screen, nullptr};
@@ -86,24 +97,24 @@ void count_wave_flags(const py::array& u, const py::array& a, const py::array& f
   core::count_wave_flags(in, {drag, inertia}, options, bounds, to, threads);
 }
 
-void sliding_fit(const py::array& u, const py::array& a, const py::array& f, double drag,
-                 double inertia, Index window, Index stride, double weight_power,
-                 const py::tuple& out, int threads) {
+void sliding_fit(const Array& u, const Array& a, const Array& f, double drag, double inertia,
+                 Index window, Index stride, double weight_power, const py::tuple& out,
+                 int threads) {
   const core::Records in = records(u, a, f);
   const core::Coefficients to = coefficients(out);
   const py::gil_scoped_release unlocked;
   core::sliding_fit(in, {drag, inertia}, {window, stride, weight_power}, to, threads);
 }
 
-void moving_sum(const py::array& x, Index window, const py::array& out, int threads) {
+void moving_sum(const Array& x, Index window, const Array& out, int threads) {
   const core::Records in = records(x, x, x);
   double* to = output<double>(out);
   const py::gil_scoped_release unlocked;
   core::moving_sum(in.u, in.rows, in.length, window, to, threads);
 }
 
-void segment_fit(const py::array& u, const py::array& a, const py::array& f, double drag,
-                 double inertia, const py::array& bounds, double weight_power, const py::tuple& out,
+void segment_fit(const Array& u, const Array& a, const Array& f, double drag, double inertia,
+                 const Array& bounds, double weight_power, const py::tuple& out,
                  const py::tuple& sums, int threads) {
   const core::Records in = records(u, a, f);
   const core::Segments parts = segments(bounds);
@@ -114,17 +125,7 @@ void segment_fit(const py::array& u, const py::array& a, const py::array& f, dou
   core::segment_fit(in, {drag, inertia}, parts, weight_power, to, tables, threads);
 }
 
-void segment_extremes(const py::array& x, const py::array& bounds, const py::array& out,
-                      int threads) {
-  const core::Records in = records(x, x, x);
-  const core::Segments parts = segments(bounds);
-  double* to = output<double>(out);
-  const py::gil_scoped_release unlocked;
-  core::segment_extremes(in.u, in.length, parts, to, threads);
-}
-
-void count_flags(const py::array& flags, const py::array& bounds, const py::array& out,
-                 int threads) {
+void count_flags(const Array& flags, const Array& bounds, const Array& out, int threads) {
   const auto* bits = static_cast<const core::Flags*>(flags.data());
   const core::Segments parts = segments(bounds);
   Index* to = output<Index>(out);
@@ -132,9 +133,8 @@ void count_flags(const py::array& flags, const py::array& bounds, const py::arra
   core::count_flags(bits, parts, to, threads);
 }
 
-void bin_sums(const py::array& x, const py::array& y, const py::array& f, const py::array& bins,
-              const py::array& out) {
-  const auto values = [](const py::array& v) { return static_cast<const double*>(v.data()); };
+void bin_sums(const Array& x, const Array& y, const Array& f, const Array& bins, const Array& out) {
+  const auto values = [](const Array& v) { return static_cast<const double*>(v.data()); };
   const double *xs = values(x), *ys = values(y), *fs = values(f);
   const auto* rows = static_cast<const Index*>(bins.data());
   const Index size = length(bins);
@@ -144,8 +144,8 @@ void bin_sums(const py::array& x, const py::array& y, const py::array& f, const 
 }
 
 // A row of `limits` is a bracket's two ends, and one of `counts` is those under and inside it.
-Index gather_brackets(const py::array& values, const py::array& limits, const py::array& out,
-                      const py::array& counts) {
+Index gather_brackets(const Array& values, const Array& limits, const Array& out,
+                      const Array& counts) {
   const auto* ends = static_cast<const double*>(limits.data());
   std::vector<core::Bracket> brackets;
   for (Index b = 0; b < rows(limits); ++b) {
@@ -162,9 +162,8 @@ Index gather_brackets(const py::array& values, const py::array& limits, const py
   return present;
 }
 
-void force_errors(const py::array& cd, const py::array& cm, const py::array& u, const py::array& a,
-                  const py::array& f, double drag, double inertia, double scale,
-                  const py::array& out) {
+void force_errors(const Array& cd, const Array& cm, const Array& u, const Array& a, const Array& f,
+                  double drag, double inertia, double scale, const Array& out) {
   const core::Records in = records(u, a, f);
   const double *cds = output<double>(cd), *cms = output<double>(cm);
   double* to = output<double>(out);
@@ -193,7 +192,6 @@ PYBIND11_MODULE(_cpp, module) {
   module.def("sliding_fit", sliding_fit);
   module.def("moving_sum", moving_sum);
   module.def("segment_fit", segment_fit);
-  module.def("segment_extremes", segment_extremes);
   module.def("count_flags", count_flags);
   module.def("count_wave_flags", count_wave_flags);
   module.def("bin_sums", bin_sums);

@@ -104,8 +104,6 @@ void sliding_fit(const Records&, Model, const Sliding&, Coefficients, int thread
 void moving_sum(Channel, Index rows, Index length, Index window, double* out, int threads);
 void segment_fit(const Records&, Model, Segments, double weight_power, Coefficients, SegmentSums,
                  int threads);
-// Three values a segment: smallest and largest finite sample, and 1 if any sample is not finite.
-void segment_extremes(Channel, Index length, Segments, double* out, int threads);
 
 // How often each of the low kFlagBits bits is set in each segment: a row for each bit.
 constexpr int kFlagBits = 9;

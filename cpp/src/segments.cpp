@@ -23,16 +23,6 @@ void segment_fit(const Records& records, Model model, Segments segments, double 
   parallel_ranges(segments.count, covered(segments), 1, 0, threads, run);
 }
 
-void segment_extremes(Channel x, Index length, Segments segments, double* out, int threads) {
-  const auto run = [&](Index first, Index last, double*) {
-    for (Index s = first; s < last; ++s) {
-      kernels().extremes(x, length, segments.bounds[2 * s], segments.bounds[2 * s + 1],
-                         out + 3 * s);
-    }
-  };
-  parallel_ranges(segments.count, covered(segments), 1, 0, threads, run);
-}
-
 Index gather_brackets(const double* values, Index length, Bracket* brackets, Index count) {
   return kernels().gather_brackets(values, length, brackets, count);
 }

@@ -42,7 +42,6 @@ struct Kernels {
   void (*moving_sum)(const Task&, Index window);
   void (*segment_fit)(const Task&, Segments, double weight_power, SegmentSums);
   Zone (*peaks)(const Series&, Index start, Index stop);
-  void (*extremes)(Channel, Index length, Index start, Index stop, double* out);
   Index (*gather_brackets)(const double* values, Index length, Bracket*, Index count);
   void (*force_errors)(const double* cd, const double* cm, const Series&, Model, double scale,
                        double* out);

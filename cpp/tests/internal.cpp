@@ -56,7 +56,7 @@ void screening_details_and_counts() {
   }
 }
 
-void sums_and_extremes() {
+void moving_sums() {
   const Sea sea(kLength);
   const double* u = sea.u.data();
   std::vector<double> sums(kLength);
@@ -65,13 +65,6 @@ void sums_and_extremes() {
     for (Index k = 0; k + window <= kLength; ++k) {
       CHECK(close(sums[k], std::accumulate(u + k, u + k + window, 0.0)));
     }
-  }
-  for (Index stop : {8, 14, 45, 1400}) {
-    const Index bounds[] = {5, stop};
-    double found[3];
-    core::segment_extremes(records_of(sea).u, kLength, {bounds, 1}, found, 1);
-    const auto [low, high] = std::minmax_element(u + 5, u + stop);
-    CHECK(found[0] == *low && found[1] == *high && found[2] == 0);
   }
 }
 
@@ -97,7 +90,7 @@ void the_passes_of_a_sweep() {
 
 int main() {
   screening_details_and_counts();
-  sums_and_extremes();
+  moving_sums();
   the_passes_of_a_sweep();
   return failures != 0;
 }

@@ -3,6 +3,7 @@
 import copy
 import sys
 from collections import Counter
+from collections.abc import Mapping
 
 import numpy as np
 import pytest
@@ -126,9 +127,9 @@ def assert_alike(found, expected, name):
     if isinstance(expected, tuple | list):
         for pair in zip(found, expected, strict=True):
             assert_alike(*pair, name)
-    elif expected is None:
-        assert found is None, name
-    elif not isinstance(expected, dict):
+    elif expected is None or isinstance(expected, str):
+        assert found == expected, name
+    elif not isinstance(expected, Mapping):
         size = np.abs(expected, where=np.isfinite(expected), out=np.zeros(np.shape(expected)))
         tolerance = {"rtol": 1e-8, "atol": 1e-13 * size.max(initial=0)}
         np.testing.assert_allclose(found, expected, **tolerance, err_msg=name)

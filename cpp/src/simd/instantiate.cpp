@@ -1,6 +1,6 @@
 // Compiled once for each instruction set, with MK_ISA naming its namespace.
 #include "brackets.hpp"
-#include "extremes.hpp"
+#include "peaks.hpp"
 #include "segments.hpp"
 #include "sliding_fit.hpp"
 #include "two_point.hpp"
@@ -18,8 +18,8 @@ constexpr const char* kName = "baseline";
 #endif
 
 extern const Kernels table;
-const Kernels table{kName,       two_point_scratch,  two_point,       sliding_scratch,
-                    sliding_fit, moving_sum_scratch, moving_sum,      segment_fit,
-                    peaks,       extremes,           gather_brackets, force_errors};
+const Kernels table{kName,       two_point_scratch,  two_point,   sliding_scratch,
+                    sliding_fit, moving_sum_scratch, moving_sum,  segment_fit,
+                    peaks,       gather_brackets,    force_errors};
 
 }  // namespace morisonkern::core::MK_ISA

@@ -27,32 +27,33 @@ def components_for(method: str, flow: Sequence[Any]) -> Sequence[Any]:
     return flow if method in FOR_TWO_FORCES else flow[:3]
 
 
-@np.errstate(all="ignore")
 def fit_segments(
     flow: Sequence[Samples], member: Member, bounds: Ints, **options: Any
 ) -> tuple[Coefficients, Sums]:
     """As ``segment_fit``. Two forces add "cross_f", the sum of the second."""
-    parts = [
-        segment_fit(flow[i : i + 3], member, bounds, **options) for i in range(0, len(flow), 3)
-    ]
-    if len(parts) == 1:
-        return parts[0]
-    (_, first), (_, second) = parts
+    along = segment_fit(flow[:3], member, bounds, **options)
+    if len(flow) == 3:
+        return along
+    return _fitted_together(along[1], segment_fit(flow[3:], member, bounds, **options)[1], member)
+
+
+@np.errstate(all="ignore")
+def _fitted_together(first: Sums, second: Sums, member: Member) -> tuple[Coefficients, Sums]:
     sums = {name: x if name in _OF_THE_FIRST else x + second[name] for name, x in first.items()}
-    terms = methods.equations("least_squares", sums)
+    terms = methods.equations("least_squares", Sums.of(sums))
     cd, cm, flags = methods.solve("least_squares", terms, member, sums["n"])
     gap = ~np.isfinite(sums["xx"] + sums["yy"] + sums["ff"])
     flags[gap] = Flag.NONFINITE
     condition = np.where(gap, np.nan, condition_number(terms["a11"], terms["a12"], terms["a22"]))
-    squares = np.sum(
-        [residual_squares(cd, cm, own.cd, own.cm, part) for own, part in parts], axis=0
-    )
+    squares = residual_squares(cd, cm, first) + residual_squares(cd, cm, second)
     drag, inertia = np.nan_to_num(cd), np.nan_to_num(cm)
     sums |= {
+        "cd": cd,
+        "cm": cm,
         "cross_f": second["f"],
         "rr": squares,
         "rR": np.nan_to_num(sums["rR"] / sums["rr"]) * squares,
         "xr": sums["xf"] - drag * sums["xx"] - inertia * sums["xy"],
         "yr": sums["yf"] - drag * sums["xy"] - inertia * sums["yy"],
     }
-    return Coefficients(cd, cm, condition, flags), sums
+    return Coefficients(cd, cm, condition, flags), Sums.of(sums)

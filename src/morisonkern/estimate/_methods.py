@@ -37,7 +37,6 @@ _FROM_SUMS = {
     "least_squares": ("xx", "xy", "xy", "yy", "xf", "yf", "xx", "xy", "yy"),
     "weighted": ("wxx", "wxy", "wxy", "wyy", "wxf", "wyf", "wwxx", "wwxy", "wwyy"),
     "bearman": ("ux", "uy", "xy", "yy", "uf", "yf", "uu", "uy", "yy"),
-    "klopman": ("xx", "", "", "yy", "xf", "yf", "xx", "xy", "yy"),
 }
 
 Solved = tuple[Floats, Floats, FlagBits]
@@ -53,15 +52,21 @@ def checked_method(method: str, weight_power: float) -> tuple[str, float]:
 def equations(method: str, sums: Sums) -> Sums:
     """The terms of any method but crest_trough, which needs the samples themselves."""
     if method == "moments":
-        return {name: sums[name] for name in ("n", "u", "uu", "y", "yy", "ff", "ffff")}
+        return sums
     if method == "mean_square":
         p, q = sums["xx"] / sums["yy"], sums["ff"] / sums["yy"]
-        return {"count": np.ones_like(p), "p": p, "q": q, "pp": p * p, "pq": p * q}
+        return _equations(p * p, p, p, np.ones_like(p), p * q, q)
     if method == "fourier":
         return _fourier(sums)
-    sources = _FROM_SUMS["weighted" if "wxx" in sums else method]
-    zero = np.zeros(sums["n"].shape)
-    return {name: sums.get(source, zero) for name, source in zip(_NAMES, sources, strict=True)}
+    if method == "klopman":
+        xx, xy, yy, zero = sums["xx"], sums["xy"], sums["yy"], np.zeros(len(sums["n"]))
+        return _equations(xx, zero, zero, yy, sums["xf"], sums["yf"], xx, xy, yy)
+    return sums.renamed(_NAMES, _FROM_SUMS["weighted" if "wxx" in sums else method])
+
+
+def _equations(*values: Floats) -> Sums:
+    """In the order of ``_NAMES``. Those of ``z`` may be left out."""
+    return Sums.of(dict(zip(_NAMES, values, strict=False)))
 
 
 def _fourier(sums: Sums) -> Sums:
@@ -70,8 +75,7 @@ def _fourier(sums: Sums) -> Sums:
     along = [cos * sums[f"{name}c"] + sin * sums[f"{name}s"] for name in "xyf"]
     across = [sin * sums[f"{name}c"] - cos * sums[f"{name}s"] for name in "xyf"]
     power = (cos**2 + sin**2) * sums["n"] / 2
-    values = *along[:2], *across[:2], along[2], across[2], power, 0 * power, power
-    return dict(zip(_NAMES, values, strict=True))
+    return _equations(*along[:2], *across[:2], along[2], across[2], power, 0 * power, power)
 
 
 def crest_trough(flow: Sequence[Samples], member: Member, bounds: Ints, mean_u: Floats) -> Sums:
@@ -96,26 +100,23 @@ def crest_trough(flow: Sequence[Samples], member: Member, bounds: Ints, mean_u: 
     x, y = member.drag_factor * speed * abs(speed), member.inertia_factor * acceleration
     xx, yy, zero = total(crests, x * x), total(nodes, y * y), np.zeros(len(bounds))
     steady = total(nodes, y * member.drag_factor * current * abs(current))
-    values = xx, zero, steady, yy, total(crests, x * drag), total(nodes, y * inertia), xx, zero, yy
-    return dict(zip(_NAMES, values, strict=True))
+    loads = total(crests, x * drag), total(nodes, y * inertia)
+    return _equations(xx, zero, steady, yy, *loads, xx, zero, yy)
 
 
-def solve(method: str, terms: Sums, member: Member, count: Floats) -> Solved:
+def solve(method: str, terms: Sums, member: Member, count: Floats | float) -> Solved:
     """``count`` is the number of samples summed, which sets the rounding error."""
     if method == "moments":
         return _moments(terms, member)
-    tolerance = 8 * sys.float_info.epsilon * np.minimum(count, 1 << 16)
-    if method != "mean_square":
-        return _linear(tuple(terms[name] for name in _NAMES[:6]), tolerance)
-    # In regular waves every block gives the same point, and no line can be drawn through them.
-    p, pp, q, pq = terms["p"], terms["pp"], terms["q"], terms["pq"]
-    cd2, cm2, flags = _linear((pp, p, p, terms["count"], pq, q), 1e-3)
-    return _roots(cd2, cm2, flags)
+    if method == "mean_square":
+        # In regular waves every block gives the same point, and no line can be drawn through them.
+        return _roots(*_linear(terms, 1e-3))
+    return _linear(terms, 8 * sys.float_info.epsilon * np.minimum(count, 1 << 16))
 
 
 @twinned
-def _linear(equations: tuple[Floats, ...], tolerance: Floats | float) -> Solved:
-    a11, a12, a21, a22, b1, b2 = equations
+def _linear(terms: Sums, tolerance: Floats | float) -> Solved:
+    a11, a12, a21, a22, b1, b2 = (terms[name] for name in _NAMES[:6])
     left, right = a11 * a22, a12 * a21
     singular = ~(abs(left - right) > tolerance * (abs(left) + abs(right)))
     det = np.where(singular, np.nan, left - right)

@@ -12,7 +12,7 @@ from ..kernels._segments import Sums
 from ..kernels._stderr import sandwich
 from . import _methods as methods
 from ._components import components_for, fit_segments
-from ._result import Fit, assemble, one_term_only, residual_squares
+from ._result import STATISTICS, Fit, fit_statistics, one_term_only, residual_squares
 
 
 @np.errstate(all="ignore")
@@ -30,12 +30,13 @@ def fit_waves(
     own, sums = fit_segments(
         flow, member, waves, weight_power=power, harmonic=method == "fourier", backend=backend
     )
-    count = sums["n"] = sums["n"] - blank
+    count = sums["n"]
+    count -= blank
     if method == "crest_trough":
         terms = methods.crest_trough(flow, member, waves, sums["u"] / count)
     else:
         terms = methods.equations(method, sums)
-    cd, cm, flags = own.cd.copy(), own.cm.copy(), own.flags.copy()
+    cd, cm, flags = own.cd.copy(), own.cm.copy(), own.flags
     if method != "least_squares":
         cd, cm, flags = methods.solve(method, terms, member, count)
         gap = own.flags == Flag.NONFINITE
@@ -43,10 +44,18 @@ def fit_waves(
     single = one_term_only(cd, cm, flags, sums)
     squares = sums["rr"]
     if method != "least_squares" or len(single):
-        squares = residual_squares(cd, cm, own.cd, own.cm, sums)
+        squares = residual_squares(cd, cm, sums)
 
     errors = _wave_errors(terms, sums, squares, single, len(flow) // 3, method != "crest_trough")
-    return assemble((cd, cm), errors, own.condition, flags, squares, sums, member)
+    statistics, flags = fit_statistics((cd, cm), errors, flags, squares, sums, member.drag_factor)
+    return Fit(
+        cd=cd,
+        cm=cm,
+        condition=own.condition,
+        flags=flags,
+        samples=count.astype(np.int64),
+        **{name: statistics[row] for row, name in enumerate(STATISTICS)},
+    )
 
 
 @twinned

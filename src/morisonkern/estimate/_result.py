@@ -7,13 +7,13 @@ import numpy as np
 
 from .._base.checks import FlagBits, Floats, Ints
 from .._base.flags import Flag
-from .._base.member import Member
 from .._base.notebook import from_report
 from ..kernels._passes.twins import twinned
 from ..kernels._segments import Sums
 
 #: Dean's ratios between which a record determines both coefficients.
 DEAN_LOW, DEAN_HIGH = 0.25, 4.0
+STATISTICS = ("cd_stderr", "cm_stderr", "dean_ratio", "cf", "r_squared", "residual_rms")
 # A term this many times smaller than the other is rounding error, not flow.
 _NEGLIGIBLE = 1e9
 
@@ -83,7 +83,7 @@ def one_term_only(cd: Floats, cm: Floats, flags: FlagBits, sums: Sums) -> Ints:
 
     Gives the segments where it did.
     """
-    single = _lopsided(sums["xx"], sums["yy"], sums["ff"], _NEGLIGIBLE**2)
+    single = _lopsided(sums, _NEGLIGIBLE**2)
     if len(single) == 0:
         return single
     weight, has_drag = "w" if "wxx" in sums else "", sums["xx"][single] > sums["yy"][single]
@@ -98,17 +98,18 @@ def one_term_only(cd: Floats, cm: Floats, flags: FlagBits, sums: Sums) -> Ints:
 
 
 @twinned
-def _lopsided(xx: Floats, yy: Floats, ff: Floats, ratio: float) -> Ints:
+def _lopsided(sums: Sums, ratio: float) -> Ints:
     """The finite segments in which one term's sum of squares is that many times the other's."""
+    xx, yy, ff = sums["xx"], sums["yy"], sums["ff"]
     return np.flatnonzero(((xx > ratio * yy) | (yy > ratio * xx)) & np.isfinite(xx + yy + ff))
 
 
 @twinned
-def residual_squares(cd: Any, cm: Any, own_cd: Floats, own_cm: Floats, sums: Sums) -> Floats:
+def residual_squares(cd: Any, cm: Any, sums: Sums) -> Floats:
     """Each segment's squared residual under other coefficients than those of its own fit."""
     dx, dy = (
         np.where(np.isnan(new), 0, new) - np.where(np.isnan(own), 0, own)
-        for new, own in ((cd, own_cd), (cm, own_cm))
+        for new, own in ((cd, sums["cd"]), (cm, sums["cm"]))
     )
     change = dx * (dx * sums["xx"] + 2 * (dy * sums["xy"] - sums["xr"]))
     return np.maximum(sums["rr"] + change + dy * (dy * sums["yy"] - 2 * sums["yr"]), 0)
@@ -122,43 +123,16 @@ def condition_number(xx: Floats, xy: Floats, yy: Floats) -> Floats:
     return np.fmin(condition, np.inf)
 
 
-def assemble(
-    coefficients: tuple[Floats, Floats],
-    errors: tuple[Floats, Floats],
-    condition: Floats,
-    flags: FlagBits,
-    squares: Floats,
-    sums: Sums,
-    member: Member,
-) -> Fit:
-    statistics, flags = _fit_statistics(
-        coefficients, errors, flags, squares, sums, member.drag_factor
-    )
-    cd_stderr, cm_stderr, dean_ratio, cf, r_squared, residual_rms = statistics
-    return Fit(
-        cd=coefficients[0],
-        cm=coefficients[1],
-        cd_stderr=cd_stderr,
-        cm_stderr=cm_stderr,
-        condition=condition,
-        flags=flags,
-        dean_ratio=dean_ratio,
-        cf=cf,
-        r_squared=r_squared,
-        residual_rms=residual_rms,
-        samples=sums["n"].astype(np.int64),
-    )
-
-
 @twinned
-def _fit_statistics(
+def fit_statistics(
     coefficients: tuple[Floats, Floats],
-    errors: tuple[Floats, Floats],
+    errors: tuple[Floats | float, Floats | float],
     flags: FlagBits,
-    squares: Floats,
+    squares: Floats | float,
     sums: Sums,
     drag_factor: float,
 ) -> tuple[Floats, FlagBits]:
+    """A row for each of ``STATISTICS``; and the flags, with those of the coefficients' signs."""
     cd, cm = coefficients
     count, unsolved = sums["n"], np.isnan(cd) & np.isnan(cm)
     squares = np.where(unsolved, np.nan, squares)

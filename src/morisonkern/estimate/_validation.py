@@ -12,8 +12,7 @@ from .._base.checks import Floats, Ints
 from .._base.member import Member
 from .._base.signal import Signal, combined, segment_batches
 from ..hydro._loads import morison_force
-from ..kernels._passes.moments import find_gaps
-from ..kernels._segments import extremes
+from ..kernels._passes.moments import find_gaps, moments
 from ..signals._waves import split_waves
 from ._methods import METHODS, checked_method
 from ._per_wave import fit_waves
@@ -88,8 +87,8 @@ class Validation:
     ) -> "Validation":
         unusable = ranges.complement(usable, len(surface))
         waves = waves[~ranges.touches(unusable, waves[:, 0], waves[:, 1])]
-        low, high = extremes(surface, waves)
-        return cls(flow, member, usable, waves, high - low)
+        found = moments(surface, waves, skip_gaps=False)
+        return cls(flow, member, usable, waves, found.high - found.low)
 
     def split(self, train: float) -> int:
         """The number of waves to fit."""
@@ -128,7 +127,7 @@ class Validation:
             return np.nan, np.nan, len(high)
         model = combined(lambda u, a: morison_force(u, a, self.member, cd, cm), *self.flow[:2])
         measured, predicted = (
-            abs(np.array(extremes(x, high))).max(0) for x in (self.flow[2], model)
+            moments(x, high, skip_gaps=False).peak for x in (self.flow[2], model)
         )
         with np.errstate(all="ignore"):
             error = 100 * (measured - predicted) / measured

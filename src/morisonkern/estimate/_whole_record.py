@@ -19,7 +19,14 @@ from . import _methods as methods
 from ._components import FOR_TWO_FORCES, fit_segments
 from ._confidence import JACKKNIFE_CAUTION, student_over_normal, with_bias
 from ._regression import replica_variance, solve_regular
-from ._result import Fit, assemble, condition_number, one_term_only, residual_squares
+from ._result import (
+    STATISTICS,
+    Fit,
+    condition_number,
+    fit_statistics,
+    one_term_only,
+    residual_squares,
+)
 
 _PIECE = 1 << 13
 _FEWEST_GROUPS, _MOST_GROUPS = 8, 32
@@ -34,7 +41,6 @@ class WholeRecord:
     The ``period`` of its waves, in samples, is found from the flow if it is not given.
     """
 
-    @np.errstate(all="ignore")
     def __init__(
         self,
         flow: Sequence[Signal],
@@ -46,12 +52,12 @@ class WholeRecord:
     ) -> None:
         self._flow, self._member, self._usable = flow, member, usable
         self._power, self._backend = power, backend
-        self._groups = self._group_count(period)
-        self._cuts = ranges.shared_equally(usable, self._groups)
-        at = np.concatenate((self._cuts, np.arange(_PIECE, len(flow[0]), _PIECE)))
-        self._sum_pieces(ranges.cut(usable, at))
-        self.totals = {name: values[:1] for name, values in self._resampled_sums.items()}
-        self._is_concentrated = self._effective_groups() < _FEWEST_EFFECTIVE_GROUPS
+        self._cuts, pieces = _cut_into_pieces(usable, self._group_count(period), _PIECE)
+        self._sum_pieces(pieces)
+        resampled = self._resampled_sums
+        self._totals = Sums(resampled.rows, resampled.table[:, :1].copy())
+        effective = _effective_groups(resampled, ("xx", "yy"))
+        self._is_concentrated = effective < _FEWEST_EFFECTIVE_GROUPS
         if self._is_concentrated:
             self._regroup_by_influence()
 
@@ -59,16 +65,12 @@ class WholeRecord:
         self._pieces, self._sums = pieces, self._sum(pieces)
         self._resampled_sums = self._resampled(pieces, self._sums)
 
+    @np.errstate(all="ignore")
     def _influence(self) -> Floats:
         """Each piece's share in deciding the coefficients."""
-        return _influences(self._sums["xx"], self._sums["yy"])
-
-    def _effective_groups(self) -> float:
-        shares = np.bincount(self._group_of(self._pieces), self._influence())
-        return float(np.divide(1, shares @ shares))
-
-    def _group_of(self, segments: Ints) -> Ints:
-        return self._cuts.searchsorted(segments[:, 0], "right")
+        xx, yy = self._sums["xx"], self._sums["yy"]
+        shares = np.nan_to_num(xx / xx.sum()) + np.nan_to_num(yy / yy.sum())
+        return shares / shares.sum()
 
     def _regroup_by_influence(self) -> None:
         """Where a wave or two carry the fit, leaving out their stretch would leave only noise.
@@ -97,11 +99,11 @@ class WholeRecord:
 
     def _sum(self, segments: Ints, harmonic: bool = False) -> Sums:
         options: dict[str, Any] = {"harmonic": harmonic, "backend": self._backend}
-        parts = []
-        for local, flow in segment_batches(segments, *self._flow):
-            own, sums = fit_segments(flow, self._member, local, weight_power=self._power, **options)
-            parts.append({**sums, "cd": own.cd, "cm": own.cm})
-        return _joined(parts)
+        parts = [
+            fit_segments(flow, self._member, local, weight_power=self._power, **options)[1]
+            for local, flow in segment_batches(segments, *self._flow)
+        ]
+        return Sums.joined(parts)
 
     def _cycles(self, method: str, waves: Ints | None) -> Ints:
         if waves is None:
@@ -121,74 +123,75 @@ class WholeRecord:
         # Each piece borrows the next one's first sample, so that no crossing falls between them.
         pieces = self._pieces.copy()
         pieces[:-1, 1] += pieces[:-1, 1] == pieces[1:, 0]
-        mean = self.totals["u"] / self.totals["n"]
+        mean = self._totals["u"] / self._totals["n"]
         parts = []
         for batch in np.array_split(pieces, len(pieces) // 64 + 1):
             for local, flow in segment_batches(batch, *self._flow):
                 parts.append(
                     methods.crest_trough(flow, self._member, local, mean.repeat(len(local)))
                 )
-        return self._resampled(pieces, _joined(parts))
+        return self._resampled(pieces, Sums.joined(parts))
 
     def _resampled(self, segments: Ints, terms: Sums) -> Sums:
         """The totals of all groups, and then of all but each group that holds something."""
-        totals = _left_out_totals(np.array(list(terms.values())), self._group_of(segments))
-        return dict(zip(terms, totals, strict=True))
+        return Sums(terms.rows, _left_out_totals(terms.table, segments, self._cuts))
 
     @np.errstate(all="ignore")
     def fit(self, method: str = "least_squares", waves: Ints | None = None) -> Fit:
         """``waves`` are the cycles of the Fourier method and the blocks of the mean-square one."""
-        totals, member = self.totals, self._member
+        totals, member = self._totals, self._member
         if len(self._flow) > 3 and method not in FOR_TWO_FORCES:
             return WholeRecord(self._flow[:3], member, self._usable, 0.0, self._backend).fit(
                 method, waves
             )
         terms = self._resampled_terms(method, waves)
-        cd, cm, flags = methods.solve(method, terms, member, totals["n"])
-        plain = self._resampled_sums
-        if not 1e-18 < totals["xx"][0] / totals["yy"][0] < 1e18:
-            cd, cm = np.full((2, len(plain["n"])), np.nan)
+        count, xx, yy, ff = [totals[name][0] for name in ("n", "xx", "yy", "ff")]
+        cd, cm, flags = methods.solve(method, terms, member, count)
+        if not 1e-18 < xx / yy < 1e18:
+            cd, cm = np.full((2, len(self._resampled_sums["n"])), np.nan)
             flags = np.full(len(cd), Flag.SINGULAR, np.uint16)
-            one_term_only(cd, cm, flags, plain)
-        if not math.isfinite(totals["xx"][0] + totals["yy"][0] + totals["ff"][0]):
+            one_term_only(cd, cm, flags, self._resampled_sums)
+        if not math.isfinite(xx + yy + ff):
             cd[:], cm[:], flags[:] = np.nan, np.nan, Flag.NONFINITE
-        squares = residual_squares(cd[0], cm[0], self._sums["cd"], self._sums["cm"], self._sums)
-        squares = squares.sum(keepdims=True)
-        biases = self._weight_bias(squares / totals["n"]) if self._power else (None, None)
-        errors = (
-            self._standard_error(cd, biases[0], terms.get("z11")),
-            self._standard_error(cm, biases[1], terms.get("z22")),
+        squares = residual_squares(cd[0], cm[0], self._sums).sum()
+        errors = self._standard_error(cd, terms, "z11"), self._standard_error(cm, terms, "z22")
+        if self._power:
+            cd_bias, cm_bias = self._weight_bias(squares / count)
+            errors = with_bias(errors[0], cd_bias), with_bias(errors[1], cm_bias)
+        is_finite = flags.item(0) != Flag.NONFINITE
+        condition = condition_number(*self._normal()).item() if is_finite else math.nan
+        statistics, flags = fit_statistics(
+            (cd[:1], cm[:1]), errors, flags[:1], squares, totals, member.drag_factor
         )
-        result = assemble(
-            (cd[:1], cm[:1]), errors, self._condition(flags[0]), flags[:1], squares, totals, member
+        return Fit(
+            cd=cd.item(0),
+            cm=cm.item(0),
+            condition=condition,
+            flags=Flag(flags.item()),
+            samples=int(count),
+            **dict(zip(STATISTICS, statistics.ravel().tolist(), strict=True)),
         )
-        values = {name: value.item() for name, value in vars(result).items()}
-        return Fit(**{**values, "flags": Flag(values["flags"])})
 
     def _normal(self) -> list[Floats]:
-        return [self.totals[("w" if self._power else "") + name] for name in ("xx", "xy", "yy")]
+        return [self._totals[("w" if self._power else "") + name] for name in ("xx", "xy", "yy")]
 
-    def _condition(self, flags: int) -> Floats:
-        is_finite = int(flags) != Flag.NONFINITE
-        return condition_number(*self._normal()) if is_finite else np.full(1, np.nan)
-
-    def _weight_bias(self, variance: Floats) -> tuple[Floats, Floats]:
+    def _weight_bias(self, variance: float) -> tuple[Floats, Floats]:
         """Noise that raises |f| also raises its own weight. This is the pull, by Stein's lemma."""
         xx, xy, yy = self._normal()
-        pull_x, pull_y = (2 * self._power * variance * self.totals[n] for n in ("wxg", "wyg"))
+        pull_x, pull_y = (2 * self._power * variance * self._totals[n] for n in ("wxg", "wyg"))
         det = xx * yy - xy * xy
         biases = (yy * pull_x - xy * pull_y) / det, (xx * pull_y - xy * pull_x) / det
         return np.where(det > 0, biases[0], pull_x / xx), np.where(det > 0, biases[1], pull_y / yy)
 
     @np.errstate(all="ignore")
     def mean(self, name: str) -> float:
-        return float(self.totals[name][0] / self.totals["n"][0])
+        return float(self._totals[name][0] / self._totals["n"][0])
 
     @np.errstate(all="ignore")
     def explained_share(self) -> float:
         """How much of the force both terms can explain, with or without an offset."""
-        xx, xy, yy, xf, yf, ff = (self.totals[n][0] for n in ("xx", "xy", "yy", "xf", "yf", "ff"))
-        x, y, f, count = (self.totals[name][0] for name in "xyfn")
+        xx, xy, yy, xf, yf, ff = (self._totals[n][0] for n in ("xx", "xy", "yy", "xf", "yf", "ff"))
+        x, y, f, count = (self._totals[name][0] for name in "xyfn")
 
         def share(weight: float) -> float:
             """A weight of 1/count takes the means out."""
@@ -208,46 +211,46 @@ class WholeRecord:
         if solutions is None:
             return np.nan, np.nan
         offsets = solutions[:, 2]
-        return float(offsets[0]), float(self._standard_error(offsets, None, None)[0])
+        return float(offsets[0]), self._standard_error(offsets, sums)
 
-    def _standard_error(
-        self, values: Floats, bias: Floats | None, influence: Floats | None
-    ) -> Floats:
+    def _standard_error(self, values: Floats, terms: Sums, influence: str = "") -> float:
         """From the estimate and its leave-one-out replicas, widened so that 1.96 of it covers 95%.
 
-        ``influence`` is resampled like ``values``. Where the larger waves carry the fit, it shows
+        ``influence`` names one of the ``terms``. Where the larger waves carry the fit, it shows
         that there are fewer effective groups than there seem.
         """
         freedom = len(values) - 2
         if freedom < 2:
-            return np.full(1, np.nan)
+            return math.nan
         effective = float(freedom)
         if self._is_concentrated:
             effective = min(effective, _CONCENTRATED_FREEDOM)
-        elif influence is not None and len(influence) == len(values):
-            shares = 1 - influence[1:] / influence[0]
-            effective = min(effective, max(JACKKNIFE_CAUTION / (shares @ shares), 2))
-        variance = freedom * replica_variance(values[:, None])
-        error = np.sqrt(variance) * student_over_normal(effective)
-        return error if bias is None else with_bias(error, bias)
+        elif influence in terms and terms.table.shape[1] == len(values):
+            groups = _effective_groups(terms, (influence,))
+            effective = min(effective, max(JACKKNIFE_CAUTION * groups, 2))
+        variance = freedom * replica_variance(values[:, None]).item()
+        return math.sqrt(variance) * student_over_normal(effective)
 
 
 @twinned
-def _influences(xx: Floats, yy: Floats) -> Floats:
-    shares = np.nan_to_num(xx / xx.sum()) + np.nan_to_num(yy / yy.sum())
-    return shares / shares.sum()
+def _cut_into_pieces(usable: Ints, groups: int, longest: int) -> tuple[Ints, Ints]:
+    """Where the groups meet; and the samples, cut there and at each multiple of ``longest``."""
+    cuts = ranges.shared_equally(usable, groups)
+    multiples = np.arange(longest, usable.max(initial=0), longest)
+    return cuts, ranges.cut(usable, np.concatenate((cuts, multiples)))
 
 
 @twinned
-def _left_out_totals(terms: Floats, groups: Ints) -> Floats:
-    """Each row's total, and then that without each of the ``groups``, which are in order."""
-    present, groups = np.unique(groups, return_inverse=True)
+def _effective_groups(resampled: Sums, names: tuple[str, ...]) -> float:
+    """How many equal groups would share those sums as evenly as the real ones do."""
+    shares = np.sum([np.nan_to_num(1 - resampled[x][1:] / resampled[x][0]) for x in names], axis=0)
+    return float(shares.sum() ** 2 / (shares @ shares))
+
+
+@twinned
+def _left_out_totals(terms: Floats, segments: Ints, cuts: Ints) -> Floats:
+    """Each row's total, and then that without each group of the segments, which ``cuts`` divide."""
+    present, groups = np.unique(cuts.searchsorted(segments[:, 0], "right"), return_inverse=True)
     own = np.array([np.bincount(groups, values, len(present)) for values in terms])
     is_kept = ~np.eye(len(present) + 1, len(present), -1, dtype=bool)
     return np.where(is_kept, own[:, None, :], 0.0).sum(axis=2)
-
-
-def _joined(parts: list[Sums]) -> Sums:
-    if len(parts) == 1:
-        return parts[0]
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

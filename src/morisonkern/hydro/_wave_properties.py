@@ -8,59 +8,65 @@ from ..kernels._passes.moments import Moments, moments
 from ._rigs.flow import Directions, Flow
 
 LIFT_COLUMNS = ("cl_max", "cl_semi", "cl_rms", "shedding_period", "frequency_ratio", "strouhal")
+_ONE_NAN = np.array(np.nan).tobytes()
 
 
 def _means(signal: Signal, waves: Ints) -> Floats:
     """NaN for a wave with a gap."""
-    return _if_whole(moments(signal, waves), waves).mean
+    return moments(signal, waves, skip_gaps=False).mean
 
 
-def _if_whole(found: Moments, waves: Ints) -> Moments:
-    has_gap = found.count < waves[:, 1] - waves[:, 0]
-    return Moments(*np.where(has_gap, np.nan, np.array(found))) if has_gap.any() else found
+def _missing(count: int) -> Floats:
+    """NaN for each wave, in no memory. ``np.broadcast_to`` takes ten times as long to make it."""
+    return np.ndarray(count, np.float64, _ONE_NAN, strides=(0,))
 
 
 class WaveStatistics:
-    """A flow's statistics in each wave. ``velocity`` and ``force`` are NaN in one with a gap."""
+    """A flow's statistics in each wave. ``velocity`` is NaN in one with a gap or a dry spell."""
 
     def __init__(self, flow: Flow, waves: Ints) -> None:
-        self._flow, self._waves = flow, waves
-        self._wet_velocity, self._wet_force = moments(flow.velocity, waves), moments(flow.f, waves)
-        self.velocity = _if_whole(self._wet_velocity, waves)
-        self.force = _if_whole(self._wet_force, waves)
+        self._flow, self._waves, self._is_ever_dry = flow, waves, len(flow.dry) > 0
+        self.velocity = moments(flow.velocity, waves, skip_gaps=False)
+        self._force = self._while_wet(flow.f)
+
+    def _while_wet(self, signal: Signal) -> Moments:
+        return moments(signal, self._waves, skip_gaps=self._is_ever_dry)
 
     def properties(self) -> dict[str, Floats]:
         """Period, height, extremes, current, KC, Re and heading. Those not measured are NaN."""
         flow, waves, member = self._flow, self._waves, self._flow.member
-        is_ever_dry, missing = len(flow.dry) > 0, np.broadcast_to(np.nan, len(waves))
-
-        def span_of(signal: Signal | None) -> tuple[Floats, Floats]:
-            if signal is None:
-                return missing, missing
-            found = moments(signal, waves)
-            return (found if is_ever_dry else _if_whole(found, waves))[:2]
-
-        trough, crest = span_of(flow.elevation)
-        height = missing if flow.elevation is None else crest - trough
-        found = {"period": (waves[:, 1] - waves[:, 0]) * flow.dt, "height": height}
-        velocity = self._wet_velocity if is_ever_dry else self.velocity
-        force = self._wet_force if is_ever_dry else self.force
+        height = w_min = w_max = heading = _missing(len(waves))
+        if flow.elevation is not None:
+            trough, crest = self._while_wet(flow.elevation)[:2]
+            height = crest - trough
+        if flow.vertical_velocity is not None:
+            w_min, w_max = np.array(self._while_wet(flow.vertical_velocity)[:2])
+        velocity = self._while_wet(flow.velocity) if self._is_ever_dry else self.velocity
+        speed = velocity.peak
+        if flow.directions is not None:
+            speed = self._while_wet(flow.directions.speed).high
+            heading = _headings(flow.velocity, flow.directions, waves)
+        period = (waves[:, 1] - waves[:, 0]) * flow.dt
         # Copies, so that these do not keep the rest of the statistics in memory.
-        found["u_min"], found["u_max"] = velocity.low.copy(), velocity.high.copy()
-        found["w_min"], found["w_max"] = span_of(flow.vertical_velocity)
-        found["f_min"], found["f_max"] = force.low.copy(), force.high.copy()
-        speed = peak(found, "u") if flow.directions is None else span_of(flow.directions.speed)[1]
-        found["current"] = self.velocity.mean.copy()
-        found["kc"] = speed * found["period"] / member.diameter
-        found["re"] = speed * member.diameter / member.fluid.viscosity
-        if flow.directions is None:
-            return found | {"heading": missing}
-        return found | {"heading": _headings(flow.velocity, flow.directions, waves)}
+        return {
+            "period": period,
+            "height": height,
+            "u_min": velocity.low.copy(),
+            "u_max": velocity.high.copy(),
+            "w_min": w_min,
+            "w_max": w_max,
+            "f_min": self._force.low.copy(),
+            "f_max": self._force.high.copy(),
+            "current": self.velocity.mean.copy(),
+            "kc": speed * period / member.diameter,
+            "re": speed * (member.diameter / member.fluid.viscosity),
+            "heading": heading,
+        }
 
     @np.errstate(all="ignore")
     def force_squares(self, mean: float) -> Floats:
         """Each wave's sum of squared forces about ``mean``. A dry sensor feels no force."""
-        force = self._wet_force if len(self._flow.dry) else self.force
+        force = self._force
         wet_squares = force.count * (force.variance + (force.mean - mean) ** 2)
         return wet_squares + (self._waves[:, 1] - self._waves[:, 0] - force.count) * mean * mean
 
@@ -82,12 +88,17 @@ def _headings(along: Signal, directions: Directions, waves: Ints) -> Floats:
     return (np.degrees(angle) + turn / 2) % turn - turn / 2
 
 
-@np.errstate(all="ignore")
 def points_of_action(flow: Flow, waves: Ints, pivot: float) -> tuple[Floats, float]:
     """The level at which the force acts, in each wave and in all: the moment's slope on it."""
     if flow.channels.lever is None:
-        return np.broadcast_to(np.nan, len(waves)), np.nan
-    moment, force = flow.channels.lever
+        return _missing(len(waves)), np.nan
+    return _slopes_of_moment(*flow.channels.lever, flow, waves, pivot)
+
+
+@np.errstate(all="ignore")
+def _slopes_of_moment(
+    moment: Signal, force: Signal, flow: Flow, waves: Ints, pivot: float
+) -> tuple[Floats, float]:
     scale = flow.member.length if flow.channels.record.force_per_length else 1.0
     together, alone = _covariance(moment, force, waves), scale * _covariance(force, force, waves)
     weights = np.where(np.isfinite(together + alone), waves[:, 1] - waves[:, 0], np.nan)
@@ -113,7 +124,7 @@ def lift_properties(
 ) -> dict[str, Floats]:
     """Sarpkaya's three lift coefficients, and the shedding that is centred in each wave."""
     scale = flow.member.drag_factor * peak_speed(flow, properties) ** 2
-    low, high, _, mean, variance = _if_whole(moments(lift, waves), waves)
+    low, high, _, mean, variance = moments(lift, waves, skip_gaps=False)
     first, last = (np.searchsorted(cycles.mean(axis=1), edge) for edge in waves.T)
     elapsed = np.append(0, np.cumsum(cycles[:, 1] - cycles[:, 0])) * flow.dt
     shedding_period = (elapsed[last] - elapsed[first]) / (last - first)

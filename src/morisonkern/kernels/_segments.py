@@ -1,15 +1,15 @@
-"""Sums, least-squares fits and extremes over segments of a record."""
+"""Sums and least-squares fits over segments of a record."""
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from .._base.checks import FlagBits, Floats, Ints, Samples
 from .._base.flags import Flag
 from .._base.member import Member
-from .._base.signal import Signal, segment_batches
 from ._backend import select, threads_for
-from ._result import Coefficients, allocate, outputs
+from ._result import Coefficients, outputs
 
 # Each name lists the factors that are summed: x and y are the model's two terms, r is the residual
 # of the segment's own fit and R the next sample's, w is the weight and g is 1/f. c and s are the
@@ -21,7 +21,56 @@ HARMONIC = ("uc", "xc", "yc", "fc", "us", "xs", "ys", "fs")
 BINNED = ("n", "xx", "xy", "yy", "xf", "yf", "ff")
 _COUNTED = tuple(flag for flag in Flag if flag <= Flag.EDGE)
 
-Sums = dict[str, Floats]
+
+class Sums(Mapping[str, Floats]):
+    """Named rows of one ``table``, which has a column for each segment."""
+
+    __slots__ = ("rows", "table")
+
+    def __init__(self, rows: dict[str, int], table: Floats) -> None:
+        self.rows, self.table = rows, table
+
+    @classmethod
+    def of(cls, named: Mapping[str, Floats]) -> "Sums":
+        return cls(_numbered(tuple(named)), np.array(list(named.values()), np.float64))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Sums"]) -> "Sums":
+        if len(parts) == 1:
+            return parts[0]
+        return cls(parts[0].rows, np.hstack([part.table for part in parts]))
+
+    def renamed(self, names: Sequence[str], sources: Sequence[str]) -> "Sums":
+        rows = {name: self.rows[source] for name, source in zip(names, sources, strict=True)}
+        return Sums(rows, self.table)
+
+    def __getitem__(self, name: str) -> Floats:
+        return self.table[self.rows[name]]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.rows
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.rows)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+
+@functools.cache
+def _numbered(names: tuple[str, ...]) -> dict[str, int]:
+    return {name: row for row, name in enumerate(names)}
+
+
+@functools.cache
+def _layout(weighted: bool, harmonic: bool) -> tuple[dict[str, int], list[slice | None]]:
+    """The rows of a fit's sums, and those of each group that the back ends fill."""
+    names: tuple[str, ...] = ("n", "cd", "cm")
+    groups = []
+    for group in PLAIN, RESIDUAL, WEIGHTED if weighted else (), HARMONIC if harmonic else ():
+        groups.append(slice(len(names), len(names) + len(group)) if group else None)
+        names += group
+    return _numbered(names), groups
 
 
 def segment_fit(
@@ -33,10 +82,12 @@ def segment_fit(
     harmonic: bool = False,
     backend: str | None = None,
 ) -> tuple[Coefficients, Sums]:
-    """Each segment's least-squares fit, and its sums by name; "n" is its length."""
-    fits = allocate((len(bounds),))
-    groups = PLAIN, RESIDUAL, WEIGHTED if weight_power else (), HARMONIC if harmonic else ()
-    tables = [np.empty((len(names), len(bounds))) if names else None for names in groups]
+    """Each segment's least-squares fit and its sums, among them its length "n", "cd" and "cm"."""
+    rows, groups = _layout(weight_power != 0, harmonic)
+    count = len(bounds)
+    table = np.empty((len(rows), count))
+    table[0] = bounds[:, 1] - bounds[:, 0]
+    fits = Coefficients(table[1], table[2], np.empty(count), np.empty(count, np.uint16))
     select(backend).segment_fit(
         *flow,
         member.drag_factor,
@@ -44,30 +95,10 @@ def segment_fit(
         np.ascontiguousarray(bounds, np.int64),
         weight_power,
         outputs(fits),
-        tuple(tables),
+        tuple([group and table[group] for group in groups]),
         threads_for(len(flow[0])),
     )
-    sums: Sums = {"n": np.subtract(bounds[:, 1], bounds[:, 0], dtype=np.float64)}
-    for names, table in zip(groups, tables, strict=True):
-        if table is not None:
-            # Not strict: running off an array's end raises an error, which is slow.
-            sums.update(zip(names, table, strict=False))
-    return fits, sums
-
-
-def extremes(
-    signal: Signal, bounds: Ints, backend: str | None = None, *, skip_gaps: bool = False
-) -> tuple[Floats, Floats]:
-    """Each segment's smallest and largest sample; NaN if it has a gap, unless gaps are skipped."""
-    parts = []
-    for local, (values,) in segment_batches(bounds, signal):
-        parts.append(np.empty((len(local), 3)))
-        local = np.ascontiguousarray(local, np.int64)
-        select(backend).segment_extremes(values, local, parts[-1], threads_for(len(values)))
-    table = np.concatenate(parts)
-    if not skip_gaps:
-        table[table[:, 2] > 0, :2] = np.nan
-    return table[:, 0], table[:, 1]
+    return fits, Sums(rows, table)
 
 
 def count_flags(flags: FlagBits, bounds: Ints, backend: str | None = None) -> dict[Flag, Ints]:

@@ -1,7 +1,7 @@
 """The Numba back end: the functions of the C++ module, with the same arguments."""
 
 from .brackets import force_errors, gather_brackets
-from .segments import bin_sums, count_flags, segment_extremes, segment_fit
+from .segments import bin_sums, count_flags, segment_fit
 from .sliding import sliding_fit
 from .stream import Stream
 from .sums import moving_sum
@@ -17,7 +17,6 @@ __all__ = [
     "gather_brackets",
     "instruction_set",
     "moving_sum",
-    "segment_extremes",
     "segment_fit",
     "sliding_fit",
     "two_point",

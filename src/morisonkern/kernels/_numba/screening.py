@@ -11,7 +11,8 @@ from ..._base.checks import FlagBits, Floats, Ints, Samples
 from ..._base.flags import Flag
 from .careful import DECLINED, NONFINITE, SINGULAR, sign_flags
 from .jit import inlined, kernel, share
-from .segments import INFINITY_BITS, MAGNITUDE_BITS
+
+_MAGNITUDE_BITS, _INFINITY_BITS = (1 << 63) - 1, 0x7FF0000000000000
 
 Limits = tuple[float, float, float, float, float]
 
@@ -31,8 +32,8 @@ def _finite_peaks(x: Samples, bounds: Ints, out: Floats, begin: int, end: int) -
         part, peak = x[bounds[s, 0] : bounds[s, 1]], 0
         for i in range(len(part)):
             bits: Any = np.float64(part[i]).view(np.int64)
-            size = bits & MAGNITUDE_BITS
-            peak = max(peak, size if size < INFINITY_BITS else 0)
+            size = bits & _MAGNITUDE_BITS
+            peak = max(peak, size if size < _INFINITY_BITS else 0)
         keys[s] = peak
 
 

@@ -1,4 +1,4 @@
-"""Sums, fits and extremes over segments. The tables' rows are named in kernels/_segments.py."""
+"""Sums and fits over segments. The tables' rows are named in kernels/_segments.py."""
 
 import math
 from functools import partial
@@ -14,7 +14,6 @@ from .sums import fill_weights
 
 STRETCH = 1024
 #: A float64 read as an integer: all but its sign, and infinity.
-MAGNITUDE_BITS, INFINITY_BITS = (1 << 63) - 1, 0x7FF0000000000000
 
 
 @kernel
@@ -136,34 +135,6 @@ def segment_fit(
         _fit_range(problem, bounds, out, tables, begin, end)
 
     share(work, len(bounds), len(u), threads)
-
-
-@kernel
-def _extremes(x: Samples, bounds: Ints, out: Floats, begin: int, end: int) -> None:
-    # Integers whose order is the floats' own: unlike floats, their minimum can be vectorised.
-    keys = out.view(np.int64)
-    for s in range(begin, end):
-        low, high, gaps = INFINITY_BITS, -INFINITY_BITS - 1, 0
-        part = x[bounds[s, 0] : bounds[s, 1]]
-        for i in range(len(part)):
-            bits: Any = np.float64(part[i]).view(np.int64)
-            key, gap = (
-                bits ^ ((bits >> 63) & MAGNITUDE_BITS),
-                (bits & MAGNITUDE_BITS) >= INFINITY_BITS,
-            )
-            low = min(low, INFINITY_BITS if gap else key)
-            high = max(high, -INFINITY_BITS - 1 if gap else key)
-            gaps += gap
-        keys[s, 0], keys[s, 1] = (
-            low ^ ((low >> 63) & MAGNITUDE_BITS),
-            high ^ ((high >> 63) & MAGNITUDE_BITS),
-        )
-        out[s, 2] = gaps > 0
-
-
-def segment_extremes(x: Samples, bounds: Ints, out: Floats, threads: int) -> None:
-    row = uniform(x)[0][0]
-    share(lambda begin, end: _extremes(row, bounds, out, begin, end), len(bounds), len(x), threads)
 
 
 @kernel

@@ -8,7 +8,7 @@ import numpy as np
 from ..._base import ranges
 from ..._base.checks import Floats, Ints, Samples
 from ..._base.signal import Signal, is_in_memory, remembered, segment_batches, spans
-from ..._base.threads import thread_count
+from .._backend import threads_for
 from .twins import twinned
 
 # Only the blocks that hold a gap are read again, to find it.
@@ -23,6 +23,10 @@ class Moments(NamedTuple):
     count: Floats  # type: ignore[assignment]
     mean: Floats
     variance: Floats
+
+    @property
+    def peak(self) -> Floats:
+        return np.maximum(-self.low, self.high)
 
 
 class Survey(NamedTuple):
@@ -41,34 +45,38 @@ class Survey(NamedTuple):
 
 
 @twinned
-def _moments_table(values: Samples, bounds: Ints, threads: int) -> Floats:
+def _moments_table(values: Samples, bounds: Ints, skip_gaps: bool, threads: int) -> Floats:
     from .._numba.jit import share
     from .loops import fill_moments
 
     arrays = np.array(values, np.float64, copy=None, order="C"), np.ascontiguousarray(bounds)
     table = np.empty((len(Moments._fields), len(bounds)))
     share(lambda *part: fill_moments(*arrays, table, *part), len(bounds), len(values), threads)
+    if not skip_gaps:
+        table[:, table[2] < bounds[:, 1] - bounds[:, 0]] = np.nan
     return table
 
 
 @twinned
 def _whole_moments(values: Samples) -> tuple[float, ...]:
-    return tuple(_moments_table(values, np.array([[0, len(values)]]), 1)[:, 0].tolist())
+    return tuple(_moments_table(values, np.array([[0, len(values)]]), True, 1)[:, 0].tolist())
 
 
-def _table(signal: Signal, bounds: Ints) -> Floats:
+def _table(signal: Signal, bounds: Ints, skip_gaps: bool) -> Floats:
     if is_in_memory(signal):
-        return _moments_table(signal[:], bounds, thread_count())
+        return _moments_table(values := signal[:], bounds, skip_gaps, threads_for(len(values)))
     table, done = np.empty((len(Moments._fields), len(bounds))), 0
     for local, (values,) in segment_batches(bounds, signal):
-        table[:, done : done + len(local)] = _moments_table(values, local, thread_count())
+        table[:, done : done + len(local)] = _moments_table(
+            values, local, skip_gaps, threads_for(len(values))
+        )
         done += len(local)
     return table
 
 
-def moments(signal: Signal, bounds: Ints) -> Moments:
-    """``bounds`` are ordered rows of start and stop."""
-    table = _table(signal, bounds)
+def moments(signal: Signal, bounds: Ints, *, skip_gaps: bool = True) -> Moments:
+    """``bounds`` are ordered rows of start and stop. Unless gaps are skipped, one makes all NaN."""
+    table = _table(signal, bounds, skip_gaps)
     return Moments(table[0], table[1], table[2], table[3], table[4])
 
 
@@ -86,7 +94,7 @@ def survey(signal: Signal) -> Survey:
         missing = ranges.empty() if count == length else ranges.runs(~np.isfinite(values))
         return Survey(missing, low, high, mean, math.sqrt(variance))
     blocks = spans(length, _SURVEY_BLOCK)
-    found = _table(signal, np.array(blocks, np.int64).reshape(-1, 2)).T.tolist()
+    found = _table(signal, np.array(blocks, np.int64).reshape(-1, 2), True).T.tolist()
     gaps = [
         ranges.runs(~np.isfinite(signal[start:stop])) + start
         for (start, stop), (_, _, count, _, _) in zip(blocks, found, strict=True)

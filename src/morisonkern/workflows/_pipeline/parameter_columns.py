@@ -11,7 +11,7 @@ from ..._store.parts import Columns
 from ...hydro._dispersion import solve_dispersion
 from ...hydro._parameters import PARAMETERS, parameter
 from ...hydro._wave_properties import peak, peak_speed
-from ...kernels._segments import extremes
+from ...kernels._passes.moments import moments
 from ...signals._waves import wave_of
 from .settled import SettledRecord
 
@@ -82,8 +82,7 @@ class ParameterColumns:
         return waves[quantity]
 
     def _largest(self, signal: Signal) -> Floats:
-        low, high = extremes(signal, self._bounds, self._settled.settings.backend)
-        return np.maximum(-low, high)
+        return moments(signal, self._bounds, skip_gaps=False).peak
 
 
 def _midway(signal: Signal, positions: Floats) -> Floats:
