@@ -48,9 +48,13 @@ using FlagBits = Array<std::uint16_t>;
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 constexpr double kInf = std::numeric_limits<double>::infinity();
 
+constexpr const char* kUnequalLengths = "the signals must have the same length";
+
 inline void require(bool condition, const char* problem) {
   if (!condition) throw std::invalid_argument(problem);
 }
+
+inline Index count_of(py::handle values) { return static_cast<Index>(py::len(values)); }
 
 inline Ints indices(const std::vector<Index>& values) {
   return Ints(static_cast<Index>(values.size()), values.data());
@@ -62,6 +66,13 @@ inline Ints ranges(const std::vector<Index>& edges) {
 }
 
 inline Floats table(Index rows, Index columns) { return Floats({rows, columns}); }
+
+// An array that is changed in place is taken as it is, and never converted.
+template <class T>
+T* in_place(const py::object& given) {
+  require(Contiguous<T>::check_(given), "an output must be contiguous, and of its own type");
+  return py::reinterpret_borrow<Contiguous<T>>(given).mutable_data();
+}
 
 // These two give NaN if the value is NaN, as NumPy's do.
 inline double at_least(double value, double least) { return value < least ? least : value; }

@@ -7,6 +7,7 @@
 #include "moments.hpp"
 #include "ranks.hpp"
 #include "regression.hpp"
+#include "spectra.hpp"
 #include "trial.hpp"
 #include "waves.hpp"
 
@@ -15,16 +16,18 @@ namespace morisonkern::passes {
 void add_to(py::module_& module) {
   py::module_ passes = module.def_submodule("passes");
   passes.def("add_power", add_power);
-  passes.def("at_rows", at_rows);
   passes.def("block_swings", block_swings);
+  passes.def("blocks_of", blocks_of);
   passes.def("centred_fit", centred_fit);
   passes.def("centred_terms", centred_terms);
   passes.def("condition_number", condition_number);
   passes.def("convolve_inside", convolve_inside);
   passes.def("convolve_reflected", convolve_reflected);
+  passes.def("count_outside", count_outside);
   passes.def("count_rows_using", count_rows_using);
   passes.def("cut_into_pieces", cut_into_pieces);
   passes.def("effective_groups", effective_groups);
+  passes.def("excess", excess);
   passes.def("fill_spectra", fill_spectra);
   passes.def("finite_quantiles", finite_quantiles);
   passes.def("fit_statistics", fit_statistics);
@@ -33,14 +36,17 @@ void add_to(py::module_& module) {
   passes.def("left_out_totals", left_out_totals);
   passes.def("levels", levels);
   passes.def("linear", linear);
+  passes.def("load_centred", load_centred);
   passes.def("lopsided", lopsided);
   passes.def("moments_table", moments_table);
+  passes.def("peak", peak);
   passes.def("replica_variance", replica_variance);
   passes.def("residual_squares", residual_squares);
   passes.def("roll_off", roll_off);
   passes.def("row_places", row_places);
   passes.def("rows_centred_in", rows_centred_in);
   passes.def("solve_each", solve_each);
+  passes.def("taper", taper);
   passes.def("timing_rows", timing_rows);
   passes.def("tops_of_flow", tops_of_flow);
   passes.def("trimmed_roughness", trimmed_roughness);

@@ -47,7 +47,6 @@ class NamedSums {
   Floats table_;
 };
 
-inline Index count_of(py::handle values) { return static_cast<Index>(py::len(values)); }
 inline double or_zero(double value) { return std::isnan(value) ? 0 : value; }
 
 }  // namespace morisonkern::passes

@@ -80,57 +80,6 @@ inline Floats roll_off(const Floats& frequency, double middle, double width, dou
   return gains;
 }
 
-// The output is changed in place, so it is taken as it is and never converted.
-inline void fill_spectra(py::array out, const Spectra& spectra, const Floats& gains, double scale) {
-  require(Spectra::check_(out) && out.ndim() == 2 && spectra.ndim() == 2 &&
-              out.shape(0) == spectra.shape(0) && gains.size() <= spectra.shape(1),
-          "the spectra and gains do not match");
-  const Index width = out.shape(1), bins = std::min<Index>(gains.size(), width);
-  const double* gain = gains.data();
-  for (Index row = 0; row < out.shape(0); ++row) {
-    const std::complex<double>* from = spectra.data() + row * spectra.shape(1);
-    auto* to = static_cast<std::complex<double>*>(out.mutable_data()) + row * width;
-    for (Index i = 0; i < bins; ++i) to[i] = from[i] * (scale * gain[i]);
-    std::fill(to + bins, to + width, 0.0);
-  }
-}
-
-inline void add_power(py::array power, const Spectra& transform) {
-  require(Floats::check_(power) && power.size() == transform.size(), "the bins do not match");
-  auto* total = static_cast<double*>(power.mutable_data());
-  const std::complex<double>* bin = transform.data();
-  for (Index i = 0, count = power.size(); i < count; ++i) {
-    total[i] += bin[i].real() * bin[i].real() + bin[i].imag() * bin[i].imag();
-  }
-}
-
-inline py::list tops_of_flow(const Floats& frequencies, const Floats& densities, double lowest,
-                             Index smoothing, double over_the_floor, const py::tuple& shares) {
-  const Index bins = densities.size();
-  require(frequencies.size() == bins && 0 < smoothing && smoothing <= bins, "too few bins");
-  const double *frequency = frequencies.data(), *density = densities.data();
-  const std::vector<double> taps(static_cast<std::size_t>(smoothing),
-                                 1 / static_cast<double>(smoothing));
-  std::vector<double> smooth = smoothed(density, bins, taps.data(), smoothing);
-  const double least =
-      over_the_floor * finite_quantile(smooth.data() + bins / 2, bins - bins / 2, 0.5);
-  double* energy = smooth.data();
-  double total = 0;
-  for (Index i = 0; i < bins; ++i) {
-    if (energy[i] > least && frequency[i] > lowest) total += density[i];
-    energy[i] = total;
-  }
-  total = at_least(total, 1e-300);
-  const auto is_short_of = [&](double part, double share) { return part / total < share; };
-  py::list tops;
-  for (const py::handle share : shares) {
-    const double* top =
-        std::lower_bound(energy, energy + bins - 1, share.cast<double>(), is_short_of);
-    tops.append(frequency[top - energy]);
-  }
-  return tops;
-}
-
 inline py::object levels(const Floats& means, const Floats& variances, const Floats& present,
                          const Floats& window, double least_present, double wild,
                          double least_variation) {
@@ -161,7 +110,7 @@ inline py::object levels(const Floats& means, const Floats& variances, const Flo
 }
 
 inline py::tuple what_is_kept(const Floats& measured, const Floats& smoothed) {
-  require(measured.size() == smoothed.size(), "the two signals must have the same length");
+  require(measured.size() == smoothed.size(), kUnequalLengths);
   const auto length = static_cast<std::size_t>(measured.size());
   const double *given = measured.data(), *passed = smoothed.data();
   std::vector<double> before(length), after(length);

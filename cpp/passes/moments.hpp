@@ -56,6 +56,15 @@ inline std::array<double, 5> moments_of(const double* values, Index count) {
           scatter(sums) / sums.count};
 }
 
+inline Ints blocks_of(Index size, Index length) {
+  require(size > 0, "a block must hold a sample");
+  std::vector<Index> edges;
+  for (Index start = 0; start < length; start += size) {
+    edges.insert(edges.end(), {start, std::min(start + size, length)});
+  }
+  return ranges(edges);
+}
+
 inline py::tuple whole_moments(const Floats& samples) {
   constexpr Index kWorthUnlocking = 1 << 14;
   const double* values = samples.data();

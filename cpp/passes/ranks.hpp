@@ -79,6 +79,18 @@ inline py::list finite_quantiles(const Floats& samples, const py::args& shares) 
   return found;
 }
 
+MK_WIDE inline double fewer_outside(const double* values, Index length, double low, double high) {
+  double under = 0, over = 0;
+#pragma omp simd reduction(+ : under, over)
+  for (Index i = 0; i < length; ++i)
+    under += values[i] < low ? 1 : 0, over += values[i] > high ? 1 : 0;
+  return std::min(under, over);
+}
+
+inline Index count_outside(const Floats& samples, double low, double high) {
+  return static_cast<Index>(fewer_outside(samples.data(), samples.size(), low, high));
+}
+
 inline py::tuple block_swings(const Floats& lows, const Floats& highs, Index full_blocks) {
   require(lows.size() == highs.size(), "each block needs both its extremes");
   const double *low = lows.data(), *high = highs.data();

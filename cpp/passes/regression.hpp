@@ -15,11 +15,12 @@ MK_WIDE inline double dot(const double* first, const double* second, Index count
   return total;
 }
 
-inline Floats timing_rows(const Floats& flow, const Ints& instants, double drag, double inertia,
-                          double cd, double cm, double delay) {
-  require(flow.ndim() == 2 && flow.shape(0) == 3, "the flow must be rows of u, a and f");
-  const Index length = flow.shape(1), count = instants.size();
-  const double *u = flow.data(), *a = u + length, *f = a + length;
+inline Floats timing_rows(const Floats& velocity, const Floats& acceleration, const Floats& force,
+                          const Ints& instants, double drag, double inertia, double cd, double cm,
+                          double delay) {
+  const Index length = velocity.size(), count = instants.size();
+  require(acceleration.size() == length && force.size() == length, kUnequalLengths);
+  const double *u = velocity.data(), *a = acceleration.data(), *f = force.data();
   const auto x = [&](Index i) { return drag * u[i] * std::abs(u[i]); };
   const auto fitted = [&](Index i) { return cd * x(i) + cm * (inertia * a[i]); };
   Floats rows = table(5, count);

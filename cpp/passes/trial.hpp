@@ -2,101 +2,109 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 
-#include "arrays.hpp"
+#include "moments.hpp"
 
 namespace morisonkern::passes {
 
-// The force, and the two terms as functions of the row. Each is taken less its entry in `means`.
+// The force, and the two terms as functions of the row.
 template <class Drag, class Inertia>
 struct Terms {
   Drag x;
   Inertia y;
   const double* f;
   Index count;
-  std::array<double, 3> means{};
 };
 
 template <class Drag, class Inertia>
 Terms(Drag, Inertia, const double*, Index) -> Terms<Drag, Inertia>;
 
+// The means, and the sums of products about them.
+struct Normal {
+  double x, y, f, xx, xy, yy, xf, yf, ff;
+};
+
+// One pass finds them all, as sums about the first row. Terms that are not `centred` have no mean.
 template <class T>
-MK_WIDE void take_means(T& terms) {
-  double x = 0, y = 0, f = 0;
-#pragma omp simd reduction(+ : x, y, f)
-  for (Index i = 0; i < terms.count; ++i) x += terms.x(i), y += terms.y(i), f += terms.f[i];
-  const auto count = static_cast<double>(terms.count);
-  terms.means = {x / count, y / count, f / count};
+MK_WIDE Normal normal_of(const T terms, bool centred) {
+  const bool shifted = centred && terms.count > 0;
+  const double x0 = shifted ? terms.x(0) : 0, y0 = shifted ? terms.y(0) : 0,
+               f0 = shifted ? terms.f[0] : 0;
+  double xs = 0, ys = 0, fs = 0, xx = 0, xy = 0, yy = 0, xf = 0, yf = 0, ff = 0;
+#pragma omp simd reduction(+ : xs, ys, fs, xx, xy, yy, xf, yf, ff)
+  for (Index i = 0; i < terms.count; ++i) {
+    const double x = terms.x(i) - x0, y = terms.y(i) - y0, f = terms.f[i] - f0;
+    xs += x, ys += y, fs += f;
+    xx += x * x, xy += x * y, yy += y * y, xf += x * f, yf += y * f, ff += f * f;
+  }
+  const double share = shifted ? 1 / static_cast<double>(terms.count) : 0;
+  const double x = xs * share, y = ys * share, f = fs * share;
+  return {x0 + x,      y0 + y,      f0 + f,      xx - xs * x, xy - xs * y,
+          yy - ys * y, xf - xs * f, yf - ys * f, ff - fs * f};
 }
 
 template <class T>
-MK_WIDE void solve(const T terms, Index blocks, double* coefficients, double* block_squares) {
-  const double x_mean = terms.means[0], y_mean = terms.means[1], f_mean = terms.means[2];
-  double xx = 0, xy = 0, yy = 0, xf = 0, yf = 0;
-#pragma omp simd reduction(+ : xx, xy, yy, xf, yf)
-  for (Index i = 0; i < terms.count; ++i) {
-    const double x = terms.x(i) - x_mean, y = terms.y(i) - y_mean, f = terms.f[i] - f_mean;
-    xx += x * x, xy += x * y, yy += y * y, xf += x * f, yf += y * f;
+MK_WIDE double squared_residuals(const T terms, double cd, double cm, double offset, Index start,
+                                 Index stop) {
+  double squares = 0;
+#pragma omp simd reduction(+ : squares)
+  for (Index i = start; i < stop; ++i) {
+    const double residual = terms.f[i] - offset - (cd * terms.x(i) + cm * terms.y(i));
+    squares += residual * residual;
   }
-  const double determinant = xx * yy - xy * xy;
-  const double cd = (yy * xf - xy * yf) / determinant, cm = (xx * yf - xy * xf) / determinant;
-  coefficients[0] = cd, coefficients[1] = cm;
+  return squares;
+}
+
+template <class T>
+py::tuple fit_of(const T& terms, bool centred, Index blocks) {
+  const Normal n = normal_of(terms, centred);
+  const double determinant = n.xx * n.yy - n.xy * n.xy;
+  const double fit[] = {(n.yy * n.xf - n.xy * n.yf) / determinant,
+                        (n.xx * n.yf - n.xy * n.xf) / determinant};
+  const double offset = n.f - (fit[0] * n.x + fit[1] * n.y);
+  Floats block_squares(blocks);
+  double squares = 0;
   for (Index block = 0; block < blocks; ++block) {
     const Index start = block * terms.count / blocks, stop = (block + 1) * terms.count / blocks;
-    double squares = 0;
-#pragma omp simd reduction(+ : squares)
-    for (Index i = start; i < stop; ++i) {
-      const double fitted = cd * (terms.x(i) - x_mean) + cm * (terms.y(i) - y_mean);
-      squares += (terms.f[i] - f_mean - fitted) * (terms.f[i] - f_mean - fitted);
-    }
-    block_squares[block] = squares;
+    squares += block_squares.mutable_data()[block] =
+        squared_residuals(terms, fit[0], fit[1], offset, start, stop);
   }
+  return py::make_tuple(Floats(2, fit), squares, block_squares, n.ff);
 }
 
-template <class T>
-py::tuple fit_of(const T& terms, Index blocks) {
-  Floats coefficients(2), block_squares(blocks);
-  solve(terms, blocks, coefficients.mutable_data(), block_squares.mutable_data());
-  double squares = 0;
-  for (Index block = 0; block < blocks; ++block) squares += block_squares.data()[block];
-  return py::make_tuple(coefficients, squares, block_squares);
-}
-
-// Calls `use` with the terms of a flow, whose means have been found.
+// Calls `use` with the terms of a flow.
 template <class Use>
-auto with_terms(const Floats& velocity, const py::object& across, const Floats& acceleration,
+auto with_terms(const Floats& velocity, py::handle across, const Floats& acceleration,
                 const Floats& force, double drag, double inertia, Use use) {
   const Index count = velocity.size();
-  const Floats sideways = across.is_none() ? velocity : Floats(py::handle(across));
+  const Floats sideways = across.is_none() ? velocity : Floats(across);
   require(sideways.size() == count && acceleration.size() == count && force.size() == count,
-          "the signals must have the same length");
+          kUnequalLengths);
   const double *u = velocity.data(), *v = sideways.data(), *a = acceleration.data();
   const auto with_drag = [&](auto x) {
-    Terms terms{x, [=](Index i) { return inertia * a[i]; }, force.data(), count};
-    take_means(terms);
-    return use(terms);
+    return use(Terms{x, [=](Index i) { return inertia * a[i]; }, force.data(), count});
   };
   if (across.is_none()) return with_drag([=](Index i) { return drag * u[i] * std::abs(u[i]); });
   return with_drag([=](Index i) { return drag * u[i] * std::sqrt(u[i] * u[i] + v[i] * v[i]); });
 }
 
-inline Floats centred_terms(const Floats& u, const py::object& across, const Floats& a,
+inline Floats centred_terms(const Floats& u, py::handle across, const Floats& a,
                             const Floats& force, double drag, double inertia) {
   return with_terms(u, across, a, force, drag, inertia, [](const auto& terms) {
+    const Normal mean = normal_of(terms, true);
     Floats rows = table(3, terms.count);
     double *x = rows.mutable_data(), *y = x + terms.count, *f = y + terms.count;
     for (Index i = 0; i < terms.count; ++i) {
-      x[i] = terms.x(i) - terms.means[0], y[i] = terms.y(i) - terms.means[1];
-      f[i] = terms.f[i] - terms.means[2];
+      x[i] = terms.x(i) - mean.x, y[i] = terms.y(i) - mean.y;
+      f[i] = terms.f[i] - mean.f;
     }
     return rows;
   });
 }
 
-inline py::tuple centred_fit(const Floats& u, const py::object& across, const Floats& a,
+inline py::tuple centred_fit(const Floats& u, py::handle across, const Floats& a,
                              const Floats& force, double drag, double inertia, Index blocks) {
-  const auto fit = [=](const auto& terms) { return fit_of(terms, blocks); };
+  const auto fit = [=](const auto& terms) { return fit_of(terms, true, blocks); };
   return with_terms(u, across, a, force, drag, inertia, fit);
 }
 
@@ -105,27 +113,47 @@ inline py::tuple two_term_fit(const Floats& rows, Index blocks) {
   const Index count = rows.shape(1);
   const double *x = rows.data(), *y = x + count;
   return fit_of(
-      Terms{[=](Index i) { return x[i]; }, [=](Index i) { return y[i]; }, y + count, count},
+      Terms{[=](Index i) { return x[i]; }, [=](Index i) { return y[i]; }, y + count, count}, false,
       blocks);
 }
 
-inline Floats at_rows(const Floats& signals, const Ints& rows, Index step, const Floats& offsets) {
-  require(signals.ndim() == 2 && offsets.size() == signals.shape(0), "each signal needs an offset");
-  const Index count = rows.size(), length = signals.shape(1);
-  const Index* at = rows.data();
-  require(count == 0 || (at[0] >= 0 && at[count - 1] * step < length), "a row lies outside");
-  const bool is_one_run = count && step == 1 && at[count - 1] - at[0] == count - 1;
-  Floats found = table(signals.shape(0), count);
-  for (Index signal = 0; signal < signals.shape(0); ++signal) {
-    const double *from = signals.data() + signal * length, offset = offsets.data()[signal];
-    double* to = found.mutable_data() + signal * count;
-    if (is_one_run) {
-      std::transform(from + at[0], from + at[0] + count, to, [=](double x) { return x + offset; });
-    } else {
-      for (Index i = 0; i < count; ++i) to[i] = from[at[i] * step] + offset;
-    }
+inline py::tuple load_centred(const py::object& out, const py::list& signals) {
+  double* to = in_place<double>(out);
+  const Floats loaded(py::handle{out});
+  const Index rows = loaded.shape(0), width = loaded.shape(1);
+  Floats means(rows);
+  double peak = 0;
+  Index row = 0;
+  for (const py::handle signal : signals) {
+    const Floats samples(signal);
+    const double* from = samples.data();
+    const Index length = samples.size();
+    require(length <= width, "a signal is longer than its transform");
+    const Sums sums = sums_of_all(from, length);
+    peak = std::isfinite(sums.total) ? std::max({peak, -sums.low, sums.high}) : kInf;
+    if (row == rows) continue;
+    const double mean = means.mutable_data()[row++] = sums.origin + sums.total / sums.count;
+    to = std::transform(from, from + length, to, [=](double x) { return x - mean; });
+    to = std::fill_n(to, width - length, 0.0);
   }
-  return found;
+  return py::make_tuple(means, peak);
+}
+
+inline void fill_spectra(const py::object& out, const Spectra& spectra, const Floats& gains,
+                         double scale, const Floats& offsets) {
+  auto* to = in_place<std::complex<double>>(out);
+  const Spectra filled(py::handle{out});
+  const Index rows = filled.shape(0), width = filled.shape(1);
+  require(spectra.shape(0) == rows && offsets.size() == rows && gains.size() <= spectra.shape(1),
+          "the spectra and gains do not match");
+  const Index bins = std::min<Index>(gains.size(), width);
+  const double* gain = gains.data();
+  for (Index row = 0; row < rows; ++row, to += width) {
+    const std::complex<double>* from = spectra.data() + row * spectra.shape(1);
+    for (Index i = 0; i < bins; ++i) to[i] = from[i] * (scale * gain[i]);
+    std::fill(to + bins, to + width, 0.0);
+    to[0] += offsets.data()[row];
+  }
 }
 
 }  // namespace morisonkern::passes

@@ -68,13 +68,12 @@ inline py::tuple row_places(const Ints& waves, Index first, Index count, Index s
   return py::make_tuple(times, numbers);
 }
 
-// The flags are changed in place, so they are taken as they are and never converted.
-inline void flag_rows(py::array flags, const Ints& samples, Index first, Index span, Index stride,
-                      std::uint16_t bit) {
-  require(FlagBits::check_(flags), "flags must be contiguous 16-bit numbers");
-  auto* rows = static_cast<std::uint16_t*>(flags.mutable_data());
+inline void flag_rows(const py::object& flags, const Ints& samples, Index first, Index span,
+                      Index stride, std::uint16_t bit) {
+  auto* rows = in_place<std::uint16_t>(flags);
+  const Index count = count_of(flags);
   const auto first_from = [&](Index sample) {
-    return std::clamp<Index>(row_from(sample, stride) - first, 0, flags.size());
+    return std::clamp<Index>(row_from(sample, stride) - first, 0, count);
   };
   const Index* edges = samples.data();
   Index row = 0;

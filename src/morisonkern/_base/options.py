@@ -44,9 +44,16 @@ def options_of(kind: Any) -> dict[str, Option]:
 
 
 def check_options(settings: Any) -> None:
-    """Replace each field of a frozen dataclass with its checked value."""
-    for name, defined in options_of(settings.__class__).items():
-        vars(settings)[name] = defined.check(name, getattr(settings, name))
+    """Replace each field of a frozen dataclass with its checked value. A default needs no check."""
+    values = vars(settings)
+    for name, default, check in _checks_of(settings.__class__):
+        if values[name] is not default:
+            values[name] = check(name, values[name])
+
+
+@functools.cache
+def _checks_of(kind: Any) -> list[tuple[str, Any, Check]]:
+    return [(x.name, x.default, x.metadata["option"].check) for x in dataclasses.fields(kind)]
 
 
 def optional(check: Check) -> Check:

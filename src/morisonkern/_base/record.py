@@ -14,7 +14,7 @@ from . import checks
 from .checks import Floats, Samples
 from .files import CSV_SUFFIXES, replacing, warn_of_suffix
 from .notebook import from_report
-from .signal import Signal, held, spans
+from .signal import BLOCK, Signal, held, spans
 from .threads import parallel_map
 
 if TYPE_CHECKING:
@@ -306,6 +306,8 @@ def own_copy(record: Record) -> Record:
 
 
 def _copied(channel: Signal) -> Samples:
+    if len(channel) <= BLOCK:
+        return np.array(channel[:])
     copy = np.empty(len(channel), channel[:1].dtype)
 
     def fill(span: tuple[int, int]) -> None:

@@ -1,9 +1,8 @@
 """How many threads a call may use, and short-lived threads to run it on."""
 
-import contextlib
 import os
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
@@ -38,14 +37,17 @@ def thread_count(threads: int | None = None) -> int:
     return os.cpu_count() or 1
 
 
-@contextlib.contextmanager
-def limited(threads: int | None) -> Iterator[None]:
-    """Set the default thread count for calls made from this thread."""
-    before, _limit.threads = _limit.threads, thread_count(threads)
-    try:
-        yield
-    finally:
-        _limit.threads = before
+class limited:
+    """A context that sets the default thread count for calls made from this thread."""
+
+    def __init__(self, threads: int | None) -> None:
+        self._threads = threads
+
+    def __enter__(self) -> None:
+        self._before, _limit.threads = _limit.threads, thread_count(self._threads)
+
+    def __exit__(self, *error: object) -> None:
+        _limit.threads = self._before
 
 
 def parallel_map(work: Callable[[T], R], items: Sequence[T], threads: int | None = None) -> list[R]:

@@ -34,12 +34,11 @@ def timing(flow: Sequence[Signal], member: Member, usable: Ints, period: float, 
     if not 4 <= period <= ranges.size(usable) or math.isnan(fit.cd + fit.cm):
         return Timing()
     step = max(1, int(period / _STEPS_A_PERIOD))
-    joined, clear = joined_sample(flow, usable, period, step)
-    instants = clear[::step][1:-1].nonzero()[0] + 1
+    joined, instants = joined_sample(flow, usable, period, step, step)
     if len(instants) < _FEWEST_ROWS:
         return Timing()
     model = member.drag_factor, member.inertia_factor, fit.cd, fit.cm
-    rows = _timing_rows(joined[:, ::step], instants, *model, period / 360 / step)
+    rows = _timing_rows(*[x[::step] for x in joined], instants, *model, period / 360 / step)
     products = left_out_products(rows, GROUPS)
     (xx, xy, _, x_late, _), (_, yy, _, y_late, _) = products[0, :2]
     determinant = xx * yy - xy * xy
@@ -56,7 +55,9 @@ def timing(flow: Sequence[Signal], member: Member, usable: Ints, period: float, 
 
 @twinned
 def _timing_rows(
-    flow: Floats,
+    u: Floats,
+    a: Floats,
+    f: Floats,
     instants: Ints,
     drag_factor: float,
     inertia_factor: float,
@@ -65,7 +66,6 @@ def _timing_rows(
     delay: float,
 ) -> Floats:
     """The two terms, a constant, what ``delay`` samples would add to the force, and the force."""
-    u, a, f = flow
     x, y = drag_factor * u * abs(u), inertia_factor * a
     fitted = cd * x + cm * y
     late = (fitted[instants - 1] - fitted[instants + 1]) * (delay / 2)

@@ -252,6 +252,7 @@ def highest_frequency(chosen: Filter) -> float:
     return chosen.cutoff if isinstance(chosen, LowPass) else chosen.frequency
 
 
+@functools.lru_cache(1024)
 def widest_low_pass(cutoff: float, dt: float, length: int) -> LowPass:
     """A low-pass under the Nyquist frequency that leaves most of the record off its edges."""
     cutoff = min(cutoff, 0.3 / dt)

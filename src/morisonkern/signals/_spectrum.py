@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base import ranges
-from .._base.checks import Floats
+from .._base.checks import Floats, Samples
 from .._base.signal import Signal, held, in_memory, remembered, sliced
 from ..kernels._passes.moments import survey
-from ..kernels._passes.ranks import finite_quantiles, usual_range
+from ..kernels._passes.ranks import finite_quantiles, usual_range, usually_reaches
 from ..kernels._passes.twins import twinned
 from ..kernels._stretches import Stretches, data_runs, is_whole, stretches_in
 from . import _fftw
@@ -34,12 +34,7 @@ class _Spectrum(NamedTuple):
     excess: Floats
 
     def frequency(self, dt: float) -> Floats:
-        return _frequencies(len(self.density), dt)
-
-
-@functools.lru_cache(8)
-def _frequencies(count: int, dt: float) -> Floats:
-    return np.linspace(0, 0.5 / dt, count)
+        return _fftw.frequencies(2 * (len(self.density) - 1), dt)
 
 
 @remembered
@@ -71,16 +66,24 @@ def _stretches(signal: Signal, size: int) -> Stretches:
 
 @np.errstate(all="ignore")
 def _spectrum(signal: Signal, stretches: Stretches) -> _Spectrum:
-    padded_size = _fftw.power_of_two(max(16, *(stop - start for start, stop in stretches)))
-    density, weight = np.zeros(padded_size // 2 + 1), 0.0
+    longest = max([stop - start for start, stop in stretches])
+    pair = _fftw.plans(1, _fftw.power_of_two(max(16, longest)))
+    density, weight = np.zeros(pair.spectrum.size), 0.0
     for start, stop in stretches:
-        if (values := _tamed(_stretch(signal, start, stop))) is not None:
+        if (tamed := _tamed(_stretch(signal, start, stop))) is not None:
             window, window_squares = _hann(stop - start)
-            values *= window
-            _add_power(density, _fftw.rfft(values, padded_size))
+            _taper(pair.real, *tamed, window)
+            pair.forward()
+            _add_power(density, pair.spectrum[0])
             weight += window_squares
     density *= 2 / max(weight, 1e-300)
-    return _Spectrum(density, np.fmax(density - _OVER_THE_FLOOR * _floor(density), 0))
+    return _Spectrum(density, _excess(density, _OVER_THE_FLOOR))
+
+
+@twinned
+def _taper(out: Floats, values: Samples, mean: float, window: Floats) -> None:
+    """Fills the one row of ``out``, and pads it with zeros."""
+    out[0, : len(values)], out[0, len(values) :] = (values - np.float64(mean)) * window, 0
 
 
 @twinned
@@ -98,17 +101,19 @@ def _stretch(signal: Signal, start: int, stop: int) -> Signal:
     return held(in_memory(sliced(signal, start, stop)))
 
 
-def _tamed(stretch: Signal) -> Floats | None:
-    """About the mean, with gaps and wild samples interpolated over. None if it hardly varies."""
-    (low, high), found = usual_range(stretch), survey(stretch)
+def _tamed(stretch: Signal) -> tuple[Samples, float] | None:
+    """With gaps and wild samples interpolated over, and its mean. None if it hardly varies."""
+    found = survey(stretch)
+    furthest = max(found.high - found.mean, found.mean - found.low)
+    if usually_reaches(stretch, furthest / (2 * _WILD_RANGES)):
+        return stretch[:], found.mean
+    low, high = usual_range(stretch)
     if not low < high:
         return None
     values, margin = np.asarray(stretch[:], np.float64), _WILD_RANGES * (high - low)
-    if len(found.gaps) == 0 and low - margin <= found.low and found.high <= high + margin:
-        return values - found.mean
     usable = np.isfinite(values) & (values >= low - margin) & (values <= high + margin)
     values = np.interp(np.arange(len(values)), np.flatnonzero(usable), values[usable])
-    return values - values.mean()
+    return values, float(values.mean())
 
 
 def _floor(density: Floats) -> float:
@@ -116,9 +121,16 @@ def _floor(density: Floats) -> float:
     return finite_quantiles(density[len(density) // 2 :], 0.5)[0]
 
 
-def _peak(frequency: Floats, excess: Floats) -> float:
+@twinned
+def _excess(density: Floats, over_the_floor: float) -> Floats:
+    return np.fmax(density - over_the_floor * _floor(density), 0)
+
+
+@twinned
+def _peak(frequency: Floats, excess: Floats, other: Floats) -> float:
+    """That of the geometric mean of two spectra's excesses, which may be the same one."""
     # Weighting by frequency stops a tide or a drift from passing for the wave.
-    energy = excess * frequency
+    energy = np.sqrt(excess) * np.sqrt(other) * frequency
     strongest = energy.argmax()
     return float(frequency[strongest]) if energy[strongest] > 0 else math.nan
 
@@ -129,22 +141,19 @@ def power_spectrum(signal: Signal, dt: float) -> tuple[Floats, Floats]:
     return spectrum.frequency(dt), dt * spectrum.density
 
 
-@np.errstate(all="ignore")
 def peak_frequency(signal: Signal, dt: float) -> float:
     """The frequency of the dominant wave; NaN if nothing stands above the noise."""
     spectrum = _own_spectrum(signal)[0]
-    return _peak(spectrum.frequency(dt), spectrum.excess)
+    return _peak(spectrum.frequency(dt), spectrum.excess, spectrum.excess)
 
 
-@np.errstate(all="ignore")
 def shared_peak(flow: Signal, force: Signal, dt: float) -> float:
     """The dominant frequency of those that both show, or else the flow's own.
 
     A shaking probe stands out in the flow alone, and a ringing member in the force alone.
     """
     own, stretches = _own_spectrum(flow)
-    shared = np.sqrt(own.excess) * np.sqrt(_spectrum(force, stretches).excess)
-    peak = _peak(own.frequency(dt), shared)
+    peak = _peak(own.frequency(dt), own.excess, _spectrum(force, stretches).excess)
     return peak_frequency(flow, dt) if math.isnan(peak) else peak
 
 
@@ -158,12 +167,11 @@ def white_share(signal: Signal) -> float:
     return min(share, 1.0) if share > 0 else 0.0
 
 
-@np.errstate(all="ignore")
 def choose_low_pass(signal: Signal, dt: float) -> LowPass:
     """Pass all that stands above the noise floor, and at least three harmonics of the peak."""
     spectrum = _own_spectrum(signal)[0]
     frequency, density = spectrum.frequency(dt), spectrum.density
-    peak, cutoff = _peak(frequency, spectrum.excess), 0.1 / dt
+    peak, cutoff = _peak(frequency, spectrum.excess, spectrum.excess), 0.1 / dt
     if math.isfinite(peak):
         most, all_but = _tops_of_flow(
             frequency, density, peak / 2, _SMOOTHING, _SMOOTHED_OVER_THE_FLOOR, (0.99, 1 - 1e-6)

@@ -1,6 +1,7 @@
 """Tables as DataFrames. Long columns are not copied."""
 
 import functools
+import operator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _QUICKER_TO_COPY = 1 << 10
+_TYPE_OF = operator.attrgetter("dtype")
 
 
 def data_frame(columns: Columns) -> "pd.DataFrame":
@@ -20,17 +22,22 @@ def data_frame(columns: Columns) -> "pd.DataFrame":
     """
     import pandas as pd
 
-    from_blocks = _block_constructor()
-    if from_blocks is None or any(values.dtype.kind not in "fiu" for values in columns.values()):
-        return pd.DataFrame(columns, copy=False)
     arrays = list(columns.values())
     is_short = len(arrays[0]) <= _QUICKER_TO_COPY
-    names, groups = _layout(tuple(columns), tuple([x.dtype for x in arrays]), is_short)
+    from_blocks = _block_constructor()
+    layout = _layout(tuple(columns), tuple(map(_TYPE_OF, arrays)), is_short)
+    if from_blocks is None or layout is None:
+        return pd.DataFrame(columns, copy=False)
+    names, groups = layout
     blocks = [
-        (np.array([arrays[i] for i in group]) if is_short else arrays[group[0]][None], places)
+        (arrays[group[0]][None] if len(group) == 1 else _stacked(arrays, group), places)
         for group, places in groups
     ]
-    return from_blocks(blocks, pd.RangeIndex(len(arrays[0])), names.view())
+    return from_blocks(blocks, pd.RangeIndex.from_range(range(len(arrays[0]))), names.view())
+
+
+def _stacked(arrays: list[Any], group: list[int]) -> Any:
+    return np.concatenate([arrays[i] for i in group]).reshape(len(group), len(arrays[0]))
 
 
 @functools.cache
@@ -45,10 +52,15 @@ def _block_constructor() -> Any:
 @functools.lru_cache(16)
 def _layout(
     names: tuple[str, ...], types: tuple[Any, ...], by_type: bool
-) -> tuple["pd.Index", list[tuple[list[int], Any]]]:
-    """The names, and the columns that share each block: those of one type, or each its own."""
+) -> tuple["pd.Index", list[tuple[list[int], Any]]] | None:
+    """The names, and the columns that share each block: those of one type, or each its own.
+
+    None unless all are plain numbers.
+    """
     import pandas as pd
 
+    if any(kind.kind not in "fiu" for kind in types):
+        return None
     groups: dict[Any, list[int]] = {}
     for place, kind in enumerate(types):
         groups.setdefault(kind if by_type else place, []).append(place)

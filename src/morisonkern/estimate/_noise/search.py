@@ -53,7 +53,7 @@ def find_meter_noise(
     if not trial.possible:
         return None
     unfiltered = trial.fit(trial.unfiltered)
-    total = len(trial.force) * survey(trial.force).spread ** 2
+    total = unfiltered.force_squares
     if not unfiltered.squares > _NEGLIGIBLE * total:
         return None
     highest = min(highest, 0.3 / dt)
@@ -66,7 +66,8 @@ def find_meter_noise(
         return _measured(trial, best, unfiltered)
     # Noise just above the peak lies among real waves, and no low-pass removes it alone. It shows
     # in that the force follows half of the flow there better than all of it.
-    halved = trial.fit((attempts[1].kinematics + trial.unfiltered) * 0.5)
+    pairs = zip(trial.filtered(attempts.low_pass(1)), trial.unfiltered, strict=False)
+    halved = trial.fit([(smooth + rough) * 0.5 for smooth, rough in pairs])
     if _is_clearly_better(halved, unfiltered):
         best = attempts.best()
         if best.fit.squares < _UNRELATED * total:
@@ -76,7 +77,6 @@ def find_meter_noise(
 
 class _Attempt(NamedTuple):
     low_pass: LowPass
-    kinematics: Floats
     fit: TrialFit
 
 
@@ -90,12 +90,14 @@ class _Attempts:
         self._unfiltered = unfiltered
         self._made: dict[int, _Attempt] = {}
 
+    def low_pass(self, index: int) -> LowPass:
+        cutoff = float(f"{self._cutoffs[index]:.3g}")
+        return widest_low_pass(cutoff, self._trial.dt, self._record_length)
+
     def __getitem__(self, index: int) -> _Attempt:
         if index not in self._made:
-            cutoff = float(f"{self._cutoffs[index]:.3g}")
-            low_pass = widest_low_pass(cutoff, self._trial.dt, self._record_length)
-            kinematics = self._trial.filtered(low_pass)
-            self._made[index] = _Attempt(low_pass, kinematics, self._trial.fit(kinematics))
+            low_pass = self.low_pass(index)
+            self._made[index] = _Attempt(low_pass, self._trial.fit_through(low_pass))
         return self._made[index]
 
     def best(self, worth_finding: float = math.inf) -> _Attempt:
@@ -136,7 +138,7 @@ def _measured(trial: Trial, attempt: _Attempt, unfiltered: TrialFit) -> MeterNoi
     Its spectrum is carried down from above the filter, and scaled to no more than the residual
     allows. Adding it with both signs cancels its chance effect, and leaves the bias.
     """
-    low_pass, kinematics = attempt.low_pass, attempt.kinematics
+    low_pass, kinematics = attempt.low_pass, trial.filtered(attempt.low_pass)
     frequency, power = trial.frequency, trial.velocity_power()
     noise_power = _carried_down(
         frequency, power, middle_frequency(low_pass, trial.dt), trial.period

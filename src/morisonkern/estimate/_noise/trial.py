@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from ..._base.checks import Floats, Ints
 from ..._base.member import Member
 from ..._base.signal import Signal
-from ...kernels._passes.moments import survey
 from ...kernels._passes.twins import twinned
 from ...signals import _fftw
 from ...signals._filters import LowPass, approximate_gain, middle_frequency
@@ -27,11 +26,15 @@ _LARGEST_VALUE = 1e50
 
 
 class TrialFit(NamedTuple):
-    """Cd and Cm, and the sum of the squared residuals: in all, and in each of ``BLOCKS`` parts."""
+    """Cd and Cm, and the sum of the squared residuals: in all, and in each of ``BLOCKS`` parts.
+
+    ``force_squares`` is that sum for no fit at all.
+    """
 
     coefficients: Floats
     squares: float
     block_squares: Floats
+    force_squares: float
 
 
 class Extras(NamedTuple):
@@ -61,26 +64,36 @@ class Trial:
         samples = period / dt
         u, a, force = flow
         signals = [u, a, *(signal for signal in extras if signal is not None), force]
-        joined, clear = joined_sample(signals, usable, samples, _CLEAR_PERIODS * samples)
         self._step = _fftw.power_of_two(samples / _ROWS_A_PERIOD / 2)
-        self._rows = clear[:: self._step].nonzero()[0]
-        sizes = survey(joined.ravel())
-        is_tame = len(sizes.gaps) == 0 and sizes.peak < _LARGEST_VALUE
-        self.possible = len(self._rows) > _FEWEST_ROWS and is_tame
-        at_rows = _at_rows(joined, self._rows, self._step, np.zeros(len(joined)))
-        self.unfiltered, self.force = at_rows[:-1], at_rows[-1]
-        self._size = _fftw.quick_size(max(len(clear), 16 * self._step))
-        self.frequency = np.arange(self._size // 2 + 1) * (1 / (self._size * dt))
-        self._means = joined[:-1].sum(axis=1) / len(clear)
-        self._spectra = _fftw.rfft(joined[:-1] - self._means[:, None], self._size)
-        self._samples = len(clear)
+        joined, self._instants = joined_sample(
+            signals, usable, samples, _CLEAR_PERIODS * samples, self._step
+        )
+        *self.unfiltered, self.force = [self._at_instants(x, self._step) for x in joined]
+        self._samples = len(joined[0])
+        self._size = _fftw.quick_size(max(self._samples, 16 * self._step))
+        self.frequency = _fftw.frequencies(self._size, dt)
+        pair = _fftw.plans(len(self.unfiltered), self._size)
+        self._means, peak = _load_centred(pair.real, joined)
+        pair.forward()
+        self._spectra = pair.spectrum.copy()
+        self.possible = len(self.force) > _FEWEST_ROWS and peak < _LARGEST_VALUE
+
+    def _at_instants(self, values: Floats, step: int) -> Floats:
+        """``step`` counts the values from one instant to the next. A single run is not copied."""
+        instants = self._instants
+        if len(instants) and instants.item(-1) - instants.item(0) < len(instants):
+            return values[..., instants.item(0) * step : instants.item(-1) * step + 1 : step]
+        return values[..., instants * step]
 
     def velocity_power(self) -> Floats:
         """The velocity's variance at each frequency."""
         return 2 * abs(self._spectra[0]) ** 2 / (self._size * self._samples)
 
     def filtered(self, low_pass: LowPass) -> Floats:
-        return self._through(low_pass, self._spectra, self._means)
+        return self._through(low_pass, self._spectra, self._means).copy()
+
+    def fit_through(self, low_pass: LowPass) -> TrialFit:
+        return self.fit(self._through(low_pass, self._spectra, self._means))
 
     def noise(self, low_pass: LowPass, power: Floats) -> Floats:
         """Kinematics of noise alone, with that variance at each frequency before the filter."""
@@ -91,10 +104,13 @@ class Trial:
             spectra.append(spectra[1] * (rig_force @ acceleration) / (acceleration @ acceleration))
         if self._extras.across is not None:
             spectra.append(across)
-        return self._through(low_pass, np.array(spectra), np.zeros(len(spectra)))
+        return self._through(low_pass, np.array(spectra), np.zeros(len(spectra))).copy()
 
     def _through(self, low_pass: LowPass, spectra: NDArray[Any], offsets: Floats) -> Floats:
-        """What the filter stops need not be transformed back, which makes low cutoffs quick."""
+        """The next transform may overwrite the result.
+
+        What the filter stops need not be transformed back, which makes low cutoffs quick.
+        """
         stopped = 2 * middle_frequency(low_pass, self.dt) - low_pass.cutoff
         thinning = self._step
         while thinning > 1 and 2 * stopped * self.dt * thinning > 1:
@@ -102,11 +118,11 @@ class Trial:
         passed = self.frequency[: math.ceil(stopped * self.dt * self._size) + 1]
         gain = approximate_gain(low_pass, self.dt, passed)
         pair = _fftw.plans(len(spectra), self._size // thinning)
-        _fill_spectra(pair.spectrum, spectra, gain, 1 / self._size)
+        _fill_spectra(pair.spectrum, spectra, gain, 1 / self._size, offsets)
         pair.backward()
-        return _at_rows(pair.real, self._rows, self._step // thinning, offsets)
+        return self._at_instants(pair.real, self._step // thinning)
 
-    def fit(self, kinematics: Floats, banded: bool = False) -> TrialFit:
+    def fit(self, kinematics: Floats | list[Floats], banded: bool = False) -> TrialFit:
         """Least squares about the means, so that an offset in the force plays no part."""
         u, a = kinematics[0], kinematics[1]
         across = None if self._extras.across is None else kinematics[-1]
@@ -127,16 +143,25 @@ class Trial:
 
 
 @twinned
-def _fill_spectra(out: NDArray[Any], spectra: NDArray[Any], gain: Floats, scale: float) -> None:
-    """The bins past the last ``gain`` are stopped."""
-    bins = min(len(gain), out.shape[1])
-    out[:, :bins], out[:, bins:] = spectra[:, :bins] * (scale * gain[:bins]), 0
+def _load_centred(out: Floats, signals: list[Floats]) -> tuple[Floats, float]:
+    """Fills the rows of ``out`` with the first signals, each about its mean, and then with zeros.
+
+    Gives those means, and the largest size in any signal, which is infinite if one has a gap.
+    """
+    loaded = np.array(signals[: len(out)])
+    means, peak = loaded.mean(axis=1), np.abs(signals).max()
+    out[:, : loaded.shape[1]], out[:, loaded.shape[1] :] = loaded - means[:, None], 0
+    return means, float(peak) if np.isfinite(peak) else math.inf
 
 
 @twinned
-def _at_rows(signals: Floats, rows: Ints, step: int, offsets: Floats) -> Floats:
-    """Each signal at the rising instants ``rows * step``, plus its offset."""
-    return signals[:, rows * step] + offsets[:, None]
+def _fill_spectra(
+    out: NDArray[Any], spectra: NDArray[Any], gain: Floats, scale: float, offsets: Floats
+) -> None:
+    """The bins past the last ``gain`` are stopped. Each row's signal gains its offset."""
+    bins = min(len(gain), out.shape[1])
+    out[:, :bins], out[:, bins:] = spectra[:, :bins] * (scale * gain[:bins]), 0
+    out[:, 0] += offsets
 
 
 @functools.lru_cache(2)
@@ -161,13 +186,14 @@ def _centred_terms(
 
 
 @twinned
-def _two_term_fit(rows: Floats, blocks: int) -> tuple[Floats, float, Floats]:
+def _two_term_fit(rows: Floats, blocks: int) -> tuple[Floats, float, Floats, float]:
     """The parts of a TrialFit."""
     (xx, xy, xf), (_, yy, yf) = rows[:2] @ rows.T
     coefficients = np.array([yy * xf - xy * yf, xx * yf - xy * xf]) / (xx * yy - xy * xy)
     squares = (rows[2] - coefficients @ rows[:2]) ** 2
     parts = np.split(squares, np.arange(1, blocks) * len(squares) // blocks)
-    return coefficients, float(squares.sum()), np.array([part.sum() for part in parts])
+    block_squares = np.array([part.sum() for part in parts])
+    return coefficients, float(squares.sum()), block_squares, float(rows[2] @ rows[2])
 
 
 @twinned
@@ -179,5 +205,5 @@ def _centred_fit(
     drag_factor: float,
     inertia_factor: float,
     blocks: int,
-) -> tuple[Floats, float, Floats]:
+) -> tuple[Floats, float, Floats, float]:
     return _two_term_fit(_centred_terms(u, across, a, force, drag_factor, inertia_factor), blocks)

@@ -80,6 +80,7 @@ def moments(signal: Signal, bounds: Ints, *, skip_gaps: bool = True) -> Moments:
     return Moments(table[0], table[1], table[2], table[3], table[4])
 
 
+@twinned
 def blocks_of(size: int, length: int) -> Ints:
     """The bounds that divide ``length`` samples among blocks. The last one may be short."""
     edges = np.arange(0, length + size, size)

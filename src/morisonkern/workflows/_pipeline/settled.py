@@ -59,7 +59,6 @@ class SettledRecord:
         self.bridged_samples = ranges.size(flow.bridged)
         record = self._record
         self.start, self.epoch, self.units = record.start, record.epoch, record.units
-        self.available = _available(record, settings)
         self._noise_left = noise.left if noise is not None and settings.filter is None else 0.0
         if earlier is not None and earlier.flow.wave_signal is self.flow.wave_signal:
             self.crossings = earlier.crossings
@@ -91,9 +90,13 @@ class SettledRecord:
     def __len__(self) -> int:
         return len(self.flow)
 
+    @property
+    def available(self) -> tuple[str, ...]:
+        return _available(self._record, self.settings)
+
     @lazy
     def parameters(self) -> tuple[str, ...]:
-        return resolve(self.settings.parameters, self.available)
+        return self.settings.parameters and resolve(self.settings.parameters, self.available)
 
     @lazy
     def wave_length(self) -> int:
