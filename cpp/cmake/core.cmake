@@ -30,8 +30,8 @@ endmacro()
 set(MORISONKERN_OBJECTS)
 morisonkern_objects(morisonkern_core
   cpp/src/careful.cpp cpp/src/dispatch.cpp cpp/src/force.cpp cpp/src/segments.cpp
-  cpp/src/sliding_fit.cpp cpp/src/stream.cpp cpp/src/tasks.cpp cpp/src/two_point.cpp
-  cpp/src/wave_flags.cpp)
+  cpp/src/sifting.cpp cpp/src/sliding_fit.cpp cpp/src/stream.cpp cpp/src/tasks.cpp
+  cpp/src/two_point.cpp cpp/src/wave_flags.cpp)
 morisonkern_instruction_set(baseline)
 
 include(CheckCXXSourceCompiles)

@@ -1,79 +1,22 @@
-// Hands NumPy arrays to the core. morisonkern.kernels has checked their shapes and types.
-#include <pybind11/numpy.h>
-#include <pybind11/pybind11.h>
-
-#include <vector>
-
+// Hands NumPy arrays to the core.
 #include "../passes/bindings.hpp"
 #include "../text/plain_numbers.hpp"
-#include "core.hpp"
+#include "arguments.hpp"
+#include "sifting.hpp"
 #include "stream.hpp"
 
-namespace py = pybind11;
 namespace core = morisonkern::core;
-using core::Index;
+using namespace morisonkern::python;
 
 namespace {
-
-// As an argument, py::array would make an empty array before it took the one that is given.
-class Array : public py::array {
- public:
-  using py::array::array;
-  Array() : py::array(py::handle(), borrowed_t{}) {}
-};
-
-Array as_array(py::handle x) {
-  if (!Array::check_(x)) throw py::type_error("an array is needed");
-  return py::reinterpret_borrow<Array>(x);
-}
-
-core::Channel channel(const Array& x) {
-  const Index size = x.itemsize();
-  return {x.data(), size == 4, x.strides(x.ndim() - 1) / size,
-          x.ndim() == 2 ? x.strides(0) / size : 0};
-}
-
-Index rows(const Array& x) { return x.ndim() == 2 ? x.shape(0) : 1; }
-Index length(const Array& x) { return x.shape(x.ndim() - 1); }
-
-core::Records records(const Array& u, const Array& a, const Array& f) {
-  return {channel(u), channel(a), channel(f), rows(u), length(u)};
-}
-
-template <class T>
-T* output(py::handle x) {
-  return x.is_none() ? nullptr : static_cast<T*>(as_array(x).mutable_data());
-}
-
-core::Coefficients coefficients(const py::tuple& out) {
-  return {output<double>(out[0]), output<double>(out[1]), output<double>(out[2]),
-          output<core::Flags>(out[3])};
-}
-
-core::Segments segments(const Array& bounds) {
-  return {static_cast<const Index*>(bounds.data()), bounds.shape(0)};
-}
-
-core::Screen screen_of(py::handle limits) {
-  const auto limit = [values = limits.cast<py::tuple>()](int i) {
-    return values[i].cast<double>();
-  };
-  return {limit(0), limit(1), limit(2), limit(3), limit(4), {}, nullptr};
-}
 
 void two_point(const Array& u, const Array& a, const Array& f, double drag, double inertia,
                Index ntime, Index stride, int procedure, const py::object& screening,
                const py::tuple& out, int threads) {
   core::TwoPoint options{ntime, stride, static_cast<core::Procedure>(procedure), nullptr, nullptr};
-  core::Screen screen{};
+  const core::Screen screen = screening.is_none() ? core::Screen{} : screen_with_waves(screening);
+  if (!screening.is_none()) options.screen = &screen;
   double* details[core::kDetailCount];
-  if (!screening.is_none()) {
-    const auto parts = screening.cast<py::tuple>();
-    screen = screen_of(parts[0]);
-    screen.waves = segments(as_array(parts[1]));
-    screen.record_peaks = output<double>(parts[2]);
-    options.screen = &screen;
-  }
   if (out.size() > 4) {
     for (int d = 0; d < core::kDetailCount; ++d) details[d] = output<double>(out[4 + d]);
     options.details = details;
@@ -143,34 +86,6 @@ void bin_sums(const Array& x, const Array& y, const Array& f, const Array& bins,
   core::bin_sums(xs, ys, fs, rows, size, to);
 }
 
-// A row of `limits` is a bracket's two ends, and one of `counts` is those under and inside it.
-Index gather_brackets(const Array& values, const Array& limits, const Array& out,
-                      const Array& counts) {
-  const auto* ends = static_cast<const double*>(limits.data());
-  std::vector<core::Bracket> brackets;
-  for (Index b = 0; b < rows(limits); ++b) {
-    brackets.push_back(
-        {ends[2 * b], ends[2 * b + 1], output<double>(out) + b * length(out), length(out), 0, 0});
-  }
-  const auto* from = static_cast<const double*>(values.data());
-  const Index size = length(values);
-  Index* to = output<Index>(counts);
-  const py::gil_scoped_release unlocked;
-  const Index present =
-      core::gather_brackets(from, size, brackets.data(), static_cast<Index>(brackets.size()));
-  for (const core::Bracket& bracket : brackets) *to++ = bracket.under, *to++ = bracket.inside;
-  return present;
-}
-
-void force_errors(const Array& cd, const Array& cm, const Array& u, const Array& a, const Array& f,
-                  double drag, double inertia, double scale, const Array& out) {
-  const core::Records in = records(u, a, f);
-  const double *cds = output<double>(cd), *cms = output<double>(cm);
-  double* to = output<double>(out);
-  const py::gil_scoped_release unlocked;
-  core::force_errors(cds, cms, in, {drag, inertia}, scale, to);
-}
-
 py::tuple as_tuple(core::Solution s) { return py::make_tuple(s.cd, s.cm, s.condition, s.flags); }
 
 // The GIL is kept: it is what stops two Python threads from pushing to one stream at once.
@@ -195,8 +110,7 @@ PYBIND11_MODULE(_cpp, module) {
   module.def("count_flags", count_flags);
   module.def("count_wave_flags", count_wave_flags);
   module.def("bin_sums", bin_sums);
-  module.def("gather_brackets", gather_brackets);
-  module.def("force_errors", force_errors);
+  add_sifting(module);
   morisonkern::passes::add_to(module);
   morisonkern::text::add_to(module);
   module.def("instruction_set", core::instruction_set);

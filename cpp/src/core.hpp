@@ -65,6 +65,8 @@ struct Screen {
   Segments waves;
   // Largest |u|, |a|, |f| of each row, when the rows are parts of longer records. May be null.
   const double* record_peaks;
+  // The same for each wave of a single row, if they are known already. May be null.
+  const double* wave_peaks = nullptr;
 };
 
 enum Detail { kRawCd, kRawCm, kMeanU, kMeanA, kMeanF, kDragShare, kInertiaShare, kDetailCount };
@@ -133,6 +135,24 @@ Index gather_brackets(const double* values, Index length, Bracket*, Index count)
 // scale * |cd x + cm y - f| at each sample.
 void force_errors(const double* cd, const double* cm, const Records&, Model, double scale,
                   double* out);
+
+// The brackets about some quantiles of one quantity, and how many of its values are not NaN.
+struct Sieve {
+  Bracket* brackets;
+  Index count, present;
+};
+
+// The force error of interval k is that at the sample `ahead + k * stride`.
+struct Sifting {
+  Index ahead;
+  double error_scale;
+  Sieve cd, cm, condition, error;
+  // How many results lack a coefficient, and how many have a negative Cd.
+  Index lost, negative;
+};
+
+// Passes the two-point results of one row through the sieves, and keeps none of them.
+void sift_intervals(const Records&, Model, const TwoPoint&, Sifting&);
 
 // cd and cm hold one value each, or one for each sample if they are `varying`.
 void morison_force(const double* u, const double* a, Index length, Model, const double* cd,

@@ -12,9 +12,4 @@ void morison_force(const double* u, const double* a, Index length, Model model, 
   }
 }
 
-void force_errors(const double* cd, const double* cm, const Records& records, Model model,
-                  double scale, double* out) {
-  kernels().force_errors(cd, cm, row_of(records, 0), model, scale, out);
-}
-
 }  // namespace morisonkern::core

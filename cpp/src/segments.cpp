@@ -23,10 +23,6 @@ void segment_fit(const Records& records, Model model, Segments segments, double 
   parallel_ranges(segments.count, covered(segments), 1, 0, threads, run);
 }
 
-Index gather_brackets(const double* values, Index length, Bracket* brackets, Index count) {
-  return kernels().gather_brackets(values, length, brackets, count);
-}
-
 // Neighbouring samples mostly share a bin, so a run is summed in registers.
 void bin_sums(const double* x, const double* y, const double* f, const Index* bins, Index length,
               double* out) {

@@ -1,5 +1,6 @@
 #include "tasks.hpp"
 #include "threads.hpp"
+#include "two_point_parts.hpp"
 
 namespace morisonkern::core {
 namespace {
@@ -7,12 +8,13 @@ namespace {
 class Solver {
  public:
   Solver(const Records& records, Model model, const TwoPoint& options, Coefficients out,
-         int threads)
+         int threads, const PartUser* use = nullptr)
       : records_(records),
         model_(model),
         options_(options),
         out_(out),
         threads_(threads),
+        use_(use),
         count_(result_count(records.length, options.ntime + 1, options.stride)) {}
 
   void run() {
@@ -31,8 +33,9 @@ class Solver {
 
  private:
   // Consecutive waves, or one stretch outside any: zones [first, last) and samples [start, stop).
+  // `first_wave` is the number of the first wave that does not start before it.
   struct Piece {
-    Index first, last, start, stop;
+    Index first, last, start, stop, first_wave;
     bool waves;
   };
 
@@ -51,7 +54,7 @@ class Solver {
       const Series series = row_of(records_, row);
       Zone* const own = &zones[row * per_row];
       for (Index z = piece.first; z < piece.last; ++z) {
-        const Zone scale = kernels().peaks(series, z ? stops_[z - 1] : 0, stops_[z]);
+        const Zone scale = peaks(series, piece, z);
         widen(largest[number], scale);
         own[z] = thresholds(screen, scale);
       }
@@ -73,21 +76,30 @@ class Solver {
     });
   }
 
+  Zone peaks(const Series& series, const Piece& piece, Index zone) const {
+    const double* known = options_.screen->wave_peaks;
+    if (!known || !piece.waves) {
+      return kernels().peaks(series, zone ? stops_[zone - 1] : 0, stops_[zone]);
+    }
+    known += 3 * (piece.first_wave + zone - piece.first);
+    return {stops_[zone], known[0], known[1], known[2]};
+  }
+
   void cut(Segments waves) {
     const Index size = std::max<Index>(1 << 12, 32 * options_.ntime);
     Index at = 0;
-    const auto add = [&](Index stop, bool wave) {
+    const auto add = [&](Index stop, Index number, bool wave) {
       const Index zone = static_cast<Index>(stops_.size());
       if (!wave || pieces_.empty() || !pieces_.back().waves || at - pieces_.back().start >= size) {
-        pieces_.push_back({zone, zone, at, at, wave});
+        pieces_.push_back({zone, zone, at, at, number, wave});
       }
       pieces_.back().last = zone + 1;
       stops_.push_back(pieces_.back().stop = at = stop);
     };
     for (Index w = 0; w <= waves.count; ++w) {
       const Index start = w < waves.count ? waves.bounds[2 * w] : records_.length;
-      while (at < start) add(std::min(start, at + 8 * size), false);
-      if (w < waves.count) add(waves.bounds[2 * w + 1], true);
+      while (at < start) add(std::min(start, at + 8 * size), w, false);
+      if (w < waves.count) add(waves.bounds[2 * w + 1], w, true);
     }
   }
 
@@ -109,13 +121,16 @@ class Solver {
     const auto before = [&](Index sample) {
       return intervals_before(sample, records_.length, options_);
     };
-    const Index lead = piece.waves ? std::min(piece.stop - piece.start, kLongestLead) : 0;
+    // The next piece's peaks are sought before it is solved, so its samples are wanted early.
+    const bool seeks_peaks = piece.waves && !options_.screen->wave_peaks;
+    const Index lead = seeks_peaks ? std::min(piece.stop - piece.start, kLongestLead) : 0;
     solve(row, before(piece.start), before(piece.stop), zone, scratch, lead);
   }
 
   void solve(Index row, Index first, Index last, const Zone* zone, double* scratch,
              Index lead) const {
     if (first == last) return;
+    if (use_) return hand_over(first, last, zone, scratch, lead);
     TwoPoint local = options_;
     double* details[kDetailCount];
     if (options_.details) {
@@ -127,11 +142,24 @@ class Solver {
         local, zone);
   }
 
+  void hand_over(Index first, Index last, const Zone* zone, double* scratch, Index lead) const {
+    alignas(64) double cd[kLongestPart], cm[kLongestPart], condition[kLongestPart];
+    Flags flags[kLongestPart];
+    const Coefficients part{cd, cm, condition, flags};
+    for (Index low = first; low < last; low += kLongestPart) {
+      const Index high = std::min(last, low + kLongestPart);
+      kernels().two_point({row_of(records_, 0), model_, low, high, part, scratch, lead, low},
+                          options_, zone);
+      (*use_)(low, high - low, part);
+    }
+  }
+
   const Records& records_;
   const Model model_;
   const TwoPoint& options_;
   const Coefficients out_;
   const int threads_;
+  const PartUser* const use_;
   const Index count_;
   std::vector<Index> stops_;
   std::vector<Piece> pieces_;
@@ -142,6 +170,11 @@ class Solver {
 void two_point(const Records& records, Model model, const TwoPoint& options, Coefficients out,
                int threads) {
   Solver(records, model, options, out, threads).run();
+}
+
+void two_point_in_parts(const Records& records, Model model, const TwoPoint& options,
+                        const PartUser& use) {
+  Solver(records, model, options, {}, 1, &use).run();
 }
 
 }  // namespace morisonkern::core

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base import checks
+from .._base import checks, ranges
 from .._base.checks import Floats, Ints, Samples
 from .._base.flags import Flag
 from .._base.member import Member
@@ -97,8 +97,12 @@ def screened_part(
     detailed: bool = False,
     condition: bool = True,
     out: Coefficients | None = None,
+    wave_peaks: Floats | None = None,
 ) -> tuple[Coefficients, dict[str, Floats]]:
-    """Screened solves on part of a record whose largest |u|, |a| and |f| are ``peaks``."""
+    """Screened solves on part of a record whose largest |u|, |a| and |f| are ``peaks``.
+
+    ``wave_peaks`` has a row of the same for each wave, which saves the C++ back end finding them.
+    """
     u, a, f, leading = as_rows(*flow)
     shape = (*leading, result_count(u.shape[-1], ntime + 1, stride))
     result = allocate(shape, condition) if out is None else out
@@ -112,9 +116,7 @@ def screened_part(
         ntime,
         stride,
         PROCEDURES[procedure],
-        screening_arguments(
-            screen, np.ascontiguousarray(waves), np.array(peaks, np.float64, order="C")
-        ),
+        screening_arguments(screen, waves, peaks, wave_peaks),
         (*outputs(result), *details.values()),
         threads_for(u.size),
     )
@@ -153,9 +155,14 @@ def count_wave_flags(
 
 
 def screening_arguments(
-    screen: Screen, waves: Ints | None, peaks: Floats | None
+    screen: Screen,
+    waves: Ints | None,
+    peaks: Floats | None = None,
+    wave_peaks: Floats | None = None,
 ) -> tuple[Any, ...]:
-    return _limits(screen), np.empty((0, 2), np.int64) if waves is None else waves, peaks
+    bounds = ranges.empty() if waves is None else np.ascontiguousarray(waves)
+    own_peaks = None if peaks is None else np.array(peaks, np.float64, order="C")
+    return _limits(screen), bounds, own_peaks, wave_peaks
 
 
 def _limits(screen: Screen) -> tuple[float, ...]:

@@ -2,45 +2,96 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base.checks import Floats, Samples
+from .._base.checks import Floats, Ints, Samples
 from .._base.member import Member
 from ._backend import select
+from ._screening import PROCEDURES
 
-_SAMPLE_STEP, _LEAST_SAMPLE = 67, 100
+#: Brackets are placed by one value in this many, and need this many such values.
+SAMPLE_STEP, _LEAST_SAMPLE = 67, 100
+
+
+class Sieve(NamedTuple):
+    """A bracket about each of some quantiles, with room for the values that a pass finds in it.
+
+    A row of ``limits`` is a bracket's two ends, and one of ``counts`` is the values under and
+    inside it.
+    """
+
+    limits: Floats
+    near: Floats
+    counts: Ints
+    levels: Sequence[float]
+
+    @classmethod
+    def placed_by(cls, sample: Floats, levels: Sequence[float]) -> "Sieve | None":
+        """The ``levels`` are from 0.25 to 0.75. None if the sample has too few values."""
+        sample = np.sort(sample)
+        count = int(sample.searchsorted(np.nan))
+        if count < _LEAST_SAMPLE:
+            return None
+        margin = int(2 * math.sqrt(count))  # Four standard deviations of a sample's rank.
+        limits = sample[[[int(count * x) - margin, int(count * x) + margin] for x in levels]]
+        near = np.empty((len(levels), 4 * margin * SAMPLE_STEP))
+        return cls(limits, near, np.empty_like(limits, np.int64), levels)
+
+    def quantiles(self, count: int) -> Floats | None:
+        """Those of the ``count`` values that were passed. None if a bracket missed or overran."""
+        low, high, part = np.empty((3, len(self.levels)))
+        for i, (under, inside) in enumerate(self.counts.tolist()):
+            rank, part[i] = divmod(self.levels[i] * (count - 1) - under, 1)
+            if not 0 <= rank < inside - 1 < self.near.shape[1] - 1:
+                return None
+            row = self.near[i, :inside]
+            row.partition(int(rank))
+            low[i], high[i] = row[int(rank)], row[int(rank) + 1 :].min()
+        return between(low, high, part)
 
 
 def select_quantiles(
     values: Floats, levels: Sequence[float], backend: str | None = None
 ) -> tuple[int, Floats] | None:
-    """The count of values that are not NaN, and their quantiles at levels from 0.25 to 0.75.
-
-    A sample brackets each quantile, and one pass gathers what lies in the brackets. None if there
-    are too few values for that, or if a bracket misses or overflows.
-    """
-    sample = np.sort(values[::_SAMPLE_STEP])
-    sample = sample[: np.searchsorted(sample, np.nan)]
-    if len(sample) < _LEAST_SAMPLE:
+    """The count of values that are not NaN, and their quantiles; or None if a Sieve fails."""
+    if (sieve := Sieve.placed_by(values[::SAMPLE_STEP], levels)) is None:
         return None
-    margin = int(2 * math.sqrt(len(sample)))  # Four standard deviations of a sample's rank.
-    limits = sample[(len(sample) * np.array(levels)).astype(int)[:, None] + [-margin, margin]]
-    near, counts = (
-        np.empty((len(levels), 4 * margin * _SAMPLE_STEP)),
-        np.empty_like(limits, np.int64),
-    )
-    count = select(backend).gather_brackets(np.ascontiguousarray(values), limits, near, counts)
-    found = np.empty(len(levels))
-    for i, (level, row, (under, inside)) in enumerate(
-        zip(levels, near, counts.tolist(), strict=True)
-    ):
-        rank, part = divmod(level * (count - 1) - under, 1)
-        if not 0 <= rank < inside - 1 < len(row) - 1:
-            return None
-        row[:inside].partition(int(rank))
-        found[i] = between(row[int(rank)], row[int(rank) + 1 : inside].min(), part)
-    return count, found
+    count = select(backend).gather_brackets(np.ascontiguousarray(values), *sieve[:3])
+    found = sieve.quantiles(count)
+    return None if found is None else (count, found)
+
+
+class Sifted(NamedTuple):
+    """How many values of each quantity are not NaN, and how many results are flagged as lacking a
+    coefficient or as having a negative Cd.
+    """
+
+    present: tuple[int, ...]
+    lost: int
+    negative: int
+
+
+def sift_intervals(
+    flow: Sequence[Samples],
+    member: Member,
+    screening: tuple[Any, ...] | None,
+    sieves: list[Sieve],
+    *,
+    ntime: int,
+    procedure: str,
+    stride: int,
+    ahead: int,
+    error_scale: float,
+) -> Sifted:
+    """Passes each interval's Cd, Cm, condition number and force error through the four ``sieves``.
+
+    The error is at the sample that lies ``ahead`` of the interval's first. Only C++ has this pass.
+    """
+    model = member.drag_factor, member.inertia_factor
+    solve = ntime, stride, PROCEDURES[procedure], screening
+    return Sifted(*select("cpp").sift_intervals(*flow, *model, *solve, ahead, error_scale, sieves))
 
 
 def between(low: Floats, high: Floats, part: Floats | float) -> Floats:

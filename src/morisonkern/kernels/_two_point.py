@@ -110,7 +110,7 @@ def two_point(
         ntime,
         stride,
         PROCEDURES[procedure],
-        None if screen is None else screening_arguments(screen, bounds, None),
+        None if screen is None else screening_arguments(screen, bounds),
         outputs(result),
         thread_count(threads),
     )

@@ -31,7 +31,7 @@ class QuantileSketch:
         if size <= _MOST_SELECTED and (
             found := select_quantiles(values, levels[1:-1].tolist(), backend)
         ):
-            return cls(found[0], np.array([np.nan, *found[1], np.nan]))
+            return cls.without_ends(*found)
         ordered = np.sort(values)
         count = int(np.searchsorted(ordered, np.nan))
         if count == 0:
@@ -39,6 +39,10 @@ class QuantileSketch:
         at = levels * (count - 1)
         low, high = at.astype(np.int64), np.ceil(at).astype(np.int64)
         return cls(count, between(ordered[low], ordered[high], at - low))
+
+    @classmethod
+    def without_ends(cls, count: int, inner_points: Floats) -> "QuantileSketch":
+        return cls(count, np.array([np.nan, *inner_points, np.nan]))
 
     @classmethod
     def merged(cls, sketches: Sequence["QuantileSketch"]) -> "QuantileSketch":

@@ -1,4 +1,7 @@
-"""The Numba back end: the functions of the C++ module, with the same arguments."""
+"""The Numba back end: the functions of the C++ module, with the same arguments.
+
+It lacks ``sift_intervals``, which only joins three of the others into one pass.
+"""
 
 from .brackets import force_errors, gather_brackets
 from .segments import bin_sums, count_flags, segment_fit

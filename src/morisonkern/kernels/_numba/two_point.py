@@ -241,7 +241,7 @@ def two_point(
     ntime: int,
     stride: int,
     procedure: int,
-    screening: tuple[Limits, Ints, Floats | None] | None,
+    screening: tuple[Limits, Ints, Floats | None, Floats | None] | None,
     out: tuple[Any, ...],
     threads: int,
 ) -> None:
@@ -253,7 +253,7 @@ def two_point(
     details = flat[4:] or (np.empty(0),) * 7
     limits: Any = ((math.inf,) * 5, np.empty(0, np.int64), np.empty((0, 0, 3)))
     if screening is not None:
-        limits = (screening[0], *zones(rows, *screening, threads))
+        limits = (screening[0], *zones(rows, *screening[:3], threads))
     settings = ntime, stride, procedure
 
     def work(begin: int, end: int) -> None:

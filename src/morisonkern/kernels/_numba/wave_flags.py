@@ -41,7 +41,7 @@ def count_wave_flags(
         start = first * stride
         stop = max((last - 1) * stride + ntime + 1, int(waves[own][-1, 1]))
         flags = np.empty(len(range(start, stop - ntime, stride)), np.uint16)
-        screening = None if limits is None else (limits, waves[own] - start, None)
+        screening = None if limits is None else (limits, waves[own] - start, None, None)
         flow = u[start:stop], a[start:stop], f[start:stop]
         results = (*np.empty((2, len(flags))), None, flags)
         two_point(*flow, drag, inertia, ntime, stride, procedure, screening, results, 1)

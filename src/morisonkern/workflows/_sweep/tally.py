@@ -15,6 +15,7 @@ from ..._base.record import Record, with_held_channels
 from ..._base.signal import Keeper, in_memory, spans
 from ..._base.threads import parallel_map
 from ...hydro._rigs.flow import Flow
+from ...kernels._backend import backend_name
 from ...kernels._passes.moments import survey
 from ...kernels._result import Coefficients, allocate, outputs
 from ...kernels._selection import force_errors
@@ -25,6 +26,7 @@ from .._pipeline.tables import rows_from, solve_intervals, solve_windows
 from .cell_statistics import CellStatistics
 from .conditions import SourceConditions, source_conditions
 from .grid import OWN_AXES, Cell, Grid
+from .sifting import Sifter
 
 _PIECE = 1 << 21
 # The force is predicted this part of a wave past the last sample that a solve used. The very next
@@ -163,9 +165,14 @@ def _tally_piece(
         for cell, own in cells.items()
     }
     buffers = _Buffers(stop - start)
-    arrays = [x[start : stop + max(sizes.values()) + horizon] for x in flow.arrays]
+    u, a, f = arrays = [x[start : stop + max(sizes.values()) + horizon] for x in flow.arrays]
+    sifter = None
+    if exact and backend_name(settings.backend) == "cpp":
+        sifter = Sifter(settled, (u, a, f), horizon, scale)
 
     def tally(cell: Cell) -> CellStatistics:
+        if sifter and cell[0] == "intervals" and (found := sifter.statistics(cells[cell])):
+            return found
         rows = rows_from(start, stop, length, sizes[cell], stride)
         if cell[0] == "intervals":
             results = solve_intervals(
