@@ -140,7 +140,7 @@ inline py::tuple load_centred(const py::object& out, const py::list& signals) {
 }
 
 inline void fill_spectra(const py::object& out, const Spectra& spectra, const Floats& gains,
-                         double scale, const Floats& offsets) {
+                         const Floats& offsets) {
   auto* to = in_place<std::complex<double>>(out);
   const Spectra filled(py::handle{out});
   const Index rows = filled.shape(0), width = filled.shape(1);
@@ -150,7 +150,7 @@ inline void fill_spectra(const py::object& out, const Spectra& spectra, const Fl
   const double* gain = gains.data();
   for (Index row = 0; row < rows; ++row, to += width) {
     const std::complex<double>* from = spectra.data() + row * spectra.shape(1);
-    for (Index i = 0; i < bins; ++i) to[i] = from[i] * (scale * gain[i]);
+    for (Index i = 0; i < bins; ++i) to[i] = from[i] * gain[i];
     std::fill(to + bins, to + width, 0.0);
     to[0] += offsets.data()[row];
   }

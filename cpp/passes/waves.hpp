@@ -37,6 +37,17 @@ inline Index row_from(Index sample, Index stride) {
   return (std::max<Index>(sample, 0) + stride - 1) / stride;
 }
 
+// The rows are counted in 32 bits, which unlike 64 can be turned to doubles a vector at a time.
+MK_WIDE inline void fill_times(double* times, Index count, double first_centre, double stride,
+                               double dt, double start) {
+  constexpr Index kMostAtOnce = 1 << 30;
+  for (Index done = 0; done < count; done += kMostAtOnce) {
+    const double centre = first_centre + static_cast<double>(done) * stride;
+    const auto rows = static_cast<int>(std::min(kMostAtOnce, count - done));
+    for (int row = 0; row < rows; ++row) times[done + row] = (centre + row * stride) * dt + start;
+  }
+}
+
 inline py::tuple row_places(const Ints& waves, Index first, Index count, Index span, Index stride,
                             double start, double dt, int threads) {
   Floats times(count);
@@ -57,9 +68,8 @@ inline py::tuple row_places(const Ints& waves, Index first, Index count, Index s
                 passed % 2 ? static_cast<std::int32_t>(passed / 2) : -1);
       row = stop;
     }
-    for (Index row = begin; row < end; ++row) {
-      time[row] = (static_cast<double>((first + row) * stride) + centre) * dt + start;
-    }
+    const double first_centre = static_cast<double>((first + begin) * stride) + centre;
+    fill_times(time + begin, end - begin, first_centre, static_cast<double>(stride), dt, start);
   };
   {
     const py::gil_scoped_release unlocked;

@@ -9,33 +9,33 @@ namespace morisonkern::core::MK_ISA {
 constexpr Index kWord = 64;
 constexpr Index kCached = 16 * kWord;
 
-// Few values lie inside a bracket, so they are first marked and then picked out. A branch on each
-// would be mispredicted too often. `values` is padded with NaN to whole words.
+// Few values lie inside a bracket, so they are first marked and then picked out, in one loop. A
+// branch on each value, or a loop for each word, would be mispredicted too often. `values` is
+// padded with NaN to whole words.
 inline void sift(const double* values, Index words, Bracket& bracket) {
   const Vec low = splat(bracket.low), high = splat(bracket.high);
   std::uint64_t marks[kCached / kWord];
-  Mask under{};
-  for (Index w = 0; w < words; ++w) {
-    std::uint64_t inside = 0;
+  const double* marked[kCached / kWord];
+  Index under = 0, found = 0, marked_words = 0;
+  for (const double* word = values; word < values + words * kWord; word += kWord) {
+    std::uint64_t below = 0, not_above = 0;
     MK_UNROLL for (Index i = 0; i < kWord; i += kLanes) {
-      const Vec v = load(values + w * kWord + i);
-      const Mask below = v < low;
-      under -= below;
-      inside |= std::uint64_t{lane_bits(below ^ (v <= high))} << i;
+      const Vec v = load(word + i);
+      below |= std::uint64_t{lane_bits(v < low)} << i;
+      not_above |= std::uint64_t{lane_bits(v <= high)} << i;
     }
-    marks[w] = inside;
+    const std::uint64_t inside = below ^ not_above;
+    under += __builtin_popcountll(below), found += __builtin_popcountll(inside);
+    marks[marked_words] = inside, marked[marked_words] = word;
+    marked_words += inside != 0;
   }
-  for (int lane = 0; lane < kLanes; ++lane) bracket.under += under[lane];
-  Index inside = bracket.inside;
-  const Index last = bracket.capacity - 1;
-  for (Index w = 0; w < words; ++w) {
-    for (std::uint64_t left = marks[w]; left; left &= left - 1) {
-      bracket.values[smaller(inside++, last)] = values[w * kWord + __builtin_ctzll(left)];
-    }
-    // Later values come from memory while these branches are being mispredicted.
-    MK_UNROLL for (Index i = 0; i < kWord; i += 8) prefetch(values, 8 * (kCached + w * kWord + i));
+  const Index first = bracket.inside, last = bracket.capacity - 1;
+  for (Index i = first, w = 0; i < first + found; ++i) {
+    bracket.values[smaller(i, last)] = marked[w][__builtin_ctzll(marks[w])];
+    marks[w] &= marks[w] - 1;
+    w += marks[w] == 0;
   }
-  bracket.inside = inside;
+  bracket.under += under, bracket.inside += found;
 }
 
 inline Index gather_brackets(const double* values, Index length, Bracket* brackets, Index count) {

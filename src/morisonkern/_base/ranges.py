@@ -7,10 +7,11 @@ from .signal import Computed, Signal
 
 # Up to this many rows, a loop is quicker than NumPy's calls.
 _FEW = 16
+_NO_ROWS = np.empty((0, 2), np.int64)
 
 
 def empty() -> Ints:
-    return np.empty((0, 2), np.int64)
+    return _NO_ROWS
 
 
 def runs(mask: Bools) -> Ints:

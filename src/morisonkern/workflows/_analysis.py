@@ -137,17 +137,17 @@ class Analysis:
         """A row for each sample, with the columns of ``forces(parts=True)``."""
         return data_frame(self.forces(parts=True))
 
-    @_on_demand
+    @lazy
     def intervals(self) -> "pd.DataFrame":
         """A row for each two-point solve, screened and raw."""
         return data_frame(self.arrays("intervals"))
 
-    @_on_demand
+    @lazy
     def windows(self) -> "pd.DataFrame":
         """A row for each sliding fit."""
         return data_frame(self.arrays("windows"))
 
-    @_on_demand
+    @lazy
     def waves(self) -> "pd.DataFrame":
         """A row for each whole wave."""
         return data_frame(self.arrays("waves"))

@@ -23,6 +23,7 @@ _FEWEST_ROWS = 48
 BLOCKS = 12
 # Past this, the fourth powers in a fit could overflow.
 _LARGEST_VALUE = 1e50
+_LONGEST_REMEMBERED = 1 << 13
 
 
 class TrialFit(NamedTuple):
@@ -83,7 +84,7 @@ class Trial:
         instants = self._instants
         if len(instants) and instants.item(-1) - instants.item(0) < len(instants):
             return values[..., instants.item(0) * step : instants.item(-1) * step + 1 : step]
-        return values[..., instants * step]
+        return values.take(instants * step, axis=-1)
 
     def velocity_power(self) -> Floats:
         """The velocity's variance at each frequency."""
@@ -97,28 +98,22 @@ class Trial:
 
     def noise(self, low_pass: LowPass, power: Floats) -> Floats:
         """Kinematics of noise alone, with that variance at each frequency before the filter."""
-        along, across = self._size * np.sqrt(power / 2) * _random_phases(len(power))
+        sizes, phases = self._size * np.sqrt(power / 2), _random_phases(len(power))
+        along = sizes * phases[0]
         spectra = [along, 2j * np.pi * self.frequency * along]
         if self._extras.rig_force is not None:
             acceleration, rig_force = self.unfiltered[1:3]
             spectra.append(spectra[1] * (rig_force @ acceleration) / (acceleration @ acceleration))
         if self._extras.across is not None:
-            spectra.append(across)
+            spectra.append(sizes * phases[1])
         return self._through(low_pass, np.array(spectra), np.zeros(len(spectra))).copy()
 
     def _through(self, low_pass: LowPass, spectra: NDArray[Any], offsets: Floats) -> Floats:
-        """The next transform may overwrite the result.
-
-        What the filter stops need not be transformed back, which makes low cutoffs quick.
-        """
-        stopped = 2 * middle_frequency(low_pass, self.dt) - low_pass.cutoff
-        thinning = self._step
-        while thinning > 1 and 2 * stopped * self.dt * thinning > 1:
-            thinning //= 2
-        passed = self.frequency[: math.ceil(stopped * self.dt * self._size) + 1]
-        gain = approximate_gain(low_pass, self.dt, passed)
+        """The next transform may overwrite the result."""
+        design = _remembered_passband if self._size <= _LONGEST_REMEMBERED else _passband
+        gain, thinning = design(low_pass, self.dt, self._size, self._step)
         pair = _fftw.plans(len(spectra), self._size // thinning)
-        _fill_spectra(pair.spectrum, spectra, gain, 1 / self._size, offsets)
+        _fill_spectra(pair.spectrum, spectra, gain, offsets)
         pair.backward()
         return self._at_instants(pair.real, self._step // thinning)
 
@@ -142,6 +137,22 @@ class Trial:
         return np.ascontiguousarray(_fftw.rfft(rows, size)[:, low:high]).view(np.float64)
 
 
+def _passband(low_pass: LowPass, dt: float, size: int, step: int) -> tuple[Floats, int]:
+    """The gain of each bin that is not stopped, over ``size``; and the thinning that they allow.
+
+    What the filter stops need not be transformed back, which makes low cutoffs quick.
+    """
+    stopped, thinning = 2 * middle_frequency(low_pass, dt) - low_pass.cutoff, step
+    while thinning > 1 and 2 * stopped * dt * thinning > 1:
+        thinning //= 2
+    passed = _fftw.frequencies(size, dt)[: math.ceil(stopped * dt * size) + 1]
+    return approximate_gain(low_pass, dt, passed) / size, thinning
+
+
+# The cutoffs have three digits, so an archive's bursts share a few hundred filters.
+_remembered_passband = functools.lru_cache(512)(_passband)
+
+
 @twinned
 def _load_centred(out: Floats, signals: list[Floats]) -> tuple[Floats, float]:
     """Fills the rows of ``out`` with the first signals, each about its mean, and then with zeros.
@@ -155,12 +166,10 @@ def _load_centred(out: Floats, signals: list[Floats]) -> tuple[Floats, float]:
 
 
 @twinned
-def _fill_spectra(
-    out: NDArray[Any], spectra: NDArray[Any], gain: Floats, scale: float, offsets: Floats
-) -> None:
+def _fill_spectra(out: NDArray[Any], spectra: NDArray[Any], gain: Floats, offsets: Floats) -> None:
     """The bins past the last ``gain`` are stopped. Each row's signal gains its offset."""
     bins = min(len(gain), out.shape[1])
-    out[:, :bins], out[:, bins:] = spectra[:, :bins] * (scale * gain[:bins]), 0
+    out[:, :bins], out[:, bins:] = spectra[:, :bins] * gain[:bins], 0
     out[:, 0] += offsets
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._base import ranges
 from ..._base.checks import Floats, Ints
+from ..._base.flags import Flag
 from ..._base.lazy import lazy
 from ..._base.member import Member
 from ..._base.signal import Keeper, Signal, combined, in_memory, signed_root, signed_square
@@ -141,6 +142,12 @@ class Flow:
     def edges(self) -> Ints:
         """Where a filter lacked samples."""
         return ranges.around(self.holes, self.reach, len(self))
+
+    @lazy
+    def doubtful(self) -> list[tuple[int, Ints]]:
+        """Each flag of doubt that some samples carry, with those samples."""
+        kinds = (Flag.EDGE, self.edges), (Flag.BRIDGED, self.bridged), (Flag.DRY, self.dry)
+        return [(int(flag), samples) for flag, samples in kinds if len(samples)]
 
     @lazy
     def spoilt(self) -> Ints:

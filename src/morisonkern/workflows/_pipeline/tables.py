@@ -9,16 +9,16 @@ from ..._base.checks import Floats, Ints
 from ..._base.flags import Flag
 from ..._base.lazy import lazy
 from ..._base.signal import segment_batches
-from ..._base.threads import thread_count
 from ..._store.parts import Columns, timestamps
 from ...estimate._methods import WHOLE_RECORD_ONLY
 from ...estimate._per_wave import fit_waves
 from ...hydro._parameters import is_instantaneous
 from ...hydro._wave_properties import LIFT_COLUMNS, lift_properties
 from ...kernels._axes import result_count
+from ...kernels._backend import threads_for
 from ...kernels._passes.rows import count_rows_using, flag_rows, row_places, rows_centred_in
 from ...kernels._result import Coefficients, allocate
-from ...kernels._screening import DETAILS, count_wave_flags, part_for, screened_part
+from ...kernels._screening import count_wave_flags, part_for, screened_part
 from ...kernels._segments import count_flags
 from ...kernels._sliding import sliding_fit
 from ...kernels._stderr import add_two_point_stderr
@@ -53,8 +53,11 @@ def solve_intervals(
 ) -> Columns:
     """Intervals ``rows[0]`` to ``rows[1] - 1``, screened by the whole of each wave they touch."""
     flow, (first, last), stride = settled.flow, rows, settings.stride
-    start, stop, waves = part_for(settled.waves, first, last, settings.ntime, stride)
-    start, stop, waves = (start, stop, waves) if last > first else (0, 0, waves[:0])
+    start, stop, waves = 0, len(flow), settled.waves
+    if last == first:
+        stop, waves = 0, waves[:0]
+    elif last - first < result_count(stop, settings.ntime + 1, stride):
+        start, stop, waves = part_for(waves, first, last, settings.ntime, stride)
     arrays = flow.u[start:stop], flow.a[start:stop], flow.f[start:stop]
     details: dict[str, Floats] = {}
     out = allocate((result_count(len(arrays[0]), settings.ntime + 1, stride),))
@@ -75,8 +78,11 @@ def solve_intervals(
             noise,
             settings.backend,
         )
+    columns = _columns(result) | details
+    if len(result.cd) == last - first:
+        return columns
     own = slice(first - start // stride, last - start // stride)
-    return {name: values[own] for name, values in (_columns(result) | details).items()}
+    return {name: values[own] for name, values in columns.items()}
 
 
 def solve_windows(
@@ -125,27 +131,22 @@ def wave_rows(settled: SettledRecord, own: slice) -> Columns:
         fits = {name: np.concatenate([batch[name] for batch in batches]) for name in fits}
     del fits["samples"]
     properties = {name: values[own].copy() for name, values in settled.wave_properties.items()}
+    starts, stops = waves.T.copy()
     columns: Columns = {
-        "time": settled.start + flow.dt * waves[:, 0],
+        "time": settled.start + flow.dt * starts,
         "wave": np.arange(*own.indices(len(settled.waves)), dtype=np.int32),
         **fits,
-        "start": waves[:, 0].copy(),
-        "stop": waves[:, 1].copy(),
+        "start": starts,
+        "stop": stops,
         **properties,
     }
-    for bit, samples in _doubtful_samples(settled):
-        columns["flags"][ranges.touches(samples, waves[:, 0], waves[:, 1])] |= bit
+    for bit, samples in flow.doubtful:
+        columns["flags"][ranges.touches(samples, starts, stops)] |= bit
     if settled.lift is None or settled.shedding_cycles is None:
         return columns | dict(
             zip(LIFT_COLUMNS, np.full((len(LIFT_COLUMNS), len(waves)), np.nan), strict=True)
         )
     return columns | lift_properties(settled.lift, flow, waves, properties, settled.shedding_cycles)
-
-
-def _doubtful_samples(settled: SettledRecord) -> list[tuple[int, Ints]]:
-    flow = settled.flow
-    kinds = (Flag.EDGE, flow.edges), (Flag.BRIDGED, flow.bridged), (Flag.DRY, flow.dry)
-    return [(int(flag), samples) for flag, samples in kinds if len(samples)]
 
 
 class Chunk:
@@ -175,8 +176,7 @@ class Chunk:
         solved = solve_intervals(settled, self._settings, rows, detailed=True, noise=settled.noise)
         if len(settled) == self._stop - self._start and "waves" in self._settings.tables:
             self._flag_counts = count_flags(solved["flags"], self._centred, self._settings.backend)
-        ordered = {name: solved[name] for name in (*_RESULTS, *DETAILS) if name in solved}
-        return self._placed(ordered, rows, span)
+        return self._placed(solved, rows, span)
 
     def _windows(self) -> Columns:
         settled, rows = self._settled, self._rows(self._settled.window)
@@ -228,11 +228,11 @@ class Chunk:
     def _placed(self, columns: Columns, rows: tuple[int, int], span: int) -> Columns:
         """Adds the time and wave of each row's centre, its flags of doubt and its parameters."""
         settled, (first, last), stride = self._settled, rows, self._settings.stride
-        for bit, samples in _doubtful_samples(settled):
+        for bit, samples in settled.flow.doubtful:
             flag_rows(columns["flags"], samples, first, span, stride, bit)
         clock = settled.start, settled.dt
         time, wave = row_places(
-            settled.waves, first, last - first, span, stride, *clock, thread_count()
+            settled.waves, first, last - first, span, stride, *clock, threads_for(last - first)
         )
         placed = {"time": time, **columns, "wave": wave}
         if self._parameters:
