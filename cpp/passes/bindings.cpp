@@ -3,6 +3,7 @@
 
 #include "filters.hpp"
 #include "fits.hpp"
+#include "gaps.hpp"
 #include "groups.hpp"
 #include "moments.hpp"
 #include "ranks.hpp"
@@ -32,6 +33,7 @@ void add_to(py::module_& module) {
   passes.def("finite_quantiles", finite_quantiles);
   passes.def("fit_statistics", fit_statistics);
   passes.def("flag_rows", flag_rows);
+  passes.def("gaps_in", gaps_in);
   passes.def("left_out_products", left_out_products);
   passes.def("left_out_totals", left_out_totals);
   passes.def("levels", levels);
@@ -56,6 +58,7 @@ void add_to(py::module_& module) {
   passes.def("waves_in_block", waves_in_block);
   passes.def("what_is_kept", what_is_kept);
   passes.def("whole_moments", whole_moments);
+  passes.def("with_stand_ins", with_stand_ins);
 }
 
 }  // namespace morisonkern::passes

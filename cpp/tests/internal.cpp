@@ -86,11 +86,33 @@ void the_passes_of_a_sweep() {
   CHECK(bracket.under == under && !inside.empty() && kept == inside);
 }
 
+// With one bracket that holds everything, the single pass must gather what two_point stores.
+void sifting_without_storing() {
+  const Sea sea(kLength);
+  const Index bounds[] = {40, 300, 300, 1350}, ntime = 4, count = kLength - ntime;
+  const core::Screen screen{0.1, 0.1, 0.1, 0.1, INFINITY, {bounds, 2}, nullptr};
+  const core::TwoPoint options{ntime, 1, core::Procedure::kEndpoint, &screen, nullptr};
+  std::vector<double> stored(count), gathered(kLength);
+  core::two_point(records_of(sea), kModel, options, {stored.data(), nullptr, nullptr, nullptr}, 1);
+  const auto is_nan = [](double value) { return std::isnan(value); };
+  stored.erase(std::remove_if(stored.begin(), stored.end(), is_nan), stored.end());
+
+  core::Bracket all{-INFINITY, INFINITY, gathered.data(), kLength, 0, 0};
+  core::Sifting found{ntime + 7, 1, {&all, 1, 0}, {}, {}, {}, 0, 0};
+  core::sift_intervals(records_of(sea), kModel, options, found);
+  gathered.resize(static_cast<std::size_t>(all.inside));
+  std::sort(stored.begin(), stored.end()), std::sort(gathered.begin(), gathered.end());
+  CHECK(!stored.empty() && gathered == stored && found.cd.present == all.inside);
+  CHECK(found.condition.present == count && found.lost >= count - all.inside);
+  CHECK(found.negative == std::lower_bound(stored.begin(), stored.end(), 0.0) - stored.begin());
+}
+
 }  // namespace
 
 int main() {
   screening_details_and_counts();
   moving_sums();
   the_passes_of_a_sweep();
+  sifting_without_storing();
   return failures != 0;
 }

@@ -16,8 +16,9 @@ from morisonkern.kernels import _cpp
 from morisonkern.kernels._passes import twins
 from morisonkern.kernels._passes.crossings import find_waves
 from morisonkern.kernels._passes.moments import blocks_of, moments, survey
-from morisonkern.kernels._passes.ranks import finite_quantiles
+from morisonkern.kernels._passes.ranks import finite_quantiles, usually_reaches
 from morisonkern.kernels._passes.rows import count_rows_using, flag_rows, row_places
+from morisonkern.signals._gaps import continued
 
 PILE = mk.Member(0.8)
 
@@ -54,6 +55,23 @@ def test_moments_leave_out_gaps(passes):
     assert found.count.tolist() == blocks.count(axis=1).tolist()
     for ours, name in zip(found[:2] + found[3:], ("min", "max", "mean", "var"), strict=True):
         np.testing.assert_allclose(ours, getattr(blocks, name)(axis=1).filled(np.nan), rtol=1e-9)
+
+
+def test_a_gap_blanks_its_segment_unless_gaps_are_skipped(passes):
+    values = np.array([1.0, -4, 2, 3, np.inf, 5])
+    found = moments(values, blocks_of(3, 6), skip_gaps=False)
+    np.testing.assert_array_equal([found.peak, found.count], [[4, np.nan], [3, np.nan]])
+
+
+def test_the_quick_test_of_the_usual_range_is_never_wrong(passes):
+    random, agreed = np.random.default_rng(2), 0
+    for _ in range(300):
+        values = random.standard_t(random.choice([1, 3, 30]), random.integers(1, 600)).round(1)
+        distance, (low, high) = random.uniform(0, 3), np.quantile(values, [0.01, 0.99])
+        if usually_reaches(values, distance):
+            assert low <= values.mean() - distance and values.mean() + distance <= high
+            agreed += 1
+    assert agreed > 100
 
 
 def test_quantiles_are_numpys_through_ties_and_patterns(passes):
@@ -160,6 +178,18 @@ def test_each_twin_does_what_its_definition_does(monkeypatch):
         analysis.summary(), analysis.waves, analysis.intervals
     compiled = {name for name in vars(_cpp.passes) if not name.startswith("_")}
     assert set(both.calls) == set(both.definitions) == compiled
+
+
+def test_the_twins_agree_wherever_the_gaps_lie(monkeypatch):
+    both, random = BothTwins(), np.random.default_rng(4)
+    monkeypatch.setattr(twins, "compiled_passes", lambda: both)
+    for _ in range(100):
+        length = random.integers(1, 120)
+        u, a, f = random.normal(size=(3, length))
+        u[(random.random(length // 3 + 1) < random.random()).repeat(3)[:length]] = np.nan
+        continued(u, -5, length + 5, int(random.integers(1, 6)))
+        mk.fit(u, a, f, PILE, skip_gaps=True)
+    assert min(both.calls[name] for name in ("with_stand_ins", "cut_into_pieces")) >= 100
 
 
 def test_an_analysis_is_the_same_without_the_twins(monkeypatch):

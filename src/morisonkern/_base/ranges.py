@@ -21,8 +21,8 @@ def runs(mask: Bools) -> Ints:
 
 
 def union(*sets: Ints) -> Ints:
-    if not any(map(len, sets)):
-        return empty()
+    if sum(map(len, sets)) <= _FEW:
+        return _merged(sorted([row for rows in sets for row in rows.tolist()]))
     rows = np.concatenate(sets)
     rows = rows[rows[:, 1] > rows[:, 0]]
     if len(rows) < 2 or (rows[1:, 0] > rows[:-1, 1]).all():
@@ -31,6 +31,16 @@ def union(*sets: Ints) -> Ints:
     reach = np.maximum.accumulate(rows[:, 1])
     opens = np.concatenate(([True], rows[1:, 0] > reach[:-1]))
     return np.column_stack((rows[opens, 0], reach[np.concatenate((opens[1:], [True]))]))
+
+
+def _merged(ordered: list[list[int]]) -> Ints:
+    kept: list[list[int]] = []
+    for start, stop in ordered:
+        if kept and start <= kept[-1][1]:
+            kept[-1][1] = max(kept[-1][1], stop)
+        elif start < stop:
+            kept.append([start, stop])
+    return np.array(kept, np.int64) if kept else empty()
 
 
 def complement(rows: Ints, length: int) -> Ints:

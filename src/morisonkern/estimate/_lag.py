@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from .._base import checks, ranges
 from .._base.checks import Floats, Ints, Samples
 from .._base.member import Member
-from .._base.signal import combined, padded
-from ..kernels._passes.moments import find_gaps
+from .._base.signal import Held, combined, padded
+from ..kernels._passes.moments import find_gaps, moments, survey
 from ..signals._convolve import convolved
 from ..signals._fftw import analytic
 from ..signals._filters import widest_low_pass
@@ -195,9 +195,8 @@ class _Search:
         u, a, f = flow
         drag = combined(lambda v: member.drag_factor * v * abs(v), u)
         inertia = combined(lambda v: member.inertia_factor * v, a)
-        self.u, self.x, self.y, f = (
-            convolved(v, low_pass.taps(dt))[:] for v in (u, drag, inertia, f)
-        )
+        taps = low_pass.taps(dt)
+        self.u, self.x, self.y, force = (Held(convolved(v, taps)[:]) for v in (u, drag, inertia, f))
         self.step = max(1, int(period / dt / _SAMPLES_PER_PERIOD))
         self.limit = min(math.ceil(max_lag / dt), length // 4)
         gaps = find_gaps(*flow)
@@ -206,28 +205,28 @@ class _Search:
             if 4 * len(self.rows) > length:
                 break
         self.rows = self.rows[self.rows % self.step == 0]
-        self.f = np.asarray(f[self.rows])
+        self.f = force.values[self.rows]
         self.possible = len(self.rows) > 2 * GROUPS and np.ptp(self.f) > 1e-9 * abs(self.f).max()
 
     def _terms(self, shift: float) -> list[Floats]:
         return [np.asarray(delayed(v, shift)[:]) for v in (self.x, self.y)]
 
-    def _design(self, terms: list[Floats]) -> Floats:
-        return np.array([*(v[self.rows] for v in terms), np.ones(len(self.rows))])
+    def _design(self, terms: list[Floats], rows: Ints) -> Floats:
+        return np.array([*(v.take(rows) for v in terms), np.ones(len(rows))])
 
     def scan(self) -> tuple[Floats, Floats]:
         count = self.limit // self.step
         trials = np.arange(-count, count + 1) * float(self.step)
         misfit = np.empty(len(trials))
         for i, shift in enumerate(trials):
-            design = self._design(self._terms(shift))
-            misfit[i] = np.std(self.f - regress(design, self.f)[0] @ design) / self.f.std()
-        return trials, misfit
+            design = self._design([self.x.values, self.y.values], self.rows - int(shift))
+            misfit[i] = survey(self.f - regress(design, self.f)[0] @ design).spread
+        return trials, misfit / self.f.std()
 
     def _linearised(self, shift: float) -> Floats:
         """Rows x, y and 1, then the fitted force's change for one more sample of shift."""
         terms = self._terms(shift)
-        design = self._design(terms)
+        design = self._design(terms, self.rows)
         cd, cm, _ = regress(design, self.f)[0]
         model = padded(cd * terms[0] + cm * terms[1], -1, len(self.x) + 1)
         return np.vstack((design, (model[self.rows] - model[self.rows + 2]) / 2))
@@ -244,11 +243,12 @@ class _Search:
 
     def doubt(self, shift: float, differs: bool) -> str:
         """Why the shift cannot be told from model error; empty if it can."""
-        waves = split_waves(self.u)
+        waves = split_waves(self.u.values)
         if len(waves) < _FEWEST_WAVES:
             return f"there are {len(waves)} whole waves, and it takes {_FEWEST_WAVES} to tell"
         lengths = waves[:, 1] - waves[:, 0]
-        energy = np.array([np.ptp(self.u[i:j]) ** 2 for i, j in waves.tolist()])
+        troughs, crests = moments(self.u, waves)[:2]
+        energy = (crests - troughs) ** 2
         if energy.sum() ** 2 / (energy**2).sum() < _FEWEST_CARRYING:
             return "a few waves carry the force, and their own model error would look the same"
         mean = np.average(lengths, weights=energy)
@@ -259,7 +259,9 @@ class _Search:
 
         # Let linear damping, and wake forces locked to the first three harmonics, compete.
         wave = analytic(np.asarray(delayed(self.u, shift)[:])[:: self.step])[self.rows // self.step]
-        locked = [abs(wave) ** 2 * np.exp(1j * order * np.angle(wave)) for order in (1, 2, 3)]
+        size = abs(wave)
+        turn = np.where(size > 0, wave / size, 0)
+        locked = [size * wave, wave * wave, wave * wave * turn]
         rivals = [wave.real, *(w.real for w in locked), *(w.imag for w in locked)]
         solution, errors = regress(np.vstack((self._linearised(shift), *rivals)), self.f)
         change, error = solution[3], errors[3]

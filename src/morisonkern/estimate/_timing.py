@@ -38,7 +38,8 @@ def timing(flow: Sequence[Signal], member: Member, usable: Ints, period: float, 
     if len(instants) < _FEWEST_ROWS:
         return Timing()
     model = member.drag_factor, member.inertia_factor, fit.cd, fit.cm
-    rows = _timing_rows(*[x[::step] for x in joined], instants, *model, period / 360 / step)
+    u, a, f = (x[::step] for x in joined)
+    rows = _timing_rows(u, a, f, instants, *model, period / 360 / step)
     products = left_out_products(rows, GROUPS)
     (xx, xy, _, x_late, _), (_, yy, _, y_late, _) = products[0, :2]
     determinant = xx * yy - xy * xy

@@ -10,7 +10,7 @@ from .._base import ranges
 from .._base.checks import Floats, Ints
 from .._base.flags import Flag
 from .._base.member import Member
-from .._base.signal import Signal, segment_batches
+from .._base.signal import Signal, held, segment_batches
 from ..kernels._passes.crossings import find_waves
 from ..kernels._passes.twins import twinned
 from ..kernels._segments import Sums
@@ -92,7 +92,7 @@ class WholeRecord:
         if len(self._usable) == 0:
             return _FEWEST_GROUPS
         if period is None:
-            head = self._flow[0][self._usable[0, 0] : self._usable[0, 0] + (1 << 15)]
+            head = held(self._flow[0][self._usable[0, 0] : self._usable[0, 0] + (1 << 15)])
             waves = find_waves(head, *crossing_rule(head))
             period = ranges.size(waves) / len(waves) if len(waves) else len(head)
         return int(min(max(ranges.size(self._usable) / (2 * period), _FEWEST_GROUPS), _MOST_GROUPS))

@@ -73,12 +73,12 @@ def plans(rows: int, size: int) -> Plans:
     return _cache.plans[rows, size]
 
 
-def rfft(values: Floats, size: int) -> NDArray[Any]:
+def rfft(values: Floats, size: int, bins: slice = slice(None)) -> NDArray[Any]:
     """The transform of ``values``, or of each of its rows, padded with zeros to ``size``."""
     pair, length = plans(len(values) if values.ndim > 1 else 1, size), values.shape[-1]
     pair.real[:, :length], pair.real[:, length:] = values, 0
     pair.forward()
-    return (pair.spectrum if values.ndim > 1 else pair.spectrum[0]).copy()
+    return (pair.spectrum if values.ndim > 1 else pair.spectrum[0])[..., bins].copy()
 
 
 def irfft(spectrum: NDArray[Any], size: int) -> Floats:

@@ -3,8 +3,9 @@
 import numpy as np
 
 from .._base import ranges
-from .._base.checks import Floats, Ints
+from .._base.checks import Floats, Ints, Samples
 from .._base.signal import Computed, Signal, padded
+from ..kernels._passes.twins import twinned
 
 
 def continued(signal: Signal, start: int, stop: int, reach: int) -> Floats:
@@ -14,7 +15,13 @@ def continued(signal: Signal, start: int, stop: int, reach: int) -> Floats:
     two are blended across a short gap. A stand-in depends only on samples within ``4 * reach``.
     """
     halo = 4 * reach + 2
-    values = np.array(padded(signal, start - halo, stop + halo), np.float64)
+    return _with_stand_ins(padded(signal, start - halo, stop + halo), reach)[halo:-halo]
+
+
+@twinned
+def _with_stand_ins(samples: Samples, reach: int) -> Floats:
+    """What lies further than ``reach`` from any finite sample is zero."""
+    values = np.array(samples, np.float64)
     gaps = ranges.runs(~np.isfinite(values))
     at, gap = ranges.members(gaps)
     before, after = gaps[gap, 0] - 1, gaps[gap, 1]
@@ -23,16 +30,15 @@ def continued(signal: Signal, start: int, stop: int, reach: int) -> Floats:
     behind = np.where(before >= 0, at - before, np.inf)
     ahead = np.where(after < len(values), after - at, np.inf)
     values[at] = 0
-    with np.errstate(all="ignore"):
-        from_before = 2 * values[before] - values[np.maximum(2 * before - at, earliest)]
-        after = np.minimum(after, len(values) - 1)
-        from_after = 2 * values[after] - values[np.minimum(2 * after - at, latest)]
-        across = behind / (behind + ahead)
-        blend = np.where(behind + ahead <= 2 * reach, across**2 * (3 - 2 * across), ahead < behind)
-        filled = np.where(blend > 0, blend * from_after, 0)
-        filled += np.where(blend < 1, (1 - blend) * from_before, 0)
+    from_before = 2 * values[before] - values[np.maximum(2 * before - at, earliest)]
+    after = np.minimum(after, len(values) - 1)
+    from_after = 2 * values[after] - values[np.minimum(2 * after - at, latest)]
+    across = behind / (behind + ahead)
+    blend = np.where(behind + ahead <= 2 * reach, across**2 * (3 - 2 * across), ahead < behind)
+    filled = np.where(blend > 0, blend * from_after, 0)
+    filled += np.where(blend < 1, (1 - blend) * from_before, 0)
     values[at] = np.where(np.minimum(behind, ahead) <= reach, filled, 0)
-    return values[halo:-halo]
+    return values
 
 
 def bridged(signal: Signal, dropouts: Ints) -> Signal:

@@ -1,20 +1,34 @@
 """Delays of any fraction of a sample."""
 
+import functools
+import math
+
 import numpy as np
 
+from .._base.checks import Floats
 from .._base.signal import Computed, Signal, padded
 from ._convolve import convolved
 
 SHIFT_REACH = 16
+# Kaiser's window, I0(β·√s), as a power series in s. ``np.i0`` is slower than a short convolution.
+_KAISER_BETA = 12
+_WINDOW_SERIES = np.array([((_KAISER_BETA / 2) ** k / math.factorial(k)) ** 2 for k in range(28)])
 
 
 def delayed(signal: Signal, samples: float) -> Signal:
     """The signal ``samples`` later; NaN where it would come from outside the record."""
     whole = round(samples)
     if abs(samples - whole) > 1e-9:
-        lag = np.arange(-SHIFT_REACH, SHIFT_REACH + 1) - (samples - whole)
-        taps = np.sinc(lag) * np.i0(12 * np.sqrt(1 - (lag / (SHIFT_REACH + 0.5)) ** 2))
-        signal = convolved(signal, taps / taps.sum())
+        signal = convolved(signal, _interpolator(samples - whole))
     if whole == 0:
         return signal
     return Computed(len(signal), lambda start, stop: padded(signal, start - whole, stop - whole))
+
+
+@functools.lru_cache(4)
+def _interpolator(fraction: float) -> Floats:
+    """Several channels are delayed by the same part of a sample."""
+    lag = np.arange(-SHIFT_REACH, SHIFT_REACH + 1) - fraction
+    closeness = 1 - (lag / (SHIFT_REACH + 0.5)) ** 2
+    taps = np.sinc(lag) * (np.vander(closeness, len(_WINDOW_SERIES), True) @ _WINDOW_SERIES)
+    return taps / taps.sum()

@@ -74,13 +74,15 @@ def _reversals(at: Ints, values: Floats, threshold: float) -> tuple[Ints, Floats
     while len(values) > 3:
         size = abs(np.diff(values))
         inner = size[1:-1]
-        small = 1 + np.flatnonzero((inner < threshold) & (inner <= size[:-2]) & (inner <= size[2:]))
-        if len(small) == 0:
+        small = np.zeros(len(values), bool)
+        small[1:-2] = (inner < threshold) & (inner <= size[:-2]) & (inner <= size[2:])
+        if not small.any():
             break
         # Neighbouring pairs share a point, so of a run of equal ones every other is taken.
-        small = small[(small % 2 == 0) | ~(np.isin(small - 1, small) | np.isin(small + 1, small))]
-        gone = np.concatenate((small, small + 1))
-        at, values = np.delete(at, gone), np.delete(values, gone)
+        small[1:-1:2] &= ~(small[:-2:2] | small[2::2])
+        kept = ~small
+        kept[1:] &= ~small[:-1]
+        at, values = at[kept], values[kept]
     return at, values
 
 

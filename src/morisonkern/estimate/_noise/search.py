@@ -158,13 +158,13 @@ def _measured(trial: Trial, attempt: _Attempt, unfiltered: TrialFit) -> MeterNoi
     cd_bias, cm_bias = (unfiltered.coefficients - fit.coefficients + filtered[:2]).tolist()
     distortion = fit.coefficients - filtered[:2] - band_fit.coefficients + banded[:2]
     other_causes = (1 - filtered.residual_share) * fit.squares / unfiltered.squares
-    gain = approximate_gain(low_pass, trial.dt, frequency)
-    band = (frequency > BAND[0] / trial.period) & (frequency < BAND[1] / trial.period)
+    kept = approximate_gain(low_pass, trial.dt, frequency) ** 2
+    band = _bins_between(frequency, BAND[0] / trial.period, BAND[1] / trial.period)
     return MeterNoise(
         filter=low_pass,
-        removed=float((power * (1 - gain**2)).sum() / power.sum()),
+        removed=float(power @ (1 - kept) / power.sum()),
         in_band=float(band_scale * noise_power[band].sum() / power[band].sum()),
-        left=math.sqrt(scale * (noise_power * gain**2).sum()),
+        left=math.sqrt(scale * (noise_power @ kept)),
         unfiltered=NoiseEffect(cd_bias, cm_bias, 1 - other_causes),
         filtered=filtered,
         banded=banded,
@@ -179,7 +179,7 @@ def _carried_down(frequency: Floats, power: Floats, edge: float, period: float) 
     middle = math.sqrt(edge * top)
     lower, upper = (
         # The median of a periodogram's values is ln 2 times their mean.
-        finite_quantiles(power[(frequency >= low) & (frequency <= high)], 0.5)[0] / math.log(2)
+        finite_quantiles(power[_bins_from(frequency, low, high)], 0.5)[0] / math.log(2)
         for low, high in ((edge, middle), (middle, top))
     )
     # From white noise to turbulence, whose spectrum falls as f^(-5/3).
@@ -189,6 +189,16 @@ def _carried_down(frequency: Floats, power: Floats, edge: float, period: float) 
         * (np.maximum(frequency, _UNDER_THE_WAVES / period / 2) / ((edge + middle) / 2)) ** slope
     )
     # Under the waves the noise can be seen again, though slow flow may add to it.
-    slow = (frequency > 0) & (frequency < _UNDER_THE_WAVES / period)
+    slow = power[_bins_between(frequency, 0, _UNDER_THE_WAVES / period)]
     at_peak = np.interp(1 / period, frequency, law)
-    return np.minimum(law, max(power[slow].mean(), at_peak) if slow.any() else at_peak)
+    return np.minimum(law, max(slow.mean(), at_peak) if len(slow) else at_peak)
+
+
+def _bins_from(frequency: Floats, low: float, high: float) -> slice:
+    """Both ends are included."""
+    return slice(frequency.searchsorted(low), frequency.searchsorted(high, "right"))
+
+
+def _bins_between(frequency: Floats, low: float, high: float) -> slice:
+    """Neither end is included."""
+    return slice(frequency.searchsorted(low, "right"), frequency.searchsorted(high))

@@ -134,7 +134,7 @@ class Trial:
         """The real and imaginary parts of the transforms, within the wave band."""
         size = _fftw.quick_size(rows.shape[1])
         low, high = (math.ceil(edge / self.period * self.dt * self._step * size) for edge in BAND)
-        return np.ascontiguousarray(_fftw.rfft(rows, size)[:, low:high]).view(np.float64)
+        return _fftw.rfft(rows, size, slice(low, high)).view(np.float64)
 
 
 def _passband(low_pass: LowPass, dt: float, size: int, step: int) -> tuple[Floats, int]:

@@ -10,6 +10,7 @@ import numpy as np
 from ..._base.checks import Floats
 from ..._base.record import Record, with_channels
 from ..._base.signal import Keeper, Signal, weighted_sum
+from ...kernels._passes.ranks import finite_quantiles
 from ...kernels._stretches import data_stretches, sampled
 from ...signals._spectrum import peak_frequency
 from .geometry import Geometry
@@ -43,15 +44,13 @@ def wave_direction(record: Record) -> float:
     elif "vertical_velocity" in channels:
         forward = np.nansum(change * sampled(channels["vertical_velocity"], stretches)[:-lag])
     else:
-        forward = np.nansum(along**3)
+        forward = np.nansum(along * along * along)
     return angle if forward >= 0 else math.remainder(angle + math.pi, 2 * math.pi)
 
 
 def _without_wild_samples(flow: Floats) -> Floats:
     speed = np.hypot(*flow)
-    known = np.isfinite(speed)
-    limit = 5 * np.quantile(speed[known], 0.99) if known.any() else 0
-    return np.where(speed <= limit, flow, np.nan)
+    return np.where(speed <= 5 * finite_quantiles(speed, 0.99)[0], flow, np.nan)
 
 
 def _main_axis(vectors: Floats) -> float:

@@ -88,16 +88,21 @@ def blocks_of(size: int, length: int) -> Ints:
     return edges.repeat(2)[1:-1].reshape(-1, 2)
 
 
+@twinned
+def _gaps_in(values: Samples) -> Ints:
+    return ranges.runs(~np.isfinite(values))
+
+
 @remembered
 def survey(signal: Signal) -> Survey:
     if (length := len(signal)) <= _SURVEY_BLOCK:
         low, high, count, mean, variance = _whole_moments(values := signal[:])
-        missing = ranges.empty() if count == length else ranges.runs(~np.isfinite(values))
+        missing = ranges.empty() if count == length else _gaps_in(values)
         return Survey(missing, low, high, mean, math.sqrt(variance))
     blocks = spans(length, _SURVEY_BLOCK)
     found = _table(signal, np.array(blocks, np.int64).reshape(-1, 2), True).T.tolist()
     gaps = [
-        ranges.runs(~np.isfinite(signal[start:stop])) + start
+        _gaps_in(signal[start:stop]) + start
         for (start, stop), (_, _, count, _, _) in zip(blocks, found, strict=True)
         if count < stop - start
     ]

@@ -13,7 +13,7 @@ from ..._base.lazy import lazy
 from ..._base.member import Member
 from ..._base.record import Record
 from ..._base.serialise import plain
-from ..._base.signal import Keeper, Signal, combined, in_memory
+from ..._base.signal import BLOCK, Keeper, Signal, combined, held, in_memory
 from ...estimate._diagnosis.channel_warnings import channel_warnings
 from ...estimate._diagnosis.warnings import gap_warnings
 from ...estimate._diagnosis.wave_warnings import wave_warnings
@@ -66,10 +66,8 @@ class SettledRecord:
             self.crossings = split(self.flow, settings, self._noise_left, keep)
         waves = self.waves if WholeFit.needs_waves(self.flow, settings) else None
         self.whole = WholeFit(self.flow, waves, noise, settings)
-        self.lift = self.flow.lift if self.flow.lift is not None else self._lift_from_cross_force()
-        self.shedding_cycles = None
-        if self.lift is not None:
-            self.shedding_cycles = shedding_cycles(self.lift, reversal_threshold(self.lift))
+        if keep is not in_memory:
+            _ = self.shedding_cycles
 
     @lazy
     def crossings(self) -> Waves:
@@ -80,12 +78,23 @@ class SettledRecord:
     def waves(self) -> Ints:
         return self.crossings.bounds
 
-    def _lift_from_cross_force(self) -> Signal | None:
-        """The force across the waves, less Morison's force of the flow across them."""
+    @lazy
+    def shedding_cycles(self) -> Floats | None:
+        """None if there is no lift. They are found when the ``crossings`` would be."""
+        if self.lift is None:
+            return None
+        return shedding_cycles(self.lift, reversal_threshold(self.lift))
+
+    @lazy
+    def lift(self) -> Signal | None:
+        """As measured; or the force across the waves, less Morison's force of the flow across."""
+        if self.flow.lift is not None:
+            return self.flow.lift
         if self.flow.cross is None or not self.flow.channels.geometry.turns_forces:
             return None
         member, (cd, cm) = self.member, np.nan_to_num([self.fit.cd, self.fit.cm])
-        return combined(lambda u, a, f: f - morison_force(u, a, member, cd, cm), *self.flow.cross)
+        lift = combined(lambda u, a, f: f - morison_force(u, a, member, cd, cm), *self.flow.cross)
+        return held(lift[:]) if len(self) <= BLOCK else lift
 
     def __len__(self) -> int:
         return len(self.flow)

@@ -33,7 +33,7 @@ class Sifter:
         self._arrays, self._horizon, self._error_scale = arrays, horizon, error_scale
         self._member, self._waves, self._peaks = settled.member, settled.waves, settled.flow.peaks
         peaks = [moments(values, self._waves).peak for values in arrays]
-        self._wave_peaks = np.nan_to_num(np.column_stack(peaks))
+        self._wave_peaks = np.ascontiguousarray(np.nan_to_num(peaks).T)
 
     def statistics(self, settings: Settings) -> CellStatistics | None:
         """None if there are too few results for brackets, or if one missed."""
@@ -43,9 +43,11 @@ class Sifter:
             if (sieve := Sieve.placed_by(sample, own_levels)) is None:
                 return None
             sieves.append(sieve)
-        screening = settings.screen and screening_arguments(
-            settings.screen, self._waves, self._peaks, self._wave_peaks
-        )
+        screening = None
+        if settings.screen is not None:
+            screening = screening_arguments(
+                settings.screen, self._waves, self._peaks, self._wave_peaks
+            )
         sifted = sift_intervals(
             self._arrays,
             self._member,
