@@ -21,10 +21,17 @@ from .measure import DT, FACTORS, MEMBER, Row, best_times, flow, in_new_process,
 
 _GROUP = 1 << 20
 _TABLES = ("intervals", "windows", "waves")
+_FIELD_FAULTS: dict[str, dict[str, Any]] = {
+    "noisy meter and a gap": {"gap": 100},
+    "noisy meter and two directions": {"heading": 30, "spreading": 20},
+    "noisy meter and a lag": {"lag": 0.05},
+}
 
 
-def _tables(record: mk.Record) -> list[Any]:
+def _tables(record: mk.Record, with_summary: bool = False) -> list[Any]:
     analysis = mk.analyze(record, MEMBER)
+    if with_summary:
+        analysis.summary()
     return [getattr(analysis, table) for table in _TABLES]
 
 
@@ -65,8 +72,7 @@ def _short_records(count: int, meter_noise: float) -> tuple[float, float, float]
 
     def analyse(with_summary: bool) -> None:
         for record in records:
-            analysis = mk.analyze(record, MEMBER)
-            _ = [getattr(analysis, table) for table in _TABLES], with_summary and analysis.summary()
+            _tables(record, with_summary)
 
     def run_scripts() -> None:
         for script in scripts:
@@ -77,6 +83,23 @@ def _short_records(count: int, meter_noise: float) -> tuple[float, float, float]
     return tables, everything, script
 
 
+def _field_record(count: int, gap: int = 0, **options: float) -> float:
+    """Seconds for the tables and the summary of a record that the script could not analyse."""
+    options |= {"rate": 4, "noise": 0.03, "velocity_noise": 0.05}
+    records = []
+    for seed in range(min(count, 10)):
+        channels = mk.simulate(MEMBER, seed=seed, **options).channels
+        channels["velocity"][2000 : 2000 + gap] = np.nan
+        measured = {name: x for name, x in channels.items() if name.endswith(("velocity", "force"))}
+        records.append(mk.Record(0.25, **measured))
+
+    def analyse() -> None:
+        for record in records:
+            _tables(record, with_summary=True)
+
+    return best_times(analyse)[0] / len(records)
+
+
 def short(size: int) -> Iterator[Row]:
     count, job = min(max(size // 250_000, 1), 40), "analyze, 4,800 samples"
     tables, everything, script = _short_records(count, 0)
@@ -85,6 +108,8 @@ def short(size: int) -> Iterator[Row]:
     yield Row(job, "faster than a script, with the warnings too", script / everything)
     tables, _, script = _short_records(count, 0.05)
     yield Row(job, "faster than a script, with 5% meter noise", script / tables)
+    for name, options in _FIELD_FAULTS.items():
+        yield Row(job, f"time, {name}", 1e3 * _field_record(count, **options), unit=" ms")
 
 
 def analyze(size: int) -> Iterator[Row]:

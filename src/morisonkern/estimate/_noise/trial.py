@@ -69,7 +69,8 @@ class Trial:
         joined, self._instants = joined_sample(
             signals, usable, samples, _CLEAR_PERIODS * samples, self._step
         )
-        *self.unfiltered, self.force = [self._at_instants(x, self._step) for x in joined]
+        rows = [np.ascontiguousarray(self._at_instants(x, self._step)) for x in joined]
+        *self.unfiltered, self.force = rows
         self._samples = len(joined[0])
         self._size = _fftw.quick_size(max(self._samples, 16 * self._step))
         self.frequency = _fftw.frequencies(self._size, dt)
