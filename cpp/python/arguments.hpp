@@ -1,5 +1,4 @@
-// Python's arguments as the core takes them. morisonkern.kernels has checked their shapes and
-// types.
+// Python's arguments as the core takes them. morisonkern.kernels has checked them all.
 #pragma once
 
 #include <pybind11/numpy.h>
@@ -12,34 +11,22 @@ namespace morisonkern::python {
 namespace py = pybind11;
 using core::Index;
 
-// As an argument, py::array would make an empty array before it took the one that is given.
-class Array : public py::array {
- public:
-  using py::array::array;
-  Array() : py::array(py::handle(), borrowed_t{}) {}
-};
-
-inline Array as_array(py::handle x) {
-  if (!Array::check_(x)) throw py::type_error("an array is needed");
-  return py::reinterpret_borrow<Array>(x);
-}
-
-inline core::Channel channel(const Array& x) {
+inline core::Channel channel(const py::array& x) {
   const Index size = x.itemsize();
   return {x.data(), size == 4, x.strides(x.ndim() - 1) / size,
           x.ndim() == 2 ? x.strides(0) / size : 0};
 }
 
-inline Index rows(const Array& x) { return x.ndim() == 2 ? x.shape(0) : 1; }
-inline Index length(const Array& x) { return x.shape(x.ndim() - 1); }
+inline Index rows(const py::array& x) { return x.ndim() == 2 ? x.shape(0) : 1; }
+inline Index length(const py::array& x) { return x.shape(x.ndim() - 1); }
 
-inline core::Records records(const Array& u, const Array& a, const Array& f) {
+inline core::Records records(const py::array& u, const py::array& a, const py::array& f) {
   return {channel(u), channel(a), channel(f), rows(u), length(u)};
 }
 
 template <class T>
 T* output(py::handle x) {
-  return x.is_none() ? nullptr : static_cast<T*>(as_array(x).mutable_data());
+  return x.is_none() ? nullptr : static_cast<T*>(x.cast<py::array>().mutable_data());
 }
 
 inline core::Coefficients coefficients(const py::tuple& out) {
@@ -47,7 +34,7 @@ inline core::Coefficients coefficients(const py::tuple& out) {
           output<core::Flags>(out[3])};
 }
 
-inline core::Segments segments(const Array& bounds) {
+inline core::Segments segments(const py::array& bounds) {
   return {static_cast<const Index*>(bounds.data()), bounds.shape(0)};
 }
 
@@ -61,7 +48,7 @@ inline core::Screen screen_of(py::handle limits) {
 inline core::Screen screen_with_waves(py::handle screening) {
   const auto parts = screening.cast<py::tuple>();
   core::Screen screen = screen_of(parts[0]);
-  screen.waves = segments(as_array(parts[1]));
+  screen.waves = segments(parts[1].cast<py::array>());
   screen.record_peaks = output<double>(parts[2]), screen.wave_peaks = output<double>(parts[3]);
   return screen;
 }

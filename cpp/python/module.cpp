@@ -10,9 +10,9 @@ using namespace morisonkern::python;
 
 namespace {
 
-void two_point(const Array& u, const Array& a, const Array& f, double drag, double inertia,
-               Index ntime, Index stride, int procedure, const py::object& screening,
-               const py::tuple& out, int threads) {
+void two_point(const py::array& u, const py::array& a, const py::array& f, double drag,
+               double inertia, Index ntime, Index stride, int procedure,
+               const py::object& screening, const py::tuple& out, int threads) {
   core::TwoPoint options{ntime, stride, static_cast<core::Procedure>(procedure), nullptr, nullptr};
   const core::Screen screen = screening.is_none() ? core::Screen{} : screen_with_waves(screening);
   if (!screening.is_none()) options.screen = &screen;
@@ -27,9 +27,10 @@ void two_point(const Array& u, const Array& a, const Array& f, double drag, doub
   core::two_point(in, {drag, inertia}, options, to, threads);
 }
 
-void count_wave_flags(const Array& u, const Array& a, const Array& f, double drag, double inertia,
-                      Index ntime, Index stride, int procedure, const py::object& limits,
-                      const Array& waves, const Array& out, int threads) {
+void count_wave_flags(const py::array& u, const py::array& a, const py::array& f, double drag,
+                      double inertia, Index ntime, Index stride, int procedure,
+                      const py::object& limits, const py::array& waves, const py::array& out,
+                      int threads) {
   const core::Screen screen = limits.is_none() ? core::Screen{} : screen_of(limits);
   const core::TwoPoint options{ntime, stride, static_cast<core::Procedure>(procedure),
                                limits.is_none() ? nullptr : &screen, nullptr};
@@ -40,24 +41,24 @@ void count_wave_flags(const Array& u, const Array& a, const Array& f, double dra
   core::count_wave_flags(in, {drag, inertia}, options, bounds, to, threads);
 }
 
-void sliding_fit(const Array& u, const Array& a, const Array& f, double drag, double inertia,
-                 Index window, Index stride, double weight_power, const py::tuple& out,
-                 int threads) {
+void sliding_fit(const py::array& u, const py::array& a, const py::array& f, double drag,
+                 double inertia, Index window, Index stride, double weight_power,
+                 const py::tuple& out, int threads) {
   const core::Records in = records(u, a, f);
   const core::Coefficients to = coefficients(out);
   const py::gil_scoped_release unlocked;
   core::sliding_fit(in, {drag, inertia}, {window, stride, weight_power}, to, threads);
 }
 
-void moving_sum(const Array& x, Index window, const Array& out, int threads) {
+void moving_sum(const py::array& x, Index window, const py::array& out, int threads) {
   const core::Records in = records(x, x, x);
   double* to = output<double>(out);
   const py::gil_scoped_release unlocked;
   core::moving_sum(in.u, in.rows, in.length, window, to, threads);
 }
 
-void segment_fit(const Array& u, const Array& a, const Array& f, double drag, double inertia,
-                 const Array& bounds, double weight_power, const py::tuple& out,
+void segment_fit(const py::array& u, const py::array& a, const py::array& f, double drag,
+                 double inertia, const py::array& bounds, double weight_power, const py::tuple& out,
                  const py::tuple& sums, int threads) {
   const core::Records in = records(u, a, f);
   const core::Segments parts = segments(bounds);
@@ -68,7 +69,8 @@ void segment_fit(const Array& u, const Array& a, const Array& f, double drag, do
   core::segment_fit(in, {drag, inertia}, parts, weight_power, to, tables, threads);
 }
 
-void count_flags(const Array& flags, const Array& bounds, const Array& out, int threads) {
+void count_flags(const py::array& flags, const py::array& bounds, const py::array& out,
+                 int threads) {
   const auto* bits = static_cast<const core::Flags*>(flags.data());
   const core::Segments parts = segments(bounds);
   Index* to = output<Index>(out);
@@ -76,8 +78,9 @@ void count_flags(const Array& flags, const Array& bounds, const Array& out, int 
   core::count_flags(bits, parts, to, threads);
 }
 
-void bin_sums(const Array& x, const Array& y, const Array& f, const Array& bins, const Array& out) {
-  const auto values = [](const Array& v) { return static_cast<const double*>(v.data()); };
+void bin_sums(const py::array& x, const py::array& y, const py::array& f, const py::array& bins,
+              const py::array& out) {
+  const auto values = [](const py::array& v) { return static_cast<const double*>(v.data()); };
   const double *xs = values(x), *ys = values(y), *fs = values(f);
   const auto* rows = static_cast<const Index*>(bins.data());
   const Index size = length(bins);

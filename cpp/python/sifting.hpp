@@ -10,7 +10,7 @@ namespace morisonkern::python {
 // A row of `limits` is a bracket's two ends, and one of `counts` is those under and inside it.
 class Brackets {
  public:
-  Brackets(const Array& limits, const Array& out, const Array& counts)
+  Brackets(const py::array& limits, const py::array& out, const py::array& counts)
       : counts_(output<Index>(counts)) {
     const auto* ends = static_cast<const double*>(limits.data());
     for (Index b = 0; b < rows(limits); ++b) {
@@ -31,8 +31,8 @@ class Brackets {
   Index* counts_;
 };
 
-inline Index gather_brackets(const Array& values, const Array& limits, const Array& out,
-                             const Array& counts) {
+inline Index gather_brackets(const py::array& values, const py::array& limits, const py::array& out,
+                             const py::array& counts) {
   Brackets brackets(limits, out, counts);
   const auto* from = static_cast<const double*>(values.data());
   const Index size = length(values);
@@ -43,9 +43,9 @@ inline Index gather_brackets(const Array& values, const Array& limits, const Arr
   return present;
 }
 
-inline void force_errors(const Array& cd, const Array& cm, const Array& u, const Array& a,
-                         const Array& f, double drag, double inertia, double scale,
-                         const Array& out) {
+inline void force_errors(const py::array& cd, const py::array& cm, const py::array& u,
+                         const py::array& a, const py::array& f, double drag, double inertia,
+                         double scale, const py::array& out) {
   const core::Records in = records(u, a, f);
   const double *cds = output<double>(cd), *cms = output<double>(cm);
   double* to = output<double>(out);
@@ -54,16 +54,17 @@ inline void force_errors(const Array& cd, const Array& cm, const Array& u, const
 }
 
 // `sieves` holds the three arrays of Brackets for each of Cd, Cm, the condition and the error.
-inline py::tuple sift_intervals(const Array& u, const Array& a, const Array& f, double drag,
-                                double inertia, Index ntime, Index stride, int procedure,
-                                const py::object& screening, Index ahead, double error_scale,
-                                const py::list& sieves) {
+inline py::tuple sift_intervals(const py::array& u, const py::array& a, const py::array& f,
+                                double drag, double inertia, Index ntime, Index stride,
+                                int procedure, const py::object& screening, Index ahead,
+                                double error_scale, const py::list& sieves) {
   const core::Screen screen = screening.is_none() ? core::Screen{} : screen_with_waves(screening);
   const core::TwoPoint options{ntime, stride, static_cast<core::Procedure>(procedure),
                                screening.is_none() ? nullptr : &screen, nullptr};
   const auto brackets_of = [&](std::size_t quantity) {
     const auto arrays = sieves[quantity].cast<py::tuple>();
-    return Brackets(as_array(arrays[0]), as_array(arrays[1]), as_array(arrays[2]));
+    return Brackets(arrays[0].cast<py::array>(), arrays[1].cast<py::array>(),
+                    arrays[2].cast<py::array>());
   };
   Brackets each[] = {brackets_of(0), brackets_of(1), brackets_of(2), brackets_of(3)};
   core::Sifting found{

@@ -42,9 +42,9 @@ def backend_name(backend: str | None) -> str:
     return _default() if backend is None else checks.one_of("backend", backend, BACKENDS)
 
 
-def threads_for(samples: int) -> int:
+def threads_for(samples: int, threads: int | None = None) -> int:
     """Counting the cores is slow beside a short record's solves, so it is done only if need be."""
-    return 1 if samples < _LEAST_SHARED else thread_count()
+    return 1 if threads is None and samples < _LEAST_SHARED else thread_count(threads)
 
 
 def select(backend: str | None) -> ModuleType:

@@ -4,9 +4,8 @@ from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.member import Member
-from .._base.threads import thread_count
 from ._axes import as_rows, is_lazy, result_count
-from ._backend import select
+from ._backend import select, threads_for
 from ._result import Coefficients, allocate, outputs, placed, reuse
 
 
@@ -90,7 +89,7 @@ def sliding_fit(
     u, a, f, leading = as_rows(u, a, f)
     shape = (*leading, result_count(u.shape[-1], window, stride))
     result = allocate(shape, condition) if out is None else reuse(out, shape, (u, a, f), condition)
-    kernels, workers = select(backend), thread_count(threads)
+    kernels, workers = select(backend), threads_for(u.size, threads)
     if shape[-1]:
         drag, inertia = member.drag_factor, member.inertia_factor
         kernels.sliding_fit(u, a, f, drag, inertia, window, stride, power, outputs(result), workers)

@@ -4,9 +4,8 @@ from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.member import Member
-from .._base.threads import thread_count
 from ._axes import as_rows, is_lazy, result_count
-from ._backend import select
+from ._backend import select, threads_for
 from ._result import Coefficients, allocate, outputs, placed, reuse
 from ._screening import PROCEDURES, Screen, screening_arguments
 
@@ -112,7 +111,7 @@ def two_point(
         PROCEDURES[procedure],
         None if screen is None else screening_arguments(screen, bounds),
         outputs(result),
-        thread_count(threads),
+        threads_for(u.size, threads),
     )
     if stderr:
         from ._stderr import add_two_point_stderr
