@@ -30,7 +30,7 @@ def data_frame(columns: Columns) -> "pd.DataFrame":
         return pd.DataFrame(columns, copy=False)
     names, groups = layout
     blocks = [
-        (arrays[group[0]][None] if len(group) == 1 else _stacked(arrays, group), places)
+        (_stacked(arrays, group) if is_short else arrays[group[0]][None], places)
         for group, places in groups
     ]
     return from_blocks(blocks, pd.RangeIndex.from_range(range(len(arrays[0]))), names.view())
