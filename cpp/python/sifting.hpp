@@ -57,7 +57,8 @@ inline void force_errors(const py::array& cd, const py::array& cm, const py::arr
 inline py::tuple sift_intervals(const py::array& u, const py::array& a, const py::array& f,
                                 double drag, double inertia, Index ntime, Index stride,
                                 int procedure, const py::object& screening, Index ahead,
-                                double error_scale, const py::list& sieves) {
+                                double error_scale, core::Flags lost_flags,
+                                const py::list& sieves) {
   const core::Screen screen = screening.is_none() ? core::Screen{} : screen_with_waves(screening);
   const core::TwoPoint options{ntime, stride, static_cast<core::Procedure>(procedure),
                                screening.is_none() ? nullptr : &screen, nullptr};
@@ -67,8 +68,10 @@ inline py::tuple sift_intervals(const py::array& u, const py::array& a, const py
                     arrays[2].cast<py::array>());
   };
   Brackets each[] = {brackets_of(0), brackets_of(1), brackets_of(2), brackets_of(3)};
-  core::Sifting found{
-      ahead, error_scale, each[0].sieve(), each[1].sieve(), each[2].sieve(), each[3].sieve(), 0, 0};
+  core::Sifting found{};
+  found.ahead = ahead, found.error_scale = error_scale, found.lost_flags = lost_flags;
+  found.cd = each[0].sieve(), found.cm = each[1].sieve();
+  found.condition = each[2].sieve(), found.error = each[3].sieve();
   const core::Records in = records(u, a, f);
   {
     const py::gil_scoped_release unlocked;

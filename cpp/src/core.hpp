@@ -146,8 +146,9 @@ struct Sieve {
 struct Sifting {
   Index ahead;
   double error_scale;
+  Flags lost_flags;
   Sieve cd, cm, condition, error;
-  // How many results lack a coefficient, and how many have a negative Cd.
+  // How many results carry any of `lost_flags`, and how many have a negative Cd.
   Index lost, negative;
 };
 

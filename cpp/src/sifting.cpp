@@ -35,7 +35,7 @@ void force_errors(const double* cd, const double* cm, const Records& records, Mo
 }
 
 void sift_intervals(const Records& records, Model model, const TwoPoint& options, Sifting& found) {
-  constexpr Flags kLost = kNonfinite | kSingular | kSmallForce | kInertiaOnly | kDragOnly;
+  const Flags lost_flags = found.lost_flags;
   const auto use = [&](Index first, Index count, const Coefficients& part) {
     alignas(64) double errors[kLongestPart];
     const Series ahead =
@@ -48,7 +48,7 @@ void sift_intervals(const Records& records, Model model, const TwoPoint& options
     // Counting in 16 bits puts four times as many flags in a vector.
     Flags lost = 0, negative = 0;
     for (Index i = 0; i < count; ++i) {
-      lost += (part.flags[i] & kLost) != 0, negative += (part.flags[i] & kNegativeCd) != 0;
+      lost += (part.flags[i] & lost_flags) != 0, negative += (part.flags[i] & kNegativeCd) != 0;
     }
     found.lost += lost, found.negative += negative;
   };

@@ -98,7 +98,8 @@ void sifting_without_storing() {
   stored.erase(std::remove_if(stored.begin(), stored.end(), is_nan), stored.end());
 
   core::Bracket all{-INFINITY, INFINITY, gathered.data(), kLength, 0, 0};
-  core::Sifting found{ntime + 7, 1, {&all, 1, 0}, {}, {}, {}, 0, 0};
+  const core::Flags no_cd = core::kSingular | core::kSmallForce | core::kInertiaOnly;
+  core::Sifting found{ntime + 7, 1, no_cd, {&all, 1, 0}, {}, {}, {}, 0, 0};
   core::sift_intervals(records_of(sea), kModel, options, found);
   gathered.resize(static_cast<std::size_t>(all.inside));
   std::sort(stored.begin(), stored.end()), std::sort(gathered.begin(), gathered.end());

@@ -9,9 +9,8 @@ from numpy.typing import ArrayLike
 from .._base import checks, ranges
 from .._base.checks import Samples
 from .._base.member import Member
-from .._base.signal import spans
 from .._base.threads import limited
-from ..kernels._passes.moments import find_gaps
+from ..kernels._passes.moments import blocks_of, find_gaps
 from ._methods import WHOLE_RECORD_ONLY, checked_method
 from ._per_wave import fit_waves
 from ._result import Fit
@@ -105,7 +104,7 @@ def fit(
             blocks = None
             if block is not None:
                 size = checks.whole("block", block, 2)
-                blocks = np.array(spans(length // size * size, size), np.int64).reshape(-1, 2)
+                blocks = blocks_of(size, length // size * size)
             usable = ranges.complement(gaps, length)
             result = WholeRecord(flow, scaled, usable, power, backend).fit(method, blocks)
     if force_unit == term_unit == 1:

@@ -88,17 +88,12 @@ def _headings(along: Signal, directions: Directions, waves: Ints) -> Floats:
     return (np.degrees(angle) + turn / 2) % turn - turn / 2
 
 
+@np.errstate(all="ignore")
 def points_of_action(flow: Flow, waves: Ints, pivot: float) -> tuple[Floats, float]:
     """The level at which the force acts, in each wave and in all: the moment's slope on it."""
     if flow.channels.lever is None:
         return _missing(len(waves)), np.nan
-    return _slopes_of_moment(*flow.channels.lever, flow, waves, pivot)
-
-
-@np.errstate(all="ignore")
-def _slopes_of_moment(
-    moment: Signal, force: Signal, flow: Flow, waves: Ints, pivot: float
-) -> tuple[Floats, float]:
+    moment, force = flow.channels.lever
     scale = flow.member.length if flow.channels.record.force_per_length else 1.0
     together, alone = _covariance(moment, force, waves), scale * _covariance(force, force, waves)
     weights = np.where(np.isfinite(together + alone), waves[:, 1] - waves[:, 0], np.nan)
@@ -124,11 +119,11 @@ def lift_properties(
 ) -> dict[str, Floats]:
     """Sarpkaya's three lift coefficients, and the shedding that is centred in each wave."""
     scale = flow.member.drag_factor * peak_speed(flow, properties) ** 2
-    low, high, _, mean, variance = moments(lift, waves, skip_gaps=False)
+    low, high, _, mean, variance = found = moments(lift, waves, skip_gaps=False)
     first, last = (np.searchsorted(cycles.mean(axis=1), edge) for edge in waves.T)
     elapsed = np.append(0, np.cumsum(cycles[:, 1] - cycles[:, 0])) * flow.dt
     shedding_period = (elapsed[last] - elapsed[first]) / (last - first)
     ratio = properties["period"] / shedding_period
-    sizes = np.maximum(-low, high), (high - low) / 2, np.sqrt(variance + mean * mean)
+    sizes = found.peak, (high - low) / 2, np.sqrt(variance + mean * mean)
     values = *(size / scale for size in sizes), shedding_period, ratio, ratio / properties["kc"]
     return dict(zip(LIFT_COLUMNS, values, strict=True))

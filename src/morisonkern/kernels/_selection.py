@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.checks import Floats, Ints, Samples
+from .._base.flags import Flag
 from .._base.member import Member
 from ._backend import select
 from ._screening import PROCEDURES
@@ -64,8 +65,8 @@ def select_quantiles(
 
 
 class Sifted(NamedTuple):
-    """How many values of each quantity are not NaN, and how many results are flagged as lacking a
-    coefficient or as having a negative Cd.
+    """How many values of each quantity are not NaN, and how many results carry any of the
+    ``lost`` flags or have a negative Cd.
     """
 
     present: tuple[int, ...]
@@ -84,6 +85,7 @@ def sift_intervals(
     stride: int,
     ahead: int,
     error_scale: float,
+    lost: Flag,
 ) -> Sifted:
     """Passes each interval's Cd, Cm, condition number and force error through the four ``sieves``.
 
@@ -91,7 +93,8 @@ def sift_intervals(
     """
     model = member.drag_factor, member.inertia_factor
     solve = ntime, stride, PROCEDURES[procedure], screening
-    return Sifted(*select("cpp").sift_intervals(*flow, *model, *solve, ahead, error_scale, sieves))
+    wanted = ahead, error_scale, lost.value, sieves
+    return Sifted(*select("cpp").sift_intervals(*flow, *model, *solve, *wanted))
 
 
 def between(low: Floats, high: Floats, part: Floats | float) -> Floats:

@@ -23,6 +23,7 @@ _FEWEST_ROWS = 48
 BLOCKS = 12
 # Past this, the fourth powers in a fit could overflow.
 _LARGEST_VALUE = 1e50
+# The gains for longer transforms would take too much memory to keep.
 _LONGEST_REMEMBERED = 1 << 13
 
 

@@ -12,6 +12,7 @@ from ..._base.flags import Flag
 from .careful import DECLINED, NONFINITE, SINGULAR, sign_flags
 from .jit import inlined, kernel, share
 
+# A float64 read as an integer: all but its sign, and infinity.
 _MAGNITUDE_BITS, _INFINITY_BITS = (1 << 63) - 1, 0x7FF0000000000000
 
 Limits = tuple[float, float, float, float, float]

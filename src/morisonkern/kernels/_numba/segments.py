@@ -13,7 +13,6 @@ from .sliding import Outputs
 from .sums import fill_weights
 
 STRETCH = 1024
-#: A float64 read as an integer: all but its sign, and infinity.
 
 
 @kernel

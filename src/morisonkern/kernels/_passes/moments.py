@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._base import ranges
 from ..._base.checks import Floats, Ints, Samples
-from ..._base.signal import Signal, is_in_memory, remembered, segment_batches, spans
+from ..._base.signal import Signal, is_in_memory, remembered, segment_batches
 from .._backend import threads_for
 from .twins import twinned
 
@@ -99,11 +99,11 @@ def survey(signal: Signal) -> Survey:
         low, high, count, mean, variance = _whole_moments(values := signal[:])
         missing = ranges.empty() if count == length else _gaps_in(values)
         return Survey(missing, low, high, mean, math.sqrt(variance))
-    blocks = spans(length, _SURVEY_BLOCK)
-    found = _table(signal, np.array(blocks, np.int64).reshape(-1, 2), True).T.tolist()
+    blocks = blocks_of(_SURVEY_BLOCK, length)
+    found = _table(signal, blocks, True).T.tolist()
     gaps = [
         _gaps_in(signal[start:stop]) + start
-        for (start, stop), (_, _, count, _, _) in zip(blocks, found, strict=True)
+        for (start, stop), (_, _, count, _, _) in zip(blocks.tolist(), found, strict=True)
         if count < stop - start
     ]
     filled = [block for block in found if block[2]]

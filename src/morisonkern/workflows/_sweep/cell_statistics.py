@@ -22,7 +22,8 @@ STATISTICS = {
     "force_error": "median error of the force ahead, over its std",
 }
 _MERGEABLE = 1025
-_LOST = Flag.NONFINITE | Flag.SINGULAR | Flag.SMALL_FORCE | Flag.INERTIA_ONLY | Flag.DRAG_ONLY
+#: A result with any of these lacks a coefficient.
+LOST = Flag.NONFINITE | Flag.SINGULAR | Flag.SMALL_FORCE | Flag.INERTIA_ONLY | Flag.DRAG_ONLY
 
 
 def _count(flags: FlagBits, wanted: Flag) -> int:
@@ -54,7 +55,7 @@ class CellStatistics:
         condition = QuantileSketch.of(results["condition"], median, backend)
         return cls(
             solved=condition.count,
-            whole=len(cd) - _count(flags, _LOST),
+            whole=len(cd) - _count(flags, LOST),
             negative=_count(flags, Flag.NEGATIVE_CD),
             cd=QuantileSketch.of(cd, quartiles, backend),
             cm=QuantileSketch.of(cm, quartiles, backend),

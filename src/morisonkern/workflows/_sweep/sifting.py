@@ -15,7 +15,7 @@ from ...kernels._two_point import two_point
 from .._pipeline.settings import Settings
 from .._pipeline.settled import SettledRecord
 from .._quantile_sketch import QuantileSketch
-from .cell_statistics import CellStatistics
+from .cell_statistics import LOST, CellStatistics
 
 _QUARTILES, _MEDIAN = (0.25, 0.5, 0.75), (0.5,)
 
@@ -58,6 +58,7 @@ class Sifter:
             stride=settings.stride,
             ahead=settings.ntime + self._horizon,
             error_scale=self._error_scale,
+            lost=LOST,
         )
         sketches = []
         for sieve, count in zip(sieves, sifted.present, strict=True):
