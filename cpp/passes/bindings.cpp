@@ -49,7 +49,6 @@ void add_to(py::module_& module) {
   passes.def("rows_centred_in", rows_centred_in);
   passes.def("solve_each", solve_each);
   passes.def("taper", taper);
-  passes.def("timing_rows", timing_rows);
   passes.def("tops_of_flow", tops_of_flow);
   passes.def("trimmed_roughness", trimmed_roughness);
   passes.def("two_term_fit", two_term_fit);

@@ -15,27 +15,6 @@ MK_WIDE inline double dot(const double* first, const double* second, Index count
   return total;
 }
 
-inline Floats timing_rows(const Floats& velocity, const Floats& acceleration, const Floats& force,
-                          const Ints& instants, double drag, double inertia, double cd, double cm,
-                          double delay) {
-  const Index length = velocity.size(), count = instants.size();
-  require(acceleration.size() == length && force.size() == length, kUnequalLengths);
-  const double *u = velocity.data(), *a = acceleration.data(), *f = force.data();
-  const auto x = [&](Index i) { return drag * u[i] * std::abs(u[i]); };
-  const auto fitted = [&](Index i) { return cd * x(i) + cm * (inertia * a[i]); };
-  Floats rows = table(5, count);
-  double* out = rows.mutable_data();
-  const Index* at = instants.data();
-  for (Index row = 0; row < count; ++row) {
-    const Index i = at[row];
-    require(0 < i && i + 1 < length, "an instant lacks a neighbour");
-    out[row] = x(i), out[count + row] = inertia * a[i], out[2 * count + row] = 1;
-    out[3 * count + row] = (fitted(i - 1) - fitted(i + 1)) * (delay / 2);
-    out[4 * count + row] = f[i];
-  }
-  return rows;
-}
-
 inline Floats left_out_products(const Floats& rows, Index groups) {
   require(rows.ndim() == 2 && groups > 0, "there must be rows, and groups to leave out");
   const Index size = rows.shape(0), length = rows.shape(1), cells = size * size;

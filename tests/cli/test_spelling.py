@@ -9,6 +9,7 @@ import pytest
 from records import PILE, frame_of, storm
 
 import morisonkern as mk
+from morisonkern._base.errors import NOTICE_WORDS
 from morisonkern.cli._main import _application
 from morisonkern.cli._spelling import (
     PHRASES,
@@ -54,6 +55,10 @@ def respelt(message, texts=(), options=OPTIONS):
 def test_every_phrase_is_in_a_message(messages):
     text = "\n".join(messages)
     assert [x for x in PHRASES if not all(piece in text for piece in python_pieces(x))] == []
+
+
+def test_the_words_of_every_notice_are_in_a_message(messages):
+    assert [x for x in NOTICE_WORDS if sum(x in text for text in messages) < 2] == []
 
 
 def test_no_advice_to_set_a_keyword_is_missed(messages):

@@ -141,7 +141,7 @@ def test_results_of_the_first_release_are_pointed_out(tmp_path):
     for _ in range(2):  # The second run goes by what the first one wrote.
         store, said = archive(folder, out)
         assert f"noise in the velocity: {folder / '0.csv'}. To analyse" in said
-        assert [entry["analysis_version"] for entry in store.manifest["sources"]] == [1, 3]
+        assert [entry["analysis_version"] for entry in store.manifest["sources"]] == [1, 4]
     assert "earlier release" not in archive(folder, tmp_path / "fresh")[1]
 
 

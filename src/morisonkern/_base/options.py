@@ -3,8 +3,10 @@
 import dataclasses
 import functools
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any, Literal
+
+from . import checks
 
 #: Takes an option's name and value, and gives the value to keep or raises.
 Check = Callable[[str, Any], Any]
@@ -69,6 +71,22 @@ def spelt(parse: Parser, check: Check) -> Check:
         return check(name, parse(name, value) if isinstance(value, str) else value)
 
     return check_spelt
+
+
+def one_of(choices: Collection[str]) -> Check:
+    return lambda name, value: checks.one_of(name, value, choices)
+
+
+def number_or(*words: str) -> Check:
+    def check(name: str, value: Any) -> float | str:
+        if not isinstance(value, str):
+            return 0.0 if value is None else checks.real(name, value)
+        if value not in words:
+            choices = " or ".join(map(repr, words))
+            raise ValueError(f"{name} must be a number or {choices}, not {value!r}")
+        return value
+
+    return check
 
 
 def switch(name: str, value: Any) -> bool:

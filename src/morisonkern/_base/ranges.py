@@ -20,6 +20,11 @@ def runs(mask: Bools) -> Ints:
     return np.flatnonzero(closed[1:] != closed[:-1]).reshape(-1, 2)
 
 
+def singly(samples: Ints) -> Ints:
+    """A row for each of those samples."""
+    return np.column_stack((samples, samples + 1))
+
+
 def union(*sets: Ints) -> Ints:
     if sum(map(len, sets)) <= _FEW:
         return _merged(sorted([row for rows in sets for row in rows.tolist()]))

@@ -85,6 +85,23 @@ class Keeper:
         return Collector()
 
 
+class Recomputer(Keeper):
+    """Holds nothing, and computes each slice when it is read. It suits a long record."""
+
+    def __call__(self, signal: Signal) -> Signal:
+        return signal
+
+    def together(
+        self, length: int, count: int, compute: Callable[[int, int], Floats]
+    ) -> list[Signal]:
+        latest = functools.lru_cache(1)(compute)
+
+        def row(index: int) -> Signal:
+            return Computed(length, lambda start, stop: latest(start, stop)[index])
+
+        return [row(index) for index in range(count)]
+
+
 class Collector:
     """Builds a signal, of a length not known beforehand, from its pieces in order."""
 

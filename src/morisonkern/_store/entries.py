@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 #: It rises when a release gets other coefficients from the same record and settings. Version 2
 #: allows for noise in the velocity, and version 3 corrects the acceleration from a displacement.
-ANALYSIS_VERSION = 3
+ANALYSIS_VERSION = 4
 _DIGITS = re.compile(r"([0-9]+)")
 
 

@@ -91,7 +91,16 @@ class Results:
         import pandas as pd
 
         numbers = (*_SUMMARY, *CONDITIONS)
-        names = ("source", "sensor", "samples", *_SUMMARY, "warnings", "error", *CONDITIONS)
+        names = (
+            "source",
+            "sensor",
+            "samples",
+            *_SUMMARY,
+            "warnings",
+            "error",
+            *CONDITIONS,
+            "caveat",
+        )
         merged = (
             entry.get("conditions", {}) | entry.get("fit", {}) | entry
             for entry in source_entries(self)

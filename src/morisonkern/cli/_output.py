@@ -11,6 +11,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from .._base.errors import doubts_and_notices
 from .._base.serialise import plain
 from ._encoding import as_shown
 from ._spelling import with_flags
@@ -76,8 +77,9 @@ def first_few(lines: Sequence[str]) -> Sequence[str]:
 
 
 def show_warnings(warnings: Sequence[str], verbose: bool) -> None:
-    """For a job on many records, which may have many."""
-    show_messages("Warnings", warnings if verbose else first_few(warnings))
+    """Doubts, and then routine notices. A job on many records may have many of each."""
+    for title, own in zip(("Warnings", "Notices"), doubts_and_notices(warnings), strict=True):
+        show_messages(title, own if verbose else first_few(own))
 
 
 def show_definitions(rows: Sequence[tuple[str, str]]) -> None:

@@ -13,7 +13,7 @@ from contextvars import ContextVar
 from typing import NamedTuple
 
 #: ``<lag>`` becomes ``--lag``, ``<lag to 'auto'>`` becomes ``--lag auto``, and ``<this|that>``
-#: becomes ``that``. ``<*>`` is any option, and ``…`` any text.
+#: becomes ``that``. ``<*>`` is any option, ``<*=>`` any with its value, and ``…`` any text.
 #: tests/cli/test_spelling.py checks this list against the library's messages.
 PHRASES = (
     # Reading.
@@ -69,7 +69,12 @@ PHRASES = (
     "needs a <body_velocity> or <body_displacement> channel",
     "as in <Fluid(1.99, 1.28e-5, 32.174) or --fluid|--fluid> seawater-us",
     # The analysis.
-    ". Set <lag to 'auto'> to apply it",
+    ". Set <*=> to apply it",
+    ". Set <*=>, and set ",
+    ", and set <*=>",
+    "irregular sea, set <*=>",
+    "for a wave gauge, set <gauge_offset>",
+    "<wheeler> cannot be given with <theory 'stream'|--theory stream>",
     "To remove it, set <force_offset to 'fit'>",
     "If there was one, set <current> and not <the offset|--force-offset>",
     "Leave <the filter unset|--filter out> to have the noise removed",
@@ -104,7 +109,7 @@ PHRASES = (
 )
 
 _MARK = re.compile(r"<(.*?)>")
-_ANY_OPTION, _ANY_TEXT = "*", "…"
+_ANY_OPTION, _ANY_SETTING, _ANY_TEXT = "*", "*=", "…"
 # A check's complaint starts with its option's name, perhaps after that of a file.
 _COMPLAINT = re.compile(
     r"(?:^|(?<=: ))([a-z_]+)(?= (?:must|needs|applies|cannot|names|lists|would|is too) | is -?\d)"
@@ -198,7 +203,7 @@ def _in_phrases(message: str, line: CommandLine) -> Iterator[_Edit]:
 def python_pieces(phrase: str) -> list[str]:
     """The stretches of fixed text in a phrase, as the library spells them."""
     text = _MARK.sub(lambda mark: mark[1].partition("|")[0], phrase)
-    return text.replace(_ANY_OPTION, _ANY_TEXT).split(_ANY_TEXT)
+    return text.replace(_ANY_SETTING, _ANY_TEXT).replace(_ANY_OPTION, _ANY_TEXT).split(_ANY_TEXT)
 
 
 def _pattern(phrase: str) -> str:
@@ -209,6 +214,8 @@ def _pattern(phrase: str) -> str:
             pattern += re.escape(part).replace(_ANY_TEXT, ".*?")
         elif part == _ANY_OPTION:
             pattern += r"([a-z_]+)"
+        elif part == _ANY_SETTING:
+            pattern += r"([a-z_]+ to (?:'[a-z]+'|-?[\d.]*\d(?:e[-+]\d+)?))"
         else:
             pattern += f"({re.escape(part.partition('|')[0])})"
     return pattern

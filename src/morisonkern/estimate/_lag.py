@@ -7,29 +7,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import checks, ranges
-from .._base.checks import Floats, Ints, Samples
+from .._base.checks import Floats, Samples
 from .._base.member import Member
-from .._base.signal import Held, combined, padded
-from ..kernels._passes.moments import find_gaps, moments, survey
+from ..hydro._rigs.sensors import Travel
+from ..kernels._passes.moments import find_gaps
 from ..signals._convolve import convolved
-from ..signals._fftw import analytic
-from ..signals._filters import widest_low_pass
 from ..signals._shift import SHIFT_REACH, delayed
 from ..signals._spectrum import shared_peak
-from ..signals._waves import split_waves
+from ._misfit.excerpt import Setup, excerpt_of
+from ._misfit.faults import FIELDS
+from ._misfit.misfit import Misfit
 from ._noise.correction import fit_despite_noise
 from ._noise.findings import MeterNoise
-from ._noise.search import find_meter_noise
-from ._regression import GROUPS, regress
+from ._result import Fit
 from ._whole_record import WholeRecord
 
-_PASSED_HARMONICS = 8
-_SAMPLES_PER_PERIOD = 48
-# Waves whose periods vary by less than this count as regular.
-_REGULAR = 0.04
-_FEWEST_WAVES = 8
-# Counted by their energy, the waves must be worth this many equal ones.
-_FEWEST_CARRYING = 5
+_RIVALS = {"meter_offset": "the meter's distance from the member", "ringing": "a ringing load cell"}
+# A lag that removes this share of the misfit, and yet is not named, may be there all the same.
+_HINT = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +38,7 @@ class Lag:
     seconds : float
         The time in s by which the force is late. It is negative if the force is early.
     stderr : float
-        One standard error of that time, in s.
+        One standard error of that time, in s. It includes how far the time depends on the model.
     identifiable : bool
         False if an error of the model could explain the shift as well, as it can in regular waves.
     cd : float
@@ -51,7 +46,7 @@ class Lag:
     cm : float
         The inertia coefficient once the shift is undone.
     significant : bool
-        Whether the shift is identifiable, and differs from zero by over three standard errors.
+        Whether the shift is identifiable, and neither chance nor real physics explains it.
     reason : str
         Why the shift is not identifiable. It is empty if it is.
     trials : array
@@ -120,153 +115,50 @@ def estimate_lag(
     dt = checks.positive("dt", dt)
     max_lag = None if max_lag is None else checks.positive("max_lag", max_lag)
     period = 1 / shared_peak(flow[0], flow[2], dt)
-    found = search_lag(flow, member, dt, period, max_lag)
-    if math.isnan(found.seconds):
-        return found
-    moved, usable = _shifted(flow, found.seconds / dt)
-    noise = find_meter_noise(moved, member, dt, period, usable, math.inf)
-    if noise is None:
-        return found
-    taps, reach = noise.filter.taps(dt), noise.filter.reach(dt)
-    u, a = (convolved(x, taps)[:] for x in flow[:2])
-    edges = ranges.around(find_gaps(u, a), reach // 2, len(u))
-    f = np.where(ranges.to_mask(edges, len(u)), np.nan, flow[2])
-    return search_lag([u, a, f], member, dt, period, max_lag, noise)
+    setup = Setup(member, dt, len(flow[0]), Travel(period, math.inf, 0.0, member.fluid.gravity))
+    present = ranges.complement(find_gaps(*flow), len(flow[0]))
+    longest = max_lag and min(max_lag, len(flow[0]) * dt / 4)
+    excerpt = excerpt_of(flow, setup, present, ranges.empty(), longest or 0.0)
+    misfit = Misfit(excerpt, math.inf, tuple(FIELDS), ("lag",), longest)
+    if (noise := misfit.noise) is not None:
+        u, a = (convolved(x, noise.filter.taps(dt))[:] for x in flow[:2])
+        edges = ranges.around(find_gaps(u, a), noise.filter.reach(dt) // 2, len(u))
+        flow = [u, a, np.where(ranges.to_mask(edges, len(u)), np.nan, flow[2])]
+    return lag_of(misfit, flow, noise)
 
 
-def search_lag(
-    flow: list[Samples],
-    member: Member,
-    dt: float,
-    period: float,
-    max_lag: float | None = None,
-    noise: MeterNoise | None = None,
-) -> Lag:
-    """The search itself. With ``noise``, the kinematics have been through its filter."""
-    search = _Search(flow, member, dt, period, max_lag or period / 4) if period > 0 else None
-    if search is None or not search.possible:
-        reason = "the record has too little oscillating flow and force to show a shift"
-        return Lag(math.nan, math.nan, False, math.nan, math.nan, False, reason, *np.empty((2, 0)))
-
-    with np.errstate(all="ignore"):
-        trials, misfit = search.scan()
-        shift, error = search.refine(trials[np.argmin(misfit)])
-        if noise is not None:
-            # Noise weakens the two terms unequally, which turns the fit's phase by about its share.
-            error = math.hypot(error, noise.in_band * period / (2 * math.pi * dt))
-        differs = abs(shift) > max(3 * error, 1e-4 * period / dt)
-        reason = search.doubt(shift, differs)
-        moved, usable = _shifted(flow, shift)
-    best = WholeRecord(moved, member, usable).fit()
-    if noise is not None:
-        best = fit_despite_noise(best, moved, member, usable, period / dt, noise)
+def lag_of(misfit: Misfit, flow: list[Samples], noise: MeterNoise | None) -> Lag:
+    """What the ``misfit`` of a flow shows. With ``noise``, the flow has been through its filter."""
+    verdict = misfit.verdict
+    if misfit.excerpt is None:
+        nothing = math.nan
+        return Lag(
+            nothing, nothing, False, nothing, nothing, False, verdict.obstacle, *misfit.lag_scan()
+        )
+    suspect, is_named, reason = verdict.suspects["lag"], "lag" in verdict.named, verdict.obstacle
+    seconds = (verdict if is_named else suspect).faults.lag
+    if not is_named and not reason:
+        rivals = [_RIVALS[name] for name in verdict.named]
+        if rivals:
+            reason = f"{rivals[0]} explains the record better"
+        elif not abs(seconds) < misfit.longest_lag:
+            reason = "the best shift is at the limit of the search"
+        elif "lag" in verdict.undecided and suspect.gain > _HINT:
+            reason = "a wake force, or drag that is not quadratic, explains the record as well"
+    seconds = min(max(seconds, -1.2 * misfit.longest_lag), 1.2 * misfit.longest_lag)
+    best = _fit_with_lag(flow, misfit.excerpt.setup, seconds, noise)
     return Lag(
-        seconds=shift * dt,
-        stderr=error * dt,
-        identifiable=not reason,
-        cd=best.cd,
-        cm=best.cm,
-        significant=bool(differs and not reason),
-        reason=reason,
-        trials=trials * dt,
-        misfit=misfit,
+        seconds, suspect.error, not reason, best.cd, best.cm, is_named, reason, *misfit.lag_scan()
     )
 
 
-def _shifted(flow: list[Samples], shift: float) -> tuple[list[Samples], Ints]:
-    """The flow with its kinematics delayed, and the samples that can still be fitted."""
-    moved, length = [*(delayed(x, shift)[:] for x in flow[:2]), flow[2]], len(flow[2])
+@np.errstate(all="ignore")
+def _fit_with_lag(flow: list[Samples], setup: Setup, lag: float, noise: MeterNoise | None) -> Fit:
+    moved, length = [*(delayed(x, lag / setup.dt)[:] for x in flow[:2]), flow[2]], len(flow[2])
     ends = ranges.around(ranges.empty(), SHIFT_REACH, length)
-    return moved, ranges.complement(ranges.union(find_gaps(*moved), ends), length)
-
-
-class _Search:
-    """Shifts are in samples.
-
-    Force and both terms pass through one low-pass. That keeps the model exact, and removes the
-    noise that a fractional shift would smooth, and so seem to explain.
-    """
-
-    def __init__(
-        self, flow: list[Samples], member: Member, dt: float, period: float, max_lag: float
-    ) -> None:
-        length = len(flow[0])
-        low_pass = widest_low_pass(min(_PASSED_HARMONICS / period, 0.2 / dt), dt, length)
-        u, a, f = flow
-        drag = combined(lambda v: member.drag_factor * v * abs(v), u)
-        inertia = combined(lambda v: member.inertia_factor * v, a)
-        taps = low_pass.taps(dt)
-        self.u, self.x, self.y, force = (Held(convolved(v, taps)[:]) for v in (u, drag, inertia, f))
-        self.step = max(1, int(period / dt / _SAMPLES_PER_PERIOD))
-        self.limit = min(math.ceil(max_lag / dt), length // 4)
-        gaps = find_gaps(*flow)
-        for reach in (low_pass.reach(dt) + self.limit + 2, self.limit + 2):
-            self.rows = np.flatnonzero(~ranges.to_mask(ranges.around(gaps, reach, length), length))
-            if 4 * len(self.rows) > length:
-                break
-        self.rows = self.rows[self.rows % self.step == 0]
-        self.f = force.values[self.rows]
-        self.possible = len(self.rows) > 2 * GROUPS and np.ptp(self.f) > 1e-9 * abs(self.f).max()
-
-    def _terms(self, shift: float) -> list[Floats]:
-        return [np.asarray(delayed(v, shift)[:]) for v in (self.x, self.y)]
-
-    def _design(self, terms: list[Floats], rows: Ints) -> Floats:
-        return np.array([*(v.take(rows) for v in terms), np.ones(len(rows))])
-
-    def scan(self) -> tuple[Floats, Floats]:
-        count = self.limit // self.step
-        trials = np.arange(-count, count + 1) * float(self.step)
-        misfit = np.empty(len(trials))
-        for i, shift in enumerate(trials):
-            design = self._design([self.x.values, self.y.values], self.rows - int(shift))
-            misfit[i] = survey(self.f - regress(design, self.f)[0] @ design).spread
-        return trials, misfit / self.f.std()
-
-    def _linearised(self, shift: float) -> Floats:
-        """Rows x, y and 1, then the fitted force's change for one more sample of shift."""
-        terms = self._terms(shift)
-        design = self._design(terms, self.rows)
-        cd, cm, _ = regress(design, self.f)[0]
-        model = padded(cd * terms[0] + cm * terms[1], -1, len(self.x) + 1)
-        return np.vstack((design, (model[self.rows] - model[self.rows + 2]) / 2))
-
-    def refine(self, shift: float) -> tuple[float, float]:
-        error = math.nan
-        for _ in range(20):
-            solution, errors = regress(self._linearised(shift), self.f)
-            change, error = float(np.clip(solution[3], -self.step, self.step)), float(errors[3])
-            shift = float(np.clip(shift + change, -self.limit, self.limit))
-            if abs(change) < max(1e-6, 0.01 * error) or abs(shift) == self.limit:
-                break
-        return shift, error
-
-    def doubt(self, shift: float, differs: bool) -> str:
-        """Why the shift cannot be told from model error; empty if it can."""
-        waves = split_waves(self.u.values)
-        if len(waves) < _FEWEST_WAVES:
-            return f"there are {len(waves)} whole waves, and it takes {_FEWEST_WAVES} to tell"
-        lengths = waves[:, 1] - waves[:, 0]
-        troughs, crests = moments(self.u, waves)[:2]
-        energy = (crests - troughs) ** 2
-        if energy.sum() ** 2 / (energy**2).sum() < _FEWEST_CARRYING:
-            return "a few waves carry the force, and their own model error would look the same"
-        mean = np.average(lengths, weights=energy)
-        if np.sqrt(np.average((lengths - mean) ** 2, weights=energy)) - 0.5 < _REGULAR * mean:
-            return "the waves are regular, so a wake force at their harmonics would look the same"
-        if abs(shift) == self.limit:
-            return "the best shift is at the limit of the search"
-
-        # Let linear damping, and wake forces locked to the first three harmonics, compete.
-        wave = analytic(np.asarray(delayed(self.u, shift)[:])[:: self.step])[self.rows // self.step]
-        size = abs(wave)
-        turn = np.where(size > 0, wave / size, 0)
-        locked = [size * wave, wave * wave, wave * wave * turn]
-        rivals = [wave.real, *(w.real for w in locked), *(w.imag for w in locked)]
-        solution, errors = regress(np.vstack((self._linearised(shift), *rivals)), self.f)
-        change, error = solution[3], errors[3]
-        if differs and (
-            abs(change) > 0.25 * abs(shift) + 3 * error or abs(shift + change) < 2 * error
-        ):
-            return "a wake force, or drag that is not quadratic, explains the record as well"
-        return "" if np.isfinite(error) else "the fit does not depend on the shift"
+    usable = ranges.complement(ranges.union(find_gaps(*moved), ends), length)
+    plain = WholeRecord(moved, setup.member, usable).fit()
+    if noise is None:
+        return plain
+    period = setup.travel.period / setup.dt
+    return fit_despite_noise(plain, moved, setup.member, usable, period, noise)

@@ -7,17 +7,27 @@ import numpy as np
 from .._base.checks import Floats
 from ..kernels._passes.twins import twinned
 
-GROUPS = 24
+_GROUPS = 24
+# Terms that a record cannot tell apart then share their part, and the equations stay solvable.
+_RIDGE = 1e-10
 _LEAST_DETERMINANT = 1e-9
+
+
+def least_squares(rows: Floats) -> tuple[Floats, Floats, float]:
+    """Fits the last row. Gives the coefficients, the residual and its mean square."""
+    products = rows @ rows.T
+    scale = np.sqrt(products.diagonal()[:-1])
+    scale[scale == 0] = 1
+    normal = products[:-1, :-1] / scale / scale[:, None]
+    normal.flat[:: len(scale) + 1] += _RIDGE
+    coefficients = np.linalg.solve(normal, products[:-1, -1] / scale) / scale
+    residual = rows[-1] - coefficients @ rows[:-1]
+    return coefficients, residual, float(residual @ residual) / len(residual)
 
 
 def regress(design: Floats, target: Floats) -> tuple[Floats, Floats]:
     """The coefficients of the rows of ``design``, and their standard errors."""
-    return regress_products(left_out_products(np.vstack((design, target)), GROUPS))
-
-
-def regress_products(products: Floats) -> tuple[Floats, Floats]:
-    """The same, from the ``left_out_products`` of the terms and, last, the target."""
+    products = left_out_products(np.vstack((design, target)), _GROUPS)
     if not np.isfinite(products[0]).all():
         return np.zeros(products.shape[1] - 1), np.full(products.shape[1] - 1, np.nan)
     equations, scale = products[:, :-1], np.sqrt(products[0].diagonal()[:-1])

@@ -15,24 +15,30 @@ _FEWEST_STRETCHES, _MOST_STRETCHES = 4, 64
 
 
 def joined_sample(
-    signals: Sequence[Signal], usable: Ints, period: float, margin: float, step: int
+    signals: Sequence[Signal], usable: Ints, period: float, margin: float, step: int, bridged: Ints
 ) -> tuple[list[Floats], Ints]:
     """Each signal's usable stretches, end to end; and the instants that are clear of a joint.
 
     The wave ``period``, the ``margin`` to keep from a joint, and the ``step`` from one instant to
-    the next are in samples.
+    the next are in samples. Only the force is missing in the ``bridged`` gaps.
     """
-    stretches, budget = usable, min(int(_MOST_PERIODS * period), _MOST_SAMPLES)
-    if ranges.size(usable) > budget:
+    # A short gap that the flow runs on through only costs its own instants.
+    stretches = whole = usable if len(bridged) == 0 else ranges.union(usable, bridged)
+    budget = min(int(_MOST_PERIODS * period), _MOST_SAMPLES)
+    if ranges.size(whole) > budget:
         # Short runs leave part of each stretch's share unspent, so more of them are taken.
         count = int(
-            np.clip(budget * len(usable) // ranges.size(usable), _FEWEST_STRETCHES, _MOST_STRETCHES)
+            np.clip(budget * len(whole) // ranges.size(whole), _FEWEST_STRETCHES, _MOST_STRETCHES)
         )
-        stretches = ranges.union(np.array(stretches_in(usable, budget // _FEWEST_STRETCHES, count)))
+        stretches = ranges.union(np.array(stretches_in(whole, budget // _FEWEST_STRETCHES, count)))
     bounds, instants, begin, kept_off = stretches.tolist(), [], 0, math.ceil(margin)
     for start, stop in bounds:
         end = begin + stop - start
-        instants.append(np.arange(-(-(begin + kept_off) // step), -(-(end - kept_off) // step)))
+        own = np.arange(-(-(begin + kept_off) // step), -(-(end - kept_off) // step))
+        if len(bridged):
+            samples = own * step - begin + start
+            own = own[~ranges.touches(bridged, samples - step + 1, samples + step)]
+        instants.append(own)
         begin = end
     if len(bounds) == 1:
         return [np.asarray(x[start:stop], np.float64) for x in signals], instants[0]

@@ -38,7 +38,8 @@ _CONCENTRATED_FREEDOM = 3
 class WholeRecord:
     """The sums of a record's ``usable`` ranges, in pieces that are gathered into equal groups.
 
-    The ``period`` of its waves, in samples, is found from the flow if it is not given.
+    The ``period`` of its waves, in samples, is found from the flow if it is not given. If the flow
+    repeats, groups meet only where its ``cycles`` start, so that each has the same model error.
     """
 
     def __init__(
@@ -49,10 +50,16 @@ class WholeRecord:
         power: float = 0.0,
         backend: str | None = None,
         period: float | None = None,
+        cycles: Ints | None = None,
     ) -> None:
         self._flow, self._member, self._usable = flow, member, usable
         self._power, self._backend = power, backend
         self._cuts, pieces = _cut_into_pieces(usable, self._group_count(period), _PIECE)
+        if cycles is not None:
+            starts = np.append(cycles[:, 0], cycles[-1, 1])
+            nearest = np.searchsorted((starts[1:] + starts[:-1]) / 2, self._cuts)
+            self._cuts = np.unique(starts[nearest])
+            pieces = ranges.cut(pieces, self._cuts)
         self._sum_pieces(pieces)
         resampled = self._resampled_sums
         self._totals = Sums(resampled.rows, resampled.table[:, :1].copy())
@@ -188,8 +195,8 @@ class WholeRecord:
         return float(self._totals[name][0] / self._totals["n"][0])
 
     @np.errstate(all="ignore")
-    def explained_share(self) -> float:
-        """How much of the force both terms can explain, with or without an offset."""
+    def explained_share(self, about_means: bool = False) -> float:
+        """How much of the force both terms can explain: with an offset, or else with or without."""
         xx, xy, yy, xf, yf, ff = (self._totals[n][0] for n in ("xx", "xy", "yy", "xf", "yf", "ff"))
         x, y, f, count = (self._totals[name][0] for name in "xyfn")
 
@@ -199,7 +206,7 @@ class WholeRecord:
             p, q = xf - weight * x * f, yf - weight * y * f
             return (c * p * p - 2 * b * p * q + a * q * q) / (a * c - b * b) / (ff - weight * f * f)
 
-        return float(np.fmax(share(0), share(1 / count)))
+        return float(np.fmax(share(1 / count), np.nan if about_means else share(0)))
 
     @np.errstate(all="ignore")
     def force_offset(self) -> tuple[float, float]:

@@ -59,6 +59,8 @@ class RegularWave:
     117 m
     """
 
+    _warn = staticmethod(warn)
+
     def __init__(
         self,
         height: float,
@@ -84,7 +86,7 @@ class RegularWave:
             if abs(self._drift - before) < 1e-12:
                 break
         if warning := breaking_warning(self.height, k, self.depth):
-            warn(warning)
+            self._warn(warning)
         # Deeper than this the bed has no effect, and raschii's hyperbolic functions overflow.
         self._model_depth = min(self.depth, _DEEP_WAVELENGTHS * 2 * math.pi / k)
         self._model = None if theory == "airy" else self._nonlinear(2 * math.pi / k)
@@ -104,7 +106,7 @@ class RegularWave:
             problems.append(f"its height comes out as {height:.3g}, and not {self.height:g}")
         if problems:
             advice = "" if self.theory == "stream" else " Use theory 'stream'."
-            warn(
+            self._warn(
                 f"Theory {self.theory!r} does not hold for this wave: "
                 f"{', and '.join(problems)}.{advice}"
             )
@@ -265,3 +267,11 @@ class RegularWave:
             return 2 * math.pi / self.period * self._orbital(ahead - self.wavelength / 4, z)[0]
         u = {n: self._orbital(ahead - n * 2e-4 * self.wavelength, z)[0] for n in (-2, -1, 1, 2)}
         return (8 * (u[1] - u[-1]) - (u[2] - u[-2])) / (12 * 2e-4 * self.period)
+
+
+class QuietWave(RegularWave):
+    """For an analysis, which gathers warnings of its own and issues none."""
+
+    @staticmethod
+    def _warn(message: str) -> None:
+        pass

@@ -64,11 +64,14 @@ class WaveStatistics:
         }
 
     @np.errstate(all="ignore")
-    def force_squares(self, mean: float) -> Floats:
-        """Each wave's sum of squared forces about ``mean``. A dry sensor feels no force."""
+    def force_squares(self) -> Floats:
+        """Each wave's sum of squared forces, about its own mean, which a drifting zero would move.
+
+        A dry sensor feels no force.
+        """
         force = self._force
-        wet_squares = force.count * (force.variance + (force.mean - mean) ** 2)
-        return wet_squares + (self._waves[:, 1] - self._waves[:, 0] - force.count) * mean * mean
+        dry_share = 1 - force.count / (self._waves[:, 1] - self._waves[:, 0])
+        return force.count * (force.variance + dry_share * force.mean**2)
 
 
 def _covariance(first: Signal, second: Signal, waves: Ints) -> Floats:

@@ -3,14 +3,16 @@
 from typing import TYPE_CHECKING, Any
 
 from .._base import checks
+from .._base.errors import doubts_and_notices
 from ..workflows import Analysis
 from ._cases import cases_of, kind_of
 from ._figures import chart_named
+from ._pages.common import first_of
 from ._pages.html import bullets, notebook_block, tag
 from ._plots.references import Names
 from ._wording.analysis import basis, coefficient_text
 from ._wording.archive import archive_answer, archive_basis, archive_failures, archive_warnings
-from ._wording.campaign import campaign_answer, campaign_warnings
+from ._wording.campaign import campaign_answer, campaign_basis, campaign_warnings
 from ._wording.conditions import condition_rows
 
 if TYPE_CHECKING:
@@ -22,7 +24,7 @@ _FIGURE_INCHES = 9.0
 
 def summary_html(result: Any) -> str:
     """The answer, conditions and warnings of an Analysis, Results or Campaign, as on its page."""
-    kind, notes = kind_of(result), []
+    kind = kind_of(result)
     if kind == "analysis":
         answers = [coefficient_text(result, name) for name in ("cd", "cm")]
         notes, warnings = list(basis(result)), list(result.warnings)
@@ -31,16 +33,17 @@ def summary_html(result: Any) -> str:
         warnings = archive_failures(result) + archive_warnings(result)
     else:
         answers, warnings = list(campaign_answer(result)), campaign_warnings(result)
-    if len(warnings) > _MOST_WARNINGS:
-        warnings[_MOST_WARNINGS:] = [f"And {len(warnings) - _MOST_WARNINGS} more."]
+        notes = list(campaign_basis(result))
     rows = (
         tag("tr", tag("th", heading), tag("td", text, style="text-align: left"))
         for heading, text in condition_rows(cases_of(result))
     )
     parts = [*(tag("div", tag("strong", line)) for line in answers), tag("p", " ".join(notes))]
     parts.append(tag("table", *rows))
-    if warnings:
-        parts.append(bullets(warnings, style="border-left: 4px solid #e69f00"))
+    for lines, colour in zip(doubts_and_notices(warnings), ("#e69f00", "#bbb"), strict=True):
+        if lines:
+            shown = first_of(lines, _MOST_WARNINGS)
+            parts.append(bullets(shown, style=f"border-left: 4px solid {colour}"))
     return notebook_block(*parts)
 
 

@@ -82,10 +82,11 @@ def rfft(values: Floats, size: int, bins: slice = slice(None)) -> NDArray[Any]:
 
 
 def irfft(spectrum: NDArray[Any], size: int) -> Floats:
-    pair = plans(1, size)
-    pair.spectrum[0] = spectrum
+    """The inverse of ``rfft``, for one spectrum or for rows of them."""
+    pair = plans(len(spectrum) if spectrum.ndim > 1 else 1, size)
+    pair.spectrum[:] = spectrum
     pair.backward()
-    return pair.real[0] / size
+    return (pair.real if spectrum.ndim > 1 else pair.real[0]) / size
 
 
 def frequencies(size: int, dt: float) -> Floats:
@@ -104,10 +105,3 @@ def quick_size(least: int) -> int:
     """A size that transforms quickly, can be halved many times, and wastes under a quarter."""
     eighth = max(power_of_two(least) // 8, 1)
     return -(-least // eighth) * eighth
-
-
-def analytic(values: Floats) -> NDArray[Any]:
-    """The analytic signal about the mean, whose modulus is the envelope. Gaps count as the mean."""
-    centred = np.nan_to_num(values - np.nanmean(values))
-    size = power_of_two(1.25 * len(values))
-    return centred + 1j * irfft(-1j * rfft(centred, size), size)[: len(values)]

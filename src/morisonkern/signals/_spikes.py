@@ -7,19 +7,19 @@ from numpy.typing import ArrayLike
 from .._base import checks, ranges
 from .._base.checks import Bools, Floats
 from .._base.record import CHANNELS, Record, with_channels
-from .._base.signal import Computed, Signal, padded, spans
+from .._base.signal import Computed, Signal, padded, quantiles, remembered, spans
 from ..kernels._passes.moments import find_gaps
 from ..kernels._stretches import sampled
 from ._shift import delayed
 
-_SPIKE_WIDTH = 3
+SPIKE_WIDTH = 3
 _THRESHOLD = 8.0
 # The crest of a sine wave stands at most 1.6 usual departures from the running median.
 _CREST_DEPARTURES = 1.9
 
 
 def despike(
-    x: ArrayLike, *, threshold: float = _THRESHOLD, width: int = _SPIKE_WIDTH
+    x: ArrayLike, *, threshold: float = _THRESHOLD, width: int = SPIKE_WIDTH
 ) -> tuple[Floats, int]:
     """Replace the spikes of a faulty sensor by straight lines between the good samples.
 
@@ -55,7 +55,7 @@ def despike(
 
 
 def despiked(
-    signal: Signal, threshold: float = _THRESHOLD, width: int = _SPIKE_WIDTH
+    signal: Signal, threshold: float = _THRESHOLD, width: int = SPIKE_WIDTH
 ) -> tuple[Signal, int]:
     width = checks.whole("width", width, 1)
     limit = checks.positive("threshold", threshold) * _usual_departure(signal, width)
@@ -78,21 +78,34 @@ def _departure(values: Floats, width: int) -> Floats:
     windows = sliding_window_view(np.pad(values, width, constant_values=np.nan), 2 * width + 1)
     departure = np.empty(len(values))
     for start, stop in spans(len(values), 1 << 15):
-        ordered = np.sort(windows[start:stop])
-        middle = (np.isfinite(ordered).sum(axis=1) - 1) // 2
-        departure[start:stop] = values[start:stop] - ordered[np.arange(stop - start), middle]
+        departure[start:stop] = values[start:stop] - ranked(windows[start:stop], 0.5)
     return departure
+
+
+@remembered
+def usual_step(signal: Signal) -> float:
+    """The upper quartile of the steps between samples. It is infinite if there are too few."""
+    with np.errstate(invalid="ignore"):
+        return upper_quartile(abs(np.diff(sampled(signal))))
+
+
+def upper_quartile(sizes: Floats) -> float:
+    """That of the sizes that are not zero."""
+    sizes = sizes[np.isfinite(sizes)]
+    moving = sizes[sizes > 0]
+    return quantiles(moving, 0.75)[0] if len(moving) and len(sizes) > 2 * SPIKE_WIDTH else np.inf
 
 
 def _usual_departure(signal: Signal, width: int) -> float:
     """Noise, or a smooth wave's own steps, whichever is larger."""
-    values = sampled(signal)
-    if np.isfinite(values).sum() < 2 * width + 2:
-        return np.inf
-    with np.errstate(invalid="ignore"):
-        steps = abs(np.diff(values))
-    steps = steps[np.isfinite(steps) & (steps > 0)]
-    return float(np.quantile(steps, 0.75) * max(0.6, width / 4)) if len(steps) else np.inf
+    return usual_step(signal) * max(0.6, width / 4)
+
+
+def ranked(rows: Floats, share: float) -> Floats:
+    """The value at that share of each row's order, passing over NaN."""
+    ordered = np.sort(rows)
+    ranks = (share * (np.isfinite(ordered).sum(axis=1) - 1)).astype(np.int64)
+    return ordered[np.arange(len(rows)), ranks]
 
 
 def _repaired(values: Floats, spikes: Bools) -> Floats:

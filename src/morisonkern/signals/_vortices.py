@@ -9,6 +9,10 @@ from .._base.signal import Signal, segment_batches, spans
 from ..kernels._noise import white_noise
 from ..kernels._passes.moments import find_gaps, survey
 
+# A lift's standard deviation must be this share of the force's, and this many times its own noise.
+# In Navier-Stokes solutions the share is under 0.001 with no shedding, and over 0.4 with it.
+_LEAST_LIFT, _OVER_NOISE = 0.01, 1.3
+
 
 def shedding_times(lift: ArrayLike, dt: float, *, threshold: float | None = None) -> Floats:
     """When each period of vortex shedding starts and ends, judged from the lift.
@@ -42,6 +46,13 @@ def shedding_times(lift: ArrayLike, dt: float, *, threshold: float | None = None
     if threshold is None:
         threshold = reversal_threshold(values)
     return checks.positive("dt", dt) * shedding_cycles(values, threshold)
+
+
+def sheds_vortices(lift: Signal, force: Signal) -> bool:
+    """A symmetric flow has no lift but for rounding, cross-talk and the load cell's noise."""
+    spread = survey(lift).spread
+    is_noise = spread < _OVER_NOISE * white_noise(lift)
+    return not is_noise and spread > _LEAST_LIFT * survey(force).spread
 
 
 def reversal_threshold(lift: Signal) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._base import checks
 from .._base.checks import Ints
+from .._base.errors import doubts_and_notices
 from .._base.files import PathName
 from .._base.lazy import lazy
 from .._base.member import Member
@@ -93,6 +94,19 @@ class Analysis:
         return self._settled.warnings
 
     @_on_demand
+    def notices(self) -> list[str]:
+        """Those of the ``warnings`` that are routine: they say what was done, and cast no doubt."""
+        return doubts_and_notices(self.warnings)[1]
+
+    @_on_demand
+    def caveat(self) -> str:
+        """The faults of the rig that the record cannot rule out, if they could matter; or else "".
+
+        It says how far Cd and Cm could be out, and what measurement would settle it.
+        """
+        return self._settled.caveat
+
+    @_on_demand
     def conditions(self) -> Conditions:
         """The flow that the coefficients are for.
 
@@ -155,11 +169,7 @@ class Analysis:
     @_on_demand
     def diagnosis(self) -> Diagnosis:
         """Why coefficients are negative, judged from the ``excerpt``."""
-        found = diagnose_excerpt(excerpt(self._record), self._given_member, self._settled)
-        if found.samples < len(self._settled):
-            start, stop = self.excerpt.time[[0, -1]]
-            found.sentences.append(f"This rests on the stretch from {start:.10g} to {stop:.10g} s.")
-        return found
+        return diagnose_excerpt(self._settled)
 
     def arrays(self, table: str) -> Columns:
         """One table as NumPy arrays, which does not need pandas.
@@ -362,7 +372,11 @@ class Analysis:
             f"Cd {self.cd:.4g} ± {self.cd_stderr:.2g}, Cm {self.cm:.4g} ± {self.cm_stderr:.2g} "
             f"(one standard error; R² {self.fit.r_squared:.3f}, {waves} waves)"
         ]
-        return "\n".join(lines + [f"Warning: {warning}" for warning in self.warnings])
+        doubts, notices = doubts_and_notices(self.warnings)
+        lines += filter(None, [self.caveat])
+        return "\n".join(
+            lines + [f"Warning: {x}" for x in doubts] + [f"Notice: {x}" for x in notices]
+        )
 
 
 def settled_record(analysis: Analysis) -> SettledRecord:

@@ -47,6 +47,10 @@ def analyze(
     heading: float | None = None,
     pivot: float | None = None,
     sensor_level: float | None = None,
+    theory: str = "linear",
+    ringing: float | Sequence[float] | str | None = None,
+    meter_offset: float | str = 0.0,
+    repair: bool = True,
     parameters: str | Iterable[str] = (),
     tables: Iterable[str] = TABLES,
     threads: int | None = None,
@@ -89,10 +93,10 @@ def analyze(
         Weight each residual by the size of the force to this power. ``2`` favours the peaks.
     lag : float or "auto"
         The time in s by which the force is late, such as ``0.02``. "auto" looks for a lag, and
-        applies one that is significant.
-    force_offset : float, "fit" or "mean"
+        applies one that real physics cannot explain.
+    force_offset : float, "fit", "mean" or "drift"
         A zero error in N to take off the force. "fit" finds it along with Cd and Cm, and "mean"
-        takes the mean force.
+        takes the mean force. "drift" finds one that changes slowly.
     stderr : bool
         Add standard errors to the intervals and windows.
     noise : float, optional
@@ -115,7 +119,7 @@ def analyze(
         The levels in m between which the force acts, such as ``(-0.6, 0)``. With neither this nor
         ``z``, the force acts from the bed to still water.
     wheeler : bool
-        Stretch the flow up to the moving surface, by Wheeler's method.
+        The same as ``theory="wheeler"``.
     gauge_offset : float
         How far the member lies down-wave of the wave gauge, in m.
     current : float
@@ -138,6 +142,17 @@ def analyze(
     sensor_level : float, optional
         The level in m of a sleeve or meter that the waves leave dry. Samples at which the surface
         is under it, or under ``z``, are flagged and left out.
+    theory : str
+        How the flow is worked out from the elevation: "linear", up to still water; or up to the
+        moving surface, by "wheeler" stretching or, for regular waves, the "stream" function.
+    ringing : float, (float, float) or "auto", optional
+        The load cell's natural frequency in Hz, from a tap test in water, or that with its damping
+        ratio, such as ``(4.5, 0.03)``. Its ringing is taken out of the force. "auto" looks for it.
+    meter_offset : float or "auto"
+        How far the member lies down-wave of the flow meter, in m. The velocity is carried that far
+        by linear theory, in deep water unless ``depth`` is given. "auto" looks for the distance.
+    repair : bool
+        Repair a Doppler meter's wraps, and spikes in the velocity that the force does not share.
     parameters : str or list of str
         Dimensionless columns to add to the tables, from ``hydro.PARAMETERS``, such as
         ``["kc", "phase"]``, or "all".
@@ -193,6 +208,10 @@ def analyze(
         "heading": heading,
         "pivot": pivot,
         "sensor_level": sensor_level,
+        "theory": theory,
+        "ringing": ringing,
+        "meter_offset": meter_offset,
+        "repair": repair,
         "parameters": parameters,
         "tables": tables,
         "backend": backend,

@@ -213,7 +213,9 @@ def test_a_finely_sampled_displacement_gives_the_right_inertia(rate):
 def test_a_sentinel_is_the_first_warning_and_is_not_called_real_variation():
     record = storm(1200)
     record.velocity[[3000, 9000, 9001]] = -9999
-    analysis = mk.analyze(record, PILE)
+    repaired = mk.analyze(record, PILE)
+    assert (repaired.cd, repaired.cm) == pytest.approx((1.1, 1.8), rel=0.002)
+    analysis = mk.analyze(record, PILE, repair=False)
     assert "velocity channel jumps" in analysis.warnings[0] and "-9999" in analysis.warnings[0]
     assert analysis.diagnosis.cause == "unknown"
 

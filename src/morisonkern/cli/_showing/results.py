@@ -37,7 +37,7 @@ def show_analysis(analysis: Analysis, verbose: bool) -> None:
     show_text(*on_analysis.basis(analysis))
     show_conditions(analysis)
     # Any of these may spoil the answer, so none is held back.
-    show_messages("Warnings", analysis.warnings)
+    show_warnings(analysis.warnings, True)
     findings = [*on_analysis.columns_text(analysis), *on_analysis.rig_findings(analysis)]
     if verbose:
         show_list("Fit", [*findings, *on_analysis.workings(analysis)])

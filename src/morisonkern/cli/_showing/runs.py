@@ -4,6 +4,7 @@ import shutil
 import sys
 
 from ..._base.errors import counted, warning_kind
+from ...report._wording.campaign import campaign_basis
 from ...report._wording.numbers import INTERVAL
 from ...workflows import Campaign
 from .._output import printable, show, show_list, show_table, show_text, show_warnings
@@ -57,6 +58,7 @@ def show_campaign(campaign: Campaign, verbose: bool) -> None:
         show_table(headings, rows)
     if hidden := set(columns).difference(*parts):
         show_text(f"--verbose and --out have {counted(len(hidden), 'more column')}.")
+    show_text(*campaign_basis(campaign))
     show_list("Warnings about the sheet", campaign.warnings)
     numbered = enumerate(campaign.run_warnings(), 1)
     show_warnings([f"[{i}] {_some(files)}: {text}" for i, (text, files) in numbered], verbose)

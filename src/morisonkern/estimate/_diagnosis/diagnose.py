@@ -7,21 +7,20 @@ import numpy as np
 
 from ..._base import ranges
 from ..._base.checks import Bools, Floats, Ints
-from ..._base.member import Member
 from ...hydro._loads import morison_force
 from ...hydro._rigs.flow import Flow
 from ...kernels import two_point
 from ...kernels._noise import force_noise, white_noise
-from ...signals._fftw import analytic
 from ...signals._filters import LowPass, highest_frequency, widest_low_pass
 from ...signals._spectrum import choose_low_pass
-from ...signals._waves import phase_of, wave_of
-from .._lag import Lag, search_lag
+from ...signals._waves import wave_of
+from .._lag import lag_of
+from .._misfit.faults import FIELDS
+from .._misfit.misfit import Misfit
 from .._noise.findings import MeterNoise
-from .._per_wave import fit_waves
 from .._whole_record import WholeRecord
 from .findings import NEGLIGIBLE_MISFIT, Diagnosis
-from .phase import by_phase, harmonics
+from .phase import by_phase, harmonics, residual_by_phase
 from .sentences import describe
 
 # A cause is named when it removes this share of the misfit that noise cannot account for.
@@ -37,6 +36,7 @@ _WITHIN_NOISE = 0.003
 def diagnose(
     base: Flow,
     lighter: Flow | None,
+    unexplained: Misfit,
     waves: Ints,
     phase: Floats,
     solve: dict[str, Any],
@@ -46,53 +46,58 @@ def diagnose(
 ) -> Diagnosis:
     """``lighter`` is the flow through ``lighter_filter``, and ``phase`` is that of each sample.
 
+    ``unexplained`` is the misfit that the corrections left.
     ``solve`` holds two_point's ``ntime``, ``procedure`` and ``backend``. ``meter_noise`` has been
     filtered from the flow, and what is left of any such noise causes ``meter_share`` of its misfit.
     """
-    member = base.member
     u, a, f = (np.asarray(x[:], np.float64) for x in base.arrays)
     fitted = [u, a, np.where(_mask(base), f, np.nan)]
-    lag = search_lag(fitted, member, base.dt, base.period, noise=meter_noise)
+    lag, verdict = lag_of(unexplained, fitted, meter_noise), unexplained.verdict
     flows = {"base": base}
-    if math.isfinite(lag.seconds):
+    if lag.significant:
         flows["lag"] = base.delayed(lag.seconds)
     if lighter is not None:
         flows["filter"] = lighter
     shared = np.all([_mask(flow) for flow in flows.values()], axis=0)
     shared = shared if shared.sum() > 2 else _mask(base)
-    residuals = {name: _residual(flow, shared) for name, flow in flows.items()}
+    residual = _residual(base, shared)
 
-    left = {name: _variance(residual[shared]) for name, residual in residuals.items()}
-    left["varying"] = _left_by_varying(u, a, f, member, shared, waves)
-    variance, scale = left.pop("base"), np.sqrt(_variance(f[shared]))
+    variance, scale = _variance(residual[shared]), np.sqrt(_variance(f[shared]))
     sigma = _noise(base, shared) if force_noise is None else force_noise
     from_meter = np.sqrt(meter_share * variance)
     if meter_share:
         sigma = float(np.sqrt(np.minimum(sigma**2 + from_meter**2, variance)))
     excess = variance - sigma**2
-    explained = {"lag": 0.0, "filter": 0.0, "varying": 0.0}
-    if excess > max(0.5 * sigma**2, (_WITHIN_NOISE * scale) ** 2):
-        explained |= {
-            k: float(np.clip(np.nan_to_num((variance - v) / excess), 0, 1)) for k, v in left.items()
-        }
-        # Where the flow explains next to nothing, any freedom helps, and none of it is the cause.
-        cause = _cause(explained, lag, may_vary=variance < _UNRELATED * scale**2)
-    else:
-        cause = "noise"
-    if cause in ("noise", "unknown") and meter_share > 0.5:
-        cause = "velocity_noise"
-
-    if not lag.significant:
-        flows.pop("lag", None)
-    share, split = _split_negatives(flows, shared, sigma, solve)
-    misfit = float(np.sqrt(variance) / scale)
-    if misfit < NEGLIGIBLE_MISFIT or (cause == "noise" and not share > 0):
-        cause = "none"
     phase = np.where(shared, phase, np.nan)
     terms = np.hstack(base.terms(0, len(f)))
     forces = terms.shape[1] // len(f)
     numbers = np.tile(wave_of(waves, np.arange(len(f))), forces)
     table, bins = by_phase(terms, np.tile(phase, forces), numbers, meter_share, solve["backend"])
+
+    def share_removed(left: Floats) -> float:
+        is_known = shared & np.isfinite(left)
+        removed = _variance(residual[is_known]) - _variance(left[is_known])
+        return float(np.clip(np.nan_to_num(np.divide(removed, excess)), 0, 1))
+
+    explained = dict.fromkeys(("lag", "meter_offset", "ringing", "filter", "varying"), 0.0)
+    faults = [*verdict.named, *(["drift"] if unexplained.drift and not base.force_drifts else [])]
+    cause = "noise"
+    if faults or excess > max(0.5 * sigma**2, (_WITHIN_NOISE * scale) ** 2):
+        explained |= {name: suspect.gain for name, suspect in verdict.suspects.items()}
+        left_by_phase = residual_by_phase(table, terms[:, : len(f)], phase)
+        explained["varying"] = max(verdict.physics_gain, share_removed(left_by_phase))
+        if lighter is not None:
+            explained["filter"] = share_removed(_residual(lighter, shared))
+        # Where the flow explains next to nothing, any freedom helps, and none of it is the cause.
+        cause = _cause(explained, faults, may_vary=variance < _UNRELATED * scale**2)
+    if cause in ("noise", "unknown") and meter_share > 0.5:
+        cause = "velocity_noise"
+
+    share, split = _split_negatives(flows, shared, sigma, solve)
+    misfit = float(np.sqrt(variance) / scale)
+    if misfit < NEGLIGIBLE_MISFIT or (cause == "noise" and not share > 0):
+        cause = "none"
+    is_sound = not faults and not explained["ringing"] > _CONVINCING
     result = Diagnosis(
         cause=cause if np.isfinite(variance / scale) else "unknown",
         negative_share=share,
@@ -102,17 +107,17 @@ def diagnose(
         misfit=misfit,
         lag=lag,
         phase=table,
-        residual_harmonics=harmonics(phase, residuals["base"]) / scale,
+        residual_harmonics=harmonics(phase, residual) / scale,
         samples=len(f),
         sentences=[],
         velocity_noise=float(from_meter / scale),
-        varies={"cd": bins.cd.varies, "cm": bins.cm.varies},
+        varies={"cd": bins.cd.varies and is_sound, "cm": bins.cm.varies and is_sound},
         shares_cm=bins.shares_cm,
     )
     if base.acceleration_source == "none":
         result.sentences.append("The flow is steady, so there are no instantaneous coefficients.")
     else:
-        result.sentences.extend(describe(result, solve["ntime"]))
+        result.sentences.extend(describe(result, solve["ntime"], is_sound))
     return result
 
 
@@ -150,38 +155,15 @@ def _noise(flow: Flow, usable: Bools) -> float:
     return sigma
 
 
-def _left_by_varying(
-    u: Floats, a: Floats, f: Floats, member: Member, usable: Bools, waves: Ints
-) -> float:
-    """The residual variance once coefficients may vary with phase, or else from wave to wave."""
-    waves = waves[~ranges.touches(ranges.runs(~usable), waves[:, 0], waves[:, 1])]
-    if len(waves) < 2:
-        return math.nan
-    each = fit_waves((u, a, f), member, waves)
-    by_wave = np.nansum(each.residual_rms**2 * each.samples) / (each.samples - 2).sum()
-    phase = phase_of(waves, np.arange(len(u)))
-    rows = np.flatnonzero(np.isfinite(phase))
-    rows = rows[:: len(rows) // 30_000 + 1]
-    terms = member.drag_factor * (u * abs(u))[rows], member.inertia_factor * a[rows]
-    left = [by_wave]
-    # In an irregular sea, the phase between crossings and the instantaneous one differ.
-    for angle in (2 * np.pi * phase, np.angle(analytic(np.where(np.isfinite(u), u, np.nan)))):
-        turns = np.outer(range(1, 5), angle[rows])
-        shapes = [1, *np.cos(turns), *np.sin(turns)]
-        design = np.column_stack([term * shape for term in terms for shape in shapes])
-        residual = f[rows] - design @ np.linalg.lstsq(design, f[rows])[0]
-        left.append(residual.var() * len(rows) / max(len(rows) - design.shape[1], 1))
-    return float(min(left))
-
-
-def _cause(explained: dict[str, float], lag: Lag, may_vary: bool) -> str:
-    if lag.significant and explained["lag"] > max(_CONVINCING, explained["filter"]):
-        return "lag"
-    if explained["filter"] > _CONVINCING:
+def _cause(explained: dict[str, float], faults: list[str], may_vary: bool) -> str:
+    """``faults`` are those that the record shows."""
+    best_fault = max(explained[name] for name in FIELDS)
+    if explained["filter"] > max(_CONVINCING, best_fault if faults else 0):
         return "filter"
-    # Varying coefficients can mimic a shift, so they are named only where a shift clearly fails.
-    beats_a_shift = explained["lag"] < explained["varying"] - 0.05
-    if may_vary and explained["varying"] > _CONVINCING and beats_a_shift:
+    if faults:
+        return faults[0]
+    # Varying coefficients can mimic a fault, so they are named only where every fault fails.
+    if may_vary and explained["varying"] > max(_CONVINCING, best_fault + 0.05):
         return "varying"
     return "unknown"
 

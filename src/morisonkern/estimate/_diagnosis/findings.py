@@ -18,16 +18,18 @@ class Diagnosis:
     Attributes
     ----------
     cause : str
-        What explains the misfit: "none", "noise", "velocity_noise", "lag", "filter", "varying" or
-        "unknown". It is "none" for any residual under 1% of the force's standard deviation, and
-        where the residual is only noise and no Cd is negative.
+        What explains the misfit: "none", "noise", "velocity_noise", "lag", "meter_offset",
+        "ringing", "drift", "filter", "varying" or "unknown". It is "none" for any residual under 1%
+        of the force's standard deviation, and where the residual is only noise and no Cd is
+        negative.
     negative_share : float
         The share of the unscreened two-point Cd that are negative.
     split : dict
         The shares of those negative Cd that are put down to "noise", "lag" and "filter", and that
         are "unexplained".
     explained : dict
-        The share of the misfit beyond noise that each of "lag", "filter" and "varying" removes.
+        The share of the misfit beyond noise that each of "lag", "meter_offset", "ringing", "filter"
+        and "varying" removes.
     noise : float
         The root mean square (rms) of the noise, over the force's standard deviation.
     misfit : float
@@ -47,7 +49,8 @@ class Diagnosis:
     velocity_noise : float
         The part of ``noise`` that comes from the velocity meter, on the same scale.
     varies : dict
-        Whether "cd" and "cm" each differ significantly among the bins of phase.
+        Whether "cd" and "cm" each differ significantly among the bins of phase. They are not said
+        to where a fault of the rig would make them seem to.
     shares_cm : bool
         Whether the waves are regular, which allows only one Cm for all the bins.
     """

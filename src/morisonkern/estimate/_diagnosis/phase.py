@@ -39,6 +39,15 @@ def by_phase(
     return table, fit
 
 
+def residual_by_phase(table: dict[str, Floats], terms: Floats, phase: Floats) -> Floats:
+    """What the bins' own coefficients leave of the force. It is NaN where they have none."""
+    x, y, f = terms
+    cd, cm = (
+        np.interp(phase, table["phase"], table[name], period=1) for name in ("cd_raw", "cm_raw")
+    )
+    return f - cd * x - cm * y
+
+
 def harmonics(phase: Floats, values: Floats) -> Floats:
     """The amplitudes of the first few harmonics that are locked to the waves."""
     known = np.isfinite(phase) & np.isfinite(values)

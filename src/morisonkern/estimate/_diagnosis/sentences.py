@@ -5,27 +5,26 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from .._confidence import NORMAL_95
 from .._lag import Lag
+from .fault_sentences import lag_text, listed
 from .findings import NEGLIGIBLE_MISFIT, Diagnosis
 
 # A smaller share would be printed as 0%.
 _LEAST_SHARE = 0.005
 
 
-def describe(found: Diagnosis, ntime: int) -> Iterator[str]:
+def describe(found: Diagnosis, ntime: int, is_sound: bool) -> Iterator[str]:
+    """Unless the rig ``is_sound``, what follows the phase says nothing of the water."""
     yield from residual_sentences(found)
     yield _negatives(found, ntime)
     yield _lag(found.lag)
+    if not is_sound:
+        yield "A fault of the rig makes Cd and Cm seem to vary with phase, so that was not judged."
+        return
     if not (np.isnan(found.phase["cd_stderr"]).all() and np.isnan(found.phase["cm_stderr"]).all()):
         yield " ".join(dependence_sentences(found.varies, found.shares_cm, "the wave's phase"))
         yield from _ranges_by_phase(found)
     yield from _harmonics(found)
-
-
-def _listed(items: list[str]) -> str:
-    """The likes of "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def dependence_sentences(varies: Mapping[str, bool], shares_cm: bool, parameters: str) -> list[str]:
@@ -38,11 +37,6 @@ def dependence_sentences(varies: Mapping[str, bool], shares_cm: bool, parameters
     if shares_cm:
         sentences.append("The waves are regular, so only Cd could vary: all bins share one Cm.")
     return sentences
-
-
-def lag_text(lag: Lag) -> str:
-    side = "late" if lag.seconds > 0 else "early"
-    return f"{abs(lag.seconds):.4f} ± {max(NORMAL_95 * lag.stderr, 1e-4):.4f} s {side}"
 
 
 def residual_sentences(found: Diagnosis) -> Iterator[str]:
@@ -63,7 +57,8 @@ def residual_sentences(found: Diagnosis) -> Iterator[str]:
 
 
 def _cause(found: Diagnosis) -> str:
-    lag, lighter, varying = (f"{found.explained[k]:.0%}" for k in ("lag", "filter", "varying"))
+    shares = {name: f"{share:.0%}" for name, share in found.explained.items()}
+    lag, lighter, varying = shares["lag"], shares["filter"], shares["varying"]
     return {
         "velocity_noise": (
             "The cause is noise at the flow meter. Use windows, waves or a table, and not single "
@@ -73,28 +68,43 @@ def _cause(found: Diagnosis) -> str:
             f"The cause is a lag: correcting it removes {lag} of the misfit beyond noise. "
             "Set lag to 'auto' to apply it."
         ),
+        "meter_offset": (
+            "The cause is the distance from the flow's sensor to the member: allowing for it "
+            f"removes {shares['meter_offset']} of the misfit beyond noise."
+        ),
+        "ringing": (
+            f"The cause is a ringing load cell: allowing for it removes {shares['ringing']} of the "
+            "misfit beyond noise."
+        ),
+        "drift": "The cause is a drift in the force's zero.",
         "filter": (
             f"The cause is too heavy a filter: a lighter one removes {lighter} of the misfit "
             "beyond noise. Raise the cutoff."
         ),
         "varying": (
-            "The coefficients truly vary, or the model lacks a term: letting them vary with phase "
-            f"or by wave removes {varying} of the misfit beyond noise."
+            "The coefficients truly vary, or the model lacks a term: letting them vary with the "
+            f"waves' phase or size removes {varying} of the misfit beyond noise."
         ),
         "unknown": f"We can't tell the cause from this record. {_remedies_tried(found)}",
     }[found.cause]
 
 
 def _remedies_tried(found: Diagnosis) -> str:
-    names = {"lag": "a time shift", "filter": "a lighter filter", "varying": "varying Cd and Cm"}
+    names = {
+        "lag": "a time shift",
+        "meter_offset": "moving the sensor",
+        "ringing": "a ringing load cell",
+        "filter": "a lighter filter",
+        "varying": "real physics",
+    }
     helping = [
         f"{name} removes {found.explained[key]:.0%}"
         for key, name in names.items()
         if found.explained[key] >= _LEAST_SHARE
     ]
     if not helping:
-        return "No time shift, lighter filter or variation of Cd and Cm reduces the misfit."
-    return f"Of the misfit beyond noise, {_listed(helping)}."
+        return "No fault of the rig, lighter filter or variation of Cd and Cm reduces the misfit."
+    return f"Of the misfit beyond noise, {listed(helping)}."
 
 
 def _negatives(found: Diagnosis, ntime: int) -> str:
@@ -117,17 +127,18 @@ def _negatives(found: Diagnosis, ntime: int) -> str:
     ]
     if not parts:
         return f"{opening} Noise, a lag and the filter do not explain them."
-    return f"{opening} Of those, {_listed(parts)}."
+    return f"{opening} Of those, {listed(parts)}."
 
 
 def _lag(lag: Lag) -> str:
     if math.isnan(lag.seconds):
         return f"No lag can be estimated: {lag.reason}."
+    size = lag_text(lag.seconds, lag.stderr)
     if not lag.identifiable:
-        return f"This record cannot prove a lag: {lag.reason}. The best fit is {lag_text(lag)}."
+        return f"This record cannot prove a lag: {lag.reason}. The best fit is {size}."
     if not lag.significant:
         return "There is no significant lag between the force and the flow."
-    return f"The force is {lag_text(lag)}; corrected, Cd is {lag.cd:.3f} and Cm {lag.cm:.3f}."
+    return f"The force is {size}; corrected, Cd is {lag.cd:.3f} and Cm {lag.cm:.3f}."
 
 
 def _ranges_by_phase(found: Diagnosis) -> Iterator[str]:
@@ -150,5 +161,5 @@ def _harmonics(found: Diagnosis) -> Iterator[str]:
     if sizes:
         yield (
             "Part of the residual repeats with each wave, as a wake force would. Its amplitude, "
-            f"over the force's standard deviation, is {_listed(sizes)}."
+            f"over the force's standard deviation, is {listed(sizes)}."
         )

@@ -9,16 +9,18 @@ from ..._base import ranges
 from ..._base.errors import counted
 from ..._base.flags import Flag
 from ...hydro._rigs.flow import Flow
-from .._lag import Lag
+from ...kernels._noise import white_noise
+from ...kernels._passes.moments import survey
 from .._noise.findings import MeterNoise
 from .._result import DEAN_HIGH, DEAN_LOW, Fit
-from .sentences import lag_text
 from .slips import slip_warnings
 
 _LEAST_R_SQUARED, _UNRELATED = 0.8, 0.3
 _LARGEST_BIAS = 0.01
 # Shares of the velocity's variance: a little over white noise of 20%, and turbulence of 10%.
 _MOST_NOISE_REMOVED, _MOST_NOISE_IN_BAND = 0.05, 0.0055
+# White noise of this share of the velocity's standard deviation lowers a coefficient by about 1%.
+_VISIBLE_NOISE = 0.05
 _LEAST_VARIANCE_KEPT = 0.95
 _LARGEST_OFFSET = 0.05
 
@@ -64,19 +66,6 @@ def relation_warnings(fit: Fit, explained: float, flow: Flow, mass: float) -> It
         )
 
 
-def lag_warning(lag: Lag, fit: Fit) -> Iterator[str]:
-    """For a lag that is left in the flow that was fitted."""
-    pairs = (lag.cd, fit.cd, fit.cd_stderr), (lag.cm, fit.cm, fit.cm_stderr)
-    matters = any(
-        abs(new - old) > max(_LARGEST_BIAS * abs(new), error) for new, old, error in pairs
-    )
-    if lag.significant and matters:
-        yield (
-            f"The force is {lag_text(lag)}, and that was not corrected. Corrected, Cd would be "
-            f"{lag.cd:.3g} and Cm {lag.cm:.3g}. Set lag to 'auto' to apply it."
-        )
-
-
 def noise_warnings(noise: MeterNoise, is_filtered: bool, bias: float) -> Iterator[str]:
     """``bias`` is the relative one that the noise leaves in the coefficients."""
     if not is_filtered and bias > _LARGEST_BIAS:
@@ -92,6 +81,17 @@ def noise_warnings(noise: MeterNoise, is_filtered: bool, bias: float) -> Iterato
             f"among them; the limits are {math.sqrt(_MOST_NOISE_REMOVED):.0%} and "
             f"{math.sqrt(_MOST_NOISE_IN_BAND):.0%}. The error bars of Cd and Cm allow for that, "
             "but the waves, windows and intervals read low."
+        )
+
+
+def unsearched_noise_warning(flow: Flow) -> Iterator[str]:
+    """For a record that is too short, too coarse or too broken for the search."""
+    spread = 0.0 if flow.is_from_theory else survey(flow.velocity).spread
+    if spread > 0 and (share := white_noise(flow.velocity) / spread) > _VISIBLE_NOISE:
+        yield (
+            f"The velocity seems to have {share:.0%} noise, over the limit of "
+            f"{_VISIBLE_NOISE:.0%}, but the record has too few unbroken, well-sampled waves to "
+            "allow for it. Cd and Cm may be too low, by more than their error bars."
         )
 
 

@@ -26,7 +26,7 @@ _FEWEST_CARRYING = 3
 def wave_warnings(
     flow: Flow, waves: dict[str, Floats], force_squares: Floats, depth: float | None
 ) -> list[str]:
-    """``force_squares`` is each wave's sum of squared forces, about the record's mean."""
+    """``force_squares`` is each wave's sum of squared forces, about its mean."""
     found, count = [], len(waves["kc"])
     if count < _FEWEST_WAVES:
         found.append(

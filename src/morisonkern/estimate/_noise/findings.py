@@ -25,7 +25,7 @@ class MeterNoise:
     and that within the wave band. ``left`` is the standard deviation of all that the filter leaves.
     The effects are on the flow as it was, through the filter, and within the wave band as well.
     ``distortion`` is how far Cd and Cm differ between the last two, as the filter dims some real
-    flow.
+    flow. ``residual_squares`` is the mean squared residual that the filtered noise causes.
     """
 
     filter: LowPass
@@ -36,3 +36,4 @@ class MeterNoise:
     filtered: NoiseEffect
     banded: NoiseEffect
     distortion: tuple[float, float]
+    residual_squares: float

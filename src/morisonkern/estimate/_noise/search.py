@@ -6,53 +6,41 @@ better. So low-passes are tried on the kinematics, and the one with the least re
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._base import ranges
-from ..._base.checks import Floats, Ints
-from ..._base.member import Member
-from ..._base.signal import Signal, or_zero
+from ..._base.checks import Floats
+from ..._base.signal import or_zero
 from ...kernels._passes.moments import survey
 from ...kernels._passes.ranks import finite_quantiles
 from ...signals._filters import LowPass, approximate_gain, middle_frequency, widest_low_pass
+from .._misfit.excerpt import BLOCKS, Excerpt, TrialFit
 from .band import BAND
 from .findings import MeterNoise, NoiseEffect
-from .trial import BLOCKS, Extras, Trial, TrialFit
 
-_FEWEST_PERIODS, _FEWEST_SAMPLES_A_PERIOD = 3, 5
 # Cutoffs, as multiples of the peak frequency. Far above the waves the residual changes slowly.
 _CUTOFFS = (1.1, 1.35, 1.7, 2.1, 2.6, 3.3, 4.2, 5.5, 8, 12, 20, 40, 80, 160)
 # A filter must remove this share of the residual's variance, by this many standard errors.
 _LEAST_GAIN, _LEAST_CERTAINTY = 0.02, 3.0
 # A residual under this share of the force's variance leaves no room for noise that matters. Over
 # the other, the force follows the flow too loosely to judge it.
-_NEGLIGIBLE, _UNRELATED = 1e-5, 0.7
+_NEGLIGIBLE, UNRELATED = 1e-5, 0.7
 # A sea has next to nothing under this multiple of its peak frequency.
 _UNDER_THE_WAVES = 0.4
 
 
 @np.errstate(all="ignore")
 def find_meter_noise(
-    flow: Sequence[Signal],
-    member: Member,
-    dt: float,
-    period: float,
-    usable: Ints,
-    highest: float,
-    extras: Extras | None = None,
+    excerpt: Excerpt, highest: float, is_physics: Callable[[LowPass, float, float], bool]
 ) -> MeterNoise | None:
-    """None unless a filter, with its cutoff at most ``highest``, clearly improves the fit."""
-    samples = period / dt
-    if not _FEWEST_SAMPLES_A_PERIOD <= samples <= ranges.size(usable) / _FEWEST_PERIODS:
-        return None
-    trial = Trial(flow, extras or Extras(), member, dt, period, usable)
-    if not trial.possible:
-        return None
-    unfiltered = trial.fit(trial.unfiltered)
+    """None unless a filter, with its cutoff at most ``highest``, clearly improves the fit.
+
+    ``is_physics`` takes a filter, the share of its effect that was tried, and the gain in the fit.
+    """
+    dt, period, unfiltered = excerpt.dt, excerpt.period, excerpt.plain
     total = unfiltered.force_squares
     if not unfiltered.squares > _NEGLIGIBLE * total:
         return None
@@ -60,18 +48,21 @@ def find_meter_noise(
     cutoffs = [multiple / period for multiple in _CUTOFFS if multiple / period < highest]
     if not cutoffs:
         return None
-    attempts = _Attempts(trial, [*cutoffs, highest], len(flow[0]), unfiltered)
+    attempts = _Attempts(excerpt, [*cutoffs, highest], excerpt.record_length, unfiltered)
     best = attempts.best(worth_finding=unfiltered.squares)
-    if best.fit.squares < _UNRELATED * total and _is_clearly_better(best.fit, unfiltered):
-        return _measured(trial, best, unfiltered)
+    if best.fit.squares < UNRELATED * total and _is_clearly_better(best.fit, unfiltered):
+        if is_physics(best.low_pass, 1, 1 - best.fit.squares / unfiltered.squares):
+            return None
+        return _measured(excerpt, best, unfiltered)
     # Noise just above the peak lies among real waves, and no low-pass removes it alone. It shows
     # in that the force follows half of the flow there better than all of it.
-    pairs = zip(trial.filtered(attempts.low_pass(1)), trial.unfiltered, strict=False)
-    halved = trial.fit([(smooth + rough) * 0.5 for smooth, rough in pairs])
-    if _is_clearly_better(halved, unfiltered):
+    pairs = zip(excerpt.filtered(attempts.low_pass(1)), excerpt.unfiltered, strict=False)
+    halved = excerpt.fit([(smooth + rough) * 0.5 for smooth, rough in pairs])
+    gain = 1 - halved.squares / unfiltered.squares
+    if _is_clearly_better(halved, unfiltered) and not is_physics(attempts.low_pass(1), 0.5, gain):
         best = attempts.best()
-        if best.fit.squares < _UNRELATED * total:
-            return _among_the_waves(_measured(trial, best, unfiltered), best.fit)
+        if best.fit.squares < UNRELATED * total:
+            return _among_the_waves(_measured(excerpt, best, unfiltered), best.fit)
     return None
 
 
@@ -84,20 +75,20 @@ class _Attempts:
     """The fit through each of some rising cutoffs, made when it is first needed."""
 
     def __init__(
-        self, trial: Trial, cutoffs: list[float], record_length: int, unfiltered: TrialFit
+        self, excerpt: Excerpt, cutoffs: list[float], record_length: int, unfiltered: TrialFit
     ) -> None:
-        self._trial, self._cutoffs, self._record_length = trial, cutoffs, record_length
+        self._excerpt, self._cutoffs, self._record_length = excerpt, cutoffs, record_length
         self._unfiltered = unfiltered
         self._made: dict[int, _Attempt] = {}
 
     def low_pass(self, index: int) -> LowPass:
         cutoff = float(f"{self._cutoffs[index]:.3g}")
-        return widest_low_pass(cutoff, self._trial.dt, self._record_length)
+        return widest_low_pass(cutoff, self._excerpt.dt, self._record_length)
 
     def __getitem__(self, index: int) -> _Attempt:
         if index not in self._made:
             low_pass = self.low_pass(index)
-            self._made[index] = _Attempt(low_pass, self._trial.fit_through(low_pass))
+            self._made[index] = _Attempt(low_pass, self._excerpt.fit_through(low_pass))
         return self._made[index]
 
     def best(self, worth_finding: float = math.inf) -> _Attempt:
@@ -132,23 +123,23 @@ def _is_clearly_better(fit: TrialFit, other: TrialFit) -> bool:
     return other.squares - fit.squares > _LEAST_CERTAINTY * error
 
 
-def _measured(trial: Trial, attempt: _Attempt, unfiltered: TrialFit) -> MeterNoise:
+def _measured(excerpt: Excerpt, attempt: _Attempt, unfiltered: TrialFit) -> MeterNoise:
     """What the noise that the filter leaves does to a fit, found by adding as much again.
 
     Its spectrum is carried down from above the filter, and scaled to no more than the residual
     allows. Adding it with both signs cancels its chance effect, and leaves the bias.
     """
-    low_pass, kinematics = attempt.low_pass, trial.filtered(attempt.low_pass)
-    frequency, power = trial.frequency, trial.velocity_power()
+    low_pass, kinematics = attempt.low_pass, excerpt.filtered(attempt.low_pass)
+    frequency, power = excerpt.frequency, excerpt.velocity_power()
     noise_power = _carried_down(
-        frequency, power, middle_frequency(low_pass, trial.dt), trial.period
+        frequency, power, middle_frequency(low_pass, excerpt.dt), excerpt.period
     )
-    noise = trial.noise(low_pass, noise_power)
+    noise = excerpt.noise(low_pass, noise_power)
     with_noise = kinematics + noise, kinematics - noise
 
     def effect(banded: bool) -> tuple[TrialFit, NoiseEffect, float]:
-        fit = trial.fit(kinematics, banded) if banded else attempt.fit
-        plus, minus = (trial.fit(rows, banded) for rows in with_noise)
+        fit = excerpt.fit(kinematics, banded) if banded else attempt.fit
+        plus, minus = (excerpt.fit(rows, banded) for rows in with_noise)
         share = max((plus.squares + minus.squares) / 2 / fit.squares - 1, 0)
         scale = 1 / max(share, 1)
         biases = scale * ((plus.coefficients + minus.coefficients) / 2 - fit.coefficients)
@@ -158,8 +149,8 @@ def _measured(trial: Trial, attempt: _Attempt, unfiltered: TrialFit) -> MeterNoi
     cd_bias, cm_bias = (unfiltered.coefficients - fit.coefficients + filtered[:2]).tolist()
     distortion = fit.coefficients - filtered[:2] - band_fit.coefficients + banded[:2]
     other_causes = (1 - filtered.residual_share) * fit.squares / unfiltered.squares
-    kept = approximate_gain(low_pass, trial.dt, frequency) ** 2
-    band = _bins_between(frequency, BAND[0] / trial.period, BAND[1] / trial.period)
+    kept = approximate_gain(low_pass, excerpt.dt, frequency) ** 2
+    band = _bins_between(frequency, BAND[0] / excerpt.period, BAND[1] / excerpt.period)
     return MeterNoise(
         filter=low_pass,
         removed=float(power @ (1 - kept) / power.sum()),
@@ -169,6 +160,7 @@ def _measured(trial: Trial, attempt: _Attempt, unfiltered: TrialFit) -> MeterNoi
         filtered=filtered,
         banded=banded,
         distortion=(or_zero(distortion[0]), or_zero(distortion[1])),
+        residual_squares=filtered.residual_share * fit.squares / len(excerpt.force),
     )
 
 

@@ -13,9 +13,11 @@ from ..._base.record import Record, with_channels, with_held_channels
 from ..._base.signal import Keeper, Signal
 from ...kernels._passes.moments import survey
 from ...signals._spectrum import shared_peak
+from ...signals._spikes import SPIKE_WIDTH
 from .direction import force_turn, turned_record, wave_direction
-from .dropouts import longest_dropout, without_dropouts
+from .dropouts import without_dropouts
 from .geometry import Geometry
+from .repairs import Repairs, repaired
 from .rig import Rig
 from .splash_zone import WETTED, dry_spells
 
@@ -27,7 +29,8 @@ class Channels:
     ``heading`` is that x in the sensors' own axes, in radians; None for a flow along one line.
     Two forces have been turned by ``force_turn``. ``dry`` holds the spells when a meter is out of
     the water. ``as_measured`` holds the channels to check for faults. ``lever`` is the moment and
-    the force, where both are measured.
+    the force, where both are measured. Dropouts were interpolated at ``bridged``, and frequent
+    gaps at ``stand_ins``.
     """
 
     record: Record
@@ -37,6 +40,8 @@ class Channels:
     force_turn: float
     period: float
     bridged: Ints
+    stand_ins: Ints
+    repairs: Repairs
     dry: Ints
     lever: tuple[Signal, Signal] | None
 
@@ -45,6 +50,9 @@ def ready(record: Record, rig: Rig, keep: Keeper) -> Channels:
     uses_theory, record = rig.uses_theory(record), with_held_channels(record)
     if record.cross_force is not None and record.force is None:
         raise ValueError("a cross_force needs a force beside it")
+    repairs = Repairs()
+    if rig.repair:
+        record, repairs = repaired(record, load_of(record), uses_theory, keep)
     geometry = Geometry.of(rig.axis, rig.force_direction, record.cross_force is not None)
     heading = _heading(record, rig, geometry, uses_theory)
     lever = None if record.moment is None or record.force is None else (record.moment, record.force)
@@ -59,7 +67,10 @@ def ready(record: Record, rig: Rig, keep: Keeper) -> Channels:
         record = with_held_channels(turned_record(record, geometry, heading, keep))
         geometry = geometry.in_turned_axes(heading)
     period = _wave_period(record, uses_theory)
-    record, bridged = without_dropouts(record, longest_dropout(rig.bridge, period, record.dt), keep)
+    unfitted = {"lift", "velocity", "cross_velocity"} if uses_theory else {"lift", "elevation"}
+    if uses_theory or geometry.is_vertical:
+        unfitted.add("vertical_velocity")
+    record, bridged, stand_ins = without_dropouts(record, rig.bridge, period, unfitted, keep)
     dry = ranges.empty()
     if rig.sensor_level is not None and not uses_theory:
         if record.elevation is None:
@@ -67,6 +78,9 @@ def ready(record: Record, rig: Rig, keep: Keeper) -> Channels:
                 "sensor_level needs an elevation channel, to tell when the sensor is dry"
             )
         dry = dry_spells(record.elevation, rig.sensor_level + survey(record.elevation).mean)
+        # What a meter reads as it leaves the water is no fault of its own.
+        splashes = ranges.widened(dry, SPIKE_WIDTH, len(record))
+        repairs = Repairs(*(ranges.difference(x, splashes, len(record)) for x in repairs))
         wetted = {name: x for name, x in record.channels.items() if name in WETTED}
         record = with_channels(
             record, {name: keep(ranges.filled(x, dry, np.nan)) for name, x in wetted.items()}
@@ -78,7 +92,19 @@ def ready(record: Record, rig: Rig, keep: Keeper) -> Channels:
         if not name.startswith("cross_") or x[:1024].any()
     }
     bridged = ranges.difference(bridged, dry, len(record))
-    return Channels(record, as_measured, geometry, heading, turn, period, bridged, dry, lever)
+    return Channels(
+        record,
+        as_measured,
+        geometry,
+        heading,
+        turn,
+        period,
+        bridged,
+        stand_ins,
+        repairs,
+        dry,
+        lever,
+    )
 
 
 def _heading(record: Record, rig: Rig, geometry: Geometry, uses_theory: bool) -> float | None:

@@ -1,6 +1,7 @@
 """Bridges the dropouts that are much shorter than a wave."""
 
 import math
+from collections.abc import Collection
 
 from ..._base import ranges
 from ..._base.checks import Ints
@@ -13,6 +14,10 @@ from ...signals._gaps import bridged
 _PART_OF_A_WAVE = 1 / 25
 # Slow loggers still have one sample bridged, or two, if a wave holds this many for each.
 _SAMPLES_FOR_EACH = 8
+# Across this part of the peak period, the cubic misses by 4% or so. That is enough for a filter.
+_LONGEST_STAND_IN = 1 / 6
+# Gaps are frequent if there are more than a few, and one in this many periods.
+_FEW_GAPS, _FREQUENT_PERIODS = 3, 8
 
 
 def longest_dropout(bridge: float | None, period: float, dt: float) -> int:
@@ -25,16 +30,31 @@ def longest_dropout(bridge: float | None, period: float, dt: float) -> int:
     return int(max(_PART_OF_A_WAVE * samples, min(2, samples // _SAMPLES_FOR_EACH)))
 
 
-def without_dropouts(record: Record, longest: int, keep: Keeper) -> tuple[Record, Ints]:
-    """The record with its dropouts bridged, and where in any channel they were."""
+def without_dropouts(
+    record: Record, bridge: float | None, period: float, unfitted: Collection[str], keep: Keeper
+) -> tuple[Record, Ints, Ints]:
+    """The record with its dropouts bridged, where in any channel they were, and its stand-ins.
+
+    A gap spoils a filter for about a wave on each side, so frequent gaps would spoil it all. If
+    they are short, they are bridged too, but only to stand in for the filters: no fit uses them.
+    The ``unfitted`` channels need none.
+    """
+    longest, samples = longest_dropout(bridge, period, record.dt), period / record.dt
     mended: dict[str, Signal] = {}
-    found = [ranges.empty()]
+    dropouts, stand_ins = [ranges.empty()], [ranges.empty()]
     for name, channel in record.channels.items() if longest else ():
         if len(gaps := find_gaps(channel)) == 0:
             continue
-        inside = (gaps[:, 0] > 0) & (gaps[:, 1] < len(record))
-        dropouts = gaps[inside & (gaps[:, 1] - gaps[:, 0] <= longest)]
-        if len(dropouts):
-            mended[name] = held(keep(bridged(channel, dropouts)))
-            found.append(dropouts)
-    return with_channels(record, mended) if mended else record, ranges.union(*found)
+        gaps = gaps[(gaps[:, 0] > 0) & (gaps[:, 1] < len(record))]
+        lengths = gaps[:, 1] - gaps[:, 0]
+        dropouts.append(gaps[lengths <= longest])
+        short = gaps[(lengths > longest) & (lengths <= _LONGEST_STAND_IN * samples)]
+        present = len(record) - lengths.sum()
+        is_frequent = len(short) > max(present / (_FREQUENT_PERIODS * samples), _FEW_GAPS)
+        stand_ins.append(
+            short if is_frequent and bridge is None and name not in unfitted else ranges.empty()
+        )
+        if len(filled := ranges.union(dropouts[-1], stand_ins[-1])):
+            mended[name] = held(keep(bridged(channel, filled)))
+    record = with_channels(record, mended) if mended else record
+    return record, ranges.union(*dropouts), ranges.union(*stand_ins)

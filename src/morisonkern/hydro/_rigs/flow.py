@@ -12,7 +12,7 @@ from ..._base.flags import Flag
 from ..._base.lazy import lazy
 from ..._base.member import Member
 from ..._base.signal import Keeper, Signal, combined, in_memory, signed_root, signed_square
-from ...kernels._passes.moments import Survey, find_gaps, survey
+from ...kernels._passes.moments import Survey, survey
 from ...signals._differentiate import Filtered, FilterReport
 from ...signals._filters import Filter
 from ...signals._shift import SHIFT_REACH, delayed
@@ -50,14 +50,16 @@ class Flow:
     is only an equivalent: the one whose ``u|u|`` gives the drag.
 
     Each force is one of the ``measured_forces``, plus one of the ``rig_forces`` that take off the
-    rig's own inertia, less one of the ``force_offsets``.
+    rig's own inertia, less one of the ``force_offsets`` and one of any ``force_drifts``.
     The kinematics have been delayed by ``lag`` seconds.
 
-    The ``channels`` have had their dropouts, at ``bridged``, interpolated. ``period`` is the
-    dominant wave's, in seconds, or NaN. ``filtered`` is the first channel to go through the filter.
-    ``reach`` is how far the filters look, and ``holes`` are
-    the gaps in what they filtered. The sensor is out of the water for ``dry_share`` of the time,
-    which leaves u, a and f NaN in ``dry``.
+    The ``channels`` have been interpolated or repaired at ``bridged``. At the ``stand_ins`` that
+    served only the filters, and f is NaN. ``period`` is the dominant wave's, in seconds, or NaN.
+    ``theory`` is the one that gave the flow from the elevation, if any did.
+
+    ``filtered`` is the first channel to go through the filter. ``reach`` is how far the filters
+    look, and ``holes`` are the gaps in what they filtered. The sensor is out of the water for
+    ``dry_share`` of the time, which leaves u, a and f NaN in ``dry``.
     """
 
     u: Signal
@@ -73,8 +75,10 @@ class Flow:
     dt: float
     period: float
     bridged: Ints
+    stand_ins: Ints
     acceleration_source: str
     velocity_filtered: bool
+    theory: str | None = None
     is_u_equivalent: bool = False
     directions: Directions | None = None
     cross: CrossFlow | None = None
@@ -86,6 +90,7 @@ class Flow:
     filtered: Filtered | None = None
     lag: float = 0.0
     force_offsets: tuple[float, float] = (0.0, 0.0)
+    force_drifts: tuple[Signal, ...] = ()
     warnings: tuple[str, ...] = ()
 
     def __len__(self) -> int:
@@ -127,6 +132,10 @@ class Flow:
     def gaps(self) -> Ints:
         """Where u, a or f is not finite."""
         return ranges.union(*[found.gaps for found in self._surveys])
+
+    @property
+    def kinematic_gaps(self) -> Ints:
+        return ranges.union(*[found.gaps for found in self._surveys[:2]])
 
     @property
     def missing(self) -> Ints:
@@ -173,7 +182,7 @@ class Flow:
 
     @property
     def is_from_theory(self) -> bool:
-        return self.acceleration_source == "linear wave theory"
+        return self.theory is not None
 
     def less_offsets(self, offsets: tuple[float, float], keep: Keeper = in_memory) -> "Flow":
         """The ``offsets`` are those of ``f`` and of the cross force."""
@@ -181,13 +190,15 @@ class Flow:
 
     def with_forces(self, keep: Keeper) -> "Flow":
         """The flow with each force worked out afresh from its parts."""
-        forces = []
+        forces, blank = [], ranges.union(self.dry, self.stand_ins)
         for i, force in enumerate(self.measured_forces):
             if self.rig_forces:
                 force = combined(np.add, force, self.rig_forces[i])
             if self.force_offsets[i]:
                 force = combined(partial(np.add, -self.force_offsets[i]), force)
-            forces.append(keep(ranges.filled(force, self.dry, np.nan)))
+            if self.force_drifts:
+                force = combined(np.subtract, force, self.force_drifts[i])
+            forces.append(keep(ranges.filled(force, blank, np.nan)))
         if self.cross is None and forces[0] is self.f:
             return self
         cross = self.cross and self.cross._replace(f=forces[1])
@@ -227,7 +238,7 @@ class Flow:
                 p=late(directions.p),
                 q=late(directions.q),
             )
-        gaps = ranges.difference(find_gaps(self.a, self.u), self.dry, length)
+        gaps = ranges.difference(self.kinematic_gaps, self.dry, length)
         outside = np.array([[-length, 0], [length, 2 * length]])
         holes = np.concatenate((ranges.union(self.holes, gaps), outside)) + whole
         return replace(
@@ -243,6 +254,7 @@ class Flow:
             reach=self.reach + (SHIFT_REACH if abs(shift - whole) > 1e-9 else 0),
             holes=ranges.union(np.clip(holes, 0, length)),
             bridged=with_moved(self.bridged),
+            stand_ins=with_moved(self.stand_ins),
             dry=with_moved(self.dry),
             lag=self.lag + lag,
         ).with_forces(keep)

@@ -15,6 +15,7 @@ from ...signals._convolve import FilterBank
 from ...signals._filters import LowPass, transition_width, widest_low_pass
 from ...signals._spectrum import choose_low_pass, peak_frequency
 from .._dispersion import decay, solve_dispersion
+from .sensors import finite_taps
 
 _LEVELS = 20
 _REACH_PERIODS = 4
@@ -45,6 +46,11 @@ class Site:
     @property
     def is_at_gauge(self) -> bool:
         return self.gauge_offset == 0
+
+    @property
+    def row_count(self) -> int:
+        """How many rows a field's ``evaluate`` gives."""
+        return 6 if self.needs_vertical_acceleration else 5
 
     @property
     def arm(self) -> float:
@@ -132,10 +138,7 @@ class WaveField:
         gains = np.vstack((gain, speed * along, 2j * np.pi * frequency * speed * along, vertical))
         if site.needs_vertical_acceleration:
             gains = np.vstack((gains, 2j * np.pi * frequency * vertical))
-        lag = np.arange(-self.reach, self.reach + 1)
-        # Flat over its inner half, so that the pass band is not smeared.
-        taper = np.sin(np.pi * np.clip(1 - abs(lag) / (self.reach + 1), 0, 0.5)) ** 2
-        return np.array([_fftw.irfft(row, size)[lag] * taper for row in gains])
+        return np.array([finite_taps(row, self.reach) for row in gains])
 
     def _deepest(self) -> float:
         """The mapped level under which no stretched node can lie."""
@@ -143,16 +146,12 @@ class WaveField:
             self._mapped(-min(self._site.depth, 1e4 * self._scale - 2 * self._site.bottom))
         )
 
-    @property
-    def row_count(self) -> int:
-        return 6 if self._site.needs_vertical_acceleration else 5
-
     def evaluate(self, start: int, stop: int, body: Floats | None) -> Floats:
         """Rows: the surface, the equivalent u relative to the body, a, and u and w at the top.
 
         The vertical acceleration follows, if the site needs it.
         """
-        out = np.empty((self.row_count, stop - start))
+        out = np.empty((self._site.row_count, stop - start))
         for i, j in spans(stop - start, _STEP):
             with np.errstate(all="ignore"):
                 moving = 0.0 if body is None else body[i:j]
@@ -163,7 +162,7 @@ class WaveField:
         site, surface = self._site, rows[0]
         count = _LEVELS if site.wheeler else len(self._nodes) + 1
         us, accelerations = rows[1 : 1 + count], rows[1 + count : 1 + 2 * count]
-        ws, *vertical_accelerations = np.split(rows[1 + 2 * count :], self.row_count - 4)
+        ws, *vertical_accelerations = np.split(rows[1 + 2 * count :], site.row_count - 4)
         bottom, top, stretch = site.bottom, site.top, 1.0
         if site.wheeler:
             stretch = 1 + surface / site.depth

@@ -9,9 +9,10 @@ import numpy as np
 from ..._base import checks, ranges
 from ..._base.checks import Floats, Ints
 from ..._base.member import Member, MemberChoices, spanning
-from ..._base.record import Record
-from ..._base.signal import Computed, Keeper, Signal, combined, in_memory, weighted_sum
-from ...kernels._passes.moments import find_gaps
+from ..._base.record import Record, with_channels
+from ..._base.signal import Computed, Keeper, Signal, combined, held, in_memory, weighted_sum
+from ...kernels._passes.moments import find_gaps, survey
+from ...signals._convolve import convolved
 from ...signals._filters import LowPass, highest_frequency, widest_low_pass
 from ...signals._spectrum import choose_low_pass
 from .channels import Channels, load_of, ready
@@ -20,8 +21,13 @@ from .from_elevation import Site, WaveField, guard_filter
 from .geometry import ALONG_X, Components, turned
 from .motion import Differentiator, Motion
 from .rig import Rig
+from .sensors import Travel, ringing_taps
 from .splash_zone import dry_spells, untrusted
+from .stream_function import StreamField
 from .units import check_units
+
+_FORCES = ("force", "cross_force", "lift", "moment")
+_WATER = ("velocity", "cross_velocity", "vertical_velocity", "acceleration", "cross_acceleration")
 
 
 def reduce(record: Record, member: Member, rig: Rig, keep: Keeper = in_memory) -> Flow:
@@ -39,13 +45,20 @@ def reduce(record: Record, member: Member, rig: Rig, keep: Keeper = in_memory) -
     return flow
 
 
-def smoothed(flow: Flow, rig: Rig, low_pass: LowPass, keep: Keeper) -> Flow:
-    """The measured flow made afresh, with all of its kinematics through ``low_pass``."""
-    rig = replace(rig, filter=low_pass, filter_velocity=True)
-    return replace(
-        _Reduction(flow.channels, flow.member, rig, keep, True).run(),
-        warnings=flow.warnings,
-    )
+def reduced_again(flow: Flow, rig: Rig, smoothing: LowPass | None, keep: Keeper) -> Flow:
+    """The same channels under other options, with all kinematics through any ``smoothing``."""
+    if smoothing is not None:
+        rig = replace(rig, filter=smoothing, filter_velocity=True)
+    afresh = _Reduction(flow.channels, flow.member, rig, keep, smoothing is not None).run()
+    return replace(afresh, warnings=flow.warnings)
+
+
+def travel_of(channels: Channels, member: Member, rig: Rig) -> Travel:
+    """A meter measures the current that the waves ride on, and a gauge must be told it."""
+    record = channels.record
+    is_metered = record.velocity is not None and not rig.uses_theory(record)
+    current = survey(record.channels["velocity"]).mean if is_metered else rig.current
+    return Travel(channels.period, rig.depth or math.inf, current, member.fluid.gravity)
 
 
 class _Reduction:
@@ -56,22 +69,42 @@ class _Reduction:
     ) -> None:
         self.channels, self.record, self.length = channels, channels.record, len(channels.record)
         self.member, self.rig, self.keep = member, rig, keep
-        self.differentiator = Differentiator(self.record, rig, keep, smooths_all)
         self.warnings: list[str] = []
+        self.filter_inputs: list[Signal] = []
+        self.force_reach = self.meter_reach = 0
+        if isinstance(rig.ringing, tuple):
+            taps = ringing_taps(*rig.ringing, channels.period, self.record.dt, self.length)
+            self.force_reach = self.correct(_FORCES, taps)
+        if isinstance(rig.meter_offset, float) and rig.meter_offset:
+            travel = travel_of(channels, member, rig)
+            taps = travel.taps(rig.meter_offset, self.record.dt, self.length)
+            self.meter_reach = self.correct(_WATER, taps)
+        self.differentiator = Differentiator(self.record, rig, keep, smooths_all)
+
+    def correct(self, names: tuple[str, ...], taps: Floats) -> int:
+        """Filters those of the channels that the record has, and gives the filter's reach."""
+        own = {name: x for name, x in self.record.channels.items() if name in names}
+        self.filter_inputs += own.values()
+        changed = {name: held(self.keep(convolved(x, taps))) for name, x in own.items()}
+        self.record = with_channels(self.record, changed)
+        return len(taps) // 2
 
     def run(self) -> Flow:
         flow = self.from_theory() if self.rig.uses_theory(self.record) else self.measured()
         if filters := self.differentiator.filters:
             flow.reach = max(flow.reach, *(result.reach for result in filters))
-            holes = find_gaps(*(result.signal for result in filters))
-            flow.holes = ranges.difference(holes, self.channels.dry, self.length)
             flow.filtered = filters[0]
             self.warnings += sorted({result.warning for result in filters if result.warning})
+        elif self.rig.filter is not None and flow.theory:
+            self.warnings.append("The filter was not used, since the stream function needs none.")
         elif self.rig.filter is not None:
             self.warnings.append(
                 "The filter was not used, since the acceleration is measured. "
                 "To differentiate the velocity instead, read the record with acceleration 'none'."
             )
+        if inputs := [*self.filter_inputs, *(result.signal for result in filters)]:
+            flow.holes = ranges.difference(find_gaps(*inputs), self.channels.dry, self.length)
+        flow.reach = max(flow.reach + self.meter_reach, self.force_reach)
         flow.warnings = tuple(self.warnings)
         return self.without_dry_spells(flow).with_forces(self.keep)
 
@@ -129,7 +162,8 @@ class _Reduction:
             member=self.member,
             dt=record.dt,
             period=channels.period,
-            bridged=channels.bridged,
+            bridged=ranges.union(channels.bridged, channels.stand_ins, *channels.repairs),
+            stand_ins=channels.stand_ins,
             **fields,
         )
 
@@ -224,10 +258,13 @@ class _Reduction:
             return replace(site, pivot=rig.pivot_level)
         return site
 
-    def from_theory(self) -> Flow:
-        record, dt, site = self.record, self.record.dt, self.site()
-        elevation: Signal = record.channels["elevation"]
-        self.take_length(site.top - site.bottom)
+    def wave_field(self, site: Site) -> tuple[WaveField | StreamField, int]:
+        """With the reach of any filter that the elevation goes through first."""
+        elevation: Signal = self.record.channels["elevation"]
+        dt = self.record.dt
+        if self.rig.theory == "stream":
+            self.filter_inputs.append(elevation)
+            return StreamField(elevation, dt, self.channels.period, site), 0
         if self.rig.filter is None:
             self.differentiator.default = guard_filter(elevation, dt)
         result = self.differentiator.filtered(elevation)
@@ -235,7 +272,12 @@ class _Reduction:
         if not isinstance(guard, LowPass):
             elevation, reach = self.keep(result.derivative(0)), result.reach
             guard = widest_low_pass(1.5 * highest_frequency(guard), dt, len(elevation))
-        waves = WaveField(elevation, dt, site, guard)
+        return WaveField(elevation, dt, site, guard), reach
+
+    def from_theory(self) -> Flow:
+        record, site = self.record, self.site()
+        self.take_length(site.top - site.bottom)
+        waves, reach = self.wave_field(site)
         body = self.differentiator.body()
         if body is not None and (self.channels.heading is not None or site.pivot is not None):
             raise ValueError(
@@ -248,7 +290,7 @@ class _Reduction:
             return waves.evaluate(start, stop, moving)
 
         surface, u, a, velocity, w, *upward = self.keep.together(
-            self.length, waves.row_count, evaluate
+            self.length, site.row_count, evaluate
         )
         if body is not None:
             a = self.keep(combined(np.subtract, a, body.acceleration))
@@ -264,7 +306,10 @@ class _Reduction:
             velocity=velocity,
             elevation=record.elevation if site.is_at_gauge else surface,
             vertical_velocity=w,
-            acceleration_source="linear wave theory",
+            acceleration_source="stream function"
+            if self.rig.theory == "stream"
+            else "linear wave theory",
+            theory=self.rig.theory,
             velocity_filtered=True,
             is_u_equivalent=site.top > site.bottom,
             reach=reach + waves.reach,

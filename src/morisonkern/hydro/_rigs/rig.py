@@ -6,12 +6,28 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..._base import checks
-from ..._base.options import check_options, option, optional, switch
+from ..._base.options import (
+    check_options,
+    number_or,
+    one_of,
+    option,
+    optional,
+    parse_number_or_word,
+    switch,
+)
 from ..._base.record import Record
 from ...signals._filters import Filter, checked_filter, parse_filter
 from .._loads import checked_span
 from .from_elevation import Site
 from .geometry import Vector, checked_direction
+from .sensors import Ringing, checked_ringing, parse_ringing
+
+#: Each way to get the flow from the elevation, and its name in a sentence.
+THEORIES = {
+    "linear": "linear theory",
+    "wheeler": "Wheeler stretching",
+    "stream": "the stream function",
+}
 
 
 def _checked_span(name: str, span: Any) -> tuple[float, float]:
@@ -57,9 +73,7 @@ class Rig:
         metavar="Z0 Z1",
         per_sensor=True,
     )
-    wheeler: bool = option(
-        False, switch, "Stretch the flow up to the surface, by Wheeler's method.", kind=bool
-    )
+    wheeler: bool = option(False, switch, "The same as the theory wheeler.", kind=bool)
     gauge_offset: float = option(
         0.0,
         checks.real,
@@ -126,9 +140,39 @@ class Rig:
         kind=float,
         per_sensor=True,
     )
+    theory: str = option(
+        "linear",
+        one_of(THEORIES),
+        "How the flow follows from the elevation: linear, wheeler, or stream for regular waves.",
+        metavar="NAME",
+        choices=tuple(THEORIES),
+    )
+    ringing: Ringing | None = option(
+        None,
+        checked_ringing,
+        "The load cell's natural frequency in Hz, with its damping ratio if known; or auto.",
+        metavar="HZ[:DAMPING]",
+        choices=("auto",),
+        parse=parse_ringing,
+        per_sensor=True,
+    )
+    meter_offset: float | str = option(
+        0.0,
+        number_or("auto"),
+        "How far down-wave of the flow meter the member is, in m; or auto.",
+        choices=("auto",),
+        parse=parse_number_or_word,
+        default_text="0",
+        per_sensor=True,
+    )
+    repair: bool = option(True, switch, "Repair spikes and wraps in the velocity.", kind=bool)
 
     def __post_init__(self) -> None:
         check_options(self)
+        if self.wheeler and self.theory == "stream":
+            raise ValueError("wheeler cannot be given with theory 'stream'")
+        if self.wheeler or self.theory == "wheeler":
+            vars(self).update(wheeler=True, theory="wheeler")
         if self.span is not None and self.depth is not None:
             checked_span(self.span, self.depth)
         if self.z is not None and self.span is not None:
@@ -138,6 +182,8 @@ class Rig:
         """Whether the flow is to be worked out from the elevation."""
         asked = [name for name in ("z", "span") if getattr(self, name) is not None]
         options = [name for name in ("wheeler", "gauge_offset", "heading") if getattr(self, name)]
+        if self.theory == "stream":
+            options.append("theory")
         if record.force is None and record.moment is not None:
             if self.z is not None:
                 raise ValueError("a moment acts on a length of pile; give its span, and not z")
@@ -148,11 +194,18 @@ class Rig:
                 raise ValueError(
                     f"{name} applies only to kinematics from elevation, at z or a span"
                 )
+            if self.meter_offset and record.velocity is None:
+                raise ValueError("meter_offset needs a velocity channel")
             return False
         if record.elevation is None:
             raise ValueError(f"{asked[0]} needs an elevation channel")
         if self.depth is None:
             raise ValueError("depth is needed to get velocities from the elevation")
+        if self.meter_offset:
+            raise ValueError(
+                "meter_offset applies only to a measured velocity; for a wave gauge, set "
+                "gauge_offset"
+            )
         return True
 
     @property
@@ -170,7 +223,7 @@ class Rig:
             raise ValueError(f"z must not be under the bed, at {-depth:g}; it is {bottom:g}")
         else:
             top = bottom
-        if top > 0 and not self.wheeler:
+        if top > 0 and self.theory == "linear":
             raise ValueError(
                 "z and span are negative under still water; above it they need wheeler"
             )

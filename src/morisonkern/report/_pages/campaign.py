@@ -8,7 +8,7 @@ from typing import Any
 from ..._base.record import UNITS
 from ...workflows import Campaign
 from .._layout import Chart
-from .._wording.campaign import campaign_answer, campaign_warnings
+from .._wording.campaign import campaign_answer, campaign_basis, campaign_warnings
 from .._wording.numbers import RESULT_HEADINGS, result_cells, rounded
 from .common import Sections, chart_section, opening, settings_section
 from .html import Markup, table, tag
@@ -25,7 +25,9 @@ def title(campaign: Campaign) -> str:
 
 def sections(campaign: Campaign, charts: Mapping[str, Chart]) -> Sections:
     runs = campaign.runs.to_dict("records")
-    yield from opening(campaign, campaign_answer(campaign), campaign_warnings(campaign))
+    yield from opening(
+        campaign, campaign_answer(campaign), campaign_warnings(campaign), campaign_basis(campaign)
+    )
     yield from chart_section("Cd and Cm against KC", charts, "kc")
 
     yield tag("h2", "Runs")

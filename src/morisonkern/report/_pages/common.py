@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from ..._base.errors import doubts_and_notices
 from .._cases import cases_of
 from .._layout import Chart
 from .._wording.conditions import condition_rows
@@ -16,16 +17,20 @@ Sections = Iterator[Markup | Chart]
 def opening(
     result: Any, answers: Iterable[str], warnings: Sequence[str], notes: Iterable[str] = ()
 ) -> Sections:
-    """The answer, the conditions that it holds for, and the warnings."""
+    """The answer, the conditions that it holds for, the doubts and the routine notices."""
     yield from (tag("p", line, class_="answer") for line in answers)
     if text := " ".join(notes):
         yield tag("p", text)
     if rows := condition_rows(cases_of(result)):
         yield definitions(rows)
-    shown = list(warnings[:MOST_ROWS])
-    if len(warnings) > MOST_ROWS:
-        shown.append(f"And {len(warnings) - MOST_ROWS} more.")
-    yield bullets(shown, class_="warnings") if shown else tag("p", "No warnings.")
+    doubts, notices = (first_of(own, MOST_ROWS) for own in doubts_and_notices(warnings))
+    yield bullets(doubts, class_="warnings") if doubts else tag("p", "No warnings.")
+    if notices:
+        yield bullets(notices, class_="notices")
+
+
+def first_of(lines: list[str], most: int) -> list[str]:
+    return lines if len(lines) <= most else [*lines[:most], f"And {len(lines) - most} more."]
 
 
 def chart_section(heading: str, charts: Mapping[str, Chart], *names: str) -> Sections:

@@ -13,6 +13,7 @@ h1 { font-size: 1.3rem; line-height: 1.3; } h1, li, p, dd, figcaption { overflow
 h2 { font-size: 1.15rem; margin-top: 2rem; border-bottom: 1px solid #ddd; }
 ul { padding-left: 1.3rem; } summary { cursor: pointer; margin: 1.5rem 0 .5rem; font-weight: 600; }
 .answer { font-size: 1.35rem; font-weight: 600; line-height: 1.3; margin: .3rem 0; }
+.notices { border-left: 4px solid #bbb; padding: .3rem 1rem .3rem 2rem; }
 .warnings { background: #fff4e0; border-left: 4px solid #e69f00; padding: .6rem 1rem .6rem 2rem; }
 dl { display: grid; grid-template-columns: fit-content(45%) 1fr; gap: .15rem 1rem;
      background: #f3f6f9; padding: .7rem 1rem; }

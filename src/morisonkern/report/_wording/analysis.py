@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._base.errors import counted
 from ..._base.flags import Flag
+from ...hydro._rigs.rig import THEORIES
 from ...signals._filters import Harmonics, LowPass
 from ...workflows._analysis import Analysis
 from .numbers import INTERVAL, rounded, with_interval
@@ -22,13 +23,15 @@ def coefficient_text(analysis: Analysis, name: str) -> str:
 
 
 def basis(analysis: Analysis) -> Iterator[str]:
-    """What stands beside the error bars: what they are, and a timing error that they leave out."""
+    """What stands beside the error bars: what they are, and the faults that they leave out."""
     if math.isnan(analysis.cd) and math.isnan(analysis.cm):
         return
     method, waves = analysis.settings["method"].replace("_", " "), len(analysis.wave_bounds)
     over = f" over {counted(waves, 'wave')}" if waves else ""
     r_squared = analysis.fit.r_squared
-    quality = f" R² is {r_squared:.3f}." if math.isfinite(r_squared) else ""
+    # A steady force has no changes for the fit to explain.
+    is_telling = math.isfinite(r_squared) and not analysis.fit.flags & Flag.DRAG_ONLY
+    quality = f" R² is {r_squared:.3f}." if is_telling else ""
     yield f"By {method}{over}, with 95% intervals.{quality}"
     cd, cm = analysis.cd_per_degree, analysis.cm_per_degree
     if math.isfinite(cd + cm):
@@ -37,6 +40,8 @@ def basis(analysis: Analysis) -> Iterator[str]:
             f"Each degree of timing error ({rounded(seconds, 2)} s) moves Cd by "
             f"{rounded(abs(cd), 2)} and Cm by {rounded(abs(cm), 2)}."
         )
+    if analysis.caveat:
+        yield analysis.caveat
 
 
 def columns_text(analysis: Analysis) -> Iterator[str]:
@@ -72,11 +77,12 @@ def workings(analysis: Analysis) -> Iterator[str]:
     through = f" through {_filter_text(settled['filter'])}" if settled["filter"] else ""
     kept = settled["variance_kept"]
     through += f", which keeps {kept:.1%} of the variance" if kept and math.isfinite(kept) else ""
+    theory = THEORIES.get(settled["theory"])
     yield {
         "measured": "The acceleration is the measured one.",
         "differentiated": f"The acceleration is differentiated{through}.",
-        "none": "The flow is the steady current.",
-    }.get(settled["acceleration"], f"The flow is from the elevation by linear theory{through}.")
+        "none": "The flow is steady.",
+    }.get(settled["acceleration"], f"The flow is from the elevation by {theory}{through}.")
     state = "filtered" if settled["velocity_filtered"] else "not filtered"
     if settled["acceleration"] != "none":
         yield f"The velocity in the drag term is {state}."

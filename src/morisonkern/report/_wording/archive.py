@@ -11,7 +11,7 @@ import numpy as np
 from ..._base.errors import warning_kind
 from ..._store.reading import Results, last_changes, source_entries
 from ...workflows._archive.jobs import grouped_failures
-from .numbers import RESULT_HEADINGS, result_cells
+from .numbers import RESULT_HEADINGS, first_and_others, result_cells
 
 _BOTH = ("cd", "cm")
 
@@ -39,6 +39,8 @@ def archive_basis(results: Results) -> Iterator[str]:
     """What ``archive_answer`` gives, where there is more than one source to sum up."""
     if sum(entry["error"] is None for entry in source_entries(results)) > 1:
         yield "Each is the median of the sources' own fits."
+    if caveats := [x for x in source_entries(results) if x.get("caveat")]:
+        yield first_and_others([Path(x["source"]).name for x in caveats], caveats[0]["caveat"])
 
 
 def archive_failures(results: Results) -> list[str]:

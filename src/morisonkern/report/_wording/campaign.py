@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..._base.errors import counted
 from ...workflows import Campaign
-from .numbers import value_or_range
+from .numbers import first_and_others, value_or_range
 
 _MOST_FILES_NAMED = 3
 
@@ -17,6 +17,13 @@ def campaign_answer(campaign: Campaign) -> Iterator[str]:
             yield f"{name.title()} = {value_or_range(values)} in {counted(len(values), 'run')}"
         else:
             yield f"{name.title()} is not identifiable in any run"
+
+
+def campaign_basis(campaign: Campaign) -> Iterator[str]:
+    """What some runs cannot rule out."""
+    runs = campaign.runs[campaign.runs["caveat"] != ""]
+    if len(runs):
+        yield first_and_others(list(runs["file"]), runs["caveat"].iloc[0])
 
 
 def campaign_warnings(campaign: Campaign) -> list[str]:

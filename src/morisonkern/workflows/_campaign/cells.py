@@ -17,8 +17,8 @@ _SWITCHES = dict.fromkeys(("true", "yes", "y", "on", "1", "x"), True) | dict.fro
     ("false", "no", "n", "off", "0"), False
 )
 _AS_WRITTEN = (*COLUMN_CHOICES, "separator", "decimal", "encoding", "sheet")
-_WORDS = ("fluid", "procedure", "method", "backend", "parameters", "tables")
-_NUMBERS_OR_WORDS = ("filter", "screen", "window", "lag", "force_offset")
+_WORDS = ("fluid", "procedure", "method", "theory", "backend", "parameters", "tables")
+_NUMBERS_OR_WORDS = ("filter", "screen", "window", "lag", "force_offset", "meter_offset")
 _WHOLE = ("ntime", "window", "stride", "align_pulse")
 
 
@@ -60,7 +60,8 @@ class CellReader:
         if isinstance(cell, Formatted):
             cell = cell.value
         if isinstance(cell, list | tuple) and self.column.unit:
-            return [self._quantity(x) for x in cell]
+            measured = 1 if option == "ringing" else len(cell)
+            return [*map(self._quantity, cell[:measured]), *cell[measured:]]
         if not isinstance(cell, str | numbers.Real):
             return cell
         text = cell_text(cell)
@@ -71,6 +72,8 @@ class CellReader:
             return [self._quantity(x) for x in self._parts(text)]
         if option in _WORDS:
             return text.lower()
+        if option == "ringing":
+            return self._ringing(cell, text)
         if option == "units":
             return parse_pairs(option, [text.replace(";", ",")])
         if option in ("scale", "offset"):
@@ -92,6 +95,15 @@ class CellReader:
                 return cell.lower().replace(",", ".")
         value = self._quantity(cell)
         return int(value) if option in _WHOLE and value.is_integer() else value
+
+    def _ringing(self, cell: Any, text: str) -> Any:
+        """A word, a frequency, or a frequency and a damping ratio, which has no unit."""
+        if text.isalpha():
+            return text
+        parts = [cell] if _is_number(split_unit(text)[0]) else self._parts(text)
+        frequency, *damping = parts
+        frequency = self._quantity(frequency)
+        return (frequency, *map(self._number, damping)) if damping else frequency
 
     def _parts(self, text: str) -> list[str]:
         """Several numbers in one cell, as in ``-0.6 0`` or ``-0.6:0``."""

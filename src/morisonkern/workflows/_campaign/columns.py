@@ -35,6 +35,7 @@ _OTHER_WORDS = {
     "stop": "stop tstop end",
     "current": "current",
     "lag": "lag delay",
+    "ringing": "ringing resonance natural eigenfrequency",
     "rate": "fs sampling samplerate",
 }
 _NEARLY = 0.8

@@ -32,6 +32,7 @@ RESULT_COLUMNS: dict[str, Any] = {
     "start": math.nan,
     "stop": math.nan,
     "warnings": "",
+    "caveat": "",
     "error": "",
 }
 _TRACE_CYCLES, _TRACE_POINTS = 4, 400
@@ -95,6 +96,7 @@ def _results(analysis: Analysis) -> dict[str, Any]:
         "amplitude": oscillating * conditions.period / (2 * math.pi),
         "cycles": len(analysis.wave_bounds),
         "r_squared": fit.r_squared,
+        "caveat": analysis.caveat,
     }
 
 

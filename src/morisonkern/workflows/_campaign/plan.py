@@ -18,7 +18,13 @@ from .sheet import Sheet, Unreadable, cell_text, read_sheet
 from .units import is_in_feet
 
 # What a run's own option sets aside, of those that were given for all runs.
-_SETS_ASIDE = {"fluid": ("density", "viscosity", "gravity"), "z": ("span",), "span": ("z",)}
+_SETS_ASIDE = {
+    "fluid": ("density", "viscosity", "gravity"),
+    "z": ("span",),
+    "span": ("z",),
+    "theory": ("wheeler",),
+    "wheeler": ("theory",),
+}
 _BY_CHANNEL = ("units", "scale", "offset")
 
 

@@ -12,7 +12,8 @@ _POUND_MASS = 0.45359237
 _QUANTITY_OF = {
     option: quantity
     for quantity, options in {
-        "length": "diameter length roughness depth z span gauge_offset pivot sensor_level",
+        "length": "diameter length roughness depth z span gauge_offset meter_offset pivot "
+        "sensor_level",
         "area": "area",
         "volume": "volume",
         "mass": "mass",
@@ -22,7 +23,7 @@ _QUANTITY_OF = {
         "velocity": "current",
         "force": "force_offset noise",
         "time": "start stop lag bridge",
-        "frequency": "rate filter",
+        "frequency": "rate filter ringing",
         "angle": "heading",
         "count": "ntime window stride",
     }.items()

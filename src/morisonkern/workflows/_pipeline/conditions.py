@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._base.checks import Floats
 from ...hydro._rigs.flow import Flow
+from ...hydro._rigs.rig import THEORIES
 from ...hydro._wave_properties import peak_speed
 from ...kernels._passes.moments import Moments, survey
 from ...kernels._passes.twins import twinned
@@ -82,8 +83,8 @@ def _rig_text(flow: Flow) -> str:
     member = "moving member" if flow.rig_forces else "fixed member"
     if not flow.channels.geometry.is_vertical:
         member += ", not vertical"
-    if flow.is_from_theory:
-        return f"{member}, with the flow from a wave gauge by linear theory"
+    if flow.theory:
+        return f"{member}, with the flow from a wave gauge by {THEORIES[flow.theory]}"
     if record.cross_velocity is not None:
         return f"{member}, with the flow measured in two directions"
     if record.velocity is not None:

@@ -1,108 +1,98 @@
-"""Corrects a flow for the force's lag, the meter's noise and the force's offset, in that order."""
+"""Corrects a flow for the rig's faults, the meter's noise and the force's offset, in that order."""
 
 import math
-from typing import NamedTuple
-
-import numpy as np
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 
 from ..._base import ranges
-from ..._base.signal import Keeper, combined
-from ...estimate._diagnosis.sentences import lag_text
-from ...estimate._lag import Lag, search_lag
+from ..._base.signal import Keeper
+from ...estimate._diagnosis.fault_sentences import correction_note
+from ...estimate._misfit.excerpt import Setup, excerpt_of
+from ...estimate._misfit.faults import FIELDS, Faults
+from ...estimate._misfit.misfit import Misfit
 from ...estimate._noise.findings import MeterNoise
-from ...estimate._noise.search import find_meter_noise
-from ...estimate._noise.trial import Extras
-from ...estimate._whole_record import WholeRecord
+from ...estimate._zero_errors import less_zero_error, without_noise_in_steady_flow
 from ...hydro._rigs.flow import Flow
-from ...hydro._rigs.geometry import turned
+from ...hydro._rigs.reduce import travel_of
+from ...hydro._rigs.sensors import USUAL_DAMPING
 from ...signals._filters import highest_frequency
-from .cropping import smoothed
-from .excerpt import liveliest
+from .cropping import reduced_again
 from .settings import Settings
 
+# A resonance within this share of the frequency that the user gave is that one.
+_SAME_RESONANCE = 0.15
 
-class Corrected(NamedTuple):
-    """``notes`` tell of each correction that was found from the record."""
+
+@dataclass(frozen=True)
+class Corrected:
+    """The ``flow`` to fit, and the ``settings`` with numbers in place of what was to be found.
+
+    The ``misfit`` is that of the flow before the ``found`` faults and the noise were taken out.
+    ``notes`` tell of each correction that was found from the record.
+    """
 
     flow: Flow
-    noise: MeterNoise | None
+    settings: Settings
+    misfit: Misfit
+    found: Faults
     notes: list[str]
+
+    @property
+    def noise(self) -> MeterNoise | None:
+        return self.misfit.noise
 
 
 def corrected(as_measured: Flow, settings: Settings, keep: Keeper) -> Corrected:
     """The meter's noise is found whatever the filter, but removed only if none was chosen."""
-    lag, offset, notes = settings.lag, settings.force_offset, []
-    if isinstance(lag, str):
-        lag, note = _found_lag(as_measured, settings, keep)
-        notes.append(note)
-    flow = as_measured.delayed(lag, keep)
-    noise = _meter_noise(flow)
-    if noise is not None and settings.filter is None:
-        flow = smoothed(as_measured, settings, noise.filter, keep).delayed(lag, keep)
-    if isinstance(offset, str):
-        flow = flow.less_offsets(_found_offsets(flow, offset, settings.backend), keep)
-        force, cross_force = sensor_offsets(flow)
-        also = "" if flow.cross is None else f", and one of {cross_force:.6g} off the cross force"
-        notes.append(f"An offset of {force:.6g} was taken off the force{also}.")
-    elif offset:
-        along, across, _ = turned((offset, 0, 0), flow.channels.force_turn).tolist()
-        flow = flow.less_offsets((along, across), keep)
-    return Corrected(flow, noise, notes)
+    asked = [name for name in FIELDS if getattr(settings, name) == "auto"]
+    lag, notes = 0.0 if isinstance(settings.lag, str) else settings.lag, []
+    if isinstance(natural := settings.ringing, float):
+        damping = _damping(as_measured.delayed(lag, keep), settings, natural)
+        settings = replace(settings, ringing=(natural, damping))
+        as_measured = reduced_again(as_measured, settings, None, keep)
+        notes.append(
+            f"Ringing at {natural:g} Hz was removed, with a damping ratio of {damping:.2g}."
+        )
+    flow = without_noise_in_steady_flow(as_measured.delayed(lag, keep), keep)
+    misfit, found = misfit_of(flow, settings, asked), Faults()
+    if asked:
+        found = misfit.verdict.faults.only(asked)
+        notes += [correction_note(name, misfit.verdict, flow) for name in asked]
+        ringing = (found.frequency, found.damping) if math.isfinite(found.frequency) else None
+        sizes = {"lag": found.lag, "meter_offset": found.distance, "ringing": ringing}
+        settings = replace(settings, **{name: sizes[name] for name in asked})  # type: ignore[arg-type]
+    smoothing = misfit.noise.filter if misfit.noise and settings.filter is None else None
+    if smoothing or found._replace(lag=0.0) != Faults():
+        flow = reduced_again(as_measured, settings, smoothing, keep).delayed(lag + found.lag, keep)
+    else:
+        flow = flow.delayed(found.lag, keep)
+    flow, note = less_zero_error(flow, settings.force_offset, settings.backend, keep)
+    return Corrected(flow, settings, misfit, found, [*notes, note] if note else notes)
 
 
-def sensor_offsets(flow: Flow) -> tuple[float, float]:
-    """The offsets that were taken off the force and the cross force, as those were measured."""
-    force, cross_force, _ = turned((*flow.force_offsets, 0), -flow.channels.force_turn).tolist()
-    return force, cross_force
-
-
-def _meter_noise(flow: Flow) -> MeterNoise | None:
-    if flow.is_from_theory:
-        return None
-    highest = math.inf if flow.filter is None else highest_frequency(flow.filter)
-    arrays, across = flow.arrays, None
-    if flow.directions is not None:
-        arrays, across = (flow.directions.p, flow.a, flow.f), flow.directions.q
-    extras = Extras(flow.rig_forces[0] if flow.rig_forces else None, across)
-    return find_meter_noise(arrays, flow.member, flow.dt, flow.period, flow.usable, highest, extras)
-
-
-def lag_in(flow: Flow, removed_noise: MeterNoise | None) -> Lag:
-    """From the liveliest stretch of a long record."""
-    start, stop = liveliest(flow.f)
-    u, a, f = (x[start:stop] for x in flow.arrays)
-    f = np.where(ranges.to_mask(flow.usable - start, stop - start), f, np.nan)
-    return search_lag([u, a, f], flow.member, flow.dt, flow.period, noise=removed_noise)
-
-
-def _found_lag(flow: Flow, settings: Settings, keep: Keeper) -> tuple[float, str]:
-    """Noise can pass for a lag, and a lag for noise, so each is sought with the other undone."""
-    found = lag_in(flow, None)
-    noise = (
-        _meter_noise(flow.delayed(found.seconds, keep)) if math.isfinite(found.seconds) else None
+def misfit_of(flow: Flow, settings: Settings, asked: Collection[str] = ()) -> Misfit:
+    """A wave gauge's own filter is low enough, so flow from one is not searched for noise."""
+    along, across = (
+        (flow.u, ()) if flow.directions is None else (flow.directions.p, (flow.directions.q,))
     )
-    if noise is not None:
-        found = lag_in(smoothed(flow, settings, noise.filter, keep), noise)
-    size = lag_text(found)
-    if found.significant:
-        return found.seconds, f"The force is {size}, and the kinematics were shifted to match."
-    if found.identifiable:
-        return 0.0, f"No shift was applied: the force is {size}, which is not significant."
-    return 0.0, f"No shift was applied, since a lag is not identifiable: {found.reason}."
+    travel = travel_of(flow.channels, flow.member, settings)._replace(period=flow.period)
+    setup = Setup(flow.member, flow.dt, len(flow), travel, bool(flow.rig_forces), bool(across))
+    signals = [along, flow.a, *flow.rig_forces[:1], *across, flow.f]
+    bridged = flow.stand_ins
+    if len(bridged):
+        # Only those that lie between samples to fit.
+        before, after = bridged[:, 0], bridged[:, 1]
+        is_inside = ranges.touches(flow.usable, before - 1, before)
+        bridged = bridged[is_inside & ranges.touches(flow.usable, after, after + 1)]
+        bridged = bridged[~ranges.touches(flow.kinematic_gaps, bridged[:, 0], bridged[:, 1])]
+    highest = math.inf if flow.filter is None else highest_frequency(flow.filter)
+    excerpt = excerpt_of(signals, setup, flow.usable, bridged)
+    has_distance = excerpt is not None and not flow.rig_forces and not travel.is_blocked
+    candidates = [name for name in FIELDS if has_distance or name != "meter_offset"]
+    return Misfit(excerpt, None if flow.is_from_theory else highest, candidates, asked)
 
 
-@np.errstate(all="ignore")
-def _found_offsets(flow: Flow, rule: str, backend: str | None) -> tuple[float, float]:
-    """The first force settles Cd and Cm, and a cross force's offset is what they leave of it."""
-    whole = WholeRecord(flow.arrays, flow.member, flow.usable, 0.0, backend)
-    offset = whole.force_offset()[0] if rule == "fit" else whole.mean("f")
-    if not math.isfinite(offset):
-        raise ValueError("force_offset cannot be told from the drag in this record; give a number")
-    if flow.cross is None:
-        return offset, 0.0
-    cross = WholeRecord(flow.cross, flow.member, flow.usable, 0.0, backend)
-    if rule == "mean":
-        return offset, cross.mean("f")
-    centred = flow.u, flow.a, combined(lambda f: f - offset, flow.f)
-    fit = WholeRecord(centred, flow.member, flow.usable, 0.0, backend).fit()
-    return offset, cross.mean("f") - fit.cd * cross.mean("x") - fit.cm * cross.mean("y")
+def _damping(flow: Flow, settings: Settings, natural: float) -> float:
+    """That of the record's own resonance, if it shows one at about that frequency."""
+    found = misfit_of(flow, settings, ["ringing"]).verdict.faults
+    return found.damping if abs(found.frequency / natural - 1) < _SAME_RESONANCE else USUAL_DAMPING

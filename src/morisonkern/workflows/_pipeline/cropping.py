@@ -47,23 +47,35 @@ def cropped_record(record: Record, first: int, last: int) -> Record:
 
 
 def cropped_flow(flow: Flow, first: int, last: int) -> Flow:
-    crop = _Cropper(len(flow), first, last)
-    parts = {field.name: crop(getattr(flow, field.name)) for field in dataclasses.fields(flow)}
     # A hole just outside the stretch still spoils what is near it.
-    parts["holes"] = flow.holes - first
-    if len(flow.dry):
-        whole_share = ranges.size(flow.dry) / len(flow)
-        parts["dry_share"] *= ranges.size(parts["dry"]) / (last - first) / whole_share
+    parts = _cropped_parts(flow, first, last) | {"holes": flow.holes - first}
     return _CroppedFlow(**parts, whole=flow, first=first)
 
 
-def smoothed(flow: Flow, rig: Rig, low_pass: LowPass, keep: Keeper) -> Flow:
-    """That of ``reduce``, for a flow that may have been cropped."""
+def _cropped_parts(flow: Flow, first: int, last: int) -> dict[str, Any]:
+    crop = _Cropper(len(flow), first, last)
+    parts = {field.name: crop(getattr(flow, field.name)) for field in dataclasses.fields(Flow)}
+    if len(flow.dry):
+        whole_share = ranges.size(flow.dry) / len(flow)
+        parts["dry_share"] *= ranges.size(parts["dry"]) / (last - first) / whole_share
+    return parts
+
+
+def reduced_again(flow: Flow, rig: Rig, smoothing: LowPass | None, keep: Keeper) -> Flow:
+    """Reduces the whole flow under other options, and then crops it as ``flow`` was cropped."""
     if not isinstance(flow, _CroppedFlow):
-        return reduce.smoothed(flow, rig, low_pass, keep)
+        return reduce.reduced_again(flow, rig, smoothing, keep)
     whole = dataclasses.replace(flow.whole, warnings=flow.warnings)
-    afresh = reduce.smoothed(whole, rig, low_pass, keep)
+    afresh = reduce.reduced_again(whole, rig, smoothing, keep)
     return cropped_flow(afresh, flow.first, flow.first + len(flow))
+
+
+def stretch_alone(flow: Flow, first: int, last: int) -> Flow:
+    """A stretch that forgets the rest of the record, so that reducing it again costs little."""
+    if last - first == len(flow):
+        return flow
+    parts = _cropped_parts(flow, first, last)
+    return Flow(**parts | {"holes": ranges.union(np.clip(flow.holes - first, 0, last - first))})
 
 
 class _Cropper:

@@ -1,40 +1,31 @@
-"""Diagnoses an excerpt of a record, under what was settled for the whole of it."""
+"""Diagnoses the liveliest stretch of a record, under what was settled for the whole of it."""
 
 from dataclasses import replace
 
-from ..._base.member import Member
-from ..._base.record import Record
 from ..._base.signal import in_memory
 from ...estimate._diagnosis.diagnose import diagnose, lighter_filter
 from ...estimate._diagnosis.findings import Diagnosis
-from ...hydro._rigs.flow import Flow
-from ...hydro._rigs.geometry import turned
-from ...signals._filters import LowPass
-from .corrections import sensor_offsets
-from .cropping import smoothed
+from .cropping import reduced_again, stretch_alone
+from .excerpt import liveliest
 from .settled import SettledRecord
-from .steady import chosen_flow
 from .waves import split
 
 
-def diagnose_excerpt(excerpt: Record, member: Member, settled: SettledRecord) -> Diagnosis:
-    settings, whole, noise = settled.settings, settled.flow, settled.whole.removed_noise
-
-    def corrected(flow: Flow) -> Flow:
-        offsets = turned((*sensor_offsets(whole), 0), flow.channels.force_turn).tolist()
-        return flow.delayed(whole.lag).less_offsets((offsets[0], offsets[1]))
-
-    rig = replace(settings, filter=whole.filter) if isinstance(whole.filter, LowPass) else settings
-    base = chosen_flow(excerpt, member, rig)
-    if noise is not None:
-        base = smoothed(base, rig, noise.filter, in_memory)
-    base, lighter = corrected(base), None
-    if (low_pass := lighter_filter(base)) is not None and base.acceleration_source != "measured":
-        lighter = corrected(chosen_flow(excerpt, member, replace(rig, filter=low_pass)))
+def diagnose_excerpt(settled: SettledRecord) -> Diagnosis:
+    corrected, noise = settled.whole.corrected, settled.whole.removed_noise
+    settings, stretch = corrected.settings, liveliest(settled.flow.f)
+    base, lighter = stretch_alone(settled.flow, *stretch), None
+    is_filtered = base.acceleration_source not in ("measured", "none")
+    if is_filtered and (low_pass := lighter_filter(base)) is not None:
+        as_measured = stretch_alone(settled.as_measured, *stretch)
+        afresh = reduced_again(as_measured, replace(settings, filter=low_pass), None, in_memory)
+        zero_errors = {name: getattr(base, name) for name in ("force_offsets", "force_drifts")}
+        lighter = replace(afresh.delayed(base.lag), **zero_errors).with_forces(in_memory)
     waves = split(base, settings, noise.left if noise else 0.0, in_memory)
-    return diagnose(
+    found = diagnose(
         base,
         lighter,
+        corrected.misfit.without(corrected.found),
         waves.bounds,
         waves.phase(0, len(base)),
         settings.solve,
@@ -42,3 +33,7 @@ def diagnose_excerpt(excerpt: Record, member: Member, settled: SettledRecord) ->
         noise,
         settled.whole.noise_effect.residual_share,
     )
+    if len(base) < len(settled):
+        start, stop = (settled.start + settled.dt * i for i in (stretch[0], stretch[1] - 1))
+        found.sentences.append(f"This rests on the stretch from {start:.10g} to {stop:.10g} s.")
+    return found

@@ -1,4 +1,4 @@
-"""The stretch of a long record that the lag search and the diagnosis use."""
+"""The stretch of a long record that the diagnosis and the report use."""
 
 import numpy as np
 
@@ -11,24 +11,24 @@ _EXCERPT = 1 << 18
 _TRIALS = 16
 
 
-def liveliest(force: Signal) -> tuple[int, int]:
+def liveliest(force: Signal, size: int = _EXCERPT) -> tuple[int, int]:
     """The start and stop of the fullest stretch, and of those the most active."""
-    if len(force) <= _EXCERPT:
+    if len(force) <= size:
         return 0, len(force)
 
     def merit(start: int) -> tuple[float, float]:
-        values = force[start : start + _EXCERPT][::17]
+        values = force[start : start + size][::17]
         values = values[np.isfinite(values)]
         if len(values) == 0:
             return 0, 0
         return len(values) // 1000, float(np.ptp(np.quantile(values, [0.1, 0.9])))
 
-    last = len(force) - _EXCERPT
+    last = len(force) - size
     start = max(np.linspace(0, last, _TRIALS).astype(int).tolist(), key=merit)
-    if not np.isfinite(force[start : start + _EXCERPT]).all():
-        bursts = stretches_in(data_runs(force), _EXCERPT, _TRIALS)
+    if not np.isfinite(force[start : start + size]).all():
+        bursts = stretches_in(data_runs(force), size, _TRIALS)
         start = max([start, *(min(first, last) for first, _ in bursts)], key=merit)
-    return start, start + _EXCERPT
+    return start, start + size
 
 
 def excerpt(record: Record) -> Record:

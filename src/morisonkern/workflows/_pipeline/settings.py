@@ -9,6 +9,8 @@ from ..._base import checks
 from ..._base.options import (
     Check,
     Role,
+    number_or,
+    one_of,
     option,
     optional,
     options_of,
@@ -28,6 +30,8 @@ from ...kernels._backend import BACKENDS
 from ...kernels._screening import PROCEDURES, Screen, parse_screen
 
 DEFAULT_SCREEN = Screen()
+# These are stated only where they say something new, so that an older store's settings still match.
+_ADDED_SINCE_STORES = ("steady", "theory", "ringing", "meter_offset", "repair")
 
 
 def _either(choices: Collection[str]) -> str:
@@ -39,28 +43,12 @@ def _whole(least: int) -> Check:
     return lambda name, value: checks.whole(name, value, least)
 
 
-def _one_of(choices: Collection[str]) -> Check:
-    return lambda name, value: checks.one_of(name, value, choices)
-
-
 def _names(choices: Collection[str]) -> Check:
     def check(name: str, value: Any) -> tuple[str, ...]:
         names = parse_list(name, value) if value is None or isinstance(value, str) else value
         if not hasattr(names, "__iter__"):
             raise TypeError(f"{name} must be a list of names, not {value!r}")
         return tuple(checks.one_of(name, item, choices) for item in names)
-
-    return check
-
-
-def _number_or(*words: str) -> Check:
-    def check(name: str, value: Any) -> float | str:
-        if not isinstance(value, str):
-            return 0.0 if value is None else checks.real(name, value)
-        if value not in words:
-            choices = " or ".join(map(repr, words))
-            raise ValueError(f"{name} must be a number or {choices}, not {value!r}")
-        return value
 
     return check
 
@@ -108,7 +96,7 @@ class Settings(Rig):
     )
     procedure: str = option(
         "endpoint",
-        _one_of(PROCEDURES),
+        one_of(PROCEDURES),
         f"What a two-point solve uses: {_either(PROCEDURES)}.",
         metavar="NAME",
         choices=tuple(PROCEDURES),
@@ -129,7 +117,7 @@ class Settings(Rig):
     )
     method: str = option(
         "least_squares",
-        _one_of(METHODS),
+        one_of(METHODS),
         f"How Cd and Cm are fitted: {_either(METHODS)}.",
         metavar="NAME",
         choices=METHODS,
@@ -145,7 +133,7 @@ class Settings(Rig):
     )
     lag: float | str = option(
         0.0,
-        _number_or("auto"),
+        number_or("auto"),
         "The time in s by which the force is late, or auto to look for it.",
         choices=("auto",),
         parse=parse_number_or_word,
@@ -155,9 +143,9 @@ class Settings(Rig):
     )
     force_offset: float | str = option(
         0.0,
-        _number_or("fit", "mean"),
-        "A zero error in N to take off the force. Or give fit to find it, or mean.",
-        choices=("fit", "mean"),
+        number_or("fit", "mean", "drift"),
+        "A zero error in N to take off the force. Or give fit to find it, mean, or drift.",
+        choices=("fit", "mean", "drift"),
         parse=parse_number_or_word,
         default_text="0",
         per_sensor=True,
@@ -207,7 +195,7 @@ class Settings(Rig):
     )
     backend: str | None = option(
         None,
-        optional(_one_of(BACKENDS)),
+        optional(one_of(BACKENDS)),
         f"The kernels to use: {_either(BACKENDS)}.",
         metavar="NAME",
         choices=tuple(BACKENDS),
@@ -226,8 +214,9 @@ class Settings(Rig):
     def described(self) -> dict[str, Any]:
         """All that decides the results. Both back ends give the same ones."""
         described = {name: value for name, value in vars(self).items() if name != "backend"}
-        if not self.steady:
-            del described["steady"]  # Stores from before this option must still match.
+        for name in _ADDED_SINCE_STORES:
+            if described[name] == getattr(Settings, name) or (name == "theory" and self.wheeler):
+                del described[name]
         return plain(described)
 
 

@@ -8,30 +8,53 @@ import numpy as np
 
 from ..._base import checks, ranges
 from ..._base.checks import Floats, Ints
-from ..._base.errors import counted
+from ..._base.errors import counted, warning_kind
 from ..._base.lazy import lazy
 from ..._base.member import Member
 from ..._base.record import Record
 from ..._base.serialise import plain
-from ..._base.signal import BLOCK, Keeper, Signal, combined, held, in_memory
+from ..._base.signal import (
+    BLOCK,
+    Keeper,
+    Recomputer,
+    Signal,
+    combined,
+    held,
+    in_memory,
+    segment_batches,
+)
 from ...estimate._diagnosis.channel_warnings import channel_warnings
+from ...estimate._diagnosis.fault_sentences import undecided
 from ...estimate._diagnosis.warnings import gap_warnings
 from ...estimate._diagnosis.wave_warnings import wave_warnings
+from ...estimate._methods import WHOLE_RECORD_ONLY
+from ...estimate._per_wave import fit_waves
+from ...estimate._repeats import do_repeat, middle_waves, random_shares
 from ...estimate._result import Fit
 from ...estimate._validation import Validation
+from ...estimate._zero_errors import sensor_offsets
 from ...hydro._loads import morison_force
 from ...hydro._parameters import resolve
 from ...hydro._rigs.flow import Flow
 from ...hydro._wave_properties import WaveStatistics, points_of_action
 from ...kernels._noise import force_noise
 from ...kernels._passes.ranks import finite_quantiles
-from ...signals._vortices import reversal_threshold, shedding_cycles
+from ...signals._vortices import reversal_threshold, shedding_cycles, sheds_vortices
 from .conditions import Conditions, conditions_of
-from .corrections import corrected, sensor_offsets
+from .corrections import corrected
+from .cropping import reduced_again
+from .remedies import Remedy, remedy_for
 from .settings import Settings
 from .steady import chosen_flow
 from .waves import Waves, lost_to_gaps, split
 from .whole_fit import WholeFit
+
+# A fit with this R² leaves no room for noise or for a fault.
+_PERFECT_FIT = 0.9999
+_COULD_NOT_LOOK = (
+    "The record has too few unbroken, well-sampled waves to look for noise at the meter or for "
+    "faults of the rig. A longer one would settle it."
+)
 
 
 def settle(record: Record, member: Member, settings: Settings, keep: Keeper) -> "SettledRecord":
@@ -54,9 +77,11 @@ class SettledRecord:
         earlier: "SettledRecord | None" = None,
     ) -> None:
         self.settings, self._record = settings, flow.channels.record
-        self.flow, noise, self._corrections = corrected(flow, settings, keep)
+        self.as_measured, self._is_in_memory = flow, keep is in_memory or len(flow) <= BLOCK
+        correction = corrected(flow, settings, keep)
+        self.flow, noise = correction.flow, correction.noise
         self.member, self.dt = flow.member, flow.dt
-        self.bridged_samples = ranges.size(flow.bridged)
+        self.bridged_samples = ranges.size(flow.channels.bridged)
         record = self._record
         self.start, self.epoch, self.units = record.start, record.epoch, record.units
         self._noise_left = noise.left if noise is not None and settings.filter is None else 0.0
@@ -65,7 +90,7 @@ class SettledRecord:
         elif keep is not in_memory:
             self.crossings = split(self.flow, settings, self._noise_left, keep)
         waves = self.waves if WholeFit.needs_waves(self.flow, settings) else None
-        self.whole = WholeFit(self.flow, waves, noise, settings)
+        self.whole = WholeFit(correction, waves)
         if keep is not in_memory:
             _ = self.shedding_cycles
 
@@ -83,6 +108,8 @@ class SettledRecord:
         """None if there is no lift. They are found when the ``crossings`` would be."""
         if self.lift is None:
             return None
+        if not sheds_vortices(self.lift, self.flow.f):
+            return np.empty((0, 2))
         return shedding_cycles(self.lift, reversal_threshold(self.lift))
 
     @lazy
@@ -123,6 +150,27 @@ class SettledRecord:
     def fit(self) -> Fit:
         return self.whole.fit
 
+    def fit_waves(self, waves: Ints) -> Fit:
+        flow, settings = self.flow, self.settings
+        method = "least_squares" if settings.method in WHOLE_RECORD_ONLY else settings.method
+        options = method, settings.weight_power, settings.backend
+        batches, blank = [], ranges.count_within(flow.dry, waves)
+        for local, arrays in segment_batches(waves, *flow.wet_components):
+            own_blank, blank = blank[: len(local)], blank[len(local) :]
+            batches.append(fit_waves(arrays, flow.member, local, *options, own_blank))
+        if len(batches) == 1:
+            return batches[0]
+        return Fit(
+            **{x: np.concatenate([vars(fit)[x] for fit in batches]) for x in vars(batches[0])}
+        )
+
+    @lazy
+    def random_shares(self) -> tuple[float, float]:
+        """How much of each wave's standard errors is not the same model error in every wave."""
+        if not do_repeat(self.waves):
+            return 1.0, 1.0
+        return random_shares(self.fit_waves(middle_waves(self.waves)))
+
     @lazy
     def _wave_statistics(self) -> WaveStatistics:
         return WaveStatistics(self.flow, self.waves)
@@ -149,11 +197,22 @@ class SettledRecord:
     @property
     def notes(self) -> list[str]:
         """What reading, reducing and correcting the record changed."""
-        notes = [*self._record.notes, *self.flow.warnings, *self._corrections]
+        notes = [*self._record.notes, *self.flow.warnings, *self.whole.corrected.notes]
         if self.bridged_samples:
             notes.append(
                 f"Dropouts of {counted(self.bridged_samples, 'sample')} in all were bridged by "
                 "interpolation, and are flagged BRIDGED. Set bridge to 0 to leave them as gaps."
+            )
+        spikes, unwrapped = map(ranges.size, self.as_measured.channels.repairs)
+        if unwrapped:
+            notes.append(
+                f"The meter wrapped past its range, and {counted(unwrapped, 'sample')} of the "
+                "velocity were unwrapped. They are flagged BRIDGED."
+            )
+        if spikes:
+            notes.append(
+                f"Spikes of {counted(spikes, 'sample')} in all were in the velocity and not in the "
+                "force. They were interpolated, and are flagged BRIDGED."
             )
         if len(self.flow.dry):
             notes.append(
@@ -174,21 +233,62 @@ class SettledRecord:
         flow, settings = self.flow, self.settings
         if ranges.size(flow.gaps) == len(self):
             return ["No sample has a finite velocity, acceleration and force."]
+        has_waves = flow.acceleration_source != "none"
         with np.errstate(all="ignore"):
             # A faulty channel comes first, since it may be the cause of all the rest.
             found = [
                 warning
                 for name, signal in flow.channels.as_measured.items()
-                if name != "vertical_velocity"
+                if name != "vertical_velocity" and (has_waves or name == "force")
                 for warning in channel_warnings(name, signal, self.wave_length)
             ]
-            found += self.whole.warnings()
-            if flow.acceleration_source != "none":
+            found += [*self._remedy.warnings, *self.whole.warnings(), *self._lasting_symptoms()]
+            if has_waves:
                 found += wave_warnings(
                     flow, self.wave_properties, self._force_squares, settings.depth
                 )
             found += gap_warnings(flow, self.waves_lost)
         return found
+
+    def _lasting_symptoms(self) -> list[str]:
+        """A symptom that the remedy cures would only point away from its cause."""
+        symptoms = list(self.whole.symptoms())
+        if symptoms and self._remedy.warnings:
+            left = set(map(warning_kind, self._remedy.whole.symptoms()))
+            return [symptom for symptom in symptoms if warning_kind(symptom) in left]
+        return symptoms
+
+    @lazy
+    @np.errstate(all="ignore")
+    def _remedy(self) -> Remedy:
+        return remedy_for(self.whole, self.as_measured, self.settings, self._refit)
+
+    def _refit(self, as_measured: Flow, settings: Settings) -> WholeFit:
+        keep = in_memory if self._is_in_memory or len(as_measured) <= BLOCK else Recomputer()
+        rig = "theory", "gauge_offset", "meter_offset", "ringing"
+        if as_measured is not self.as_measured or any(
+            getattr(settings, name) != getattr(self.settings, name) for name in rig
+        ):
+            as_measured = reduced_again(as_measured, settings, None, keep)
+        correction, waves = corrected(as_measured, settings, keep), None
+        if WholeFit.needs_waves(correction.flow, settings):
+            noise = correction.noise if settings.filter is None else None
+            waves = split(correction.flow, settings, noise.left if noise else 0.0, keep).bounds
+        return WholeFit(correction, waves)
+
+    @lazy
+    def caveat(self) -> str:
+        """What the record cannot rule out, if that could matter."""
+        if not self.whole.could_look:
+            return _COULD_NOT_LOOK if self.fit.r_squared < _PERFECT_FIT else ""
+        settings, best = self.settings, self._remedy.whole
+        given = {
+            "lag": settings.lag,
+            "meter_offset": settings.meter_offset or settings.gauge_offset,
+            "ringing": settings.ringing,
+        }
+        measured = [name for name, value in given.items() if value and value != "auto"]
+        return undecided(best.corrected.misfit.verdict, measured, best.fit, self.flow)
 
     @property
     def warnings(self) -> list[str]:
@@ -200,7 +300,7 @@ class SettledRecord:
 
     @lazy
     def _force_squares(self) -> Floats:
-        return self._wave_statistics.force_squares(self.whole.mean_force)
+        return self._wave_statistics.force_squares()
 
     @lazy
     def conditions(self) -> Conditions:
@@ -211,7 +311,7 @@ class SettledRecord:
 
     def forget_workings(self) -> None:
         """Frees what only ``described`` needs. It is made again if it is asked for."""
-        for name in ("_wave_statistics", "_force_squares"):
+        for name in ("_wave_statistics", "_force_squares", "_remedy"):
             vars(self).pop(name, None)
 
     def samples_between(self, start: float | None, stop: float | None) -> tuple[int, int]:
@@ -234,6 +334,7 @@ class SettledRecord:
     def choices(self) -> dict[str, Any]:
         """What was picked from the data."""
         flow, report, meter = self.flow, self.flow.report, self.whole.noise
+        used = self.whole.corrected.settings
         return {
             "filter": report and report.filter,
             "variance_kept": report and report.variance_kept,
@@ -248,6 +349,9 @@ class SettledRecord:
             "level_follows_tide": self.crossings.follows_tide,
             "hysteresis": self.crossings.hysteresis,
             "bridged_samples": self.bridged_samples,
+            "spike_samples": ranges.size(flow.channels.repairs.spikes),
+            "unwrapped_samples": ranges.size(flow.channels.repairs.unwrapped),
+            "searched": self.whole.corrected.misfit.excerpt is not None,
             "waves_lost": self.waves_lost,
             "velocity_noise": meter
             and {
@@ -257,6 +361,9 @@ class SettledRecord:
             },
             "peaks": dict(zip("uaf", flow.peaks.tolist(), strict=True)),
             "lag": flow.lag,
+            "meter_offset": used.meter_offset,
+            "ringing": used.ringing,
+            "theory": flow.theory,
             "force_offset": sensor_offsets(flow)[0],
             "heading": flow.directions and math.degrees(flow.directions.heading),
             "dry_share": flow.dry_share,
@@ -282,6 +389,7 @@ class SettledRecord:
                 "point_of_action": self.point_of_action,
                 "settled": self.choices(),
                 "warnings": self.warnings,
+                "caveat": self.caveat,
             }
         )
 

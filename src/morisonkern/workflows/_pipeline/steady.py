@@ -95,18 +95,25 @@ def _stretch(flow: Flow) -> _Stretch:
     chosen = _once_force_settles(chosen, envelope, Envelope.of(flow.f, envelope.period))
     first, last = _whole_cycles(envelope, chosen, len(record))
     note = f"{_STEADY_NOTE}{_between(record, first, last)}."
-    return _Stretch(first, last, [note, *_doubts(record, envelope, chosen, others)])
+    return _Stretch(first, last, [note, *_doubts(record, envelope, chosen, others, is_in_waves)])
 
 
 def _doubts(
-    record: Record, envelope: Envelope, chosen: Plateau, others: list[Plateau]
+    record: Record, envelope: Envelope, chosen: Plateau, others: list[Plateau], is_in_waves: bool
 ) -> Iterator[str]:
     for other in others:
-        yield (
-            f"The flow is also steady {_between(record, *_samples(envelope, other, len(record)))}, "
-            f"at {100 * other.level / chosen.level:.0f}% of the amplitude that was used. To use "
-            "that stretch, set start and stop."
-        )
+        stretch = _between(record, *_samples(envelope, other, len(record)))
+        share = f"{100 * other.level / chosen.level:.0f}% of the amplitude that was used"
+        if is_in_waves and _is_before_reflection(chosen, other):
+            yield (
+                f"A reflection arrives late in the run, and was left out: the flow is also steady "
+                f"{stretch}, at {share}."
+            )
+        else:
+            yield (
+                f"The flow is also steady {stretch}, at {share}. To use that stretch, set start "
+                "and stop."
+            )
     larger = envelope.amplitudes[envelope.amplitudes > (1 + _LARGEST_REFLECTION) * chosen.level]
     if not others and len(larger) > STEPS * _FEWEST_CYCLES:
         yield (

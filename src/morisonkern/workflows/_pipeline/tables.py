@@ -8,10 +8,7 @@ from ..._base import ranges
 from ..._base.checks import Floats, Ints
 from ..._base.flags import Flag
 from ..._base.lazy import lazy
-from ..._base.signal import segment_batches
 from ..._store.parts import Columns, timestamps
-from ...estimate._methods import WHOLE_RECORD_ONLY
-from ...estimate._per_wave import fit_waves
 from ...hydro._parameters import is_instantaneous
 from ...hydro._wave_properties import LIFT_COLUMNS, lift_properties
 from ...kernels._axes import result_count
@@ -117,19 +114,11 @@ def _columns(result: Coefficients) -> Columns:
 
 def wave_rows(settled: SettledRecord, own: slice) -> Columns:
     """Some rows of the wave table, without what needs the intervals."""
-    flow, settings, waves = settled.flow, settled.settings, settled.waves[own]
-    method = "least_squares" if settings.method in WHOLE_RECORD_ONLY else settings.method
-    batches, blank = [], ranges.count_within(flow.dry, waves)
-    for local, arrays in segment_batches(waves, *flow.wet_components):
-        own_blank, blank = blank[: len(local)], blank[len(local) :]
-        fit = fit_waves(
-            arrays, flow.member, local, method, settings.weight_power, settings.backend, own_blank
-        )
-        batches.append(vars(fit))
-    fits = dict(batches[0])
-    if len(batches) > 1:
-        fits = {name: np.concatenate([batch[name] for batch in batches]) for name in fits}
+    flow, waves = settled.flow, settled.waves[own]
+    fits = vars(settled.fit_waves(waves))
     del fits["samples"]
+    for name, share in zip(("cd_stderr", "cm_stderr"), settled.random_shares, strict=True):
+        fits[name] *= share
     properties = {name: values[own].copy() for name, values in settled.wave_properties.items()}
     starts, stops = waves.T.copy()
     columns: Columns = {

@@ -56,6 +56,8 @@ class Waves:
 def split(flow: Flow, settings: Settings, noise_left: float, keep: Keeper) -> Waves:
     """``noise_left`` is the standard deviation of smooth noise in the flow's velocity."""
     signal, period = held(flow.wave_signal), flow.period / flow.dt
+    if flow.acceleration_source == "none" and flow.elevation is None:
+        return Waves(ranges.empty(), signal, *crossing_rule(signal), False)
     noise = noise_left if flow.elevation is None else 0.0
     tide = slow_level(signal, period) if settings.level is None else None
     if tide is not None:

@@ -5,16 +5,19 @@ from collections.abc import Iterator
 
 from ..._base import ranges
 from ..._base.checks import Ints
+from ..._base.flags import Flag
 from ..._base.lazy import lazy
 from ...estimate._diagnosis import warnings
 from ...estimate._methods import BY_WAVES
 from ...estimate._noise.correction import fit_despite_noise, relative_bias, widened
-from ...estimate._noise.findings import NO_EFFECT, MeterNoise, NoiseEffect
+from ...estimate._noise.findings import NO_EFFECT, NoiseEffect
+from ...estimate._repeats import do_repeat
 from ...estimate._result import Fit
 from ...estimate._timing import Timing, timing
 from ...estimate._whole_record import WholeRecord
+from ...estimate._zero_errors import is_nearly_steady
 from ...hydro._rigs.flow import Flow
-from .corrections import lag_in
+from .corrections import Corrected
 from .settings import Settings
 
 _PLENTY_OF_PERIODS = 4096
@@ -26,12 +29,12 @@ class WholeFit:
     Any other choice keeps its own definition, and has the bias in its error bars.
     """
 
-    def __init__(
-        self, flow: Flow, waves: Ints | None, noise: MeterNoise | None, settings: Settings
-    ) -> None:
-        self._flow, self._waves, self._settings, self.noise = flow, waves, settings, noise
+    def __init__(self, corrected: Corrected, waves: Ints | None) -> None:
+        self.corrected, self._waves = corrected, waves
+        self._flow, self._settings = corrected.flow, corrected.settings
+        self.noise = noise = corrected.noise
         #: The noise, if the flow has been through its filter.
-        self.removed_noise = noise if settings.filter is None else None
+        self.removed_noise = noise if self._settings.filter is None else None
 
     @staticmethod
     def needs_waves(flow: Flow, settings: Settings) -> bool:
@@ -58,7 +61,10 @@ class WholeFit:
         elif len(self._waves) and flow.wave_signal is flow.u:
             period = ranges.size(self._waves) / len(self._waves)
         power, backend = settings.weight_power, settings.backend
-        return WholeRecord(flow.components, flow.member, flow.usable, power, backend, period)
+        cycles = self._waves if self._waves is not None and do_repeat(self._waves) else None
+        return WholeRecord(
+            flow.components, flow.member, flow.usable, power, backend, period, cycles
+        )
 
     @lazy
     def fit(self) -> Fit:
@@ -83,25 +89,33 @@ class WholeFit:
         flow = self._flow
         return timing(flow.arrays, flow.member, flow.usable, flow.period / flow.dt, self.fit)
 
-    @property
-    def mean_force(self) -> float:
-        return self._sums.mean("f")
-
     def warnings(self) -> Iterator[str]:
-        flow, fit, sums = self._flow, self.fit, self._sums
+        flow, fit = self._flow, self.fit
         yield from warnings.fit_warnings(fit, self._settings.method)
-        yield from warnings.relation_warnings(
-            fit, sums.explained_share(), flow, self._settings.mass
-        )
         if self.noise is not None:
             bias = relative_bias(fit, self.noise_effect)
             yield from warnings.noise_warnings(self.noise, self.removed_noise is not None, bias)
-        if self.removed_noise is None:
+        elif not self.could_look:
+            yield from warnings.unsearched_noise_warning(flow)
+        if self.removed_noise is None and flow.acceleration_source != "none":
             yield from warnings.filter_warning(flow, fit)
+
+    @property
+    def could_look(self) -> bool:
+        """Whether the record allowed a search for noise and for faults, or needed none."""
+        is_steady = self._flow.acceleration_source == "none" or bool(
+            self.fit.flags & Flag.DRAG_ONLY
+        )
+        return self.corrected.misfit.excerpt is not None or is_steady
+
+    def symptoms(self) -> Iterator[str]:
+        """The warnings that a fault of the rig, or a wrong theory, may be the cause of."""
+        flow, sums, settings = self._flow, self._sums, self._settings
+        yield from warnings.relation_warnings(self.fit, sums.explained_share(), flow, settings.mass)
+        if is_nearly_steady(flow):
+            return
         rms = math.sqrt(sums.mean("ff"))
         yield from warnings.offset_warning(*sums.force_offset(), rms, flow)
         if flow.cross is not None:
-            cross = WholeRecord(flow.cross, flow.member, flow.usable, 0.0, self._settings.backend)
+            cross = WholeRecord(flow.cross, flow.member, flow.usable, 0.0, settings.backend)
             yield from warnings.offset_warning(*cross.force_offset(), rms, flow)
-        if self._settings.lag != "auto" and self.timing.hints_at_lag:
-            yield from warnings.lag_warning(lag_in(flow, self.removed_noise), fit)

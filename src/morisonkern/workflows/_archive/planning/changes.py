@@ -50,8 +50,12 @@ def _old_fault(entry: Entry) -> str | None:
     if entry.analysis_version == 1:
         faults.append("with no allowance for noise in the velocity")
     # A displacement is not stored as such, but it always leaves these two marks.
-    if settled.get("velocity_filtered") and settled.get("acceleration") == "differentiated":
+    is_marked = settled.get("velocity_filtered") and settled.get("acceleration") == "differentiated"
+    if is_marked and entry.analysis_version < 3:
         faults.append("with an error in any acceleration that came from a displacement")
+    # Unrepaired spikes and wraps passed for noise, so only such records can hold any that matter.
+    if settled.get("velocity_noise"):
+        faults.append("with no repair of any spikes or wraps in the velocity")
     return ", and ".join(faults)
 
 

@@ -1,0 +1,141 @@
+"""What a record shows of its rig's faults, and what it cannot rule out, in plain words."""
+
+import math
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ...hydro._rigs.flow import Flow
+from .._confidence import NORMAL_95
+from .._misfit.contest import Verdict
+from .._misfit.faults import Faults
+from .._misfit.misfit import Misfit
+from .._result import Fit
+
+# A fault that may move a coefficient by less than this share is not worth a line.
+_WORTH_A_LINE = 0.02
+# A resonance that removes this share of the misfit is the one fault to speak of.
+_EXPLAINS = 0.7
+_NOT_APPLIED = {
+    "lag": "No shift was applied",
+    "meter_offset": "The velocity was not moved",
+    "ringing": "No ringing was removed",
+}
+_MEASUREMENTS = {
+    "lag": "a synchronising pulse",
+    "meter_offset": "the sensor's measured position",
+    "ringing": "a tap test",
+}
+
+
+def listed(items: Iterable[str], joint: str = "and") -> str:
+    """The likes of "a, b and c"."""
+    *others, last = items
+    return f" {joint} ".join(filter(None, [", ".join(others), last]))
+
+
+def lag_text(seconds: float, error: float) -> str:
+    side = "late" if seconds > 0 else "early"
+    return f"{abs(seconds):.4f} ± {max(NORMAL_95 * error, 1e-4):.4f} s {side}"
+
+
+def fault_text(name: str, verdict: Verdict, flow: Flow) -> str:
+    """A clause that states one of the faults that the record shows, or its best fit."""
+    suspect = verdict.suspects[name]
+    faults = verdict.faults if name in verdict.named else suspect.faults
+    if name == "lag":
+        return f"the force is {lag_text(faults.lag, suspect.error)}"
+    if name == "ringing":
+        return (
+            f"the load cell rings at {faults.frequency:.3g} Hz, with {faults.damping:.1%} damping"
+        )
+    side = "down-wave" if faults.distance > 0 else "up-wave"
+    error = max(NORMAL_95 * suspect.error, 1e-3 * abs(faults.distance))
+    digits = max(0, 1 - math.floor(math.log10(error))) if 0 < error < math.inf else 2
+    distance = f"{abs(faults.distance):.{digits}f} ± {error:.{digits}f}"
+    return f"the member lies {distance}{_unit(flow)} {side} of the {_sensor(flow)}"
+
+
+def _sensor(flow: Flow) -> str:
+    return "gauge" if flow.is_from_theory else "meter"
+
+
+def _unit(flow: Flow) -> str:
+    """A distance comes from the speed of the waves, so it is in the unit of gravity."""
+    return {10: " m", 32: " ft"}.get(round(flow.member.fluid.gravity), "")
+
+
+def _sentence(text: str) -> str:
+    return text[0].upper() + text[1:]
+
+
+def correction_note(name: str, verdict: Verdict, flow: Flow) -> str:
+    """What came of asking for that fault to be found."""
+    if name in verdict.named:
+        done = {
+            "lag": "the kinematics were shifted to match",
+            "meter_offset": "the velocity was carried there",
+            "ringing": "that ringing was removed",
+        }
+        return f"{_sentence(fault_text(name, verdict, flow))}, and {done[name]}."
+    if verdict.obstacle or name not in verdict.suspects:
+        fault = {"lag": "a lag", "meter_offset": "a distance", "ringing": "it"}[name]
+        reason = verdict.obstacle or "the member moves, or the current would block the waves"
+        return f"{_NOT_APPLIED[name]}, since {fault} is not identifiable: {reason}."
+    if name == "ringing":
+        return (
+            f"{_NOT_APPLIED[name]}, since the record shows none that real physics cannot explain."
+        )
+    return (
+        f"{_NOT_APPLIED[name]}: at best {fault_text(name, verdict, flow)}, which is not "
+        "significant beside noise, real physics and other faults."
+    )
+
+
+def advice(options: Mapping[str, Any]) -> str:
+    (first, value), *others = options.items()
+    more = "".join(f", and set {name} to {other!r}" for name, other in others)
+    return f"Set {first} to {value!r}{more} to apply it."
+
+
+def fault_warning(
+    names: Collection[str], misfit: Misfit, flow: Flow, options: Mapping[str, Any], corrected: Fit
+) -> str:
+    """``options`` correct those faults, and give the ``corrected`` fit."""
+    drift = f"the force's zero drifts by {misfit.drift:.0%} of its standard deviation"
+    faults = listed(drift if x == "drift" else fault_text(x, misfit.verdict, flow) for x in names)
+    return (
+        f"{_sentence(faults)}, and that was not corrected. Corrected, Cd would be "
+        f"{corrected.cd:#.4g} and Cm {corrected.cm:#.4g}. {advice(options)}"
+    )
+
+
+def undecided(verdict: Verdict, measured: Collection[str], fit: Fit, flow: Flow) -> str:
+    """The line that goes with the result. It passes over faults that the user has ``measured``."""
+    is_trusted = np.array([fit.cd_identifiable, fit.cm_identifiable])
+    possible = {
+        name: suspect
+        for name, suspect in verdict.undecided.items()
+        if name not in measured and (suspect.changes[is_trusted] > _WORTH_A_LINE).any()
+    }
+    if "ringing" in possible and possible["ringing"].gain > _EXPLAINS:
+        possible = {"ringing": possible["ringing"]}
+    if not possible:
+        return ""
+    changes = np.nanmax([suspect.changes for suspect in possible.values()], axis=0)
+    faults = [_largest_text(name, x.furthest or x.faults, flow) for name, x in possible.items()]
+    effect = f"put Cd out by {changes[0]:.0%} and Cm by {changes[1]:.0%}"
+    opening = f"{listed(faults, 'or')}, which could {effect}"
+    if verdict.obstacle:
+        opening = f"a fault of the rig, and {listed(faults, 'or')} would {effect}"
+    measurements = listed(_MEASUREMENTS[name] for name in possible)
+    return f"This record cannot tell real physics from {opening}; {measurements} would settle it."
+
+
+def _largest_text(name: str, faults: Faults, flow: Flow) -> str:
+    if name == "lag":
+        return f"a lag of {abs(faults.lag):.2g} s"
+    if name == "ringing":
+        return f"ringing at {faults.frequency:.2g} Hz"
+    return f"a {_sensor(flow)} {abs(faults.distance):.2g}{_unit(flow)} out of place"

@@ -1,0 +1,91 @@
+"""Lets the faults of a rig compete with each other, and with real physics, for a misfit.
+
+A real force is never quite Morison's, and some fault or other always takes a little off the
+residual. So a fault is named only if it removes a good share of the misfit twice: with drag and
+inertia alone, and with terms for real physics beside them.
+"""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+
+from .._noise.findings import MeterNoise
+from .._noise.search import UNRELATED
+from .faults import Faults, fields_of
+from .suspect import Round, Suspect
+from .trials import Trials
+from .yardstick import Yardstick
+
+# A fault that was asked for wins unless its rival leaves this much less of the misfit.
+_CLEAR_LEAD = 0.15
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """``named`` are the faults that the record shows, at the sizes in ``faults``.
+
+    ``suspects`` holds each fault as it was when it was named, or else in the first round.
+    ``undecided`` holds the others, with the named ones undone, unless only noise is then left.
+    ``first`` is the first round, or None if the record allowed none.
+    """
+
+    first: Round | None = None
+    named: tuple[str, ...] = ()
+    faults: Faults = field(default_factory=Faults)
+    suspects: dict[str, Suspect] = field(default_factory=dict)
+    undecided: dict[str, Suspect] = field(default_factory=dict)
+
+    @property
+    def obstacle(self) -> str:
+        """Why this record could not show a fault. It is empty if it could."""
+        if self.first is None:
+            return "the record has too little oscillating flow and force to show a shift"
+        return self.first.trials.obstacle
+
+    @property
+    def is_only_noise(self) -> bool:
+        return self.first is not None and self.first.is_only_noise
+
+    @property
+    def physics_gain(self) -> float:
+        """The share of the misfit that the terms for real physics remove."""
+        first = self.first
+        return 0.0 if first is None else first.yardstick.gain(first.base, first.with_physics)
+
+
+def contest(
+    trials: Trials,
+    noise: MeterNoise | None,
+    candidates: Sequence[str],
+    asked: Collection[str],
+    longest_lag: float,
+) -> Verdict:
+    """The winner of each round is undone, and the others then compete for what is left."""
+    excerpt, base = trials.excerpt, trials.fit(Faults())
+    squares, share = (0.0, 0.0) if noise is None else (noise.residual_squares, noise.in_band)
+    yardstick = Yardstick(float(base.rows[-1].var()), squares, excerpt.periods)
+    first = latest = Round(trials, yardstick, (), base, longest_lag, share)
+    rivals = {name: Suspect(name, first) for name in candidates}
+    unproven, suspects = Verdict(first, suspects=rivals), dict(rivals)
+    while not latest.is_only_noise and (winner := _winner(rivals, latest, asked)):
+        suspects[winner], named = rivals[winner], (*latest.named, winner)
+        if winner == "ringing":
+            trials = trials.once_ringing_is_known()
+            base = trials.refined(suspects[winner].faults, fields_of(named), False).fit
+        else:
+            base = trials.fit(suspects[winner].faults)
+        latest = replace(latest, trials=trials, named=named, base=base)
+        rivals = {name: Suspect(name, latest) for name in candidates if name not in named}
+    # No fault explains a force that hardly follows the flow even once it is undone.
+    if not base.squares < UNRELATED * yardstick.force_squares:
+        return unproven
+    undecided = {} if latest.is_only_noise else rivals
+    return Verdict(first, tuple(latest.named), base.faults, suspects, undecided)
+
+
+def _winner(rivals: dict[str, Suspect], among: Round, asked: Collection[str]) -> str | None:
+    """If any fault is clear, the rig has one. It is that which leaves least beside real physics."""
+    if not any(suspect.is_clear for suspect in rivals.values()):
+        return None
+    left = {name: x.with_physics.fit for name, x in rivals.items() if x.beats_physics}
+    lead = _CLEAR_LEAD * min(map(among.yardstick.misfit, left.values()))
+    return min(left, key=lambda name: left[name].squares - lead * (name in asked))

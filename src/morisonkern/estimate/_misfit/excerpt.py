@@ -1,0 +1,341 @@
+"""A sample of a record, transformed once, on which every explanation of its misfit is tried."""
+
+import functools
+import itertools
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._base import ranges
+from ..._base.checks import Floats, Ints
+from ..._base.lazy import lazy
+from ..._base.member import Member
+from ..._base.signal import Signal
+from ...hydro._rigs.sensors import Travel
+from ...kernels._passes.twins import twinned
+from ...signals import _fftw
+from ...signals._filters import LowPass, approximate_gain, middle_frequency
+from .._noise.band import BAND
+from .._sample import joined_sample
+from .drift import slow_curve
+
+# Fits use this many instants of a period or more, and keep this many periods from ends and gaps.
+# Where the record is in short pieces, half of that must do.
+_ROWS_A_PERIOD, _CLEAR_PERIODS = 24, 1.0
+_FEWEST_ROWS, _FEWEST_PERIODS, _FEWEST_SAMPLES_A_PERIOD = 48, 3, 5
+BLOCKS = 12
+# A slow curve in the residual is taken off if it is over this share of the force's deviation.
+_NOTABLE_DRIFT, _PERIODS_FOR_A_CURVE = 0.02, 8
+# Past this, the fourth powers in a fit could overflow.
+_LARGEST_VALUE = 1e50
+# The gains for longer transforms would take too much memory to keep.
+_LONGEST_REMEMBERED = 1 << 13
+
+
+class TrialFit(NamedTuple):
+    """Cd and Cm, and the sum of the squared residuals: in all, and in each of ``BLOCKS`` parts.
+
+    ``force_squares`` is that sum for no fit at all.
+    """
+
+    coefficients: Floats
+    squares: float
+    block_squares: Floats
+    force_squares: float
+
+
+class Setup(NamedTuple):
+    """``travel`` is how waves go from the meter to the member, and holds their peak period.
+
+    The kinematics are rows of u and a, and then of these two if the rig has them: the force that
+    takes a moving rig's inertia off, and the velocity across u, which adds to the speed.
+    """
+
+    member: Member
+    dt: float
+    record_length: int
+    travel: Travel
+    has_rig_force: bool = False
+    has_across: bool = False
+
+
+@np.errstate(all="ignore")
+def excerpt_of(
+    signals: Sequence[Signal], setup: Setup, usable: Ints, bridged: Ints, margin: float = 0.0
+) -> "Excerpt | None":
+    """``signals`` are the kinematics and then the force. None if there is too little to judge.
+
+    The instants keep at least ``margin`` seconds from an end or a gap.
+    """
+    samples = setup.travel.period / setup.dt
+    if not _FEWEST_SAMPLES_A_PERIOD <= samples <= ranges.size(usable) / _FEWEST_PERIODS:
+        return None
+    step = _fftw.power_of_two(samples / _ROWS_A_PERIOD / 2)
+    pieces = len(usable) - len(bridged)
+    is_in_pieces = pieces > 1 and ranges.size(usable) < 4 * _CLEAR_PERIODS * samples * pieces
+    clear = max(_CLEAR_PERIODS * samples / (2 if is_in_pieces else 1), margin / setup.dt)
+    joined, instants = joined_sample(signals, usable, samples, clear, step, bridged)
+    if len(instants) <= _FEWEST_ROWS:
+        return None
+    if len(bridged):
+        known = np.flatnonzero(np.isfinite(joined[-1]))
+        joined[-1] = np.interp(np.arange(len(joined[-1])), known, joined[-1][known])
+    excerpt = Excerpt(joined, instants, step, setup)
+    return excerpt if excerpt.is_fit_to_judge else None
+
+
+class Excerpt:
+    """Stretches of a record, end to end. Fits use its ``instants``, ``step`` samples apart.
+
+    Any notable ``drift`` has been taken off the force, so that it hides nothing else.
+    """
+
+    def __init__(self, joined: list[Floats], instants: Ints, step: int, setup: Setup) -> None:
+        self._joined, self.instants, self._step, self.setup = joined, instants, step, setup
+        self.member, self.dt, self.period = setup.member, setup.dt, setup.travel.period
+        self.spacing, self.travel_numbers = step * setup.dt, setup.travel.wave_numbers
+        self.record_length = setup.record_length
+        self.periods = len(instants) * self.spacing / self.period
+        rows = [np.ascontiguousarray(self._at_instants(x, step)) for x in joined]
+        *self.unfiltered, self.force = rows
+        self.samples = len(joined[0])
+        self._size = _fftw.quick_size(max(self.samples, 16 * step))
+        self.frequency = _fftw.frequencies(self._size, self.dt)
+        self.thinned_size = self._size // step
+        self.thinned_frequency = self.frequency[: self.thinned_size // 2 + 1]
+        pair = _fftw.plans(len(self.unfiltered), self._size)
+        self._means, peak = _load_centred(pair.real, joined)
+        pair.forward()
+        self._spectra = pair.spectrum.copy()
+        self.drift: Floats | None = None
+        self.is_fit_to_judge = peak < _LARGEST_VALUE and np.ptp(self.force) > 1e-9 * abs(
+            self.force[0]
+        )
+        if self.is_fit_to_judge:
+            self._take_off_drift()
+
+    def _take_off_drift(self) -> None:
+        u, a, _, across = self.parts(self.unfiltered)
+        factors = self.member.drag_factor, self.member.inertia_factor
+        rows = _centred_terms(u, across, a, self.force, *factors)
+        self.plain = TrialFit(*_two_term_fit(rows, BLOCKS))
+        self.is_fit_to_judge = math.isfinite(self.plain.squares)
+        least = _NOTABLE_DRIFT**2 * self.plain.force_squares
+        if not self.plain.squares > least:
+            return
+        drift = self.slow_part(residual := rows[2] - self.plain.coefficients @ rows[:2])
+        if drift @ drift > least and drift.var() > self._slow_by_chance(residual - drift):
+            # A first fit puts some of a large drift into the drag, so the curve is found again.
+            coefficients = _two_term_fit(rows - np.outer([0, 0, 1], drift), BLOCKS)[0]
+            self.drift = self.slow_part(rows[2] - coefficients @ rows[:2])
+            self.force = self.force - self.drift
+            self.plain = self.fit(self.unfiltered)
+
+    def _slow_by_chance(self, residual: Floats) -> float:
+        """The curve keeps a sixth of the variance of unrelated means. This is four times that."""
+        size = round(self.period / self.spacing)
+        means = residual[: len(residual) // size * size].reshape(-1, size).mean(axis=1)
+        return 0.7 * float(means.var()) if len(means) else math.inf
+
+    @lazy
+    def runs(self) -> list[tuple[int, int]]:
+        """Which of the instants lie in each stretch."""
+        joints = 1 + np.flatnonzero(np.diff(self.instants) * self.spacing > self.period / 2)
+        return list(itertools.pairwise([0, *joints.tolist(), len(self.instants)]))
+
+    @lazy
+    def fade(self) -> Floats:
+        """A window that is open over each run. A sudden start or stop would cause ringing."""
+        ramp = 0.45 * self.period / self.spacing
+        ends = [(self.instants[first], self.instants[last - 1]) for first, last in self.runs]
+        knots = np.ravel([(first - ramp, first, last, last + ramp) for first, last in ends])
+        opened = np.interp(np.arange(self.thinned_size), knots, np.tile([0, 1, 1, 0], len(ends)))
+        return np.sin(np.pi / 2 * opened) ** 2
+
+    def slow_part(self, residual: Floats) -> Floats:
+        """The slow curve through a residual at the instants."""
+        size, places = round(self.period / self.spacing), self.instants
+        if 1 < len(self.runs) < len(places) / size / _PERIODS_FOR_A_CURVE:
+            # Long stretches may lie far apart in the record, so each has a curve of its own.
+            owners = ranges.members(np.array(self.runs))[1]
+            places = places + _PERIODS_FOR_A_CURVE * size * owners
+        periods = places // size
+        curve = slow_curve(np.bincount(periods, residual), np.bincount(periods).astype(float))
+        return np.interp(places, (np.arange(len(curve)) + 0.5) * size, curve)
+
+    def parts(self, kinematics: Any) -> tuple[Floats, Floats, Floats | None, Floats | None]:
+        """u, a, the rig's force and the velocity across. Those that the rig lacks are None."""
+        setup = self.setup
+        rig_force = kinematics[2] if setup.has_rig_force else None
+        across = kinematics[2 + setup.has_rig_force] if setup.has_across else None
+        return kinematics[0], kinematics[1], rig_force, across
+
+    @lazy
+    def thinned_spectra(self) -> NDArray[Any]:
+        """Those of the kinematics at every ``step``-th sample, without what that could not hold."""
+        spectra = self._spectra[:, : len(self.thinned_frequency)] / self._step
+        spectra[:, 0] += self._means * self.thinned_size
+        return spectra
+
+    @lazy
+    def thinned_force(self) -> Floats:
+        """The measured force at the instants, likewise. That averages its noise."""
+        force = self._measured_force - self._measured_force.mean()
+        if self._step > 1:
+            spectrum = _fftw.rfft(force, self._size, slice(len(self.thinned_frequency)))
+            force = _fftw.irfft(spectrum / self._step, self.thinned_size)
+        return force[self.instants] - (0 if self.drift is None else self.drift)
+
+    @property
+    def _measured_force(self) -> Floats:
+        rig_force = self.parts(self._joined)[2]
+        return self._joined[-1] if rig_force is None else self._joined[-1] - rig_force
+
+    def through(self, flow_gain: Any, force_gain: Any) -> "Excerpt":
+        """With its kinematics through one gain, and its measured force through any other."""
+        kinematics = _fftw.irfft(self._spectra * flow_gain, self._size)[:, : self.samples]
+        kinematics += self._means[:, None]
+        force, rig_force = self._measured_force, self.parts(kinematics)[2]
+        if force_gain is not None:
+            spectrum = _fftw.rfft(force - force.mean(), self._size)
+            force = _fftw.irfft(spectrum * force_gain, self._size)[: self.samples]
+        joined = [*kinematics, force if rig_force is None else force + rig_force]
+        return Excerpt(joined, self.instants, self._step, self.setup)
+
+    def _at_instants(self, values: Floats, step: int) -> Floats:
+        """``step`` counts the values from one instant to the next. A single run is not copied."""
+        instants = self.instants
+        if len(instants) and instants.item(-1) - instants.item(0) < len(instants):
+            return values[..., instants.item(0) * step : instants.item(-1) * step + 1 : step]
+        return values.take(instants * step, axis=-1)
+
+    def velocity_power(self) -> Floats:
+        """The velocity's variance at each frequency."""
+        return 2 * abs(self._spectra[0]) ** 2 / (self._size * self.samples)
+
+    def filtered(self, low_pass: LowPass) -> Floats:
+        return self._through(low_pass, self._spectra, self._means).copy()
+
+    def fit_through(self, low_pass: LowPass) -> TrialFit:
+        return self.fit(self._through(low_pass, self._spectra, self._means))
+
+    def noise(self, low_pass: LowPass, power: Floats) -> Floats:
+        """Kinematics of noise alone, with that variance at each frequency before the filter."""
+        sizes, phases = self._size * np.sqrt(power / 2), _random_phases(len(power))
+        along = sizes * phases[0]
+        spectra = [along, 2j * np.pi * self.frequency * along]
+        if self.setup.has_rig_force:
+            acceleration, rig_force = self.unfiltered[1:3]
+            spectra.append(spectra[1] * (rig_force @ acceleration) / (acceleration @ acceleration))
+        if self.setup.has_across:
+            spectra.append(sizes * phases[1])
+        return self._through(low_pass, np.array(spectra), np.zeros(len(spectra))).copy()
+
+    def _through(self, low_pass: LowPass, spectra: NDArray[Any], offsets: Floats) -> Floats:
+        """The next transform may overwrite the result."""
+        design = _remembered_passband if self._size <= _LONGEST_REMEMBERED else _passband
+        gain, thinning = design(low_pass, self.dt, self._size, self._step)
+        pair = _fftw.plans(len(spectra), self._size // thinning)
+        _fill_spectra(pair.spectrum, spectra, gain, offsets)
+        pair.backward()
+        return self._at_instants(pair.real, self._step // thinning)
+
+    def fit(self, kinematics: Floats | list[Floats], banded: bool = False) -> TrialFit:
+        """Least squares about the means, so that an offset in the force plays no part."""
+        u, a, rig_force, across = self.parts(kinematics)
+        force = self.force if rig_force is None else self.force + (rig_force - self.unfiltered[2])
+        factors = self.member.drag_factor, self.member.inertia_factor
+        if not banded:
+            return TrialFit(*_centred_fit(u, across, a, force, *factors, BLOCKS))
+        rows = self._in_band(_centred_terms(u, across, a, force, *factors))
+        return TrialFit(*_two_term_fit(rows, BLOCKS))
+
+    def _in_band(self, rows: Floats) -> Floats:
+        """The real and imaginary parts of the transforms, within the wave band."""
+        size = _fftw.quick_size(rows.shape[1])
+        low, high = (math.ceil(edge / self.period * self.dt * self._step * size) for edge in BAND)
+        return _fftw.rfft(rows, size, slice(low, high)).view(np.float64)
+
+
+def _passband(low_pass: LowPass, dt: float, size: int, step: int) -> tuple[Floats, int]:
+    """The gain of each bin that is not stopped, over ``size``; and the thinning that they allow.
+
+    What the filter stops need not be transformed back, which makes low cutoffs quick.
+    """
+    stopped, thinning = 2 * middle_frequency(low_pass, dt) - low_pass.cutoff, step
+    while thinning > 1 and 2 * stopped * dt * thinning > 1:
+        thinning //= 2
+    passed = _fftw.frequencies(size, dt)[: math.ceil(stopped * dt * size) + 1]
+    return approximate_gain(low_pass, dt, passed) / size, thinning
+
+
+# The cutoffs have three digits, so an archive's bursts share a few hundred filters.
+_remembered_passband = functools.lru_cache(512)(_passband)
+
+
+@twinned
+def _load_centred(out: Floats, signals: list[Floats]) -> tuple[Floats, float]:
+    """Fills the rows of ``out`` with the first signals, each about its mean, and then with zeros.
+
+    Gives those means, and the largest size in any signal, which is infinite if one has a gap.
+    """
+    loaded = np.array(signals[: len(out)])
+    means, peak = loaded.mean(axis=1), np.abs(signals).max()
+    out[:, : loaded.shape[1]], out[:, loaded.shape[1] :] = loaded - means[:, None], 0
+    return means, float(peak) if np.isfinite(peak) else math.inf
+
+
+@twinned
+def _fill_spectra(out: NDArray[Any], spectra: NDArray[Any], gain: Floats, offsets: Floats) -> None:
+    """The bins past the last ``gain`` are stopped. Each row's signal gains its offset."""
+    bins = min(len(gain), out.shape[1])
+    out[:, :bins], out[:, bins:] = spectra[:, :bins] * gain[:bins], 0
+    out[:, 0] += offsets
+
+
+@functools.lru_cache(2)
+def _random_phases(count: int) -> NDArray[Any]:
+    """Always the same ones, so that an analysis can be repeated."""
+    return np.exp(2j * np.pi * np.random.default_rng(0).random((2, count)))
+
+
+@twinned
+def _centred_terms(
+    u: Floats,
+    across: Floats | None,
+    a: Floats,
+    force: Floats,
+    drag_factor: float,
+    inertia_factor: float,
+) -> Floats:
+    """Rows of the two terms and the force, each about its mean."""
+    speed = abs(u) if across is None else np.hypot(u, across)
+    rows = np.array([drag_factor * u * speed, inertia_factor * a, force])
+    return rows - rows.sum(axis=1, keepdims=True) / rows.shape[1]
+
+
+@twinned
+def _two_term_fit(rows: Floats, blocks: int) -> tuple[Floats, float, Floats, float]:
+    """The parts of a TrialFit."""
+    (xx, xy, xf), (_, yy, yf) = rows[:2] @ rows.T
+    coefficients = np.array([yy * xf - xy * yf, xx * yf - xy * xf]) / (xx * yy - xy * xy)
+    squares = (rows[2] - coefficients @ rows[:2]) ** 2
+    parts = np.split(squares, np.arange(1, blocks) * len(squares) // blocks)
+    block_squares = np.array([part.sum() for part in parts])
+    return coefficients, float(squares.sum()), block_squares, float(rows[2] @ rows[2])
+
+
+@twinned
+def _centred_fit(
+    u: Floats,
+    across: Floats | None,
+    a: Floats,
+    force: Floats,
+    drag_factor: float,
+    inertia_factor: float,
+    blocks: int,
+) -> tuple[Floats, float, Floats, float]:
+    return _two_term_fit(_centred_terms(u, across, a, force, drag_factor, inertia_factor), blocks)

@@ -1,0 +1,144 @@
+"""The one step that explains a record's misfit: by noise, a fault of the rig, or real physics."""
+
+import math
+from collections.abc import Collection, Sequence
+from functools import partial
+
+import numpy as np
+
+from ..._base.checks import Floats
+from ..._base.lazy import lazy
+from ...hydro._rigs.sensors import load_cell_gain
+from ...signals._filters import LowPass, approximate_gain
+from .._noise.findings import MeterNoise
+from .._noise.search import find_meter_noise
+from .._regression import least_squares
+from .contest import Verdict, contest
+from .excerpt import Excerpt
+from .faults import Faults
+from .trials import Trials
+
+# A slow curve is a drift if its standard deviation is over this share of the force's, and if the
+# terms for real physics leave most of it. With a current, those alone gave up to 4%.
+_LEAST_DRIFT, _LEFT_BY_PHYSICS = 0.05, 0.7
+# A filter must remove this share of the residual's variance, with real physics fitted too. In a
+# short record it must remove the second number over the count of periods, which chance seldom does.
+_LEAST_NOISE_GAIN, _NOISE_BY_CHANCE = 0.02, 4
+# It must also remove this share of what real physics does. Navier-Stokes forces gave up to 2%.
+_BESIDE_PHYSICS = 0.08
+
+
+class Misfit:
+    """Each finding is worked out when it is first asked for. With no ``excerpt``, none can be.
+
+    The meter's noise is sought under the frequency ``highest``, unless that is None. The
+    ``candidates`` are the faults that this rig can have, and ``asked`` those that the user expects.
+    """
+
+    def __init__(
+        self,
+        excerpt: Excerpt | None,
+        highest: float | None,
+        candidates: Sequence[str],
+        asked: Collection[str] = (),
+        longest_lag: float | None = None,
+    ) -> None:
+        self.excerpt, self._highest = excerpt, highest
+        self._candidates, self._asked = candidates, asked
+        self.longest_lag = longest_lag or (excerpt.period / 4 if excerpt else math.nan)
+
+    @lazy
+    def noise(self) -> MeterNoise | None:
+        """A filter also helps where the flow is out of step with the force, so faults go first."""
+        if self._apparent_noise is None and not self._asked:
+            return None
+        return self._apparent_noise if self._mended is None else self._mended._apparent_noise
+
+    @lazy
+    def verdict(self) -> Verdict:
+        """Noise and a fault can pass for each other, so each is judged without the other."""
+        if self._mended is None:
+            return self._first_verdict
+        noises = self._apparent_noise, self._mended._apparent_noise
+        return self._verdict_despite(noises[1]) if any(noises) else self._first_verdict
+
+    @lazy
+    @np.errstate(all="ignore")
+    def drift(self) -> float:
+        """The standard deviation of a drifting zero over the force's, or 0 if there is none.
+
+        On a current, coefficients that follow the waves' size leave a slow residual too.
+        """
+        excerpt, first = self.excerpt, self.verdict.first
+        if excerpt is None or first is None or excerpt.drift is None:
+            return 0.0
+        size = excerpt.drift.std()
+        if not size > _LEAST_DRIFT * excerpt.force.std():
+            return 0.0
+        rows = first.trials.fit(self.verdict.faults, True).rows
+        rows[-1] += excerpt.drift
+        is_drift = excerpt.slow_part(least_squares(rows)[1]).std() > _LEFT_BY_PHYSICS * size
+        return float(size / excerpt.force.std()) if is_drift else 0.0
+
+    @np.errstate(all="ignore")
+    def lag_scan(self) -> tuple[Floats, Floats]:
+        """Trial lags, and the rms residual at each over the force's standard deviation."""
+        if (first := self.verdict.first) is None:
+            return np.empty(0), np.empty(0)
+        lags, squares = first.trials.scan_shifts(first.base, self.longest_lag)
+        return lags, np.sqrt(squares / first.yardstick.force_squares)
+
+    @np.errstate(all="ignore")
+    def without(self, faults: Faults) -> "Misfit":
+        """The misfit that is left once those faults are undone."""
+        if self.excerpt is None or faults == Faults():
+            return self
+        frequency, force_gain = self.excerpt.frequency, None
+        if math.isfinite(faults.frequency):
+            ratio = frequency / faults.frequency
+            rolled_off = np.cos(np.pi / 2 * np.clip(ratio - 1, 0, 1)) ** 2
+            force_gain = rolled_off / load_cell_gain(ratio, faults.damping)
+        excerpt = self.excerpt.through(
+            Trials(self.excerpt).flow_gain(faults, frequency), force_gain
+        )
+        return Misfit(excerpt, self._highest, self._candidates, (), self.longest_lag)
+
+    @lazy
+    def _mended(self) -> "Misfit | None":
+        verdict = self._first_verdict
+        return self.without(verdict.faults) if verdict.named else None
+
+    @lazy
+    def _first_verdict(self) -> Verdict:
+        return self._verdict_despite(self._apparent_noise)
+
+    @np.errstate(all="ignore")
+    def _verdict_despite(self, noise: MeterNoise | None) -> Verdict:
+        if (excerpt := self.excerpt) is None:
+            return Verdict()
+        trials = Trials(excerpt, 1.0 if noise is None else _gain(excerpt, noise.filter))
+        return contest(trials, noise, self._candidates, self._asked, self.longest_lag)
+
+    @lazy
+    @np.errstate(all="ignore")
+    def _apparent_noise(self) -> MeterNoise | None:
+        """What a filter takes for noise, unless real physics does the same for the fit."""
+        if self.excerpt is None or self._highest is None:
+            return None
+        return find_meter_noise(self.excerpt, self._highest, partial(_is_physics, self.excerpt))
+
+
+def _is_physics(excerpt: Excerpt, low_pass: LowPass, share: float, gain: float) -> bool:
+    """Whether real physics explains the ``gain`` that comes from that share of a filter's effect."""
+    both = Trials(excerpt), Trials(excerpt, 1 - share * (1 - _gain(excerpt, low_pass)))
+    rough, smooth = (trials.fit(Faults()).squares for trials in both)
+    # If most of the gain is lost here, it came from above all that the thinned samples hold.
+    if not smooth < (1 - gain / 2) * rough:
+        return False
+    real_rough, real_smooth = (trials.fit(Faults(), True).squares for trials in both)
+    by_chance = min(max(_NOISE_BY_CHANCE / excerpt.periods, _LEAST_NOISE_GAIN), 0.5) * real_rough
+    return not real_rough - real_smooth > max(by_chance, _BESIDE_PHYSICS * (smooth - real_smooth))
+
+
+def _gain(excerpt: Excerpt, low_pass: LowPass) -> Floats:
+    return approximate_gain(low_pass, excerpt.dt, excerpt.thinned_frequency)

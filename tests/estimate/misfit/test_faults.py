@@ -1,0 +1,240 @@
+"""Faults in other rigs, together, and beside noise."""
+
+import fault_trial as trial
+import numpy as np
+import pytest
+import real_forces as real
+from fault_trial import Case, accused, quoted
+from truth import RHO, Sea, force_vector, morison, spread_flow
+
+import morisonkern as mk
+
+PILE = mk.Member(0.5)
+
+
+def both(found):
+    return found.cd, found.cm
+
+
+def test_three_faults_at_once_get_one_warning_whose_options_mend_them():
+    case = Case(0)
+    force = real.rung(case.exact, case.sea.dt, 0.55, 0.03)
+    channels = real.up_wave(case.sea, 3), force + real.drifting_zero(case.sea, force.std())
+    found = case.analysed(*channels)
+    assert len(found.warnings) == 1
+    assert accused(found) == {"ringing", "meter_offset", "drift"}
+    mended = case.analysed(*channels, ringing="auto", meter_offset="auto", force_offset="drift")
+    assert quoted(found) == pytest.approx(both(mended), rel=6e-4)
+    assert case.error(mended) < 0.01
+    assert mended.settled["ringing"] == pytest.approx((0.55, 0.03), rel=0.03)
+    assert mended.settled["meter_offset"] == pytest.approx(3, rel=0.02)
+    assert mended.notices == mended.warnings
+
+
+@pytest.mark.parametrize(("kind", "size"), [("lag", 0.2), ("meter_offset", 3.0), ("ringing", 4)])
+def test_a_fault_is_found_through_turbulence_and_the_turbulence_through_it(kind, size):
+    case = Case(3)
+    channels, finding, _ = case.with_fault(kind, size)
+    channels["velocity"] = channels.get("velocity", case.sea.u) + case.sea.meter_noise(
+        "turbulent", 0.08
+    )
+    assert accused(case.analysed(**channels)) == {kind}
+    mended = case.analysed(**channels, **finding)
+    assert mended.settled["velocity_noise"]
+    assert case.error(mended) < 0.02
+
+
+def test_a_distance_is_neither_a_lag_nor_noise():
+    case = Case(0)
+    found = case.analysed(real.up_wave(case.sea, 3), lag="auto")
+    assert (found.settled["lag"], found.settled["velocity_noise"]) == (0, None)
+    assert found.diagnosis.cause == "meter_offset"
+    assert not found.diagnosis.lag.significant
+
+
+@pytest.mark.parametrize(("kind", "size"), [("lag", 0.2), ("meter_offset", 3.0)])
+def test_a_value_that_falls_short_is_told_the_whole(kind, size):
+    case = Case(0)
+    channels = case.with_fault(kind, size)[0]
+    found = case.analysed(**channels, **{kind: size / 2})
+    advised = float(found.warnings[0].split(f"Set {kind} to ")[1].split()[0])
+    assert advised == pytest.approx(size, rel=0.02)
+    assert quoted(found) == pytest.approx(both(case.analysed(**channels, **{kind: advised})), 6e-4)
+
+
+@pytest.mark.parametrize("damping", [0.005, 0.06])
+def test_a_frequency_alone_takes_its_damping_from_the_record(damping):
+    case = Case(2)
+    found = case.analysed(force=real.rung(case.exact, case.sea.dt, 0.45, damping), ringing=0.45)
+    assert found.settled["ringing"] == pytest.approx((0.45, damping), rel=0.1)
+    assert case.error(found) < 0.01
+
+
+@pytest.mark.parametrize("option", ["lag", "ringing", "meter_offset"])
+def test_looking_for_a_fault_that_is_not_there_changes_nothing(option):
+    case = Case(1, "KC")
+    found = case.analysed(**{option: "auto"})
+    assert both(found) == both(case.analysed())
+    assert len(found.warnings) == 1 and not found.notices
+
+
+def test_the_error_bar_of_a_lag_covers_its_dependence_on_the_model():
+    for kind in real.OTHER_FORCES:
+        for seed in range(3):
+            case = Case(seed, kind)
+            lag = case.analysed(real.up_wave(case.sea, 0, 0.3)).diagnosis.lag
+            assert lag.significant
+            assert abs(lag.seconds - 0.3) < 1.96 * lag.stderr < 0.15
+
+
+def test_a_measured_fault_leaves_the_line_on_what_is_not_ruled_out():
+    case = Case(0, "KC")
+    assert "pulse" in case.analysed().caveat and "position" in case.analysed().caveat
+    assert "pulse" not in case.analysed(lag=1e-6).caveat
+    assert case.analysed(lag=1e-6, meter_offset=1e-6).caveat == ""
+
+
+@pytest.mark.parametrize("current", [-0.6, 0.8])
+def test_a_meter_on_a_current_in_shallow_water(current):
+    from scipy.optimize import newton
+
+    sea = Sea(0, hs=2, tp=9, depth=10, z=-3)
+    sea.components[sea.omega > 2] = 0
+
+    def mismatch(k):
+        return np.sqrt(9.80665 * k * np.tanh(10 * k)) + k * current - np.minimum(sea.omega, 2)
+
+    (u, a), gain = sea.flow(), sea.gains(-3)[0] * np.exp(4j * newton(mismatch, sea.k.clip(max=0.4)))
+    force = morison(u + current, a, 0.5, 1, 1.8)
+    record = mk.Record(sea.dt, velocity=sea.series(gain) + current, force=force)
+    assert both(mk.analyze(record, PILE, meter_offset=4, depth=10)) == pytest.approx((1, 1.8), 3e-3)
+
+
+def test_a_gauge_out_of_place_is_told_its_own_option():
+    sea = Sea(0, rate=4, hs=3)
+    record = mk.Record(sea.dt, elevation=sea.series(np.exp(5j * sea.k)), force=sea.force(0.5))
+    found = mk.analyze(record, PILE, depth=40, z=-5)
+    advised = float(found.warnings[0].split("Set gauge_offset to ")[1].split()[0])
+    assert advised == pytest.approx(5, rel=0.01)
+    assert quoted(found) == pytest.approx((1, 1.8), rel=0.01)
+
+
+def test_ringing_is_taken_out_before_a_driven_rigs_inertia():
+    sea = Sea(0, hs=3)
+    force = morison(sea.u, sea.a, 0.5, 1, 1.8) - (RHO * np.pi / 16 - 900) * sea.a
+    force = real.rung(force, sea.dt, 0.5, 0.02) + sea.white(0.01, force)
+    record = mk.Record(sea.dt, body_velocity=-sea.u, force=force)
+    assert quoted(mk.analyze(record, PILE, mass=900)) == pytest.approx((1, 1.8), rel=0.01)
+
+
+def test_both_forces_and_both_velocities_are_corrected():
+    sea = Sea(0, rate=5)
+    velocity, acceleration = spread_flow(sea, 30, 0)
+    forces = force_vector(velocity, acceleration, (0, 0, 1), 0.5, 1, 1.8)[:2]
+    fx, fy = (real.rung(x, sea.dt, 0.5, 0.02) + real.drifting_zero(sea, 200) for x in forces)
+    u, v = np.outer([np.cos(np.pi / 6), 0.5], real.up_wave(sea, 2))
+    record = mk.Record(
+        sea.dt, elevation=sea.eta, velocity=u, cross_velocity=v, force=fx, cross_force=fy
+    )
+    options = {"ringing": (0.5, 0.02), "meter_offset": 2, "force_offset": "drift", "depth": 40}
+    found = mk.analyze(record, PILE, **options)
+    assert both(found) == pytest.approx((1, 1.8), rel=0.003)
+    assert found.fit.r_squared > 0.999
+
+
+def test_a_tides_drag_is_no_drift_and_a_drift_leaves_kc_alone():
+    sea = Sea(0, rate=4, hs=3, duration=3600)
+    u = sea.u + 0.6 * np.sin(sea.time / 2000)
+    force = morison(u, sea.a + 0.6 * np.cos(sea.time / 2000) / 2000, 0.5, 1, 1.8)
+    sound = mk.analyze(mk.Record(sea.dt, velocity=u, force=force), PILE)
+    drifting = mk.Record(sea.dt, velocity=u, force=force + real.drifting_zero(sea, force.std()))
+    assert sound.warnings == []
+    assert mk.analyze(drifting, PILE).conditions.kc == pytest.approx(sound.conditions.kc, rel=1e-3)
+    mended = mk.analyze(drifting, PILE, force_offset="drift")
+    assert both(mended) == pytest.approx((1, 1.8), rel=0.002)
+    assert mended.waves.cd.std() < 0.05
+
+
+@pytest.mark.parametrize("current", [0.4, 1.0])
+def test_coefficients_that_vary_on_a_current_are_no_drift(current):
+    for seed in range(4):
+        sea = Sea(seed, rate=4, hs=5, tp=9)
+        size = np.interp(
+            sea.time,
+            *np.transpose(
+                [(sea.time[i], abs(sea.u[i:j]).max()) for i, j in real.half_waves(sea.u)]
+            ),
+        )
+        force = morison(sea.u + current, sea.a, 0.5, 1.6 - 0.3 * size, 1.8)
+        record = mk.Record(sea.dt, velocity=sea.u + current, force=force + sea.white(0.02, force))
+        assert accused(mk.analyze(record, PILE)) <= {"offset"}
+
+
+def test_a_search_that_could_not_look_says_so():
+    case = Case(3)
+    gaps = np.where(np.arange(case.sea.count) % 45 < 15, np.nan, 0)
+    found = case.analysed(case.sea.u + case.sea.white(0.2, case.sea.u) + gaps)
+    assert not found.settled["searched"]
+    assert "too few unbroken" in found.caveat
+    assert "% noise" in " ".join(found.warnings)
+    assert case.analysed().settled["searched"]
+
+
+def test_a_jittering_tow_has_no_offset_to_fit_and_a_stuck_meter_is_no_tow():
+    sea = Sea(0, duration=300)
+    speed = 1 + 0.005 * sea.random.standard_normal(sea.count)
+    tow = mk.Record(sea.dt, velocity=speed, force=300 + sea.white(3, speed / speed.std()))
+    for rule in ("fit", "drift"):
+        with pytest.raises(ValueError, match="cannot be told from the drag"):
+            mk.analyze(tow, PILE, force_offset=rule)
+    stuck = mk.analyze(mk.Record(sea.dt, velocity=speed, force=sea.force(0.5)), PILE)
+    assert "hardly related" in " ".join(stuck.warnings)
+
+
+def test_what_repeats_is_no_random_error():
+    covered = []
+    for seed in range(10):
+        case = Case(seed, "residue", "regular")
+        waves = case.analysed().waves[2:-2]
+        assert 0.6 < waves.cd_stderr.median() / waves.cd.std() < 1.6
+        covered += list(abs(waves.cm - waves.cm.mean()) < 1.96 * waves.cm_stderr)
+    assert 0.88 < np.mean(covered) < 0.995
+
+
+@pytest.mark.filterwarnings("ignore::morisonkern.MorisonWarning")
+def test_navier_stokes_waves_agree_as_their_errors_say_and_shed_only_at_high_kc(public_data):
+    member = mk.Member(0.01, 0.002, fluid=mk.Fluid(998.2, 1e-6, 9.81))
+    symmetric, shedding = (
+        mk.analyze(mk.read(public_data / "navier-stokes" / name, start=start), member).waves
+        for name, start in (("kc5.csv", 5), ("kc10.csv", 13))
+    )
+    assert symmetric.cd_stderr.max() < 0.002
+    assert symmetric.strouhal.isna().all()
+    np.testing.assert_allclose(shedding.strouhal, 0.3, rtol=0.01)
+
+
+def test_a_lift_that_is_only_noise_has_no_strouhal_number():
+    sea = Sea(0, duration=300, shape="regular")
+    force = sea.force(0.5)
+    record = mk.Record(sea.dt, velocity=sea.u, force=force, lift=sea.white(0.03, force))
+    assert mk.analyze(record, PILE).waves.strouhal.isna().all()
+
+
+def test_wheeler_is_advised_only_where_the_force_does_not_speak_against_it():
+    sea = Sea(0, rate=4, hs=7, tp=9, duration=600, depth=25, z=-7)
+    level = (-7 - sea.eta) / (1 + sea.eta / 25)
+    turns = sea.components * np.exp(1j * np.outer(sea.time, sea.omega))
+    decay = sea.omega * np.cosh(np.outer(level + 25, sea.k)) / np.sinh(25 * sea.k)
+    u, a = ((turns * decay * gain).real.sum(axis=1) for gain in (1, 1j * sea.omega))
+    forces = morison(u, a, 0.5, 1, 1.8), sea.force(0.5)
+    stretched, linear = (mk.Record(sea.dt, elevation=sea.eta, force=x) for x in forces)
+    assert trial.accused(mk.analyze(linear, PILE, depth=25, z=-7)) == set()
+    found, advised, as_before = (
+        mk.analyze(stretched, PILE, depth=25, z=-7, **x)
+        for x in ({}, {"theory": "wheeler"}, {"wheeler": True})
+    )
+    assert "Set theory to 'wheeler'" in " ".join(found.warnings)
+    assert quoted(found) == pytest.approx(both(advised), rel=6e-4)
+    assert both(advised) == both(as_before) == pytest.approx((1, 1.8), rel=0.01)
+    assert advised.settings == as_before.settings
+    assert advised.conditions.rig.endswith("by Wheeler stretching")
