@@ -3,8 +3,10 @@
 ``python tests/trial.py`` prints its tables for docs/accuracy.md. The tests run fewer seeds of it.
 """
 
+import itertools
 import re
 import warnings
+from pathlib import Path
 
 import numpy as np
 import real_forces as real
@@ -228,3 +230,54 @@ def navier_stokes(path, count):
             found = mk.analyze(mk.read(path, start=1 + start, stop=end - cut), member)
             rows.append([bool(accused(found)), found.settled["velocity_noise"] is not None])
     return dict(zip(("accused", "noise"), np.mean(rows, axis=0), strict=True))
+
+
+def tables(seeds):
+    """The header and rows of each. The four other forces share the same number of records."""
+    groups = {"Morison": (["Morison"], seeds), "others": (real.OTHER_FORCES, seeds // 4)}
+    rows = []
+    for kind in real.FORCES:
+        clean, noisy = (sound_rig(kind, seeds, share) for share in (0, 0.1))
+        shares = clean["accused"], clean["noise"], clean["caveat"], noisy["accused"], noisy["noise"]
+        rows.append([kind, *(f"{x:.0%}" for x in shares)])
+    noisy = ["accused, with turbulence", "turbulence found"]
+    yield ["force", "accused", "given meter noise", "given a caveat", *noisy], rows
+
+    paths = sorted((Path(__file__).parents[2] / "shared/data/navier-stokes").glob("*.csv"))
+    found = {path.stem: navier_stokes(path, 2 * seeds) for path in paths}
+    rows = [[name, f"{x['accused']:.0%}", f"{x['noise']:.0%}"] for name, x in found.items()]
+    yield ["Navier-Stokes history", "accused", "given meter noise"], rows
+
+    for title, group in groups.items():
+        rows = []
+        for fault in FAULTS:
+            x = faulty_rig(fault, *group)
+            counts = (str(x[name]) for name in ("matter", "named", "covered", "misnamed"))
+            errors = f"{x['as_is']:.0%}", f"{x['found']:.1%}", f"{x['given']:.1%}"
+            rows.append([fault, *counts, *errors])
+        counts = ["matters", "named", "named or covered", "misnamed"]
+        yield [f"fault ({title})", *counts, "as it is", "found", "given"], rows
+
+    rows = []
+    for name, kind in itertools.product(BAD_SAMPLES, real.FORCES):
+        x = bad_samples(name, [kind], seeds if kind == "Morison" else seeds // 2)
+        rows.append([name, kind, f"{x['mean']:.2%}", f"{x['worst']:.2%}", f"{x['told']:.0%}"])
+    yield ["record", "force", "mean error", "worst error", "rightly told"], rows
+
+    tows = {"none": steady_tow(seeds), "10%": steady_tow(seeds, 0.1)}
+    rows = [[name, f"{x['worst']:.2%}", str(x["warnings"])] for name, x in tows.items()]
+    yield ["shedding in the tow's drag", "worst Cd", "most warnings"], rows
+
+    rows = []
+    for kind in real.FORCES:
+        x = regular_ringing(kind, seeds // 4)
+        shares = (f"{x[name]:.0%}" for name in ("varies", "accused", "told"))
+        rows.append([kind, *shares, f"{x['given']:.1%}"])
+    yield ["force", "said to vary with phase", "accused", "sent to a tap test", "given"], rows
+
+    rows = []
+    for (name, level), wake in itertools.product((("sleeve", -6), ("whole pile", None)), (0, 0.1)):
+        x = steep_wave(level, wake)
+        said = ", ".join(x["said"])
+        rows.append([name, f"{wake:.0%}", f"{x['linear']:+.0%}", said, f"{x['stream']:.1%}"])
+    yield ["member", "wake", "linear Cd", "blamed on", "stream function"], rows

@@ -7,6 +7,7 @@ import itertools
 import sys
 from typing import NamedTuple
 
+import fault_trial
 import numpy as np
 from scipy.signal import butter, sosfiltfilt
 from truth import Sea, morison, up_crossings
@@ -277,4 +278,7 @@ def main(seeds):
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 40)
+    count = int(sys.argv[1]) if len(sys.argv) > 1 else 40
+    main(count)
+    for header, rows in fault_trial.tables(count):
+        table(header, rows)

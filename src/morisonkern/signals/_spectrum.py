@@ -25,6 +25,9 @@ _SMOOTHING = 9
 _WILD_RANGES = 3
 # Flow stands out if its density is this many times the noise floor's, or the second once smoothed.
 _OVER_THE_FLOOR, _SMOOTHED_OVER_THE_FLOOR = 10, 6
+# Inertia makes the force's density follow the flow's times the frequency squared. A resonance, at
+# over the first multiple of the flow's peak frequency, has over the second multiple of that.
+_SHORTER_WAVES, _RESONANT = 1.5, 10
 
 
 class _Spectrum(NamedTuple):
@@ -150,11 +153,17 @@ def peak_frequency(signal: Signal, dt: float) -> float:
 def shared_peak(flow: Signal, force: Signal, dt: float) -> float:
     """The dominant frequency of those that both show, or else the flow's own.
 
-    A shaking probe stands out in the flow alone, and a ringing member in the force alone.
+    A shaking probe stands out in the flow alone, and a ringing member in the force alone. But a
+    sharp resonance can lift even the flow's faint tail above its peak.
     """
     own, stretches = _own_spectrum(flow)
-    peak = _peak(own.frequency(dt), own.excess, _spectrum(force, stretches).excess)
-    return peak_frequency(flow, dt) if math.isnan(peak) else peak
+    frequency, loads = own.frequency(dt), _spectrum(force, stretches).excess
+    peak, own_peak = (_peak(frequency, own.excess, other) for other in (loads, own.excess))
+    if peak > _SHORTER_WAVES * own_peak:
+        bins = frequency.searchsorted([own_peak, peak])
+        usual, magnified = loads[bins] / own.excess[bins] / frequency[bins] ** 2
+        return own_peak if 0 < _RESONANT * usual < magnified else peak
+    return own_peak if math.isnan(peak) else peak
 
 
 @np.errstate(all="ignore")

@@ -70,6 +70,13 @@ def test_a_frequency_alone_takes_its_damping_from_the_record(damping):
     assert case.error(found) < 0.01
 
 
+def test_a_sharp_resonance_is_not_taken_for_the_waves():
+    case = Case(2)
+    found = case.analysed(force=real.rung(case.exact, case.sea.dt, 2.5 / 9, 0.005))
+    assert found.settled["peak_period"] > 7
+    assert quoted(found) == pytest.approx(case.truth, rel=0.02)
+
+
 @pytest.mark.parametrize("option", ["lag", "ringing", "meter_offset"])
 def test_looking_for_a_fault_that_is_not_there_changes_nothing(option):
     case = Case(1, "KC")

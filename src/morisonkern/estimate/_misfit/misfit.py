@@ -21,11 +21,9 @@ from .trials import Trials
 # A slow curve is a drift if its standard deviation is over this share of the force's, and if the
 # terms for real physics leave most of it. With a current, those alone gave up to 4%.
 _LEAST_DRIFT, _LEFT_BY_PHYSICS = 0.05, 0.7
-# A filter must remove this share of the residual's variance, with real physics fitted too. In a
-# short record it must remove the second number over the count of periods, which chance seldom does.
-_LEAST_NOISE_GAIN, _NOISE_BY_CHANCE = 0.02, 4
-# It must also remove this share of what real physics does. Navier-Stokes forces gave up to 2%.
-_BESIDE_PHYSICS = 0.08
+# A filter that removes under this share of what real physics does is only imitating that. With an
+# exact flow, Navier-Stokes forces gave up to 12%.
+_BESIDE_PHYSICS = 0.25
 
 
 class Misfit:
@@ -129,15 +127,15 @@ class Misfit:
 
 
 def _is_physics(excerpt: Excerpt, low_pass: LowPass, share: float, gain: float) -> bool:
-    """Whether real physics explains the ``gain`` that comes from that share of a filter's effect."""
+    """Whether real physics explains the ``gain`` from that share of a filter's effect."""
     both = Trials(excerpt), Trials(excerpt, 1 - share * (1 - _gain(excerpt, low_pass)))
     rough, smooth = (trials.fit(Faults()).squares for trials in both)
     # If most of the gain is lost here, it came from above all that the thinned samples hold.
     if not smooth < (1 - gain / 2) * rough:
         return False
     real_rough, real_smooth = (trials.fit(Faults(), True).squares for trials in both)
-    by_chance = min(max(_NOISE_BY_CHANCE / excerpt.periods, _LEAST_NOISE_GAIN), 0.5) * real_rough
-    return not real_rough - real_smooth > max(by_chance, _BESIDE_PHYSICS * (smooth - real_smooth))
+    by_filter = max(rough - smooth, real_rough - real_smooth)
+    return by_filter < _BESIDE_PHYSICS * (smooth - real_smooth)
 
 
 def _gain(excerpt: Excerpt, low_pass: LowPass) -> Floats:

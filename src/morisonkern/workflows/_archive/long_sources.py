@@ -113,7 +113,7 @@ class _Steps:
 
     def measure(self, settled: SettledRecord) -> SettledRecord:
         """Every chunk needs these, so they are worked out once, here."""
-        _ = settled.parameters, settled.wave_properties, settled.noise, settled.random_shares
+        _ = settled.parameters, settled.wave_properties, settled.noise, settled.repeats
         return settled
 
     def fit(self, settled: SettledRecord) -> SettledRecord:

@@ -29,7 +29,7 @@ from ...estimate._diagnosis.warnings import gap_warnings
 from ...estimate._diagnosis.wave_warnings import wave_warnings
 from ...estimate._methods import WHOLE_RECORD_ONLY
 from ...estimate._per_wave import fit_waves
-from ...estimate._repeats import do_repeat, middle_waves, random_shares
+from ...estimate._repeats import Repeats, do_repeat, middle_waves, repeats_in
 from ...estimate._result import Fit
 from ...estimate._validation import Validation
 from ...estimate._zero_errors import sensor_offsets
@@ -165,11 +165,12 @@ class SettledRecord:
         )
 
     @lazy
-    def random_shares(self) -> tuple[float, float]:
-        """How much of each wave's standard errors is not the same model error in every wave."""
+    def repeats(self) -> tuple[Repeats, Repeats]:
+        """How much of a wave's error in Cd, and in Cm, is the same model error in every wave."""
         if not do_repeat(self.waves):
-            return 1.0, 1.0
-        return random_shares(self.fit_waves(middle_waves(self.waves)))
+            return Repeats(), Repeats()
+        each = self.fit_waves(middle_waves(self.waves))
+        return repeats_in(each.cd, each.cd_stderr), repeats_in(each.cm, each.cm_stderr)
 
     @lazy
     def _wave_statistics(self) -> WaveStatistics:

@@ -117,8 +117,8 @@ def wave_rows(settled: SettledRecord, own: slice) -> Columns:
     flow, waves = settled.flow, settled.waves[own]
     fits = vars(settled.fit_waves(waves))
     del fits["samples"]
-    for name, share in zip(("cd_stderr", "cm_stderr"), settled.random_shares, strict=True):
-        fits[name] *= share
+    for name, repeats in zip(("cd_stderr", "cm_stderr"), settled.repeats, strict=True):
+        fits[name] = repeats.random_part(fits[name])
     properties = {name: values[own].copy() for name, values in settled.wave_properties.items()}
     starts, stops = waves.T.copy()
     columns: Columns = {
