@@ -60,6 +60,7 @@ nav:
       - analysis.md
       - kernels.md
       - methods.md
+      - faults.md
       - noise.md
       - campaigns.md
       - archives.md

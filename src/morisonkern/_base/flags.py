@@ -35,7 +35,8 @@ class Flag(enum.IntFlag):
     OUTSIDE_TABLE : int
         A coefficient table has no data there. Both are NaN.
     BRIDGED : int
-        A sample that the result uses was interpolated across a dropout. The values are kept.
+        A sample that the result uses was interpolated across a dropout or a spike, or was
+        unwrapped. The values are kept.
     DRY : int
         A sample is in or beside a spell when the sensor was out of the water. An interval is NaN,
         and a wave or a window uses its other samples.

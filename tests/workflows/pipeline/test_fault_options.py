@@ -61,7 +61,8 @@ def test_a_sheet_and_the_command_take_them(faulty, tmp_path, command):
     sheet = tmp_path / "runs.csv"
     sheet.write_text(
         "file,ringing (Hz),meter offset (cm),force_offset\n"
-        "a.csv,0.5:0.04,200,drift\na.csv,0.5 0.04,2 m,Drift\na.csv,0.5,auto,drift\na.csv,Auto,200,drift\n"
+        "a.csv,0.5:0.04,200,drift\na.csv,0.5 0.04,2 m,Drift\n"
+        "a.csv,0.5,auto,drift\na.csv,Auto,200,drift\n"
     )
     runs = mk.workflows.campaign(sheet, PILE, steady=False).runs
     np.testing.assert_allclose(runs[["cd", "cm"]], [[1, 1.8]] * 4, rtol=0.01)
@@ -148,8 +149,9 @@ def any_record(random, seed):
 
 # What a refusal of one of those combinations may say. Any other error is an internal one.
 REFUSALS = (
-    "meter_offset (needs|applies|cannot|is)|theory (must not be )?'stream'|cannot be told from the drag"
-    "|ringing is|Nyquist|finds no oscillation|count is too high|blocks waves|record lasts only"
+    "meter_offset (needs|applies|cannot|is)|theory (must not be )?'stream'|ringing is"
+    "|cannot be told from the drag|Nyquist|finds no oscillation|count is too high|blocks waves"
+    "|record lasts only"
 )
 
 

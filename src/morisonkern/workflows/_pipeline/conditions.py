@@ -19,7 +19,7 @@ class Conditions(NamedTuple):
     """The ``period`` in seconds and the ``velocity_amplitude`` of the flow past the member, the
     numbers that follow from them, the added-mass coefficient ``ca``, and the ``rig`` in words.
 
-    Each wave counts by its mean squared force, as it does in the fit.
+    Each wave counts by the variance of its force, much as it does in the fit.
     """
 
     period: float
