@@ -1,6 +1,6 @@
-// Each of these is the twin of a Python function of the same name, which defines and explains it.
 #include "bindings.hpp"
 
+#include "bends.hpp"
 #include "filters.hpp"
 #include "fits.hpp"
 #include "gaps.hpp"
@@ -8,6 +8,7 @@
 #include "moments.hpp"
 #include "ranks.hpp"
 #include "regression.hpp"
+#include "row_fit.hpp"
 #include "spectra.hpp"
 #include "trial.hpp"
 #include "waves.hpp"
@@ -15,12 +16,14 @@
 namespace morisonkern::passes {
 
 void add_to(py::module_& module) {
+  module.def("block_bends", block_bends);
+  module.def("fit_rows", fit_rows);
+
+  // Each of these is the twin of a Python function of the same name, which defines and explains it.
   py::module_ passes = module.def_submodule("passes");
   passes.def("add_power", add_power);
   passes.def("block_swings", block_swings);
   passes.def("blocks_of", blocks_of);
-  passes.def("centred_fit", centred_fit);
-  passes.def("centred_terms", centred_terms);
   passes.def("condition_number", condition_number);
   passes.def("convolve_inside", convolve_inside);
   passes.def("convolve_reflected", convolve_reflected);
@@ -34,7 +37,6 @@ void add_to(py::module_& module) {
   passes.def("fit_statistics", fit_statistics);
   passes.def("flag_rows", flag_rows);
   passes.def("gaps_in", gaps_in);
-  passes.def("left_out_products", left_out_products);
   passes.def("left_out_totals", left_out_totals);
   passes.def("levels", levels);
   passes.def("linear", linear);
@@ -51,7 +53,6 @@ void add_to(py::module_& module) {
   passes.def("taper", taper);
   passes.def("tops_of_flow", tops_of_flow);
   passes.def("trimmed_roughness", trimmed_roughness);
-  passes.def("two_term_fit", two_term_fit);
   passes.def("typical_wave", typical_wave);
   passes.def("wave_errors", wave_errors);
   passes.def("waves_in_block", waves_in_block);

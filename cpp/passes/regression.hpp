@@ -1,4 +1,4 @@
-// Least squares on a few terms, solved again without each stretch in turn.
+// Solves a fit again without each stretch in turn.
 #pragma once
 
 #include <algorithm>
@@ -7,36 +7,6 @@
 #include "arrays.hpp"
 
 namespace morisonkern::passes {
-
-MK_WIDE inline double dot(const double* first, const double* second, Index count) {
-  double total = 0;
-#pragma omp simd reduction(+ : total)
-  for (Index i = 0; i < count; ++i) total += first[i] * second[i];
-  return total;
-}
-
-inline Floats left_out_products(const Floats& rows, Index groups) {
-  require(rows.ndim() == 2 && groups > 0, "there must be rows, and groups to leave out");
-  const Index size = rows.shape(0), length = rows.shape(1), cells = size * size;
-  Floats products({groups + 1, size, size});
-  double* all = products.mutable_data();
-  std::fill(all, all + cells, 0.0);
-  for (Index group = 0; group < groups; ++group) {
-    const Index start = length * group / groups, count = length * (group + 1) / groups - start;
-    const double* part = rows.data() + start;
-    double* own = all + (group + 1) * cells;
-    for (Index i = 0; i < size; ++i) {
-      for (Index j = 0; j <= i; ++j) {
-        own[i * size + j] = own[j * size + i] = dot(part + i * length, part + j * length, count);
-      }
-    }
-    for (Index cell = 0; cell < cells; ++cell) all[cell] += own[cell];
-  }
-  for (Index cell = cells; cell < (groups + 1) * cells; ++cell) {
-    all[cell] = all[cell % cells] - all[cell];
-  }
-  return products;
-}
 
 // Gauss-Jordan elimination of `size` equations, whose loads are their last column. Normal equations
 // need no pivoting. It gives the determinant.

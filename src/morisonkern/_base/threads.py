@@ -1,4 +1,4 @@
-"""How many threads a call may use, and short-lived threads to run it on."""
+"""The threads and the back end that a call may use, and short-lived threads to run it on."""
 
 import os
 import threading
@@ -17,6 +17,7 @@ WAIT_SECONDS = 0.2
 
 class _Limit(threading.local):
     threads: int | None = None
+    backend: str | None = None
 
 
 _limit = _Limit()
@@ -50,14 +51,39 @@ class limited:
         _limit.threads = self._before
 
 
+class on_backend:
+    """A context that sets the default back end for this thread's calls, unless it is None."""
+
+    def __init__(self, backend: str | None) -> None:
+        self._backend = backend
+
+    def __enter__(self) -> None:
+        self._before, _limit.backend = _limit.backend, self._backend or _limit.backend
+
+    def __exit__(self, *error: object) -> None:
+        _limit.backend = self._before
+
+
+def chosen_backend() -> str | None:
+    return _limit.backend
+
+
+def run_on(backend: str | None, work: Callable[[], R]) -> R:
+    """For work that is handed to another process."""
+    with on_backend(backend):
+        return work()
+
+
 def parallel_map(work: Callable[[T], R], items: Sequence[T], threads: int | None = None) -> list[R]:
     """Map over threads that end with the call, so that a later fork finds none."""
     workers = min(thread_count(threads), len(items)) if len(items) > 1 else 1
     if workers <= 1:
         return [work(item) for item in items]
 
+    backend = _limit.backend
+
     def alone(item: T) -> R:
-        with limited(1):
+        with limited(1), on_backend(backend):
             return work(item)
 
     with ThreadPoolExecutor(workers) as pool:

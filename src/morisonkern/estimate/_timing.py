@@ -10,7 +10,7 @@ from .._base import ranges
 from .._base.checks import Ints
 from .._base.member import Member
 from .._base.signal import Signal
-from ._regression import least_squares
+from ..kernels._passes.row_fit import fit_rows
 from ._result import Fit
 from ._sample import joined_sample
 
@@ -37,4 +37,4 @@ def timing(flow: Sequence[Signal], member: Member, usable: Ints, period: float, 
     terms = np.array([member.drag_factor * u * abs(u), member.inertia_factor * a])
     fitted = fit.cd * terms[0] + fit.cm * terms[1]
     late = (fitted[instants - 1] - fitted[instants + 1]) * (period / 360 / step / 2)
-    return Timing(*least_squares(np.vstack((terms[:, instants], late)))[0].tolist())
+    return Timing(*fit_rows(np.vstack((terms[:, instants], late))).coefficients.tolist())

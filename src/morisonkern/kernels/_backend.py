@@ -7,7 +7,7 @@ from types import ModuleType
 
 from .._base import checks
 from .._base.errors import warn
-from .._base.threads import thread_count
+from .._base.threads import chosen_backend, thread_count
 
 BACKENDS = ("cpp", "numba")
 #: Neither back end starts a thread for fewer samples than this.
@@ -39,7 +39,9 @@ def _default() -> str:
 
 
 def backend_name(backend: str | None) -> str:
-    return _default() if backend is None else checks.one_of("backend", backend, BACKENDS)
+    if backend is None:
+        return chosen_backend() or _default()
+    return checks.one_of("backend", backend, BACKENDS)
 
 
 def threads_for(samples: int, threads: int | None = None) -> int:

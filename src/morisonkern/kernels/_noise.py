@@ -32,7 +32,11 @@ def _trimmed_roughness(stretches: list[Samples], kept_share: float) -> float:
 @remembered
 def white_noise(signal: Signal) -> float:
     """The standard deviation of the noise, ignoring spikes and gaps; NaN if too short to tell."""
-    stretches = [signal[start:stop] for start, stop in data_stretches(signal)]
+    return roughness([signal[start:stop] for start, stop in data_stretches(signal)])
+
+
+def roughness(stretches: list[Samples]) -> float:
+    """The standard deviation of the white noise in those stretches."""
     rms = _trimmed_roughness(stretches, _KEPT_SHARE)
     return rms / _TRIMMED_NORMAL_RMS / _FOURTH_DIFFERENCE_GAIN
 

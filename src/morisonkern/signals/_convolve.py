@@ -35,7 +35,9 @@ class FilterBank:
         self._size = _fftw.power_of_two(max(64, min(max(1024, 5 * overlap), length + overlap)))
         self._step = self._size - overlap
         self._rows = max(1, min(_BATCH_SAMPLES // self._size, -(-length // self._step)))
-        self._gains = [_fftw.rfft(row, self._size) / self._size for row in self._taps]
+        #: The output is made in batches of this many samples, which start at its multiples.
+        self.batch = self._rows * self._step
+        self._gains = _fftw.rfft(self._taps, self._size) / self._size
         # What is known of the whole signal saves a look at each batch.
         known = survey(signal) if isinstance(signal, Held) else None
         self._gapless = known if known is not None and len(known.gaps) == 0 else None
@@ -43,7 +45,7 @@ class FilterBank:
     def apply(self, start: int, stop: int) -> Floats:
         """Samples ``start`` to ``stop - 1`` of the output, a row for each filter."""
         out = np.empty((len(self._taps), stop - start))
-        span = self._rows * self._step
+        span = self.batch
         origins = range(start // span * span, stop, span)
 
         def work(part: tuple[int, int]) -> None:
@@ -57,7 +59,7 @@ class FilterBank:
         return out
 
     def _batch(self, origin: int, skip: int, out: Floats) -> None:
-        reach, span = self.reach, self._rows * self._step
+        reach, span = self.reach, self.batch
         given = padded(self._signal, origin - reach, origin + span + reach)
         values = given
         is_inside = reach <= origin <= len(self._signal) - span - reach

@@ -1,57 +1,23 @@
-"""Finds the few samples of a long signal that jump, at little more than the cost of reading it."""
+"""Judges the few samples of a long signal that may be spikes or jumps."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .._base import ranges
 from .._base.checks import Bools, Floats, Ints
-from .._base.signal import Signal, padded, spans
-from .._base.threads import parallel_map
+from .._base.signal import Signal, padded
 from ..kernels._passes.ranks import finite_quantiles
 from ..kernels._stretches import sampled
 from ._spikes import SPIKE_WIDTH, ranked, upper_quartile, usual_step
 
-# A bend is sudden if it is this many times the mean in its block. Gaussian noise gives one in a
-# million samples. A batch of blocks stays in the cache.
-_SUDDEN, _BEND_BLOCK, _BEND_BATCH = 6, 1 << 10, 1 << 15
 # A spike departs by this many times the usual first, or second, difference. The first is the rule
 # of ``despike``. The second needs a departure of that share of the standard deviation as well.
 _OVER_THE_USUAL, _LARGE = {1: 6.0, 2: 8.0}, 0.5
+_READ_AT_ONCE = 1 << 15
 # A sample is judged against the steps within this many samples of it.
 _NEIGHBOURS = 16
 # A signal jumps if a step within this many samples is that many times the usual one.
 _NEARBY, _JUMP = 3, 4
-
-
-def sudden_bends(signal: Signal) -> tuple[Ints, float]:
-    """The samples whose second difference stands out, and the largest one.
-
-    This is the quick look that every velocity gets. Only those samples are then judged in full.
-    """
-
-    @np.errstate(all="ignore")
-    def look(span: tuple[int, int]) -> tuple[list[Ints], float]:
-        found, sharpest = [], 0.0
-        for first, last in spans(span[1] - span[0], _BEND_BATCH):
-            start, blocks = span[0] + first, -(-(last - first) // _BEND_BLOCK)
-            values = padded(signal, start - 1, start + blocks * _BEND_BLOCK + 1)
-            steps = np.subtract(values[1:], values[:-1], dtype=np.float64)
-            bends = (steps[1:] - steps[:-1]).reshape(blocks, -1)
-            np.abs(bends, out=bends)
-            usual = bends.sum(axis=1) / _BEND_BLOCK
-            if len(gapped := np.flatnonzero(~np.isfinite(usual))):
-                is_known = np.isfinite(bends[gapped])
-                bends[gapped] = np.where(is_known, bends[gapped], 0)
-                usual[gapped] = bends[gapped].sum(axis=1) / is_known.sum(axis=1)
-            largest = bends.max(axis=1)
-            sharpest = max(sharpest, largest.max())
-            if (largest > _SUDDEN * usual).any():
-                found.append(start + np.flatnonzero(bends > _SUDDEN * usual[:, None]))
-        return found, sharpest
-
-    looks = parallel_map(look, spans(len(signal)))
-    at = np.concatenate([np.empty(0, np.int64), *(x for found, _ in looks for x in found)])
-    return at, max((sharpest for _, sharpest in looks), default=0.0)
 
 
 def spikes_at(signal: Signal, bends: Ints) -> Ints:
@@ -103,7 +69,7 @@ def steps_around(signal: Signal, at: Ints, reach: int) -> Floats:
 def _windows(signal: Signal, at: Ints, reach: int) -> Floats:
     """A row for each of some ordered samples, with its neighbours. Missing ones are NaN."""
     rows = [np.empty((0, 2 * reach + 1))]
-    for own in np.split(at, np.flatnonzero(np.diff(at // _BEND_BATCH)) + 1) if len(at) else ():
+    for own in np.split(at, np.flatnonzero(np.diff(at // _READ_AT_ONCE)) + 1) if len(at) else ():
         values = padded(signal, own[0] - reach, own[-1] + reach + 1)
         rows.append(sliding_window_view(values, 2 * reach + 1)[own - own[0]])
     windows = np.concatenate(rows, dtype=np.float64)

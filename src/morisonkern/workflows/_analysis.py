@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar, cast
 
 import numpy as np
 
@@ -17,13 +17,12 @@ from .._base.notebook import from_report
 from .._base.record import Record, origin_of, own_copy
 from .._base.serialise import plain
 from .._base.signal import in_memory, or_zero, signed_square
-from .._base.threads import limited, thread_count
+from .._base.threads import limited, on_backend, thread_count
 from .._store.parts import Columns
 from .._store.saving import save_record
 from .._store.source_tables import store_settings
 from ..estimate._diagnosis.findings import Diagnosis
 from ..kernels._backend import backend_name
-from ._frames import data_frame
 from ._pipeline.conditions import Conditions
 from ._pipeline.diagnosis import diagnose_excerpt
 from ._pipeline.excerpt import excerpt
@@ -36,17 +35,24 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 T = TypeVar("T")
+P = ParamSpec("P")
+
+
+def _as_allowed(
+    method: Callable[Concatenate["Analysis", P], T],
+) -> Callable[Concatenate["Analysis", P], T]:
+    """It runs with the threads and the back end that ``analyze`` was given."""
+
+    @functools.wraps(method)
+    def within_limits(self: "Analysis", *arguments: P.args, **keywords: P.kwargs) -> T:
+        with limited(self._threads), on_backend(self._settled.settings.backend):
+            return method(self, *arguments, **keywords)
+
+    return cast(Any, within_limits)
 
 
 def _on_demand(make: Callable[["Analysis"], T]) -> lazy[T]:
-    """An attribute that is made once, with the threads that ``analyze`` was allowed."""
-
-    @functools.wraps(make)
-    def within_limit(analysis: "Analysis") -> T:
-        with limited(analysis._threads):
-            return make(analysis)
-
-    return lazy(within_limit)
+    return lazy(_as_allowed(make))
 
 
 class Analysis:
@@ -149,28 +155,29 @@ class Analysis:
     @_on_demand
     def series(self) -> "pd.DataFrame":
         """A row for each sample, with the columns of ``forces(parts=True)``."""
-        return data_frame(self.forces(parts=True))
+        return _data_frame(self.forces(parts=True))
 
-    @lazy
+    @_on_demand
     def intervals(self) -> "pd.DataFrame":
         """A row for each two-point solve, screened and raw."""
-        return data_frame(self.arrays("intervals"))
+        return _data_frame(self._chunk.table(self._made("intervals")))
 
-    @lazy
+    @_on_demand
     def windows(self) -> "pd.DataFrame":
         """A row for each sliding fit."""
-        return data_frame(self.arrays("windows"))
+        return _data_frame(self._chunk.table(self._made("windows")))
 
-    @lazy
+    @_on_demand
     def waves(self) -> "pd.DataFrame":
         """A row for each whole wave."""
-        return data_frame(self.arrays("waves"))
+        return _data_frame(self._chunk.table(self._made("waves")))
 
     @_on_demand
     def diagnosis(self) -> Diagnosis:
         """Why coefficients are negative, judged from the ``excerpt``."""
         return diagnose_excerpt(self._settled)
 
+    @_as_allowed
     def arrays(self, table: str) -> Columns:
         """One table as NumPy arrays, which does not need pandas.
 
@@ -192,13 +199,16 @@ class Analysis:
         >>> analysis.arrays("waves")["cm"][3:6].round(1).tolist()
         [1.8, 1.8, 1.8]
         """
-        if table not in self._settled.settings.tables:
-            raise ValueError(f"the {table} table was not made; add it to tables")
-        if table not in self._tables:
-            with limited(self._threads):
-                self._tables[table] = self._chunk.table(table)
+        if self._made(table) not in self._tables:
+            self._tables[table] = self._chunk.table(table)
         return self._tables[table]
 
+    def _made(self, table: str) -> str:
+        if table not in self._settled.settings.tables:
+            raise ValueError(f"the {table} table was not made; add it to tables")
+        return table
+
+    @_as_allowed
     @np.errstate(all="ignore")
     def forces(
         self, start: float | None = None, stop: float | None = None, *, parts: bool = False
@@ -248,10 +258,12 @@ class Analysis:
         }
 
     @property
+    @_as_allowed
     def wave_bounds(self) -> Ints:
         """Each whole wave's first sample and one past its last, as ``split_waves`` gives them."""
         return self._settled.waves.copy()
 
+    @_as_allowed
     def compare_methods(self, train: float = 0.5) -> "pd.DataFrame":
         """Fit the first waves by every method, and see how well each predicts the rest.
 
@@ -300,8 +312,9 @@ class Analysis:
         settings = self._settled.settings
         named = {"source": self.source, "columns": self._record.columns, "member": self.member}
         found = {**fit, "method": settings.method, "backend": backend_name(settings.backend)}
-        return found | described | plain(named) | {"settings": self.settings}
+        return found | described | plain(named) | {"settings": settings.described()}
 
+    @_as_allowed
     def save(
         self, dir: PathName, *, tables: Iterable[str] | None = None, overwrite: bool = False
     ) -> None:
@@ -331,8 +344,9 @@ class Analysis:
             settings = replace(settings, tables=chosen)
         reading = origin_of(self._record).reading
         stored = store_settings(self._given_member, settings.described(), reading)
-        kept = {table: self.arrays(table) for table in settings.tables}
-        save_record(dir, stored, self.excerpt, self._described(), kept, overwrite)
+        # The caller may have edited any table that was handed out, so these are made afresh.
+        kept = {table: self._chunk.table(self._made(table)) for table in settings.tables}
+        save_record(dir, stored, excerpt(self._record), self._described(), kept, overwrite)
 
     def plot(self, name: str | None = None, *, reference: str | Iterable[str] = ()) -> "Figure":
         """Draw the measured and fitted force, or another figure of the HTML report.
@@ -362,12 +376,12 @@ class Analysis:
     def _repr_html_(self) -> str:
         return from_report("_notebook", "summary_html")(self)
 
+    @_as_allowed
     def _described(self) -> dict[str, Any]:
-        with limited(self._threads):
-            return self._settled.described()
+        return self._settled.described()
 
     def __repr__(self) -> str:
-        waves = len(self._settled.waves)
+        waves = len(self.wave_bounds)
         lines = [
             f"Cd {self.cd:.4g} ± {self.cd_stderr:.2g}, Cm {self.cm:.4g} ± {self.cm_stderr:.2g} "
             f"(one standard error; R² {self.fit.r_squared:.3f}, {waves} waves)"
@@ -377,6 +391,13 @@ class Analysis:
         return "\n".join(
             lines + [f"Warning: {x}" for x in doubts] + [f"Notice: {x}" for x in notices]
         )
+
+
+def _data_frame(columns: Columns) -> "pd.DataFrame":
+    """It takes the arrays for its own, so nothing else may hold them."""
+    import pandas as pd
+
+    return pd.DataFrame(columns, copy=False)
 
 
 def settled_record(analysis: Analysis) -> SettledRecord:

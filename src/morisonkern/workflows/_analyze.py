@@ -6,7 +6,7 @@ from typing import Any
 from .._base import checks
 from .._base.member import Member
 from .._base.record import Record
-from .._base.threads import limited
+from .._base.threads import limited, on_backend
 from .._store.manifest import TABLES
 from ..kernels._screening import Screen
 from ..signals._filters import Filter
@@ -216,5 +216,6 @@ def analyze(
         "tables": tables,
         "backend": backend,
     }
-    with limited(threads):
-        return Analysis(record, member, Settings(**chosen))
+    settings = Settings(**chosen)
+    with limited(threads), on_backend(settings.backend):
+        return Analysis(record, member, settings)

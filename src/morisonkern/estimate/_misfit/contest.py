@@ -58,15 +58,19 @@ def contest(
     candidates: Sequence[str],
     asked: Collection[str],
     longest_lag: float,
+    earlier: Verdict | None = None,
 ) -> Verdict:
-    """The winner of each round is undone, and the others then compete for what is left."""
+    """The winner of each round is undone, and the others then compete for what is left.
+
+    The winners of an ``earlier`` contest keep their places, if they are still clear.
+    """
     excerpt, base = trials.excerpt, trials.fit(Faults())
     squares, share = (0.0, 0.0) if noise is None else (noise.residual_squares, noise.in_band)
     yardstick = Yardstick(float(base.rows[-1].var()), squares, excerpt.periods)
     first = latest = Round(trials, yardstick, (), base, longest_lag, share)
     rivals = {name: Suspect(name, first) for name in candidates}
     unproven, suspects = Verdict(first, suspects=rivals), dict(rivals)
-    while not latest.is_only_noise and (winner := _winner(rivals, latest, asked)):
+    while not latest.is_only_noise and (winner := _winner(rivals, latest, asked, earlier)):
         suspects[winner], named = rivals[winner], (*latest.named, winner)
         if winner == "ringing":
             trials = trials.once_ringing_is_known()
@@ -82,10 +86,20 @@ def contest(
     return Verdict(first, tuple(latest.named), base.faults, suspects, undecided)
 
 
-def _winner(rivals: dict[str, Suspect], among: Round, asked: Collection[str]) -> str | None:
+def _winner(
+    rivals: dict[str, Suspect], among: Round, asked: Collection[str], earlier: Verdict | None
+) -> str | None:
     """If any fault is clear, the rig has one. It is that which leaves least beside real physics."""
-    if not any(suspect.is_clear for suspect in rivals.values()):
+    for name in earlier.named if earlier else ():
+        if name in rivals and rivals[name].is_clear:
+            return name
+    ranked = sorted(rivals, key=lambda name: -rivals[name].gain)
+    best = next((rivals[name] for name in ranked if rivals[name].is_clear), None)
+    if best is None:
         return None
-    left = {name: x.with_physics.fit for name, x in rivals.items() if x.beats_physics}
+    if not among.yardstick.is_over_noise(best.plain.fit):
+        # Where a fault leaves only noise, those that fall well short of it need no second fit.
+        ranked = [name for name in ranked if rivals[name].gain > best.gain - _CLEAR_LEAD / 2]
+    left = {name: rivals[name].with_physics.fit for name in ranked if rivals[name].beats_physics}
     lead = _CLEAR_LEAD * min(map(among.yardstick.misfit, left.values()))
     return min(left, key=lambda name: left[name].squares - lead * (name in asked))

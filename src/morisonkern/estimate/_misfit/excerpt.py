@@ -15,6 +15,7 @@ from ..._base.lazy import lazy
 from ..._base.member import Member
 from ..._base.signal import Signal
 from ...hydro._rigs.sensors import Travel
+from ...kernels._passes.row_fit import RowFit, fit_rows
 from ...kernels._passes.twins import twinned
 from ...signals import _fftw
 from ...signals._filters import LowPass, approximate_gain, middle_frequency
@@ -33,18 +34,6 @@ _NOTABLE_DRIFT, _PERIODS_FOR_A_CURVE = 0.02, 8
 _LARGEST_VALUE = 1e50
 # The gains for longer transforms would take too much memory to keep.
 _LONGEST_REMEMBERED = 1 << 13
-
-
-class TrialFit(NamedTuple):
-    """Cd and Cm, and the sum of the squared residuals: in all, and in each of ``BLOCKS`` parts.
-
-    ``force_squares`` is that sum for no fit at all.
-    """
-
-    coefficients: Floats
-    squares: float
-    block_squares: Floats
-    force_squares: float
 
 
 class Setup(NamedTuple):
@@ -99,7 +88,7 @@ class Excerpt:
         self.spacing, self.travel_numbers = step * setup.dt, setup.travel.wave_numbers
         self.record_length = setup.record_length
         self.periods = len(instants) * self.spacing / self.period
-        rows = [np.ascontiguousarray(self._at_instants(x, step)) for x in joined]
+        rows = [np.ascontiguousarray(self.at_instants(x, step)) for x in joined]
         *self.unfiltered, self.force = rows
         self.samples = len(joined[0])
         self._size = _fftw.quick_size(max(self.samples, 16 * step))
@@ -118,27 +107,22 @@ class Excerpt:
             self._take_off_drift()
 
     def _take_off_drift(self) -> None:
-        u, a, _, across = self.parts(self.unfiltered)
-        factors = self.member.drag_factor, self.member.inertia_factor
-        rows = _centred_terms(u, across, a, self.force, *factors)
-        self.plain = TrialFit(*_two_term_fit(rows, BLOCKS))
-        self.is_fit_to_judge = math.isfinite(self.plain.squares)
-        least = _NOTABLE_DRIFT**2 * self.plain.force_squares
-        if not self.plain.squares > least:
+        self.plain = plain = self.fit(self.unfiltered)
+        self.is_fit_to_judge = math.isfinite(plain.squares)
+        least, size = _NOTABLE_DRIFT**2 * plain.target_squares, round(self.period / self.spacing)
+        whole_periods = plain.residual[: len(plain.residual) // size * size]
+        means = whole_periods.reshape(-1, size).sum(axis=1) / size
+        if not means @ means > least * len(means):
             return
-        drift = self.slow_part(residual := rows[2] - self.plain.coefficients @ rows[:2])
-        if drift @ drift > least and drift.var() > self._slow_by_chance(residual - drift):
+        drift = self.slow_part(plain.residual)
+        scatter = means - drift[size // 2 :: size][: len(means)]
+        # The curve keeps a sixth of the variance of unrelated means. This is four times that.
+        if drift.var() > max(least, 0.7 * scatter.var()):
             # A first fit puts some of a large drift into the drag, so the curve is found again.
-            coefficients = _two_term_fit(rows - np.outer([0, 0, 1], drift), BLOCKS)[0]
-            self.drift = self.slow_part(rows[2] - coefficients @ rows[:2])
-            self.force = self.force - self.drift
+            self.force = self.force - drift
+            self.drift = self.slow_part(self.fit(self.unfiltered).residual + drift)
+            self.force += drift - self.drift
             self.plain = self.fit(self.unfiltered)
-
-    def _slow_by_chance(self, residual: Floats) -> float:
-        """The curve keeps a sixth of the variance of unrelated means. This is four times that."""
-        size = round(self.period / self.spacing)
-        means = residual[: len(residual) // size * size].reshape(-1, size).mean(axis=1)
-        return 0.7 * float(means.var()) if len(means) else math.inf
 
     @lazy
     def runs(self) -> list[tuple[int, int]]:
@@ -187,7 +171,7 @@ class Excerpt:
         if self._step > 1:
             spectrum = _fftw.rfft(force, self._size, slice(len(self.thinned_frequency)))
             force = _fftw.irfft(spectrum / self._step, self.thinned_size)
-        return force[self.instants] - (0 if self.drift is None else self.drift)
+        return self.at_instants(force) - (0 if self.drift is None else self.drift)
 
     @property
     def _measured_force(self) -> Floats:
@@ -205,12 +189,16 @@ class Excerpt:
         joined = [*kinematics, force if rig_force is None else force + rig_force]
         return Excerpt(joined, self.instants, self._step, self.setup)
 
-    def _at_instants(self, values: Floats, step: int) -> Floats:
-        """``step`` counts the values from one instant to the next. A single run is not copied."""
+    def at_instants(self, values: Floats, step: int = 1, shift: int = 0) -> Floats:
+        """``step`` counts the values from one instant to the next. A single run is not copied.
+
+        With a ``shift``, each value is that of so many instants before.
+        """
         instants = self.instants
-        if len(instants) and instants.item(-1) - instants.item(0) < len(instants):
-            return values[..., instants.item(0) * step : instants.item(-1) * step + 1 : step]
-        return values.take(instants * step, axis=-1)
+        first, last = instants.item(0) - shift, instants.item(-1) - shift
+        if last - first < len(instants) and first >= 0 and last * step < values.shape[-1]:
+            return values[..., first * step : last * step + 1 : step]
+        return values.take((instants - shift) * step, axis=-1, mode="clip")
 
     def velocity_power(self) -> Floats:
         """The velocity's variance at each frequency."""
@@ -219,7 +207,7 @@ class Excerpt:
     def filtered(self, low_pass: LowPass) -> Floats:
         return self._through(low_pass, self._spectra, self._means).copy()
 
-    def fit_through(self, low_pass: LowPass) -> TrialFit:
+    def fit_through(self, low_pass: LowPass) -> RowFit:
         return self.fit(self._through(low_pass, self._spectra, self._means))
 
     def noise(self, low_pass: LowPass, power: Floats) -> Floats:
@@ -241,17 +229,31 @@ class Excerpt:
         pair = _fftw.plans(len(spectra), self._size // thinning)
         _fill_spectra(pair.spectrum, spectra, gain, offsets)
         pair.backward()
-        return self._at_instants(pair.real, self._step // thinning)
+        return self.at_instants(pair.real, self._step // thinning)
 
-    def fit(self, kinematics: Floats | list[Floats], banded: bool = False) -> TrialFit:
+    def fit(self, kinematics: Floats | list[Floats], banded: bool = False) -> RowFit:
         """Least squares about the means, so that an offset in the force plays no part."""
-        u, a, rig_force, across = self.parts(kinematics)
-        force = self.force if rig_force is None else self.force + (rig_force - self.unfiltered[2])
-        factors = self.member.drag_factor, self.member.inertia_factor
-        if not banded:
-            return TrialFit(*_centred_fit(u, across, a, force, *factors, BLOCKS))
-        rows = self._in_band(_centred_terms(u, across, a, force, *factors))
-        return TrialFit(*_two_term_fit(rows, BLOCKS))
+        rows = self.terms(kinematics, 3)
+        rows[2] = self.force
+        if self.setup.has_rig_force:
+            rows[2] += kinematics[2] - self.unfiltered[2]
+        if banded:
+            rows = self._in_band(rows - rows.sum(axis=1, keepdims=True) / rows.shape[1])
+        return fit_rows(rows, about_means=not banded, blocks=BLOCKS)
+
+    def terms(self, kinematics: Floats | list[Floats], count: int) -> Floats:
+        """That many rows, of which the first two are filled with the drag and inertia terms."""
+        u, a, _, across = self.parts(kinematics)
+        rows = np.empty((count, len(u)))
+        speed = (
+            np.abs(u, out=rows[0])
+            if across is None
+            else np.sqrt(u * u + across * across, out=rows[0])
+        )
+        speed *= u
+        speed *= self.member.drag_factor
+        np.multiply(a, self.member.inertia_factor, out=rows[1])
+        return rows
 
     def _in_band(self, rows: Floats) -> Floats:
         """The real and imaginary parts of the transforms, within the wave band."""
@@ -300,42 +302,3 @@ def _fill_spectra(out: NDArray[Any], spectra: NDArray[Any], gain: Floats, offset
 def _random_phases(count: int) -> NDArray[Any]:
     """Always the same ones, so that an analysis can be repeated."""
     return np.exp(2j * np.pi * np.random.default_rng(0).random((2, count)))
-
-
-@twinned
-def _centred_terms(
-    u: Floats,
-    across: Floats | None,
-    a: Floats,
-    force: Floats,
-    drag_factor: float,
-    inertia_factor: float,
-) -> Floats:
-    """Rows of the two terms and the force, each about its mean."""
-    speed = abs(u) if across is None else np.hypot(u, across)
-    rows = np.array([drag_factor * u * speed, inertia_factor * a, force])
-    return rows - rows.sum(axis=1, keepdims=True) / rows.shape[1]
-
-
-@twinned
-def _two_term_fit(rows: Floats, blocks: int) -> tuple[Floats, float, Floats, float]:
-    """The parts of a TrialFit."""
-    (xx, xy, xf), (_, yy, yf) = rows[:2] @ rows.T
-    coefficients = np.array([yy * xf - xy * yf, xx * yf - xy * xf]) / (xx * yy - xy * xy)
-    squares = (rows[2] - coefficients @ rows[:2]) ** 2
-    parts = np.split(squares, np.arange(1, blocks) * len(squares) // blocks)
-    block_squares = np.array([part.sum() for part in parts])
-    return coefficients, float(squares.sum()), block_squares, float(rows[2] @ rows[2])
-
-
-@twinned
-def _centred_fit(
-    u: Floats,
-    across: Floats | None,
-    a: Floats,
-    force: Floats,
-    drag_factor: float,
-    inertia_factor: float,
-    blocks: int,
-) -> tuple[Floats, float, Floats, float]:
-    return _two_term_fit(_centred_terms(u, across, a, force, drag_factor, inertia_factor), blocks)

@@ -9,10 +9,10 @@ import numpy as np
 from ..._base.checks import Floats
 from ..._base.lazy import lazy
 from ...hydro._rigs.sensors import load_cell_gain
+from ...kernels._passes.row_fit import fit_rows
 from ...signals._filters import LowPass, approximate_gain
 from .._noise.findings import MeterNoise
 from .._noise.search import find_meter_noise
-from .._regression import least_squares
 from .contest import Verdict, contest
 from .excerpt import Excerpt
 from .faults import Faults
@@ -57,8 +57,10 @@ class Misfit:
         """Noise and a fault can pass for each other, so each is judged without the other."""
         if self._mended is None:
             return self._first_verdict
-        noises = self._apparent_noise, self._mended._apparent_noise
-        return self._verdict_despite(noises[1]) if any(noises) else self._first_verdict
+        noise, first = self._mended._apparent_noise, self._first_verdict
+        if noise is None and self._apparent_noise is None:
+            return first
+        return self._verdict_despite(noise, first)
 
     @lazy
     @np.errstate(all="ignore")
@@ -75,7 +77,7 @@ class Misfit:
             return 0.0
         rows = first.trials.fit(self.verdict.faults, True).rows
         rows[-1] += excerpt.drift
-        is_drift = excerpt.slow_part(least_squares(rows)[1]).std() > _LEFT_BY_PHYSICS * size
+        is_drift = excerpt.slow_part(fit_rows(rows).residual).std() > _LEFT_BY_PHYSICS * size
         return float(size / excerpt.force.std()) if is_drift else 0.0
 
     @np.errstate(all="ignore")
@@ -111,11 +113,11 @@ class Misfit:
         return self._verdict_despite(self._apparent_noise)
 
     @np.errstate(all="ignore")
-    def _verdict_despite(self, noise: MeterNoise | None) -> Verdict:
+    def _verdict_despite(self, noise: MeterNoise | None, earlier: Verdict | None = None) -> Verdict:
         if (excerpt := self.excerpt) is None:
             return Verdict()
         trials = Trials(excerpt, 1.0 if noise is None else _gain(excerpt, noise.filter))
-        return contest(trials, noise, self._candidates, self._asked, self.longest_lag)
+        return contest(trials, noise, self._candidates, self._asked, self.longest_lag, earlier)
 
     @lazy
     @np.errstate(all="ignore")
@@ -128,6 +130,9 @@ class Misfit:
 
 def _is_physics(excerpt: Excerpt, low_pass: LowPass, share: float, gain: float) -> bool:
     """Whether real physics explains the ``gain`` from that share of a filter's effect."""
+    # Real physics cannot remove more than the filter has left, so a large gain is the filter's own.
+    if gain > _BESIDE_PHYSICS * (1 - gain) and share == 1:
+        return False
     both = Trials(excerpt), Trials(excerpt, 1 - share * (1 - _gain(excerpt, low_pass)))
     rough, smooth = (trials.fit(Faults()).squares for trials in both)
     # If most of the gain is lost here, it came from above all that the thinned samples hold.

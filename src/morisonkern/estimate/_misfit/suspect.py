@@ -8,8 +8,8 @@ import numpy as np
 
 from ..._base.checks import Floats
 from ..._base.lazy import lazy
+from ...kernels._passes.row_fit import fit_rows
 from .._confidence import NORMAL_95
-from .._regression import least_squares, regress
 from .faults import FIELDS, Faults, fields_of
 from .trials import Attempt, Refined, Trials
 from .yardstick import LEAST_GAIN, Yardstick
@@ -24,6 +24,11 @@ _HIDDEN_SHIFT = 3 / 360
 _EXPLAINS_ALL = 0.95
 # The search for a shift starts from the best of this many in each period.
 _STARTS_A_PERIOD = 12
+# A resonance is not refined unless its scan removes this share of the misfit. With no resonance,
+# refining is most of the search's cost.
+_WORTH_REFINING = 0.05
+# The fit is repeated without each of this many stretches, for its random error.
+_STRETCHES = 24
 # A shift that ends up this many times as far out as the search went has only run away.
 _PAST_THE_SEARCH = 1.2
 
@@ -44,7 +49,7 @@ class Round:
 
     @lazy
     def is_only_noise(self) -> bool:
-        return self.yardstick.is_only_noise(self.base, self.trials.excerpt.instants)
+        return self.yardstick.is_only_noise(self.base, self.trials.excerpt)
 
     @lazy
     def with_physics(self) -> Attempt:
@@ -80,7 +85,10 @@ class Suspect:
         base = self._round.base
         if self._name == "ringing":
             is_small = base.squares < _LARGEST_WAKE * self._yardstick.force_squares
-            start = self._trials.scan_ringing(base, _OVER_A_WAKE * (self._is_blind and is_small))
+            slowest = _OVER_A_WAKE * (self._is_blind and is_small)
+            start, removed = self._trials.scan_ringing(base, slowest)
+            if not removed > _WORTH_REFINING * self._yardstick.misfit(base):
+                return Refined(base, base.rows)
         else:
             size = getattr(base.faults, self._field) + self._size_of(self._round.best_shift)
             start = base.faults._replace(**{self._field: size})
@@ -147,10 +155,11 @@ class Suspect:
         """
         best, rows = self._best
         place = len(rows) - 1 - len(self._fields) + self._fields.index(self._field)
-        random = float(regress(rows[:-1], rows[-1])[1][place])
+        replicas = fit_rows(rows, about_means=True, blocks=_STRETCHES, jackknife=True).solutions
+        random = math.sqrt((_STRETCHES - 1) * replicas[1:, place].var())
         # Noise weakens the two terms unequally, which turns the fit's phase by about its share.
         turn = self._size_of(self._round.meter_share * self._trials.excerpt.period / (2 * math.pi))
-        distinct = least_squares(np.vstack((np.delete(rows[:-1], place, 0), rows[place])))[2]
+        distinct = fit_rows(np.vstack((np.delete(rows[:-1], place, 0), rows[place]))).squares
         left = self._yardstick.beyond_noise(best) * LEAST_GAIN / (1 - LEAST_GAIN)
         sizes = [getattr(fit.faults, self._field) for fit in (best, self.plain.fit)]
         alike = float(np.fmin(np.sqrt(np.divide(left, distinct)), self._hidden_shift))

@@ -2,21 +2,22 @@
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import ranges
-from ..._base.checks import Floats, Ints
+from ..._base.checks import Floats
 from ..._base.lazy import lazy
-from ..._base.signal import Held, Signal
 from ...hydro._rigs.sensors import load_cell_gain
+from ...kernels._noise import roughness
 from ...kernels._passes.moments import moments
+from ...kernels._passes.row_fit import fit_rows
 from ...signals import _fftw
 from ...signals._waves import split_waves
-from .._regression import least_squares
 from .excerpt import Excerpt
 from .faults import Faults
 
@@ -32,6 +33,7 @@ _BAND_WIDTH, _LOWEST_BAND = 0.01, 0.3
 _DECAYS = 5
 # In JONSWAP seas, a distance looks like the lag of waves at about this multiple of the peak.
 _DECIDING_FREQUENCY = 1.4
+_PHYSICS_TERMS = 9
 _MOST_STEPS, _MOST_HALVINGS = 12, 3
 # A search ends once a step would remove under this share of the residual's variance.
 _SETTLED = 2e-4
@@ -42,7 +44,8 @@ _FEWEST_WAVES = 8
 _FEWEST_CARRYING = 5
 
 
-class Attempt(NamedTuple):
+@dataclass
+class Attempt:
     """A fit under some ``faults``, whose first two ``coefficients`` are Cd and Cm.
 
     ``series`` holds the terms at every thinned sample. ``rows`` holds them at the instants, and
@@ -53,8 +56,13 @@ class Attempt(NamedTuple):
     series: Floats
     rows: Floats
     coefficients: Floats
-    residual: Signal
+    residual: Floats
     squares: float
+
+    @lazy
+    def white(self) -> float:
+        """The part of ``squares`` that is white noise."""
+        return min(self.squares, roughness([self.residual]) ** 2)
 
 
 class Refined(NamedTuple):
@@ -77,8 +85,8 @@ class Trials:
 
     def fit(self, faults: Faults, with_physics: bool = False) -> Attempt:
         series = self._series(faults, with_physics)
-        coefficients, residual, squares = least_squares(rows := self._rows(series, faults))
-        return Attempt(faults, series, rows, coefficients, Held(residual), squares)
+        found = fit_rows(rows := self._rows(series, faults), about_means=True)
+        return Attempt(faults, series, rows, found.coefficients, found.residual, found.squares)
 
     def once_ringing_is_known(self) -> "Trials":
         """The load cell is then let ring from the start of each stretch, with any size and phase.
@@ -89,9 +97,10 @@ class Trials:
 
     def _rows(self, series: Floats, faults: Faults, shift: int = 0) -> Floats:
         """At the instants to fit, with the ``series`` that many of them later."""
-        rows = series.take(self.excerpt.instants - shift, axis=1, mode="clip")
+        rows = np.array(self.excerpt.at_instants(series, 1, shift))
         rows[-1] += self.excerpt.thinned_force
-        rows -= rows.mean(axis=1, keepdims=True)
+        if self._rings:
+            rows -= rows.mean(axis=1, keepdims=True)
         for first, last in self.excerpt.runs if self._rings else ():
             turn = 2 * np.pi * faults.frequency * self.excerpt.spacing
             count = min(last - first, math.ceil(_DECAYS / (faults.damping * turn)))
@@ -116,24 +125,26 @@ class Trials:
     def _wave_numbers(self) -> Floats:
         return self.excerpt.travel_numbers(self._frequency)
 
+    @lazy
+    def _physics_gains(self) -> NDArray[Any]:
+        """They give the velocity's quadrature, and the history term."""
+        history = np.sqrt(np.pi * self._frequency) * (1 + 1j)
+        return np.array([np.full(len(history), -1j), history])
+
     def _series(self, faults: Faults, with_physics: bool) -> Floats:
         """The terms, and then the force that takes a moving rig's own inertia off."""
-        excerpt, member = self.excerpt, self.excerpt.member
-        spectra = excerpt.thinned_spectra * (self._passed * self.flow_gain(faults, self._frequency))
+        excerpt, size = self.excerpt, self.excerpt.thinned_size
+        gain = self._passed * self.flow_gain(faults, self._frequency)
+        kinematics = _fftw.irfft(spectra := excerpt.thinned_spectra * gain, size)
+        series = excerpt.terms(kinematics, 3 + with_physics * _PHYSICS_TERMS)
+        series[-1] = kinematics[2] if excerpt.setup.has_rig_force else 0
         if with_physics:
-            history = np.sqrt(2j * np.pi * self._frequency)
-            spectra = np.vstack((spectra, -1j * spectra[0], history * spectra[0]))
-        kinematics = _fftw.irfft(spectra, excerpt.thinned_size)
-        u, a, rig_force, across = excerpt.parts(kinematics)
-        speed = abs(u) if across is None else np.sqrt(u * u + across * across)
-        terms = [member.drag_factor * u * speed, member.inertia_factor * a]
-        if with_physics:
-            terms += _real_physics(terms[0], terms[1], u, kinematics[-2:], excerpt.instants)
-        series = np.array([*terms, np.zeros(len(u)) if rig_force is None else rig_force])
+            quadrature, history = _fftw.irfft(self._physics_gains * spectra[0], size)
+            _fill_real_physics(series, kinematics[0], quadrature, history, excerpt.at_instants)
         if math.isinf(faults.frequency):
             return series
         gain = load_cell_gain(self._frequency / faults.frequency, faults.damping)
-        return _fftw.irfft(gain * _fftw.rfft(series * excerpt.fade, len(u)), len(u))
+        return _fftw.irfft(gain * _fftw.rfft(series * excerpt.fade, size), size)
 
     @lazy
     def obstacle(self) -> str:
@@ -151,20 +162,20 @@ class Trials:
         stride = max(1, round(spacing / self.excerpt.spacing))
         count = max(1, round(longest / self.excerpt.spacing / stride))
         shifts = stride * np.arange(-count, count + 1)
-        squares = [
-            least_squares(self._rows(base.series, base.faults, i))[2] for i in shifts.tolist()
-        ]
+        shifted = (self._rows(base.series, base.faults, i) for i in shifts.tolist())
+        squares = [fit_rows(rows, about_means=True).squares for rows in shifted]
         return self.excerpt.spacing * shifts, np.array(squares)
 
-    def scan_ringing(self, base: Attempt, slowest: float) -> Faults:
+    def scan_ringing(self, base: Attempt, slowest: float) -> tuple[Faults, float]:
         """The resonance that fits best, over that multiple of the peak frequency.
 
-        Each trial is only a weighted sum of the cross-spectra.
+        Also gives about how much it takes off the mean squared residual. Each trial is only a
+        weighted sum of the cross-spectra.
         """
         instants, terms = self.excerpt.instants, base.series[:2]
         terms = terms - terms[:, instants].mean(axis=1, keepdims=True)
         force = base.coefficients @ terms
-        force[instants] += base.residual[:]
+        force[instants] += base.residual
         x, y, f = _fftw.rfft(np.vstack((terms, force)) * self.excerpt.fade, len(force))
         edges, ratios, dampings, gains, powers = _resonances()
         bands = edges.searchsorted(self._frequency * self._period)
@@ -172,23 +183,22 @@ class Trials:
         def summed(products: Floats) -> NDArray[Any]:
             return np.bincount(bands, products, len(edges) + 1)[1:-1]
 
-        xx, xy, yy = (powers @ summed((p * q.conj()).real) for p, q in ((x, x), (x, y), (y, y)))
-        xf, yf = (
-            (gains @ (summed(p.real) + 1j * summed(p.imag))).real
-            for p in (x * f.conj(), y * f.conj())
-        )
+        own = np.array([summed((p * q.conj()).real) for p, q in ((x, x), (x, y), (y, y))])
+        shared = [[summed(p.real), -summed(p.imag)] for p in (x * f.conj(), y * f.conj())]
+        (xx, xy, yy), (xf, yf) = own @ powers, np.reshape(shared, (2, -1)) @ gains
         explained = (yy * xf * xf - 2 * xy * xf * yf + xx * yf * yf) / (xx * yy - xy * xy)
         best = int(np.argmax(np.nan_to_num(explained) * (ratios > slowest)))
-        return base.faults._replace(
+        found = base.faults._replace(
             frequency=float(ratios[best] / self._period), damping=float(dampings[best])
         )
+        return found, float(explained[best] - explained[0]) * 2 / len(force) / len(instants)
 
     def refined(self, start: Faults, fields: Sequence[str], with_physics: bool) -> Refined:
         """The best fit near ``start`` when those fields are free, by Gauss and Newton's method."""
         best = self.fit(start, with_physics)
         for _ in range(_MOST_STEPS):
             rows = self._linearised(best, fields, with_physics)
-            coefficients, _, hoped_for = least_squares(rows)
+            coefficients, _, hoped_for, *_ = fit_rows(rows, about_means=True)
             if not hoped_for < (1 - _SETTLED) * best.squares:
                 break
             before, step = best, coefficients[-len(fields) :]
@@ -204,13 +214,15 @@ class Trials:
         return Refined(best, rows)
 
     def _linearised(self, attempt: Attempt, fields: Sequence[str], with_physics: bool) -> Floats:
-        slopes = []
-        for name in fields:
+        count, weights = len(attempt.coefficients), np.append(attempt.coefficients, -1)
+        rows = np.empty((count + len(fields) + 1, len(attempt.residual)))
+        rows[:count], rows[-1] = attempt.rows[:-1], attempt.rows[-1]
+        for place, name in enumerate(fields, count):
             value, change = getattr(attempt.faults, name), self._small_change(name)
             nearby = attempt.faults._replace(**{name: value + change})
-            moved = self._rows(self._series(nearby, with_physics), nearby) - attempt.rows
-            slopes.append((attempt.coefficients @ moved[:-1] - moved[-1]) / change)
-        return np.vstack((attempt.rows[:-1], *slopes, attempt.rows[-1]))
+            moved = weights @ self._rows(self._series(nearby, with_physics), nearby)
+            rows[place] = (moved + attempt.residual) / change
+        return rows
 
     def _small_change(self, name: str) -> float:
         if name == "distance":
@@ -251,41 +263,39 @@ def _lack_of_variety(velocity: Floats) -> str:
     return ""
 
 
-def _real_physics(
-    x: Floats, y: Floats, u: Floats, filtered: Floats, instants: Ints
-) -> list[Floats]:
-    """What a real force holds besides: linear damping, a current that the sensor misses, the
-    boundary layer's memory, coefficients that change with the wave's size, and a wake at the second
-    and third harmonics.
+def _fill_real_physics(
+    series: Floats,
+    u: Floats,
+    quadrature: Floats,
+    history: Floats,
+    at_instants: Callable[[Floats], Floats],
+) -> None:
+    """Adds what a real force holds besides, after the drag and inertia terms.
+
+    That is linear damping, a current that the sensor misses, the boundary layer's memory,
+    coefficients that change with the wave's size, and a wake at the second and third harmonics.
     """
-    quadrature, history = filtered
-    wave = u - u[instants].mean() + 1j * quadrature
-    size = abs(wave)
-    excess = size / size[instants].mean() - 1
-    second = wave * wave
-    third = second * wave / np.maximum(size, 1e-300)
-    return [
-        u,
-        abs(u),
-        history,
-        x * excess,
-        y * excess,
-        second.real,
-        second.imag,
-        third.real,
-        third.imag,
-    ]
+    wave = u - at_instants(u).mean()
+    squares = wave * wave, quadrature * quadrature
+    size = np.sqrt(squares[0] + squares[1] + 1e-300)
+    series[2], series[3], series[4] = u, abs(u), history
+    np.multiply(series[:2], size / at_instants(size).mean() - 1, out=series[5:7])
+    series[7], series[8] = squares[0] - squares[1], wave * quadrature
+    series[9] = wave * (squares[0] - 3 * squares[1]) / size
+    series[10] = quadrature * (3 * squares[0] - squares[1]) / size
 
 
 @functools.cache
-def _resonances() -> tuple[Floats, Floats, Floats, NDArray[Any], Floats]:
+def _resonances() -> tuple[Floats, Floats, Floats, Floats, Floats]:
     """The bands' edges; and each trial's frequency, damping, gains and squared gains.
 
+    The first trial is a sound load cell. The gains' real parts stand above their imaginary ones.
     Frequencies are multiples of the peak's, so the same table serves every record.
     """
     edges = np.exp(np.arange(math.log(_LOWEST_BAND), math.log(_QUICKEST_RINGING), _BAND_WIDTH))
     centres = np.sqrt(edges[:-1] * edges[1:])
     tried = centres[centres > _SLOWEST_RINGING]
-    ratios, dampings = (x.ravel() for x in np.meshgrid(tried, _SCANNED_DAMPINGS))
-    gains = load_cell_gain(centres / ratios[:, None], dampings[:, None])
-    return edges, ratios, dampings, gains, abs(gains) ** 2
+    ratios, dampings = (np.append(0, x) for x in np.meshgrid(tried, _SCANNED_DAMPINGS))
+    gains = np.ones((len(centres), len(ratios)), complex)
+    gains[:, 1:] = load_cell_gain(centres[:, None] / ratios[1:], dampings[1:])
+    return edges, ratios, dampings, np.vstack((gains.real, gains.imag)), abs(gains) ** 2

@@ -4,10 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._base.checks import Ints
-from ..._base.signal import or_zero
-from ...kernels._noise import white_noise
-from .._regression import least_squares
+from ...kernels._passes.row_fit import fit_rows
+from .excerpt import Excerpt
 from .trials import Attempt
 
 #: A fault must remove this share of the misfit. With no fault, Navier-Stokes forces gave up to 29%.
@@ -37,7 +35,7 @@ class Yardstick:
     periods: float
 
     def beyond_noise(self, attempt: Attempt) -> float:
-        return max(attempt.squares - _white(attempt) - self.meter_squares, 0)
+        return max(attempt.squares - attempt.white - self.meter_squares, 0)
 
     def misfit(self, attempt: Attempt) -> float:
         return self.beyond_noise(attempt) + self._least_misfit(attempt)
@@ -52,10 +50,10 @@ class Yardstick:
         return before.squares - after.squares > needed
 
     def is_over_noise(self, attempt: Attempt) -> bool:
-        noise = _white(attempt) + self.meter_squares
+        noise = attempt.white + self.meter_squares
         return attempt.squares > _OVER_NOISE * noise + _LEAST_MISFIT * self.force_squares
 
-    def is_only_noise(self, attempt: Attempt, instants: Ints) -> bool:
+    def is_only_noise(self, attempt: Attempt, excerpt: Excerpt) -> bool:
         """The quick look that spares a sound record the contest.
 
         A fault that is lost in the noise still adds some of the fitted force's slope or bend.
@@ -63,24 +61,19 @@ class Yardstick:
         if self.is_over_noise(attempt):
             return False
         fitted = attempt.coefficients @ attempt.series[:2]
-        before, now, after = (fitted[instants + shift] for shift in (-1, 0, 1))
-        slope, bend = after - before, after - 2 * now + before
+        before, now, after = (excerpt.at_instants(fitted, 1, shift) for shift in (1, 0, -1))
         rows = np.array(
-            [*attempt.rows[:2], slope - slope.mean(), bend - bend.mean(), attempt.rows[2]]
+            [*attempt.rows[:2], after - before, after + before - 2 * now, attempt.rows[2]]
         )
         needed = max(_OVER_CHANCE * self._chance(attempt), LEAST_GAIN * self._least_misfit(attempt))
-        return attempt.squares - least_squares(rows)[2] < _SAFELY_UNDER * needed
+        return attempt.squares - fit_rows(rows, about_means=True).squares < _SAFELY_UNDER * needed
 
     def _least_misfit(self, attempt: Attempt) -> float:
-        unknown = _UNKNOWN_WHITE * _white(attempt) + _UNKNOWN_METER * self.meter_squares
+        unknown = _UNKNOWN_WHITE * attempt.white + _UNKNOWN_METER * self.meter_squares
         return _LEAST_MISFIT * self.force_squares + unknown
 
     def _chance(self, attempt: Attempt) -> float:
         """What one term that means nothing would take off the mean squared residual."""
-        white = _white(attempt)
+        white = attempt.white
         coloured = attempt.squares - white
         return white / len(attempt.residual) + coloured / (_VALUES_A_PERIOD * self.periods)
-
-
-def _white(attempt: Attempt) -> float:
-    return min(attempt.squares, or_zero(white_noise(attempt.residual)) ** 2)

@@ -16,8 +16,9 @@ from ..._base.checks import Floats
 from ..._base.signal import or_zero
 from ...kernels._passes.moments import survey
 from ...kernels._passes.ranks import finite_quantiles
+from ...kernels._passes.row_fit import RowFit
 from ...signals._filters import LowPass, approximate_gain, middle_frequency, widest_low_pass
-from .._misfit.excerpt import BLOCKS, Excerpt, TrialFit
+from .._misfit.excerpt import BLOCKS, Excerpt
 from .band import BAND
 from .findings import MeterNoise, NoiseEffect
 
@@ -41,7 +42,7 @@ def find_meter_noise(
     ``is_physics`` takes a filter, the share of its effect that was tried, and the gain in the fit.
     """
     dt, period, unfiltered = excerpt.dt, excerpt.period, excerpt.plain
-    total = unfiltered.force_squares
+    total = unfiltered.target_squares
     if not unfiltered.squares > _NEGLIGIBLE * total:
         return None
     highest = min(highest, 0.3 / dt)
@@ -68,14 +69,14 @@ def find_meter_noise(
 
 class _Attempt(NamedTuple):
     low_pass: LowPass
-    fit: TrialFit
+    fit: RowFit
 
 
 class _Attempts:
     """The fit through each of some rising cutoffs, made when it is first needed."""
 
     def __init__(
-        self, excerpt: Excerpt, cutoffs: list[float], record_length: int, unfiltered: TrialFit
+        self, excerpt: Excerpt, cutoffs: list[float], record_length: int, unfiltered: RowFit
     ) -> None:
         self._excerpt, self._cutoffs, self._record_length = excerpt, cutoffs, record_length
         self._unfiltered = unfiltered
@@ -107,7 +108,7 @@ class _Attempts:
         return best
 
 
-def _among_the_waves(noise: MeterNoise, fit: TrialFit) -> MeterNoise:
+def _among_the_waves(noise: MeterNoise, fit: RowFit) -> MeterNoise:
     """What sets the whole spectrum's fit apart from the wave band's is then the noise's bias."""
     cd_bias, cm_bias = np.add(noise.filtered[:2], noise.distortion).tolist()
     effect = NoiseEffect(cd_bias, cm_bias, 1.0)
@@ -115,7 +116,7 @@ def _among_the_waves(noise: MeterNoise, fit: TrialFit) -> MeterNoise:
     return replace(noise, in_band=float(in_band), unfiltered=effect, filtered=effect)
 
 
-def _is_clearly_better(fit: TrialFit, other: TrialFit) -> bool:
+def _is_clearly_better(fit: RowFit, other: RowFit) -> bool:
     if not other.squares - fit.squares > _LEAST_GAIN * other.squares:
         return False
     saved = other.block_squares - fit.block_squares
@@ -123,7 +124,7 @@ def _is_clearly_better(fit: TrialFit, other: TrialFit) -> bool:
     return other.squares - fit.squares > _LEAST_CERTAINTY * error
 
 
-def _measured(excerpt: Excerpt, attempt: _Attempt, unfiltered: TrialFit) -> MeterNoise:
+def _measured(excerpt: Excerpt, attempt: _Attempt, unfiltered: RowFit) -> MeterNoise:
     """What the noise that the filter leaves does to a fit, found by adding as much again.
 
     Its spectrum is carried down from above the filter, and scaled to no more than the residual
@@ -137,7 +138,7 @@ def _measured(excerpt: Excerpt, attempt: _Attempt, unfiltered: TrialFit) -> Mete
     noise = excerpt.noise(low_pass, noise_power)
     with_noise = kinematics + noise, kinematics - noise
 
-    def effect(banded: bool) -> tuple[TrialFit, NoiseEffect, float]:
+    def effect(banded: bool) -> tuple[RowFit, NoiseEffect, float]:
         fit = excerpt.fit(kinematics, banded) if banded else attempt.fit
         plus, minus = (excerpt.fit(rows, banded) for rows in with_noise)
         share = max((plus.squares + minus.squares) / 2 / fit.squares - 1, 0)
@@ -160,7 +161,7 @@ def _measured(excerpt: Excerpt, attempt: _Attempt, unfiltered: TrialFit) -> Mete
         filtered=filtered,
         banded=banded,
         distortion=(or_zero(distortion[0]), or_zero(distortion[1])),
-        residual_squares=filtered.residual_share * fit.squares / len(excerpt.force),
+        residual_squares=filtered.residual_share * fit.squares,
     )
 
 

@@ -1,5 +1,6 @@
 """Kinematics under a measured surface, by linear theory, as finite-support filters."""
 
+import functools
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +9,9 @@ import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
 from ..._base.checks import Floats
-from ..._base.signal import Signal, combined, signed_root, spans
+from ..._base.lazy import lazy
+from ..._base.signal import Signal, combined, signed_root
+from ..._base.threads import parallel_map
 from ...kernels._passes.moments import survey
 from ...signals import _fftw
 from ...signals._convolve import FilterBank
@@ -22,7 +25,9 @@ _REACH_PERIODS = 4
 # Past this many times the peak frequency a gauge shows mostly bound harmonics and noise, to which
 # linear theory would give large, false velocities near the surface.
 _GUARD = 4.0
-_STEP = 1 << 16
+# A span needs the first number of levels, and the second more for each unit of its mapped length.
+# In JONSWAP seas from 5 to 200 m deep, Cd and Cm are then within 2e-4 of those from 20 levels.
+_FEWEST_LEVELS, _MORE_LEVELS = 4, 1.5
 
 
 @dataclass(frozen=True)
@@ -75,11 +80,23 @@ class WaveField:
         top_omega = 2 * math.pi * (guard.cutoff + transition_width(guard, dt))
         self._scale = 2 * site.gravity / top_omega**2
         self.reach = self._choose_reach(len(elevation))
-        self._nodes, self._weights = np.zeros(1), np.full(1, 2.0)
-        if site.top > site.bottom:
-            self._nodes, self._weights = legendre.leggauss(_LEVELS)
+        # Stretching carries a whole pile's levels up and down with the surface, so in the stretched
+        # water they stand still. Those of a sleeve or a span move, and need the flow at any level.
+        self._levels_move = site.wheeler and not site.follows_surface
+        self._nodes, self._weights = _gauss_rule(self._level_count())
         centred = combined(lambda eta: eta - self.still_water, elevation)
         self._bank = FilterBank(centred, self._taps())
+
+    def _level_count(self) -> int:
+        site = self._site
+        if site.top == site.bottom:
+            return 1
+        extent = self._mapped(site.bottom) - self._mapped(site.top)
+        return (
+            _LEVELS
+            if self._levels_move
+            else min(math.ceil(_FEWEST_LEVELS + _MORE_LEVELS * extent), _LEVELS)
+        )
 
     def _wave_numbers(self, frequency: Any) -> Floats:
         site = self._site
@@ -113,32 +130,54 @@ class WaveField:
         ]
 
     def _taps(self) -> Floats:
-        """Filters for the surface at the pile, then for u, a and w at each level.
+        """Filters for the surface at the pile, and then for u, a, w and perhaps w's derivative.
 
-        With stretching the levels move, so the filters give Chebyshev coefficients over depth.
+        Where the levels move, each of those has Chebyshev coefficients over depth. Elsewhere u has
+        each level and the top. The inertia is linear, so its levels are summed into one filter.
         """
         site, size = self._site, _fftw.power_of_two(16 * self.reach)
         frequency = np.fft.rfftfreq(size, self._dt)
         frequency[0] = 1e-6 * frequency[1]
-        k = self._wave_numbers(frequency)
         guard = abs(_fftw.rfft(self._guard.taps(self._dt), size))
+        # What the guard stops needs no wave numbers.
+        passed = frequency <= self._guard.cutoff + 1.5 * transition_width(self._guard, self._dt)
+        frequency, guard = frequency[passed], guard[passed]
+        k = self._wave_numbers(frequency)
         gain = np.where(np.isnan(k), 0, guard * np.exp(-1j * np.nan_to_num(k) * site.gauge_offset))
         k = np.nan_to_num(k, nan=1.0)
-        if site.wheeler:
+        if self._levels_move:
             grid = chebyshev.chebpts1(_LEVELS)
-            levels = self._level((grid + 1) / 2 * self._deepest())
+            profiles = decay(k, self._level((grid + 1) / 2 * self._deepest())[:, None], site.depth)
+            along, up = (chebyshev.chebfit(grid, x, _LEVELS - 1) for x in profiles)
+            inertia = along
         else:
-            nodes = self._quadrature(site.bottom, site.top)
-            levels = np.array([*(self._level(m) for m, _ in nodes), site.top])
-        along, up = decay(k, levels[:, None], site.depth)
-        if site.wheeler:
-            along, up = (chebyshev.chebfit(grid, x, _LEVELS - 1) for x in (along, up))
-        speed = gain * (2 * np.pi * frequency - k * site.current)
-        vertical = 1j * speed * (up if site.wheeler else up[-1:])
-        gains = np.vstack((gain, speed * along, 2j * np.pi * frequency * speed * along, vertical))
+            levels = np.append(self._fixed_levels[0], site.top) if self._is_span else [site.top]
+            along, up = decay(k, np.array(levels)[:, None], site.depth)
+            inertia, up = self._fixed_levels[1] @ along[:-1] if self._is_span else along, up[-1:]
+        speed, slope = gain * (2 * np.pi * frequency - k * site.current), 2j * np.pi * frequency
+        rows = [gain, speed * along, slope * speed * inertia, 1j * speed * up]
         if site.needs_vertical_acceleration:
-            gains = np.vstack((gains, 2j * np.pi * frequency * vertical))
-        return np.array([finite_taps(row, self.reach) for row in gains])
+            rows.append(slope * rows[-1])
+        gains = np.vstack(rows)
+        return finite_taps(np.pad(gains, ((0, 0), (0, len(passed) - len(frequency)))), self.reach)
+
+    @property
+    def _is_span(self) -> bool:
+        return self._site.top > self._site.bottom
+
+    @lazy
+    def _fixed_levels(self) -> tuple[Floats, Floats]:
+        """The levels, and rows of weights that give the mean over the span in still water.
+
+        A moment on a stretched pile needs a second row, since its levers grow with the surface.
+        """
+        site = self._site
+        mapped, lengths = np.array(self._quadrature(site.bottom, site.top)).T
+        levels, shares = self._level(mapped), lengths / (site.top - site.bottom)
+        if site.pivot is None:
+            return levels, shares[None]
+        levers = [levels - site.pivot, 1 + levels / site.depth][: 1 + site.wheeler]
+        return levels, shares * np.array(levers) / site.arm
 
     def _deepest(self) -> float:
         """The mapped level under which no stretched node can lie."""
@@ -152,51 +191,63 @@ class WaveField:
         The vertical acceleration follows, if the site needs it.
         """
         out = np.empty((self._site.row_count, stop - start))
-        for i, j in spans(stop - start, _STEP):
-            with np.errstate(all="ignore"):
-                moving = 0.0 if body is None else body[i:j]
-                out[:, i:j] = self._combine(self._bank.apply(start + i, start + j), moving)
+        combine = self._at_moving_levels if self._levels_move else self._at_fixed_levels
+
+        @np.errstate(all="ignore")
+        def fill(part: tuple[int, int]) -> None:
+            i, j = max(part[0], start), min(part[1], stop)
+            moving = 0.0 if body is None else body[i - start : j - start]
+            for row, values in zip(out, combine(self._bank.apply(i, j), moving), strict=True):
+                row[i - start : j - start] = values
+
+        # Each part is one of the bank's own batches, so that none is transformed twice.
+        size = self._bank.batch
+        parallel_map(fill, [(i, i + size) for i in range(start // size * size, stop, size)])
         return out
 
-    def _combine(self, rows: Floats, body: Any) -> list[Any]:
+    def _at_fixed_levels(self, rows: Floats, body: Any) -> list[Any]:
         site, surface = self._site, rows[0]
-        count = _LEVELS if site.wheeler else len(self._nodes) + 1
-        us, accelerations = rows[1 : 1 + count], rows[1 + count : 1 + 2 * count]
-        ws, *vertical_accelerations = np.split(rows[1 + 2 * count :], site.row_count - 4)
-        bottom, top, stretch = site.bottom, site.top, 1.0
+        if not self._is_span:
+            u = rows[1] + (site.current - body)
+            return [surface, u, rows[2], u, *rows[3:]]
+        weights = self._fixed_levels[1]
+        u = rows[1 : len(self._nodes) + 2]
+        u += site.current - body
+        drag, inertia = np.zeros((len(weights), len(surface))), rows[-1 - len(weights) : -1]
+        # A matrix product would round differently at the edge of a chunk.
+        for own, shares in zip(u, weights.T, strict=False):
+            drag += shares[:, None] * (own * abs(own))
+        means = [x[0] if len(x) == 1 else x[0] + surface * x[1] for x in (drag, inertia)]
         if site.wheeler:
-            stretch = 1 + surface / site.depth
-            bottom = (site.bottom - surface) / stretch
-            top = 0 * surface if site.follows_surface else (site.top - surface) / stretch
+            means = [x * (1 + surface / site.depth) for x in means]
+        return [surface, signed_root(means[0]), means[1], u[-1], rows[-1]]
 
-            def at(coefficients: Floats, mapped: Any, index: int) -> Any:
-                return chebyshev.chebval(2 * mapped / self._deepest() - 1, coefficients, False)
-        else:
+    def _at_moving_levels(self, rows: Floats, body: Any) -> list[Any]:
+        site, surface = self._site, rows[0]
+        series = rows[1:].reshape(-1, _LEVELS, len(surface))
+        stretch = 1 + surface / site.depth
+        bottom, top = (site.bottom - surface) / stretch, (site.top - surface) / stretch
 
-            def at(coefficients: Floats, mapped: Any, index: int) -> Any:
-                return coefficients[index]
+        def at(mapped: Floats, count: int) -> Floats:
+            """The first few of u, a, w and its derivative, with the flow relative to the body."""
+            basis = chebyshev.chebvander(2 * mapped / self._deepest() - 1, _LEVELS - 1).T
+            found = np.einsum("ijk,jk->ik", series[:count], basis)
+            found[0] += site.current - body
+            return found
 
-        top_u = at(us, self._mapped(top), -1) + site.current - body
-        top_w = at(ws, self._mapped(top), -1)
-        if site.top == site.bottom:
+        u, a, w, *upward = at(self._mapped(top), len(series))
+        if not self._is_span:
             wet = np.where(top > 0, np.nan, 1.0)
-            return [
-                surface,
-                top_u * wet,
-                at(accelerations, self._mapped(top), -1) * wet,
-                top_u,
-                top_w,
-                *(at(x, self._mapped(top), -1) * wet for x in vertical_accelerations),
-            ]
-        drag = inertia = 0.0
-        for index, (mapped, length) in enumerate(self._quadrature(bottom, top)):
-            u = at(us, mapped, index) + site.current - body
-            share = length * stretch / (site.top - site.bottom)
+            return [surface, u * wet, a * wet, u, w, *(x * wet for x in upward)]
+        drag = inertia = np.zeros(len(surface))
+        for mapped, length in self._quadrature(bottom, top):
+            share, (own_u, own_a) = length * stretch / (site.top - site.bottom), at(mapped, 2)
             if site.pivot is not None:
-                level = self._level(mapped) * stretch + (surface if site.wheeler else 0)
-                share = share * (level - site.pivot) / site.arm
-            drag, inertia = (
-                drag + share * u * abs(u),
-                inertia + share * at(accelerations, mapped, index),
-            )
-        return [surface, signed_root(np.asarray(drag)), inertia, top_u, top_w]
+                share = share * (self._level(mapped) * stretch + surface - site.pivot) / site.arm
+            drag, inertia = drag + share * own_u * abs(own_u), inertia + share * own_a
+        return [surface, signed_root(drag), inertia, u, w]
+
+
+@functools.cache
+def _gauss_rule(count: int) -> tuple[Floats, Floats]:
+    return legendre.leggauss(count)

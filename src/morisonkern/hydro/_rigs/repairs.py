@@ -8,9 +8,10 @@ from ..._base import ranges
 from ..._base.checks import Bools, Floats, Ints
 from ..._base.record import Record, with_channels
 from ..._base.signal import Computed, Keeper, Signal, held, spans
+from ...kernels._passes.bends import sudden_bends
 from ...kernels._passes.moments import moments, survey
 from ...signals._gaps import bridged
-from ...signals._glitches import jumps_near, spikes_at, steps_around, sudden_bends
+from ...signals._glitches import jumps_near, spikes_at, steps_around
 from ...signals._spikes import usual_step
 
 # Each velocity, and the acceleration that a logger may have worked out from it.

@@ -128,8 +128,8 @@ class Travel(NamedTuple):
 
 
 def finite_taps(gain: Any, reach: int) -> Floats:
-    """Those of a gain that is given from zero to the Nyquist frequency."""
+    """Those of a gain, or of rows of them, from zero to the Nyquist frequency."""
     lag = np.arange(-reach, reach + 1)
     # Flat over its inner half, so that the pass band is not smeared.
     taper = np.sin(np.pi * np.clip(1 - abs(lag) / (reach + 1), 0, 0.5)) ** 2
-    return _fftw.irfft(gain, 2 * (len(gain) - 1))[lag] * taper
+    return _fftw.irfft(gain, 2 * (gain.shape[-1] - 1))[..., lag] * taper

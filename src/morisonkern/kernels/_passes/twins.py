@@ -17,9 +17,8 @@ from .._backend import select
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-@functools.cache
 def compiled_passes() -> ModuleType | None:
-    """None if the Numba back end is the default."""
+    """None if the Numba back end is in use."""
     return getattr(select(None), "passes", None)
 
 

@@ -21,7 +21,7 @@ from ..._base.files import file_checksum, new_checksum, replacing
 from ..._base.record import Record, with_channels
 from ..._base.signal import BLOCK, Signal, spans
 from ..._base.spool import Spool, Spooled
-from ..._base.threads import parallel_map
+from ..._base.threads import chosen_backend, parallel_map, run_on
 from .cluster import share_among_workers
 
 T = TypeVar("T")
@@ -84,7 +84,8 @@ class LastingSpool(Spool):
         """With no cluster they take turns, each with all the threads, unless ``side_by_side``."""
         if self._on_cluster:
             # Files that were filled in order would have to be filled again.
-            return share_among_workers(works, may_begin_again=not self.has_files)
+            carried = [functools.partial(run_on, chosen_backend(), work) for work in works]
+            return share_among_workers(carried, may_begin_again=not self.has_files)
 
         def unless_stopped(work: Callable[[], T]) -> T:
             self.check_running()

@@ -173,8 +173,10 @@ class Chunk:
         return self._placed(columns, rows, settled.window)
 
     def _waves(self) -> Columns:
-        near, rows = self._near_waves
-        if self._parameters:
+        if not self._parameters:
+            rows = wave_rows(self._settled, self._own)
+        else:
+            near, rows = self._near_waves
             of_waves = (name for name in self._parameters if not is_instantaneous(name))
             rows = rows | ParameterColumns(self._settled, rows).per_wave(of_waves)
             own = slice(self._own.start - near.start, self._own.stop - near.start)
@@ -182,16 +184,15 @@ class Chunk:
         edges, stride = self._settled.flow.edges, self._settings.stride
         at_edges = count_rows_using(edges, self._centred, self._interval_span, stride)
         counts = (self._flag_counts or self._count_flags()) | {Flag.EDGE: at_edges}
-        counted = {column: counts[flag] for flag, column in _COUNT_COLUMNS.items()}
+        counted = {column: counts[flag].copy() for flag, column in _COUNT_COLUMNS.items()}
         return rows | {"intervals": self._centred[:, 1] - self._centred[:, 0]} | counted
 
     @lazy
     def _near_waves(self) -> tuple[slice, Columns]:
         """Parameters need the waves that the rows' centres lie in, as well as the chunk's own."""
-        near, settled = self._own, self._settled
-        if self._parameters:
-            furthest = self._stop + max(self._settings.ntime, settled.window)
-            near = slice(max(0, near.start - 1), int(settled.waves[:, 0].searchsorted(furthest)))
+        own, settled = self._own, self._settled
+        furthest = self._stop + max(self._settings.ntime, settled.window)
+        near = slice(max(0, own.start - 1), int(settled.waves[:, 0].searchsorted(furthest)))
         return near, wave_rows(settled, near)
 
     def _rows(self, span: int) -> tuple[int, int]:

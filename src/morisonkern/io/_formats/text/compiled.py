@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...._base.threads import parallel_map, thread_count
+from ...._base.threads import chosen_backend, parallel_map, thread_count
 from ..table import Batch
 from .layout import SEPARATORS, Layout
 
@@ -24,7 +24,7 @@ def _reader() -> Callable[..., Batch | None] | None:
 
 def plain_columns(lines: bytes, layout: Layout, cells: list[int]) -> Batch | None:
     """The values of some cells. None if any line is unusual, or the extension was not built."""
-    read, kinds = _reader(), layout.kinds
+    read, kinds = None if chosen_backend() == "numba" else _reader(), layout.kinds
     dated = [i for i in cells if kinds[i] != "number"]
     # In a single column, a blank line is a missing sample.
     if read is None or len(kinds) == 1 or layout.dialect.separator not in SEPARATORS:

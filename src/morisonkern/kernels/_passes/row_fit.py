@@ -1,0 +1,37 @@
+"""Least squares on a few rows, from their cross-products by block."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._base.checks import Floats
+from .._backend import select
+
+# Terms that a record cannot tell apart then share their part, and the equations stay solvable.
+_RIDGE = 1e-10
+
+
+class RowFit(NamedTuple):
+    """``squares`` is the mean squared ``residual``, and ``block_squares`` each block's part of it.
+
+    ``target_squares`` is the same for no fit at all. ``solutions`` starts with the coefficients,
+    and may go on with those that are found without each block in turn.
+    """
+
+    coefficients: Floats
+    residual: Floats
+    squares: float
+    block_squares: Floats
+    target_squares: float
+    solutions: Floats
+
+
+def fit_rows(
+    rows: Floats, *, about_means: bool = False, blocks: int = 1, jackknife: bool = False
+) -> RowFit:
+    """Fits the last row with the others. ``about_means`` first centres each row, in place."""
+    rows = np.ascontiguousarray(rows, np.float64)
+    solutions = np.empty((1 + blocks * jackknife, len(rows) - 1))
+    residual, parts = np.empty(rows.shape[1]), np.empty(blocks)
+    target = select(None).fit_rows(rows, about_means, _RIDGE, solutions, residual, parts)
+    return RowFit(solutions[0], residual, sum(parts.tolist()), parts, target, solutions)
