@@ -37,11 +37,11 @@ def _csv_lines(*columns: np.ndarray) -> list[bytes]:
     return text.getvalue().to_pybytes().splitlines(keepends=True)
 
 
-def _write_bursts(folder: Path, count: int) -> list[Path]:
+def _write_bursts(folder: Path, count: int, turbulence: float = 0.0) -> list[Path]:
     """Overlapping stretches of one simulated storm, so that no two files are alike."""
     step = 7
     duration = _DT * (_SAMPLES + step * count)
-    storm = mk.simulate(MEMBER, duration=duration, rate=1 / _DT, noise=0.03)
+    storm = mk.simulate(MEMBER, duration=duration, rate=1 / _DT, noise=0.03, turbulence=turbulence)
     # Each number is spelt once. A file's cells are its times, in turn with some of those lines.
     channels = _csv_lines(storm.velocity.round(6), storm.force.round(6))
     cells = [b""] * (2 * _SAMPLES)
@@ -112,6 +112,15 @@ def _afresh(out: Path, *jobs: Callable[[], object], rounds: int) -> list[float]:
     return times.tolist()
 
 
+def _noisy_bursts(folder: Path, count: int, job: str) -> Row:
+    folder.mkdir()
+    source, out = folder / "in", folder / "out"
+    _write_bursts(source, count, turbulence=0.08)
+    jobs = partial(script, str(source), str(out)), partial(_archive, source, out, threads=2)
+    theirs, ours = _afresh(out, *jobs, rounds=2)
+    return Row(job, "faster than a script, with 8% turbulence", theirs / ours, ">", 2)
+
+
 def bursts(size: int) -> Iterator[Row]:
     count = max(size // 5000, 2)
     job = f"archive, {count} files of {_SAMPLES:,} rows"
@@ -137,6 +146,8 @@ def bursts(size: int) -> Iterator[Row]:
             yield Row("two copies of that script", "faster than one", machine)
             gain = round(min(gain, machine), 2)
         yield Row(job, "two cores against one", one / everything, ">", gain)
+
+        yield _noisy_bursts(Path(name, "noisy"), count, job)
 
         rows = pq.read_table(out / "waves")
         pq.write_table(rows, single, compression="none", use_dictionary=["source"])

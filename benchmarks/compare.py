@@ -4,7 +4,7 @@ import argparse
 
 import morisonkern as mk
 
-from . import archive_rows, kernel_rows, workflow_rows
+from . import archive_rows, field_rows, kernel_rows, workflow_rows
 from .measure import Row
 
 _KERNELS = (
@@ -16,6 +16,7 @@ _KERNELS = (
 )
 _WORKFLOWS = (
     workflow_rows.short,
+    field_rows.field,
     workflow_rows.analyze,
     workflow_rows.sweep,
     workflow_rows.reading,

@@ -21,11 +21,6 @@ from .measure import DT, FACTORS, MEMBER, Row, best_times, flow, in_new_process,
 
 _GROUP = 1 << 20
 _TABLES = ("intervals", "windows", "waves")
-_FIELD_FAULTS: dict[str, dict[str, Any]] = {
-    "noisy meter and a gap": {"gap": 100},
-    "noisy meter and two directions": {"heading": 30, "spreading": 20},
-    "noisy meter and a lag": {"lag": 0.05},
-}
 
 
 def _tables(record: mk.Record, with_summary: bool = False) -> list[Any]:
@@ -35,7 +30,7 @@ def _tables(record: mk.Record, with_summary: bool = False) -> list[Any]:
     return [getattr(analysis, table) for table in _TABLES]
 
 
-def _script(record: mk.Record) -> Callable[[], Any]:
+def script_for(record: mk.Record) -> Callable[[], Any]:
     """The script is given the filter and the window, which ``analyze`` has to find."""
     from . import scripts
 
@@ -66,7 +61,7 @@ def _short_records(count: int, meter_noise: float) -> tuple[float, float, float]
     options = {"rate": 4, "noise": 0.03, "velocity_noise": meter_noise}
     storms = [mk.simulate(MEMBER, seed=seed, **options) for seed in range(count)]
     records = [mk.Record(x.dt, velocity=x.velocity, force=x.force) for x in storms]
-    scripts = [_script(record) for record in records]
+    scripts = [script_for(record) for record in records]
     if not meter_noise:
         _check_agreement(records[0], scripts[0])
 
@@ -83,23 +78,6 @@ def _short_records(count: int, meter_noise: float) -> tuple[float, float, float]
     return tables, everything, script
 
 
-def _field_record(count: int, gap: int = 0, **options: float) -> float:
-    """Seconds for the tables and the summary of a record that the script could not analyse."""
-    options |= {"rate": 4, "noise": 0.03, "velocity_noise": 0.05}
-    records = []
-    for seed in range(min(count, 10)):
-        channels = mk.simulate(MEMBER, seed=seed, **options).channels
-        channels["velocity"][2000 : 2000 + gap] = np.nan
-        measured = {name: x for name, x in channels.items() if name.endswith(("velocity", "force"))}
-        records.append(mk.Record(0.25, **measured))
-
-    def analyse() -> None:
-        for record in records:
-            _tables(record, with_summary=True)
-
-    return best_times(analyse)[0] / len(records)
-
-
 def short(size: int) -> Iterator[Row]:
     count, job = min(max(size // 250_000, 1), 40), "analyze, 4,800 samples"
     tables, everything, script = _short_records(count, 0)
@@ -108,14 +86,12 @@ def short(size: int) -> Iterator[Row]:
     yield Row(job, "faster than a script, with the warnings too", script / everything)
     tables, _, script = _short_records(count, 0.05)
     yield Row(job, "faster than a script, with 5% meter noise", script / tables)
-    for name, options in _FIELD_FAULTS.items():
-        yield Row(job, f"time, {name}", 1e3 * _field_record(count, **options), unit=" ms")
 
 
 def analyze(size: int) -> Iterator[Row]:
     u, _, f = flow(size)
     record, job = mk.Record(DT, velocity=u, force=f), f"analyze, long record of {size:.0e} samples"
-    _check_agreement(record, script := _script(record))
+    _check_agreement(record, script := script_for(record))
 
     def coefficients() -> tuple[float, float]:
         analysis = mk.analyze(record, MEMBER)

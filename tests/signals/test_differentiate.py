@@ -65,13 +65,14 @@ def test_low_pass_is_the_convolution_with_its_taps_at_any_length():
 
 
 @pytest.mark.parametrize("bad", [np.nan, np.inf, 9999, 9.9e37])
-def test_a_bad_stretch_spoils_nothing_beyond_the_reach(bad):
-    low_pass, u = mk.LowPass(1), ref.sea(9000)[0]
+@pytest.mark.parametrize("length", [9000, 60_000], ids=["directly", "by transforms"])
+def test_a_bad_stretch_spoils_nothing_beyond_the_reach(bad, length):
+    low_pass, u = mk.LowPass(1), ref.sea(length)[0]
     clean, reach = mk.differentiate(u, DT, low_pass), low_pass.reach(DT)
     u[3000:3010] = u[3020] = bad
     a = mk.differentiate(u, DT, low_pass)
     np.testing.assert_array_equal(np.isfinite(a), np.isfinite(u))
-    far = np.r_[: 3000 - reach, 3021 + reach : 9000]
+    far = np.r_[: 3000 - reach, 3021 + reach : length]
     np.testing.assert_allclose(a[far], clean[far], atol=1e-10)
 
 

@@ -50,11 +50,12 @@ def threads_for(samples: int, threads: int | None = None) -> int:
 
 
 def select(backend: str | None) -> ModuleType:
-    return _load(backend_name(backend))
+    return _load(backend or chosen_backend() or _default())
 
 
 @functools.cache
-def _load(name: str) -> ModuleType:
+def _load(backend: str) -> ModuleType:
+    name = backend_name(backend)
     if name == "numba":
         return importlib.import_module("._numba", __package__)
     if isinstance(module := _extension(), ImportError):

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from .._base.checks import Floats, Samples
-from .._base.signal import Computed, Held, Signal, in_memory, padded, quantiles
+from .._base.signal import Computed, Held, Keeper, Signal, in_memory, padded, quantiles
 from .._base.threads import parallel_map, split_evenly, thread_count
 from ..kernels._passes.moments import survey
 from ..kernels._passes.twins import twinned
@@ -104,10 +104,21 @@ class FilterBank:
 
 
 def convolved(signal: Signal, taps: Floats) -> Signal:
-    if len(taps) // 2 < len(signal) <= _MOST_DIRECT // max(len(taps), 64):
+    if _is_short(signal, taps):
         return _directly(signal, taps)
     bank = FilterBank(signal, taps)
     return Computed(len(signal), lambda start, stop: bank.apply(start, stop)[0])
+
+
+def convolved_with_each(signal: Signal, taps: Floats, keep: Keeper) -> list[Signal]:
+    """With each row of ``taps``, from one forward transform."""
+    if _is_short(signal, taps[0]):
+        return [_directly(signal, row) for row in taps]
+    return keep.together(len(signal), len(taps), FilterBank(signal, taps).apply)
+
+
+def _is_short(signal: Signal, taps: Floats) -> bool:
+    return len(taps) // 2 < len(signal) <= _MOST_DIRECT // max(len(taps), 64)
 
 
 @twinned

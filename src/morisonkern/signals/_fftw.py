@@ -24,7 +24,8 @@ _loading = threading.Lock()
 @functools.cache
 def _pyfftw() -> ModuleType:
     """Its compiled core alone, if it can be had. The package takes a second to import SciPy and
-    Dask for wrappers that are not used here.
+    Dask for wrappers that are not used here, which would add a third to the benchmark's
+    "morisonkern analyze, 2,048 rows".
     """
     with _loading, contextlib.suppress(ImportError):
         package = None if "pyfftw" in sys.modules else importlib.util.find_spec("pyfftw")

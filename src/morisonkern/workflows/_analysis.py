@@ -397,7 +397,17 @@ def _data_frame(columns: Columns) -> "pd.DataFrame":
     """It takes the arrays for its own, so nothing else may hold them."""
     import pandas as pd
 
-    return pd.DataFrame(columns, copy=False)
+    # Making an index of names is a third of the cost of a short record's tables, so it is shared.
+    frame = pd.DataFrame(dict(enumerate(columns.values())), copy=False)
+    frame.columns = _column_index(tuple(columns)).copy()
+    return frame
+
+
+@functools.lru_cache(16)
+def _column_index(names: tuple[str, ...]) -> "pd.Index":
+    import pandas as pd
+
+    return pd.Index(names)
 
 
 def settled_record(analysis: Analysis) -> SettledRecord:

@@ -26,6 +26,14 @@ def test_a_clean_record_is_fitted_as_it_is():
     assert found.warnings == []
 
 
+def test_one_burst_of_noise_does_not_get_the_whole_record_filtered():
+    sea = Sea(0)
+    burst = sea.meter_noise("turbulent", 0.1) * np.exp(-(((sea.time - 350) / 15) ** 2))
+    found = mk.analyze(mk.Record(sea.dt, velocity=sea.u + burst, force=sea.force(0.5)), PILE)
+    assert found.settled["velocity_noise"] is None
+    assert (found.cd, found.cm) == pytest.approx((1, 1.8), rel=0.005)
+
+
 @pytest.mark.parametrize("white", [0, 0.1])
 def test_quick_flow_that_the_member_feels_is_kept(white):
     sea = Sea(1, rate=20)

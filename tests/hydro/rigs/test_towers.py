@@ -335,3 +335,14 @@ def test_a_simulated_tower_obeys_the_equation_in_both_directions():
     calm, rough = (mk.simulate(PILE, turbulence=share) for share in (0, 0.1))
     np.testing.assert_array_equal(calm.force, rough.force)
     assert np.std(rough.velocity - calm.velocity) == pytest.approx(0.1 * calm.velocity.std())
+
+
+def test_a_lag_moves_the_drag_across_the_cusps_of_an_equivalent_velocity():
+    def drag(time):
+        return np.sin(time / 2) * np.hypot(np.sin(time / 2), 0.8)
+
+    time = np.arange(2000) / 4
+    channels = {"velocity": np.sin(time / 2), "cross_velocity": np.full(2000, 0.8)}
+    found = mk.analyze(mk.Record(0.25, force=drag(time - 0.1), **channels), PILE, lag=0.1)
+    u = found.series.u[100:-100]
+    np.testing.assert_allclose(u * abs(u), drag(time - 0.1)[100:-100], atol=1e-5)

@@ -8,7 +8,7 @@ import pytest
 
 import morisonkern as mk
 from morisonkern.io import _roles
-from morisonkern.io._formats.text import compiled, familiar, layout
+from morisonkern.io._formats.text import compiled, layout
 
 ROWS = 300
 ODD_CELLS = [
@@ -36,8 +36,6 @@ def careful_outcome(path, **options):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(compiled, "_reader", lambda: None)
         patch.setattr(layout, "plain_spelling", lambda lines: None)
-        patch.setattr(familiar, "_is_plain", lambda head, block: False)
-        patch.setattr(familiar, "_remembered", [])
         patch.setattr(_roles, "_remembered", {})
         return outcome(path, **options)
 
@@ -74,17 +72,6 @@ def test_a_file_is_read_alike_whatever_was_read_before_it(tmp_path, separator):
         path.write_bytes(text.encode())
         options = pick.choice([{}, {}, {}, {"missing": "NA"}, {"decimal": decimal}])
         assert outcome(path, **options) == careful_outcome(path, **options), text[:300]
-
-
-def test_a_head_is_worked_out_once_for_files_that_share_it(tmp_path, monkeypatch):
-    worked_out, real = [], familiar.read_head
-    monkeypatch.setattr(familiar, "_remembered", [])
-    monkeypatch.setattr(familiar, "read_head", lambda *x: worked_out.append(x[2]) or real(*x))
-    for name, decimal, first in [("a", ".", 1), ("b", ".", 2), ("comma", ",", 3), ("c", ".", 4)]:
-        rows = (f"{i};{first + i}{decimal}25\n" for i in range(ROWS))
-        (tmp_path / name).write_text("time;force\n" + "".join(rows))
-        assert mk.read(tmp_path / name).force.tolist() == [first + i + 0.25 for i in range(ROWS)]
-    assert worked_out == ["a", "comma"]
 
 
 def test_gauge_positions_are_not_taken_for_samples_under_a_familiar_header(tmp_path):

@@ -6,6 +6,7 @@ import threading
 import numpy as np
 import pandas as pd
 import pytest
+from records import storm
 from truth import Sea, morison
 
 import morisonkern as mk
@@ -140,3 +141,19 @@ def test_a_record_with_no_whole_wave_still_has_its_period(cycles):
     u, a = np.sin(angle), 2 * np.pi / 9 * np.cos(angle)
     record = mk.Record(0.05, velocity=u, acceleration=a, force=morison(u, a, 0.8, 1.1, 1.8))
     assert mk.analyze(record, PILE).conditions.period == pytest.approx(9, rel=0.04)
+
+
+@pytest.mark.parametrize("duration", [30, 300])
+def test_editing_what_was_handed_out_changes_nothing_else(duration, tmp_path):
+    analysis, untouched = (mk.analyze(storm(duration), PILE) for _ in range(2))
+    for table in ("intervals", "windows", "waves"):
+        getattr(analysis, table).loc[:, ["cd", "time"]] = 7.0
+        np.testing.assert_array_equal(analysis.arrays(table)["cd"], untouched.arrays(table)["cd"])
+        analysis.arrays(table)["cm"][:] = 7.0
+    analysis.summary()["settings"]["ntime"] = 99
+    assert analysis.summary() == untouched.summary()
+    analysis.save(tmp_path / "store")
+    for table in ("intervals", "windows", "waves"):
+        stored = getattr(mk.open_results(tmp_path / "store"), table).compute()
+        for name in ("cd", "cm", "time"):
+            np.testing.assert_array_equal(stored[name], untouched.arrays(table)[name])

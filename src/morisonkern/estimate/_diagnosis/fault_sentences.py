@@ -123,9 +123,11 @@ def undecided(verdict: Verdict, measured: Collection[str], fit: Fit, flow: Flow)
         possible = {"ringing": possible["ringing"]}
     if not possible:
         return ""
-    changes = np.nanmax([suspect.changes for suspect in possible.values()], axis=0)
+    changes = np.fmax.reduce([suspect.changes for suspect in possible.values()])
     faults = [_largest_text(name, x.furthest or x.faults, flow) for name, x in possible.items()]
-    effect = f"put Cd out by {changes[0]:.0%} and Cm by {changes[1]:.0%}"
+    moved = zip(("Cd", "Cm"), changes, (fit.cd, fit.cm), strict=True)
+    first, *second = (f"{name} by {x:.0%}" for name, x, value in moved if math.isfinite(x + value))
+    effect = listed([f"put {first.replace(' by', ' out by')}", *second])
     opening = f"{listed(faults, 'or')}, which could {effect}"
     if verdict.obstacle:
         opening = f"a fault of the rig, and {listed(faults, 'or')} would {effect}"

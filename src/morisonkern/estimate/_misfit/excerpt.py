@@ -164,6 +164,15 @@ class Excerpt:
         spectra[:, 0] += self._means * self.thinned_size
         return spectra
 
+    def thinned_kinematics(self, gain: Any) -> Floats:
+        """Through a gain at each of the thinned frequencies, or through none if that is 1."""
+        if self._step > 1 or isinstance(gain, np.ndarray):
+            return _fftw.irfft(self.thinned_spectra * gain, self.thinned_size)
+        kinematics = np.empty((len(self._means), self._size))
+        kinematics[:, : self.samples] = self._joined[:-1]
+        kinematics[:, self.samples :] = self._means[:, None]
+        return kinematics
+
     @lazy
     def thinned_force(self) -> Floats:
         """The measured force at the instants, likewise. That averages its noise."""

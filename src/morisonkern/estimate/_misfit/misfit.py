@@ -24,6 +24,8 @@ _LEAST_DRIFT, _LEFT_BY_PHYSICS = 0.05, 0.7
 # A filter that removes under this share of what real physics does is only imitating that. With an
 # exact flow, Navier-Stokes forces gave up to 12%.
 _BESIDE_PHYSICS = 0.25
+# Cutoffs within this factor are neighbours in the search for noise, and give the same verdict.
+_SAME_FILTER = 1.4
 
 
 class Misfit:
@@ -58,7 +60,10 @@ class Misfit:
         if self._mended is None:
             return self._first_verdict
         noise, first = self._mended._apparent_noise, self._first_verdict
-        if noise is None and self._apparent_noise is None:
+        low, high = sorted(
+            x.filter.cutoff if x else math.inf for x in (noise, self._apparent_noise)
+        )
+        if high <= _SAME_FILTER * low:
             return first
         return self._verdict_despite(noise, first)
 

@@ -135,11 +135,13 @@ class Trials:
         """The terms, and then the force that takes a moving rig's own inertia off."""
         excerpt, size = self.excerpt, self.excerpt.thinned_size
         gain = self._passed * self.flow_gain(faults, self._frequency)
-        kinematics = _fftw.irfft(spectra := excerpt.thinned_spectra * gain, size)
+        kinematics = excerpt.thinned_kinematics(gain)
         series = excerpt.terms(kinematics, 3 + with_physics * _PHYSICS_TERMS)
         series[-1] = kinematics[2] if excerpt.setup.has_rig_force else 0
         if with_physics:
-            quadrature, history = _fftw.irfft(self._physics_gains * spectra[0], size)
+            quadrature, history = _fftw.irfft(
+                self._physics_gains * (excerpt.thinned_spectra[0] * gain), size
+            )
             _fill_real_physics(series, kinematics[0], quadrature, history, excerpt.at_instants)
         if math.isinf(faults.frequency):
             return series
@@ -218,11 +220,19 @@ class Trials:
         rows = np.empty((count + len(fields) + 1, len(attempt.residual)))
         rows[:count], rows[-1] = attempt.rows[:-1], attempt.rows[-1]
         for place, name in enumerate(fields, count):
+            if name == "lag" and not self._rings:
+                rows[place] = self._slope_in_lag(weights @ attempt.series)
+                continue
             value, change = getattr(attempt.faults, name), self._small_change(name)
             nearby = attempt.faults._replace(**{name: value + change})
             moved = weights @ self._rows(self._series(nearby, with_physics), nearby)
             rows[place] = (moved + attempt.residual) / change
         return rows
+
+    def _slope_in_lag(self, fitted: Floats) -> Floats:
+        """A lag delays every term alike, so the terms need not be made again."""
+        spectrum = _fftw.rfft(fitted, len(fitted)) * (-2j * np.pi * self._frequency)
+        return self.excerpt.at_instants(_fftw.irfft(spectrum, len(fitted)))
 
     def _small_change(self, name: str) -> float:
         if name == "distance":

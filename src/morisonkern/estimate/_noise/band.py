@@ -6,33 +6,58 @@ filter is. So it can be short, and can run over zeros where samples are unusable
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._base import ranges
 from ..._base.checks import Floats, Ints
-from ..._base.signal import Signal, combined, signed_root, signed_square
+from ..._base.signal import Computed, Signal, combined, signed_root, signed_square, spans
 from ...signals._convolve import convolved
 
 #: The band's edges, as multiples of the peak frequency.
 BAND = (0.5, 1.6)
 _REACH_PERIODS = 2
+# The band needs only this many samples of a period, so a long record is first averaged into
+# them. That saves a quarter of the time of the benchmark's long record with turbulence.
+_SAMPLES_A_PERIOD = 16
+_SAMPLES_AT_ONCE = 1 << 16
 
 
-def in_wave_band(flow: Sequence[Signal], usable: Ints, period: float) -> list[Signal]:
-    """The u, a and f, of each component, whose terms and force are band-passed.
+class Banded(NamedTuple):
+    """The u, a and f of each component, the samples to fit, and the period in samples."""
 
-    ``period`` is in samples.
-    """
-    taps, unusable = _band_pass(period), ranges.complement(usable, len(flow[0]))
+    flow: list[Signal]
+    usable: Ints
+    period: float
+
+
+def in_wave_band(flow: Sequence[Signal], usable: Ints, period: float) -> Banded:
+    """A flow whose terms and force are band-passed. ``period`` is in samples."""
+    length = len(flow[0])
+    step = max(1, int(period / _SAMPLES_A_PERIOD)) if length > _SAMPLES_AT_ONCE else 1
+    unusable = ranges.complement(usable, length)
+    taps = _band_pass(period / step)
 
     def passed(signal: Signal) -> Signal:
-        return convolved(ranges.filled(signal, unusable, 0.0), taps)
+        return convolved(_averaged(ranges.filled(signal, unusable, 0.0), step), taps)
 
     banded = []
     for u, a, f in zip(flow[0::3], flow[1::3], flow[2::3], strict=True):
         banded += [combined(signed_root, passed(combined(signed_square, u))), passed(a), passed(f)]
-    return banded
+    return Banded(banded, ranges.union(usable // step), period / step)
+
+
+def _averaged(signal: Signal, step: int) -> Signal:
+    """The mean of each ``step`` samples. That is a linear filter too."""
+
+    def compute(start: int, stop: int) -> Floats:
+        parts = spans(stop - start, max(1, _SAMPLES_AT_ONCE // step))
+        blocks = (signal[(start + i) * step : (start + j) * step] for i, j in parts)
+        sums = [np.add.reduceat(x, np.arange(0, len(x), step), dtype=np.float64) for x in blocks]
+        return np.concatenate(sums) / step
+
+    return signal if step == 1 else Computed(len(signal) // step, compute)
 
 
 def _band_pass(period: float) -> Floats:

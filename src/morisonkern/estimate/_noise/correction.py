@@ -37,7 +37,9 @@ def fit_despite_noise(
     fit, effect, distortion = plain, noise.filtered, noise.distortion
     if relative_bias(plain, effect) > _SMALL_BIAS:
         in_band = in_wave_band(flow, usable, period)
-        banded = WholeRecord(in_band, member, usable, 0.0, backend, period).fit()
+        banded = WholeRecord(
+            in_band.flow, member, in_band.usable, 0.0, backend, in_band.period
+        ).fit()
         if math.isfinite(banded.cd + banded.cm):
             fit, effect, distortion = banded, noise.banded, (0.0, 0.0)
     # The band's filter reaches across the stretches that are left out, which shrinks its errors.

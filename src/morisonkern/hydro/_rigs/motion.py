@@ -2,10 +2,13 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ..._base.record import Record
 from ..._base.signal import Keeper, Signal
+from ...signals._convolve import convolved_with_each
 from ...signals._differentiate import Filtered, filtered
-from ...signals._filters import Filter
+from ...signals._filters import Filter, LowPass
 from .rig import Rig
 
 
@@ -36,7 +39,14 @@ class Differentiator:
             velocity = self.filtered(velocity).derivative(0) if smooth else velocity
             return Motion(velocity, self._as_measured(acceleration))
         result = self.filtered(velocity)
-        return Motion(result.derivative(0) if smooth else velocity, result.derivative(1))
+        return self._from_one(result, 0) if smooth else Motion(velocity, result.derivative(1))
+
+    def _from_one(self, result: Filtered, order: int) -> Motion:
+        """That derivative of a filtered signal, and the next."""
+        if not isinstance(result.filter, LowPass):
+            return Motion(result.derivative(order), result.derivative(order + 1))
+        taps = np.array([result.filter.taps(self.record.dt, x) for x in (order, order + 1)])
+        return Motion(*convolved_with_each(result.signal, taps, self.keep))
 
     def _as_measured(self, acceleration: Signal) -> Signal:
         return self.filtered(acceleration).derivative(0) if self.smooths_all else acceleration
@@ -49,10 +59,10 @@ class Differentiator:
             velocity, acceleration = self.motion(record.body_velocity, acceleration)
         elif record.body_displacement is not None:
             result = self.filtered(record.body_displacement)
-            velocity = result.derivative(1)
-            acceleration = (
-                result.derivative(2) if acceleration is None else self._as_measured(acceleration)
-            )
+            if acceleration is None:
+                velocity, acceleration = self._from_one(result, 1)
+            else:
+                velocity, acceleration = result.derivative(1), self._as_measured(acceleration)
         elif self.rig.mass or acceleration is not None:
             name = "mass" if self.rig.mass else "body_acceleration"
             raise ValueError(f"{name} needs a body_velocity or body_displacement channel")

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from typing import Any
 
-from ..._base.threads import limited, result_of
+from ..._base.threads import limited, result_of, run_on
 from .jobs import attempt
 
 Work = Callable[..., Any]
@@ -128,5 +128,5 @@ class _Call:
         """The task is named after the innermost function, for Dask's dashboard."""
         inner: Any = self._work
         while isinstance(inner, functools.partial):
-            inner = inner.args[1] if inner.func is attempt else inner.func
+            inner = inner.args[1] if inner.func in (attempt, run_on) else inner.func
         return f"{getattr(inner, '__name__', 'task').strip('_')}-{uuid.uuid4().hex}"

@@ -1,7 +1,8 @@
 """Finds the statistics of a record's intervals in one pass, without keeping the intervals.
 
 A few of them are solved first, to bracket each quantile. The pass then keeps only what lies in the
-brackets, while the results are still in the cache.
+brackets, while the results are still in the cache. This is a short cut: without it, the benchmark's
+sweep takes about 25% longer.
 """
 
 import numpy as np

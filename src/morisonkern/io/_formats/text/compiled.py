@@ -1,4 +1,8 @@
-"""Hands rows of plain numbers and ISO stamps to the C++ extension, the quickest reader."""
+"""Hands rows of plain numbers and ISO stamps to the C++ extension, the quickest reader.
+
+It is a short cut. Without it, the benchmark's "read, CSV" and its archive of short files take about
+30% longer.
+"""
 
 import functools
 import importlib

@@ -4,12 +4,12 @@ from ..._options import ReadOptions
 from ..table import Table
 from . import labview_header
 from .blocks import Opener
-from .familiar import familiar_head
+from .head import read_head
 from .labview import LabviewTable
 from .table import TextTable
 
 
 def open_text(opener: Opener, options: ReadOptions, file_name: str = "") -> Table:
-    head = familiar_head(opener, options, file_name)
+    head = read_head(opener, options, file_name)
     kind = LabviewTable if head.header.format == labview_header.FORMAT else TextTable
     return kind(opener, options, head)

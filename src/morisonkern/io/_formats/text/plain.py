@@ -6,7 +6,6 @@ every cell would find, and any other lines are left to that.
 
 import functools
 import re
-from collections.abc import Sequence
 
 from .cells import WHITESPACE
 
@@ -32,16 +31,11 @@ def plain_spelling(lines: list[str]) -> tuple[str, list[str]] | None:
     return (separator, kinds) if is_plain else None
 
 
-def row_pattern(separator: str, kinds: Sequence[str], point: str) -> str:
-    """``point`` is a pattern for the decimal mark."""
+@functools.lru_cache(64)
+def _row(separator: str, kinds: tuple[str, ...]) -> re.Pattern[str]:
     spellings = {
-        "number": _NUMBER.format(point=point),
+        "number": _NUMBER.format(point=_POINTS[separator]),
         "datetime": f'(?:{_ISO_STAMP}|"{_ISO_STAMP}")',
     }
     between = " ++" if separator == WHITESPACE else f"{separator} *+"
-    return " *+" + between.join(spellings[kind] for kind in kinds)
-
-
-@functools.lru_cache(64)
-def _row(separator: str, kinds: tuple[str, ...]) -> re.Pattern[str]:
-    return re.compile(row_pattern(separator, kinds, _POINTS[separator]))
+    return re.compile(" *+" + between.join(spellings[kind] for kind in kinds))
