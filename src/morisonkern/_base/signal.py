@@ -94,10 +94,17 @@ class Recomputer(Keeper):
     def together(
         self, length: int, count: int, compute: Callable[[int, int], Floats]
     ) -> list[Signal]:
-        latest = functools.lru_cache(1)(compute)
+        latest: dict[tuple[int, int], Floats] = {}
+
+        def rows(start: int, stop: int) -> Floats:
+            """The signals are read in turn over the same span, which is computed once."""
+            if (found := latest.get((start, stop))) is None:
+                latest.clear()
+                found = latest[start, stop] = compute(start, stop)
+            return found
 
         def row(index: int) -> Signal:
-            return Computed(length, lambda start, stop: latest(start, stop)[index])
+            return Computed(length, lambda start, stop: rows(start, stop)[index])
 
         return [row(index) for index in range(count)]
 

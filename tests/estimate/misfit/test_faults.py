@@ -198,6 +198,45 @@ def test_a_jittering_tow_has_no_offset_to_fit_and_a_stuck_meter_is_no_tow():
     assert "hardly related" in " ".join(stuck.warnings)
 
 
+def test_a_lag_that_a_real_force_could_imitate_is_only_a_caveat():
+    for seed in range(5):
+        case = Case(seed, "wake")
+        found = case.analysed(real.up_wave(case.sea, 0, 0.06))
+        assert not accused(found) and "a lag of" in found.caveat
+
+
+def test_a_carried_velocity_is_right_outside_its_edges():
+    sea = Sea(0, rate=4, duration=600)
+    velocity = real.up_wave(sea, 15)
+    velocity[1000:1100] = np.nan
+    record = mk.Record(sea.dt, velocity=velocity, force=sea.force(0.5))
+    rows = mk.analyze(record, PILE, meter_offset=15, depth=40).intervals
+    errors = abs(rows.u_mean - (sea.u[:-4] + sea.u[4:]) / 2)
+    assert errors[rows["flags"] & mk.Flag.EDGE == 0].max() < 0.005 * sea.u.std() < errors.max()
+
+
+def test_frequent_gaps_in_the_velocity_alone_are_fitted_by_nothing():
+    case = Case(1)
+    missing = real.frequent_gaps(case.sea)
+    found = case.analysed(np.where(missing, np.nan, case.sea.u))
+    np.testing.assert_array_equal(found.series.force.isna(), missing)
+    assert 0.9 * case.sea.count < found.fit.samples < case.sea.count - missing.sum()
+
+
+def test_a_wave_on_a_ramp_keeps_its_own_error():
+    sea = Sea(0, shape="regular", duration=300)
+    force = real.residue(sea, 0.5)
+    force += np.where(sea.time < 35, 0.6 * force.std() * np.sin(2 * np.pi * 0.4 * sea.time), 0)
+    errors = mk.analyze(mk.Record(sea.dt, velocity=sea.u, force=force), PILE).waves.cd_stderr
+    assert errors[0] > 0.1 > 0.01 > errors[5:].max()
+
+
+def test_the_whole_fit_of_a_repeating_flow_is_as_sure_as_its_waves():
+    sea = Sea(1, shape="regular", duration=330)
+    record = mk.Record(sea.dt, velocity=sea.u, force=real.residue(sea, 0.5))
+    assert mk.analyze(record, PILE).cm_stderr < 0.004
+
+
 def test_what_repeats_is_no_random_error():
     covered = []
     for seed in range(10):
@@ -235,6 +274,8 @@ def test_wheeler_is_advised_only_where_the_force_does_not_speak_against_it():
     u, a = ((turns * decay * gain).real.sum(axis=1) for gain in (1, 1j * sea.omega))
     forces = morison(u, a, 0.5, 1, 1.8), sea.force(0.5)
     stretched, linear = (mk.Record(sea.dt, elevation=sea.eta, force=x) for x in forces)
+    assert trial.accused(mk.analyze(linear, PILE, depth=25, z=-7)) == set()
+    linear.force += 0.3 * (real.residue(sea, 0.5) - real.exact(sea, 0.5))
     assert trial.accused(mk.analyze(linear, PILE, depth=25, z=-7)) == set()
     found, advised, as_before = (
         mk.analyze(stretched, PILE, depth=25, z=-7, **x)

@@ -59,7 +59,7 @@ def spoil(rows, pick):
 
 
 @pytest.mark.parametrize("separator", [",", ";", "\t", " ", ", "])
-def test_a_file_is_read_alike_whatever_was_read_before_it(tmp_path, separator):
+def test_a_file_is_read_alike_by_the_quick_and_the_careful_way(tmp_path, separator):
     pick, chance, path = random.Random(separator), np.random.default_rng(1), tmp_path / "a.csv"
     for _ in range(24):
         decimal = pick.choice(".,") if separator in ";\t" else "."
@@ -74,7 +74,7 @@ def test_a_file_is_read_alike_whatever_was_read_before_it(tmp_path, separator):
         assert outcome(path, **options) == careful_outcome(path, **options), text[:300]
 
 
-def test_gauge_positions_are_not_taken_for_samples_under_a_familiar_header(tmp_path):
+def test_gauge_positions_are_not_taken_for_samples_under_a_plain_header(tmp_path):
     for name, top in (("plain", [-3, -2, -1]), ("waves2foam", [-1, -2, -3])):
         rows = (f"{time}\t0.5\n" for time in [*top, *range(ROWS)])
         (tmp_path / name).write_text("Time\teta\n" + "".join(rows))

@@ -137,6 +137,8 @@ def table(
         show_json(answer | {"warnings": notes, "cells": cells.to_dict("records")})
         return show_failures(pool.failed)
     show_text(" ".join([str(score or ""), *table_verdict(merged)]).strip())
+    # A fault of the rig would make the coefficients seem to vary.
+    show_text(analysis.caveat if analysis else "")
     # A saved table does not keep its conditions, and those of the other sources would mislead.
     if not pool.saved:
         show_definitions(condition_rows(pool.cases))

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...estimate._diagnosis.fault_sentences import advice, fault_warning
+from ..._base.errors import warning_kind
+from ...estimate._diagnosis.fault_sentences import advice, fault_warning, undecided
 from ...estimate._misfit.contest import Verdict
 from ...estimate._result import Fit
 from ...hydro._dispersion import solve_dispersion
@@ -27,6 +28,12 @@ _LEAST_STEEPNESS = 0.01
 # The force speaks against a theory that leaves this many times the rms residual of the linear one.
 _FITS_WORSE = 1.2
 _THEORY_SAMPLES = 1 << 16
+# A fit with this R² leaves no room for noise or for a fault.
+_PERFECT_FIT = 0.9999
+_COULD_NOT_LOOK = (
+    "The record has too few unbroken, well-sampled waves to look for noise at the meter or for "
+    "faults of the rig. A longer one would settle it."
+)
 
 #: Fits a flow, as it was measured, under other settings.
 Refit = Callable[[Flow, Settings], WholeFit]
@@ -37,6 +44,27 @@ class Remedy(NamedTuple):
 
     warnings: list[str]
     whole: WholeFit
+
+    def lasting_symptoms(self, uncorrected: WholeFit) -> list[str]:
+        """A symptom that the remedy cures would only point away from its cause."""
+        symptoms = list(uncorrected.symptoms())
+        if symptoms and self.warnings:
+            left = set(map(warning_kind, self.whole.symptoms()))
+            return [symptom for symptom in symptoms if warning_kind(symptom) in left]
+        return symptoms
+
+
+def caveat_for(best: WholeFit, settings: Settings) -> str:
+    """What the ``best`` fit cannot rule out, of the faults whose sizes the user did not give."""
+    if not best.could_look:
+        return _COULD_NOT_LOOK if best.fit.r_squared < _PERFECT_FIT else ""
+    given = {
+        "lag": settings.lag,
+        "meter_offset": settings.meter_offset or settings.gauge_offset,
+        "ringing": settings.ringing,
+    }
+    measured = [name for name, value in given.items() if value and value != "auto"]
+    return undecided(best.corrected.misfit.verdict, measured, best.fit, best.corrected.flow)
 
 
 def remedy_for(whole: WholeFit, as_measured: Flow, settings: Settings, refit: Refit) -> Remedy:

@@ -8,7 +8,6 @@ import numpy as np
 
 from ..._base import checks, ranges
 from ..._base.checks import Floats, Ints
-from ..._base.errors import counted, warning_kind
 from ..._base.lazy import lazy
 from ..._base.member import Member
 from ..._base.record import Record
@@ -24,7 +23,7 @@ from ..._base.signal import (
     segment_batches,
 )
 from ...estimate._diagnosis.channel_warnings import channel_warnings
-from ...estimate._diagnosis.fault_sentences import undecided
+from ...estimate._diagnosis.notices import sample_notices
 from ...estimate._diagnosis.warnings import gap_warnings
 from ...estimate._diagnosis.wave_warnings import wave_warnings
 from ...estimate._methods import WHOLE_RECORD_ONLY
@@ -43,18 +42,11 @@ from ...signals._vortices import reversal_threshold, shedding_cycles, sheds_vort
 from .conditions import Conditions, conditions_of
 from .corrections import corrected
 from .cropping import reduced_again
-from .remedies import Remedy, remedy_for
+from .remedies import Remedy, caveat_for, remedy_for
 from .settings import Settings
 from .steady import chosen_flow
 from .waves import Waves, lost_to_gaps, split
 from .whole_fit import WholeFit
-
-# A fit with this R² leaves no room for noise or for a fault.
-_PERFECT_FIT = 0.9999
-_COULD_NOT_LOOK = (
-    "The record has too few unbroken, well-sampled waves to look for noise at the meter or for "
-    "faults of the rig. A longer one would settle it."
-)
 
 
 def settle(record: Record, member: Member, settings: Settings, keep: Keeper) -> "SettledRecord":
@@ -81,7 +73,6 @@ class SettledRecord:
         correction = corrected(flow, settings, keep)
         self.flow, noise = correction.flow, correction.noise
         self.member, self.dt = flow.member, flow.dt
-        self.bridged_samples = ranges.size(flow.channels.bridged)
         record = self._record
         self.start, self.epoch, self.units = record.start, record.epoch, record.units
         self._noise_left = noise.left if noise is not None and settings.filter is None else 0.0
@@ -199,28 +190,7 @@ class SettledRecord:
     def notes(self) -> list[str]:
         """What reading, reducing and correcting the record changed."""
         notes = [*self._record.notes, *self.flow.warnings, *self.whole.corrected.notes]
-        if self.bridged_samples:
-            notes.append(
-                f"Dropouts of {counted(self.bridged_samples, 'sample')} in all were bridged by "
-                "interpolation, and are flagged BRIDGED. Set bridge to 0 to leave them as gaps."
-            )
-        spikes, unwrapped = map(ranges.size, self.as_measured.channels.repairs)
-        if unwrapped:
-            notes.append(
-                f"The meter wrapped past its range, and {counted(unwrapped, 'sample')} of the "
-                "velocity were unwrapped. They are flagged BRIDGED."
-            )
-        if spikes:
-            notes.append(
-                f"Spikes of {counted(spikes, 'sample')} in all were in the velocity and not in the "
-                "force. They were interpolated, and are flagged BRIDGED."
-            )
-        if len(self.flow.dry):
-            notes.append(
-                f"The sensor is dry {100 * self.flow.dry_share:.2g}% of the time. With the samples "
-                f"beside those spells, {100 * ranges.size(self.flow.dry) / len(self):.2g}% are "
-                "flagged DRY and left out."
-            )
+        notes += sample_notices(self.flow)
         if self.flow.channels.lever is not None and math.isnan(self.settings.pivot_level):
             notes.append(
                 "The moment was not used. For the force's point of action, give the depth or the "
@@ -243,21 +213,17 @@ class SettledRecord:
                 if name != "vertical_velocity" and (has_waves or name == "force")
                 for warning in channel_warnings(name, signal, self.wave_length)
             ]
-            found += [*self._remedy.warnings, *self.whole.warnings(), *self._lasting_symptoms()]
+            found += [
+                *self._remedy.warnings,
+                *self.whole.warnings(),
+                *self._remedy.lasting_symptoms(self.whole),
+            ]
             if has_waves:
                 found += wave_warnings(
                     flow, self.wave_properties, self._force_squares, settings.depth
                 )
             found += gap_warnings(flow, self.waves_lost)
         return found
-
-    def _lasting_symptoms(self) -> list[str]:
-        """A symptom that the remedy cures would only point away from its cause."""
-        symptoms = list(self.whole.symptoms())
-        if symptoms and self._remedy.warnings:
-            left = set(map(warning_kind, self._remedy.whole.symptoms()))
-            return [symptom for symptom in symptoms if warning_kind(symptom) in left]
-        return symptoms
 
     @lazy
     @np.errstate(all="ignore")
@@ -280,16 +246,7 @@ class SettledRecord:
     @lazy
     def caveat(self) -> str:
         """What the record cannot rule out, if that could matter."""
-        if not self.whole.could_look:
-            return _COULD_NOT_LOOK if self.fit.r_squared < _PERFECT_FIT else ""
-        settings, best = self.settings, self._remedy.whole
-        given = {
-            "lag": settings.lag,
-            "meter_offset": settings.meter_offset or settings.gauge_offset,
-            "ringing": settings.ringing,
-        }
-        measured = [name for name, value in given.items() if value and value != "auto"]
-        return undecided(best.corrected.misfit.verdict, measured, best.fit, self.flow)
+        return caveat_for(self._remedy.whole, self.settings)
 
     @property
     def warnings(self) -> list[str]:
@@ -349,7 +306,7 @@ class SettledRecord:
             "level": self.crossings.level,
             "level_follows_tide": self.crossings.follows_tide,
             "hysteresis": self.crossings.hysteresis,
-            "bridged_samples": self.bridged_samples,
+            "bridged_samples": ranges.size(flow.channels.bridged),
             "spike_samples": ranges.size(flow.channels.repairs.spikes),
             "unwrapped_samples": ranges.size(flow.channels.repairs.unwrapped),
             "searched": self.whole.corrected.misfit.excerpt is not None,

@@ -14,7 +14,7 @@ from .loggers import LOGGERS
 from .solvers import SOLVERS, with_monitors
 
 #: The lines that a layout is worked out from, unless they leave it in doubt.
-FEW_LINES = 240
+_FEW_LINES = 240
 _USUAL_LINE, _LONGEST_HEAD = 80, 1 << 22
 
 
@@ -71,12 +71,12 @@ def _decoded_lines(raw: list[bytes]) -> list[str]:
 
 def _tries(head: bytes, is_cut: bool) -> Iterator[list[bytes]]:
     """Most headers are short, and archives have many files, so a few lines are tried first."""
-    few = head[: FEW_LINES * _USUAL_LINE].splitlines(keepends=True)
-    if len(few) > FEW_LINES:
-        yield few[:FEW_LINES]
+    few = head[: _FEW_LINES * _USUAL_LINE].splitlines(keepends=True)
+    if len(few) > _FEW_LINES:
+        yield few[:_FEW_LINES]
     lines = head.splitlines(keepends=True)[: -1 if is_cut else None]
-    if len(few) <= FEW_LINES < len(lines):
-        yield lines[:FEW_LINES]
+    if len(few) <= _FEW_LINES < len(lines):
+        yield lines[:_FEW_LINES]
     yield lines
 
 

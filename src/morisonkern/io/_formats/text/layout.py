@@ -65,7 +65,7 @@ def find_layout(
     likely = likely[len(likely) // 2 :] if len(likely) > 2 * count else likely
     sample = [lines[i] for i in likely[:: len(likely) // count + 1]]
     plain = None if ragged else plain_spelling(sample)
-    if plain and separator in (None, plain[0]) and are_words(missing):
+    if plain and separator in (None, plain[0]) and _are_words(missing):
         dialect, kinds = Dialect(plain[0], False, MISSING | missing), plain[1]
         rows = list(map(dialect.split, sample))
     else:
@@ -78,11 +78,11 @@ def find_layout(
         return None
     top, bottom = (_fitting([dialect.split(lines[i])], dialect, kinds) for i in (start, body[-1]))
     rows = top + rows + bottom
-    decimal = decimal or decimal_mark(rows, kinds)
+    decimal = decimal or _decimal_mark(rows, kinds)
     return Layout(dialect, decimal or ".", decimal is not None, start, kinds, rows)
 
 
-def are_words(missing: frozenset[str]) -> bool:
+def _are_words(missing: frozenset[str]) -> bool:
     """A logger's mark for a missing value may look like data, as 0000-00-00 00:00:00 does."""
     return not any(word[-1:].isdigit() or ":" in word for word in missing)
 
@@ -174,7 +174,7 @@ def _first_data_line(
     return None
 
 
-def decimal_mark(rows: list[list[str]], kinds: list[str]) -> str | None:
+def _decimal_mark(rows: list[list[str]], kinds: list[str]) -> str | None:
     """None if no cell tells."""
     cells = list(itertools.chain.from_iterable(rows))
     if (
