@@ -29,6 +29,7 @@ _JOBS = {
         ("analyze, long", "a script, all tables", "long record, all tables"),
         ("sweep", "a loop", "sweep of 256 settings"),
         ("archive", "a script, all tables", "archive of short files, all tables"),
+        ("archive", "a script, with 8% turbulence", "the same from a noisy meter"),
     ],
 }
 _FASTER, _SLOWER = "#0072b2", "#d55e00"
