@@ -44,6 +44,13 @@ def test_a_fault_is_found_through_turbulence_and_the_turbulence_through_it(kind,
     assert case.error(mended) < 0.02
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_too_heavy_a_filter_is_no_lag_and_a_light_one_hides_none(seed):
+    case = Case(seed)
+    assert not accused(case.analysed(filter=mk.LowPass(0.13, 0.06)))
+    assert accused(case.analysed(real.up_wave(case.sea, 0, 0.2), filter=0.5)) == {"lag"}
+
+
 def test_a_distance_is_neither_a_lag_nor_noise():
     case = Case(0)
     found = case.analysed(real.up_wave(case.sea, 3), lag="auto")

@@ -42,10 +42,6 @@ class Verdict:
         return self.first.trials.obstacle
 
     @property
-    def is_only_noise(self) -> bool:
-        return self.first is not None and self.first.is_only_noise
-
-    @property
     def physics_gain(self) -> float:
         """The share of the misfit that the terms for real physics remove."""
         first = self.first

@@ -136,13 +136,16 @@ class Trials:
         excerpt, size = self.excerpt, self.excerpt.thinned_size
         gain = self._passed * self.flow_gain(faults, self._frequency)
         kinematics = excerpt.thinned_kinematics(gain)
-        series = excerpt.terms(kinematics, 3 + with_physics * _PHYSICS_TERMS)
+        extras = _PHYSICS_TERMS + excerpt.setup.is_filter_chosen
+        series = excerpt.terms(kinematics, 3 + with_physics * extras)
         series[-1] = kinematics[2] if excerpt.setup.has_rig_force else 0
         if with_physics:
-            quadrature, history = _fftw.irfft(
-                self._physics_gains * (excerpt.thinned_spectra[0] * gain), size
-            )
+            velocity = excerpt.thinned_spectra[0] * gain
+            quadrature, history = _fftw.irfft(self._physics_gains * velocity, size)
             _fill_real_physics(series, kinematics[0], quadrature, history, excerpt.at_instants)
+            if excerpt.setup.is_filter_chosen:
+                # The inertia that too heavy a filter leaves out is real too.
+                series[-2] = _fftw.irfft(2j * np.pi * self._frequency * velocity, size)
         if math.isinf(faults.frequency):
             return series
         gain = load_cell_gain(self._frequency / faults.frequency, faults.damping)

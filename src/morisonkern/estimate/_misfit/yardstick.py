@@ -8,7 +8,8 @@ from ...kernels._passes.row_fit import fit_rows
 from .excerpt import Excerpt
 from .trials import Attempt
 
-#: A fault must remove this share of the misfit. With no fault, Navier-Stokes forces gave up to 29%.
+#: A fault must remove this share of the misfit. With no fault, Navier-Stokes forces gave more only
+#: for a shift that is small, and so has further tests.
 LEAST_GAIN = 0.3
 # A gain must be this many times what chance would give, which is 3.5 standard errors. A residual
 # that is not white has about this many independent values in each period.

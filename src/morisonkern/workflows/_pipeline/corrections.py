@@ -76,7 +76,8 @@ def misfit_of(flow: Flow, settings: Settings, asked: Collection[str] = ()) -> Mi
         (flow.u, ()) if flow.directions is None else (flow.directions.p, (flow.directions.q,))
     )
     travel = travel_of(flow.channels, flow.member, settings)._replace(period=flow.period)
-    setup = Setup(flow.member, flow.dt, len(flow), travel, bool(flow.rig_forces), bool(across))
+    rig = bool(flow.rig_forces), bool(across), settings.filter is not None
+    setup = Setup(flow.member, flow.dt, len(flow), travel, *rig)
     signals = [along, flow.a, *flow.rig_forces[:1], *across, flow.f]
     bridged = flow.stand_ins
     if len(bridged):
