@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 #: It rises when a release gets other coefficients from the same record and settings. Version 2
-#: allows for noise in the velocity, and version 3 corrects the acceleration from a displacement.
+#: allows for noise in the velocity, version 3 corrects the acceleration from a displacement, and
+#: version 4 repairs spikes and wraps in the velocity.
 ANALYSIS_VERSION = 4
 _DIGITS = re.compile(r"([0-9]+)")
 

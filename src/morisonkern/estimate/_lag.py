@@ -17,6 +17,7 @@ from ..signals._spectrum import shared_peak
 from ._misfit.excerpt import Setup, excerpt_of
 from ._misfit.faults import FIELDS
 from ._misfit.misfit import Misfit
+from ._misfit.suspect import PAST_THE_SEARCH
 from ._noise.correction import fit_despite_noise
 from ._noise.findings import MeterNoise
 from ._result import Fit
@@ -145,7 +146,8 @@ def lag_of(misfit: Misfit, flow: list[Samples], noise: MeterNoise | None) -> Lag
             reason = "the best shift is at the limit of the search"
         elif "lag" in verdict.undecided and suspect.gain > _HINT:
             reason = "a wake force, or drag that is not quadratic, explains the record as well"
-    seconds = min(max(seconds, -1.2 * misfit.longest_lag), 1.2 * misfit.longest_lag)
+    furthest = PAST_THE_SEARCH * misfit.longest_lag
+    seconds = min(max(seconds, -furthest), furthest)
     best = _fit_with_lag(flow, misfit.excerpt.setup, seconds, noise)
     return Lag(
         seconds, suspect.error, not reason, best.cd, best.cm, is_named, reason, *misfit.lag_scan()

@@ -29,8 +29,8 @@ _STARTS_A_PERIOD = 12
 _WORTH_REFINING = 0.05
 # The fit is repeated without each of this many stretches, for its random error.
 _STRETCHES = 24
-# A shift that ends up this many times as far out as the search went has only run away.
-_PAST_THE_SEARCH = 1.2
+#: A shift that ends up this many times as far out as the search went has only run away.
+PAST_THE_SEARCH = 1.2
 
 
 @dataclass
@@ -135,7 +135,7 @@ class Suspect:
         if self._best is self.with_physics and self._yardstick.is_over_noise(self.plain.fit):
             least = max(least, self._hidden_shift)
         size = abs(getattr(self.faults, self._field))
-        return least < size < _PAST_THE_SEARCH * self._size_of(self._round.longest_lag)
+        return least < size < PAST_THE_SEARCH * self._size_of(self._round.longest_lag)
 
     @property
     def _hidden_shift(self) -> float:
