@@ -41,6 +41,16 @@ class Corrected:
     def noise(self) -> MeterNoise | None:
         return self.misfit.noise
 
+    @property
+    def removed_noise(self) -> MeterNoise | None:
+        """The noise, if the flow has been through its filter."""
+        return self.noise if self.settings.filter is None else None
+
+    @property
+    def noise_left(self) -> float:
+        """The standard deviation of what that filter left of it in the velocity."""
+        return self.removed_noise.left if self.removed_noise else 0.0
+
 
 def corrected(as_measured: Flow, settings: Settings, keep: Keeper) -> Corrected:
     """The meter's noise is found whatever the filter, but removed only if none was chosen."""

@@ -21,7 +21,7 @@ def diagnose_excerpt(settled: SettledRecord) -> Diagnosis:
         afresh = reduced_again(as_measured, replace(settings, filter=low_pass), None, in_memory)
         zero_errors = {name: getattr(base, name) for name in ("force_offsets", "force_drifts")}
         lighter = replace(afresh.delayed(base.lag), **zero_errors).with_forces(in_memory)
-    waves = split(base, settings, noise.left if noise else 0.0, in_memory)
+    waves = split(base, settings, corrected.noise_left, in_memory)
     found = diagnose(
         base,
         lighter,

@@ -71,11 +71,10 @@ class SettledRecord:
         self.settings, self._record = settings, flow.channels.record
         self.as_measured, self._is_in_memory = flow, keep is in_memory or len(flow) <= BLOCK
         correction = corrected(flow, settings, keep)
-        self.flow, noise = correction.flow, correction.noise
+        self.flow, self._noise_left = correction.flow, correction.noise_left
         self.member, self.dt = flow.member, flow.dt
         record = self._record
         self.start, self.epoch, self.units = record.start, record.epoch, record.units
-        self._noise_left = noise.left if noise is not None and settings.filter is None else 0.0
         if earlier is not None and earlier.flow.wave_signal is self.flow.wave_signal:
             self.crossings = earlier.crossings
         elif keep is not in_memory:
@@ -239,8 +238,7 @@ class SettledRecord:
             as_measured = reduced_again(as_measured, settings, None, keep)
         correction, waves = corrected(as_measured, settings, keep), None
         if WholeFit.needs_waves(correction.flow, settings):
-            noise = correction.noise if settings.filter is None else None
-            waves = split(correction.flow, settings, noise.left if noise else 0.0, keep).bounds
+            waves = split(correction.flow, settings, correction.noise_left, keep).bounds
         return WholeFit(correction, waves)
 
     @lazy

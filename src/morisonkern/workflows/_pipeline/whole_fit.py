@@ -32,9 +32,7 @@ class WholeFit:
     def __init__(self, corrected: Corrected, waves: Ints | None) -> None:
         self.corrected, self._waves = corrected, waves
         self._flow, self._settings = corrected.flow, corrected.settings
-        self.noise = noise = corrected.noise
-        #: The noise, if the flow has been through its filter.
-        self.removed_noise = noise if self._settings.filter is None else None
+        self.noise, self.removed_noise = corrected.noise, corrected.removed_noise
 
     @staticmethod
     def needs_waves(flow: Flow, settings: Settings) -> bool:
