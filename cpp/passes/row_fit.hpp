@@ -1,10 +1,9 @@
 // Least squares on a few rows, from their cross-products by block.
 #pragma once
 
-#include <algorithm>
 #include <vector>
 
-#include "arrays.hpp"
+#include "common.hpp"
 
 namespace morisonkern::passes {
 
@@ -76,13 +75,11 @@ inline void solve_table(double* table, Index size, double ridge, double* solutio
   for (Index i = 0; i < terms; ++i) solution[i] = table[i * size + terms];
 }
 
-// morisonkern.kernels._passes.row_fit explains the arguments, and has made them.
-inline double fit_rows(Floats rows, bool about_means, double ridge, Floats solutions,
-                       Floats residuals, Floats block_squares) {
-  const Index size = rows.shape(0), length = rows.shape(1), cells = size * size;
-  const Index blocks = block_squares.size(), replicas = solutions.shape(0);
-  double *values = rows.mutable_data(), *solution = solutions.mutable_data();
-  double *residual = residuals.mutable_data(), *squares = block_squares.mutable_data();
+inline double fit_rows(Output rows, bool about_means, double ridge, Output solutions,
+                       Output residuals, Output squares) {
+  const Index length = residuals.size, size = rows.size / length, cells = size * size;
+  const Index blocks = squares.size, replicas = solutions.size / (size - 1);
+  double *values = rows.data, *solution = solutions.data, *residual = residuals.data;
   const auto edge = [=](Index block) { return length * block / blocks; };
   for (Index i = 0; about_means && i < size; ++i) centre(values + i * length, length);
 

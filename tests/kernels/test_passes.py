@@ -1,31 +1,27 @@
-"""The passes over a record, in C++ and as Python defines them."""
-
-import copy
-import sys
-from collections import Counter
-from collections.abc import Mapping
+"""The passes over a record, on both back ends."""
 
 import numpy as np
 import pytest
 from reference import run_python
+from scipy.signal import find_peaks
 from truth import Sea, morison
 
 import morisonkern as mk
 from morisonkern._base.signal import Computed, held
-from morisonkern.kernels import _cpp
-from morisonkern.kernels._passes import twins
-from morisonkern.kernels._passes.crossings import find_waves
+from morisonkern._base.threads import on_backend
+from morisonkern.kernels._passes.cycles import cap_centres, find_waves, turning_points
 from morisonkern.kernels._passes.moments import blocks_of, moments, survey
-from morisonkern.kernels._passes.ranks import finite_quantiles, usually_reaches
-from morisonkern.kernels._passes.rows import count_rows_using, flag_rows, row_places
-from morisonkern.signals._gaps import continued
+from morisonkern.kernels._passes.ranks import quantiles
+from morisonkern.kernels._passes.rows import count_rows_using, place_rows, rows_centred_in
+from morisonkern.kernels._segments import convolve
 
 PILE = mk.Member(0.8)
 
 
 @pytest.fixture
-def passes(backend, monkeypatch):
-    monkeypatch.setattr(twins, "compiled_passes", lambda: _cpp.passes if backend == "cpp" else None)
+def passes(backend):
+    with on_backend(backend):
+        yield
 
 
 def with_gaps(random, length):
@@ -63,26 +59,15 @@ def test_a_gap_blanks_its_segment_unless_gaps_are_skipped(passes):
     np.testing.assert_array_equal([found.peak, found.count], [[4, np.nan], [3, np.nan]])
 
 
-def test_the_quick_test_of_the_usual_range_is_never_wrong(passes):
-    random, agreed = np.random.default_rng(2), 0
-    for _ in range(300):
-        values = random.standard_t(random.choice([1, 3, 30]), random.integers(1, 600)).round(1)
-        distance, (low, high) = random.uniform(0, 3), np.quantile(values, [0.01, 0.99])
-        if usually_reaches(values, distance):
-            assert low <= values.mean() - distance and values.mean() + distance <= high
-            agreed += 1
-    assert agreed > 100
-
-
-def test_quantiles_are_numpys_through_ties_and_patterns(passes):
+def test_quantiles_are_numpys_through_ties_and_patterns():
     random, shares = np.random.default_rng(1), (0, 0.01, 0.5, 0.9, 1)
     for length in (1, 2, 61, 500, 4800):
         ramp = np.arange(length, dtype=float)
         kinds = random.normal(size=length), random.integers(0, 3, length) * 1.0, ramp % 30
         for values in (*kinds, ramp, -ramp, 0 * ramp):
-            found = finite_quantiles(np.append(values, [np.nan, np.inf]), *shares)
+            found = quantiles(np.append(values, [np.nan, np.inf]), *shares)
             np.testing.assert_allclose(found, np.quantile(values, shares), rtol=1e-14)
-    assert np.isnan(finite_quantiles(np.full(3, np.nan), 0.5)).all()
+    assert np.isnan(quantiles(np.full(3, np.nan), 0.5)).all()
 
 
 def test_waves_carry_over_from_block_to_block(passes):
@@ -101,57 +86,44 @@ def test_rows_are_placed_and_flagged_sample_by_sample(passes, span, stride):
     first, count = 2, (200 - span) // stride - 1
     starts = stride * np.arange(first, first + count)
     centres = starts + (span - 1) / 2
-    time, wave = row_places(waves, first, count, span, stride, 7.0, 0.25, 2)
+    flags, doubts = np.ones(count, np.uint16), np.column_stack((doubtful, [256] * 3))
+    time, wave = place_rows(flags, first, span, stride, waves, doubts, (7.0, 0.25))
     assert time.tolist() == (7 + centres / 4).tolist()
     inside = (waves[:, :1] <= centres) & (centres < waves[:, 1:])
     assert wave.tolist() == np.where(inside.any(axis=0), inside.argmax(axis=0), -1).tolist()
+    rows = np.diff(np.maximum(rows_centred_in(waves, first + count, span, stride), first))
+    assert rows.ravel().tolist() == inside.sum(axis=1).tolist()
 
     uses = ((doubtful[:, :1] < starts + span) & (starts < doubtful[:, 1:])).any(axis=0)
-    flag_rows(flags := np.ones(count, np.uint16), doubtful, first, span, stride, 256)
     assert flags.tolist() == (1 + 256 * uses).tolist()
     halves = np.array([[0, 3], [3, count]])
     counted = count_rows_using(doubtful, halves + first, span, stride)
     assert counted.tolist() == [uses[:3].sum(), uses[3:].sum()]
 
 
-class BothTwins:
-    """Stands in for the C++ passes, and checks each call against the Python definition."""
-
-    def __init__(self):
-        self.calls = Counter()
-        code = twins.twinned(with_gaps).__code__
-        modules = [x for name, x in sys.modules.items() if name.startswith("morisonkern.")]
-        self.definitions = {
-            function.__name__.lstrip("_"): function.__wrapped__
-            for module in modules
-            for function in vars(module).values()
-            if getattr(function, "__code__", None) is code
-        }
-
-    def __getattr__(self, name):
-        def call(*arguments):
-            self.calls[name] += 1
-            others = copy.deepcopy(arguments)
-            with np.errstate(all="ignore"):
-                expected = self.definitions[name](*others)
-            found = getattr(_cpp.passes, name)(*arguments)
-            assert_alike((found, arguments), (expected, others), name)
-            return found
-
-        return call
+def test_a_short_filter_is_numpys(passes):
+    random = np.random.default_rng(5)
+    for length, taps in ((5, 5), (30, 1), (1000, 41)):
+        values, weights = random.normal(size=length), random.normal(size=taps)
+        expected = np.convolve(values, weights, "valid")
+        np.testing.assert_allclose(convolve(values, weights), expected, rtol=0, atol=1e-13)
+    assert len(convolve(np.ones(3), np.ones(5))) == 0
 
 
-def assert_alike(found, expected, name):
-    if isinstance(expected, tuple | list):
-        for pair in zip(found, expected, strict=True):
-            assert_alike(*pair, name)
-    elif expected is None or isinstance(expected, str):
-        assert found == expected, name
-    elif not isinstance(expected, Mapping):
-        size = np.abs(expected, where=np.isfinite(expected), out=np.zeros(np.shape(expected)))
-        tolerance = {"rtol": 1e-8, "atol": 1e-13 * size.max(initial=0)}
-        np.testing.assert_allclose(found, expected, **tolerance, err_msg=name)
-        assert np.shape(found) == np.shape(expected), name
+def test_peaks_are_those_that_scipy_finds_prominent(passes):
+    time = np.arange(1_100_000)
+    values = np.sin(time / 90) * np.sin(time / 2111) + np.random.default_rng(6).normal(
+        0, 0.03, len(time)
+    )
+    at, heights = turning_points(values, 0, len(values), 0.5)
+    assert at[1:-1:2].tolist() == find_peaks(values, prominence=0.5, wlen=30_000)[0].tolist()
+    assert heights.tolist() == values[at].tolist()
+
+
+def test_a_cap_is_centred_on_what_lies_over_its_base(passes):
+    values = np.array([9.0, 0, 1, 4, 2, 0, 5, 5, 0])
+    centres = cap_centres(values, np.array([[1, 5], [5, 9]]), np.array([1.0, 3.0]))
+    assert centres.tolist() == [3.25, 6.5]
 
 
 def awkward_records():
@@ -169,35 +141,11 @@ def awkward_records():
     yield {"velocity": np.full(50, np.nan), "force": force[:50]}, {}
 
 
-def test_each_twin_does_what_its_definition_does(monkeypatch):
-    analyze = mk.analyze
-    both = BothTwins()
-    monkeypatch.setattr(twins, "compiled_passes", lambda: both)
-    for channels, options in awkward_records():
-        analysis = analyze(mk.Record(0.25, **channels), PILE, **options)
-        analysis.summary(), analysis.waves, analysis.intervals
-    compiled = {name for name in vars(_cpp.passes) if not name.startswith("_")}
-    assert set(both.calls) == set(both.definitions) == compiled
-
-
-def test_the_twins_agree_wherever_the_gaps_lie(monkeypatch):
-    both, random = BothTwins(), np.random.default_rng(4)
-    monkeypatch.setattr(twins, "compiled_passes", lambda: both)
-    for _ in range(100):
-        length = random.integers(1, 120)
-        u, a, f = random.normal(size=(3, length))
-        u[(random.random(length // 3 + 1) < random.random()).repeat(3)[:length]] = np.nan
-        continued(u, -5, length + 5, int(random.integers(1, 6)))
-        mk.fit(u, a, f, PILE, skip_gaps=True)
-    assert min(both.calls[name] for name in ("with_stand_ins", "cut_into_pieces")) >= 100
-
-
-def test_an_analysis_is_the_same_without_the_twins(monkeypatch):
+def test_an_analysis_is_the_same_on_both_back_ends():
     for channels, options in awkward_records():
         found = []
-        for compiled in (_cpp.passes, None):
-            monkeypatch.setattr(twins, "compiled_passes", lambda compiled=compiled: compiled)
-            analysis = mk.analyze(mk.Record(0.25, **channels), PILE, **options)
+        for backend in ("cpp", "numba"):
+            analysis = mk.analyze(mk.Record(0.25, **channels), PILE, **options, backend=backend)
             numbers = [*vars(analysis.fit).values(), *analysis.conditions[:-1]]
             found.append((analysis.warnings, numbers, analysis.waves.to_numpy(float)))
         assert found[0][0] == found[1][0]

@@ -6,14 +6,15 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .checks import Floats, Ints, Samples
+from .threads import parallel_map
 
 #: Passes over a record take this many samples at a time. It is fixed, not the user's chunk size,
 #: so that whatever a pass settles is the same to the last bit however the record is stored.
 BLOCK = 1 << 20
-_QUICKER_TO_SORT = 1 << 15
+# Arithmetic on long signals is done this many samples at a time, which stay in the cache.
+_IN_CACHE = 1 << 15
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -141,12 +142,26 @@ class Computed:
         return self._compute(start, stop) if stop > start else np.empty(0)
 
 
+def doubles(values: Samples) -> Floats:
+    """As the kernels take them: float64, with no spaces between."""
+    return np.ascontiguousarray(values, np.float64)
+
+
 def combined(function: Callable[..., Floats], *signals: Signal) -> Signal:
     """A sample-by-sample function of signals, in float64."""
 
+    @np.errstate(all="ignore")
+    def apply(arrays: list[Samples], part: slice) -> Floats:
+        return function(*[np.asarray(values[part], np.float64) for values in arrays])
+
     def compute(start: int, stop: int) -> Floats:
-        with np.errstate(all="ignore"):
-            return function(*(np.asarray(signal[start:stop], np.float64) for signal in signals))
+        arrays = [signal[start:stop] for signal in signals]
+        if stop - start <= 4 * _IN_CACHE:
+            return apply(arrays, slice(None))
+        out = np.empty(stop - start)
+        parts = [slice(*span) for span in spans(len(out), _IN_CACHE)]
+        parallel_map(lambda part: np.copyto(out[part], apply(arrays, part)), parts)
+        return out
 
     return Computed(len(signals[0]), compute)
 
@@ -192,41 +207,26 @@ def excerpts(length: int, size: int, most: int) -> list[tuple[int, int]]:
     return [(int(start), int(start) + size) for start in np.linspace(0, length - size, most)]
 
 
-def quantiles(values: NDArray[Any], *shares: float) -> list[float]:
-    """Those of ``np.quantile``, whose fixed cost outweighs the work on a short record.
-
-    There must be some values, and no NaN among them.
-    """
-    places = [share * (len(values) - 1) for share in shares]
-    pairs = [(math.floor(place), math.ceil(place)) for place in places]
-    if len(values) <= _QUICKER_TO_SORT:
-        ordered = np.sort(values)
-    else:
-        ordered = np.partition(values, [rank for pair in pairs for rank in pair])
-    found = []
-    for place, (low, high) in zip(places, pairs, strict=True):
-        below, above, part = float(ordered[low]), float(ordered[high]), place - low
-        found.append(below if below == above else (1 - part) * below + part * above)
-    return found
-
-
-def median(values: NDArray[Any]) -> float:
-    """NaN if there are no values, or a NaN among them."""
-    return quantiles(values, 0.5)[0] if len(values) and not np.isnan(values).any() else math.nan
-
-
 def weighted_sum(weights: Iterable[Any], signals: Iterable[Signal | None], length: int) -> Signal:
     """A signal that is None counts as zero. One of no weight is not read, gaps and all."""
     terms = [(w, x) for w, x in zip(weights, signals, strict=True) if x is not None and w != 0]
+    if not terms:
+        return constant(0.0, length)
+    (first, *others), used = zip(*terms, strict=True)
+    if first == 1 and not others:
+        return used[0]
 
-    @np.errstate(all="ignore")
-    def compute(start: int, stop: int) -> Floats:
-        total = np.zeros(stop - start)
-        for weight, signal in terms:
-            total += np.float64(weight) * signal[start:stop]
+    def add_up(values: Floats, *more: Floats) -> Floats:
+        total = first * values
+        for weight, own in zip(others, more, strict=True):
+            total += weight * own
         return total
 
-    return Computed(length, compute)
+    return combined(add_up, *used)
+
+
+def constant(value: float, length: int) -> Signal:
+    return Computed(length, lambda start, stop: np.full(stop - start, value, np.float64))
 
 
 def or_zero(value: float) -> float:
@@ -239,4 +239,4 @@ def signed_square(u: Floats) -> Floats:
 
 def signed_root(x: Floats) -> Floats:
     """The velocity whose ``u|u|`` is ``x``."""
-    return np.sign(x) * np.sqrt(abs(x))
+    return np.copysign(np.sqrt(abs(x)), x)

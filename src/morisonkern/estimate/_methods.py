@@ -13,8 +13,8 @@ from .._base import checks, ranges
 from .._base.checks import FlagBits, Floats, Ints, Samples
 from .._base.flags import Flag
 from .._base.member import Member
-from ..kernels._passes.twins import twinned
 from ..kernels._segments import Sums
+from ._regression import solve_pair
 
 METHODS = (
     "least_squares",
@@ -114,17 +114,10 @@ def solve(method: str, terms: Sums, member: Member, count: Floats | float) -> So
     return _linear(terms, 8 * sys.float_info.epsilon * np.minimum(count, 1 << 16))
 
 
-@twinned
 def _linear(terms: Sums, tolerance: Floats | float) -> Solved:
     a11, a12, a21, a22, b1, b2 = (terms[name] for name in _NAMES[:6])
-    left, right = a11 * a22, a12 * a21
-    singular = ~(abs(left - right) > tolerance * (abs(left) + abs(right)))
-    det = np.where(singular, np.nan, left - right)
-    return (
-        (a22 * b1 - a12 * b2) / det,
-        (a11 * b2 - a21 * b1) / det,
-        singular * np.uint16(Flag.SINGULAR),
-    )
+    cd, cm = solve_pair((a11, a12, a21, a22), (b1, b2), tolerance)
+    return cd, cm, np.isnan(cd) * np.uint16(Flag.SINGULAR)
 
 
 def _moments(terms: Sums, member: Member) -> Solved:

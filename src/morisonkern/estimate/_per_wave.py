@@ -7,7 +7,6 @@ import numpy as np
 from .._base.checks import Floats, Ints, Samples
 from .._base.flags import Flag
 from .._base.member import Member
-from ..kernels._passes.twins import twinned
 from ..kernels._segments import Sums
 from ..kernels._stderr import sandwich
 from . import _methods as methods
@@ -58,7 +57,6 @@ def fit_waves(
     )
 
 
-@twinned
 def _wave_errors(
     terms: Sums, sums: Sums, squares: Floats, single: Ints, forces: int, is_correlated: bool
 ) -> tuple[Floats, Floats]:
@@ -74,5 +72,6 @@ def _wave_errors(
         noise *= inflation
     matrix = tuple(terms[name] for name in ("a11", "a12", "a21", "a22"))
     variances = sandwich(matrix, (terms["z11"], terms["z12"], terms["z22"]))
-    variances[0][single], variances[1][single] = 1 / sums["xx"][single], 1 / sums["yy"][single]
+    if len(single):
+        variances[0][single], variances[1][single] = 1 / sums["xx"][single], 1 / sums["yy"][single]
     return np.sqrt(noise * variances[0]), np.sqrt(noise * variances[1])

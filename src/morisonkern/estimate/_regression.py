@@ -1,31 +1,33 @@
-"""Solves a fit again without each stretch in turn, for its errors."""
+"""The one solver for Cd and Cm from sums, and the sums about their means."""
+
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
-from .._base.checks import Floats
-from ..kernels._passes.twins import twinned
 
-_LEAST_DETERMINANT = 1e-9
+def solve_pair(
+    matrix: tuple[Any, Any, Any, Any], loads: tuple[Any, Any], tolerance: Any = 0.0
+) -> tuple[Any, Any]:
+    """Solves two equations, or arrays of them, whose ``matrix`` is given row by row.
 
-
-@twinned
-def replica_variance(estimates: Floats) -> Floats:
-    """Each column's, over all its rows but the first, which is the estimate from every group."""
-    return estimates[1:].var(axis=0)
-
-
-def solve_regular(equations: Floats, scales: Floats) -> Floats | None:
-    """Solves each set of normal equations, whose last column is its loads. None if any is singular.
-
-    ``scales`` holds the size of each term, for all the sets or for each.
+    Both answers are NaN where the determinant is under that share of the products that make it.
     """
-    return _solve_each(equations, scales, _LEAST_DETERMINANT)
+    a11, a12, a21, a22 = matrix
+    left, right = a11 * a22, a12 * a21
+    determinant = left - right
+    is_regular = abs(determinant) > tolerance * (abs(left) + abs(right))
+    determinant = np.where(is_regular, determinant, np.nan)
+    first, second = loads
+    return (a22 * first - a12 * second) / determinant, (a11 * second - a21 * first) / determinant
 
 
-@twinned
-def _solve_each(equations: Floats, scales: Floats, least_determinant: float) -> Floats | None:
-    rows = equations / scales[..., None]
-    normal, loads = rows[..., :-1] / scales[..., None, :], rows[..., -1:]
-    if not np.isfinite(normal).all() or not np.linalg.det(normal).min() > least_determinant:
-        return None
-    return np.linalg.solve(normal, loads)[..., 0] / scales
+def least_squares(xx: Any, xy: Any, yy: Any, xf: Any, yf: Any) -> tuple[Any, Any, Any]:
+    """Cd, Cm, and the part of the force's sum of squares that they explain."""
+    cd, cm = solve_pair((xx, xy, xy, yy), (xf, yf))
+    return cd, cm, cd * xf + cm * yf
+
+
+def about_means(sums: Mapping[str, Any]) -> list[Any]:
+    """The arguments of ``least_squares`` for a fit that has a constant term as well."""
+    return [sums[p + q] - sums[p] * sums[q] / sums["n"] for p, q in ("xx", "xy", "yy", "xf", "yf")]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.checks import Floats, Ints
-from .._base.signal import median
+from ..kernels._passes.ranks import median
 from ._confidence import student_over_normal
 
 _FEWEST_WAVES = 4
@@ -56,7 +56,7 @@ def repeats_in(values: Floats, errors: Floats) -> Repeats:
     Neighbours are compared, so that a slow change is not taken for scatter.
     """
     changes = abs(np.diff(values))
-    changes, typical = changes[np.isfinite(changes)], median(errors[np.isfinite(errors)])
+    changes, typical = changes[np.isfinite(changes)], median(errors)
     if len(changes) < _FEWEST_WAVES - 1:
         return Repeats()
     freedom = max(_EFFICIENCY * len(changes), 2)

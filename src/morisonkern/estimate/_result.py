@@ -8,7 +8,6 @@ import numpy as np
 from .._base.checks import FlagBits, Floats, Ints
 from .._base.flags import Flag
 from .._base.notebook import from_report
-from ..kernels._passes.twins import twinned
 from ..kernels._segments import Sums
 
 #: Dean's ratios between which a record determines both coefficients.
@@ -16,6 +15,7 @@ DEAN_LOW, DEAN_HIGH = 0.25, 4.0
 STATISTICS = ("cd_stderr", "cm_stderr", "dean_ratio", "cf", "r_squared", "residual_rms")
 # A term this many times smaller than the other is rounding error, not flow.
 _NEGLIGIBLE = 1e9
+_NEGATIVE_CD, _NEGATIVE_CM = np.uint16(Flag.NEGATIVE_CD), np.uint16(Flag.NEGATIVE_CM)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,10 +83,12 @@ def one_term_only(cd: Floats, cm: Floats, flags: FlagBits, sums: Sums) -> Ints:
 
     Gives the segments where it did.
     """
-    single = _lopsided(sums, _NEGLIGIBLE**2)
+    xx, yy = sums["xx"], sums["yy"]
+    single = np.flatnonzero(np.maximum(xx, yy) > _NEGLIGIBLE**2 * np.minimum(xx, yy))
     if len(single) == 0:
         return single
-    weight, has_drag = "w" if "wxx" in sums else "", sums["xx"][single] > sums["yy"][single]
+    single = single[np.isfinite(xx + yy + sums["ff"])[single]]
+    weight, has_drag = "w" if "wxx" in sums else "", xx[single] > yy[single]
     for kept, dropped, own, alone, flag in (
         (cd, cm, "x", single[has_drag], Flag.DRAG_ONLY),
         (cm, cd, "y", single[~has_drag], Flag.INERTIA_ONLY),
@@ -97,14 +99,6 @@ def one_term_only(cd: Floats, cm: Floats, flags: FlagBits, sums: Sums) -> Ints:
     return single
 
 
-@twinned
-def _lopsided(sums: Sums, ratio: float) -> Ints:
-    """The finite segments in which one term's sum of squares is that many times the other's."""
-    xx, yy, ff = sums["xx"], sums["yy"], sums["ff"]
-    return np.flatnonzero(((xx > ratio * yy) | (yy > ratio * xx)) & np.isfinite(xx + yy + ff))
-
-
-@twinned
 def residual_squares(cd: Any, cm: Any, sums: Sums) -> Floats:
     """Each segment's squared residual under other coefficients than those of its own fit."""
     dx, dy = (
@@ -115,7 +109,6 @@ def residual_squares(cd: Any, cm: Any, sums: Sums) -> Floats:
     return np.maximum(sums["rr"] + change + dy * (dy * sums["yy"] - 2 * sums["yr"]), 0)
 
 
-@twinned
 def condition_number(xx: Floats, xy: Floats, yy: Floats) -> Floats:
     """That of the design matrix, from its normal equations. It is infinite if they are singular."""
     largest = (xx + yy) / 2 + np.hypot((xx - yy) / 2, xy)
@@ -123,7 +116,6 @@ def condition_number(xx: Floats, xy: Floats, yy: Floats) -> Floats:
     return np.fmin(condition, np.inf)
 
 
-@twinned
 def fit_statistics(
     coefficients: tuple[Floats, Floats],
     errors: tuple[Floats | float, Floats | float],
@@ -134,16 +126,16 @@ def fit_statistics(
 ) -> tuple[Floats, FlagBits]:
     """A row for each of ``STATISTICS``; and the flags, with those of the coefficients' signs."""
     cd, cm = coefficients
-    count, unsolved = sums["n"], np.isnan(cd) & np.isnan(cm)
-    squares = np.where(unsolved, np.nan, squares)
+    count, lacks_cd, lacks_cm = sums["n"], np.isnan(cd), np.isnan(cm)
+    squares = np.where(lacks_cd & lacks_cm, np.nan, squares)
     spread = sums["ff"] - (sums["f"] ** 2 + sums.get("cross_f", 0) ** 2) / count
-    signs = (cd < 0) * np.uint16(Flag.NEGATIVE_CD) | (cm < 0) * np.uint16(Flag.NEGATIVE_CM)
+    signs = (cd < 0) * _NEGATIVE_CD | (cm < 0) * _NEGATIVE_CM
     statistics = [
-        np.where(np.isnan(cd), np.nan, errors[0]),
-        np.where(np.isnan(cm), np.nan, errors[1]),
+        np.where(lacks_cd, np.nan, errors[0]),
+        np.where(lacks_cm, np.nan, errors[1]),
         np.sqrt(sums["xx"] / sums["yy"]),
         np.sqrt(sums["ff"] * count) / (drag_factor * sums["uu"]),
         np.where(spread > 1e-12 * sums["ff"], 1 - squares / spread, np.nan),
         np.sqrt(squares / count),
     ]
-    return np.array(statistics), flags & ~np.uint16(Flag.NEGATIVE_CD | Flag.NEGATIVE_CM) | signs
+    return np.array(statistics), flags & ~(_NEGATIVE_CD | _NEGATIVE_CM) | signs

@@ -9,16 +9,16 @@ import numpy as np
 from .._base import ranges
 from .._base.checks import Floats, Ints
 from .._base.flags import Flag
+from .._base.lazy import lazy
 from .._base.member import Member
 from .._base.signal import Signal, held, segment_batches
-from ..kernels._passes.crossings import find_waves
-from ..kernels._passes.twins import twinned
+from ..kernels._passes.cycles import find_waves
 from ..kernels._segments import Sums
 from ..signals._waves import crossing_rule
 from . import _methods as methods
 from ._components import FOR_TWO_FORCES, fit_segments
 from ._confidence import JACKKNIFE_CAUTION, student_over_normal, with_bias
-from ._regression import replica_variance, solve_regular
+from ._regression import about_means, least_squares, solve_pair
 from ._result import (
     STATISTICS,
     Fit,
@@ -33,6 +33,8 @@ _FEWEST_GROUPS, _MOST_GROUPS = 8, 32
 _FEWEST_EFFECTIVE_GROUPS, _MOST_REFINEMENTS = 3.5, 4
 # Parts of one wave share their model error, so they count for only this many degrees of freedom.
 _CONCENTRATED_FREEDOM = 3
+# An offset is told from the terms only if they vary by this much more than rounding would give.
+_LEAST_DETERMINANT = 1e-9
 
 
 class WholeRecord:
@@ -186,39 +188,44 @@ class WholeRecord:
         """Noise that raises |f| also raises its own weight. This is the pull, by Stein's lemma."""
         xx, xy, yy = self._normal()
         pull_x, pull_y = (2 * self._power * variance * self._totals[n] for n in ("wxg", "wyg"))
-        det = xx * yy - xy * xy
-        biases = (yy * pull_x - xy * pull_y) / det, (xx * pull_y - xy * pull_x) / det
-        return np.where(det > 0, biases[0], pull_x / xx), np.where(det > 0, biases[1], pull_y / yy)
+        cd_bias, cm_bias = solve_pair((xx, xy, xy, yy), (pull_x, pull_y))
+        is_one_term = np.isnan(cd_bias)
+        return np.where(is_one_term, pull_x / xx, cd_bias), np.where(
+            is_one_term, pull_y / yy, cm_bias
+        )
 
     @np.errstate(all="ignore")
     def mean(self, name: str) -> float:
         return float(self._totals[name][0] / self._totals["n"][0])
 
     @np.errstate(all="ignore")
-    def explained_share(self, about_means: bool = False) -> float:
+    def explained_share(self, needs_offset: bool = False) -> float:
         """How much of the force both terms can explain: with an offset, or else with or without."""
-        xx, xy, yy, xf, yf, ff = (self._totals[n][0] for n in ("xx", "xy", "yy", "xf", "yf", "ff"))
-        x, y, f, count = (self._totals[name][0] for name in "xyfn")
-
-        def share(weight: float) -> float:
-            """A weight of 1/count takes the means out."""
-            a, b, c = xx - weight * x * x, xy - weight * x * y, yy - weight * y * y
-            p, q = xf - weight * x * f, yf - weight * y * f
-            return (c * p * p - 2 * b * p * q + a * q * q) / (a * c - b * b) / (ff - weight * f * f)
-
-        return float(np.fmax(share(1 / count), np.nan if about_means else share(0)))
+        sums = self._totals
+        spread = sums["ff"] - sums["f"] ** 2 / sums["n"]
+        shares = self._fit_with_offset[2][:1] / spread
+        if not needs_offset:
+            plain = least_squares(*(sums[name] for name in ("xx", "xy", "yy", "xf", "yf")))[2]
+            shares = np.fmax(shares, plain / sums["ff"])
+        return shares.item()
 
     @np.errstate(all="ignore")
     def force_offset(self) -> tuple[float, float]:
         """The constant that, with both terms, fits the force best; and its standard error."""
-        sums = self._resampled_sums
-        names = ("xx", "xy", "x", "xf"), ("xy", "yy", "y", "yf"), ("x", "y", "n", "f")
-        equations = np.array([[sums[name] for name in row] for row in names]).transpose(2, 0, 1)
-        solutions = solve_regular(equations, np.sqrt(equations.diagonal(axis1=1, axis2=2)))
-        if solutions is None:
+        sums, (xx, xy, yy, _, _) = self._resampled_sums, self._centred
+        if not (xx * yy - xy * xy > _LEAST_DETERMINANT * sums["xx"] * sums["yy"]).all():
             return np.nan, np.nan
-        offsets = solutions[:, 2]
+        cd, cm, _ = self._fit_with_offset
+        offsets = (sums["f"] - cd * sums["x"] - cm * sums["y"]) / sums["n"]
         return float(offsets[0]), self._standard_error(offsets, sums)
+
+    @lazy
+    def _centred(self) -> list[Floats]:
+        return about_means(self._resampled_sums)
+
+    @lazy
+    def _fit_with_offset(self) -> tuple[Floats, Floats, Floats]:
+        return least_squares(*self._centred)
 
     def _standard_error(self, values: Floats, terms: Sums, influence: str = "") -> float:
         """From the estimate and its leave-one-out replicas, widened so that 1.96 of it covers 95%.
@@ -235,11 +242,11 @@ class WholeRecord:
         elif influence in terms and terms.table.shape[1] == len(values):
             groups = _effective_groups(terms, (influence,))
             effective = min(effective, max(JACKKNIFE_CAUTION * groups, 2))
-        variance = freedom * replica_variance(values[:, None]).item()
+        deviations = values[1:] - values[1:].sum() / (freedom + 1)
+        variance = freedom / (freedom + 1) * (deviations @ deviations)
         return math.sqrt(variance) * student_over_normal(effective)
 
 
-@twinned
 def _cut_into_pieces(usable: Ints, groups: int, longest: int) -> tuple[Ints, Ints]:
     """Where the groups meet; and the samples, cut there and at each multiple of ``longest``."""
     cuts = ranges.shared_equally(usable, groups)
@@ -247,17 +254,23 @@ def _cut_into_pieces(usable: Ints, groups: int, longest: int) -> tuple[Ints, Int
     return cuts, ranges.cut(usable, np.concatenate((cuts, multiples)))
 
 
-@twinned
+@np.errstate(all="ignore")
 def _effective_groups(resampled: Sums, names: tuple[str, ...]) -> float:
     """How many equal groups would share those sums as evenly as the real ones do."""
-    shares = np.sum([np.nan_to_num(1 - resampled[x][1:] / resampled[x][0]) for x in names], axis=0)
+    rows = [resampled[name] for name in names]
+    shares = sum((1 - row[1:] / row[0] for row in rows if row[0] > 0), np.zeros(len(rows[0]) - 1))
     return float(shares.sum() ** 2 / (shares @ shares))
 
 
-@twinned
+@np.errstate(all="ignore")
 def _left_out_totals(terms: Floats, segments: Ints, cuts: Ints) -> Floats:
     """Each row's total, and then that without each group of the segments, which ``cuts`` divide."""
-    present, groups = np.unique(cuts.searchsorted(segments[:, 0], "right"), return_inverse=True)
-    own = np.array([np.bincount(groups, values, len(present)) for values in terms])
-    is_kept = ~np.eye(len(present) + 1, len(present), -1, dtype=bool)
-    return np.where(is_kept, own[:, None, :], 0.0).sum(axis=2)
+    if len(segments) == 0:
+        return np.zeros((len(terms), 1))
+    firsts = sorted({0, *segments[:, 0].searchsorted(cuts).tolist()} - {len(segments)})
+    own = np.add.reduceat(terms, firsts, axis=1)
+    # Those before a group and those after it are added, since a subtraction could cancel.
+    before, totals = own.cumsum(axis=1), np.zeros((len(terms), len(firsts) + 1))
+    totals[:, 0], totals[:, 2:] = before[:, -1], before[:, :-1]
+    totals[:, 1:-1] += own[:, :0:-1].cumsum(axis=1)[:, ::-1]
+    return totals

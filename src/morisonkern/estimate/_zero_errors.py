@@ -7,13 +7,14 @@ import numpy as np
 
 from .._base import ranges
 from .._base.checks import Floats
-from .._base.signal import Computed, Keeper, Signal, combined, segment_batches
+from .._base.signal import Computed, Keeper, Signal, combined, constant, segment_batches
 from ..hydro._rigs.flow import Flow
 from ..hydro._rigs.geometry import turned
 from ..kernels._passes.moments import survey
 from ..kernels._segments import Sums
 from ._components import fit_segments
 from ._misfit.drift import slow_curve
+from ._regression import about_means, least_squares
 from ._whole_record import WholeRecord
 
 # A flow is nearly steady if its standard deviation is under this share of its mean. Its changes
@@ -40,7 +41,7 @@ def without_noise_in_steady_flow(flow: Flow, keep: Keeper) -> Flow:
     measured = flow.u, flow.a, flow.measured_forces[0]
     if WholeRecord(measured, flow.member, flow.usable).explained_share(True) > _FELT:
         return flow
-    zero = keep(Computed(len(flow), lambda start, stop: np.zeros(stop - start)))
+    zero = keep(constant(0.0, len(flow)))
     return replace(
         flow,
         a=zero,
@@ -110,12 +111,8 @@ def _less_drift(flow: Flow, backend: str | None, keep: Keeper) -> tuple[Flow, st
         for signals in filter(None, (flow.arrays, flow.cross))
     ]
     periods = pieces[:, 0] // size
-    counts, first = np.bincount(periods, each[0]["n"]), each[0]
-    xx, xy, yy, xf, yf = (
-        (first[p + q] - first[p] * first[q] / first["n"]).sum()
-        for p, q in ("xx", "xy", "yy", "xf", "yf")
-    )
-    cd, cm = np.array([yy * xf - xy * yf, xx * yf - xy * xf]) / (xx * yy - xy * xy)
+    counts = np.bincount(periods, each[0]["n"])
+    cd, cm, _ = least_squares(*(sums.sum() for sums in about_means(each[0])))
     if not math.isfinite(cd + cm):
         raise ValueError(_NOT_SEPARABLE)
     curves = [

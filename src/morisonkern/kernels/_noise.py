@@ -8,25 +8,14 @@ import numpy as np
 from .._base.checks import Samples
 from .._base.member import Member
 from .._base.signal import Signal, combined, remembered
-from ._passes.twins import twinned
+from ._passes.ranks import quantiles
+from ._segments import convolve
 from ._stretches import data_stretches, sampled
 
-_FOURTH_DIFFERENCE_GAIN = math.sqrt(70)
+_FOURTH_DIFFERENCE = np.array([1.0, -4, 6, -4, 1])
+_NOISE_GAIN = _FOURTH_DIFFERENCE @ _FOURTH_DIFFERENCE
 # The rms of a unit normal variable once its largest 5% are left out.
 _KEPT_SHARE, _TRIMMED_NORMAL_RMS = 0.95, 0.8711
-
-
-@twinned
-def _trimmed_roughness(stretches: list[Samples], kept_share: float) -> float:
-    """The rms of the smaller fourth differences: they drop a well-sampled wave and keep noise."""
-    differences = np.concatenate([np.diff(np.asarray(values, float), 4) for values in stretches])
-    sizes = np.sort(np.abs(differences[np.isfinite(differences)]))
-    sizes = sizes[: math.ceil(kept_share * len(sizes))]
-    if len(sizes) == 0:
-        return math.nan
-    if sizes[-1] == 0:
-        return 0.0
-    return float(sizes[-1] * math.sqrt(np.mean((sizes / sizes[-1]) ** 2)))
 
 
 @remembered
@@ -36,9 +25,19 @@ def white_noise(signal: Signal) -> float:
 
 
 def roughness(stretches: list[Samples]) -> float:
-    """The standard deviation of the white noise in those stretches."""
-    rms = _trimmed_roughness(stretches, _KEPT_SHARE)
-    return rms / _TRIMMED_NORMAL_RMS / _FOURTH_DIFFERENCE_GAIN
+    """The standard deviation of the white noise in those stretches.
+
+    It comes from the smaller fourth differences, which drop a well-sampled wave and keep noise.
+    """
+    sizes = np.abs(np.concatenate([convolve(values, _FOURTH_DIFFERENCE) for values in stretches]))
+    kept = math.ceil(_KEPT_SHARE * np.count_nonzero(sizes < math.inf))
+    if kept == 0:
+        return math.nan
+    sizes.partition(kept - 1)
+    if (largest := float(sizes[kept - 1])) == 0:
+        return 0.0
+    shares = sizes[:kept] / largest
+    return largest * math.sqrt(shares @ shares / kept / _NOISE_GAIN) / _TRIMMED_NORMAL_RMS
 
 
 def force_noise(flow: Sequence[Signal], member: Member) -> float:
@@ -52,7 +51,7 @@ def force_noise(flow: Sequence[Signal], member: Member) -> float:
         return math.nan
     # A sentinel would decide the fit, so the largest forces and terms are left out of it.
     size = np.where(usable, np.abs(design).sum(axis=1) + np.abs(f), np.inf)
-    usable &= size <= np.quantile(size[usable], 0.99)
+    usable &= size <= quantiles(size, 0.99)[0]
     cd, cm = np.linalg.lstsq(design[usable], f[usable])[0]
     drag, inertia = cd * member.drag_factor, cm * member.inertia_factor
     return white_noise(combined(lambda u, a, f: f - drag * u * abs(u) - inertia * a, *flow))

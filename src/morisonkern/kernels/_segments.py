@@ -8,6 +8,7 @@ import numpy as np
 from .._base.checks import FlagBits, Floats, Ints, Samples
 from .._base.flags import Flag
 from .._base.member import Member
+from .._base.signal import doubles
 from ._backend import select, threads_for
 from ._result import Coefficients, outputs
 
@@ -117,7 +118,7 @@ def bin_sums(
     if bins.max(initial=-1) >= count:
         raise ValueError(f"bins must be under {count}")
     sums = np.zeros((count, len(BINNED)))
-    values = (np.ascontiguousarray(v, np.float64) for v in (x, y, f))
+    values = (doubles(v) for v in (x, y, f))
     select(backend).bin_sums(*values, np.ascontiguousarray(bins, np.int64), sums)
     return sums
 
@@ -127,4 +128,11 @@ def moving_sum(x: Floats, window: int, backend: str | None = None) -> Floats:
     out = np.empty(max(0, len(x) - window + 1))
     if len(out):
         select(backend).moving_sum(x, window, out, threads_for(len(x)))
+    return out
+
+
+def convolve(values: Samples, taps: Floats) -> Floats:
+    """The results for which all the taps lie on the values."""
+    out = np.empty(max(0, len(values) - len(taps) + 1))
+    select(None).convolve(doubles(values), doubles(taps), out)
     return out

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from .._base.checks import Floats, Samples
-from .._base.signal import Computed, Held, Keeper, Signal, in_memory, padded, quantiles
+from .._base.signal import Computed, Held, Keeper, Signal, in_memory, padded
 from .._base.threads import parallel_map, split_evenly, thread_count
 from ..kernels._passes.moments import survey
-from ..kernels._passes.twins import twinned
+from ..kernels._passes.ranks import quantiles
+from ..kernels._segments import convolve
 from . import _fftw
 from ._gaps import continued
 
@@ -121,25 +122,15 @@ def _is_short(signal: Signal, taps: Floats) -> bool:
     return len(taps) // 2 < len(signal) <= _MOST_DIRECT // max(len(taps), 64)
 
 
-@twinned
-def _convolve_inside(values: Samples, taps: Floats) -> Floats:
-    """The results for which all the taps lie on the values."""
-    return np.convolve(values, taps, "valid")
-
-
-@twinned
-def _convolve_reflected(values: Floats, taps: Floats) -> Floats:
-    """Each end is continued by its point reflection, as a gap's sides are."""
-    reach = len(taps) // 2
-    before, after = values[reach:0:-1], values[::-1][1 : reach + 1]
-    extended = np.concatenate((2 * values[0] - before, values, 2 * values[-1] - after))
-    return np.convolve(extended, taps, "valid")
-
-
+@np.errstate(all="ignore")
 def _directly(signal: Signal, taps: Floats) -> Floats:
     signal = in_memory(signal)
     reach, values = len(taps) // 2, np.asarray(signal[:], np.float64)
     if len(survey(signal).gaps) == 0:
-        return _convolve_reflected(values, taps)
+        # Each end is continued by its point reflection, as a gap's sides are.
+        before, after = values[reach:0:-1], values[::-1][1 : reach + 1]
+        return convolve(
+            np.concatenate((2 * values[0] - before, values, 2 * values[-1] - after)), taps
+        )
     extended = continued(values, -reach, len(values) + reach, reach)
-    return np.where(np.isfinite(values), _convolve_inside(extended, taps), np.nan)
+    return np.where(np.isfinite(values), convolve(extended, taps), np.nan)

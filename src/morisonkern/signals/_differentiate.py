@@ -10,12 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import checks
-from .._base.checks import Floats
 from .._base.errors import warn
 from .._base.signal import Signal
 from .._base.threads import parallel_map
 from ..kernels._axes import is_lazy
-from ..kernels._passes.twins import twinned
+from ..kernels._passes.moments import survey
 from ..kernels._stretches import data_stretches, sampled
 from ._brick_wall import brick_wall, ends_mismatch
 from ._convolve import convolved
@@ -55,21 +54,15 @@ class Filtered:
     derivative: Callable[[int], Signal]
     warning: str | None = None
 
+    @np.errstate(all="ignore")
     def report(self) -> FilterReport:
         stretches = data_stretches(self.signal)
         measured, smoothed = sampled(self.signal, stretches), sampled(self.derivative(0), stretches)
-        return FilterReport(self.filter, *_what_is_kept(measured, smoothed))
-
-
-@twinned
-def _what_is_kept(measured: Floats, smoothed: Floats) -> tuple[float, float]:
-    """The share of the variance, and the mean relative error."""
-    usable = np.isfinite(measured) & np.isfinite(smoothed)
-    measured, smoothed = measured[usable], smoothed[usable]
-    if len(measured) == 0 or np.ptp(measured) == 0:
-        return math.nan, math.nan
-    error = abs(1 - smoothed / measured)[measured != 0].mean()
-    return float(smoothed.var() / measured.var()), float(error)
+        given, kept = survey(measured), survey(smoothed)
+        if not given.low < given.high:
+            return FilterReport(self.filter, math.nan, math.nan)
+        error = survey(abs(1 - smoothed / measured)).mean
+        return FilterReport(self.filter, float(np.divide(kept.spread, given.spread) ** 2), error)
 
 
 def _low_passed(signal: Signal, dt: float, low_pass: LowPass, derivative: int) -> Signal:

@@ -9,7 +9,6 @@ import numpy as np
 from .._base import checks
 from .._base.checks import Floats
 from .._base.options import spelt
-from ..kernels._passes.twins import twinned
 
 # A Kaiser window for 120 dB, and the half-length in seconds that it needs, times the transition.
 _KAISER_BETA = 12.3
@@ -164,15 +163,8 @@ def middle_frequency(low_pass: LowPass, dt: float) -> float:
 def approximate_gain(low_pass: LowPass, dt: float, frequency: Floats) -> Floats:
     """The gain to within 0.01, without making the taps."""
     width = transition_width(low_pass, dt)
-    return _roll_off(frequency, low_pass.cutoff + width / 2, width, *_ROLL_OFF)
-
-
-@twinned
-def _roll_off(
-    frequency: Floats, middle: float, width: float, linear: float, cubic: float
-) -> Floats:
-    past_middle = (frequency - middle) / width
-    return (1 - np.tanh(past_middle * (linear + cubic * past_middle**2))) / 2
+    past_middle, (linear, cubic) = (frequency - (low_pass.cutoff + width / 2)) / width, _ROLL_OFF
+    return 0.5 - 0.5 * np.tanh(past_middle * (linear + cubic * past_middle**2))
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,6 @@ import numpy as np
 from .._base import ranges
 from .._base.checks import Floats, Ints, Samples
 from .._base.signal import Computed, Signal, padded
-from ..kernels._passes.twins import twinned
 
 
 def continued(signal: Signal, start: int, stop: int, reach: int) -> Floats:
@@ -18,7 +17,7 @@ def continued(signal: Signal, start: int, stop: int, reach: int) -> Floats:
     return _with_stand_ins(padded(signal, start - halo, stop + halo), reach)[halo:-halo]
 
 
-@twinned
+@np.errstate(all="ignore")
 def _with_stand_ins(samples: Samples, reach: int) -> Floats:
     """What lies further than ``reach`` from any finite sample is zero."""
     values = np.array(samples, np.float64)

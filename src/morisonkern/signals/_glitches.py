@@ -6,7 +6,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from .._base import ranges
 from .._base.checks import Bools, Floats, Ints
 from .._base.signal import Signal, padded
-from ..kernels._passes.ranks import finite_quantiles
+from ..kernels._passes.ranks import quantiles
 from ..kernels._stretches import sampled
 from ._spikes import SPIKE_WIDTH, ranked, upper_quartile, usual_step
 
@@ -44,7 +44,7 @@ def spikes_at(signal: Signal, bends: Ints) -> Ints:
 
 def _spread(values: Floats) -> float:
     """A standard deviation that no spike can move."""
-    low, high = finite_quantiles(values, 0.16, 0.84)
+    low, high = quantiles(values, 0.16, 0.84)
     return (high - low) / 2
 
 

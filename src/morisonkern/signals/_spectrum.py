@@ -2,17 +2,16 @@
 
 import functools
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._base import ranges
 from .._base.checks import Floats, Samples
 from .._base.signal import Signal, held, in_memory, remembered, sliced
 from ..kernels._passes.moments import survey
-from ..kernels._passes.ranks import finite_quantiles, usual_range, usually_reaches
-from ..kernels._passes.twins import twinned
+from ..kernels._passes.ranks import median, usual_range
+from ..kernels._segments import convolve
 from ..kernels._stretches import Stretches, data_runs, is_whole, stretches_in
 from . import _fftw
 from ._filters import LowPass, widest_low_pass
@@ -75,23 +74,15 @@ def _spectrum(signal: Signal, stretches: Stretches) -> _Spectrum:
     for start, stop in stretches:
         if (tamed := _tamed(_stretch(signal, start, stop))) is not None:
             window, window_squares = _hann(stop - start)
-            _taper(pair.real, *tamed, window)
+            (values, mean), tapered = tamed, pair.real[0, : stop - start]
+            np.subtract(values, np.float64(mean), out=tapered)
+            tapered *= window
+            pair.real[0, stop - start :] = 0
             pair.forward()
-            _add_power(density, pair.spectrum[0])
+            density += np.square(abs(pair.spectrum[0]))
             weight += window_squares
     density *= 2 / max(weight, 1e-300)
-    return _Spectrum(density, _excess(density, _OVER_THE_FLOOR))
-
-
-@twinned
-def _taper(out: Floats, values: Samples, mean: float, window: Floats) -> None:
-    """Fills the one row of ``out``, and pads it with zeros."""
-    out[0, : len(values)], out[0, len(values) :] = (values - np.float64(mean)) * window, 0
-
-
-@twinned
-def _add_power(power: Floats, transform: NDArray[Any]) -> None:
-    power += transform.real**2 + transform.imag**2
+    return _Spectrum(density, np.fmax(density - _OVER_THE_FLOOR * _floor(density), 0))
 
 
 @functools.lru_cache(2)
@@ -106,14 +97,13 @@ def _stretch(signal: Signal, start: int, stop: int) -> Signal:
 
 def _tamed(stretch: Signal) -> tuple[Samples, float] | None:
     """With gaps and wild samples interpolated over, and its mean. None if it hardly varies."""
-    found = survey(stretch)
-    furthest = max(found.high - found.mean, found.mean - found.low)
-    if usually_reaches(stretch, furthest / (2 * _WILD_RANGES)):
-        return stretch[:], found.mean
-    low, high = usual_range(stretch)
+    found, (low, high) = survey(stretch), usual_range(stretch)
     if not low < high:
         return None
-    values, margin = np.asarray(stretch[:], np.float64), _WILD_RANGES * (high - low)
+    margin = _WILD_RANGES * (high - low)
+    if len(found.gaps) == 0 and low - margin <= found.low and found.high <= high + margin:
+        return stretch[:], found.mean
+    values = np.asarray(stretch[:], np.float64)
     usable = np.isfinite(values) & (values >= low - margin) & (values <= high + margin)
     values = np.interp(np.arange(len(values)), np.flatnonzero(usable), values[usable])
     return values, float(values.mean())
@@ -121,19 +111,14 @@ def _tamed(stretch: Signal) -> tuple[Samples, float] | None:
 
 def _floor(density: Floats) -> float:
     """The noise's density: the median of the upper half of the spectrum."""
-    return finite_quantiles(density[len(density) // 2 :], 0.5)[0]
+    return median(density[len(density) // 2 :])
 
 
-@twinned
-def _excess(density: Floats, over_the_floor: float) -> Floats:
-    return np.fmax(density - over_the_floor * _floor(density), 0)
-
-
-@twinned
+@np.errstate(all="ignore")
 def _peak(frequency: Floats, excess: Floats, other: Floats) -> float:
     """That of the geometric mean of two spectra's excesses, which may be the same one."""
     # Weighting by frequency stops a tide or a drift from passing for the wave.
-    energy = np.sqrt(excess) * np.sqrt(other) * frequency
+    energy = frequency * (excess if other is excess else np.sqrt(excess) * np.sqrt(other))
     strongest = energy.argmax()
     return float(frequency[strongest]) if energy[strongest] > 0 else math.nan
 
@@ -182,25 +167,22 @@ def choose_low_pass(signal: Signal, dt: float) -> LowPass:
     frequency, density = spectrum.frequency(dt), spectrum.density
     peak, cutoff = _peak(frequency, spectrum.excess, spectrum.excess), 0.1 / dt
     if math.isfinite(peak):
-        most, all_but = _tops_of_flow(
-            frequency, density, peak / 2, _SMOOTHING, _SMOOTHED_OVER_THE_FLOOR, (0.99, 1 - 1e-6)
-        )
+        most, all_but = _tops_of_flow(frequency, density, peak / 2)
         # The upper limit keeps out mains hum and coloured noise, which a derivative would magnify.
         cutoff = max(3.2 * peak, min(all_but, 8 * most))
     return widest_low_pass(float(f"{cutoff:.3g}"), dt, len(signal))
 
 
-@twinned
-def _tops_of_flow(
-    frequency: Floats,
-    density: Floats,
-    lowest: float,
-    smoothing: int,
-    over_the_floor: float,
-    shares: tuple[float, ...],
-) -> list[float]:
-    """The frequencies under which lie those shares of all that stands above the noise."""
-    smoothed = np.convolve(density, np.full(smoothing, 1 / smoothing), "same")
-    is_flow = (smoothed > over_the_floor * _floor(smoothed)) & (frequency > lowest)
-    energy = np.cumsum(np.where(is_flow, density, 0))
-    return frequency[np.searchsorted(energy[:-1] / max(energy[-1], 1e-300), shares)].tolist()
+@np.errstate(all="ignore")
+def _tops_of_flow(frequency: Floats, density: Floats, lowest: float) -> list[float]:
+    """The frequencies under which lie 99%, and all but a millionth, of what stands over noise."""
+    margin = np.zeros(_SMOOTHING // 2)
+    sums = convolve(np.concatenate((margin, density, margin)), np.ones(_SMOOTHING))
+    is_flow = (sums > _SMOOTHED_OVER_THE_FLOOR * _floor(sums)) & (frequency > lowest)
+    bins = np.flatnonzero(is_flow)
+    if len(bins) == 0:
+        return [frequency.item(-1)] * 2
+    energy = density[bins].cumsum()
+    return frequency[
+        bins[energy[:-1].searchsorted(energy[-1] * np.array([0.99, 1 - 1e-6]))]
+    ].tolist()

@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 from .._base import checks, ranges
 from .._base.checks import Bools, Floats
 from .._base.record import CHANNELS, Record, with_channels
-from .._base.signal import Computed, Signal, padded, quantiles, remembered, spans
+from .._base.signal import Computed, Signal, padded, remembered, spans
 from ..kernels._passes.moments import find_gaps
+from ..kernels._passes.ranks import quantiles
 from ..kernels._stretches import sampled
 from ._shift import delayed
 

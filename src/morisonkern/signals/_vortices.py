@@ -4,14 +4,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import checks, ranges
-from .._base.checks import Floats, Ints
-from .._base.signal import Signal, segment_batches, spans
+from .._base.checks import Floats
+from .._base.signal import Signal
 from ..kernels._noise import white_noise
+from ..kernels._passes.cycles import cap_centres, turning_points
 from ..kernels._passes.moments import find_gaps, survey
 
 # A lift's standard deviation must be this share of the force's, and this many times its own noise.
 # In Navier-Stokes solutions the share is under 0.001 with no shedding, and over 0.4 with it.
 _LEAST_LIFT, _OVER_NOISE = 0.01, 1.3
+# A peak's cap is this share of its height over the higher of the troughs beside it.
+_CAP = 0.4
 
 
 def shedding_times(lift: ArrayLike, dt: float, *, threshold: float | None = None) -> Floats:
@@ -65,49 +68,11 @@ def shedding_cycles(lift: Signal, threshold: float) -> Floats:
     threshold = checks.non_negative("threshold", threshold)
     cycles = [np.empty((0, 2))]
     for first, last in ranges.complement(find_gaps(lift), len(lift)).tolist():
-        parts = []
-        for start, stop in spans(last - first):
-            values = np.asarray(lift[first + start : first + stop], np.float64)
-            parts.append(_reversals(np.arange(first + start, first + stop), values, threshold))
-        at, values = (np.concatenate(column) for column in zip(*parts, strict=True))
-        peaks = _peak_times(lift, *_reversals(at, values, threshold), threshold)
-        cycles.append(np.column_stack((peaks[:-1], peaks[1:])))
+        at, values = turning_points(lift, first, last, threshold)
+        peaks = np.arange(1, len(at) - 1, 2)
+        rise = values[peaks] - np.maximum(values[peaks - 1], values[peaks + 1])
+        # Noise moves the centroid of a peak's cap far less than it moves its highest sample.
+        troughs = np.column_stack((at[peaks - 1], at[peaks + 1]))
+        times = cap_centres(lift, troughs, values[peaks] - _CAP * rise)
+        cycles.append(np.column_stack((times[:-1], times[1:])))
     return np.concatenate(cycles)
-
-
-def _reversals(at: Ints, values: Floats, threshold: float) -> tuple[Ints, Floats]:
-    """The ends and the turning points, less every enclosed pair that differs by under threshold."""
-    moved = np.append(True, values[1:] != values[:-1])
-    at, values = at[moved], values[moved]
-    rising = values[1:] > values[:-1]
-    turns = np.concatenate(([True], rising[1:] != rising[:-1], [True]))[: len(values)]
-    at, values = at[turns], values[turns]
-    while len(values) > 3:
-        size = abs(np.diff(values))
-        inner = size[1:-1]
-        small = np.zeros(len(values), bool)
-        small[1:-2] = (inner < threshold) & (inner <= size[:-2]) & (inner <= size[2:])
-        if not small.any():
-            break
-        # Neighbouring pairs share a point, so of a run of equal ones every other is taken.
-        small[1:-1:2] &= ~(small[:-2:2] | small[2::2])
-        kept = ~small
-        kept[1:] &= ~small[:-1]
-        at, values = at[kept], values[kept]
-    return at, values
-
-
-def _peak_times(lift: Signal, at: Ints, values: Floats, threshold: float) -> Floats:
-    """The centroid of each peak's cap, which noise moves far less than its highest sample."""
-    rise = np.minimum(values[1:-1] - values[:-2], values[1:-1] - values[2:])
-    peaks = 1 + np.flatnonzero((rise >= threshold) & (rise > 0))
-    bounds = np.column_stack((at[peaks - 1], at[peaks + 1]))
-    base, offsets, done = values[peaks] - 0.4 * rise[peaks - 1], [np.empty(0)], 0
-    for local, (block,) in segment_batches(bounds, lift):
-        index, owner = ranges.members(local)
-        cap = np.maximum(block[index] - base[done + owner], 0)
-        offsets.append(
-            np.bincount(owner, cap * (index - local[owner, 0])) / np.bincount(owner, cap)
-        )
-        done += len(local)
-    return np.concatenate(offsets) + bounds[:, 0]

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._base.checks import Bools, Floats, Ints
 from .._confidence import JACKKNIFE_CAUTION, student_over_normal
+from .._regression import solve_pair
 from .sums import BinSums
 
 # A coefficient is reported if its error is under this share of the record's. Where the bins truly
@@ -60,14 +61,10 @@ class _Sums(NamedTuple):
 
     def solved(self) -> tuple[Floats, Floats]:
         """Cd and Cm. Where one term is absent, the other is fitted alone."""
-        det = self.xx * self.yy - self.xy**2
-        det = np.where(det > _SINGULAR * self.xx * self.yy, det, np.nan)
-        cd = np.where(
-            self.yy == 0, self.xf / self.xx, (self.yy * self.xf - self.xy * self.yf) / det
-        )
-        cm = np.where(
-            self.xx == 0, self.yf / self.yy, (self.xx * self.yf - self.xy * self.xf) / det
-        )
+        matrix = self.xx, self.xy, self.xy, self.yy
+        cd, cm = solve_pair(matrix, (self.xf, self.yf), _SINGULAR / 2)
+        cd = np.where(self.yy == 0, self.xf / self.xx, cd)
+        cm = np.where(self.xx == 0, self.yf / self.yy, cm)
         return cd, cm
 
     def residual(self, cd: Floats, cm: Floats) -> Floats:

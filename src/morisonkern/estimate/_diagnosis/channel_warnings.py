@@ -6,10 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._base import ranges
-from ..._base.checks import Floats, Ints
 from ..._base.signal import Signal
 from ...kernels._passes.moments import blocks_of, moments, survey
-from ...kernels._passes.twins import twinned
 
 _WILD_SWINGS, _MOST_BLOCKS_AT_A_LIMIT = 50, 64
 
@@ -25,9 +23,9 @@ def channel_warnings(name: str, signal: Signal, period: int) -> Iterator[str]:
         return
     blocks = blocks_of(size, len(signal))
     found = moments(signal, blocks)
-    flat, usual, largest, highest, lowest = _block_swings(
-        found.low, found.high, len(signal) // size
-    )
+    swings = found.high - found.low
+    flat, ordered = np.flatnonzero(swings[: len(signal) // size] == 0), np.sort(swings[swings >= 0])
+    usual, largest = ordered[int(0.9 * (len(ordered) - 1))], ordered[-1]
     if len(flat):
         yield (
             f"The {name} channel is flat-lined: it holds one value for over {size} samples, from "
@@ -42,27 +40,10 @@ def channel_warnings(name: str, signal: Signal, period: int) -> Iterator[str]:
             f"{_WILD_SWINGS} times its usual swing, and reaches {wildest:.10g}. If that is the "
             "logger's sentinel, set missing to it; otherwise despike."
         )
-    for at_limit, limit in ((highest, whole.high), (lowest, whole.low)):
-        if _is_clipped(signal, at_limit[:_MOST_BLOCKS_AT_A_LIMIT].tolist(), size, limit):
+    for extremes, limit in ((found.high, whole.high), (found.low, whole.low)):
+        at_limit = np.flatnonzero(extremes == limit)[:_MOST_BLOCKS_AT_A_LIMIT]
+        if _is_clipped(signal, at_limit.tolist(), size, limit):
             yield f"The {name} channel looks clipped at {limit:.6g}, for 3 samples or more."
-
-
-@twinned
-def _block_swings(
-    low: Floats, high: Floats, full_blocks: int
-) -> tuple[Ints, float, float, Ints, Ints]:
-    """The flat blocks; the 90% point and the largest of the swings; and the blocks that reach the
-    channel's highest value, and its lowest.
-    """
-    swings = high - low
-    ordered = np.sort(swings[~np.isnan(swings)])
-    return (
-        np.flatnonzero(swings[:full_blocks] == 0),
-        float(ordered[int(0.9 * (len(ordered) - 1))]),
-        float(ordered[-1]),
-        np.flatnonzero(high == np.nanmax(high)),
-        np.flatnonzero(low == np.nanmin(low)),
-    )
 
 
 def _is_clipped(signal: Signal, blocks: list[int], size: int, limit: float) -> bool:

@@ -15,8 +15,8 @@ from ..._base.lazy import lazy
 from ..._base.member import Member
 from ..._base.signal import Signal
 from ...hydro._rigs.sensors import Travel
+from ...kernels._passes.moments import survey
 from ...kernels._passes.row_fit import RowFit, fit_rows
-from ...kernels._passes.twins import twinned
 from ...signals import _fftw
 from ...signals._filters import LowPass, approximate_gain, middle_frequency
 from .._noise.band import BAND
@@ -98,13 +98,17 @@ class Excerpt:
         self.thinned_size = self._size // step
         self.thinned_frequency = self.frequency[: self.thinned_size // 2 + 1]
         pair = _fftw.plans(len(self.unfiltered), self._size)
-        self._means, peak = _load_centred(pair.real, joined)
+        surveys = [survey(values) for values in joined]
+        self._means = np.array([found.mean for found in surveys[:-1]])
+        for row, values, found in zip(pair.real, joined, surveys, strict=False):
+            np.subtract(values, found.mean, out=row[: self.samples])
+        pair.real[:, self.samples :] = 0
         pair.forward()
         self._spectra = pair.spectrum.copy()
         self.drift: Floats | None = None
-        self.is_fit_to_judge = peak < _LARGEST_VALUE and np.ptp(self.force) > 1e-9 * abs(
-            self.force[0]
-        )
+        is_finite = all(x.peak < _LARGEST_VALUE and len(x.gaps) == 0 for x in surveys)
+        swing = self.force.max() - self.force.min()
+        self.is_fit_to_judge = is_finite and swing > 1e-9 * abs(self.force[0])
         if self.is_fit_to_judge:
             self._take_off_drift()
 
@@ -238,7 +242,10 @@ class Excerpt:
         design = _remembered_passband if self._size <= _LONGEST_REMEMBERED else _passband
         gain, thinning = design(low_pass, self.dt, self._size, self._step)
         pair = _fftw.plans(len(spectra), self._size // thinning)
-        _fill_spectra(pair.spectrum, spectra, gain, offsets)
+        bins = min(len(gain), pair.spectrum.shape[1])
+        np.multiply(spectra[:, :bins], gain[:bins], out=pair.spectrum[:, :bins])
+        pair.spectrum[:, bins:] = 0
+        pair.spectrum[:, 0] += offsets
         pair.backward()
         return self.at_instants(pair.real, self._step // thinning)
 
@@ -273,7 +280,7 @@ class Excerpt:
         return _fftw.rfft(rows, size, slice(low, high)).view(np.float64)
 
 
-def _passband(low_pass: LowPass, dt: float, size: int, step: int) -> tuple[Floats, int]:
+def _passband(low_pass: LowPass, dt: float, size: int, step: int) -> tuple[NDArray[Any], int]:
     """The gain of each bin that is not stopped, over ``size``; and the thinning that they allow.
 
     What the filter stops need not be transformed back, which makes low cutoffs quick.
@@ -282,31 +289,11 @@ def _passband(low_pass: LowPass, dt: float, size: int, step: int) -> tuple[Float
     while thinning > 1 and 2 * stopped * dt * thinning > 1:
         thinning //= 2
     passed = _fftw.frequencies(size, dt)[: math.ceil(stopped * dt * size) + 1]
-    return approximate_gain(low_pass, dt, passed) / size, thinning
+    return (approximate_gain(low_pass, dt, passed) / size).astype(complex), thinning
 
 
 # The cutoffs have three digits, so an archive's bursts share a few hundred filters.
 _remembered_passband = functools.lru_cache(512)(_passband)
-
-
-@twinned
-def _load_centred(out: Floats, signals: list[Floats]) -> tuple[Floats, float]:
-    """Fills the rows of ``out`` with the first signals, each about its mean, and then with zeros.
-
-    Gives those means, and the largest size in any signal, which is infinite if one has a gap.
-    """
-    loaded = np.array(signals[: len(out)])
-    means, peak = loaded.mean(axis=1), np.abs(signals).max()
-    out[:, : loaded.shape[1]], out[:, loaded.shape[1] :] = loaded - means[:, None], 0
-    return means, float(peak) if np.isfinite(peak) else math.inf
-
-
-@twinned
-def _fill_spectra(out: NDArray[Any], spectra: NDArray[Any], gain: Floats, offsets: Floats) -> None:
-    """The bins past the last ``gain`` are stopped. Each row's signal gains its offset."""
-    bins = min(len(gain), out.shape[1])
-    out[:, :bins], out[:, bins:] = spectra[:, :bins] * gain[:bins], 0
-    out[:, 0] += offsets
 
 
 @functools.lru_cache(2)

@@ -18,6 +18,7 @@ from ...kernels._passes.moments import moments
 from ...kernels._passes.row_fit import fit_rows
 from ...signals import _fftw
 from ...signals._waves import split_waves
+from .._regression import least_squares
 from .excerpt import Excerpt
 from .faults import Faults
 
@@ -191,7 +192,7 @@ class Trials:
         own = np.array([summed((p * q.conj()).real) for p, q in ((x, x), (x, y), (y, y))])
         shared = [[summed(p.real), -summed(p.imag)] for p in (x * f.conj(), y * f.conj())]
         (xx, xy, yy), (xf, yf) = own @ powers, np.reshape(shared, (2, -1)) @ gains
-        explained = (yy * xf * xf - 2 * xy * xf * yf + xx * yf * yf) / (xx * yy - xy * xy)
+        explained = least_squares(xx, xy, yy, xf, yf)[2]
         best = int(np.argmax(np.nan_to_num(explained) * (ratios > slowest)))
         found = base.faults._replace(
             frequency=float(ratios[best] / self._period), damping=float(dampings[best])

@@ -15,7 +15,7 @@ import numpy as np
 from ..._base.checks import Floats
 from ..._base.signal import or_zero
 from ...kernels._passes.moments import survey
-from ...kernels._passes.ranks import finite_quantiles
+from ...kernels._passes.ranks import median
 from ...kernels._passes.row_fit import RowFit
 from ...signals._filters import LowPass, approximate_gain, middle_frequency, widest_low_pass
 from .._misfit.excerpt import BLOCKS, Excerpt
@@ -172,7 +172,7 @@ def _carried_down(frequency: Floats, power: Floats, edge: float, period: float) 
     middle = math.sqrt(edge * top)
     lower, upper = (
         # The median of a periodogram's values is ln 2 times their mean.
-        finite_quantiles(power[_bins_from(frequency, low, high)], 0.5)[0] / math.log(2)
+        median(power[_bins_from(frequency, low, high)]) / math.log(2)
         for low, high in ((edge, middle), (middle, top))
     )
     # From white noise to turbulence, whose spectrum falls as f^(-5/3).

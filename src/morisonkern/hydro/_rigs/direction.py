@@ -10,7 +10,7 @@ import numpy as np
 from ..._base.checks import Floats
 from ..._base.record import Record, with_channels
 from ..._base.signal import Keeper, Signal, weighted_sum
-from ...kernels._passes.ranks import finite_quantiles
+from ...kernels._passes.ranks import quantiles
 from ...kernels._stretches import data_stretches, sampled
 from ...signals._spectrum import peak_frequency
 from .geometry import Geometry
@@ -50,7 +50,7 @@ def wave_direction(record: Record) -> float:
 
 def _without_wild_samples(flow: Floats) -> Floats:
     speed = np.hypot(*flow)
-    return np.where(speed <= 5 * finite_quantiles(speed, 0.99)[0], flow, np.nan)
+    return np.where(speed <= 5 * quantiles(speed, 0.99)[0], flow, np.nan)
 
 
 def _main_axis(vectors: Floats) -> float:

@@ -153,10 +153,16 @@ class Flow:
         return ranges.around(self.holes, self.reach, len(self))
 
     @lazy
-    def doubtful(self) -> list[tuple[int, Ints]]:
-        """Each flag of doubt that some samples carry, with those samples."""
+    def flagged(self) -> list[tuple[int, Ints]]:
+        """Each flag that some samples carry, with those samples."""
         kinds = (Flag.EDGE, self.edges), (Flag.BRIDGED, self.bridged), (Flag.DRY, self.dry)
         return [(int(flag), samples) for flag, samples in kinds if len(samples)]
+
+    @lazy
+    def flagged_rows(self) -> Ints:
+        """The same, as rows of start, stop and flag."""
+        rows = [[*row, flag] for flag, samples in self.flagged for row in samples.tolist()]
+        return np.array(rows, np.int64).reshape(-1, 3)
 
     @lazy
     def spoilt(self) -> Ints:

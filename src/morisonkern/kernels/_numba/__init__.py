@@ -3,13 +3,14 @@
 It lacks ``sift_intervals``, which only joins three of the others into one pass.
 """
 
-from .bends import block_bends
 from .brackets import force_errors, gather_brackets
+from .cycles import cap_centres, place_rows, turning_points, up_crossings
 from .row_fit import fit_rows
 from .segments import bin_sums, count_flags, segment_fit
 from .sliding import sliding_fit
+from .statistics import block_bends, segment_moments
 from .stream import Stream
-from .sums import moving_sum
+from .sums import convolve, moving_sum
 from .two_point import two_point
 from .wave_flags import count_wave_flags
 
@@ -17,6 +18,8 @@ __all__ = [
     "Stream",
     "bin_sums",
     "block_bends",
+    "cap_centres",
+    "convolve",
     "count_flags",
     "count_wave_flags",
     "fit_rows",
@@ -24,9 +27,13 @@ __all__ = [
     "gather_brackets",
     "instruction_set",
     "moving_sum",
+    "place_rows",
     "segment_fit",
+    "segment_moments",
     "sliding_fit",
+    "turning_points",
     "two_point",
+    "up_crossings",
 ]
 
 

@@ -1,1 +1,1 @@
-"""Passes over a record that the analysis makes, each defined in Python and twinned in C++."""
+"""Passes over a record that the analysis makes. Each runs one kernel of the chosen back end."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._base.checks import Ints
-from ..._base.signal import Signal, spans
+from ..._base.signal import Signal, doubles, spans
 from ..._base.threads import parallel_map
 from .._backend import select
 
@@ -17,7 +17,7 @@ def sudden_bends(signal: Signal) -> tuple[Ints, float]:
 
     def look(span: tuple[int, int]) -> tuple[list[Ints], float]:
         start, stop = span
-        values = np.ascontiguousarray(signal[start : stop + 2], np.float64)
+        values = doubles(signal[start : stop + 2])
         usual, largest = sizes = np.empty((2, -(-(stop - start) // _BLOCK)))
         select(None).block_bends(values, _BLOCK, sizes)
         found = []

@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base import ranges
-from ..._base.checks import Floats, Ints, Samples
-from ..._base.signal import Signal, is_in_memory, remembered, segment_batches
-from .._backend import threads_for
-from .twins import twinned
+from ..._base.checks import Floats, Ints
+from ..._base.signal import Signal, doubles, remembered, segment_batches, spans
+from .._backend import select, threads_for
 
 # Only the blocks that hold a gap are read again, to find it.
 _SURVEY_BLOCK = 1 << 16
@@ -44,34 +43,13 @@ class Survey(NamedTuple):
         return max(0.0, -self.low, self.high)
 
 
-@twinned
-def _moments_table(values: Samples, bounds: Ints, skip_gaps: bool, threads: int) -> Floats:
-    from .._numba.jit import share
-    from .loops import fill_moments
-
-    arrays = np.array(values, np.float64, copy=None, order="C"), np.ascontiguousarray(bounds)
-    table = np.empty((len(Moments._fields), len(bounds)))
-    share(lambda *part: fill_moments(*arrays, table, *part), len(bounds), len(values), threads)
-    if not skip_gaps:
-        table[:, table[2] < bounds[:, 1] - bounds[:, 0]] = np.nan
-    return table
-
-
-@twinned
-def _whole_moments(values: Samples) -> tuple[float, ...]:
-    return tuple(_moments_table(values, np.array([[0, len(values)]]), True, 1)[:, 0].tolist())
-
-
 def _table(signal: Signal, bounds: Ints, skip_gaps: bool) -> Floats:
-    if is_in_memory(signal):
-        return _moments_table(values := signal[:], bounds, skip_gaps, threads_for(len(values)))
-    table, done = np.empty((len(Moments._fields), len(bounds))), 0
-    for local, (values,) in segment_batches(bounds, signal):
-        table[:, done : done + len(local)] = _moments_table(
-            values, local, skip_gaps, threads_for(len(values))
-        )
-        done += len(local)
-    return table
+    tables = []
+    for local, (values,) in segment_batches(np.ascontiguousarray(bounds), signal):
+        tables.append(np.empty((len(Moments._fields), len(local))))
+        threads = threads_for(len(values))
+        select(None).segment_moments(doubles(values), local, skip_gaps, tables[-1], threads)
+    return tables[0] if len(tables) == 1 else np.hstack(tables)
 
 
 def moments(signal: Signal, bounds: Ints, *, skip_gaps: bool = True) -> Moments:
@@ -80,7 +58,6 @@ def moments(signal: Signal, bounds: Ints, *, skip_gaps: bool = True) -> Moments:
     return Moments(table[0], table[1], table[2], table[3], table[4])
 
 
-@twinned
 def blocks_of(size: int, length: int) -> Ints:
     """The bounds that divide ``length`` samples among blocks. The last one may be short."""
     edges = np.arange(0, length + size, size)
@@ -88,22 +65,13 @@ def blocks_of(size: int, length: int) -> Ints:
     return edges.repeat(2)[1:-1].reshape(-1, 2)
 
 
-@twinned
-def _gaps_in(values: Samples) -> Ints:
-    return ranges.runs(~np.isfinite(values))
-
-
 @remembered
 def survey(signal: Signal) -> Survey:
-    if (length := len(signal)) <= _SURVEY_BLOCK:
-        low, high, count, mean, variance = _whole_moments(values := signal[:])
-        missing = ranges.empty() if count == length else _gaps_in(values)
-        return Survey(missing, low, high, mean, math.sqrt(variance))
-    blocks = blocks_of(_SURVEY_BLOCK, length)
-    found = _table(signal, blocks, True).T.tolist()
+    blocks = spans(len(signal), _SURVEY_BLOCK)
+    found = _table(signal, np.array(blocks, np.int64).reshape(-1, 2), True).T.tolist()
     gaps = [
-        _gaps_in(signal[start:stop]) + start
-        for (start, stop), (_, _, count, _, _) in zip(blocks.tolist(), found, strict=True)
+        ranges.runs(~np.isfinite(signal[start:stop])) + start
+        for (start, stop), (_, _, count, _, _) in zip(blocks, found, strict=True)
         if count < stop - start
     ]
     filled = [block for block in found if block[2]]

@@ -1,41 +1,37 @@
 """Quantiles of a sample of a record."""
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..._base.checks import Ints, Samples
-from ..._base.signal import Signal, quantiles, remembered
-from .moments import survey
-from .twins import twinned
-
-_UNUSUAL = 0.01
+from ..._base.signal import Signal, remembered
 
 
-@twinned
-def finite_quantiles(values: Samples | Ints, *shares: float) -> list[float]:
-    """Those of ``np.quantile`` for the finite values; NaN if there are none."""
-    finite = values[np.isfinite(values)]
-    return quantiles(finite, *shares) if len(finite) else [math.nan] * len(shares)
+def quantiles(values: NDArray[Any], *shares: float) -> list[float]:
+    """Those of ``np.quantile`` for the finite values, or NaN if there are none.
+
+    NumPy's own takes several times as long as this on a short record.
+    """
+    ordered = np.sort(values)
+    if len(ordered) and not (math.isfinite(ordered[0]) and math.isfinite(ordered[-1])):
+        ordered = ordered[np.isfinite(ordered)]
+    if len(ordered) == 0:
+        return [math.nan] * len(shares)
+    found = []
+    for share in shares:
+        part, rank = math.modf(share * (len(ordered) - 1))
+        below, above = float(ordered[int(rank)]), float(ordered[int(rank) + (part > 0)])
+        found.append(below if below == above else (1 - part) * below + part * above)
+    return found
+
+
+def median(values: NDArray[Any]) -> float:
+    return quantiles(values, 0.5)[0]
 
 
 @remembered
 def usual_range(signal: Signal) -> list[float]:
     """The 1% and 99% points of a short signal, which a few wild samples do not move."""
-    return finite_quantiles(signal[:], _UNUSUAL, 1 - _UNUSUAL)
-
-
-def usually_reaches(signal: Signal, distance: float) -> bool:
-    """True only if the usual range reaches that far to each side of the mean, and there is no gap.
-
-    This is much quicker to tell than the range is to find.
-    """
-    found, values = survey(signal), signal[:]
-    outside = _count_outside(values, found.mean - distance, found.mean + distance)
-    return len(found.gaps) == 0 and outside > _UNUSUAL * len(values) + 2
-
-
-@twinned
-def _count_outside(values: Samples, low: float, high: float) -> int:
-    """How many lie under ``low``, or how many over ``high`` if those are fewer."""
-    return int(min((values < np.float64(low)).sum(), (values > np.float64(high)).sum()))
+    return quantiles(signal[:], 0.01, 0.99)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.checks import Floats
+from ..._base.signal import doubles
 from .._backend import select
 
 # Terms that a record cannot tell apart then share their part, and the equations stay solvable.
@@ -30,7 +31,7 @@ def fit_rows(
     rows: Floats, *, about_means: bool = False, blocks: int = 1, jackknife: bool = False
 ) -> RowFit:
     """Fits the last row with the others. ``about_means`` first centres each row, in place."""
-    rows = np.ascontiguousarray(rows, np.float64)
+    rows = doubles(rows)
     solutions = np.empty((1 + blocks * jackknife, len(rows) - 1))
     residual, parts = np.empty(rows.shape[1]), np.empty(blocks)
     target = select(None).fit_rows(rows, about_means, _RIDGE, solutions, residual, parts)

@@ -10,7 +10,6 @@ from ...hydro._rigs.flow import Flow
 from ...hydro._rigs.rig import THEORIES
 from ...hydro._wave_properties import peak_speed
 from ...kernels._passes.moments import Moments, survey
-from ...kernels._passes.twins import twinned
 
 _PERIODS_FOR_A_SPECTRUM = 20
 
@@ -56,7 +55,6 @@ def conditions_of(
     )
 
 
-@twinned
 def _typical_wave(periods: Floats, speeds: Floats, force_squares: Floats) -> tuple[float, float]:
     """The mean period and speed, weighted by the mean squared force; NaN if there is no force."""
     weights = force_squares / periods

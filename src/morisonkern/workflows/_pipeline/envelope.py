@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from ..._base import ranges
 from ..._base.checks import Bools, Floats
-from ..._base.signal import Signal, median, quantiles, spans
+from ..._base.signal import Signal, spans
 from ...kernels._passes.moments import survey
+from ...kernels._passes.ranks import median, quantiles
 
 #: Windows last one cycle, and this many start in each cycle.
 STEPS = 4
@@ -92,13 +93,13 @@ class Envelope:
         if plateau.cycles < _FEWEST_FOR_SCATTER:
             return 0.0
         bends = abs(own[2 * STEPS :] - 2 * own[STEPS:-STEPS] + own[: -2 * STEPS])
-        typical = median(bends[np.isfinite(bends)])
+        typical = median(bends)
         return float(np.nan_to_num(typical / _SECOND_DIFFERENCE / plateau.level))
 
     def swing(self, plateau: Plateau) -> float:
         """Half the range of the amplitude, spikes apart, as a share of the level."""
         own = self.amplitudes[plateau.windows]
-        low, high = quantiles(own[np.isfinite(own)], 0.1, 0.9)
+        low, high = quantiles(own, 0.1, 0.9)
         return (high - low) / 2 / plateau.level
 
     def phase_wander(self, plateau: Plateau) -> float:

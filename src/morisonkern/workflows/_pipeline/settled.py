@@ -37,7 +37,7 @@ from ...hydro._parameters import resolve
 from ...hydro._rigs.flow import Flow
 from ...hydro._wave_properties import WaveStatistics, points_of_action
 from ...kernels._noise import force_noise
-from ...kernels._passes.ranks import finite_quantiles
+from ...kernels._passes.ranks import median
 from ...signals._vortices import reversal_threshold, shedding_cycles, sheds_vortices
 from .conditions import Conditions, conditions_of
 from .corrections import corrected
@@ -78,6 +78,7 @@ class SettledRecord:
         if earlier is not None and earlier.flow.wave_signal is self.flow.wave_signal:
             self.crossings = earlier.crossings
         elif keep is not in_memory:
+            # Split a record on disk now, before its scratch files are deleted.
             self.crossings = split(self.flow, settings, self._noise_left, keep)
         waves = self.waves if WholeFit.needs_waves(self.flow, settings) else None
         self.whole = WholeFit(correction, waves)
@@ -86,7 +87,7 @@ class SettledRecord:
 
     @lazy
     def crossings(self) -> Waves:
-        """A record in memory is split only when that is needed. Scratch files would not wait."""
+        """A record in memory is split only when that is needed."""
         return split(self.flow, self.settings, self._noise_left, in_memory)
 
     @property
@@ -129,7 +130,7 @@ class SettledRecord:
     def wave_length(self) -> int:
         """A typical wave in samples, or a stand-in if there is none."""
         if len(self.waves):
-            return max(2, int(finite_quantiles(self.waves[:, 1] - self.waves[:, 0], 0.5)[0]))
+            return max(2, int(median(self.waves[:, 1] - self.waves[:, 0])))
         return int(np.clip(len(self) // 4, 2, 256))
 
     @property

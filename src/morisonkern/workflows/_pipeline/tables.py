@@ -12,8 +12,7 @@ from ..._store.parts import Columns, timestamps
 from ...hydro._parameters import is_instantaneous
 from ...hydro._wave_properties import LIFT_COLUMNS, lift_properties
 from ...kernels._axes import result_count
-from ...kernels._backend import threads_for
-from ...kernels._passes.rows import count_rows_using, flag_rows, row_places, rows_centred_in
+from ...kernels._passes.rows import count_rows_using, place_rows, rows_centred_in
 from ...kernels._result import Coefficients, allocate
 from ...kernels._screening import count_wave_flags, part_for, screened_part
 from ...kernels._segments import count_flags
@@ -129,7 +128,7 @@ def wave_rows(settled: SettledRecord, own: slice) -> Columns:
         "stop": stops,
         **properties,
     }
-    for bit, samples in flow.doubtful:
+    for bit, samples in flow.flagged:
         columns["flags"][ranges.touches(samples, starts, stops)] |= bit
     if settled.lift is None or settled.shedding_cycles is None:
         return columns | dict(
@@ -218,12 +217,8 @@ class Chunk:
     def _placed(self, columns: Columns, rows: tuple[int, int], span: int) -> Columns:
         """Adds the time and wave of each row's centre, its flags of doubt and its parameters."""
         settled, (first, last), stride = self._settled, rows, self._settings.stride
-        for bit, samples in settled.flow.doubtful:
-            flag_rows(columns["flags"], samples, first, span, stride, bit)
-        clock = settled.start, settled.dt
-        time, wave = row_places(
-            settled.waves, first, last - first, span, stride, *clock, threads_for(last - first)
-        )
+        clock, doubts = (settled.start, settled.dt), settled.flow.flagged_rows
+        time, wave = place_rows(columns["flags"], first, span, stride, settled.waves, doubts, clock)
         placed = {"time": time, **columns, "wave": wave}
         if self._parameters:
             centres = stride * np.arange(first, last) + (span - 1) / 2

@@ -10,7 +10,7 @@ from ..._base.checks import Floats, Ints
 from ..._base.signal import Keeper, Signal, combined, held
 from ...hydro._rigs.flow import Flow
 from ...kernels._noise import white_noise
-from ...kernels._passes.crossings import find_waves
+from ...kernels._passes.cycles import find_waves
 from ...kernels._passes.moments import survey
 from ...kernels._stretches import sample_of
 from ...signals._convolve import convolved

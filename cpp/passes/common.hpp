@@ -1,0 +1,39 @@
+// What the passes share. Each is explained where Python calls it, in morisonkern.kernels._passes.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+
+#include "threads.hpp"
+
+// The marked loops are compiled twice, and the loader picks the version that the processor can run.
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#define MK_WIDE __attribute__((target_clones("avx2", "default")))
+#else
+#define MK_WIDE
+#endif
+
+namespace morisonkern::passes {
+
+using core::Index;
+
+constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
+constexpr double kInf = std::numeric_limits<double>::infinity();
+
+// The values of a contiguous array, whose rows lie end to end.
+template <class T>
+struct Span {
+  T* data;
+  Index size;
+  T& operator[](Index i) const { return data[i]; }
+};
+
+using Values = Span<const double>;
+using Output = Span<double>;
+// Rows of start and stop.
+using Bounds = Span<const Index>;
+
+}  // namespace morisonkern::passes
