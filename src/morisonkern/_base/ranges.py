@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .checks import Bools, Floats, Ints
+from .checks import Bools, Ints, Samples
 from .signal import Computed, Signal
 
 # Up to this many rows, a loop is quicker than NumPy's calls.
@@ -123,8 +123,10 @@ def to_mask(rows: Ints, length: int) -> Bools:
 def filled(signal: Signal, rows: Ints, value: float) -> Signal:
     """The signal with ``value`` in place of the samples of ``rows``."""
 
-    def compute(start: int, stop: int) -> Floats:
+    def compute(start: int, stop: int) -> Samples:
         near = rows[np.searchsorted(rows[:, 1], start) : np.searchsorted(rows[:, 0], stop)]
+        if len(near) == 0:
+            return signal[start:stop]
         return np.where(to_mask(near - start, stop - start), value, signal[start:stop])
 
     return Computed(len(signal), compute) if len(rows) else signal

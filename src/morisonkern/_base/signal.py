@@ -2,6 +2,7 @@
 
 import functools
 import math
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Protocol, TypeVar
 
@@ -28,19 +29,29 @@ class Signal(Protocol):
 
 
 class Held:
-    """An array that will not change while it is in use, so that its ``facts`` can be remembered."""
+    """A signal in memory that will not change, so that its ``facts`` can be remembered.
 
-    __slots__ = ("facts", "values")
+    One that must be computed is computed whole, when it is first read. So the parts of a flow that
+    a correction replaces are never made.
+    """
 
-    def __init__(self, values: Samples) -> None:
-        self.values = values
+    __slots__ = ("_computing", "_source", "facts")
+
+    def __init__(self, source: Signal) -> None:
+        self._source, self._computing = source, threading.Lock()
         self.facts: dict[tuple[Any, ...], Any] = {}
 
     def __len__(self) -> int:
-        return len(self.values)
+        return len(self._source)
 
     def __getitem__(self, span: slice, /) -> Samples:
-        return self.values[span]
+        if not isinstance(self._source, np.ndarray):
+            with self._computing:
+                self._source = self._source[:]
+        return self._source[span]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Held, (self[:],)
 
 
 def held(signal: Signal) -> Signal:
@@ -74,13 +85,13 @@ class Keeper:
     """Computes signals once and holds their values. This one holds them in memory."""
 
     def __call__(self, signal: Signal) -> Signal:
-        return signal if is_in_memory(signal) else signal[:]
+        return signal if isinstance(signal, Held) else Held(signal)
 
     def together(
         self, length: int, count: int, compute: Callable[[int, int], Floats]
     ) -> list[Signal]:
         """Keep the ``count`` signals whose slices are the rows of ``compute(start, stop)``."""
-        return list(compute(0, length))
+        return [Held(row) for row in compute(0, length)]
 
     def collector(self) -> "Collector":
         return Collector()

@@ -26,7 +26,7 @@ _NOT_SEPARABLE = "force_offset cannot be told from the drag in this record; give
 
 
 def is_nearly_steady(flow: Flow) -> bool:
-    velocity = survey(flow.u)
+    velocity = survey(flow.smooth_velocities[0])
     return velocity.spread < _NEARLY_STEADY * abs(velocity.mean)
 
 

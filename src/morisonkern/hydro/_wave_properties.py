@@ -11,11 +11,6 @@ LIFT_COLUMNS = ("cl_max", "cl_semi", "cl_rms", "shedding_period", "frequency_rat
 _ONE_NAN = np.array(np.nan).tobytes()
 
 
-def _means(signal: Signal, waves: Ints) -> Floats:
-    """NaN for a wave with a gap."""
-    return moments(signal, waves, skip_gaps=False).mean
-
-
 def _missing(count: int) -> Floats:
     """NaN for each wave, in no memory. ``np.broadcast_to`` takes ten times as long to make it."""
     return np.ndarray(count, np.float64, _ONE_NAN, strides=(0,))
@@ -74,19 +69,22 @@ class WaveStatistics:
         return force.count * (force.variance + dry_share * force.mean**2)
 
 
-def _covariance(first: Signal, second: Signal, waves: Ints) -> Floats:
-    return _means(combined(np.multiply, first, second), waves) - _means(first, waves) * _means(
-        second, waves
+def _covariances(first: Signal, second: Signal, waves: Ints) -> tuple[Floats, Floats, Floats]:
+    """In each wave: the first's variance, the covariance, and the second's. A gap gives NaN."""
+    own, other, products = (
+        moments(signal, waves, skip_gaps=False)
+        for signal in (first, second, combined(np.multiply, first, second))
     )
+    return own.variance, products.mean - own.mean * other.mean, other.variance
 
 
 @np.errstate(all="ignore")
 def _headings(along: Signal, directions: Directions, waves: Ints) -> Floats:
     """The line along which each wave's flow swings most, in degrees from the sensors' x."""
     angle = np.full(len(waves), directions.heading)
-    if (across := directions.across) is not None:
-        spread = _covariance(along, along, waves) - _covariance(across, across, waves)
-        angle += np.arctan2(2 * _covariance(along, across, waves), spread) / 2
+    if directions.across is not None:
+        swing, shared, cross_swing = _covariances(along, directions.across, waves)
+        angle += np.arctan2(2 * shared, swing - cross_swing) / 2
     turn = 360 if directions.is_sense_known else 180
     return (np.degrees(angle) + turn / 2) % turn - turn / 2
 
@@ -98,7 +96,8 @@ def points_of_action(flow: Flow, waves: Ints, pivot: float) -> tuple[Floats, flo
         return _missing(len(waves)), np.nan
     moment, force = flow.channels.lever
     scale = flow.member.length if flow.channels.record.force_per_length else 1.0
-    together, alone = _covariance(moment, force, waves), scale * _covariance(force, force, waves)
+    _, together, variance = _covariances(moment, force, waves)
+    alone = scale * variance
     weights = np.where(np.isfinite(together + alone), waves[:, 1] - waves[:, 0], np.nan)
     return pivot + together / alone, float(
         pivot + np.nansum(weights * together) / np.nansum(weights * alone)

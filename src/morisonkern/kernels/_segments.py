@@ -131,8 +131,8 @@ def moving_sum(x: Floats, window: int, backend: str | None = None) -> Floats:
     return out
 
 
-def convolve(values: Samples, taps: Floats) -> Floats:
+def convolve(values: Samples, taps: Floats, out: Floats | None = None) -> Floats:
     """The results for which all the taps lie on the values."""
-    out = np.empty(max(0, len(values) - len(taps) + 1))
+    out = np.empty(max(0, len(values) - len(taps) + 1)) if out is None else out
     select(None).convolve(doubles(values), doubles(taps), out)
     return out

@@ -4,7 +4,7 @@ import numpy as np
 
 from .._base import ranges
 from .._base.checks import Floats, Ints
-from .._base.signal import Held, Signal, excerpts, held, in_memory, remembered, sliced
+from .._base.signal import Held, Signal, excerpts, in_memory, remembered, sliced
 from ._passes.moments import find_gaps, survey
 
 Stretches = list[tuple[int, int]]
@@ -61,7 +61,7 @@ def sampled(signal: Signal, stretches: Stretches | None = None) -> Floats:
 def sample_of(signal: Signal) -> Signal:
     """Its own stretches, as a signal that remembers. A short record is its own sample."""
     is_all = data_stretches(signal) == [(0, len(signal))]
-    return held(in_memory(signal)) if is_all else _joined_stretches(signal)
+    return in_memory(signal) if is_all else _joined_stretches(signal)
 
 
 @remembered

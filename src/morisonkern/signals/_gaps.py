@@ -4,20 +4,33 @@ import numpy as np
 
 from .._base import ranges
 from .._base.checks import Floats, Ints, Samples
-from .._base.signal import Computed, Signal, padded
-
-
-def continued(signal: Signal, start: int, stop: int, reach: int) -> Floats:
-    """A finite slice, which may run past the ends.
-
-    Each side of a gap is continued by its point reflection, which keeps value and slope, and the
-    two are blended across a short gap. A stand-in depends only on samples within ``4 * reach``.
-    """
-    halo = 4 * reach + 2
-    return _with_stand_ins(padded(signal, start - halo, stop + halo), reach)[halo:-halo]
+from .._base.signal import Computed, Signal, doubles, padded, sliced
+from ..kernels._passes.moments import survey
 
 
 @np.errstate(all="ignore")
+def continued(signal: Signal, start: int, stop: int, reach: int) -> tuple[Floats, Ints]:
+    """A finite slice, and the gaps that were in it. It may start ``reach`` early, and end late.
+
+    Each side of a gap, and each end, is continued by its point reflection, which keeps value and
+    slope. The two are blended across a short gap. A stand-in depends only on samples within
+    ``4 * reach``.
+    """
+    first, last = max(start, 0), min(stop, len(signal))
+    inside = sliced(signal, first, last)
+    values = doubles(inside[:])
+    gaps = survey(inside if inside is signal else values).gaps
+    if len(gaps) or len(values) <= reach:
+        halo = 4 * reach + 2
+        filled = _with_stand_ins(padded(signal, start - halo, stop + halo), reach)
+        return filled[halo:-halo], gaps + first
+    if len(values) == stop - start:
+        return values, gaps
+    before = 2 * values[0] - values[first - start : 0 : -1]
+    after = 2 * values[-1] - values[::-1][1 : min(stop - last, reach) + 1]
+    return np.concatenate((before, values, after, np.zeros(max(stop - last - reach, 0)))), gaps
+
+
 def _with_stand_ins(samples: Samples, reach: int) -> Floats:
     """What lies further than ``reach`` from any finite sample is zero."""
     values = np.array(samples, np.float64)

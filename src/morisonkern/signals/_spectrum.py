@@ -8,7 +8,7 @@ import numpy as np
 
 from .._base import ranges
 from .._base.checks import Floats, Samples
-from .._base.signal import Signal, held, in_memory, remembered, sliced
+from .._base.signal import Signal, in_memory, remembered, sliced
 from ..kernels._passes.moments import survey
 from ..kernels._passes.ranks import median, usual_range
 from ..kernels._segments import convolve
@@ -92,7 +92,7 @@ def _hann(length: int) -> tuple[Floats, float]:
 
 
 def _stretch(signal: Signal, start: int, stop: int) -> Signal:
-    return held(in_memory(sliced(signal, start, stop)))
+    return in_memory(sliced(signal, start, stop))
 
 
 def _tamed(stretch: Signal) -> tuple[Samples, float] | None:

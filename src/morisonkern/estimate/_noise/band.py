@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._base import ranges
 from ..._base.checks import Floats, Ints
-from ..._base.signal import Computed, Signal, combined, signed_root, signed_square, spans
+from ..._base.signal import Computed, Signal, combined, doubles, signed_root, signed_square, spans
 from ...signals._convolve import convolved
 
 #: The band's edges, as multiples of the peak frequency.
@@ -54,8 +54,10 @@ def _averaged(signal: Signal, step: int) -> Signal:
     def compute(start: int, stop: int) -> Floats:
         parts = spans(stop - start, max(1, _SAMPLES_AT_ONCE // step))
         blocks = (signal[(start + i) * step : (start + j) * step] for i, j in parts)
-        sums = [np.add.reduceat(x, np.arange(0, len(x), step), dtype=np.float64) for x in blocks]
-        return np.concatenate(sums) / step
+        return (
+            np.concatenate([np.einsum("ij->i", doubles(x).reshape(-1, step)) for x in blocks])
+            / step
+        )
 
     return signal if step == 1 else Computed(len(signal) // step, compute)
 

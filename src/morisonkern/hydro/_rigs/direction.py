@@ -7,13 +7,18 @@ import math
 
 import numpy as np
 
+from ..._base import ranges
 from ..._base.checks import Floats
 from ..._base.record import Record, with_channels
-from ..._base.signal import Keeper, Signal, weighted_sum
+from ..._base.signal import Keeper, Signal, or_zero, weighted_sum
+from ...kernels._passes.moments import survey
 from ...kernels._passes.ranks import quantiles
 from ...kernels._stretches import data_stretches, sampled
 from ...signals._spectrum import peak_frequency
 from .geometry import Geometry
+
+# A speed is wild if it is this many times the 99% point, which so many samples give well enough.
+_WILD_SPEEDS, _SAMPLES_FOR_A_QUANTILE = 5, 1 << 14
 
 
 @np.errstate(all="ignore")
@@ -28,9 +33,10 @@ def wave_direction(record: Record) -> float:
     stretches = data_stretches(channels["velocity"], 1 << 15)
     flow = np.array([sampled(channels[name], stretches) for name in ("velocity", "cross_velocity")])
     flow = _without_wild_samples(flow)
-    if np.isfinite(flow[0]).sum() < 3:
+    along_x, along_y = survey(flow[0]), survey(flow[1])
+    if ranges.size(along_x.gaps) > flow.shape[1] - 3:
         return 0.0
-    rough = _main_axis(flow - np.nanmean(flow, axis=1, keepdims=True))
+    rough = _main_axis(flow - np.array([[along_x.mean], [along_y.mean]]))
     period = 1 / peak_frequency(_unit_vector(rough) @ flow, 1.0)
     # Changes over a quarter of a wave leave out a current or a tide.
     lag = max(1, round(period / 4)) if period < flow.shape[1] else 1
@@ -40,22 +46,30 @@ def wave_direction(record: Record) -> float:
     change = along[lag:] - along[:-lag]
     if "elevation" in channels:
         surface = sampled(channels["elevation"], stretches)
-        forward = np.nansum(change * (surface[lag:] - surface[:-lag]))
+        forward = _dot(change, surface[lag:] - surface[:-lag])
     elif "vertical_velocity" in channels:
-        forward = np.nansum(change * sampled(channels["vertical_velocity"], stretches)[:-lag])
+        forward = _dot(change, sampled(channels["vertical_velocity"], stretches)[:-lag])
     else:
-        forward = np.nansum(along * along * along)
+        forward = _dot(along * along, along)
     return angle if forward >= 0 else math.remainder(angle + math.pi, 2 * math.pi)
 
 
 def _without_wild_samples(flow: Floats) -> Floats:
-    speed = np.hypot(*flow)
-    return np.where(speed <= 5 * quantiles(speed, 0.99)[0], flow, np.nan)
+    speed = np.sqrt(flow[0] * flow[0] + flow[1] * flow[1])
+    usual = quantiles(speed[:: len(speed) // _SAMPLES_FOR_A_QUANTILE | 1], 0.99)[0]
+    flow[:, np.flatnonzero(~(speed <= _WILD_SPEEDS * usual))] = np.nan
+    return flow
+
+
+def _dot(first: Floats, second: Floats) -> float:
+    """The sum of the products that are known."""
+    total = np.einsum("i,i", first, second)
+    return float(np.nansum(first * second) if np.isnan(total) else total)
 
 
 def _main_axis(vectors: Floats) -> float:
     x, y = vectors
-    return float(np.nan_to_num(np.arctan2(2 * np.nansum(x * y), np.nansum(x * x - y * y)) / 2))
+    return or_zero(math.atan2(2 * _dot(x, y), _dot(x, x) - _dot(y, y)) / 2)
 
 
 def _unit_vector(angle: float) -> Floats:

@@ -12,7 +12,7 @@ from ..._base.flags import Flag
 from ..._base.lazy import lazy
 from ..._base.member import Member
 from ..._base.signal import Keeper, Signal, combined, in_memory, signed_root, signed_square
-from ...kernels._passes.moments import Survey, survey
+from ...kernels._passes.moments import find_gaps, survey
 from ...signals._differentiate import Filtered, FilterReport
 from ...signals._filters import Filter
 from ...signals._shift import SHIFT_REACH, delayed
@@ -124,18 +124,19 @@ class Flow:
             return self.components
         return tuple(ranges.filled(signal, self.dry, 0.0) for signal in self.components)
 
-    @lazy
-    def _surveys(self) -> list[Survey]:
-        return [survey(signal) for signal in self.components]
+    @property
+    def smooth_velocities(self) -> tuple[Signal, ...]:
+        """Those that give u, and that unlike it can be filtered."""
+        return (self.u,) if self.directions is None else (self.directions.p, self.directions.q)
 
     @lazy
     def gaps(self) -> Ints:
         """Where u, a or f is not finite."""
-        return ranges.union(*[found.gaps for found in self._surveys])
+        return find_gaps(*self.components)
 
     @property
     def kinematic_gaps(self) -> Ints:
-        return ranges.union(*[found.gaps for found in self._surveys[:2]])
+        return find_gaps(*self.smooth_velocities, self.a)
 
     @property
     def missing(self) -> Ints:
@@ -145,7 +146,7 @@ class Flow:
     @lazy
     def peaks(self) -> Floats:
         """The largest |u|, |a| and |f|, which screen the intervals that lie in no wave."""
-        return np.array([found.peak for found in self._surveys[:3]])
+        return np.array([survey(signal).peak for signal in self.arrays])
 
     @lazy
     def edges(self) -> Ints:
@@ -169,22 +170,20 @@ class Flow:
         """The nearer half of the edges. A filter's outer half weighs too little to move a fit."""
         return ranges.around(self.holes, (self.reach + 1) // 2, len(self))
 
-    @lazy
-    def _unspoilt(self) -> Ints:
-        doubtful = ranges.union(self.gaps, self.spoilt) if len(self.gaps) else self.spoilt
-        return ranges.complement(doubtful, len(self))
-
-    @lazy
-    def fits_spoilt_samples(self) -> bool:
-        """They are left out of a fit, unless that would leave under a fifth of the samples."""
-        return 5 * ranges.size(self._unspoilt) < len(self) - ranges.size(self.gaps)
+    def clear_of(self, gaps: Ints) -> Ints:
+        """The samples outside those gaps and the inner edges, unless that leaves under a fifth."""
+        clear = ranges.complement(ranges.union(gaps, self.spoilt), len(self))
+        is_enough = 5 * ranges.size(clear) >= len(self) - ranges.size(gaps)
+        return clear if is_enough else ranges.complement(gaps, len(self))
 
     @lazy
     def usable(self) -> Ints:
         """The samples to fit."""
-        return (
-            ranges.complement(self.gaps, len(self)) if self.fits_spoilt_samples else self._unspoilt
-        )
+        return self.clear_of(self.gaps)
+
+    @property
+    def fits_spoilt_samples(self) -> bool:
+        return bool(ranges.touches(self.spoilt, *self.usable.T).any())
 
     @property
     def is_from_theory(self) -> bool:

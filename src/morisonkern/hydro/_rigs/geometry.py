@@ -141,7 +141,7 @@ class Geometry:
         size = float(np.linalg.norm(first))
         basis = first / size, np.cross(self.axis, first / size)
         p, q = (keep(weighted_sum(vector, velocity, length)) for vector in basis)
-        speed = keep(combined(np.hypot, p, q))
+        speed = keep(combined(lambda p, q: np.sqrt(p * p + q * q), p, q))
         pairs = []
         for direction in self.directions:
             along = weighted_sum([vector @ direction for vector in basis], (p, q), length)

@@ -15,6 +15,7 @@ from ...estimate._zero_errors import less_zero_error, without_noise_in_steady_fl
 from ...hydro._rigs.flow import Flow
 from ...hydro._rigs.reduce import travel_of
 from ...hydro._rigs.sensors import USUAL_DAMPING
+from ...kernels._passes.moments import find_gaps
 from ...signals._filters import highest_frequency
 from .cropping import reduced_again
 from .settings import Settings
@@ -82,22 +83,20 @@ def corrected(as_measured: Flow, settings: Settings, keep: Keeper) -> Corrected:
 
 def misfit_of(flow: Flow, settings: Settings, asked: Collection[str] = ()) -> Misfit:
     """A wave gauge's own filter is low enough, so flow from one is not searched for noise."""
-    along, across = (
-        (flow.u, ()) if flow.directions is None else (flow.directions.p, (flow.directions.q,))
-    )
+    along, *across = flow.smooth_velocities
     travel = travel_of(flow.channels, flow.member, settings)._replace(period=flow.period)
     rig = bool(flow.rig_forces), bool(across), settings.filter is not None
     setup = Setup(flow.member, flow.dt, len(flow), travel, *rig)
     signals = [along, flow.a, *flow.rig_forces[:1], *across, flow.f]
-    bridged = flow.stand_ins
+    usable, bridged = flow.clear_of(find_gaps(*signals)), flow.stand_ins
     if len(bridged):
         # Only those that lie between samples to fit.
         before, after = bridged[:, 0], bridged[:, 1]
-        is_inside = ranges.touches(flow.usable, before - 1, before)
-        bridged = bridged[is_inside & ranges.touches(flow.usable, after, after + 1)]
+        is_inside = ranges.touches(usable, before - 1, before)
+        bridged = bridged[is_inside & ranges.touches(usable, after, after + 1)]
         bridged = bridged[~ranges.touches(flow.kinematic_gaps, bridged[:, 0], bridged[:, 1])]
     highest = math.inf if flow.filter is None else highest_frequency(flow.filter)
-    excerpt = excerpt_of(signals, setup, flow.usable, bridged)
+    excerpt = excerpt_of(signals, setup, usable, bridged)
     has_distance = excerpt is not None and not flow.rig_forces and not travel.is_blocked
     candidates = [name for name in FIELDS if has_distance or name != "meter_offset"]
     return Misfit(excerpt, None if flow.is_from_theory else highest, candidates, asked)

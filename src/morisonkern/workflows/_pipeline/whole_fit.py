@@ -21,6 +21,8 @@ from .corrections import Corrected
 from .settings import Settings
 
 _PLENTY_OF_PERIODS = 4096
+# With this many waves, a fit has the most groups whichever signal they are counted in.
+_PLENTY_OF_WAVES = 100
 
 
 class WholeFit:
@@ -56,7 +58,7 @@ class WholeFit:
         period = None
         if self._waves is None:
             period = flow.period / flow.dt
-        elif len(self._waves) and flow.wave_signal is flow.u:
+        elif len(self._waves) > (0 if flow.wave_signal is flow.u else _PLENTY_OF_WAVES):
             period = ranges.size(self._waves) / len(self._waves)
         power, backend = settings.weight_power, settings.backend
         cycles = self._waves if self._waves is not None and do_repeat(self._waves) else None
@@ -115,5 +117,6 @@ class WholeFit:
         rms = math.sqrt(sums.mean("ff"))
         yield from warnings.offset_warning(*sums.force_offset(), rms, flow)
         if flow.cross is not None:
-            cross = WholeRecord(flow.cross, flow.member, flow.usable, 0.0, settings.backend)
+            period = flow.period / flow.dt if flow.period > 0 else None
+            cross = WholeRecord(flow.cross, flow.member, flow.usable, 0.0, settings.backend, period)
             yield from warnings.offset_warning(*cross.force_offset(), rms, flow)
