@@ -9,6 +9,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from .errors import blamed
+
 # Floats are float64 and Samples may be float32, though NumPy's stubs cannot keep the two apart.
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.int64]
@@ -24,15 +26,15 @@ _FLOAT32 = np.dtype(np.float32)
 def whole(name: str, value: Any, least: int) -> int:
     if type(value) is not int:
         if isinstance(value, bool) or not hasattr(value, "__index__"):
-            raise TypeError(f"{name} must be a whole number, not {value!r}")
+            raise TypeError(blamed(name) + f" must be a whole number, not {value!r}")
         try:
             value = operator.index(value)
         except TypeError:
-            raise TypeError(f"{name} must be one whole number, not {value!r}") from None
+            raise TypeError(blamed(name) + f" must be one whole number, not {value!r}") from None
     if value < least:
-        raise ValueError(f"{name} must be at least {least}, not {value}")
+        raise ValueError(blamed(name) + f" must be at least {least}, not {value}")
     if value > 1 << 48:
-        raise ValueError(f"{name} is too large: {value}")
+        raise ValueError(blamed(name) + f" is too large: {value}")
     return value
 
 
@@ -41,36 +43,36 @@ def real(name: str, value: Any, *, infinite: bool = False) -> float:
         if isinstance(value, np.ndarray) and value.ndim == 0:
             value = value.item()
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
-            raise TypeError(f"{name} must be a number, not {value!r}")
+            raise TypeError(blamed(name) + f" must be a number, not {value!r}")
         value = float(value)
     if not math.isfinite(value) and (math.isnan(value) or not infinite):
-        raise ValueError(f"{name} must be finite, not {value}")
+        raise ValueError(blamed(name) + f" must be finite, not {value}")
     return value
 
 
 def positive(name: str, value: Any, *, infinite: bool = False) -> float:
     number = real(name, value, infinite=infinite)
     if number <= 0:
-        raise ValueError(f"{name} must be positive, not {number:g}")
+        raise ValueError(blamed(name) + f" must be positive, not {number:g}")
     return number
 
 
 def non_negative(name: str, value: Any) -> float:
     number = real(name, value)
     if number < 0:
-        raise ValueError(f"{name} must not be negative, not {number:g}")
+        raise ValueError(blamed(name) + f" must not be negative, not {number:g}")
     return number
 
 
 def one_of(name: str, value: Any, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
-        raise ValueError(f"{name} must be one of {', '.join(choices)}; not {value!r}")
+        raise ValueError(blamed(name) + f" must be one of {', '.join(choices)}; not {value!r}")
     return value
 
 
 def instance(name: str, value: Any, kind: type[T]) -> T:
     if not isinstance(value, kind):
-        raise TypeError(f"{name} must be a {kind.__name__}, not {type(value).__name__}")
+        raise TypeError(blamed(name) + f" must be a {kind.__name__}, not {type(value).__name__}")
     return value
 
 

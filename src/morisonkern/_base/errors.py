@@ -1,10 +1,12 @@
-"""The package's own exceptions and warnings."""
+"""The package's own exceptions and warnings, and the messages that they carry."""
 
 import re
+import shlex
 import sys
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any, LiteralString, NamedTuple
 
 #: The words of each routine notice. tests/cli/test_spelling.py checks them against the messages.
 NOTICE_WORDS = (
@@ -32,6 +34,15 @@ NOTICE_WORDS = (
     " Hz was removed, with a damping ratio of ",
 )
 _NOTICE = "|".join(map(re.escape, NOTICE_WORDS))
+_OPTION = r"<(\w+)>"
+_MARK = re.compile(rf"\[([^][|]*)\|([^][]*)\]|{_OPTION}")
+# Quotations hold the user's own text, so they are matched only to be passed over.
+_STORED_ADVICE = re.compile(
+    r"""(?<!\w)'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|"""
+    r"(?:\. Set|[,;:] set|, and set) (?P<setting>(?P<name>\w+)"
+    r"(?: to (?:'(?P<word>[^'\\]*)'|(?P<number>-?[\d.]*\d(?:e[-+]\d+)?)))?)"
+    r"(?: (?:and|or) (?P<other>\w+))?"
+)
 
 
 class MorisonWarning(UserWarning):
@@ -78,3 +89,93 @@ def doubts_and_notices(warnings: Iterable[str]) -> tuple[list[str], list[str]]:
 def warning_kind(warning: str) -> str:
     """The same for warnings that differ only in their numbers."""
     return "".join(filter(str.isalpha, warning))
+
+
+class Field(NamedTuple):
+    """A command says ``words`` for this stretch: text and options' names by turns."""
+
+    start: int
+    stop: int
+    words: tuple[str, ...]
+    is_at_fault: bool = False
+
+    def moved(self, by: int) -> "Field":
+        return self._replace(start=self.start + by, stop=self.stop + by)
+
+
+class Message(str):
+    """Reads in Python's spelling, and carries the options that it names as fields.
+
+    ``+``, slices, ``joined``, ``str`` and pickling keep the fields. An f-string drops them.
+    """
+
+    fields: tuple[Field, ...]
+
+    def __new__(cls, text: str, *fields: Field) -> "Message":
+        message = super().__new__(cls, text)
+        message.fields = fields
+        return message
+
+    def __str__(self) -> str:
+        return self
+
+    def __add__(self, other: str) -> str:
+        return joined("", [self, other])
+
+    def __radd__(self, other: str) -> str:
+        return joined("", [other, self])
+
+    def __getitem__(self, key: Any) -> str:
+        if not isinstance(key, slice) or key.step is not None:
+            return super().__getitem__(key)
+        start, stop, _ = key.indices(len(self))
+        kept = (x.moved(-start) for x in self.fields if start <= x.start and x.stop <= stop)
+        return Message(super().__getitem__(key), *kept)
+
+    def removeprefix(self, prefix: str, /) -> str:
+        return self[len(prefix) :] if self.startswith(prefix) else self
+
+
+def joined(joint: str, texts: Iterable[str]) -> str:
+    texts, fields, start = list(texts), list[Field](), 0
+    for text in texts:
+        fields += (field.moved(start) for field in getattr(text, "fields", ()))
+        start += len(text) + len(joint)
+    return Message(joint.join(texts), *fields) if fields else joint.join(texts)
+
+
+def worded(template: LiteralString) -> str:
+    """``<lag>`` is an option. ``[the rate|<rate>]`` is Python's words, and then a command's."""
+    pieces, done = list[str](), 0
+    for mark in _MARK.finditer(template):
+        python, command = (mark[3], mark[0]) if mark[3] else mark.groups()[:2]
+        field = Field(0, len(python), tuple(re.split(_OPTION, command)))
+        pieces += [template[done : mark.start()], Message(python, field)]
+        done = mark.end()
+    return joined("", [*pieces, template[done:]])
+
+
+def mention(option: str, value: Any = None) -> Message:
+    """The likes of "lag" and "lag to 'auto'", where the option or its value is not fixed."""
+    text, typed = option, ""
+    if value is not None:
+        parts = value if isinstance(value, tuple) else [value]
+        text, typed = f"{option} to {value!r}", " " + shlex.quote(":".join(map(str, parts)))
+    return Message(text, Field(0, len(text), ("", option, typed)))
+
+
+def blamed(option: str) -> str:
+    """The name that opens a complaint about the option's value."""
+    return Message(option, Field(0, len(option), ("", option, ""), True))
+
+
+def from_store(warning: str) -> str:
+    """A store holds only words. Of their fields, those that follow "set" can be told again."""
+    fields = []
+    for found in _STORED_ADVICE.finditer(warning):
+        if found["name"]:
+            (field,) = mention(found["name"], found["word"] or found["number"]).fields
+            fields.append(Field(*found.span("setting"), field.words))
+        if found["other"]:
+            fields.append(Field(*found.span("other"), ("", found["other"], "")))
+    return Message(warning, *fields)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection
 from typing import Any, Literal
 
 from . import checks
+from .errors import blamed
 
 #: Takes an option's name and value, and gives the value to keep or raises.
 Check = Callable[[str, Any], Any]
@@ -83,7 +84,7 @@ def number_or(*words: str) -> Check:
             return 0.0 if value is None else checks.real(name, value)
         if value not in words:
             choices = " or ".join(map(repr, words))
-            raise ValueError(f"{name} must be a number or {choices}, not {value!r}")
+            raise ValueError(blamed(name) + f" must be a number or {choices}, not {value!r}")
         return value
 
     return check
@@ -98,7 +99,7 @@ def parse_number(name: str, text: str, kind: type = float) -> Any:
         return kind(text)
     except ValueError:
         wanted = "a whole number" if kind is int else "a number"
-        raise ValueError(f"--{name.replace('_', '-')} must be {wanted}, not {text!r}") from None
+        raise ValueError(blamed(name) + f" must be {wanted}, not {text!r}") from None
 
 
 def parse_whole(name: str, text: str) -> int:
@@ -121,6 +122,6 @@ def parse_pairs(name: str, texts: list[str] | None) -> dict[str, str] | None:
     """From the likes of ``force=kN,velocity=cm/s``, given once or several times."""
     items = [item for text in texts or () for item in parse_list(name, text)]
     if wrong := [item for item in items if "=" not in item]:
-        raise ValueError(f"--{name} takes NAME=VALUE, not {wrong[0]!r}")
+        raise ValueError(blamed(name) + f" takes NAME=VALUE, not {wrong[0]!r}")
     split = (item.split("=", 1) for item in items)
     return {key.strip().replace("-", "_"): value.strip() for key, value in split} or None

@@ -26,7 +26,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         return plain((value.astype(float) if value.dtype == np.longdouble else value).tolist())
     if isinstance(value, str):
-        return value
+        return str.__str__(value)  # Without a Message's fields.
     if isinstance(value, int):
         return int(value)
     if isinstance(value, Member):

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 from typing import Any
 
-from .._base.errors import StoreError
+from .._base.errors import StoreError, mention
 from .._base.files import PathName, refuse_unwritable_name, refuse_url, warn_of_suffix
 from .entries import Entry
 from .manifest import (
@@ -145,11 +145,11 @@ def check_settings(
     folder: Path, old: dict[str, Any], new: dict[str, Any], advice: str = "give another folder"
 ) -> None:
     if found := difference(old, new):
-        raise StoreError(f"{folder} was made with other settings ({found}); {advice}")
+        raise StoreError(f"{folder} was made with other settings (" + found + "); " + advice)
 
 
 def difference(old: Any, new: Any, name: str = "") -> str | None:
     if isinstance(old, dict) and isinstance(new, dict):
         found = (difference(old.get(key), new.get(key), key) for key in {**old, **new})
         return next(filter(None, found), None)
-    return None if old == new else f"{name} was {old!r}, and is now {new!r}"
+    return None if old == new else mention(name) + f" was {old!r}, and is now {new!r}"

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from .._base.errors import StoreError, warn
+from .._base.errors import StoreError, warn, worded
 from .._base.files import PathName, file_checksum, new_checksum
 from .._base.record import Record, origin_of
 from .._base.signal import spans
@@ -76,12 +76,12 @@ def _check_replaceable(
         check_settings(folder, stored_settings, settings, advice)
     if overwrite:
         return
-    advice = "give another folder, or set overwrite"
+    advice = worded("give another folder, or set <overwrite>")
     check_settings(folder, stored_settings, settings, advice)
     for old in earlier:
         is_named_alike = old.source == new.source or _has_moved(old, new)
         if is_named_alike and old.error is None and not _is_repeat(old, new):
-            raise StoreError(f"{folder} already holds other results for {new.source!r}; {advice}")
+            raise StoreError(f"{folder} already holds other results for {new.source!r}; " + advice)
 
 
 def _with_checksum(file: SourceFile) -> SourceFile:

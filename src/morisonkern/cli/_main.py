@@ -108,5 +108,5 @@ def _say(kind: str, message: str) -> None:
 
 
 def _fail(message: str, status: int) -> int:
-    _say("error", with_flags(message, is_error=True))
+    _say("error", with_flags(message))
     return status

@@ -66,8 +66,7 @@ def show_messages(title: str, messages: Iterable[str]) -> None:
 
 
 def show_failure(source: str, reason: str) -> None:
-    reason = with_flags(reason, is_error=True)
-    print(printable(f"morisonkern: failed: {source}: {reason}"), file=sys.stderr)
+    print(printable(f"morisonkern: failed: {source}: {with_flags(reason)}"), file=sys.stderr)
 
 
 def first_few(lines: Sequence[str]) -> Sequence[str]:

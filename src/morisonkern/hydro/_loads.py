@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.checks import Floats
-from .._base.errors import warn
+from .._base.errors import blamed, warn, worded
 from .._base.member import Member
 from ._dispersion import breaking_warning, diffraction_warning
 from ._regular import RegularWave
@@ -89,14 +89,15 @@ def checked_span(span: Any, depth: float) -> tuple[float, float]:
     """The bottom and top of a span given in either order; bed to still water for None."""
     if span is None:
         if math.isinf(depth):
-            raise ValueError("with an infinite depth, give a span or a level z")
+            raise ValueError(worded("with an infinite depth, give a <span> or a level <z>"))
         return -depth, 0.0
     if np.shape(span) != (2,):
-        raise ValueError(f"span must be two levels, not {span!r}")
+        raise ValueError(blamed("span") + f" must be two levels, not {span!r}")
     bottom, top = sorted(checks.real("span", level) for level in span)
     if bottom == top or bottom < -depth or bottom >= 0:
         raise ValueError(
-            f"span must start between the bed, at {-depth:g}, and still water, at 0, and have a "
+            blamed("span")
+            + f" must start between the bed, at {-depth:g}, and still water, at 0, and have a "
             f"length; it is {bottom:g} to {top:g}"
         )
     return bottom, top

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from .._base.errors import ReadError
+from .._base.errors import ReadError, worded
 from .._base.signal import BLOCK, Keeper
 from .._base.threads import parallel_map
 from ._channels.calibration import Conversion
@@ -117,7 +117,8 @@ def check_rate(clock: Clocked, rate: float | None) -> None:
     if rate is not None and not _agree(rate, clock.dt):
         raise ReadError(
             f"its time column runs at {1 / clock.dt:.6g} Hz, not at the rate given, {rate:g} Hz. "
-            "Leave the rate out if the column is right. If the column is not in seconds, set the "
-            "units or the scale of time"
+            + worded("Leave [the rate|<rate>] out if the column is right. If the column is not in ")
+            + "seconds, set "
+            + worded("[the units or the scale of time|<units> time=UNIT or <scale> time=FACTOR]")
         )
     clock.dt = 1 / rate if rate else clock.dt

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from .._base import checks
-from .._base.errors import counted
+from .._base.errors import blamed, counted, worded
 from .._base.record import CHANNELS
 
 
@@ -66,14 +66,18 @@ def checked_options(keywords: Mapping[str, Any]) -> ReadOptions:
     if options.align_pulse is not None:
         options.align_pulse = checks.whole("align_pulse", options.align_pulse, 1)
         if options.despike:
-            raise ValueError("despike would remove the pulse that align_pulse needs; give only one")
+            raise ValueError(
+                worded("<despike> would remove the pulse that <align_pulse> needs; give only one")
+            )
     options.restarts = bool(options.restarts)
     if options.decimal is not None:
         checks.one_of("decimal", options.decimal, (".", ","))
     if options.separator is not None:
         mark = {"tab": "\t", "\\t": "\t", "space": " "}.get(options.separator, options.separator)
         if not isinstance(mark, str) or len(mark) != 1 or not mark.isascii() or mark in '"\r\n':
-            raise ValueError(f"separator must be one character, 'tab' or 'space', not {mark!r}")
+            raise ValueError(
+                blamed("separator") + f" must be one character, 'tab' or 'space', not {mark!r}"
+            )
         options.separator = mark
     if options.encoding is not None:
         try:
@@ -89,14 +93,16 @@ def for_each(value: Any, count: int, name: str) -> list[Any]:
         return [value] * count
     if len(value) != count:
         files = counted(count, "file")
-        raise ValueError(f"{name} must have one entry for each file, not {len(value)} for {files}")
+        raise ValueError(
+            blamed(name) + f" must have one entry for each file, not {len(value)} for {files}"
+        )
     return list(value)
 
 
 def _by_channel(name: str, values: Any, check: Any) -> dict[str, Any]:
     if not isinstance(values, Mapping):
         raise TypeError(
-            f"{name} must map channels to values, as in {{'force': ...}}, not {values!r}"
+            blamed(name) + f" must map channels to values, as in {{'force': ...}}, not {values!r}"
         )
     known = ("time", *CHANNELS)
     return {checks.one_of(name, key, known): check(name, value) for key, value in values.items()}
@@ -104,7 +110,7 @@ def _by_channel(name: str, values: Any, check: Any) -> dict[str, Any]:
 
 def _factor(name: str, value: Any) -> float:
     if checks.real(name, value) == 0:
-        raise ValueError(f"{name} must not be 0")
+        raise ValueError(blamed(name) + " must not be 0")
     return float(value)
 
 

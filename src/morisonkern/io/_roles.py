@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from .._base.errors import ReadError
+from .._base.errors import ReadError, worded
 from ._channels.calibration import Conversion, conversion
 from ._channels.names import listed, match
 from ._channels.timing import Timing, timings
@@ -54,7 +54,8 @@ def _work_out(sources: Sequence[Any], tables: Sequence[Table], options: ReadOpti
         taken, notes = match(columns, options.channels)
         if not taken:
             raise ReadError(
-                "no channel was recognised; name them, as in force='Fx'. The columns are "
+                worded("no channel was recognised; name them, as in [force='Fx'|<force> Fx]. ")
+                + "The columns are "
                 + " ".join([listed(columns) + ".", *(note for t in tables for note in t.notes)])
             )
         units = conversion({name: columns[i] for name, i in taken.items()}, options, notes)

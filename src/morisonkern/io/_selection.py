@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._base.checks import Floats
-from .._base.errors import ReadError
+from .._base.errors import ReadError, worded
 from .._base.signal import spans
 from ._channels.names import listed
 from ._channels.timing import Timing
@@ -98,19 +98,26 @@ class Selection:
         if self.rate is not None:
             return first, 1 / self.rate
         if stated.problem:
-            raise ReadError(f"{stated.problem}; if you know the rate, give it")
+            raise ReadError(
+                f"{stated.problem}; " + worded("if you know the rate, give it[| with <rate>]")
+            )
         if stated.step and 0 < stated.step < math.inf:
             return first, stated.step
         columns = self.table.columns
         if rising := self._rising_columns():
             advice = (
-                f"set time to one, such as {listed(columns, list(rising))}, which rises steadily"
+                worded("set <time> to one, such as ")
+                + f"{listed(columns, list(rising))}, which rises steadily"
             )
         else:
-            advice = "give the rate, or set time to a column that holds times and not a count"
+            advice = (
+                worded("give [the rate|<rate>], or set <time> to a column that holds times and ")
+                + "not a count"
+            )
         raise ReadError(
-            f"no time column was recognised for the {' and '.join(self.taken)}; {advice}. The "
-            f"columns are {listed(columns)}"
+            f"no time column was recognised for the {' and '.join(self.taken)}; "
+            + advice
+            + f". The columns are {listed(columns)}"
         )
 
     def assumed_start(self) -> list[str]:
@@ -119,8 +126,8 @@ class Selection:
             return []
         return [
             f"The {' and '.join(self.taken)} was taken to start at 0 s, though column "
-            f"{listed(self.table.columns, [index])} may be a time that starts at {first:g}. If so, "
-            "set time to it."
+            f"{listed(self.table.columns, [index])} may be a time that starts at {first:g}. "
+            + worded("If so, set <time> to it.")
             for index, first in self._rising_columns().items()
             if first != 0
         ]

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterator
 from typing import Any
 
-from .._base.errors import ReadError, StoreError
+from .._base.errors import Message, ReadError, StoreError, worded
 from .._store.entries import SourceFile
 
 
@@ -32,13 +32,14 @@ def naming(source: Any) -> Iterator[None]:
             raise
         if getattr(error, "named", False):
             raise
-        reason = " ".join(str(error).split())[:1500]
+        reason = str(error)
+        reason = (reason if isinstance(reason, Message) else " ".join(reason.split()))[:1500]
         if isinstance(error, OSError) and error.errno == errno.ELOOP:
             reason = "it is a symbolic link that leads back to itself"
         elif isinstance(error, UnicodeError):
-            reason = f"its text cannot be decoded ({reason}); set encoding"
+            reason = f"its text cannot be decoded ({reason}); " + worded("set <encoding>")
         elif not isinstance(error, ReadError):
             reason = f"it is damaged, or of an unknown form ({type(error).__name__}: {reason})"
-        named = ReadError(f"{source_name(source)}: {reason}")
+        named = ReadError(f"{source_name(source)}: " + reason)
         named.named = True  # type: ignore[attr-defined]
         raise named from error

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.errors import ReadError
+from .._base.errors import ReadError, blamed, worded
 from .._base.record import Origin, Record, set_origin, with_channels
 from .._base.signal import Keeper, sliced, spans
 from ..signals._spikes import align_on_pulse, despiked
@@ -54,8 +54,8 @@ def to_record(
     last = length if high is None else math.floor(np.clip(high + 1e-6, -1, length - 1)) + 1
     if first >= last:
         raise ReadError(
-            f"start and stop leave nothing of a record that runs from {clock.start:.10g} to "
-            f"{clock.start + (length - 1) * clock.dt:.10g} s"
+            worded("<start> and <stop> leave nothing of a record that runs from ")
+            + f"{clock.start:.10g} to {clock.start + (length - 1) * clock.dt:.10g} s"
         )
     channels = {
         key: keep(sliced(x, first, last))
@@ -99,7 +99,9 @@ def _position(name: str, options: ReadOptions, group: ChannelGroup) -> float | N
         seconds = math.nan
     if math.isnan(seconds):
         if group.epoch is None:
-            raise ReadError(f"{name} must be in seconds, not {limit!r}: the record has no dates")
+            raise ReadError(
+                blamed(name) + f" must be in seconds, not {limit!r}: the record has no dates"
+            )
         begun = group.epoch + np.timedelta64(round(group.clock.start), "s")
         seconds = seconds_between(group.epoch, date_near(name, limit, begun, options.day_first))
     return (seconds - group.clock.start) / group.clock.dt

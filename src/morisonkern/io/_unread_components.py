@@ -1,13 +1,12 @@
 """Warns of the components of a vector that were not read, where they are large enough to matter."""
 
 import contextlib
-import shlex
 from collections.abc import Sequence
 
 import numpy as np
 
 from .._base.checks import Floats
-from .._base.errors import ReadError
+from .._base.errors import ReadError, mention, worded
 from .._base.signal import Signal
 from ..kernels._stretches import sampled
 from ._channels.components import other_components, second_velocities
@@ -45,7 +44,8 @@ def larger_components(selection: Selection, signals: Sequence[Signal]) -> list[s
                 notes.append(
                     f"The {name} was taken from {columns[index].name!r}, which varies by "
                     f"{own:.2g}, while {other!r} varies by {max(spreads):.2g}. If the flow runs "
-                    f"that way, choose it: --{name} {shlex.quote(other)}"
+                    + worded("that way, choose it: [set |]")
+                    + mention(name, other)
                 )
     return notes
 
@@ -72,12 +72,12 @@ def unread_cross_velocity(selection: Selection, signals: Sequence[Signal]) -> li
             if unit and own_unit:
                 size *= unit.size / own_unit.size
             if size > _MATTERS * (first := _size(np.asarray(velocity[: len(values)]))) > 0:
-                name = shlex.quote(column.name)
                 return [
                     f"Column {column.name!r} is {size / first:.0%} of the velocity's size, and was "
                     "not read. If it is the other horizontal component, Cd is too high without "
-                    f"it: set cross_velocity (--cross-velocity {name}). If it is vertical, set "
-                    "vertical_velocity."
+                    "it: set "
+                    + mention("cross_velocity", column.name)
+                    + worded(". If it is vertical, set <vertical_velocity>.")
                 ]
     return []
 

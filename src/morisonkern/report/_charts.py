@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._base.errors import worded
 from .._store.reading import Results
 from ..workflows import Analysis, Campaign
 from ._cases import kind_of
@@ -51,7 +52,9 @@ def charts_of(result: Any, by: Names, reference: Names) -> dict[str, Chart]:
     own = _analysis_charts(result) if kind == "analysis" else {"time": _history_chart(result)}
     if "waves" not in result.settings["tables"]:
         if curves:
-            raise ValueError("reference curves are drawn over the waves; add waves to tables")
+            raise ValueError(
+                worded("reference curves are drawn over the waves; add waves to <tables>")
+            )
         return own
     return own | (
         _wave_charts(result, curves) if kind == "archive" or len(result.wave_bounds) else {}

@@ -45,7 +45,7 @@ def test_a_restarted_run_wins_when_asked_to(runs):
     rows = np.concatenate([np.arange(*run) for run in runs])
     replaced = [row in rows[i + 1 :] for i, row in enumerate(rows)]
     source = {"t": TIME[rows], "u": U[rows], "f": np.where(replaced, 999, F[rows])}
-    with pytest.raises(ReadError, match=r"set restarts \(--restarts\)"):
+    with pytest.raises(ReadError, match=r"set restarts, and the restarted run wins"):
         mk.read(source)
     np.testing.assert_array_equal(assert_right(source, restarts=True).force, F)
 

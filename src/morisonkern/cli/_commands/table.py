@@ -111,7 +111,7 @@ def table(
         try:
             score = score_table(analysis, names, **options)
         except ValueError as error:
-            notes.append(f"The table was not scored: {error}.")
+            notes.append("The table was not scored: " + str(error) + ".")
     point = {
         name: parse_number("lookup", x) for name, x in (parse_pairs("lookup", lookup) or {}).items()
     }

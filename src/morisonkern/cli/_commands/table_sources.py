@@ -100,7 +100,7 @@ class TableSources:
         for kind, count in self.warning_counts.most_common():
             path, warning = self.first_warnings[kind]
             others = f" and {count - 1} more" if count > 1 else ""
-            found.append(f"{path.name}{others}: {warning}" if len(self.paths) > 1 else warning)
+            found.append(f"{path.name}{others}: " + warning if len(self.paths) > 1 else warning)
         return found
 
     def opened(self, progress: Progress | None) -> Iterator[tuple[Path, Analysis | Results]]:
@@ -125,7 +125,7 @@ class TableSources:
                 return None
             if len(self.paths) == 1 or isinstance(error, OSError):
                 raise
-            raise ValueError(f"{path}: {reason}") from None
+            raise ValueError(f"{path}: " + reason) from None
 
     def describe(self, path: Path, results: Analysis | Results) -> None:
         self.cases += cases_of(results)

@@ -59,8 +59,8 @@ class Command(TyperCommand):
             given = filed | given
             args = [*self.line_of(given), *surplus]
         ctx.meta[_GIVEN] = given
-        texts = [word for words in given.values() for word in _listed(words)]
-        spell_for(CommandLine(self.by_key, given, texts))
+        flags = {flag for x in self.params for flag in (*x.opts, *x.secondary_opts)}
+        spell_for(CommandLine(flags, given))
         return super().parse_args(ctx, args)
 
     def invoke(self, ctx: Any) -> Any:

@@ -67,7 +67,7 @@ def show_archive(results: Results, name: str, verbose: bool) -> None:
 def show_sweep(dataset: Any, verbose: bool) -> None:
     show_text(f"Recommended: {dataset.attrs['recommendation']}")
     show_conditions(dataset)
-    show_warnings([*edge_warnings(dataset), *dataset.attrs["warnings"].splitlines()], verbose)
+    show_warnings([*edge_warnings(dataset), *dataset.encoding["warnings"]], verbose)
     cells = sweep_rows(dataset)
     most = None if verbose else _MOST_CELLS // cells["table"].nunique()
     header, rows = best_cells(dataset, most, in_full=verbose)

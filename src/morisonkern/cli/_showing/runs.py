@@ -61,7 +61,7 @@ def show_campaign(campaign: Campaign, verbose: bool) -> None:
     show_text(*campaign_basis(campaign))
     show_list("Warnings about the sheet", campaign.warnings)
     numbered = enumerate(campaign.run_warnings(), 1)
-    show_warnings([f"[{i}] {_some(files)}: {text}" for i, (text, files) in numbered], verbose)
+    show_warnings([f"[{i}] {_some(files)}: " + text for i, (text, files) in numbered], verbose)
 
 
 def _some(files: list[str]) -> str:

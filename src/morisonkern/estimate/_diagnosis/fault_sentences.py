@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._base.errors import joined, mention
 from ...hydro._rigs.flow import Flow
 from .._confidence import NORMAL_95
 from .._misfit.contest import Verdict
@@ -94,9 +95,7 @@ def correction_note(name: str, verdict: Verdict, flow: Flow) -> str:
 
 
 def advice(options: Mapping[str, Any]) -> str:
-    (first, value), *others = options.items()
-    more = "".join(f", and set {name} to {other!r}" for name, other in others)
-    return f"Set {first} to {value!r}{more} to apply it."
+    return "Set " + joined(", and set ", map(mention, options, options.values())) + " to apply it."
 
 
 def fault_warning(
@@ -107,7 +106,7 @@ def fault_warning(
     faults = listed(drift if x == "drift" else fault_text(x, misfit.verdict, flow) for x in names)
     return (
         f"{_sentence(faults)}, and that was not corrected. Corrected, Cd would be "
-        f"{corrected.cd:#.4g} and Cm {corrected.cm:#.4g}. {advice(options)}"
+        f"{corrected.cd:#.4g} and Cm {corrected.cm:#.4g}. " + advice(options)
     )
 
 

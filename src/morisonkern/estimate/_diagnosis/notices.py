@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ..._base import ranges
-from ..._base.errors import counted
+from ..._base.errors import counted, worded
 from ...hydro._rigs.flow import Flow
 
 
@@ -11,7 +11,7 @@ def sample_notices(flow: Flow) -> Iterator[str]:
     if bridged := ranges.size(flow.channels.bridged):
         yield (
             f"Dropouts of {counted(bridged, 'sample')} in all were bridged by interpolation, and "
-            "are flagged BRIDGED. Set bridge to 0 to leave them as gaps."
+            "are flagged BRIDGED. " + worded("Set [bridge to 0|<bridge> 0] to leave them as gaps.")
         )
     spikes, unwrapped = map(ranges.size, flow.channels.repairs)
     if unwrapped:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from ..._base.errors import worded
 from .._lag import Lag
 from .fault_sentences import lag_text, listed
 from .findings import NEGLIGIBLE_MISFIT, Diagnosis
@@ -66,7 +67,7 @@ def _cause(found: Diagnosis) -> str:
         ),
         "lag": (
             f"The cause is a lag: correcting it removes {lag} of the misfit beyond noise. "
-            "Set lag to 'auto' to apply it."
+            + worded("Set [lag to 'auto'|<lag> auto] to apply it.")
         ),
         "meter_offset": (
             "The cause is the distance from the flow's sensor to the member: allowing for it "
@@ -109,16 +110,20 @@ def _remedies_tried(found: Diagnosis) -> str:
 
 def _negatives(found: Diagnosis, ntime: int) -> str:
     if math.isnan(found.negative_share):
-        return f"No two-point system can be solved at ntime {ntime}."
+        return worded("No two-point system can be solved at <ntime> ") + f"{ntime}."
     if found.negative_share == 0:
-        return f"No instantaneous Cd is negative at ntime {ntime}."
+        return worded("No instantaneous Cd is negative at <ntime> ") + f"{ntime}."
     opening = (
-        f"{100 * found.negative_share:.2g}% of the instantaneous Cd are negative at ntime {ntime}."
+        f"{100 * found.negative_share:.2g}"
+        + worded("% of the instantaneous Cd are negative at <ntime> ")
+        + f"{ntime}."
     )
     if found.split["noise"] >= 1 - _LEAST_SHARE:
-        return f"{opening} Noise explains all of them, and a longer ntime will leave fewer."
+        return opening + worded(
+            " Noise explains all of them, and a longer <ntime> will leave fewer."
+        )
     if found.misfit < NEGLIGIBLE_MISFIT:
-        return f"{opening} A solve from two samples magnifies even so small a residual."
+        return opening + " A solve from two samples magnifies even so small a residual."
     causes = {"noise": "noise", "lag": "the lag", "filter": "the filter"}
     parts = [
         f"{name} explains {found.split[key]:.0%}"
@@ -126,8 +131,8 @@ def _negatives(found: Diagnosis, ntime: int) -> str:
         if found.split[key] >= _LEAST_SHARE
     ]
     if not parts:
-        return f"{opening} Noise, a lag and the filter do not explain them."
-    return f"{opening} Of those, {listed(parts)}."
+        return opening + " Noise, a lag and the filter do not explain them."
+    return opening + f" Of those, {listed(parts)}."
 
 
 def _lag(lag: Lag) -> str:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ..._base.errors import joined, worded
 from ..._base.member import Member
 from ...hydro._rigs.flow import Flow
 from .._result import DEAN_HIGH, DEAN_LOW, Fit
@@ -50,8 +51,8 @@ def slip_warnings(fit: Fit, flow: Flow, mass: float) -> Iterator[str]:
     if (trusted and max(trusted.values()) < 0) or (is_added_mass_reversed and not fit.cm > 1.5):
         yield (
             f"Cd is {fit.cd:.3g} and Cm {fit.cm:.3g}: the force looks sign-reversed against the "
-            "flow. It must be the water's force on the member, positive along the velocity. If it "
-            "is the reaction, scale the force by -1."
+            "flow. It must be the water's force on the member, positive along the velocity. "
+            + worded("If it is the reaction, [scale the force by -1|give <scale> force=-1].")
         )
         return
     limits = dict(zip(("Cd", "Cm"), _limits(flow, is_driven and mass == 0), strict=True))
@@ -63,11 +64,11 @@ def slip_warnings(fit: Fit, flow: Flow, mass: float) -> Iterator[str]:
     if outside:
         slips = _likely_slips(fit, flow, mass)
         advice = (
-            f"Perhaps {', or '.join(slips)}."
+            "Perhaps " + joined(", or ", slips) + "."
             if slips
             else "Check the units, the member's sizes and the timing."
         )
-        yield f"{', and '.join(outside)}, the physical range. {advice}"
+        yield f"{', and '.join(outside)}, the physical range. " + advice
 
 
 def _limits(flow: Flow, may_lack_mass: bool) -> tuple[_Range, _Range]:
@@ -89,7 +90,10 @@ def _likely_slips(fit: Fit, flow: Flow, mass: float) -> list[str]:
     if is_driven and _CYLINDER[0].holds(fit.cd):
         if mass and fit.cm < 1:
             return ["the mass is too large, or the rig's inertia was already taken off"]
-        return ["the mass that moves behind the load cell was left out, or is too small; set mass"]
+        return [
+            "the mass that moves behind the load cell was left out, or is too small; set "
+            + worded("<mass>")
+        ]
 
     def explains(cd_factor: float, cm_factor: float) -> bool:
         """Dean's ratio says which coefficients count, and the slip has changed it too."""

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._base import ranges
-from ..._base.errors import counted
+from ..._base.errors import counted, worded
 from ..._base.flags import Flag
 from ...hydro._rigs.flow import Flow
 from ...kernels._noise import white_noise
@@ -31,9 +31,15 @@ def fit_warnings(fit: Fit, method: str) -> Iterator[str]:
     elif fit.flags & Flag.INERTIA_ONLY:
         yield "The flow has no velocity, so Cd is not identifiable. Cm is fitted alone."
     elif fit.flags & Flag.NO_REAL_ROOT:
-        yield f"The {method} method has no real root for this record. Use least_squares."
+        yield (
+            f"The {method} method has no real root for this record. "
+            + worded("Use [least_squares|<method> least_squares].")
+        )
     elif fit.flags & Flag.NONFINITE:
-        yield "The record's values are too large to fit. Name the sentinel, or change the units."
+        yield (
+            "The record's values are too large to fit. Name the "
+            + worded("sentinel[| with <missing>], or change the units.")
+        )
     elif fit.flags & Flag.SINGULAR:
         yield f"The {method} method cannot tell drag from inertia in this record."
     elif fit.dean_ratio < DEAN_LOW:
@@ -71,8 +77,8 @@ def noise_warnings(noise: MeterNoise, is_filtered: bool, bias: float) -> Iterato
     if not is_filtered and bias > _LARGEST_BIAS:
         yield (
             f"Noise in the velocity moves a coefficient by about {bias:.0%} with this filter, over "
-            f"the limit of {_LARGEST_BIAS:.0%}. The error bars allow for that. Leave the filter "
-            "unset to have the noise removed."
+            f"the limit of {_LARGEST_BIAS:.0%}. The error bars allow for that. "
+            + worded("Leave [the filter unset|<filter> out] to have the noise removed.")
         )
     elif noise.in_band > _MOST_NOISE_IN_BAND or noise.removed > _MOST_NOISE_REMOVED:
         yield (
@@ -113,12 +119,14 @@ def offset_warning(offset: float, error: float, force_rms: float, flow: Flow) ->
     if force_rms > 0 and abs(offset) > max(_LARGEST_OFFSET * force_rms, 3 * error):
         yield (
             f"The force has an offset of {offset:.4g}, {abs(offset) / force_rms:.0%} of its rms "
-            f"and over the limit of {_LARGEST_OFFSET:.0%}. To remove it, set force_offset to 'fit'."
+            f"and over the limit of {_LARGEST_OFFSET:.0%}. "
+            + worded("To remove it, set [force_offset to 'fit'|<force_offset> fit].")
         )
         if flow.is_from_theory:
             yield (
-                "A wave gauge cannot see a current, and the drag of one looks like such an offset. "
-                "If there was one, set current and not the offset."
+                "A wave gauge cannot see a current, and the drag of one looks like such an "
+                + worded("offset. If there was one, set <current> and not ")
+                + worded("[the offset|<force_offset>].")
             )
 
 

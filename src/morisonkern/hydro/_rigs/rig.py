@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..._base import checks
+from ..._base.errors import blamed, worded
 from ..._base.options import (
     check_options,
     number_or,
@@ -170,13 +171,17 @@ class Rig:
     def __post_init__(self) -> None:
         check_options(self)
         if self.wheeler and self.theory == "stream":
-            raise ValueError("wheeler cannot be given with theory 'stream'")
+            raise ValueError(
+                worded("<wheeler> cannot be given with [theory 'stream'|<theory> stream]")
+            )
         if self.wheeler or self.theory == "wheeler":
             vars(self).update(wheeler=True, theory="wheeler")
         if self.span is not None and self.depth is not None:
             checked_span(self.span, self.depth)
         if self.z is not None and self.span is not None:
-            raise ValueError("give z for one level or span for a length of pile, not both")
+            raise ValueError(
+                worded("give <z> for one level or <span> for a length of pile, not both")
+            )
 
     def uses_theory(self, record: Record) -> bool:
         """Whether the flow is to be worked out from the elevation."""
@@ -186,25 +191,29 @@ class Rig:
             options.append("theory")
         if record.force is None and record.moment is not None:
             if self.z is not None:
-                raise ValueError("a moment acts on a length of pile; give its span, and not z")
+                raise ValueError(
+                    worded("a moment acts on a length of pile; give its <span>, and not <z>")
+                )
             asked.append("a moment")
         if not asked and (record.velocity is not None or record.elevation is None):
             if options or (self.current and record.velocity is not None):
                 name = (*options, "current")[0]
                 raise ValueError(
-                    f"{name} applies only to kinematics from elevation, at z or a span"
+                    blamed(name)
+                    + worded(" applies only to kinematics from elevation, at <z> or a <span>")
                 )
             if self.meter_offset and record.velocity is None:
-                raise ValueError("meter_offset needs a velocity channel")
+                raise ValueError(blamed("meter_offset") + " needs a velocity channel")
             return False
         if record.elevation is None:
-            raise ValueError(f"{asked[0]} needs an elevation channel")
+            raise ValueError(blamed(asked[0]) + " needs an elevation channel")
         if self.depth is None:
-            raise ValueError("depth is needed to get velocities from the elevation")
+            raise ValueError(worded("<depth> is needed to get velocities from the elevation"))
         if self.meter_offset:
             raise ValueError(
-                "meter_offset applies only to a measured velocity; for a wave gauge, set "
-                "gauge_offset"
+                blamed("meter_offset")
+                + " applies only to a measured velocity; for a wave gauge, "
+                + worded("set <gauge_offset>")
             )
         return True
 
@@ -220,12 +229,15 @@ class Rig:
         if self.z is None:
             bottom, top = checked_span(self.span, depth)
         elif (bottom := checks.real("z", self.z)) < -depth:
-            raise ValueError(f"z must not be under the bed, at {-depth:g}; it is {bottom:g}")
+            raise ValueError(
+                blamed("z") + f" must not be under the bed, at {-depth:g}; it is {bottom:g}"
+            )
         else:
             top = bottom
         if top > 0 and self.theory == "linear":
             raise ValueError(
-                "z and span are negative under still water; above it they need wheeler"
+                worded("<z> and <span> are negative under still water; above it they need ")
+                + worded("<wheeler>")
             )
         whole = self.z is None and self.span is None
         return Site(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ..._base.errors import worded
 from ..._base.member import Member, is_in_slugs
 from ..._base.record import Record
 
@@ -11,9 +12,9 @@ def check_units(record: Record, member: Member, uses_theory: bool) -> Iterator[s
     density, gravity = member.fluid.density, member.fluid.gravity
     if record.units == "US" and density > 10:
         raise ValueError(
-            f"the record is in feet and pounds, but the fluid's density is {density:g}. Give it in "
-            "slug/ft³, as in Fluid(1.99, 1.28e-5, 32.174) or --fluid seawater-us, and the member "
-            "in feet"
+            f"the record is in feet and pounds, but the fluid's density is {density:g}. "
+            + "Give it in slug/ft³, as in "
+            + worded("[Fluid(1.99, 1.28e-5, 32.174)|<fluid> seawater-us], and the member in feet")
         )
     if record.units == "SI" and (30 < gravity < 34 or is_in_slugs(density)):
         raise ValueError(

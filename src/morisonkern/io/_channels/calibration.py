@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..._base.errors import ReadError
+from ..._base.errors import ReadError, blamed, mention, worded
 from ..._base.record import CHANNELS
 from .._options import ReadOptions
 from .column import Column
@@ -20,7 +20,9 @@ def stated_unit(
     if channel in options.units:
         if unit := unit_of(options.units[channel], quantity):
             return unit
-        raise ReadError(f"units: {options.units[channel]!r} is not a known unit of {quantity}")
+        raise ReadError(
+            mention("units") + f": {options.units[channel]!r} is not a known unit of {quantity}"
+        )
     if unit := unit_of(column.unit, quantity) or unit_of(
         split_suffix(column.stem, quantity)[1], quantity
     ):
@@ -34,7 +36,7 @@ def stated_unit(
         )
     notes.append(
         f"The unit {column.unit!r} of column {column.name!r} is not known, so its numbers were "
-        "taken as they are. Set units or scale to convert them."
+        "taken as they are. " + worded("Set <units> or <scale> to convert them.")
     )
     return None
 
@@ -51,7 +53,7 @@ class Conversion:
 def conversion(columns: dict[str, Column], options: ReadOptions, notes: list[str]) -> Conversion:
     for option in ("units", "scale", "offset"):
         if absent := set(getattr(options, option)) - {"time", *columns}:
-            raise ReadError(f"{option} names {min(absent)}, but no such channel was read")
+            raise ReadError(blamed(option) + f" names {min(absent)}, but no such channel was read")
     units = {name: stated_unit(column, name, options, notes) for name, column in columns.items()}
     known = {name: unit for name, unit in units.items() if unit and unit is not ANY_PER_LENGTH}
     us = bool(known) and all(unit.us for unit in known.values())

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from ..._base.errors import ReadError
+from ..._base.errors import ReadError, blamed, mention
 from ..._base.record import CHANNELS
 from .column import Column
 from .units import quantity_of, split_suffix
@@ -114,7 +114,7 @@ def is_declined(choice: Any) -> bool:
 def chosen(columns: Sequence[Column], channel: str, choice: Any) -> int:
     """The column that the user named, or numbered from 0."""
     if isinstance(choice, bool) or not (isinstance(choice, str) or hasattr(choice, "__index__")):
-        raise TypeError(f"{channel} must be a column's name or number, not {choice!r}")
+        raise TypeError(blamed(channel) + f" must be a column's name or number, not {choice!r}")
     found = _by_name(columns, channel, choice) if isinstance(choice, str) else []
     if not found and str(choice).isdecimal() and int(choice) < len(columns):
         found = [int(choice)]
@@ -149,7 +149,7 @@ def only(columns: Sequence[Column], channel: str, found: Sequence[int]) -> int:
         decline = "" if channel == "time" else ", or to 'none'"
         raise ReadError(
             f"{channel} could be any of the columns {listed(columns, found)}; "
-            f"set {channel} to one of them{decline}"
+            "set " + mention(channel) + f" to one of them{decline}"
         )
     return found[0]
 
@@ -173,7 +173,7 @@ def match(columns: Sequence[Column], choices: dict[str, Any]) -> tuple[dict[str,
         if _is_doubtful(columns, channel, found, taken, named):
             notes.append(
                 f"No {channel} was read, though it could be in {listed(columns, found)}. "
-                f"Set {channel} to choose."
+                "Set " + mention(channel) + " to choose."
             )
         else:
             taken[channel] = only(columns, channel, found)

@@ -84,7 +84,7 @@ def _own_notes(groups: list[ChannelGroup]) -> list[str]:
     for note in dict.fromkeys(note for group in groups for note in group.clock.notes):
         files = dict.fromkeys(group.file for group in groups if note in group.clock.notes)
         holds_for_all = all(group.file in files for group in groups)
-        notes.append(note if holds_for_all else f"{' and '.join(files)}: {note}")
+        notes.append(note if holds_for_all else f"{' and '.join(files)}: " + note)
     return notes
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._base.checks import Floats, Ints
-from ..._base.errors import ReadError
+from ..._base.errors import ReadError, worded
 from .precision import simplest
 from .rows import FEWEST_FOR_A_HABIT, RATE_TOLERANCE, SCAN, Clocked, Hints, Rows
 
@@ -48,7 +48,7 @@ def _from_burst_starts(rows: Rows, ticks: Ints, hints: Hints) -> Clocked | None:
         raise ReadError(
             f"{len(rows.stamps) // len(firsts)} rows at a time share one stamp, which does not "
             "tell how fast they were taken. If each stamp marks the start of a burst, give the "
-            "rate within a burst"
+            + worded("rate within a burst[| with <rate>]")
         )
     starts = np.array([rows.at(row) for row in firsts])
     note = "Each stamp was taken for the start of a burst."

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.errors import ReadError
+from ..._base.errors import ReadError, worded
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATE = r"(?P<p>\d{1,4}|[A-Za-z]{3,9})[-/. ](?P<q>\d{1,2}|[A-Za-z]{3,9})(?:[-/. ]|, )(?P<r>\d{1,4})"
@@ -19,7 +19,7 @@ _STAMP = rf"^(?:{_DATE})?(?:T|,? +|_)?(?:{_CLOCK})?$"
 # Past midnight, a spreadsheet's time of day gains a date: the first days of its calendar.
 _SPREADSHEET_YEARS = (1899, 1900, 1904)
 _stamp = re.compile(_STAMP, re.ASCII)
-_UNDECIDED = "{!r} could be day/month or month/day. Set day_first (--day-first, --month-first)"
+_UNDECIDED = worded(" could be day/month or month/day. Set <day_first>[| or <month_first>]")
 
 
 def date_kind(cell: str) -> str | None:
@@ -69,7 +69,7 @@ class DateReader:
     def notes(self) -> list[str]:
         notes = []
         if self.guess:
-            notes.append(_UNDECIDED.format(self.guess) + "; the day was taken first.")
+            notes.append(repr(self.guess) + _UNDECIDED + "; the day was taken first.")
         if self.lacks_seconds and self._kind == "time of day":
             notes.append("The times were taken as hours and minutes, not as minutes and seconds.")
         return notes
@@ -132,7 +132,7 @@ class DateReader:
 
 
 def undecided(cell: str) -> ReadError:
-    return ReadError(_UNDECIDED.format(cell))
+    return ReadError(repr(cell) + _UNDECIDED)
 
 
 def _numbers(name: str, field: Any) -> NDArray[np.int64]:

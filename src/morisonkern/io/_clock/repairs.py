@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._base.checks import Bools, Floats, Ints
-from ..._base.errors import ReadError, counted
+from ..._base.errors import ReadError, counted, worded
 from ..._base.signal import Computed, padded, spans
 from .rows import FEWEST_FOR_A_HABIT, Hints, Rows
 
@@ -12,8 +12,8 @@ DAY = 86400.0
 _MOST_FIRST_ROWS = 3
 # A restart writes its first time again. Stamps that repeat more often than this are coarse.
 _MOST_REWRITTEN_SHARE = 0.02
-_RESTART_ADVICE = (
-    ". If a solver was restarted there, set restarts (--restarts), and the restarted run wins"
+_RESTART_ADVICE = worded(
+    ". If a solver was restarted there, set <restarts>, and the restarted run wins"
 )
 
 
@@ -55,7 +55,7 @@ def drop_overwritten(rows: Rows, backward: Ints, hints: Hints) -> None:
         goes_on = 0 <= onward <= -back + 1.5 * usual
         if not (goes_on and hints.restarts):
             advice = _RESTART_ADVICE if goes_on and not hints.wall_clock else ""
-            raise ReadError(f"time runs backwards at {rows.place(row)}, by {-back:.6g} s{advice}")
+            raise ReadError(f"time runs backwards at {rows.place(row)}, by {-back:.6g} s" + advice)
 
     restarts = np.array([*(rows.at(row) for row in backward), np.inf])
     # Each run holds until the earliest time that a later run starts from.

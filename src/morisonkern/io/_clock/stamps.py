@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._base.checks import Floats
-from ..._base.errors import ReadError
+from ..._base.errors import ReadError, worded
 from .._channels.calibration import stated_unit
 from .._channels.column import Column
 from .._options import ReadOptions
@@ -91,8 +91,8 @@ class StampReader:
                 self.epoch, self.has_own_epoch = UNIX_EPOCH + np.timedelta64(whole, "s"), True
                 self._unit, self._origin = 1 / per_second, float(whole * per_second)
                 self._notes.append(
-                    f"The times in {self._column.name!r} were taken as {unit} since 1970. Set "
-                    "the units of time if they are not."
+                    f"The times in {self._column.name!r} were taken as {unit} since 1970. "
+                    + worded("Set [the units of time|<units> time=UNIT] if they are not.")
                 )
 
     def _past_midnight(self, stamps: Floats) -> Floats:
@@ -118,6 +118,7 @@ def _refuse_day_numbers(stamps: Floats) -> None:
     is_part_of_a_day = 0.01 < stamps[0] < 1 and 0 < np.median(np.diff(stamps)) < 0.6 / DAY
     if is_day_number or is_part_of_a_day:
         raise ReadError(
-            f"times such as {stamps[0]:.12g} look like a spreadsheet's day numbers; "
-            "set the units of time to d, or to s if they are seconds"
+            f"times such as {stamps[0]:.12g} look like a spreadsheet's day numbers; set "
+            + worded("[the units of time to d|<units> time=d], or [to s|time=s]")
+            + " if they are seconds"
         )

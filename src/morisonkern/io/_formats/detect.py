@@ -11,7 +11,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from ..._base.errors import ReadError
+from ..._base.errors import ReadError, worded
 from ..._base.files import HeldFile
 from .._options import ReadOptions
 from .arrays.gatherer import Gatherer
@@ -51,7 +51,10 @@ def open_table(source: Any, options: ReadOptions, stack: contextlib.ExitStack) -
     path = Path(source)
     if not isinstance(source, HeldFile) and path.is_dir():
         if not is_zarr(path):
-            raise ReadError("it is a folder; process_archive and `morisonkern archive` take those")
+            raise ReadError(
+                worded("it is a folder; [process_archive and `morisonkern archive`|archive]")
+                + worded("[|, campaign, sweep and table] take those")
+            )
         return open_zarr(path, day_first)
     opener = source.open if isinstance(source, HeldFile) else _opener(path, stack)
     with opener() as file:

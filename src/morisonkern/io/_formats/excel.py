@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..._base.errors import ReadError
+from ..._base.errors import ReadError, worded
 from .._options import ReadOptions
 from .packages import needed
 from .table import Table
@@ -37,7 +37,8 @@ def open_workbook(path: Path, options: ReadOptions, stack: contextlib.ExitStack)
             tables[title] = _sheet(sheets[title], options)
     if len(tables) != 1:
         raise ReadError(
-            f"set sheet to the one that holds the record: {', '.join(tables or sheets)}"
+            worded("set <sheet> to the one that holds the record: ")
+            + f"{', '.join(tables or sheets)}"
         )
     ((title, table),) = tables.items()
     table.skipped += [

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.errors import warning_kind
+from ..._base.errors import from_store, warning_kind
 from ..._store.reading import Results, last_changes, source_entries
 from ...workflows._archive.jobs import grouped_failures
 from .numbers import RESULT_HEADINGS, first_and_others, result_cells
@@ -61,7 +61,7 @@ def archive_warnings(results: Results) -> list[str]:
     for kind, count in counts.most_common():
         name, warning = examples[kind]
         others = f" and {count - 1} more" if count > 1 else ""
-        found.append(f"{name}{others}: {warning}")
+        found.append(f"{name}{others}: " + from_store(warning))
     return found
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..._base import checks
-from ..._base.errors import StoreError, warning_kind
+from ..._base.errors import StoreError, blamed, warning_kind
 from ..._base.files import HeldFile, refuse_url
 from ..._base.member import Member
 from ..._base.record import Record
@@ -78,7 +78,7 @@ def failure_reason(error: Exception, job: Job) -> str:
     if isinstance(error, OSError) and error.strerror:
         return error.strerror + (f": {error.filename}" if job.join else "")
     reason = str(error) if job.join else str(error).removeprefix(f"{job.paths[0]}: ")
-    return reason if isinstance(error, ValueError) else f"{type(error).__name__}: {reason}"
+    return reason if isinstance(error, ValueError) else f"{type(error).__name__}: " + reason
 
 
 def grouped_failures(failed: Mapping[str, str]) -> list[tuple[str, str]]:
@@ -172,7 +172,7 @@ def make_jobs(
         chosen = checks.instance("member", merged.pop("member"), Member)
         read, analysis = sorted_keywords(merged, reading.KEYWORDS, KEYWORDS)
         if "tables" in own:
-            raise ValueError("tables must be the same for all sensors")
+            raise ValueError(blamed("tables") + " must be the same for all sensors")
         kinds.append((name, chosen, reading.checked_options(read), Settings(**analysis)))
     groups = [tuple(paths)] if join else [(path,) for path in paths]
     return [Job(group, *kind, bool(join)) for group in groups for kind in kinds]

@@ -103,9 +103,12 @@ def process_archive(
         limited(threads),
     ):
         analysed, reused = _Run(store, scheduler, size, progress).process(jobs)
+        # Read back from the store, these would have lost their fields.
+        reasons = {x.name: x.error for x in store.entries.values() if x.error is not None}
     del store, jobs  # The results take as much memory again.
     results = Results(out)
     results.analysed, results.reused = analysed, reused
+    results.failed = {name: reasons.get(name, text) for name, text in results.failed.items()}
     for change in last_changes(results):
         warn(change)
     if results.failed:

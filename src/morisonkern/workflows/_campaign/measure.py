@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._base.checks import Floats
+from ..._base.errors import joined
 from ..._base.member import Member
 from ..._base.record import Record
 from ..._base.signal import in_memory
@@ -68,11 +69,11 @@ def _measure(job: Job) -> Measured:
     # The row has columns for the steady stretch, so that needs no warning.
     warnings = [x for x in analysis.warnings if not tells_of_steady_cycles(x)]
     if math.isnan(analysis.cd) and math.isnan(analysis.cm):
-        raise ValueError(" ".join(["no coefficient could be fitted.", *warnings]))
+        raise ValueError(joined(" ", ["no coefficient could be fitted.", *warnings]))
     used, row = settled_record(analysis), _results(analysis)
     start, stop = used.start, used.start + used.dt * (len(used) - 1)
     is_regular = len(warnings) < len(analysis.warnings)
-    row |= {"regular": is_regular, "start": start, "stop": stop, "warnings": "\n".join(warnings)}
+    row |= {"regular": is_regular, "start": start, "stop": stop, "warnings": joined("\n", warnings)}
     if is_regular and row["period"] > 0:
         # They need not begin at an up-crossing, as the waves do.
         row["cycles"] = round(used.dt * len(used) / row["period"])

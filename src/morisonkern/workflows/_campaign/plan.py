@@ -127,7 +127,7 @@ class _Planner:
             try:
                 found[column.option] = CellReader(column, self.decimal, in_feet).value(cell)
             except ValueError as error:
-                raise ValueError(f"column {column.header!r}: {error}") from None
+                raise ValueError(f"column {column.header!r}: " + str(error)) from None
         return found
 
     def merged(self, own: dict[str, Any]) -> dict[str, Any]:

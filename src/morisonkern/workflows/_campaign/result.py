@@ -1,6 +1,7 @@
 """The results of a test campaign."""
 
 import numbers
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -78,7 +79,8 @@ class Campaign:
         """
         kinds: dict[str, tuple[str, list[str]]] = {}
         for row in self._rows:
-            for warning in row["warnings"].splitlines():
+            for line in re.finditer(".+", row["warnings"]):
+                warning = row["warnings"][line.start() : line.end()]  # A slice keeps its fields.
                 kinds.setdefault(warning_kind(warning), (warning, []))[1].append(row["file"])
         return list(kinds.values())
 

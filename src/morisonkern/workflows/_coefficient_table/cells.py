@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..._base.checks import Floats, Ints
+from ..._base.errors import blamed
 from ..._store.parts import Columns
 from ...estimate._binned.solve import BinnedFit, fit_bins
 from ...estimate._binned.sums import BinSums
@@ -42,7 +43,7 @@ class Cells:
 
     def __post_init__(self) -> None:
         if math.prod(self.shape) > MOST_CELLS:
-            raise ValueError(f"bins would make over {MOST_CELLS} cells")
+            raise ValueError(blamed("bins") + f" would make over {MOST_CELLS} cells")
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._base import checks
 from ..._base.checks import Floats
-from ..._base.errors import counted, warn
+from ..._base.errors import blamed, counted, warn, worded
 from ..._base.flags import Flag
 from ..._store.parts import Columns
 from .._quantile_sketch import QuantileSketch
@@ -102,7 +102,8 @@ def _rows_of(
     samples = samples_of(results, names) if table == "intervals" and statistic != "median" else None
     if samples is None and statistic == "least_squares":
         raise ValueError(
-            "statistic least_squares needs an Analysis, or the intervals with all their columns"
+            worded("statistic least_squares needs [an Analysis|a record], or the intervals with ")
+            + "all their columns"
         )
     coefficients = _kept(rows, names, until, _has_coefficient)
     binned = coefficients if samples is None else _kept(samples.batches, names, until, _has_terms)
@@ -146,7 +147,9 @@ def _chosen_edges(
     """One pass through the data finds all the edges that depend on it."""
     wanted: Mapping[str, Any] = bins if isinstance(bins, Mapping) else dict.fromkeys(names, bins)
     if unknown := set(wanted) - set(names):
-        raise ValueError(f"bins names {min(unknown)}, which is not in by")
+        raise ValueError(
+            blamed("bins") + f" names {min(unknown)}" + worded(", which is not in <by>")
+        )
     edges, counts = {}, {}
     for name in names:
         given: Any = wanted.get(name)
@@ -168,7 +171,7 @@ def _bin_count(name: str, given: Any) -> int:
     usual = FIXED_RANGES[name][-1] if name in FIXED_RANGES else USUAL_BINS
     count = usual if given is None or name == "regime" else checks.whole("bins", given, 1)
     if count > MOST_CELLS:
-        raise ValueError(f"bins would make over {MOST_CELLS} cells")
+        raise ValueError(blamed("bins") + f" would make over {MOST_CELLS} cells")
     return count
 
 

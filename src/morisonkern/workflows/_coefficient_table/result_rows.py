@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from ..._base import checks
+from ..._base.errors import blamed, worded
 from ..._base.signal import spans
 from ..._store.manifest import TABLES
 from ..._store.parts import Columns
@@ -21,7 +22,7 @@ _COMMON = ("cd", "cm", "flags")
 def parameter_names(by: str | Iterable[str]) -> list[str]:
     names = [by] if isinstance(by, str) else list(by)
     if not names or len(set(names)) < len(names) or not all(isinstance(n, str) for n in names):
-        raise ValueError(f"by must name one or more parameters, each once, not {by!r}")
+        raise ValueError(blamed("by") + f" must name one or more parameters, each once, not {by!r}")
     return names
 
 
@@ -39,8 +40,8 @@ def row_batches(results: object, table: str, names: list[str]) -> Callable[[], I
     if isinstance(store, Results):
         if absent := [n for n in wanted if n not in store.manifest["columns"].get(table, wanted)]:
             raise ValueError(
-                f"the store's {table} have no column {absent[0]}; make it again with that among "
-                "its parameters"
+                f"the store's {table} have no column {absent[0]}; "
+                + worded("make it again with that among its <parameters>")
             )
         return lambda: column_batches(store, table, wanted)
     if not hasattr(results, "columns"):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..._base import checks
+from ..._base.errors import blamed
 from ..._base.options import (
     Check,
     Role,
@@ -47,7 +48,7 @@ def _names(choices: Collection[str]) -> Check:
     def check(name: str, value: Any) -> tuple[str, ...]:
         names = parse_list(name, value) if value is None or isinstance(value, str) else value
         if not hasattr(names, "__iter__"):
-            raise TypeError(f"{name} must be a list of names, not {value!r}")
+            raise TypeError(blamed(name) + f" must be a list of names, not {value!r}")
         return tuple(checks.one_of(name, item, choices) for item in names)
 
     return check
@@ -56,7 +57,7 @@ def _names(choices: Collection[str]) -> Check:
 def _tables(name: str, value: Any) -> tuple[str, ...]:
     chosen = _names(TABLES)(name, value)
     if not chosen:
-        raise ValueError(f"{name} must name one or more of {', '.join(TABLES)}")
+        raise ValueError(blamed(name) + f" must name one or more of {', '.join(TABLES)}")
     return tuple(table for table in TABLES if table in chosen)
 
 

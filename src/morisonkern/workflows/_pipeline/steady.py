@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.checks import Floats
+from ..._base.errors import worded
 from ..._base.member import Member
 from ..._base.record import Record
 from ..._base.signal import Keeper, Signal, in_memory
@@ -111,8 +112,8 @@ def _doubts(
             )
         else:
             yield (
-                f"The flow is also steady {stretch}, at {share}. To use that stretch, set start "
-                "and stop."
+                f"The flow is also steady {stretch}, at {share}. "
+                + worded("To use that stretch, set <start> and <stop>.")
             )
     larger = envelope.amplitudes[envelope.amplitudes > (1 + _LARGEST_REFLECTION) * chosen.level]
     if not others and len(larger) > STEPS * _FEWEST_CYCLES:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from ..._base.errors import blamed
 from .._pipeline.settings import Settings
 
 SHARED_AXES = ("filter", "lag")
@@ -37,11 +38,11 @@ class Grid:
             items = given[name] if name in swept else [given[name]]
             if len(listed := list(itertools.islice(items, MOST_VALUES + 1))) > MOST_VALUES:
                 raise ValueError(
-                    f"{name} lists over {MOST_VALUES} values; try a few across the range"
+                    blamed(name) + f" lists over {MOST_VALUES} values; try a few across the range"
                 )
             values[name] = [getattr(Settings(**{name: value}), name) for value in listed]
             if not listed or len(set(values[name])) < len(listed):
-                raise ValueError(f"{name} must list one or more values, and each only once")
+                raise ValueError(blamed(name) + " must list one or more values, and each only once")
         sliding = values["window"] != [None] or values["weight_power"] != [0]
         return cls(values, swept, ("intervals", "windows") if sliding else ("intervals",))
 

@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ..._base.errors import blamed, joined
 from ..._base.files import PathName, refuse_url
 from ..._base.signal import BLOCK, Keeper, spans
 from ..._base.spool import Spool
@@ -73,7 +74,9 @@ def tally_jobs(
         refuse_url(scratch)
         scratch = os.path.abspath(scratch)
         if scheduler.client is None and not os.path.isdir(scratch):
-            raise FileNotFoundError(f"scratch must be a folder that exists, not {scratch}")
+            raise FileNotFoundError(
+                blamed("scratch") + f" must be a folder that exists, not {scratch}"
+            )
     sweeper = _Sweeper(grid, _MOST_EXACT if len(jobs) == 1 else 0, scratch)
     sized = [(job, sum(SourceFile.at(path).size for path in job.paths)) for job in jobs]
     groups, sizes = _grouped([(job, size) for job, size in sized if size <= LONG_BYTES])
@@ -98,7 +101,7 @@ def tally_jobs(
             add(pools)
     add(_long_sources(long, sweeper, scheduler))
     if not (tallies := merged(total.parts)):
-        raise ValueError(": ".join(next(iter(total.failed.items()))))
+        raise ValueError(joined(": ", next(iter(total.failed.items()))))
     return Tallied(tallies, total.warnings, total.conditions), total.failed
 
 

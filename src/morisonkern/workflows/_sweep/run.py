@@ -130,7 +130,7 @@ def sweep(
             found, failed = tally_jobs(jobs, grid, scheduler, scratch, progress)
 
     dataset, warnings = to_dataset(grid, found.tallies), found.warnings
-    warnings += [f"{source} was left out: {reason}" for source, reason in grouped_failures(failed)]
+    warnings += [f"{source} was left out: " + reason for source, reason in grouped_failures(failed)]
     chosen = recommend(dataset)
     varied = [name for name in chosen if name in grid.swept] or list(chosen)
     dataset.attrs = {
@@ -144,6 +144,8 @@ def sweep(
         "settings": json.dumps(plain({"member": member, **keywords, "sensors": sensors})),
         "format_version": 1,
     }
+    # The attribute is plain text, which files can hold. These keep their fields for the command.
+    dataset.encoding["warnings"] = warnings
     for warning in warnings[:MOST_WARNINGS]:
         warn(warning)
     return dataset

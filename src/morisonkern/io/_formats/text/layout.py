@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from ...._base.errors import ReadError
+from ...._base.errors import ReadError, worded
 from ..._clock.dates import kind_of_dates
 from ..table import check_width
 from .cells import (
@@ -197,6 +197,7 @@ def _decimal_mark(rows: list[list[str]], kinds: list[str]) -> str | None:
                 doubtful = cell if len(readable) == 2 and "," in cell else doubtful
     if doubtful and not votes:
         raise ReadError(
-            f"the comma in {doubtful!r} could mark decimals or thousands; set decimal to ',' or '.'"
+            f"the comma in {doubtful!r} could mark decimals or thousands; "
+            + worded("set <decimal> to ',' or '.'")
         )
     return ("," if votes[","] > votes["."] else ".") if votes else None

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...._base.errors import ReadError
+from ...._base.errors import ReadError, worded
 from ...._base.threads import parallel_map, thread_count
 from ..._channels.units import quantity_of, unit_of
 from ..._clock.dates import DateReader, date_kind
@@ -122,7 +122,9 @@ class TextTable(Table):
         self.has_footer = bool(bad)
         for offset, line, problem, _ in [entry for entry in bad if entry[3]][:1]:
             note = (
-                f"From {self._line(offset, line)} on, the file was taken for a footer: {problem}."
+                f"From {self._line(offset, line)} on, the file was taken for a footer: "
+                + problem
+                + "."
             )
             if note not in self.notes:
                 self.notes.append(note)
@@ -212,7 +214,9 @@ class TextTable(Table):
             if value is False:
                 kind = self.layout.kinds[i]
                 if kind == "number" and number(texts[i], ",") is not None:
-                    return [], f"{texts[i]!r} seems to have a decimal comma; set decimal"
+                    return [], (
+                        f"{texts[i]!r} seems to have a decimal comma; " + worded("set <decimal>")
+                    )
                 return [], (
                     f"{texts[i][:40]!r} in column {self.columns[i].name[:40] or i!r} is not a "
                     f"{kind}; if it marks a missing value, list it under missing"
