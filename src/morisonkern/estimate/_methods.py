@@ -11,6 +11,7 @@ import numpy as np
 
 from .._base import checks, ranges
 from .._base.checks import FlagBits, Floats, Ints, Samples
+from .._base.errors import worded
 from .._base.flags import Flag
 from .._base.member import Member
 from ..kernels._segments import Sums
@@ -45,7 +46,9 @@ Solved = tuple[Floats, Floats, FlagBits]
 def checked_method(method: str, weight_power: float) -> tuple[str, float]:
     power = checks.real("weight_power", weight_power)
     if checks.one_of("method", method, METHODS) != "least_squares" and power:
-        raise ValueError(f"weight_power applies only to least_squares, not to method {method}")
+        raise ValueError(
+            worded("<weight_power> applies only to least_squares, not to <method> ") + f"{method}"
+        )
     return method, power
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._base import ranges
 from .._base.checks import Floats
+from .._base.errors import blamed
 from .._base.signal import Computed, Keeper, Signal, combined, constant, segment_batches
 from ..hydro._rigs.flow import Flow
 from ..hydro._rigs.geometry import turned
@@ -22,7 +23,9 @@ from ._whole_record import WholeRecord
 _NEARLY_STEADY, _FELT = 0.05, 0.5
 # Vortices and a shaking carriage move the drag by less than this share.
 _STEADY_FORCE, _FEWEST_SAMPLES = 0.7, 16
-_NOT_SEPARABLE = "force_offset cannot be told from the drag in this record; give a number"
+_NOT_SEPARABLE = (
+    blamed("force_offset") + " cannot be told from the drag in this record; give a number"
+)
 
 
 def is_nearly_steady(flow: Flow) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._base import checks, ranges
 from .._base.checks import Floats, Ints, Samples
+from .._base.errors import blamed
 from .._base.flags import Flag
 from .._base.member import Member
 from ._axes import as_rows, result_count
@@ -77,8 +78,9 @@ def parse_screen(name: str, text: str) -> Screen | None:
         numbers = []
     if len(numbers) not in (1, 4, 5):
         raise ValueError(
-            f"{name} must be none, one fraction, or "
-            f"FORCE:VELOCITY:ACCELERATION:SHARE[:MAX_CONDITION], not {text!r}"
+            blamed(name)
+            + " must be none, one fraction, or FORCE:VELOCITY:ACCELERATION:SHARE[:MAX_CONDITION], "
+            f"not {text!r}"
         )
     return Screen(*(numbers * 4 if len(numbers) == 1 else numbers))
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._base.checks import Floats
+from .._base.errors import worded
 from .._base.signal import Signal, is_in_memory
 from . import _fftw
 
@@ -12,8 +13,9 @@ _LONGEST_ON_DISK = 1 << 22
 def brick_wall(signal: Signal, dt: float, frequency: float, derivative: int) -> Floats:
     if not is_in_memory(signal) and len(signal) > _LONGEST_ON_DISK:
         raise ValueError(
-            f"Cutoff transforms the whole record at once, and this one has over {_LONGEST_ON_DISK} "
-            "samples; use a LowPass"
+            worded("[Cutoff|a cutoff] transforms the whole record at once, and this one has ")
+            + f"over {_LONGEST_ON_DISK} samples; "
+            + worded("use [a LowPass|<filter> lowpass:HZ]")
         )
     values = np.asarray(signal[:], np.float64)
     finite = np.isfinite(values)
@@ -38,7 +40,8 @@ def ends_mismatch(signal: Signal, dt: float, frequency: float) -> str | None:
         inside = bends[lag:-lag]
         if max(bends[0], bends[-1]) > 2 * inside[np.isfinite(inside)].max(initial=0) + 1e-300:
             return (
-                "Cutoff takes the record as periodic, but its ends do not meet, so the "
-                "acceleration rings throughout. Use a LowPass or Harmonics."
+                worded("[Cutoff|A cutoff] takes the record as periodic, but its ends do not ")
+                + "meet, so the acceleration rings throughout. Use "
+                + worded("[a LowPass or Harmonics|<filter> lowpass:HZ or <filter> harmonics].")
             )
     return None

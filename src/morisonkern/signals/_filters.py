@@ -8,6 +8,7 @@ import numpy as np
 
 from .._base import checks
 from .._base.checks import Floats
+from .._base.errors import blamed, worded
 from .._base.options import spelt
 
 # A Kaiser window for 120 dB, and the half-length in seconds that it needs, times the transition.
@@ -150,7 +151,8 @@ def transition_width(low_pass: LowPass, dt: float) -> float:
     room = 0.5 / dt - low_pass.cutoff
     if room <= 0:
         raise ValueError(
-            f"cutoff must be under the Nyquist frequency, {0.5 / dt:g} Hz, not {low_pass.cutoff:g}"
+            worded("[cutoff|the frequency of <filter>] must be under the Nyquist frequency, ")
+            + f"{0.5 / dt:g} Hz, not {low_pass.cutoff:g}"
         )
     return min(room, low_pass.transition or low_pass.cutoff)
 
@@ -234,7 +236,7 @@ def checked_filter(value: object) -> Filter | None:
 def _filter_or_none(name: str, value: object) -> Filter | None:
     if value is None or isinstance(value, Filter):
         return value
-    raise TypeError(f"{name} must be a LowPass, Harmonics, Cutoff or None, not {value!r}")
+    raise TypeError(blamed(name) + f" must be a LowPass, Harmonics, Cutoff or None, not {value!r}")
 
 
 def highest_frequency(chosen: Filter) -> float:
@@ -278,7 +280,8 @@ def parse_filter(name: str, text: str) -> Filter | None:
         values = None
     if values is None or not fewest <= len(values) <= most:
         raise ValueError(
-            f"{name} must be auto, lowpass:CUTOFF[:TRANSITION], harmonics[:COUNT[:PERIOD]] or "
+            blamed(name)
+            + " must be auto, lowpass:CUTOFF[:TRANSITION], harmonics[:COUNT[:PERIOD]] or "
             f"cutoff:FREQUENCY, not {text!r}"
         )
     return _SPELLINGS[kind](*values)

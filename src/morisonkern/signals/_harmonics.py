@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.checks import Floats
+from .._base.errors import worded
 from .._base.signal import Computed, Signal, spans
 from . import _fftw
 from ._filters import Harmonics
@@ -49,8 +50,9 @@ def fit_series(signal: Signal, dt: float, harmonics: Harmonics) -> Series:
     step = _fundamental(signal) if given is None else 2 * math.pi * dt / given
     if harmonics.count * step >= math.pi:
         raise ValueError(
-            f"count is too high: harmonic {harmonics.count} of a {2 * math.pi * dt / step:.4g} s "
-            f"period is above the Nyquist frequency, {0.5 / dt:g} Hz"
+            worded("[count|the count in <filter>] is too high: harmonic ")
+            + f"{harmonics.count} of a {2 * math.pi * dt / step:.4g} s period is above the Nyquist "
+            f"frequency, {0.5 / dt:g} Hz"
         )
     order = _order(step, len(signal), harmonics.count)
     weights = _solve(signal, len(signal), step, order, None)[0]
@@ -114,7 +116,10 @@ def _fundamental(signal: Signal) -> float:
     while not (step := _strongest(signal, length)) * length > 16 * math.pi and length < total:
         length = min(total, 8 * length)
     if math.isnan(step):
-        raise ValueError("Harmonics finds no oscillation in the record; give its period")
+        raise ValueError(
+            worded("[Harmonics|<filter> harmonics] finds no oscillation in the record; give its ")
+            + worded("period[|, as in harmonics:3:4.6]")
+        )
     step = _refine(signal, length, step, 1)[0]
     while True:
         step, error = _refine(signal, length, step, _order(step, length, 1))

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._base import ranges
+from ..._base.errors import worded
 from ..._base.signal import Signal
 from ...kernels._passes.moments import blocks_of, moments, survey
 
@@ -37,8 +38,9 @@ def channel_warnings(name: str, signal: Signal, period: int) -> Iterator[str]:
         wildest = whole.high if whole.high - whole.mean > whole.mean - whole.low else whole.low
         yield (
             f"The {name} channel jumps by {largest:.4g} near sample {blocks[first, 0]}, over "
-            f"{_WILD_SWINGS} times its usual swing, and reaches {wildest:.10g}. If that is the "
-            "logger's sentinel, set missing to it; otherwise despike."
+            f"{_WILD_SWINGS} times its usual swing, and reaches {wildest:.10g}. "
+            + worded("If that is the logger's sentinel, set <missing> to it; otherwise ")
+            + worded("[despike|use <despike>].")
         )
     for extremes, limit in ((found.high, whole.high), (found.low, whole.low)):
         at_limit = np.flatnonzero(extremes == limit)[:_MOST_BLOCKS_AT_A_LIMIT]

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._base import ranges
 from ..._base.checks import Ints
+from ..._base.errors import blamed, worded
 from ..._base.record import Record, with_channels, with_held_channels
 from ..._base.signal import Keeper, Signal
 from ...kernels._passes.moments import survey
@@ -49,7 +50,7 @@ class Channels:
 def ready(record: Record, rig: Rig, keep: Keeper) -> Channels:
     uses_theory, record = rig.uses_theory(record), with_held_channels(record)
     if record.cross_force is not None and record.force is None:
-        raise ValueError("a cross_force needs a force beside it")
+        raise ValueError(worded("a <cross_force> needs a <force> beside it"))
     repairs = Repairs()
     if rig.repair:
         record, repairs = repaired(record, load_of(record), uses_theory, keep)
@@ -60,7 +61,9 @@ def ready(record: Record, rig: Rig, keep: Keeper) -> Channels:
     if lacks_one and record.cross_velocity is not None and not uses_theory:
         # Turning the axes mixes the two, so one measured acceleration alone is of no use.
         record = with_channels(record, {"acceleration": None})
-        record.notes.append("The acceleration was not used, since there is no cross_acceleration.")
+        record.notes.append(
+            worded("The acceleration was not used, since there is no <cross_acceleration>.")
+        )
     measured = record.channels
     turn = force_turn(geometry, heading or 0.0)
     if heading is not None:
@@ -75,7 +78,8 @@ def ready(record: Record, rig: Rig, keep: Keeper) -> Channels:
     if rig.sensor_level is not None and not uses_theory:
         if record.elevation is None:
             raise ValueError(
-                "sensor_level needs an elevation channel, to tell when the sensor is dry"
+                blamed("sensor_level")
+                + " needs an elevation channel, to tell when the sensor is dry"
             )
         dry = dry_spells(record.elevation, rig.sensor_level + survey(record.elevation).mean)
         # What a meter reads as it leaves the water is no fault of its own.
@@ -114,12 +118,12 @@ def _heading(record: Record, rig: Rig, geometry: Geometry, uses_theory: bool) ->
         geometry.check_measured(record)
     if record.cross_velocity is None:
         if record.cross_acceleration is not None:
-            raise ValueError("a cross_acceleration needs a cross_velocity beside it")
+            raise ValueError(worded("a <cross_acceleration> needs a <cross_velocity> beside it"))
         return None if geometry.is_plain else 0.0
     if record.velocity is None:
-        raise ValueError("a cross_velocity needs a velocity beside it")
+        raise ValueError(worded("a <cross_velocity> needs a <velocity> beside it"))
     if record.cross_acceleration is not None and record.acceleration is None:
-        raise ValueError("a cross_acceleration needs an acceleration beside it")
+        raise ValueError(worded("a <cross_acceleration> needs an <acceleration> beside it"))
     return wave_direction(record)
 
 

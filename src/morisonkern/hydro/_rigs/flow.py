@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._base import ranges
 from ..._base.checks import Floats, Ints
+from ..._base.errors import blamed
 from ..._base.flags import Flag
 from ..._base.lazy import lazy
 from ..._base.member import Member
@@ -215,7 +216,9 @@ class Flow:
         if shift == 0:
             return self
         if abs(shift) >= length:
-            raise ValueError(f"lag is {lag:g} s, but the record lasts only {length * self.dt:g} s")
+            raise ValueError(
+                blamed("lag") + f" is {lag:g} s, but the record lasts only {length * self.dt:g} s"
+            )
         whole = round(shift)
 
         def late(signal: Signal) -> Signal:

@@ -14,6 +14,7 @@ import numpy as np
 
 from ..._base import checks
 from ..._base.checks import Floats
+from ..._base.errors import blamed, worded
 from ..._base.record import Record
 from ..._base.signal import Keeper, Signal, combined, signed_root, weighted_sum
 
@@ -28,10 +29,10 @@ _NONE = 1e-6
 
 def checked_direction(name: str, value: Any) -> Vector:
     if isinstance(value, str) or np.shape(value) != (3,):
-        raise ValueError(f"{name} must be three numbers, x, y and z, not {value!r}")
+        raise ValueError(blamed(name) + f" must be three numbers, x, y and z, not {value!r}")
     x, y, z = (checks.real(name, part) for part in value)
     if x == y == z == 0:
-        raise ValueError(f"{name} must not be zero")
+        raise ValueError(blamed(name) + " must not be zero")
     return x, y, z
 
 
@@ -77,7 +78,8 @@ class Geometry:
             x, y, _ = directions[0]
             if x == y == 0:
                 raise ValueError(
-                    "a vertical force_direction has no horizontal cross_force; read that as lift"
+                    worded("a vertical <force_direction> has no horizontal <cross_force>; read ")
+                    + worded("that as <lift>")
                 )
             directions.append(_unit((-y, x, 0)))
         geometry = cls(_unit(axis or UP), directions)
@@ -110,19 +112,21 @@ class Geometry:
         """An absent cross velocity is taken as zero, unless a force would depend on it directly."""
         if not self.is_vertical and record.vertical_velocity is None:
             raise ValueError(
-                "a member that is not vertical needs a vertical_velocity channel, or flow from "
-                "the elevation at its level z"
+                worded("a member that is not vertical needs a <vertical_velocity> channel, or ")
+                + worded("flow from the elevation at its level <z>")
             )
         if self.feels_cross_flow and record.cross_velocity is None:
             advice = (
-                "; if the flow is along x, read that force as lift"
+                worded("; if the flow is along x, read that force [as lift|with <lift>]")
                 if len(self.directions) > 1
                 else ""
             )
             what = (
-                "the cross_force" if len(self.directions) > 1 else "this axis and force_direction"
+                worded("the <cross_force>")
+                if len(self.directions) > 1
+                else worded("this <axis> and <force_direction>")
             )
-            raise ValueError(f"a cross_velocity channel is needed for {what}{advice}")
+            raise ValueError(worded("a <cross_velocity> channel is needed for ") + what + advice)
 
     def in_turned_axes(self, angle: float) -> "Geometry":
         """A vertical member's two horizontal forces are turned too, to lie along the new axes."""

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._base.errors import worded
 from ..._base.record import Record
 from ..._base.signal import Keeper, Signal
 from ...signals._convolve import convolved_with_each
@@ -65,7 +66,9 @@ class Differentiator:
                 velocity, acceleration = result.derivative(1), self._as_measured(acceleration)
         elif self.rig.mass or acceleration is not None:
             name = "mass" if self.rig.mass else "body_acceleration"
-            raise ValueError(f"{name} needs a body_velocity or body_displacement channel")
+            raise ValueError(
+                f"{name}" + worded(" needs a <body_velocity> or <body_displacement> channel")
+            )
         else:
             return None
         return Motion(self.keep(velocity), self.keep(acceleration))

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._base import checks, ranges
 from ..._base.checks import Floats, Ints
+from ..._base.errors import worded
 from ..._base.member import Member, MemberChoices, spanning
 from ..._base.record import Record, with_channels
 from ..._base.signal import Computed, Keeper, Signal, combined, held, in_memory, weighted_sum
@@ -35,7 +36,7 @@ def reduce(record: Record, member: Member, rig: Rig, keep: Keeper = in_memory) -
     if record.force is None and record.moment is None:
         raise ValueError(
             f"the record has no force channel, only {', '.join(record.channels)}; "
-            "name its column as force"
+            + worded("name its column [as force|with <force>]")
         )
     if len(record) == 0:
         raise ValueError("the record has no samples")
@@ -99,8 +100,9 @@ class _Reduction:
             self.warnings.append("The filter was not used, since the stream function needs none.")
         elif self.rig.filter is not None:
             self.warnings.append(
-                "The filter was not used, since the acceleration is measured. "
-                "To differentiate the velocity instead, read the record with acceleration 'none'."
+                "The filter was not used, since the acceleration is measured. To differentiate the "
+                "velocity instead, read the record with "
+                + worded("[acceleration 'none'|<acceleration> none].")
             )
         if inputs := [*self.filter_inputs, *(result.signal for result in filters)]:
             flow.holes = ranges.difference(find_gaps(*inputs), self.channels.dry, self.length)
@@ -209,8 +211,9 @@ class _Reduction:
         record, parts, body = self.record, self.water(), self.differentiator.body()
         if record.velocity is None and body is None and not self.rig.current:
             raise ValueError(
-                "the record needs a velocity, an elevation with a depth, a body_velocity or a "
-                f"current; it has {', '.join(record.channels)}. {' '.join(record.notes)}".strip()
+                worded("the record needs a velocity, an elevation with a <depth>, a ")
+                + worded("<body_velocity> or a <current>; it has ")
+                + f"{', '.join(record.channels)}. {' '.join(record.notes)}".strip()
             )
         velocity, acceleration = [], []
         for part, moving in zip(parts, self.body_direction(), strict=True):
@@ -245,16 +248,19 @@ class _Reduction:
     def site(self) -> Site:
         site, rig = self.rig.site(self.member.fluid.gravity), self.rig
         if self.record.force_per_length and rig.z is None and rig.span is None:
-            raise ValueError("the force is per unit length, so give its level z, or its span")
+            raise ValueError(
+                worded("the force is per unit length, so give its level <z>, or its <span>")
+            )
         if not self.channels.geometry.is_vertical:
             if rig.z is None:
                 raise ValueError(
-                    "a member that is not vertical needs the level z of its sleeve, and not a span"
+                    worded("a member that is not vertical needs the level <z> of its sleeve, ")
+                    + worded("and not a <span>")
                 )
             return replace(site, needs_vertical_acceleration=True)
         if self.record.force is None:
             if math.isnan(rig.pivot_level):
-                raise ValueError("with an infinite depth, give the pivot of the moment")
+                raise ValueError(worded("with an infinite depth, give the <pivot> of the moment"))
             return replace(site, pivot=rig.pivot_level)
         return site
 
@@ -332,7 +338,8 @@ class _Reduction:
             mismatch = f"member's length is {member.length:g}, but the span's is {length:g}"
             if self.rig.span is None:
                 raise ValueError(
-                    f"the {mismatch}. Give its span, or z for a force measured at one level"
+                    f"the {mismatch}. "
+                    + worded("Give its <span>, or <z> for a force measured at one level")
                 )
             self.warnings.append(f"The {mismatch}; the span's was used.")
         stated = MemberChoices.of(member)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._base import checks
 from ..._base.checks import Floats
+from ..._base.errors import blamed
 from ..._base.options import parse_number_or_word
 from ...signals import _fftw
 from ...signals._filters import check_reach, widest_low_pass
@@ -35,11 +36,14 @@ def checked_ringing(name: str, value: Any) -> Ringing | None:
     if np.ndim(value) == 0:
         return checks.positive(name, value)
     if np.shape(value) != (2,):
-        raise ValueError(f"{name} must be a frequency, or that and a damping ratio, not {value!r}")
+        raise ValueError(
+            blamed(name) + f" must be a frequency, or that and a damping ratio, not {value!r}"
+        )
     frequency, damping = checks.positive(name, value[0]), checks.real(name, value[1])
     if not 0 <= damping < 1:
         raise ValueError(
-            f"{name} needs a damping ratio from 0 to 1, such as 0.02 for 2%, not {damping:g}"
+            blamed(name)
+            + f" needs a damping ratio from 0 to 1, such as 0.02 for 2%, not {damping:g}"
         )
     return frequency, damping
 
@@ -49,7 +53,7 @@ def parse_ringing(name: str, text: str | None) -> Any:
         return "auto" if text and text.lower() == "auto" else None
     parts = [parse_number_or_word(name, part) for part in text.split(":")]
     if len(parts) > 2 or any(isinstance(part, str) for part in parts):
-        raise ValueError(f"{name} must be auto, or FREQUENCY[:DAMPING], not {text!r}")
+        raise ValueError(blamed(name) + f" must be auto, or FREQUENCY[:DAMPING], not {text!r}")
     return parts[0] if len(parts) == 1 else tuple(parts)
 
 
@@ -67,8 +71,9 @@ def ringing_taps(frequency: float, damping: float, period: float, dt: float, len
     check_reach(low_pass, dt, length)
     if frequency * period < 1:
         raise ValueError(
-            f"ringing is {frequency:g} Hz, which is under the waves' own {1 / period:.3g} Hz; give "
-            "the load cell's natural frequency in Hz"
+            blamed("ringing")
+            + f" is {frequency:g} Hz, which is under the waves' own {1 / period:.3g} Hz; give the "
+            "load cell's natural frequency in Hz"
         )
     omega = 2 * math.pi * frequency
     force, slope, bend = (low_pass.taps(dt, order) for order in range(3))
@@ -108,18 +113,20 @@ class Travel(NamedTuple):
     def taps(self, distance: float, dt: float, length: int) -> Floats:
         """They carry a velocity that far down-wave."""
         if math.isnan(self.period):
-            raise ValueError("meter_offset needs waves, and the velocity shows none")
+            raise ValueError(blamed("meter_offset") + " needs waves, and the velocity shows none")
         slowness = np.diff(self.wave_numbers(np.array([1, 2]) * _SHORTEST_WAVES / self.period))[0]
         if math.isnan(slowness):
             raise ValueError(
-                f"meter_offset cannot be used: the mean velocity of {self.current:.3g} blocks "
-                "the waves. The velocity must be positive along them"
+                blamed("meter_offset")
+                + f" cannot be used: the mean velocity of {self.current:.3g} blocks the waves. The "
+                "velocity must be positive along them"
             )
         travel = abs(distance) * slowness * self.period / (2 * math.pi * _SHORTEST_WAVES)
         if travel > length * dt:
             raise ValueError(
-                f"meter_offset is {distance:g}, which waves take up to {travel:.3g} s to cross, "
-                f"but the record lasts only {length * dt:.3g} s"
+                blamed("meter_offset")
+                + f" is {distance:g}, which waves take up to {travel:.3g} s to cross, but the "
+                f"record lasts only {length * dt:.3g} s"
             )
         reach = max(SHIFT_REACH, math.ceil((self.period + 2 * travel) / dt))
         size = _fftw.power_of_two(16 * reach)

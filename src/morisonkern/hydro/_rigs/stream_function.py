@@ -7,6 +7,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from ..._base.checks import Floats
+from ..._base.errors import blamed, worded
 from ..._base.signal import Signal, combined, signed_root
 from ...kernels._passes.moments import survey
 from ...kernels._stretches import data_stretches, sampled
@@ -88,8 +89,9 @@ class StreamField:
         found = measured_wave(elevation, dt, period)
         if found is None:
             raise ValueError(
-                "theory must not be 'stream' unless the gauge shows a few regular waves; in an "
-                "irregular sea, set theory to 'wheeler'"
+                blamed("theory")
+                + " must not be 'stream' unless the gauge shows a few regular waves; in an "
+                + worded("irregular sea, set [theory to 'wheeler'|<theory> wheeler]")
             )
         self._site, self._amplitude = site, found.amplitude
         self._bank = _first_harmonic(elevation, found.period / dt)

@@ -137,7 +137,8 @@ def _for_theory(
     warning = (
         f"The waves are steep enough for the theory to matter by over {_THEORY_MATTERS:.0%}. "
         f"{by_name}Cd would be {cd * changed.fit.cd:#.4g} and Cm {cm * changed.fit.cm:#.4g}. "
-        f"{advice({'theory': name})} A design must use the theory that its coefficients were "
+        + advice({"theory": name})
+        + " A design must use the theory that its coefficients were "
         "fitted with."
     )
     faults = (by_name + text[0].lower() + text[1:] for text in by_other.warnings)

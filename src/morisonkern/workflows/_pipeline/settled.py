@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._base import checks, ranges
 from ..._base.checks import Floats, Ints
+from ..._base.errors import worded
 from ..._base.lazy import lazy
 from ..._base.member import Member
 from ..._base.record import Record
@@ -192,8 +193,8 @@ class SettledRecord:
         notes += sample_notices(self.flow)
         if self.flow.channels.lever is not None and math.isnan(self.settings.pivot_level):
             notes.append(
-                "The moment was not used. For the force's point of action, give the depth or the "
-                "pivot."
+                "The moment was not used. For the force's point of action, give the "
+                + worded("<depth> or the <pivot>.")
             )
         return notes
 
