@@ -26,7 +26,9 @@ def singly(samples: Ints) -> Ints:
 
 
 def union(*sets: Ints) -> Ints:
-    if sum(map(len, sets)) <= _FEW:
+    if (count := sum(map(len, sets))) == 0:
+        return _NO_ROWS
+    if count <= _FEW:
         return _merged(sorted([row for rows in sets for row in rows.tolist()]))
     rows = np.concatenate(sets)
     rows = rows[rows[:, 1] > rows[:, 0]]

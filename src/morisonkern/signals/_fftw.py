@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from .._base.checks import Floats
 
-_LARGEST_CACHED = 1 << 17
+_LARGEST_CACHED = 1 << 18
 _MOST_CACHED = 24
 _CORE = "pyfftw.pyfftw"
 _loading = threading.Lock()

@@ -7,6 +7,7 @@ import numpy as np
 from .._base.signal import Computed, Signal
 from ..kernels._passes.moments import blocks_of, moments, survey
 from ..kernels._passes.ranks import quantiles
+from ..kernels._segments import convolve
 
 # The level is a weighted mean over this many wave periods each way.
 _REACH_PERIODS = 8
@@ -26,8 +27,9 @@ def slow_level(signal: Signal, period: float) -> Signal | None:
     periods = moments(signal, blocks_of(size, len(signal) // size * size))
     known = periods.count >= _LEAST_PRESENT * size
     known &= periods.variance <= _WILD**2 * quantiles(periods.variance[known], 0.9)[0]
-    totals = np.convolve(np.where(known, periods.mean, 0), _WINDOW, "same")
-    levels = (totals / np.convolve(known, _WINDOW, "same"))[known]
+    rows = np.zeros((2, len(known) + 2 * _REACH_PERIODS))
+    rows[:, _REACH_PERIODS:-_REACH_PERIODS] = np.where(known, periods.mean, 0), known
+    levels = (convolve(rows[0], _WINDOW) / convolve(rows[1], _WINDOW))[known]
     wave_variance = survey(periods.variance[known]).mean
     if not survey(levels).spread > _LEAST_VARIATION * math.sqrt(wave_variance):
         return None

@@ -158,7 +158,7 @@ class Trials:
         excerpt = self.excerpt
         u = _fftw.irfft(excerpt.thinned_spectra[0] * self._passed, excerpt.thinned_size)
         reach = math.ceil(0.75 * self._period / excerpt.spacing)
-        near = ranges.widened(ranges.singly(excerpt.instants), reach, len(u))
+        near = ranges.widened(ranges.runs(np.bincount(excerpt.instants) > 0), reach, len(u))
         return _lack_of_variety(np.where(ranges.to_mask(near, len(u)), u, np.nan))
 
     def scan_shifts(

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._base import ranges
 from ..._base.checks import Floats, Ints
-from ..._base.signal import Signal, doubles, remembered, segment_batches, spans
+from ..._base.signal import Signal, doubles, is_in_memory, remembered, segment_batches, spans
 from .._backend import select, threads_for
 
 # Only the blocks that hold a gap are read again, to find it.
@@ -44,17 +44,17 @@ class Survey(NamedTuple):
 
 
 def _table(signal: Signal, bounds: Ints, skip_gaps: bool) -> Floats:
-    tables = []
-    for local, (values,) in segment_batches(np.ascontiguousarray(bounds), signal):
-        tables.append(np.empty((len(Moments._fields), len(local))))
-        threads = threads_for(len(values))
-        select(None).segment_moments(doubles(values), local, skip_gaps, tables[-1], threads)
-    return tables[0] if len(tables) == 1 else np.hstack(tables)
+    if not is_in_memory(signal):
+        batches = segment_batches(bounds, signal)
+        return np.hstack([_table(values, local, skip_gaps) for local, (values,) in batches])
+    table, values = np.empty((len(Moments._fields), len(bounds))), doubles(signal[:])
+    select(None).segment_moments(values, bounds, skip_gaps, table, threads_for(len(values)))
+    return table
 
 
 def moments(signal: Signal, bounds: Ints, *, skip_gaps: bool = True) -> Moments:
     """``bounds`` are ordered rows of start and stop. Unless gaps are skipped, one makes all NaN."""
-    table = _table(signal, bounds, skip_gaps)
+    table = _table(signal, np.ascontiguousarray(bounds), skip_gaps)
     return Moments(table[0], table[1], table[2], table[3], table[4])
 
 
@@ -68,7 +68,7 @@ def blocks_of(size: int, length: int) -> Ints:
 @remembered
 def survey(signal: Signal) -> Survey:
     blocks = spans(len(signal), _SURVEY_BLOCK)
-    found = _table(signal, np.array(blocks, np.int64).reshape(-1, 2), True).T.tolist()
+    found = _table(signal, np.array(blocks or ranges.empty()), True).T.tolist()
     gaps = [
         ranges.runs(~np.isfinite(signal[start:stop])) + start
         for (start, stop), (_, _, count, _, _) in zip(blocks, found, strict=True)

@@ -14,7 +14,8 @@ def quantiles(values: NDArray[Any], *shares: float) -> list[float]:
 
     NumPy's own takes several times as long as this on a short record.
     """
-    ordered = np.sort(values)
+    ordered = values.copy()
+    ordered.sort()
     if len(ordered) and not (math.isfinite(ordered[0]) and math.isfinite(ordered[-1])):
         ordered = ordered[np.isfinite(ordered)]
     if len(ordered) == 0:
