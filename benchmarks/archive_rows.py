@@ -69,7 +69,7 @@ def script(folder: str, out: str) -> float:
     for number, path in enumerate(sorted(Path(folder).iterdir())):
         record = pyarrow.csv.read_csv(path)
         u, f = record["velocity"].to_numpy(), record["force"].to_numpy()
-        frames = scripts.analyze(u, f, _DT, FACTORS, taps, 4, _WINDOW)[1:]
+        frames = scripts.analyze(u, f, _DT, FACTORS, taps, _WINDOW)[1:]
         for name, frame in zip(_TABLES, frames, strict=True):
             columns = {column: values.to_numpy() for column, values in frame.items()}
             rows = pa.table(columns | {"source": np.full(len(frame), number, np.int32)})

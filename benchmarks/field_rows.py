@@ -1,6 +1,6 @@
 """Records as a field or a flume gives them, against a script on a clean one of the same length."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -52,6 +52,28 @@ def _analyse(records: list[mk.Record], options: dict[str, Any]) -> None:
         _ = analysis.intervals, analysis.windows, analysis.waves, analysis.warnings
 
 
+def _same_job(record: mk.Record, options: dict[str, Any]) -> Callable[[], Any]:
+    """A script for a lag or a pile. It is given the filter and the window."""
+    from . import scripts
+
+    analysis, dt = mk.analyze(record, MEMBER, **options), record.dt
+    low_pass, window = analysis.settled["filter"], analysis.settled["window"]
+    factors = analysis.member.drag_factor, analysis.member.inertia_factor
+    if "lag" in options:
+        taps = np.array([low_pass.taps(dt, order) for order in (0, 1)])
+        job = partial(scripts.analyze_with_lag, record.velocity, record.force, dt, factors, taps)
+    else:
+        site = _DEPTH, 1.5 * low_pass.cutoff, "wheeler" in options
+        job = partial(scripts.analyze_pile, record.elevation, record.force, dt, factors, *site)
+    np.testing.assert_allclose(job(window)[0], [analysis.cd, analysis.cm], rtol=0.05)
+    return partial(job, window)
+
+
+def _run_each(jobs: list[Callable[[], Any]]) -> None:
+    for job in jobs:
+        job()
+
+
 def field(size: int) -> Iterator[Row]:
     short = _SHORT, 4, min(max(size // 1_000_000, 1), _SHORT_RECORDS)
     for place, (samples, rate, count) in enumerate((short, (max(size // 10, 10_000), 20, 1))):
@@ -59,10 +81,17 @@ def field(size: int) -> Iterator[Row]:
             name: [_record(kind, samples, rate, seed) for seed in range(count)]
             for name, kind in _KINDS.items()
         }
-        scripts = [script_for(record) for record in records["clean"]]
+        scripts = {"clean": [script_for(record) for record in records["clean"]]} | {
+            name: [_same_job(record, kind.options) for record in records[name]]
+            for name, kind in _KINDS.items()
+            if kind.options
+        }
         jobs = [partial(_analyse, records[name], kind.options) for name, kind in _KINDS.items()]
-        script, *times = best_times(lambda own=scripts: [x() for x in own], *jobs, rounds=5)
+        times = best_times(*jobs, *(partial(_run_each, own) for own in scripts.values()))
+        theirs = dict(zip(scripts, times[len(jobs) :], strict=True))
         job = f"analyze, {samples:,} samples at {rate} Hz"
-        for (name, kind), seconds in zip(_KINDS.items(), times, strict=True):
+        for (name, kind), seconds in zip(_KINDS.items(), times, strict=False):
             measure = f"of a script's time, {name}"
-            yield Row(job, measure, seconds / script, "<", kind.targets[place])
+            yield Row(job, measure, seconds / theirs["clean"], "<", kind.targets[place])
+            if kind.options:
+                yield Row(job, f"of a script for the same job, {name}", seconds / theirs[name])

@@ -5,13 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.signal import oaconvolve
+from scipy import fft
+from scipy.signal import correlate, oaconvolve
 
 from . import peers
 from .peers import Array, Factors
 
 Ints = NDArray[np.int64]
+Tables = tuple[Array, pd.DataFrame, pd.DataFrame, pd.DataFrame]
 _FRACTION = 0.1
+# As many as morisonkern looks at in a long record.
+_LAG_SAMPLES = 80_000
 
 
 def crossings(u: Array) -> Ints:
@@ -62,12 +66,64 @@ def screened(
     return dict(zip(names.split(), values, strict=True))
 
 
+def analyze(u: Array, f: Array, dt: float, k: Factors, taps: Array, window: int) -> Tables:
+    """``taps`` are those of the derivative."""
+    return tables(u, oaconvolve(u, taps, "same"), f, crossings(u), dt, k, window)
+
+
+def analyze_with_lag(u: Array, f: Array, dt: float, k: Factors, taps: Array, window: int) -> Tables:
+    """``taps`` are rows for the low-pass and its derivative. The lag is under a quarter window."""
+    u, a = (oaconvolve(u, row, "same") for row in taps)
+    reach = window // 4
+    x, y = (term[:_LAG_SAMPLES] for term in peers.terms(u, a, k))
+    force = f[reach : len(x) - reach]
+    loads = np.array([correlate(term, force, "valid")[::-1] for term in (x, y)])
+    explained = (loads * np.linalg.solve([[x @ x, x @ y], [x @ y, y @ y]], loads)).sum(axis=0)
+    best = 1 + explained[1:-1].argmax()
+    before, top, after = explained[best - 1 : best + 2]
+    lag = best - reach + (before - after) / (2 * (before - 2 * top + after))
+    offsets = np.arange(-8, 9) - (lag - round(lag))
+    sinc = np.sinc(offsets) * np.cos(np.pi * offsets / 18) ** 2
+    u, a = (np.roll(np.convolve(values, sinc, "same"), round(lag)) for values in (u, a))
+    return tables(u, a, f, crossings(u), dt, k, window)
+
+
+def analyze_pile(
+    eta: Array,
+    f: Array,
+    dt: float,
+    k: Factors,
+    depth: float,
+    top: float,
+    wheeler: bool,
+    window: int,
+) -> Tables:
+    """Linear theory up to the frequency ``top``, over eight levels that crowd to the surface."""
+    size = fft.next_fast_len(len(eta), real=True)
+    omega = 2 * np.pi * fft.rfftfreq(size, dt)[1 : int(top * size * dt)]
+    kd = (deep := omega**2 * depth / 9.80665) / np.sqrt(np.tanh(deep))
+    for _ in range(3):
+        slope = np.tanh(kd)
+        kd -= (kd * slope - deep) / (slope + kd * (1 - slope**2))
+    nodes, weights = np.polynomial.legendre.leggauss(8)
+    down = (nodes + 1) / 2
+    profiles = np.exp(-np.outer(down**2, kd)) + np.exp(np.outer(down**2 - 2, kd))
+    spectra = np.zeros((9, len(omega) + 1), complex)
+    amplitudes = fft.rfft(eta, size)[1 : len(omega) + 1] * omega
+    spectra[:8, 1:] = amplitudes * profiles / (1 - np.exp(-2 * kd))
+    spectra[8, 1:] = 1j * omega * amplitudes / kd
+    rows = fft.irfft(spectra, size)[:, : len(eta)]
+    drag, a = (weights * down) @ (rows[:8] * abs(rows[:8])), rows[8]
+    if wheeler:
+        drag, a = (values * (1 + eta / depth) for values in (drag, a))
+    return tables(np.copysign(np.sqrt(abs(drag)), drag), a, f, crossings(eta), dt, k, window)
+
+
 @np.errstate(all="ignore")
-def analyze(
-    u: Array, f: Array, dt: float, k: Factors, taps: Array, ntime: int, window: int
-) -> tuple[Array, pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+def tables(
+    u: Array, a: Array, f: Array, edges: Ints, dt: float, k: Factors, window: int, ntime: int = 4
+) -> Tables:
     """The whole-record fit and the three tables, with no error bars, warnings or care for gaps."""
-    a, edges = oaconvolve(u, taps, "same"), crossings(u)
     x, y = peers.terms(u, a, k)
     intervals = screened((u, a, f), (x, y), thresholds((u, a, f), edges), k, ntime)
     wave = np.repeat(

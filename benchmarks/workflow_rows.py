@@ -37,7 +37,7 @@ def script_for(record: mk.Record) -> Callable[[], Any]:
     settled = mk.analyze(record, MEMBER).settled
     taps, window = settled["filter"].taps(record.dt, 1), settled["window"]
     arrays = record.velocity, record.force
-    return partial(scripts.analyze, *arrays, record.dt, FACTORS, taps, 4, window)
+    return partial(scripts.analyze, *arrays, record.dt, FACTORS, taps, window)
 
 
 def _check_agreement(record: mk.Record, script: Callable[[], Any]) -> None:

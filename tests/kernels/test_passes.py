@@ -7,7 +7,7 @@ from scipy.signal import find_peaks
 from truth import Sea, morison
 
 import morisonkern as mk
-from morisonkern._base.signal import Computed, held
+from morisonkern._base.signal import Computed, cached
 from morisonkern._base.threads import on_backend
 from morisonkern.kernels._passes.cycles import cap_centres, find_waves, turning_points
 from morisonkern.kernels._passes.moments import blocks_of, moments, survey
@@ -34,7 +34,7 @@ def with_gaps(random, length):
 def test_a_survey_is_numpys(passes, length):
     values = with_gaps(np.random.default_rng(length), length)
     finite = values[np.isfinite(values)]
-    for signal in (values, held(values), Computed(length, lambda i, j: values[i:j])):
+    for signal in (values, cached(values), Computed(length, lambda i, j: values[i:j])):
         found = survey(signal)
         assert (found.low, found.high) == (finite.min(), finite.max())
         assert found.mean == pytest.approx(finite.mean(), rel=1e-14)

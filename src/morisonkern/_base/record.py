@@ -1,6 +1,7 @@
 """Channels sampled together on a uniform clock."""
 
 import contextlib
+import copy
 import operator
 from collections.abc import Mapping
 from os import PathLike
@@ -14,7 +15,7 @@ from . import checks
 from .checks import Floats, Samples
 from .files import CSV_SUFFIXES, replacing, warn_of_suffix
 from .notebook import from_report
-from .signal import BLOCK, Signal, held, spans
+from .signal import BLOCK, Signal, cached, spans
 from .threads import parallel_map
 
 if TYPE_CHECKING:
@@ -291,8 +292,7 @@ def with_channels(
     record: Record, channels: Mapping[str, Signal | None], skipped: int = 0
 ) -> Record:
     """A copy with other channels, which may be lazy, that starts ``skipped`` samples later."""
-    changed = object.__new__(type(record))
-    vars(changed).update(vars(record))
+    changed = copy.copy(record)
     changed.notes, changed.start = list(record.notes), record.start + skipped * record.dt
     changed.columns = dict(record.columns)
     vars(changed).update(channels)
@@ -308,18 +308,18 @@ def own_copy(record: Record) -> Record:
 def _copied(channel: Signal) -> Samples:
     if len(channel) <= BLOCK:
         return np.array(channel[:])
-    copy = np.empty(len(channel), channel[:1].dtype)
+    copied = np.empty(len(channel), channel[:1].dtype)
 
     def fill(span: tuple[int, int]) -> None:
-        copy[span[0] : span[1]] = channel[span[0] : span[1]]
+        copied[span[0] : span[1]] = channel[span[0] : span[1]]
 
     parallel_map(fill, spans(len(channel)))
-    return copy
+    return copied
 
 
-def with_held_channels(record: Record) -> Record:
+def with_cached_channels(record: Record) -> Record:
     """A copy for a job during which the arrays do not change."""
-    return with_channels(record, {name: held(x) for name, x in record.channels.items()})
+    return with_channels(record, {name: cached(x) for name, x in record.channels.items()})
 
 
 def origin_of(record: Record) -> Origin:

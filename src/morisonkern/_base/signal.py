@@ -28,7 +28,7 @@ class Signal(Protocol):
     def __getitem__(self, span: slice, /) -> Samples: ...
 
 
-class Held:
+class CachedSignal:
     """A signal in memory that will not change, so that its ``facts`` can be remembered.
 
     One that must be computed is computed whole, when it is first read. So the parts of a flow that
@@ -51,11 +51,11 @@ class Held:
         return self._source[span]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Held, (self[:],)
+        return CachedSignal, (self[:],)
 
 
-def held(signal: Signal) -> Signal:
-    return Held(signal) if isinstance(signal, np.ndarray) else signal
+def cached(signal: Signal) -> Signal:
+    return CachedSignal(signal) if isinstance(signal, np.ndarray) else signal
 
 
 def remembered(find: F) -> F:
@@ -78,26 +78,26 @@ def remembered(find: F) -> F:
 
 
 def is_in_memory(signal: Signal) -> bool:
-    return isinstance(signal, (np.ndarray, Held))
+    return isinstance(signal, (np.ndarray, CachedSignal))
 
 
-class Keeper:
+class SignalStorage:
     """Computes signals once and holds their values. This one holds them in memory."""
 
     def __call__(self, signal: Signal) -> Signal:
-        return signal if isinstance(signal, Held) else Held(signal)
+        return signal if isinstance(signal, CachedSignal) else CachedSignal(signal)
 
     def together(
         self, length: int, count: int, compute: Callable[[int, int], Floats]
     ) -> list[Signal]:
         """Keep the ``count`` signals whose slices are the rows of ``compute(start, stop)``."""
-        return [Held(row) for row in compute(0, length)]
+        return [CachedSignal(row) for row in compute(0, length)]
 
     def collector(self) -> "Collector":
         return Collector()
 
 
-class Recomputer(Keeper):
+class NoStorage(SignalStorage):
     """Holds nothing, and computes each slice when it is read. It suits a long record."""
 
     def __call__(self, signal: Signal) -> Signal:
@@ -135,7 +135,7 @@ class Collector:
         return np.concatenate([np.empty(0), *pieces], dtype=np.float64)
 
 
-in_memory = Keeper()
+in_memory = SignalStorage()
 
 
 class Computed:

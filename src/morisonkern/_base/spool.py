@@ -14,7 +14,7 @@ import numpy as np
 
 from .checks import Floats, Samples
 from .errors import StoreError
-from .signal import BLOCK, Collector, Keeper, Signal, is_in_memory, spans
+from .signal import BLOCK, Collector, Signal, SignalStorage, is_in_memory, spans
 
 
 class Spooled:
@@ -73,7 +73,7 @@ class Chained:
         return parts[0] if len(parts) == 1 else np.concatenate([np.empty(0), *parts])
 
 
-class Spool(Keeper):
+class Spool(SignalStorage):
     """Signals of up to a block stay in memory. Once ``stop`` is set, the next block raises."""
 
     def __init__(self, folder: Path, stop: threading.Event | None = None) -> None:

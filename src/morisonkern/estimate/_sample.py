@@ -10,7 +10,10 @@ from .._base.checks import Floats, Ints
 from .._base.signal import Signal
 from ..kernels._stretches import sampled, stretches_in
 
+# The search for faults costs as much as the rest of an analysis of a million samples does, at this
+# size.
 _MOST_PERIODS, _MOST_SAMPLES = 400, 1 << 18
+# They are taken from several places, since the sea changes through a long record.
 _FEWEST_STRETCHES, _MOST_STRETCHES = 4, 64
 
 

@@ -11,7 +11,7 @@ from .._base.checks import Floats, Ints
 from .._base.flags import Flag
 from .._base.lazy import lazy
 from .._base.member import Member
-from .._base.signal import Signal, held, segment_batches
+from .._base.signal import Signal, cached, segment_batches
 from ..kernels._passes.cycles import find_waves
 from ..kernels._segments import Sums
 from ..signals._waves import crossing_rule
@@ -28,8 +28,12 @@ from ._result import (
     residual_squares,
 )
 
+# A long record is summed in pieces of this many samples, so that no chunk size can change a sum.
 _PIECE = 1 << 13
+# Fewer groups would make the error itself too uncertain. With the most, Student's t is within 5% of
+# the normal value.
 _FEWEST_GROUPS, _MOST_GROUPS = 8, 32
+# A fit that rests on fewer groups than this is cut again, up to so many times.
 _FEWEST_EFFECTIVE_GROUPS, _MOST_REFINEMENTS = 3.5, 4
 # Parts of one wave share their model error, so they count for only this many degrees of freedom.
 _CONCENTRATED_FREEDOM = 3
@@ -101,7 +105,7 @@ class WholeRecord:
         if len(self._usable) == 0:
             return _FEWEST_GROUPS
         if period is None:
-            head = held(self._flow[0][self._usable[0, 0] : self._usable[0, 0] + (1 << 15)])
+            head = cached(self._flow[0][self._usable[0, 0] : self._usable[0, 0] + (1 << 15)])
             waves = find_waves(head, *crossing_rule(head))
             period = ranges.size(waves) / len(waves) if len(waves) else len(head)
         return int(min(max(ranges.size(self._usable) / (2 * period), _FEWEST_GROUPS), _MOST_GROUPS))

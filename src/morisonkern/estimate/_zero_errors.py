@@ -8,7 +8,7 @@ import numpy as np
 from .._base import ranges
 from .._base.checks import Floats
 from .._base.errors import blamed
-from .._base.signal import Computed, Keeper, Signal, combined, constant, segment_batches
+from .._base.signal import Computed, Signal, SignalStorage, combined, constant, segment_batches
 from ..hydro._rigs.flow import Flow
 from ..hydro._rigs.geometry import turned
 from ..kernels._passes.moments import survey
@@ -33,7 +33,7 @@ def is_nearly_steady(flow: Flow) -> bool:
     return velocity.spread < _NEARLY_STEADY * abs(velocity.mean)
 
 
-def without_noise_in_steady_flow(flow: Flow, keep: Keeper) -> Flow:
+def without_noise_in_steady_flow(flow: Flow, keep: SignalStorage) -> Flow:
     """In a tow or a current, the derivative of a speed that only jitters is no acceleration."""
     if flow.is_from_theory or flow.acceleration_source == "none" or not is_nearly_steady(flow):
         return flow
@@ -63,7 +63,7 @@ def sensor_offsets(flow: Flow) -> tuple[float, float]:
 
 @np.errstate(all="ignore")
 def less_zero_error(
-    flow: Flow, rule: float | str, backend: str | None, keep: Keeper
+    flow: Flow, rule: float | str, backend: str | None, keep: SignalStorage
 ) -> tuple[Flow, str]:
     """``rule`` is the option ``force_offset``. The note says what was found, if anything was."""
     if not isinstance(rule, str):
@@ -95,7 +95,7 @@ def _offsets(flow: Flow, rule: str, backend: str | None) -> tuple[float, float]:
     return offset, cross.mean("f") - fit.cd * cross.mean("x") - fit.cm * cross.mean("y")
 
 
-def _less_drift(flow: Flow, backend: str | None, keep: Keeper) -> tuple[Flow, str]:
+def _less_drift(flow: Flow, backend: str | None, keep: SignalStorage) -> tuple[Flow, str]:
     """Cd and Cm come from the changes within each period, which a drift hardly touches.
 
     The drift is the slow curve through what they leave. So a tide's drag is not taken for it.

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._base.errors import ReadError
 from .._base.record import Record
-from .._base.signal import Keeper
+from .._base.signal import SignalStorage
 from ._clock.align import ChannelGroup, aligned
 from ._clock.dates import seconds_between, undecided
 from ._clock.uniform import on_clock
@@ -40,7 +40,7 @@ class _File:
         return self.shift(channel, epoch) + self.starts[channel][1]
 
 
-def read_end_to_end(paths: Sequence[str], options: ReadOptions, keep: Keeper) -> Record:
+def read_end_to_end(paths: Sequence[str], options: ReadOptions, keep: SignalStorage) -> Record:
     """One record from consecutive files, in the order of their first times.
 
     Files whose clocks all start alike have no such order, and go end to end as they are given.
@@ -101,7 +101,7 @@ def _joined(
     names: list[str],
     afresh: bool,
     options: ReadOptions,
-    keep: Keeper,
+    keep: SignalStorage,
     notes: list[str],
 ) -> ChannelGroup:
     """Channels that share a clock, through all the files."""

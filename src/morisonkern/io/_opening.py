@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .._base.errors import ReadError, worded
-from .._base.signal import BLOCK, Keeper
+from .._base.signal import BLOCK, SignalStorage
 from .._base.threads import parallel_map
 from ._channels.calibration import Conversion
 from ._channels.time_finder import PLACEHOLDER_STEP
@@ -69,7 +69,7 @@ def _rates_of(found: list[Timing], rate: float | None) -> list[float | None]:
     return [rate] * len(found)
 
 
-def read_group(selection: Selection, keep: Keeper) -> ChannelGroup:
+def read_group(selection: Selection, keep: SignalStorage) -> ChannelGroup:
     stated = None if selection.time else selection.stated_clock()
     stamps, *collectors = (keep.collector() for _ in range(1 + len(selection.taken)))
     rows = 0

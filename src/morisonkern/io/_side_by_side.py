@@ -7,7 +7,7 @@ from typing import Any
 
 from .._base.files import refuse_url
 from .._base.record import Record
-from .._base.signal import Keeper
+from .._base.signal import SignalStorage
 from ._clock.align import ChannelGroup, aligned
 from ._opening import open_sources, read_group
 from ._options import ReadOptions
@@ -15,13 +15,13 @@ from ._selection import Selection
 from ._source import file_stamp, naming, source_name
 from ._to_record import despike, to_record
 
-GroupReader = Callable[[Selection, Keeper], ChannelGroup]
+GroupReader = Callable[[Selection, SignalStorage], ChannelGroup]
 
 
 def read_side_by_side(
     sources: Sequence[Any],
     options: ReadOptions,
-    keep: Keeper,
+    keep: SignalStorage,
     *,
     stamp: bool = True,
     read: GroupReader = read_group,

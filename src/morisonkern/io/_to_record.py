@@ -7,7 +7,7 @@ import numpy as np
 
 from .._base.errors import ReadError, blamed, worded
 from .._base.record import Origin, Record, set_origin, with_channels
-from .._base.signal import Keeper, sliced, spans
+from .._base.signal import SignalStorage, sliced, spans
 from ..signals._spikes import align_on_pulse, despiked
 from ._clock.align import ChannelGroup
 from ._clock.dates import date_near, seconds_between
@@ -15,7 +15,7 @@ from ._opening import Opened
 from ._options import ReadOptions
 
 
-def despike(group: ChannelGroup, options: ReadOptions, keep: Keeper) -> None:
+def despike(group: ChannelGroup, options: ReadOptions, keep: SignalStorage) -> None:
     for i, name in enumerate(group.names):
         if name in options.despike:
             repaired, count = despiked(group.clock.channels[i])
@@ -23,7 +23,7 @@ def despike(group: ChannelGroup, options: ReadOptions, keep: Keeper) -> None:
             group.clock.notes.append(f"Despiking replaced {count} samples of the {name}.")
 
 
-def _align_on_pulse(group: ChannelGroup, width: int, keep: Keeper) -> None:
+def _align_on_pulse(group: ChannelGroup, width: int, keep: SignalStorage) -> None:
     """The measured force is never interpolated, so the other channels are moved to it."""
     clock = group.clock
     channels = dict(zip(group.names, clock.channels, strict=True))
@@ -41,7 +41,7 @@ def to_record(
     group: ChannelGroup,
     opened: Opened,
     options: ReadOptions,
-    keep: Keeper,
+    keep: SignalStorage,
     name: str,
     files: list[Any],
 ) -> Record:

@@ -16,7 +16,7 @@ from ._screening import PROCEDURES
 SAMPLE_STEP, _LEAST_SAMPLE = 67, 100
 
 
-class Sieve(NamedTuple):
+class QuantileBrackets(NamedTuple):
     """A bracket about each of some quantiles, with room for the values that a pass finds in it.
 
     A row of ``limits`` is a bracket's two ends, and one of ``counts`` is the values under and
@@ -29,7 +29,7 @@ class Sieve(NamedTuple):
     levels: Sequence[float]
 
     @classmethod
-    def placed_by(cls, sample: Floats, levels: Sequence[float]) -> "Sieve | None":
+    def placed_by(cls, sample: Floats, levels: Sequence[float]) -> "QuantileBrackets | None":
         """The ``levels`` are from 0.25 to 0.75. None if the sample has too few values."""
         sample = np.sort(sample)
         count = int(sample.searchsorted(np.nan))
@@ -56,15 +56,15 @@ class Sieve(NamedTuple):
 def select_quantiles(
     values: Floats, levels: Sequence[float], backend: str | None = None
 ) -> tuple[int, Floats] | None:
-    """The count of values that are not NaN, and their quantiles; or None if a Sieve fails."""
-    if (sieve := Sieve.placed_by(values[::SAMPLE_STEP], levels)) is None:
+    """The count of values that are not NaN, and their quantiles; or None if a bracket misses."""
+    if (brackets := QuantileBrackets.placed_by(values[::SAMPLE_STEP], levels)) is None:
         return None
-    count = select(backend).gather_brackets(np.ascontiguousarray(values), *sieve[:3])
-    found = sieve.quantiles(count)
+    count = select(backend).gather_brackets(np.ascontiguousarray(values), *brackets[:3])
+    found = brackets.quantiles(count)
     return None if found is None else (count, found)
 
 
-class Sifted(NamedTuple):
+class PassCounts(NamedTuple):
     """How many values of each quantity are not NaN, and how many results carry any of the
     ``lost`` flags or have a negative Cd.
     """
@@ -78,7 +78,7 @@ def sift_intervals(
     flow: Sequence[Samples],
     member: Member,
     screening: tuple[Any, ...] | None,
-    sieves: list[Sieve],
+    all_brackets: list[QuantileBrackets],
     *,
     ntime: int,
     procedure: str,
@@ -86,15 +86,15 @@ def sift_intervals(
     ahead: int,
     error_scale: float,
     lost: Flag,
-) -> Sifted:
-    """Passes each interval's Cd, Cm, condition number and force error through the four ``sieves``.
+) -> PassCounts:
+    """Passes each interval's Cd, Cm, condition number and force error through its own brackets.
 
     The error is at the sample that lies ``ahead`` of the interval's first. Only C++ has this pass.
     """
     model = member.drag_factor, member.inertia_factor
     solve = ntime, stride, PROCEDURES[procedure], screening
-    wanted = ahead, error_scale, lost.value, sieves
-    return Sifted(*select("cpp").sift_intervals(*flow, *model, *solve, *wanted))
+    wanted = ahead, error_scale, lost.value, all_brackets
+    return PassCounts(*select("cpp").sift_intervals(*flow, *model, *solve, *wanted))
 
 
 def between(low: Floats, high: Floats, part: Floats | float) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 
 from .._base import ranges
 from .._base.checks import Floats, Ints
-from .._base.signal import Held, Signal, excerpts, in_memory, remembered, sliced
+from .._base.signal import CachedSignal, Signal, excerpts, in_memory, remembered, sliced
 from ._passes.moments import find_gaps, survey
 
 Stretches = list[tuple[int, int]]
@@ -66,4 +66,4 @@ def sample_of(signal: Signal) -> Signal:
 
 @remembered
 def _joined_stretches(signal: Signal) -> Signal:
-    return Held(sampled(signal))
+    return CachedSignal(sampled(signal))

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .._base import ranges
 from .._base.checks import Floats, Ints, Samples
-from .._base.signal import Computed, Keeper, Signal, in_memory
+from .._base.signal import Computed, Signal, SignalStorage, in_memory
 from .._base.threads import parallel_map
 from ..kernels._passes.ranks import quantiles
 from ..kernels._segments import convolve
@@ -26,6 +26,7 @@ _FEWEST_SHARED_BATCHES = 8
 # A transform spreads a sample's rounding error over its whole block. Where one sample is this many
 # times the usual size, that would show, so the block is convolved directly.
 _OUTLIER = 1e7
+# The usual size is first judged from this many samples of each block.
 _PROBES = 16
 # Up to this many products a whole record is convolved sooner than transforms are set up, and up
 # to this many taps any record is. That halves the filters' time in the benchmark's rows with a lag.
@@ -116,6 +117,6 @@ def convolved(signal: Signal, taps: Floats) -> Signal:
     return in_memory(output) if len(signal) <= _BATCH_SAMPLES else output
 
 
-def convolved_with_each(signal: Signal, taps: Floats, keep: Keeper) -> list[Signal]:
+def convolved_with_each(signal: Signal, taps: Floats, keep: SignalStorage) -> list[Signal]:
     """With each row of ``taps``, from one forward transform."""
     return keep.together(len(signal), len(taps), FilterBank(signal, taps).apply)

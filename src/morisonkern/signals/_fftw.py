@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from .._base.checks import Floats
 
+# Plans are kept for transforms of up to this many samples in all, which covers an excerpt's.
 _LARGEST_CACHED = 1 << 18
 _MOST_CACHED = 24
 _CORE = "pyfftw.pyfftw"

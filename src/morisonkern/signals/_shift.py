@@ -9,6 +9,7 @@ from .._base.checks import Floats
 from .._base.signal import Computed, Signal, padded
 from ._convolve import convolved
 
+# The interpolator is a windowed sinc that reaches this many samples each way.
 SHIFT_REACH = 16
 # Kaiser's window, I0(β·√s), as a power series in s. ``np.i0`` is slower than a short convolution.
 _KAISER_BETA = 12

@@ -16,9 +16,11 @@ from ..kernels._stretches import Stretches, data_runs, is_whole, stretches_in
 from . import _fftw
 from ._filters import LowPass, widest_low_pass
 
+# The spectrum is the mean of a few stretches, which grow until the peak has so many cycles in each.
 _STRETCH, _LONGEST_STRETCH = 1 << 14, 1 << 20
 _STRETCHES = 8
 _LEAST_CYCLES = 16
+# A mean over this many bins cuts a periodogram's scatter to about a third.
 _SMOOTHING = 9
 # A sample is wild if it lies outside the usual range by this many times that range's width.
 _WILD_RANGES = 3

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.checks import Floats, Ints, Samples
-from .._base.signal import Signal, combined, held
+from .._base.signal import Signal, cached, combined
 from ..kernels._noise import white_noise
 from ..kernels._passes.cycles import find_waves
 from ..kernels._passes.moments import blocks_of, moments, survey
@@ -57,7 +57,7 @@ def split_waves(
     >>> mk.split_waves(elevation).tolist()
     [[10, 50], [50, 90]]
     """
-    values = held(checks.series("x", x))
+    values = cached(checks.series("x", x))
     return find_waves(values, *crossing_rule(values, level, hysteresis))
 
 

@@ -5,7 +5,7 @@ import pytest
 from records import PILE, storm
 
 import morisonkern as mk
-from morisonkern.workflows._sweep.sifting import Sifter
+from morisonkern.workflows._sweep.sifting import OnePassStatistics
 
 pytestmark = pytest.mark.filterwarnings("ignore::morisonkern.MorisonWarning")
 
@@ -13,14 +13,14 @@ pytestmark = pytest.mark.filterwarnings("ignore::morisonkern.MorisonWarning")
 @pytest.fixture
 def sifted(monkeypatch):
     """Whether the single pass gave the statistics, for each cell on which it was tried."""
-    outcomes, real = [], Sifter.statistics
+    outcomes, real = [], OnePassStatistics.statistics
 
     def statistics(sifter, settings):
         found = real(sifter, settings)
         outcomes.append(found is not None)
         return found
 
-    monkeypatch.setattr(Sifter, "statistics", statistics)
+    monkeypatch.setattr(OnePassStatistics, "statistics", statistics)
     return outcomes
 
 

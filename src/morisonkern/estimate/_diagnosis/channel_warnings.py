@@ -10,6 +10,8 @@ from ..._base.errors import worded
 from ..._base.signal import Signal
 from ...kernels._passes.moments import blocks_of, moments, survey
 
+# No sea swings this many times its usual amount, and a logger's sentinel swings far more. So many
+# blocks at an extreme are enough to judge clipping by.
 _WILD_SWINGS, _MOST_BLOCKS_AT_A_LIMIT = 50, 64
 
 

@@ -15,6 +15,8 @@ from .._noise.findings import MeterNoise
 from .._result import DEAN_HIGH, DEAN_LOW, Fit
 from .slips import slip_warnings
 
+# These limits, and those below, are the project's own choices, which is why each warning quotes its
+# limit.
 _LEAST_R_SQUARED, _UNRELATED = 0.8, 0.3
 _LARGEST_BIAS = 0.01
 # Shares of the velocity's variance: a little over white noise of 20%, and turbulence of 10%.
@@ -108,7 +110,7 @@ def gap_warnings(flow: Flow, waves_lost: int) -> Iterator[str]:
         yield (
             f"{missing} of {len(flow)} samples are missing or not finite, and were left out.{lost}"
         )
-    if flow.fits_spoilt_samples:
+    if flow.fits_inner_edges:
         yield (
             "Over 80% of the record is within half the filter's reach of an end or a gap, so "
             "those samples were fitted too. A wider transition would shorten the reach."

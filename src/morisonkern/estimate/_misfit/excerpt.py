@@ -27,6 +27,7 @@ from .drift import slow_curve
 # Where the record is in short pieces, half of that must do.
 _ROWS_A_PERIOD, _CLEAR_PERIODS = 24, 1.0
 _FEWEST_ROWS, _FEWEST_PERIODS, _FEWEST_SAMPLES_A_PERIOD = 48, 3, 5
+# A gain's standard error comes from its scatter among this many stretches.
 BLOCKS = 12
 # A slow curve in the residual is taken off if it is over this share of the force's deviation.
 _NOTABLE_DRIFT, _PERIODS_FOR_A_CURVE = 0.02, 8

@@ -10,8 +10,8 @@ import numpy as np
 from ..._base import ranges
 from ..._base.checks import Ints
 from ..._base.errors import blamed, worded
-from ..._base.record import Record, with_channels, with_held_channels
-from ..._base.signal import Keeper, Signal
+from ..._base.record import Record, with_cached_channels, with_channels
+from ..._base.signal import Signal, SignalStorage
 from ...kernels._passes.moments import survey
 from ...signals._spectrum import shared_peak
 from ...signals._spikes import SPIKE_WIDTH
@@ -47,8 +47,8 @@ class Channels:
     lever: tuple[Signal, Signal] | None
 
 
-def ready(record: Record, rig: Rig, keep: Keeper) -> Channels:
-    uses_theory, record = rig.uses_theory(record), with_held_channels(record)
+def ready(record: Record, rig: Rig, keep: SignalStorage) -> Channels:
+    uses_theory, record = rig.uses_theory(record), with_cached_channels(record)
     if record.cross_force is not None and record.force is None:
         raise ValueError(worded("a <cross_force> needs a <force> beside it"))
     repairs = Repairs()
@@ -67,7 +67,7 @@ def ready(record: Record, rig: Rig, keep: Keeper) -> Channels:
     measured = record.channels
     turn = force_turn(geometry, heading or 0.0)
     if heading is not None:
-        record = with_held_channels(turned_record(record, geometry, heading, keep))
+        record = with_cached_channels(turned_record(record, geometry, heading, keep))
         geometry = geometry.in_turned_axes(heading)
     period = _wave_period(record, uses_theory)
     unfitted = {"lift", "velocity", "cross_velocity"} if uses_theory else {"lift", "elevation"}

@@ -10,7 +10,7 @@ import numpy as np
 from ..._base import ranges
 from ..._base.checks import Floats
 from ..._base.record import Record, with_channels
-from ..._base.signal import Keeper, Signal, or_zero, weighted_sum
+from ..._base.signal import Signal, SignalStorage, or_zero, weighted_sum
 from ...kernels._passes.moments import survey
 from ...kernels._passes.ranks import quantiles
 from ...kernels._stretches import data_stretches, sampled
@@ -82,7 +82,7 @@ def force_turn(geometry: Geometry, angle: float) -> float:
     return angle - math.atan2(y, x) if geometry.turns_forces else 0.0
 
 
-def turned_record(record: Record, geometry: Geometry, angle: float, keep: Keeper) -> Record:
+def turned_record(record: Record, geometry: Geometry, angle: float, keep: SignalStorage) -> Record:
     """Each pair of channels becomes its parts along and across the direction ``angle``."""
     channels, changed = record.channels, dict[str, Signal]()
     for name, turn in (

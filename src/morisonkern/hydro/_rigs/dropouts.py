@@ -6,7 +6,7 @@ from collections.abc import Collection
 from ..._base import ranges
 from ..._base.checks import Ints
 from ..._base.record import Record, with_channels
-from ..._base.signal import Keeper, Signal, held
+from ..._base.signal import Signal, SignalStorage, cached
 from ...kernels._passes.moments import find_gaps
 from ...signals._gaps import bridged
 
@@ -31,7 +31,11 @@ def longest_dropout(bridge: float | None, period: float, dt: float) -> int:
 
 
 def without_dropouts(
-    record: Record, bridge: float | None, period: float, unfitted: Collection[str], keep: Keeper
+    record: Record,
+    bridge: float | None,
+    period: float,
+    unfitted: Collection[str],
+    keep: SignalStorage,
 ) -> tuple[Record, Ints, Ints]:
     """The record with its dropouts bridged, where in any channel they were, and its stand-ins.
 
@@ -55,6 +59,6 @@ def without_dropouts(
             short if is_frequent and bridge is None and name not in unfitted else ranges.empty()
         )
         if len(filled := ranges.union(dropouts[-1], stand_ins[-1])):
-            mended[name] = held(keep(bridged(channel, filled)))
+            mended[name] = cached(keep(bridged(channel, filled)))
     record = with_channels(record, mended) if mended else record
     return record, ranges.union(*dropouts), ranges.union(*stand_ins)

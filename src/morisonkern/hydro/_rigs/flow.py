@@ -12,7 +12,7 @@ from ..._base.errors import blamed
 from ..._base.flags import Flag
 from ..._base.lazy import lazy
 from ..._base.member import Member
-from ..._base.signal import Keeper, Signal, combined, in_memory, signed_root, signed_square
+from ..._base.signal import Signal, SignalStorage, combined, in_memory, signed_root, signed_square
 from ...kernels._passes.moments import find_gaps, survey
 from ...signals._differentiate import Filtered, FilterReport
 from ...signals._filters import Filter
@@ -59,7 +59,7 @@ class Flow:
     ``theory`` is the one that gave the flow from the elevation, if any did.
 
     ``filtered`` is the first channel to go through the filter. ``reach`` is how far the filters
-    look, and ``holes`` are the gaps in what they filtered. The sensor is out of the water for
+    look, and ``filter_gaps`` are the gaps in what they filtered. The sensor is out of the water for
     ``dry_share`` of the time, which leaves u, a and f NaN in ``dry``.
     """
 
@@ -87,7 +87,7 @@ class Flow:
     dry_share: float = 0.0
     rig_forces: tuple[Signal, ...] = ()
     reach: int = 0
-    holes: Ints = field(default_factory=ranges.empty)
+    filter_gaps: Ints = field(default_factory=ranges.empty)
     filtered: Filtered | None = None
     lag: float = 0.0
     force_offsets: tuple[float, float] = (0.0, 0.0)
@@ -152,7 +152,7 @@ class Flow:
     @lazy
     def edges(self) -> Ints:
         """Where a filter lacked samples."""
-        return ranges.around(self.holes, self.reach, len(self))
+        return ranges.around(self.filter_gaps, self.reach, len(self))
 
     @lazy
     def flagged(self) -> list[tuple[int, Ints]]:
@@ -167,13 +167,13 @@ class Flow:
         return np.array(rows, np.int64).reshape(-1, 3)
 
     @lazy
-    def spoilt(self) -> Ints:
+    def inner_edges(self) -> Ints:
         """The nearer half of the edges. A filter's outer half weighs too little to move a fit."""
-        return ranges.around(self.holes, (self.reach + 1) // 2, len(self))
+        return ranges.around(self.filter_gaps, (self.reach + 1) // 2, len(self))
 
     def clear_of(self, gaps: Ints) -> Ints:
         """The samples outside those gaps and the inner edges, unless that leaves under a fifth."""
-        clear = ranges.complement(ranges.union(gaps, self.spoilt), len(self))
+        clear = ranges.complement(ranges.union(gaps, self.inner_edges), len(self))
         is_enough = 5 * ranges.size(clear) >= len(self) - ranges.size(gaps)
         return clear if is_enough else ranges.complement(gaps, len(self))
 
@@ -183,18 +183,18 @@ class Flow:
         return self.clear_of(self.gaps)
 
     @property
-    def fits_spoilt_samples(self) -> bool:
-        return bool(ranges.touches(self.spoilt, *self.usable.T).any())
+    def fits_inner_edges(self) -> bool:
+        return bool(ranges.touches(self.inner_edges, *self.usable.T).any())
 
     @property
     def is_from_theory(self) -> bool:
         return self.theory is not None
 
-    def less_offsets(self, offsets: tuple[float, float], keep: Keeper = in_memory) -> "Flow":
+    def less_offsets(self, offsets: tuple[float, float], keep: SignalStorage = in_memory) -> "Flow":
         """The ``offsets`` are those of ``f`` and of the cross force."""
         return replace(self, force_offsets=offsets).with_forces(keep) if any(offsets) else self
 
-    def with_forces(self, keep: Keeper) -> "Flow":
+    def with_forces(self, keep: SignalStorage) -> "Flow":
         """The flow with each force worked out afresh from its parts."""
         forces, blank = [], ranges.union(self.dry, self.stand_ins)
         for i, force in enumerate(self.measured_forces):
@@ -210,7 +210,7 @@ class Flow:
         cross = self.cross and self.cross._replace(f=forces[1])
         return replace(self, f=forces[0], cross=cross)
 
-    def delayed(self, lag: float, keep: Keeper = in_memory) -> "Flow":
+    def delayed(self, lag: float, keep: SignalStorage = in_memory) -> "Flow":
         """The flow for a force ``lag`` seconds late. The measured force is never interpolated."""
         shift, length = lag / self.dt, len(self)
         if shift == 0:
@@ -248,7 +248,7 @@ class Flow:
             )
         gaps = ranges.difference(self.kinematic_gaps, self.dry, length)
         outside = np.array([[-length, 0], [length, 2 * length]])
-        holes = np.concatenate((ranges.union(self.holes, gaps), outside)) + whole
+        filter_gaps = np.concatenate((ranges.union(self.filter_gaps, gaps), outside)) + whole
         return replace(
             self,
             u=u,
@@ -260,7 +260,7 @@ class Flow:
             vertical_velocity=late_if_present(self.vertical_velocity),
             rig_forces=tuple(map(late, self.rig_forces)),
             reach=self.reach + (SHIFT_REACH if abs(shift - whole) > 1e-9 else 0),
-            holes=ranges.union(np.clip(holes, 0, length)),
+            filter_gaps=ranges.union(np.clip(filter_gaps, 0, length)),
             bridged=with_moved(self.bridged),
             stand_ins=with_moved(self.stand_ins),
             dry=with_moved(self.dry),

@@ -16,7 +16,7 @@ from ..._base import checks
 from ..._base.checks import Floats
 from ..._base.errors import blamed, worded
 from ..._base.record import Record
-from ..._base.signal import Keeper, Signal, combined, signed_root, weighted_sum
+from ..._base.signal import Signal, SignalStorage, combined, signed_root, weighted_sum
 
 Vector = tuple[float, float, float]
 #: The x, y and z parts of a velocity or an acceleration. One that is None counts as zero.
@@ -139,7 +139,7 @@ class Geometry:
         return self.is_vertical and len(self.directions) == 2 and self.directions[0][2] == 0
 
     def project(
-        self, velocity: Components, acceleration: Components, length: int, keep: Keeper
+        self, velocity: Components, acceleration: Components, length: int, keep: SignalStorage
     ) -> Projection:
         first = self.normal_part(self.directions[0])
         size = float(np.linalg.norm(first))

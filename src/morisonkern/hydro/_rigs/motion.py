@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._base.errors import worded
 from ..._base.record import Record
-from ..._base.signal import Keeper, Signal
+from ..._base.signal import Signal, SignalStorage
 from ...signals._convolve import convolved_with_each
 from ...signals._differentiate import Filtered, filtered
 from ...signals._filters import Filter, LowPass
@@ -23,7 +23,7 @@ class Differentiator:
     too.
     """
 
-    def __init__(self, record: Record, rig: Rig, keep: Keeper, smooths_all: bool) -> None:
+    def __init__(self, record: Record, rig: Rig, keep: SignalStorage, smooths_all: bool) -> None:
         self.record, self.rig, self.keep, self.smooths_all = record, rig, keep, smooths_all
         self.filters: list[Filtered] = []
         self.default: Filter | None = None

@@ -11,7 +11,15 @@ from ..._base.checks import Floats, Ints
 from ..._base.errors import worded
 from ..._base.member import Member, MemberChoices, spanning
 from ..._base.record import Record, with_channels
-from ..._base.signal import Computed, Keeper, Signal, combined, held, in_memory, weighted_sum
+from ..._base.signal import (
+    Signal,
+    SignalStorage,
+    cached,
+    combined,
+    constant,
+    in_memory,
+    weighted_sum,
+)
 from ...kernels._passes.moments import find_gaps, survey
 from ...signals._convolve import convolved
 from ...signals._filters import LowPass, highest_frequency, widest_low_pass
@@ -31,7 +39,7 @@ _FORCES = ("force", "cross_force", "lift", "moment")
 _WATER = ("velocity", "cross_velocity", "vertical_velocity", "acceleration", "cross_acceleration")
 
 
-def reduce(record: Record, member: Member, rig: Rig, keep: Keeper = in_memory) -> Flow:
+def reduce(record: Record, member: Member, rig: Rig, keep: SignalStorage = in_memory) -> Flow:
     checks.instance("member", member, Member)
     if record.force is None and record.moment is None:
         raise ValueError(
@@ -46,7 +54,7 @@ def reduce(record: Record, member: Member, rig: Rig, keep: Keeper = in_memory) -
     return flow
 
 
-def reduced_again(flow: Flow, rig: Rig, smoothing: LowPass | None, keep: Keeper) -> Flow:
+def reduced_again(flow: Flow, rig: Rig, smoothing: LowPass | None, keep: SignalStorage) -> Flow:
     """The same channels under other options, with all kinematics through any ``smoothing``."""
     if smoothing is not None:
         rig = replace(rig, filter=smoothing, filter_velocity=True)
@@ -66,7 +74,7 @@ class _Reduction:
     """Builds a Flow, noting each warning on the way."""
 
     def __init__(
-        self, channels: Channels, member: Member, rig: Rig, keep: Keeper, smooths_all: bool
+        self, channels: Channels, member: Member, rig: Rig, keep: SignalStorage, smooths_all: bool
     ) -> None:
         self.channels, self.record, self.length = channels, channels.record, len(channels.record)
         self.member, self.rig, self.keep = member, rig, keep
@@ -86,7 +94,7 @@ class _Reduction:
         """Filters those of the channels that the record has, and gives the filter's reach."""
         own = {name: x for name, x in self.record.channels.items() if name in names}
         self.filter_inputs += own.values()
-        changed = {name: held(self.keep(convolved(x, taps))) for name, x in own.items()}
+        changed = {name: cached(self.keep(convolved(x, taps))) for name, x in own.items()}
         self.record = with_channels(self.record, changed)
         return len(taps) // 2
 
@@ -105,7 +113,7 @@ class _Reduction:
                 + worded("[acceleration 'none'|<acceleration> none].")
             )
         if inputs := [*self.filter_inputs, *(result.signal for result in filters)]:
-            flow.holes = ranges.difference(find_gaps(*inputs), self.channels.dry, self.length)
+            flow.filter_gaps = ranges.difference(find_gaps(*inputs), self.channels.dry, self.length)
         flow.reach = max(flow.reach + self.meter_reach, self.force_reach)
         flow.warnings = tuple(self.warnings)
         return self.without_dry_spells(flow).with_forces(self.keep)
@@ -195,11 +203,7 @@ class _Reduction:
         elif record.acceleration is not None:
             raise ValueError("the record has the water's acceleration, but not its velocity")
         else:
-            current = self.rig.current
-            along = Motion(
-                Computed(self.length, lambda start, stop: np.full(stop - start, current)),
-                Computed(self.length, lambda start, stop: np.zeros(stop - start)),
-            )
+            along = Motion(constant(self.rig.current, self.length), constant(0.0, self.length))
         across = up = None
         if record.cross_velocity is not None:
             across = motion(record.cross_velocity, record.cross_acceleration)

@@ -7,7 +7,7 @@ import numpy as np
 from ..._base import ranges
 from ..._base.checks import Bools, Floats, Ints
 from ..._base.record import Record, with_channels
-from ..._base.signal import Computed, Keeper, Signal, held, spans
+from ..._base.signal import Computed, Signal, SignalStorage, cached, spans
 from ...kernels._passes.bends import sudden_bends
 from ...kernels._passes.moments import moments, survey
 from ...signals._gaps import bridged
@@ -39,7 +39,7 @@ class Repairs(NamedTuple):
 
 @np.errstate(all="ignore")
 def repaired(
-    record: Record, force: Signal, uses_theory: bool, keep: Keeper
+    record: Record, force: Signal, uses_theory: bool, keep: SignalStorage
 ) -> tuple[Record, Repairs]:
     """With the flow from a wave gauge, a meter's channels are not used, and are left alone."""
     channels, mended, found = record.channels, dict[str, Signal](), Repairs()
@@ -47,13 +47,13 @@ def repaired(
         velocity, own = _repaired(channels[name], force)
         if len(own.spikes) + len(own.unwrapped) == 0:
             continue
-        mended[name] = held(keep(velocity))
+        mended[name] = cached(keep(velocity))
         found = Repairs(*map(ranges.union, found, own))
         if (acceleration := channels.get(_VELOCITIES[name])) is not None:
             jumps = ranges.union(own.spikes, ranges.singly(own.unwrapped.ravel()))
             near = ranges.widened(jumps, 1, len(record))
             near = near[jumps_near(acceleration, near[:, 0])]
-            mended[_VELOCITIES[name]] = held(keep(_bridged_over(acceleration, near)))
+            mended[_VELOCITIES[name]] = cached(keep(_bridged_over(acceleration, near)))
     return with_channels(record, mended) if mended else record, found
 
 

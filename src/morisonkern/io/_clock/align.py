@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._base.errors import ReadError
-from ..._base.signal import Computed, Keeper, Signal, sliced
+from ..._base.signal import Computed, Signal, SignalStorage, sliced
 from ...signals._convolve import convolved
 from ...signals._filters import LowPass
 from .dates import seconds_between
@@ -36,7 +36,7 @@ class ChannelGroup:
         return "the " + " and ".join(self.names).replace("_", " ")
 
 
-def aligned(groups: list[ChannelGroup], keep: Keeper) -> ChannelGroup:
+def aligned(groups: list[ChannelGroup], keep: SignalStorage) -> ChannelGroup:
     """All on the clock of the force, which is then never interpolated, over the time they share."""
     if len(groups) == 1:
         groups[0].clock.notes += _resampling_notes(groups, [])

@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..._base.checks import Bools, Floats
-from ..._base.signal import Keeper, Signal, spans
+from ..._base.signal import Signal, SignalStorage, spans
 
 _ROWS = 1 << 16
 
 
 def scattered(
-    channels: Sequence[Signal], steps: Callable[[int, int], Floats], keep: Keeper
+    channels: Sequence[Signal], steps: Callable[[int, int], Floats], keep: SignalStorage
 ) -> list[Signal]:
     """``steps(start, stop)`` says how many slots each row lies past the one before it."""
     collectors = [keep.collector() for _ in channels]
@@ -32,7 +32,7 @@ def resampled(
     channels: Sequence[Signal],
     grid: tuple[float, float, int],
     is_gap: Callable[[Floats], Bools],
-    keep: Keeper,
+    keep: SignalStorage,
 ) -> list[Signal]:
     """Cubic interpolation at ``grid``, a first time, a step and a count; NaN inside gaps."""
     first, dt, count = grid

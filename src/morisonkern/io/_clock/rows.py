@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._base.checks import Bools, Floats, Ints
 from ..._base.errors import ReadError, counted
-from ..._base.signal import Keeper, Signal, excerpts, padded, spans
+from ..._base.signal import Signal, SignalStorage, excerpts, padded, spans
 from .regrid import scattered
 
 SCAN = 1 << 16
@@ -45,7 +45,11 @@ class Rows:
     """Stamps and channels, read by blocks. ``place`` names a row for the user."""
 
     def __init__(
-        self, stamps: Signal, channels: list[Signal], place: Callable[[int], str], keep: Keeper
+        self,
+        stamps: Signal,
+        channels: list[Signal],
+        place: Callable[[int], str],
+        keep: SignalStorage,
     ) -> None:
         self.stamps, self.channels, self.place, self.keep = stamps, channels, place, keep
         self.notes: list[str] = []

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._base.checks import Bools, Floats
 from ..._base.errors import ReadError
-from ..._base.signal import Keeper, Signal, spans
+from ..._base.signal import Signal, SignalStorage, spans
 from ..._base.threads import parallel_map
 from . import repairs
 from .coarse import from_ticks
@@ -25,7 +25,11 @@ _EVEN = (1 + 2 * _ON_TIME) / (1 - 2 * _ON_TIME)
 
 
 def on_clock(
-    stamps: Signal, channels: list[Signal], place: Callable[[int], str], keep: Keeper, hints: Hints
+    stamps: Signal,
+    channels: list[Signal],
+    place: Callable[[int], str],
+    keep: SignalStorage,
+    hints: Hints,
 ) -> Clocked:
     """``place`` names a row for the user."""
     rows = Rows(stamps, channels, place, keep)

@@ -13,7 +13,7 @@ from ..._base.errors import StoreError, blamed, warning_kind
 from ..._base.files import HeldFile, refuse_url
 from ..._base.member import Member
 from ..._base.record import Record
-from ..._base.signal import Keeper
+from ..._base.signal import SignalStorage
 from ..._base.threads import on_backend
 from ..._store.entries import natural_order
 from ..._store.manifest import is_store
@@ -44,7 +44,7 @@ class Job:
         return f"{self.paths[0]} ({self.sensor})" if self.sensor else self.paths[0]
 
     def load(
-        self, keep: Keeper, read: GroupReader = read_group, held: HeldFile | None = None
+        self, keep: SignalStorage, read: GroupReader = read_group, held: HeldFile | None = None
     ) -> Record:
         """``held`` is its one file, if that has been read already."""
         if self.join:

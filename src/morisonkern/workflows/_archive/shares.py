@@ -8,7 +8,7 @@ import copy
 from typing import Any
 
 from ..._base.record import Record
-from ..._base.signal import Keeper
+from ..._base.signal import SignalStorage
 from ...io._clock.align import ChannelGroup
 from ...io._opening import read_group
 from ...io._selection import Selection
@@ -18,11 +18,11 @@ from .parquet_shares import parquet_signals
 from .text_shares import text_signals
 
 
-def load_in_shares(job: Job, keep: Keeper) -> Record:
+def load_in_shares(job: Job, keep: SignalStorage) -> Record:
     return job.load(keep, _read_group)
 
 
-def _read_group(selection: Selection, keep: Keeper) -> ChannelGroup:
+def _read_group(selection: Selection, keep: SignalStorage) -> ChannelGroup:
     if not isinstance(keep, LastingSpool) or not selection.has_standalone_times:
         return read_group(selection, keep)
     signals = parquet_signals(selection, keep) or text_signals(selection, keep)

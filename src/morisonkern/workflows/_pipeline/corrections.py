@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from ..._base import ranges
-from ..._base.signal import Keeper
+from ..._base.signal import SignalStorage
 from ...estimate._diagnosis.fault_sentences import correction_note
 from ...estimate._misfit.excerpt import Setup, excerpt_of
 from ...estimate._misfit.faults import FIELDS, Faults
@@ -53,7 +53,7 @@ class Corrected:
         return self.removed_noise.left if self.removed_noise else 0.0
 
 
-def corrected(as_measured: Flow, settings: Settings, keep: Keeper) -> Corrected:
+def corrected(as_measured: Flow, settings: Settings, keep: SignalStorage) -> Corrected:
     """The meter's noise is found whatever the filter, but removed only if none was chosen."""
     asked = [name for name in FIELDS if getattr(settings, name) == "auto"]
     lag, notes = 0.0 if isinstance(settings.lag, str) else settings.lag, []

@@ -13,7 +13,7 @@ from ..._base import ranges
 from ..._base.checks import Ints
 from ..._base.lazy import lazy
 from ..._base.record import Record, with_channels
-from ..._base.signal import Keeper, sliced
+from ..._base.signal import SignalStorage, sliced
 from ...hydro._rigs import reduce
 from ...hydro._rigs.channels import Channels
 from ...hydro._rigs.flow import Flow
@@ -28,17 +28,17 @@ class _CroppedFlow(Flow):
     whole: Flow
     first: int
 
-    def _near_holes(self, reach: int) -> Ints:
-        near = ranges.around(self.holes + self.first, reach, len(self.whole))
+    def _near_filter_gaps(self, reach: int) -> Ints:
+        near = ranges.around(self.filter_gaps + self.first, reach, len(self.whole))
         return ranges.union(np.clip(near - self.first, 0, len(self)))
 
     @lazy
     def edges(self) -> Ints:
-        return self._near_holes(self.reach)
+        return self._near_filter_gaps(self.reach)
 
     @lazy
-    def spoilt(self) -> Ints:
-        return self._near_holes((self.reach + 1) // 2)
+    def inner_edges(self) -> Ints:
+        return self._near_filter_gaps((self.reach + 1) // 2)
 
 
 def cropped_record(record: Record, first: int, last: int) -> Record:
@@ -47,8 +47,8 @@ def cropped_record(record: Record, first: int, last: int) -> Record:
 
 
 def cropped_flow(flow: Flow, first: int, last: int) -> Flow:
-    # A hole just outside the stretch still spoils what is near it.
-    parts = _cropped_parts(flow, first, last) | {"holes": flow.holes - first}
+    # A gap just outside the stretch still spoils what is near it.
+    parts = _cropped_parts(flow, first, last) | {"filter_gaps": flow.filter_gaps - first}
     return _CroppedFlow(**parts, whole=flow, first=first)
 
 
@@ -61,7 +61,7 @@ def _cropped_parts(flow: Flow, first: int, last: int) -> dict[str, Any]:
     return parts
 
 
-def reduced_again(flow: Flow, rig: Rig, smoothing: LowPass | None, keep: Keeper) -> Flow:
+def reduced_again(flow: Flow, rig: Rig, smoothing: LowPass | None, keep: SignalStorage) -> Flow:
     """Reduces the whole flow under other options, and then crops it as ``flow`` was cropped."""
     if not isinstance(flow, _CroppedFlow):
         return reduce.reduced_again(flow, rig, smoothing, keep)
@@ -75,11 +75,13 @@ def stretch_alone(flow: Flow, first: int, last: int) -> Flow:
     if last - first == len(flow):
         return flow
     parts = _cropped_parts(flow, first, last)
-    return Flow(**parts | {"holes": ranges.union(np.clip(flow.holes - first, 0, last - first))})
+    return Flow(
+        **parts | {"filter_gaps": ranges.union(np.clip(flow.filter_gaps - first, 0, last - first))}
+    )
 
 
 class _Cropper:
-    """Crops each signal and set of samples, wherever it is held. One held twice stays one."""
+    """Crops each signal and set of samples, wherever it is held. Shared signals stay shared."""
 
     def __init__(self, length: int, first: int, last: int) -> None:
         self._length, self._first, self._last = length, first, last

@@ -15,9 +15,9 @@ from ..._base.record import Record
 from ..._base.serialise import plain
 from ..._base.signal import (
     BLOCK,
-    Keeper,
-    Recomputer,
+    NoStorage,
     Signal,
+    SignalStorage,
     combined,
     in_memory,
     segment_batches,
@@ -49,7 +49,9 @@ from .waves import Waves, lost_to_gaps, split
 from .whole_fit import WholeFit
 
 
-def settle(record: Record, member: Member, settings: Settings, keep: Keeper) -> "SettledRecord":
+def settle(
+    record: Record, member: Member, settings: Settings, keep: SignalStorage
+) -> "SettledRecord":
     if settings.parameters:
         resolve(settings.parameters, _available(record, settings))
     return SettledRecord(chosen_flow(record, member, settings, keep), settings, keep)
@@ -65,7 +67,7 @@ class SettledRecord:
         self,
         flow: Flow,
         settings: Settings,
-        keep: Keeper,
+        keep: SignalStorage,
         earlier: "SettledRecord | None" = None,
     ) -> None:
         self.settings, self._record = settings, flow.channels.record
@@ -231,7 +233,7 @@ class SettledRecord:
         return remedy_for(self.whole, self.as_measured, self.settings, self._refit)
 
     def _refit(self, as_measured: Flow, settings: Settings) -> WholeFit:
-        keep = in_memory if self._is_in_memory or len(as_measured) <= BLOCK else Recomputer()
+        keep = in_memory if self._is_in_memory or len(as_measured) <= BLOCK else NoStorage()
         rig = "theory", "gauge_offset", "meter_offset", "ringing"
         if as_measured is not self.as_measured or any(
             getattr(settings, name) != getattr(self.settings, name) for name in rig

@@ -11,7 +11,7 @@ from ..._base.checks import Floats
 from ..._base.errors import worded
 from ..._base.member import Member
 from ..._base.record import Record
-from ..._base.signal import Keeper, Signal, in_memory
+from ..._base.signal import Signal, SignalStorage, in_memory
 from ...hydro._rigs.flow import Flow
 from ...hydro._rigs.reduce import reduce
 from ...signals._filters import Harmonics
@@ -49,7 +49,7 @@ class _Stretch(NamedTuple):
 
 
 def chosen_flow(
-    record: Record, member: Member, settings: Settings, keep: Keeper = in_memory
+    record: Record, member: Member, settings: Settings, keep: SignalStorage = in_memory
 ) -> Flow:
     """What ``reduce`` gives, or with ``settings.steady`` the stretch of it that is to be used."""
     if not settings.steady:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._base import ranges
 from ..._base.checks import Floats, Ints
-from ..._base.signal import Keeper, Signal, combined, held
+from ..._base.signal import Signal, SignalStorage, cached, combined
 from ...hydro._rigs.flow import Flow
 from ...kernels._noise import white_noise
 from ...kernels._passes.cycles import find_waves
@@ -53,16 +53,16 @@ class Waves:
         return phase
 
 
-def split(flow: Flow, settings: Settings, noise_left: float, keep: Keeper) -> Waves:
+def split(flow: Flow, settings: Settings, noise_left: float, keep: SignalStorage) -> Waves:
     """``noise_left`` is the standard deviation of smooth noise in the flow's velocity."""
-    signal, period = held(flow.wave_signal), flow.period / flow.dt
+    signal, period = cached(flow.wave_signal), flow.period / flow.dt
     if flow.acceleration_source == "none" and flow.elevation is None:
         return Waves(ranges.empty(), signal, *crossing_rule(signal), False)
     noise = noise_left if flow.elevation is None else 0.0
     tide = slow_level(signal, period) if settings.level is None else None
     if tide is not None:
         mean = crossing_rule(signal, hysteresis=0)[0]
-        signal = held(keep(combined(lambda x, slow: x - slow + mean, signal, tide)))
+        signal = cached(keep(combined(lambda x, slow: x - slow + mean, signal, tide)))
     level, hysteresis = crossing_rule(signal, settings.level, settings.hysteresis)
     if settings.hysteresis is None and period >= _FEWEST_SAMPLES_A_PERIOD:
         some = survey(sample_of(signal))
@@ -71,7 +71,7 @@ def split(flow: Flow, settings: Settings, noise_left: float, keep: Keeper) -> Wa
             noise = white_noise(signal) * math.sqrt(
                 2 * flow.dt * middle_frequency(low_pass, flow.dt)
             )
-            signal = held(keep(convolved(signal, low_pass.taps(flow.dt))))
+            signal = cached(keep(convolved(signal, low_pass.taps(flow.dt))))
             hysteresis = crossing_rule(signal, level)[1]
         # Smooth noise cannot chatter about a crossing, but it can make waves of still water.
         if noise > 0:

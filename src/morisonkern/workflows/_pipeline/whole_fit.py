@@ -20,6 +20,7 @@ from ...hydro._rigs.flow import Flow
 from .corrections import Corrected
 from .settings import Settings
 
+# A record of more periods than this is fitted without first being split into waves.
 _PLENTY_OF_PERIODS = 4096
 # With this many waves, a fit has the most groups whichever signal they are counted in.
 _PLENTY_OF_WAVES = 100

@@ -14,7 +14,7 @@ from typing import Any
 
 from ..._base.errors import blamed, joined
 from ..._base.files import PathName, refuse_url
-from ..._base.signal import BLOCK, Keeper, spans
+from ..._base.signal import BLOCK, SignalStorage, spans
 from ..._base.spool import Spool
 from ..._store.entries import SourceFile
 from .._archive.checkpoints import LastingSpool
@@ -186,7 +186,7 @@ class _SpooledSteps(Steps):
             yield work(earlier)
 
     @contextlib.contextmanager
-    def keeper(self) -> Iterator[Keeper]:
+    def keeper(self) -> Iterator[SignalStorage]:
         spool = Spool(self._folder, self._stop)
         yield spool
         if spool.has_files:
@@ -211,7 +211,7 @@ class _ClusterSteps(Steps):
             yield found
 
     @contextlib.contextmanager
-    def keeper(self) -> Iterator[Keeper]:
+    def keeper(self) -> Iterator[SignalStorage]:
         folder = self._folder / uuid.uuid4().hex
         yield LastingSpool(folder, None, on_cluster=True)
         shutil.rmtree(folder, ignore_errors=True)

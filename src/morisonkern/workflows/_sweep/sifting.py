@@ -11,7 +11,7 @@ from ..._base.checks import Floats, Samples
 from ...kernels._axes import result_count
 from ...kernels._passes.moments import moments
 from ...kernels._screening import screened_part, screening_arguments
-from ...kernels._selection import SAMPLE_STEP, Sieve, force_errors, sift_intervals
+from ...kernels._selection import SAMPLE_STEP, QuantileBrackets, force_errors, sift_intervals
 from ...kernels._two_point import two_point
 from .._pipeline.settings import Settings
 from .._pipeline.settled import SettledRecord
@@ -21,7 +21,7 @@ from .cell_statistics import LOST, CellStatistics
 _QUARTILES, _MEDIAN = (0.25, 0.5, 0.75), (0.5,)
 
 
-class Sifter:
+class OnePassStatistics:
     """``arrays`` are the whole u, a and f. The other two are as in a sweep's force error."""
 
     def __init__(
@@ -38,22 +38,22 @@ class Sifter:
 
     def statistics(self, settings: Settings) -> CellStatistics | None:
         """None if there are too few results for brackets, or if one missed."""
-        sieves = []
+        all_brackets = []
         levels = _QUARTILES, _QUARTILES, _MEDIAN, _MEDIAN
         for sample, own_levels in zip(self._samples(settings), levels, strict=True):
-            if (sieve := Sieve.placed_by(sample, own_levels)) is None:
+            if (brackets := QuantileBrackets.placed_by(sample, own_levels)) is None:
                 return None
-            sieves.append(sieve)
+            all_brackets.append(brackets)
         screening = None
         if settings.screen is not None:
             screening = screening_arguments(
                 settings.screen, self._waves, self._peaks, self._wave_peaks
             )
-        sifted = sift_intervals(
+        counts = sift_intervals(
             self._arrays,
             self._member,
             screening,
-            sieves,
+            all_brackets,
             ntime=settings.ntime,
             procedure=settings.procedure,
             stride=settings.stride,
@@ -62,15 +62,15 @@ class Sifter:
             lost=LOST,
         )
         sketches = []
-        for sieve, count in zip(sieves, sifted.present, strict=True):
-            if (points := sieve.quantiles(count)) is None:
+        for brackets, count in zip(all_brackets, counts.present, strict=True):
+            if (points := brackets.quantiles(count)) is None:
                 return None
             sketches.append(QuantileSketch.without_ends(count, points))
         cd, cm, condition, error = sketches
         whole = (
-            result_count(len(self._arrays[0]), settings.ntime + 1, settings.stride) - sifted.lost
+            result_count(len(self._arrays[0]), settings.ntime + 1, settings.stride) - counts.lost
         )
-        return CellStatistics(condition.count, whole, sifted.negative, cd, cm, condition, error)
+        return CellStatistics(condition.count, whole, counts.negative, cd, cm, condition, error)
 
     def _samples(self, settings: Settings) -> tuple[Floats, ...]:
         """The Cd, Cm, condition number and force error of one interval in every SAMPLE_STEP."""

@@ -11,8 +11,8 @@ import numpy as np
 
 from ..._base.errors import warning_kind
 from ..._base.member import Member
-from ..._base.record import Record, with_held_channels
-from ..._base.signal import Keeper, in_memory, spans
+from ..._base.record import Record, with_cached_channels
+from ..._base.signal import SignalStorage, in_memory, spans
 from ..._base.threads import parallel_map
 from ...hydro._rigs.flow import Flow
 from ...kernels._backend import backend_name
@@ -26,7 +26,7 @@ from .._pipeline.tables import rows_from, solve_intervals, solve_windows
 from .cell_statistics import CellStatistics
 from .conditions import SourceConditions, source_conditions
 from .grid import OWN_AXES, Cell, Grid
-from .sifting import Sifter
+from .sifting import OnePassStatistics
 
 _PIECE = 1 << 21
 # The force is predicted this part of a wave past the last sample that a solve used. The very next
@@ -56,7 +56,7 @@ class Steps:
         return (work(earlier) for work in works)
 
     @contextlib.contextmanager
-    def keeper(self) -> Iterator[Keeper]:
+    def keeper(self) -> Iterator[SignalStorage]:
         yield in_memory
 
 
@@ -72,7 +72,7 @@ def tally_record(
     conditions: list[SourceConditions] = []
     earlier: list[Any] = []
     doubts: list[str] | None = None
-    record = steps.start(with_held_channels, record)
+    record = steps.start(with_cached_channels, record)
     for i, chosen in enumerate(grid.values["filter"]):
         with steps.keeper() as keep:
             filtered = replace(settings, filter=chosen)
@@ -107,12 +107,12 @@ def merged(parts: Iterable[Tallies]) -> Tallies:
     return {cell: CellStatistics.merged([part[cell] for part in filled]) for cell in filled[0]}
 
 
-def _reduce(member: Member, settings: Settings, keep: Keeper, record: Record) -> Flow:
+def _reduce(member: Member, settings: Settings, keep: SignalStorage, record: Record) -> Flow:
     return chosen_flow(record, member, settings, keep)
 
 
 def _settle(
-    settings: Settings, keep: Keeper, flow: Flow, earlier: SettledRecord | None = None
+    settings: Settings, keep: SignalStorage, flow: Flow, earlier: SettledRecord | None = None
 ) -> SettledRecord:
     return SettledRecord(flow, settings, keep, earlier)
 
@@ -166,12 +166,12 @@ def _tally_piece(
     }
     buffers = _Buffers(stop - start)
     u, a, f = arrays = [x[start : stop + max(sizes.values()) + horizon] for x in flow.arrays]
-    sifter = None
+    one_pass = None
     if exact and backend_name(settings.backend) == "cpp":
-        sifter = Sifter(settled, (u, a, f), horizon, scale)
+        one_pass = OnePassStatistics(settled, (u, a, f), horizon, scale)
 
     def tally(cell: Cell) -> CellStatistics:
-        if sifter and cell[0] == "intervals" and (found := sifter.statistics(cells[cell])):
+        if one_pass and cell[0] == "intervals" and (found := one_pass.statistics(cells[cell])):
             return found
         rows = rows_from(start, stop, length, sizes[cell], stride)
         if cell[0] == "intervals":
