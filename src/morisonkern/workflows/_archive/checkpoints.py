@@ -51,8 +51,8 @@ def read_receipt(path: Path) -> Any:
 class LastingSpool(Spool):
     """Skips the blocks that an earlier run kept. On a cluster, it shares the rest out as tasks.
 
-    The pipeline keeps the same signals in the same order each time. So a signal is known by its
-    turn, and to be sure, by its first block.
+    The pipeline keeps the same signals in the same order each time. So checkpoints are keyed by
+    call order, and checked against their first block.
     """
 
     def __init__(self, folder: Path, stop: threading.Event | None, on_cluster: bool) -> None:
