@@ -85,13 +85,19 @@ class SignalStorage:
     """Computes signals once and holds their values. This one holds them in memory."""
 
     def __call__(self, signal: Signal) -> Signal:
+        return signal if is_in_memory(signal) else signal[:]
+
+    def when_read(self, signal: Signal) -> Signal:
+        """The same, for a signal that may never be read. Only memory can put the work off."""
+        if self is not in_memory:
+            return self(signal)
         return signal if isinstance(signal, CachedSignal) else CachedSignal(signal)
 
     def together(
         self, length: int, count: int, compute: Callable[[int, int], Floats]
     ) -> list[Signal]:
         """Keep the ``count`` signals whose slices are the rows of ``compute(start, stop)``."""
-        return [CachedSignal(row) for row in compute(0, length)]
+        return list(compute(0, length))
 
     def collector(self) -> "Collector":
         return Collector()

@@ -61,7 +61,7 @@ def sampled(signal: Signal, stretches: Stretches | None = None) -> Floats:
 def sample_of(signal: Signal) -> Signal:
     """Its own stretches, as a signal that remembers. A short record is its own sample."""
     is_all = data_stretches(signal) == [(0, len(signal))]
-    return in_memory(signal) if is_all else _joined_stretches(signal)
+    return in_memory.when_read(signal) if is_all else _joined_stretches(signal)
 
 
 @remembered

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .._base import ranges
 from .._base.checks import Floats, Ints, Samples
-from .._base.signal import Computed, Signal, SignalStorage, in_memory
+from .._base.signal import Computed, Signal, SignalStorage
 from .._base.threads import parallel_map
 from ..kernels._passes.ranks import quantiles
 from ..kernels._segments import convolve
@@ -114,7 +114,7 @@ class FilterBank:
 def convolved(signal: Signal, taps: Floats) -> Signal:
     bank = FilterBank(signal, taps)
     output = Computed(len(signal), lambda start, stop: bank.apply(start, stop)[0])
-    return in_memory(output) if len(signal) <= _BATCH_SAMPLES else output
+    return output[:] if len(signal) <= _BATCH_SAMPLES else output
 
 
 def convolved_with_each(signal: Signal, taps: Floats, keep: SignalStorage) -> list[Signal]:

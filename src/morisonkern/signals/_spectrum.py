@@ -94,7 +94,7 @@ def _hann(length: int) -> tuple[Floats, float]:
 
 
 def _stretch(signal: Signal, start: int, stop: int) -> Signal:
-    return in_memory(sliced(signal, start, stop))
+    return in_memory.when_read(sliced(signal, start, stop))
 
 
 def _tamed(stretch: Signal) -> tuple[Samples, float] | None:

@@ -204,7 +204,7 @@ class Flow:
                 force = combined(partial(np.add, -self.force_offsets[i]), force)
             if self.force_drifts:
                 force = combined(np.subtract, force, self.force_drifts[i])
-            forces.append(keep(ranges.filled(force, blank, np.nan)))
+            forces.append(keep.when_read(ranges.filled(force, blank, np.nan)))
         if self.cross is None and forces[0] is self.f:
             return self
         cross = self.cross and self.cross._replace(f=forces[1])
@@ -222,7 +222,7 @@ class Flow:
         whole = round(shift)
 
         def late(signal: Signal) -> Signal:
-            return keep(delayed(signal, shift))
+            return keep.when_read(delayed(signal, shift))
 
         def late_if_present(signal: Signal | None) -> Signal | None:
             return None if signal is None else late(signal)
@@ -231,7 +231,7 @@ class Flow:
             if not self.is_u_equivalent:
                 return late(u)
             # This u has a cusp at each reversal; u|u| is smooth enough to interpolate.
-            return keep(combined(signed_root, delayed(combined(signed_square, u), shift)))
+            return keep.when_read(combined(signed_root, delayed(combined(signed_square, u), shift)))
 
         def with_moved(samples: Ints) -> Ints:
             return ranges.union(samples, np.clip(samples + whole, 0, length))

@@ -144,14 +144,14 @@ class Geometry:
         first = self.normal_part(self.directions[0])
         size = float(np.linalg.norm(first))
         basis = first / size, np.cross(self.axis, first / size)
-        p, q = (keep(weighted_sum(vector, velocity, length)) for vector in basis)
-        speed = keep(combined(lambda p, q: np.sqrt(p * p + q * q), p, q))
+        p, q = (keep.when_read(weighted_sum(vector, velocity, length)) for vector in basis)
+        speed = keep.when_read(combined(lambda p, q: np.sqrt(p * p + q * q), p, q))
         pairs = []
         for direction in self.directions:
             along = weighted_sum([vector @ direction for vector in basis], (p, q), length)
             u = combined(lambda speed, along: signed_root(speed * along), speed, along)
             a = weighted_sum(self.normal_part(direction), acceleration, length)
-            pairs.append((keep(u), keep(a)))
+            pairs.append((keep.when_read(u), keep.when_read(a)))
         if size != 1:
             p, q = (weighted_sum([math.sqrt(size)], [x], length) for x in (p, q))
         return Projection(pairs, speed, (p, q))

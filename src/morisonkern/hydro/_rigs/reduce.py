@@ -228,8 +228,8 @@ class _Reduction:
                         for pair in zip(part, body, strict=True)
                     )
                 )
-            velocity.append(part and self.keep(part.velocity))
-            acceleration.append(part and self.keep(part.acceleration))
+            velocity.append(part and self.keep.when_read(part.velocity))
+            acceleration.append(part and self.keep.when_read(part.acceleration))
         given = record.body_acceleration if record.velocity is None else record.acceleration
         source = "differentiated" if given is None else "measured"
         if record.velocity is None and body is None:
@@ -299,9 +299,8 @@ class _Reduction:
             moving = np.asarray(body.velocity[start:stop]) if body else None
             return waves.evaluate(start, stop, moving)
 
-        surface, u, a, velocity, w, *upward = self.keep.together(
-            self.length, site.row_count, evaluate
-        )
+        rows = self.keep.together(self.length, site.row_count, evaluate)
+        surface, u, a, velocity, w, *upward = map(cached, rows)
         if body is not None:
             a = self.keep(combined(np.subtract, a, body.acceleration))
         fields: dict[str, Any] = {}

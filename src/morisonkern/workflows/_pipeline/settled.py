@@ -115,7 +115,7 @@ class SettledRecord:
         member, (cd, cm) = self.member, np.nan_to_num([self.fit.cd, self.fit.cm])
         lift = combined(lambda u, a, f: f - morison_force(u, a, member, cd, cm), *self.flow.cross)
         # It is read several times, so a short one is worked out once.
-        return in_memory(lift) if len(self) <= BLOCK else lift
+        return in_memory.when_read(lift) if len(self) <= BLOCK else lift
 
     def __len__(self) -> int:
         return len(self.flow)
