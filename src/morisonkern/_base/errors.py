@@ -21,10 +21,12 @@ NOTICE_WORDS = (
     # Repairs, and the stretch that was used.
     " in all were bridged by interpolation",
     " in all were in the velocity and not in the force",
+    " is not the derivative of the ",
     "The meter wrapped past its range",
     " are flagged DRY and left out",
     "The steady cycles were used, ",
     "The run was taken as irregular, and ",
+    "The record was taken as a free decay, ",
     "A reflection arrives late in the run",
     # Corrections that were asked for.
     " was taken off the force",

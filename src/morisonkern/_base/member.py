@@ -1,9 +1,12 @@
 """The fluid, and the member that stands in it."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from . import checks
+from .errors import mention
 
 
 @dataclass(frozen=True)
@@ -110,6 +113,8 @@ class Member:
     fluid: Fluid
     drag_factor: float
     inertia_factor: float
+    # "area" or "volume", if that was given without the other.
+    _lone_size: str | None = None
 
     def __init__(
         self,
@@ -123,6 +128,8 @@ class Member:
     ) -> None:
         diameter = checks.positive("diameter", diameter)
         length = checks.positive("length", length)
+        if (area is None) != (volume is None):
+            vars(self)["_lone_size"] = "area" if volume is None else "volume"
         area = checks.positive("area", diameter * length if area is None else area)
         cylinder = math.pi * diameter * diameter * length / 4
         volume = checks.positive("volume", cylinder if volume is None else volume)
@@ -142,14 +149,36 @@ class Member:
         raise AttributeError("a Member cannot be changed; make a new one")
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Member) and vars(self) == vars(other)
+        return isinstance(other, Member) and arguments_of(self) == arguments_of(other)
 
     def __hash__(self) -> int:
-        return hash(tuple(vars(self).values()))
+        return hash(tuple(arguments_of(self).values()))
 
     def __repr__(self) -> str:
-        shown = (f"{k}={v!r}" for k, v in vars(self).items() if not k.endswith("_factor"))
+        shown = (f"{k}={v!r}" for k, v in arguments_of(self).items())
         return f"Member({', '.join(shown)})"
+
+
+def arguments_of(member: Member) -> dict[str, Any]:
+    names = "diameter", "length", "area", "volume", "roughness", "fluid"
+    return {name: getattr(member, name) for name in names}
+
+
+def is_cylinder(member: Member) -> bool:
+    """Whether its area and volume are a circular cylinder's, as typed to a few digits."""
+    area = member.diameter * member.length
+    sizes = (member.area, area), (member.volume, math.pi * member.diameter * area / 4)
+    return all(math.isclose(own, usual, rel_tol=0.01) for own, usual in sizes)
+
+
+def lone_size_warning(member: Member) -> Iterator[str]:
+    if member._lone_size and not is_cylinder(member):
+        other, coefficient = ("volume", "Cm") if member._lone_size == "area" else ("area", "Cd")
+        yield (
+            f"The member has its own {member._lone_size}, but no {other} was given. So "
+            f"{coefficient} is for a circular cylinder's, {getattr(member, other):.4g}. To change "
+            "that, set " + mention(other) + "."
+        )
 
 
 def spanning(member: Member, length: float, area: float | None, volume: float | None) -> Member:
@@ -182,11 +211,12 @@ class MemberChoices:
     def of(cls, member: Member) -> "MemberChoices":
         """What is a cylinder's is left open, so that it follows a change of size."""
         cylinder = Member(member.diameter, member.length)
+        has_both = member._lone_size is None and not is_cylinder(member)
         return cls(
             member.diameter,
             None if member.length == 1 else member.length,
-            None if member.area == cylinder.area else member.area,
-            None if member.volume == cylinder.volume else member.volume,
+            None if member.area == cylinder.area and not has_both else member.area,
+            None if member.volume == cylinder.volume and not has_both else member.volume,
             member.roughness,
             member.fluid,
         )

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .member import Member
+from .member import Member, arguments_of
 
 _ALREADY_PLAIN = {str, bool, int, type(None)}
 
@@ -30,7 +30,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, int):
         return int(value)
     if isinstance(value, Member):
-        return plain({key: x for key, x in vars(value).items() if not key.endswith("_factor")})
+        return plain(arguments_of(value))
     if dataclasses.is_dataclass(value):
         return {"type": type(value).__name__, **plain(vars(value))}
     if isinstance(value, Mapping):

@@ -13,7 +13,7 @@ from .._base.threads import limited
 from ..kernels._passes.moments import blocks_of, find_gaps
 from ._methods import WHOLE_RECORD_ONLY, checked_method
 from ._per_wave import fit_waves
-from ._result import Fit
+from ._result import Fit, judged_for
 from ._whole_record import WholeRecord
 
 
@@ -107,6 +107,7 @@ def fit(
                 blocks = blocks_of(size, length // size * size)
             usable = ranges.complement(gaps, length)
             result = WholeRecord(flow, scaled, usable, power, backend).fit(method, blocks)
+    result = judged_for(member, result)
     if force_unit == term_unit == 1:
         return result
     names = "cd", "cm", "cd_stderr", "cm_stderr", "cf"

@@ -1,4 +1,4 @@
-"""The one solver for Cd and Cm from sums, and the sums about their means."""
+"""The one solver for Cd and Cm from sums, with or without a third term."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -28,6 +28,8 @@ def least_squares(xx: Any, xy: Any, yy: Any, xf: Any, yf: Any) -> tuple[Any, Any
     return cd, cm, cd * xf + cm * yf
 
 
-def about_means(sums: Mapping[str, Any]) -> list[Any]:
-    """The arguments of ``least_squares`` for a fit that has a constant term as well."""
-    return [sums[p + q] - sums[p] * sums[q] / sums["n"] for p, q in ("xx", "xy", "yy", "xf", "yf")]
+def beside(term: str, sums: Mapping[str, Any]) -> list[Any]:
+    """The arguments of ``least_squares`` for a fit with a third ``term``: "u", or "" for 1."""
+    own = sums[2 * term or "n"]
+    pairs = "xx", "xy", "yy", "xf", "yf"
+    return [sums[pair] - sums[term + pair[0]] * sums[term + pair[1]] / own for pair in pairs]

@@ -7,11 +7,14 @@ import numpy as np
 
 from .._base.checks import FlagBits, Floats, Ints
 from .._base.flags import Flag
+from .._base.member import Member, is_cylinder
 from .._base.notebook import from_report
 from ..kernels._segments import Sums
 
 #: Dean's ratios between which a record determines both coefficients.
 DEAN_LOW, DEAN_HIGH = 0.25, 4.0
+#: An error of timing of 3°, which real physics can hide, makes one force this share of the other.
+LEAST_FORCE_SHARE = 0.05
 STATISTICS = ("cd_stderr", "cm_stderr", "dean_ratio", "cf", "r_squared", "residual_rms")
 # A term this many times smaller than the other is rounding error, not flow.
 _NEGLIGIBLE = 1e9
@@ -76,6 +79,30 @@ class Fit:
 
     def _repr_html_(self) -> str:
         return from_report("_previews", "fit_html")(self)
+
+
+class OwnShapeFit(Fit):
+    """For a member that is no cylinder. Dean's limits take a cylinder's coefficients for granted,
+    so trust is judged from the fitted drag and inertia forces.
+    """
+
+    @property
+    @np.errstate(all="ignore")
+    def force_ratio(self) -> Any:
+        """The rms of the fitted drag over that of the fitted inertia force."""
+        return self.dean_ratio * abs(np.divide(self.cd, self.cm))
+
+    @property
+    def cd_identifiable(self) -> Any:
+        return np.isfinite(self.cd) & ~(self.force_ratio < LEAST_FORCE_SHARE)
+
+    @property
+    def cm_identifiable(self) -> Any:
+        return np.isfinite(self.cm) & ~(self.force_ratio > 1 / LEAST_FORCE_SHARE)
+
+
+def judged_for(member: Member, fit: Fit) -> Fit:
+    return fit if is_cylinder(member) else OwnShapeFit(**vars(fit))
 
 
 def one_term_only(cd: Floats, cm: Floats, flags: FlagBits, sums: Sums) -> Ints:

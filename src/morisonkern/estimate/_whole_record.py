@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from ..signals._waves import crossing_rule
 from . import _methods as methods
 from ._components import FOR_TWO_FORCES, fit_segments
 from ._confidence import JACKKNIFE_CAUTION, student_over_normal, with_bias
-from ._regression import about_means, least_squares, solve_pair
+from ._regression import beside, least_squares, solve_pair
 from ._result import (
     STATISTICS,
     Fit,
@@ -39,6 +39,23 @@ _FEWEST_EFFECTIVE_GROUPS, _MOST_REFINEMENTS = 3.5, 4
 _CONCENTRATED_FREEDOM = 3
 # An offset is told from the terms only if they vary by this much more than rounding would give.
 _LEAST_DETERMINANT = 1e-9
+
+
+class LinearTerm(NamedTuple):
+    """A fit with the term ``damping * u`` as well. Its mean squared residual is ``squares``.
+
+    That term takes ``removed_squares`` off it. ``distinct_share`` is the share of u's sum of
+    squares that the other two terms do not follow.
+    """
+
+    damping: float
+    cd: float
+    cm: float
+    damping_stderr: float
+    cd_stderr: float
+    squares: float
+    removed_squares: float
+    distinct_share: float
 
 
 class WholeRecord:
@@ -223,9 +240,28 @@ class WholeRecord:
         offsets = (sums["f"] - cd * sums["x"] - cm * sums["y"]) / sums["n"]
         return float(offsets[0]), self._standard_error(offsets, sums)
 
+    @np.errstate(all="ignore")
+    def linear_term(self) -> LinearTerm:
+        sums = self._resampled_sums
+        uu, ux, uy, uf, count = (sums[name] for name in ("uu", "ux", "uy", "uf", "n"))
+        cd, cm, explained = least_squares(*beside("u", sums))
+        damping = (uf - cd * ux - cm * uy) / uu
+        distinct = uu - least_squares(sums["xx"], sums["xy"], sums["yy"], ux, uy)[2]
+        left = sums["ff"] - uf * uf / uu - explained
+        return LinearTerm(
+            damping=damping.item(0),
+            cd=cd.item(0),
+            cm=cm.item(0),
+            damping_stderr=self._standard_error(damping, sums, "uu"),
+            cd_stderr=self._standard_error(cd, sums, "xx"),
+            squares=(left / count).item(0),
+            removed_squares=(damping**2 * distinct / count).item(0),
+            distinct_share=(distinct / uu).item(0),
+        )
+
     @lazy
     def _centred(self) -> list[Floats]:
-        return about_means(self._resampled_sums)
+        return beside("", self._resampled_sums)
 
     @lazy
     def _fit_with_offset(self) -> tuple[Floats, Floats, Floats]:

@@ -15,7 +15,7 @@ from ..kernels._passes.moments import survey
 from ..kernels._segments import Sums
 from ._components import fit_segments
 from ._misfit.drift import slow_curve
-from ._regression import about_means, least_squares
+from ._regression import beside, least_squares
 from ._whole_record import WholeRecord
 
 # A flow is nearly steady if its standard deviation is under this share of its mean. Its changes
@@ -115,7 +115,7 @@ def _less_drift(flow: Flow, backend: str | None, keep: SignalStorage) -> tuple[F
     ]
     periods = pieces[:, 0] // size
     counts = np.bincount(periods, each[0]["n"])
-    cd, cm, _ = least_squares(*(sums.sum() for sums in about_means(each[0])))
+    cd, cm, _ = least_squares(*(sums.sum() for sums in beside("", each[0])))
     if not math.isfinite(cd + cm):
         raise ValueError(_NOT_SEPARABLE)
     curves = [

@@ -1,6 +1,7 @@
 """The results of one record's analysis."""
 
 import functools
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar, cast
@@ -36,6 +37,8 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 P = ParamSpec("P")
+#: The attributes that a simulator takes in place of Cd and Cm.
+DYNAMICS = ("added_mass", "quadratic_damping", "linear_damping", "linear_damping_stderr")
 
 
 def _as_allowed(
@@ -71,6 +74,14 @@ class Analysis:
         One standard error of Cd. ``cd ± 1.96 * cd_stderr`` is a 95% interval.
     cm_stderr : float
         One standard error of Cm.
+    added_mass : float
+        The added mass in kg, which is Cm - 1 times the mass of the displaced water.
+    quadratic_damping : float
+        The drag over the velocity squared, in N·s²/m², which is Cd times ``member.drag_factor``.
+    linear_damping : float
+        The damping in N·s/m that was given or fitted. Otherwise it is 0.
+    linear_damping_stderr : float
+        One standard error of that, or NaN if it was not fitted.
     fit : Fit
         The fit that those four come from, with its R² and its other statistics.
     member : Member
@@ -93,6 +104,11 @@ class Analysis:
         self.cm: float = self.fit.cm
         self.cd_stderr: float = self.fit.cd_stderr
         self.cm_stderr: float = self.fit.cm_stderr
+        self.added_mass: float = (self.cm - 1) * self.member.inertia_factor
+        self.quadratic_damping: float = self.cd * self.member.drag_factor
+        self.linear_damping: float = settled.flow.linear_damping
+        fitted = settled.whole.fitted_damping
+        self.linear_damping_stderr: float = fitted.damping_stderr if fitted else math.nan
 
     @_on_demand
     def warnings(self) -> list[str]:
@@ -311,8 +327,13 @@ class Analysis:
         fit["samples_fitted"] = fit.pop("samples")
         settings = self._settled.settings
         named = {"source": self.source, "columns": self._record.columns, "member": self.member}
+        named |= {name: getattr(self, name) for name in DYNAMICS} | self._lift_summary()
         found = {**fit, "method": settings.method, "backend": backend_name(settings.backend)}
         return found | described | plain(named) | {"settings": settings.described()}
+
+    @_as_allowed
+    def _lift_summary(self) -> dict[str, float]:
+        return self._settled.lift_summary
 
     @_as_allowed
     def save(

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from .._base import checks
+from .._base.files import PathName
 from .._base.member import Member
 from .._base.record import Record
 from .._base.threads import limited, on_backend
@@ -51,6 +52,9 @@ def analyze(
     ringing: float | Sequence[float] | str | None = None,
     meter_offset: float | str = 0.0,
     repair: bool = True,
+    tare: Record | PathName | None = None,
+    stiffness: float = 0.0,
+    linear_damping: float | str = 0.0,
     parameters: str | Iterable[str] = (),
     tables: Iterable[str] = TABLES,
     threads: int | None = None,
@@ -153,6 +157,15 @@ def analyze(
         by linear theory, in deep water unless ``depth`` is given. "auto" looks for the distance.
     repair : bool
         Repair a Doppler meter's wraps, and spikes in the velocity that the force does not share.
+    tare : Record, str or path, optional
+        A run of a driven rig in air. Its inertia, friction, stiffness and zero are fitted, and
+        taken off the force. A file is read with the options that ``record`` was read with.
+    stiffness : float
+        The stiffness in N/m of a spring behind the load cell, or of the buoyancy of a part that
+        pierces the surface. With this, ``mass`` and no force channel, the record is a free decay.
+    linear_damping : float or "fit"
+        A force in proportion to the velocity past the member, in N·s/m, to take off. "fit" finds it
+        along with Cd and Cm.
     parameters : str or list of str
         Dimensionless columns to add to the tables, from ``hydro.PARAMETERS``, such as
         ``["kc", "phase"]``, or "all".
@@ -212,6 +225,9 @@ def analyze(
         "ringing": ringing,
         "meter_offset": meter_offset,
         "repair": repair,
+        "tare": tare,
+        "stiffness": stiffness,
+        "linear_damping": linear_damping,
         "parameters": parameters,
         "tables": tables,
         "backend": backend,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..._base.errors import joined, worded
-from ..._base.member import Member
+from ..._base.member import is_cylinder
 from ...hydro._rigs.flow import Flow
 from .._result import DEAN_HIGH, DEAN_LOW, Fit
 
@@ -28,6 +28,7 @@ _TYPICAL_CM = 1.8
 # What each slip multiplies Cd and Cm by.
 _UNIT_SLIPS = {
     "the force is in kN": (1e-3, 1e-3),
+    "it comes from a kinematic pressure, as in OpenFOAM when rhoInf is left at 1": (1e-3, 1e-3),
     "the force is in MN": (1e-6, 1e-6),
     "the force is in kgf": (0.102, 0.102),
     "the force is in mN, or was scaled from kN twice": (1e3, 1e3),
@@ -73,7 +74,7 @@ def slip_warnings(fit: Fit, flow: Flow, mass: float) -> Iterator[str]:
 
 def _limits(flow: Flow, may_lack_mass: bool) -> tuple[_Range, _Range]:
     member = flow.member
-    if member.volume != Member(member.diameter, member.length).volume:
+    if not is_cylinder(member):
         return _OTHER_SHAPE
     drag, inertia = _CYLINDER
     # Slow, viscous flow raises both: Cd as in steady flow, and Cm by the boundary layer's mass.

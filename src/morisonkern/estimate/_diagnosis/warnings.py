@@ -12,7 +12,7 @@ from ...hydro._rigs.flow import Flow
 from ...kernels._noise import white_noise
 from ...kernels._passes.moments import survey
 from .._noise.findings import MeterNoise
-from .._result import DEAN_HIGH, DEAN_LOW, Fit
+from .._result import DEAN_HIGH, DEAN_LOW, LEAST_FORCE_SHARE, Fit, OwnShapeFit
 from .slips import slip_warnings
 
 # These limits, and those below, are the project's own choices, which is why each warning quotes its
@@ -44,6 +44,14 @@ def fit_warnings(fit: Fit, method: str) -> Iterator[str]:
         )
     elif fit.flags & Flag.SINGULAR:
         yield f"The {method} method cannot tell drag from inertia in this record."
+    elif isinstance(fit, OwnShapeFit):
+        if not (fit.cd_identifiable and fit.cm_identifiable):
+            lesser, name = ("inertia force", "Cm") if fit.cd_identifiable else ("drag", "Cd")
+            share = min(fit.force_ratio, np.divide(1, fit.force_ratio))
+            yield (
+                f"The fitted {lesser} is {share:.1%} of the other force, under "
+                f"{LEAST_FORCE_SHARE:.0%}, so do not trust {name}."
+            )
     elif fit.dean_ratio < DEAN_LOW:
         yield (
             f"Dean's ratio is {fit.dean_ratio:.2g}, under {DEAN_LOW}: inertia dominates, so do not "

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._base.checks import Floats, Ints
 from ..._base.errors import counted
+from ..._base.member import is_cylinder
 from ...hydro._dispersion import (
     URSELL_LIMIT,
     breaking_height,
@@ -43,7 +44,9 @@ def wave_warnings(
             "and another like it may differ by more than their error bars."
         )
     weights = force_squares[carrying]
-    if (kc := waves["kc"][carrying] @ weights / weights.sum()) < _LEAST_KC:
+    kc = waves["kc"][carrying] @ weights / weights.sum()
+    # The flow past a sharp edge separates at every KC.
+    if kc < _LEAST_KC and is_cylinder(flow.member):
         found.append(
             f"KC is {kc:.2g} in the waves that carry the force, under {_LEAST_KC:g}: the flow does "
             "not separate, Morison's drag does not apply, and Cd is meaningless."

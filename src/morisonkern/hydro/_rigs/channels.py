@@ -16,8 +16,10 @@ from ...kernels._passes.moments import survey
 from ...signals._spectrum import shared_peak
 from ...signals._spikes import SPIKE_WIDTH
 from .direction import force_turn, turned_record, wave_direction
+from .driven.tare import Tare
 from .dropouts import without_dropouts
 from .geometry import Geometry
+from .motion import without_foreign_accelerations
 from .repairs import Repairs, repaired
 from .rig import Rig
 from .splash_zone import WETTED, dry_spells
@@ -45,6 +47,11 @@ class Channels:
     repairs: Repairs
     dry: Ints
     lever: tuple[Signal, Signal] | None
+    tare: Tare | None = None
+
+    @property
+    def is_free_decay(self) -> bool:
+        return self.record.force is None and self.record.moment is None
 
 
 def ready(record: Record, rig: Rig, keep: SignalStorage) -> Channels:
@@ -70,6 +77,9 @@ def ready(record: Record, rig: Rig, keep: SignalStorage) -> Channels:
         record = with_cached_channels(turned_record(record, geometry, heading, keep))
         geometry = geometry.in_turned_axes(heading)
     period = _wave_period(record, uses_theory)
+    if not uses_theory:
+        record = without_foreign_accelerations(record, period)
+        measured = {name: x for name, x in measured.items() if name in record.channels}
     unfitted = {"lift", "velocity", "cross_velocity"} if uses_theory else {"lift", "elevation"}
     if uses_theory or geometry.is_vertical:
         unfitted.add("vertical_velocity")
@@ -138,8 +148,8 @@ def _wave_period(record: Record, uses_theory: bool) -> float:
 
 
 def load_of(record: Record) -> Signal:
-    """The force, or the moment that stands in for it."""
-    load = record.moment if record.force is None else record.force
-    if load is None:
-        raise ValueError("the record has no force channel")
-    return load
+    """The force, or the moment that stands in for it, or in a free decay the spring's stretch."""
+    for load in (record.force, record.moment, record.body_displacement):
+        if load is not None:
+            return load
+    raise ValueError("the record has no force channel")

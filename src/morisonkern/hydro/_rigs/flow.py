@@ -12,7 +12,15 @@ from ..._base.errors import blamed
 from ..._base.flags import Flag
 from ..._base.lazy import lazy
 from ..._base.member import Member
-from ..._base.signal import Signal, SignalStorage, combined, in_memory, signed_root, signed_square
+from ..._base.signal import (
+    Signal,
+    SignalStorage,
+    combined,
+    in_memory,
+    signed_root,
+    signed_square,
+    weighted_sum,
+)
 from ...kernels._passes.moments import find_gaps, survey
 from ...signals._differentiate import Filtered, FilterReport
 from ...signals._filters import Filter
@@ -51,8 +59,8 @@ class Flow:
     is only an equivalent: the one whose ``u|u|`` gives the drag.
 
     Each force is one of the ``measured_forces``, plus one of the ``rig_forces`` that take off the
-    rig's own inertia, less one of the ``force_offsets`` and one of any ``force_drifts``.
-    The kinematics have been delayed by ``lag`` seconds.
+    rig's own inertia, less one of the ``force_offsets`` and one of any ``force_drifts``. It is also
+    less u times the ``linear_damping``. The kinematics have been delayed by ``lag`` seconds.
 
     The ``channels`` have been interpolated or repaired at ``bridged``. At the ``stand_ins`` that
     served only the filters, and f is NaN. ``period`` is the dominant wave's, in seconds, or NaN.
@@ -92,6 +100,7 @@ class Flow:
     lag: float = 0.0
     force_offsets: tuple[float, float] = (0.0, 0.0)
     force_drifts: tuple[Signal, ...] = ()
+    linear_damping: float = 0.0
     warnings: tuple[str, ...] = ()
 
     def __len__(self) -> int:
@@ -194,6 +203,9 @@ class Flow:
         """The ``offsets`` are those of ``f`` and of the cross force."""
         return replace(self, force_offsets=offsets).with_forces(keep) if any(offsets) else self
 
+    def less_damping(self, linear_damping: float, keep: SignalStorage) -> "Flow":
+        return replace(self, linear_damping=linear_damping).with_forces(keep)
+
     def with_forces(self, keep: SignalStorage) -> "Flow":
         """The flow with each force worked out afresh from its parts."""
         forces, blank = [], ranges.union(self.dry, self.stand_ins)
@@ -204,6 +216,8 @@ class Flow:
                 force = combined(partial(np.add, -self.force_offsets[i]), force)
             if self.force_drifts:
                 force = combined(np.subtract, force, self.force_drifts[i])
+            if self.linear_damping:
+                force = weighted_sum((1, -self.linear_damping), (force, self.u), len(self))
             forces.append(keep.when_read(ranges.filled(force, blank, np.nan)))
         if self.cross is None and forces[0] is self.f:
             return self

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..._base import checks, ranges
 from ..._base.checks import Floats, Ints
-from ..._base.errors import worded
-from ..._base.member import Member, MemberChoices, spanning
+from ..._base.errors import blamed, worded
+from ..._base.member import Member, MemberChoices, lone_size_warning, spanning
 from ..._base.record import Record, with_channels
 from ..._base.signal import (
     Signal,
@@ -25,6 +25,7 @@ from ...signals._convolve import convolved
 from ...signals._filters import LowPass, highest_frequency, widest_low_pass
 from ...signals._spectrum import choose_low_pass
 from .channels import Channels, load_of, ready
+from .driven.tare import Tare, fit_tare
 from .flow import CrossFlow, Directions, Flow
 from .from_elevation import Site, WaveField, guard_filter
 from .geometry import ALONG_X, Components, turned
@@ -39,19 +40,54 @@ _FORCES = ("force", "cross_force", "lift", "moment")
 _WATER = ("velocity", "cross_velocity", "vertical_velocity", "acceleration", "cross_acceleration")
 
 
-def reduce(record: Record, member: Member, rig: Rig, keep: SignalStorage = in_memory) -> Flow:
+def reduce(
+    record: Record,
+    member: Member,
+    rig: Rig,
+    keep: SignalStorage = in_memory,
+    tare: Record | None = None,
+) -> Flow:
     checks.instance("member", member, Member)
-    if record.force is None and record.moment is None:
+    if record.force is None and record.moment is None and not rig.is_free_decay(record):
+        decay = worded(", or for a free decay, set <mass> and <stiffness>")
         raise ValueError(
             f"the record has no force channel, only {', '.join(record.channels)}; "
             + worded("name its column [as force|with <force>]")
+            + ("" if record.body_displacement is None else decay)
         )
+    if rig.is_free_decay(record) and record.body_displacement is None:
+        raise ValueError("a free decay needs a body_displacement channel")
     if len(record) == 0:
         raise ValueError("the record has no samples")
     unit_warnings = tuple(check_units(record, member, rig.uses_theory(record)))
-    flow = _Reduction(ready(record, rig, keep), member, rig, keep, False).run()
-    flow.warnings = unit_warnings + flow.warnings
+    channels = ready(record, rig, keep)
+    if tare is not None:
+        channels = replace(channels, tare=_fitted_tare(tare, channels))
+    flow = _Reduction(channels, member, rig, keep, False).run()
+    flow.warnings = (*unit_warnings, *lone_size_warning(member), *flow.warnings)
     return flow
+
+
+def _fitted_tare(tare: Record, wet: Channels) -> Tare:
+    record = wet.record
+    is_driven = record.body_velocity is not None or record.body_displacement is not None
+    if record.force is None or not is_driven or wet.heading is not None:
+        raise ValueError(
+            blamed("tare") + " applies to a member that is driven along the line of its one force; "
+            f"the record has {', '.join(record.channels)}"
+        )
+    if {tare.units, record.units} == {
+        "SI",
+        "US",
+    } or tare.force_per_length != record.force_per_length:
+        raise ValueError(blamed("tare") + " must be in the same units as the record")
+    # A meter or a gauge shows nothing in air.
+    unused = [name for name in tare.channels if name != "force" and not name.startswith("body_")]
+    period = math.nan
+    if tare.force is not None and len(tare):
+        in_air = ready(with_channels(tare, dict.fromkeys(unused)), Rig(), in_memory)
+        tare, period = in_air.record, in_air.period
+    return fit_tare(tare, period)
 
 
 def reduced_again(flow: Flow, rig: Rig, smoothing: LowPass | None, keep: SignalStorage) -> Flow:
@@ -144,7 +180,11 @@ class _Reduction:
     ) -> Flow:
         """From the x, y and z parts of the flow relative to the member. ``fields`` are a Flow's."""
         record, channels, geometry = self.record, self.channels, self.channels.geometry
-        forces = [self.load(x) for x in (load_of(record), record.cross_force) if x is not None]
+        force = constant(0.0, self.length) if channels.is_free_decay else load_of(record)
+        if (tare := channels.tare) is not None and body is not None:
+            force = self.keep(tare.taken_off(force, body, record.body_displacement))
+            self.warnings += tare.messages(body, channels.period, self.rig.mass)
+        forces = [self.load(x) for x in (force, record.cross_force) if x is not None]
         fields = {"measured_forces": tuple(forces), **fields}
         if channels.heading is None:
             fields |= {"u": velocities[0], "a": accelerations[0]}
@@ -182,13 +222,18 @@ class _Reduction:
         return turned(ALONG_X, self.channels.heading or 0.0)
 
     def rig_forces(self, body: Motion) -> tuple[Signal, ...]:
-        """What takes the rig's inertia off each force, and puts on the water that it displaces."""
+        """What takes the rig's inertia and spring off each force, and puts on the water that it
+        displaces. The spring is taken to be slack at the member's mean position.
+        """
         geometry, moving = self.channels.geometry, self.body_direction()
-        excess_mass = self.rig.mass * moving - self.member.inertia_factor * geometry.normal_part(
-            moving
-        )
+        displaced = self.member.inertia_factor * geometry.normal_part(moving)
+        excess_mass, spring = self.rig.mass * moving - displaced, self.rig.stiffness * moving
+        stretch = None
+        if self.rig.stiffness and (position := self.record.body_displacement) is not None:
+            middle = survey(position).mean
+            stretch = combined(lambda z: z - middle, position)
         return tuple(
-            weighted_sum([excess_mass @ d], [body.acceleration], self.length)
+            weighted_sum([excess_mass @ d, spring @ d], [body.acceleration, stretch], self.length)
             for d in geometry.directions
         )
 

@@ -167,6 +167,13 @@ class Rig:
         per_sensor=True,
     )
     repair: bool = option(True, switch, "Repair spikes and wraps in the velocity.", kind=bool)
+    stiffness: float = option(
+        0.0,
+        checks.non_negative,
+        "A spring's or the buoyancy's stiffness in N/m. With a mass and no force: a free decay.",
+        kind=float,
+        per_sensor=True,
+    )
 
     def __post_init__(self) -> None:
         check_options(self)
@@ -182,6 +189,9 @@ class Rig:
             raise ValueError(
                 worded("give <z> for one level or <span> for a length of pile, not both")
             )
+
+    def is_free_decay(self, record: Record) -> bool:
+        return record.force is record.moment is None and bool(self.mass and self.stiffness)
 
     def uses_theory(self, record: Record) -> bool:
         """Whether the flow is to be worked out from the elevation."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._base import checks
 from ..._base.checks import Floats
+from ..._base.member import is_cylinder
 from ...hydro import _reference_curves as published
 from ...hydro._dispersion import wave_number
 from ...hydro._reference_curves import ReferenceCoefficients
@@ -143,8 +144,12 @@ def draw_references(
         return overlay
     low, high = ax.set_xlim(ax.get_xlim())
     kc = np.geomspace(max(low, abs(high) / _POINTS), abs(high), _POINTS)
+    cylinders = [case for case in cases if is_cylinder(case.member)]
     for source in (_SOURCES[name] for name in names):
-        curves = [(curve.detail, curve.values(kc)) for curve in source.curves(cases)]
+        if cases and not cylinders:
+            overlay.entries.append(_left_out(source, "circular cylinders"))
+            continue
+        curves = [(curve.detail, curve.values(kc)) for curve in source.curves(cylinders)]
         curves = [(detail, values) for detail, values in curves if np.isfinite(values.cm).any()]
         for (detail, both), line_style in zip(curves, _LINE_STYLES, strict=False):
             values = getattr(both, coefficient)
@@ -154,6 +159,9 @@ def draw_references(
             if len(shown):
                 overlay.extent.extend([shown.min(), shown.max()])
         if not curves:
-            label = style.literal(f"{source.title}: only for {source.valid}")
-            overlay.entries.append((style.proxy(ls="none"), label))
+            overlay.entries.append(_left_out(source, source.valid))
     return overlay
+
+
+def _left_out(source: _Source, valid: str) -> style.Entry:
+    return style.proxy(ls="none"), style.literal(f"{source.title}: only for {valid}")

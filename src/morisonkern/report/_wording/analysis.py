@@ -13,6 +13,11 @@ from ...signals._filters import Harmonics, LowPass
 from ...workflows._analysis import Analysis
 from .numbers import INTERVAL, rounded, with_interval
 
+_DYNAMIC_UNITS = {
+    "SI": (" kg", " N·s/m", " N·s²/m²"),
+    "US": (" slug", " lbf·s/ft", " lbf·s²/ft²"),
+}
+
 
 def coefficient_text(analysis: Analysis, name: str) -> str:
     value, error = getattr(analysis, name), INTERVAL * getattr(analysis, f"{name}_stderr")
@@ -33,6 +38,8 @@ def basis(analysis: Analysis) -> Iterator[str]:
     is_telling = math.isfinite(r_squared) and not analysis.fit.flags & Flag.DRAG_ONLY
     quality = f" R² is {r_squared:.3f}." if is_telling else ""
     yield f"By {method}{over}, with 95% intervals.{quality}"
+    if others := " ".join(_other_results(analysis)):
+        yield others
     cd, cm = analysis.cd_per_degree, analysis.cm_per_degree
     if math.isfinite(cd + cm):
         seconds = analysis.settled["peak_period"] / 360
@@ -42,6 +49,29 @@ def basis(analysis: Analysis) -> Iterator[str]:
         )
     if analysis.caveat:
         yield analysis.caveat
+
+
+def _other_results(analysis: Analysis) -> Iterator[str]:
+    """A driven member's coefficients as a simulator takes them, and a measured lift's."""
+    record, member = analysis.excerpt, analysis.member
+    mass, linear, quadratic = _DYNAMIC_UNITS.get(analysis.units or "", ("", "", ""))
+
+    def stated(name: str, error: float, unit: str) -> Iterator[str]:
+        if text := with_interval(getattr(analysis, name), INTERVAL * error):
+            yield f"The {name.replace('_', ' ')} is {text}{unit}."
+
+    if record.body_displacement is not None or record.body_velocity is not None:
+        yield from stated("added_mass", analysis.cm_stderr * member.inertia_factor, mass)
+        yield from stated("quadratic_damping", analysis.cd_stderr * member.drag_factor, quadratic)
+    if analysis.linear_damping:
+        yield from stated("linear_damping", analysis.linear_damping_stderr, linear)
+    if record.lift is not None and (lift := analysis.summary())["cl_rms"] is not None:
+        ratio = lift["frequency_ratio"]
+        shedding = f", at {ratio:.2g} times the flow's frequency" if ratio else ""
+        yield (
+            f"The lift coefficient is {lift['cl_rms']:.3g} rms and {lift['cl_max']:.3g} at its "
+            f"peak{shedding}."
+        )
 
 
 def columns_text(analysis: Analysis) -> Iterator[str]:
@@ -59,7 +89,7 @@ def rig_findings(analysis: Analysis) -> Iterator[str]:
     """What was found besides the coefficients, for the rigs that have it."""
     if analysis.settled["heading"] is not None:
         yield _directions_text(analysis)
-    if analysis.excerpt.force is None:
+    if analysis.excerpt.force is None and analysis.excerpt.moment is not None:
         yield "The moment was fitted. The force shown is that moment over the span's mean arm."
     if math.isfinite(analysis.point_of_action):
         yield f"The force acts at a level of {analysis.point_of_action:.4g}."

@@ -1,9 +1,8 @@
 """The conditions that an answer holds for."""
 
-import math
 from collections.abc import Iterable, Sequence
 
-from ..._base.member import Member
+from ..._base.member import is_cylinder
 from ..._base.record import UNITS
 from .._cases import Case
 from .numbers import value_or_range
@@ -35,7 +34,7 @@ def condition_rows(cases: Sequence[Case]) -> list[tuple[str, str]]:
         given("diameter", (x.diameter for x in members), length),
         given("length", (x.length for x in members), length),
     ]
-    if not all(map(_is_cylinder, members)):
+    if not all(map(is_cylinder, members)):
         sizes.append(given("area", (x.area for x in members), unit("²")))
         sizes.append(given("volume", (x.volume for x in members), unit("³")))
     if any(x.roughness for x in members):
@@ -67,8 +66,3 @@ def _quantity(name: str, values: Iterable[float], unit: str, digits: int = 3) ->
 
 def _joined(parts: Iterable[str], separator: str = ", ") -> str:
     return separator.join(filter(None, parts))
-
-
-def _is_cylinder(member: Member) -> bool:
-    cylinder = Member(member.diameter, member.length)
-    return math.isclose(member.area, cylinder.area) and math.isclose(member.volume, cylinder.volume)

@@ -16,9 +16,17 @@ _BLANKS = {"", "-", "--", "–", "—", "n/a", "na", "n.a.", "nan", "default"}
 _SWITCHES = dict.fromkeys(("true", "yes", "y", "on", "1", "x"), True) | dict.fromkeys(
     ("false", "no", "n", "off", "0"), False
 )
-_AS_WRITTEN = (*COLUMN_CHOICES, "separator", "decimal", "encoding", "sheet")
+_AS_WRITTEN = (*COLUMN_CHOICES, "separator", "decimal", "encoding", "sheet", "tare")
 _WORDS = ("fluid", "procedure", "method", "theory", "backend", "parameters", "tables")
-_NUMBERS_OR_WORDS = ("filter", "screen", "window", "lag", "force_offset", "meter_offset")
+_NUMBERS_OR_WORDS = (
+    "filter",
+    "screen",
+    "window",
+    "lag",
+    "force_offset",
+    "meter_offset",
+    "linear_damping",
+)
 _WHOLE = ("ntime", "window", "stride", "align_pulse")
 
 

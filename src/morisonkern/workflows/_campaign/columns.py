@@ -26,6 +26,8 @@ _OTHER_WORDS = {
     "diameter": "diameter d dia diam od radius",
     "length": "length l",
     "mass": "mass weight",
+    "stiffness": "stiffness spring",
+    "tare": "tare",
     "depth": "depth",
     "density": "density rho ρ",
     "viscosity": "viscosity nu ν",

@@ -13,7 +13,7 @@ from ..._base.member import Member
 from ..._base.record import Record
 from ..._base.signal import in_memory
 from ...hydro._rigs.channels import load_of
-from .._analysis import Analysis, settled_record
+from .._analysis import DYNAMICS, Analysis, settled_record
 from .._archive.jobs import Failure, Job, attempt
 from .._pipeline.steady import tells_of_steady_cycles
 
@@ -28,6 +28,7 @@ RESULT_COLUMNS: dict[str, Any] = {
     **dict.fromkeys(("cd_per_degree", "cm_per_degree"), math.nan),
     **dict.fromkeys(("cd_identifiable", "cm_identifiable"), False),
     **dict.fromkeys(_LIFT, math.nan),
+    **dict.fromkeys(DYNAMICS, math.nan),
     "rig": "",
     "regular": False,
     "start": math.nan,
@@ -83,7 +84,7 @@ def _measure(job: Job) -> Measured:
 def _results(analysis: Analysis) -> dict[str, Any]:
     waves, fit, conditions = analysis.arrays("waves"), analysis.fit, analysis.conditions
     row = conditions._asdict()
-    for name in ("cd", "cm", "cd_stderr", "cm_stderr", "cd_per_degree", "cm_per_degree"):
+    for name in ("cd", "cm", "cd_stderr", "cm_stderr", "cd_per_degree", "cm_per_degree", *DYNAMICS):
         row[name] = getattr(analysis, name)
     for name in ("height", *_LIFT):
         row[name] = _mean(waves[name])

@@ -143,6 +143,8 @@ class _Planner:
         for name in ("area", "volume"):
             if resized and name in self.shared and name not in own:
                 raise ValueError(f"the run has its own {resized[0]}, so it needs its own {name}")
+        if "tare" in own:
+            own = own | {"tare": self.finder.paths(own["tare"])}
         sizes, options, settings = _checked(self.merged(own))
         member = MemberChoices(**sizes).member(settings.span)
         return Job(paths, "", member, options, settings, False)

@@ -17,6 +17,8 @@ _QUANTITY_OF = {
         "area": "area",
         "volume": "volume",
         "mass": "mass",
+        "stiffness": "stiffness",
+        "damping": "linear_damping",
         "density": "density",
         "viscosity": "viscosity",
         "acceleration": "gravity",
@@ -37,6 +39,8 @@ _SIZES = {
     | {"l": 1e-3, "litre": 1e-3, "liter": 1e-3, "ml": 1e-6},
     "mass": {"kg": 1.0, "g": 1e-3, "t": 1e3, "tonne": 1e3, "slug": _SLUG, "slugs": _SLUG}
     | dict.fromkeys(("lb", "lbs", "lbm"), _POUND_MASS),
+    "stiffness": {"n/m": 1.0, "kn/m": 1e3, "n/mm": 1e3, "lbf/ft": _SLUG, "lbf/in": 12 * _SLUG},
+    "damping": {"ns/m": 1.0, "n/(m/s)": 1.0, "kg/s": 1.0, "kns/m": 1e3, "lbfs/ft": _SLUG},
     "density": {"kg/m3": 1.0, "kgm-3": 1.0, "g/cm3": 1e3, "kg/l": 1e3, "t/m3": 1e3}
     | {"slug/ft3": _SLUG / FOOT**3, "lb/ft3": _POUND_MASS / FOOT**3},
     "viscosity": {f"{name}2/s": size**2 for name, size in _LENGTHS.items()}
@@ -50,7 +54,7 @@ _US_SIZES = {
     **dict.fromkeys(("length", "velocity", "acceleration"), FOOT),
     **dict.fromkeys(("area", "viscosity"), FOOT**2),
     "volume": FOOT**3,
-    "mass": _SLUG,
+    **dict.fromkeys(("mass", "stiffness", "damping"), _SLUG),
     "density": _SLUG / FOOT**3,
     "force": POUND,
 }

@@ -79,6 +79,8 @@ def _amplitude(mean: Any, spread: Any) -> Any:
 def _rig_text(flow: Flow) -> str:
     record = flow.channels.record
     member = "moving member" if flow.rig_forces else "fixed member"
+    if flow.channels.is_free_decay:
+        return "member in a free decay"
     if not flow.channels.geometry.is_vertical:
         member += ", not vertical"
     if flow.theory:

@@ -1,4 +1,4 @@
-"""Corrects a flow for the rig's faults, the meter's noise and the force's offset, in that order."""
+"""Corrects a flow for the rig's faults, the meter's noise, linear damping and a zero error."""
 
 import math
 from collections.abc import Collection
@@ -9,6 +9,7 @@ from ..._base.signal import SignalStorage
 from ...estimate._diagnosis.fault_sentences import correction_note
 from ...estimate._misfit.excerpt import Setup, excerpt_of
 from ...estimate._misfit.faults import FIELDS, Faults
+from ...estimate._misfit.linear_damping import less_linear_damping
 from ...estimate._misfit.misfit import Misfit
 from ...estimate._noise.findings import MeterNoise
 from ...estimate._zero_errors import less_zero_error, without_noise_in_steady_flow
@@ -65,6 +66,8 @@ def corrected(as_measured: Flow, settings: Settings, keep: SignalStorage) -> Cor
             f"Ringing at {natural:g} Hz was removed, with a damping ratio of {damping:.2g}."
         )
     flow = without_noise_in_steady_flow(as_measured.delayed(lag, keep), keep)
+    # Damping would hide a fault, and noise or a fault would bias it, so it is fitted at each step.
+    flow = less_linear_damping(flow, settings.linear_damping, keep)
     misfit, found = misfit_of(flow, settings, asked), Faults()
     if asked:
         found = misfit.verdict.faults.only(asked)
@@ -77,8 +80,15 @@ def corrected(as_measured: Flow, settings: Settings, keep: SignalStorage) -> Cor
         flow = reduced_again(as_measured, settings, smoothing, keep).delayed(lag + found.lag, keep)
     else:
         flow = flow.delayed(found.lag, keep)
-    flow, note = less_zero_error(flow, settings.force_offset, settings.backend, keep)
-    return Corrected(flow, settings, misfit, found, [*notes, note] if note else notes)
+    flow = less_linear_damping(flow, settings.linear_damping, keep)
+    # A decay's level of rest is not its mean, and acts as an offset in the spring's force.
+    zero_error = settings.force_offset or ("fit" if flow.channels.is_free_decay else 0.0)
+    flow, note = less_zero_error(flow, zero_error, settings.backend, keep)
+    if note:
+        flow = less_linear_damping(flow, settings.linear_damping, keep)
+    if settings.force_offset and note:
+        notes.append(note)
+    return Corrected(flow, settings, misfit, found, notes)
 
 
 def misfit_of(flow: Flow, settings: Settings, asked: Collection[str] = ()) -> Misfit:

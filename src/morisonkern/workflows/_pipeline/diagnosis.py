@@ -19,8 +19,9 @@ def diagnose_excerpt(settled: SettledRecord) -> Diagnosis:
     if is_filtered and (low_pass := lighter_filter(base)) is not None:
         as_measured = stretch_alone(settled.as_measured, *stretch)
         afresh = reduced_again(as_measured, replace(settings, filter=low_pass), None, in_memory)
-        zero_errors = {name: getattr(base, name) for name in ("force_offsets", "force_drifts")}
-        lighter = replace(afresh.delayed(base.lag), **zero_errors).with_forces(in_memory)
+        names = "force_offsets", "force_drifts", "linear_damping"
+        taken_off = {name: getattr(base, name) for name in names}
+        lighter = replace(afresh.delayed(base.lag), **taken_off).with_forces(in_memory)
     waves = split(base, settings, corrected.noise_left, in_memory)
     found = diagnose(
         base,

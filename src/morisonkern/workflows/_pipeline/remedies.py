@@ -56,6 +56,8 @@ class Remedy(NamedTuple):
 
 def caveat_for(best: WholeFit, settings: Settings) -> str:
     """What the ``best`` fit cannot rule out, of the faults whose sizes the user did not give."""
+    if best.corrected.flow.channels.is_free_decay:  # It has no load cell, and only one clock.
+        return ""
     if not best.could_look:
         return _COULD_NOT_LOOK if best.fit.r_squared < _PERFECT_FIT else ""
     given = {
@@ -69,6 +71,8 @@ def caveat_for(best: WholeFit, settings: Settings) -> str:
 
 def remedy_for(whole: WholeFit, as_measured: Flow, settings: Settings, refit: Refit) -> Remedy:
     """A wrong theory and a fault can pass for each other, so faults are sought under both."""
+    if as_measured.channels.is_free_decay:
+        return Remedy([], whole)
     remedy = _for_faults(whole, as_measured, settings, refit)
     verdict = remedy.whole.corrected.misfit.verdict
     is_explained = verdict.first is not None and not verdict.undecided

@@ -1,12 +1,16 @@
 """The choices that ``analyze``, archives, sweeps and campaigns share, checked once."""
 
 import difflib
+import os
+import zlib
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from ..._base import checks
 from ..._base.errors import blamed
+from ..._base.files import refuse_url
 from ..._base.options import (
     Check,
     Role,
@@ -22,17 +26,30 @@ from ..._base.options import (
     spelt,
     switch,
 )
+from ..._base.record import Record, origin_of, own_copy
 from ..._base.serialise import plain
+from ..._base.signal import in_memory
 from ..._store.manifest import TABLES
 from ...estimate._methods import METHODS, checked_method
 from ...hydro._parameters import PARAMETERS
 from ...hydro._rigs.rig import Rig
+from ...io._options import checked_options
+from ...io._side_by_side import read_side_by_side
 from ...kernels._backend import BACKENDS
 from ...kernels._screening import PROCEDURES, Screen, parse_screen
 
 DEFAULT_SCREEN = Screen()
 # These are stated only where they say something new, so that an older store's settings still match.
-_ADDED_SINCE_STORES = ("steady", "theory", "ringing", "meter_offset", "repair")
+_ADDED_SINCE_STORES = (
+    "steady",
+    "theory",
+    "ringing",
+    "meter_offset",
+    "repair",
+    "stiffness",
+    "tare",
+    "linear_damping",
+)
 
 
 def _either(choices: Collection[str]) -> str:
@@ -59,6 +76,33 @@ def _tables(name: str, value: Any) -> tuple[str, ...]:
     if not chosen:
         raise ValueError(blamed(name) + f" must name one or more of {', '.join(TABLES)}")
     return tuple(table for table in TABLES if table in chosen)
+
+
+def _checked_tare(name: str, value: Any) -> Record | tuple[str, ...]:
+    """A Record, or the whole paths of files that ran side by side."""
+    if isinstance(value, Record):
+        return own_copy(value)
+    paths = value if isinstance(value, list | tuple) else [value]
+    if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
+        raise TypeError(blamed(name) + f" must be a Record or a path, not {value!r}")
+    for path in paths:
+        if not os.path.exists(os.path.expanduser(path)):
+            refuse_url(path)
+            raise ValueError(blamed(name) + f" names a file that does not exist: {path}")
+    return tuple(os.path.abspath(os.path.expanduser(path)) for path in paths)
+
+
+def _tare_text(tare: Record | tuple[str, ...]) -> str:
+    """Its name and a checksum, so that a store can tell one tare from another wherever it lies."""
+    checksum = 0
+    if isinstance(tare, Record):
+        name, contents = tare.source, (x[:].tobytes() for x in tare.channels.values())
+    else:
+        name = " + ".join(map(os.path.basename, tare))
+        contents = (Path(path).read_bytes() for path in tare if os.path.isfile(path))
+    for content in contents:
+        checksum = zlib.crc32(content, checksum)
+    return f"{name} (checksum {checksum:08x})".strip()
 
 
 def _window(name: str, value: Any) -> int | None:
@@ -202,6 +246,23 @@ class Settings(Rig):
         choices=tuple(BACKENDS),
     )
 
+    tare: Record | tuple[str, ...] | None = option(
+        None,
+        optional(_checked_tare),
+        "A run of the same rig in air. The rig's own force is found from it, and taken off.",
+        metavar="FILE",
+        per_sensor=True,
+    )
+    linear_damping: float | str = option(
+        0.0,
+        number_or("fit"),
+        "A damping in N s/m to take off the force, or fit to find it along with Cd and Cm.",
+        choices=("fit",),
+        parse=parse_number_or_word,
+        default_text="0",
+        per_sensor=True,
+    )
+
     def __post_init__(self) -> None:
         super().__post_init__()
         checked_method(self.method, self.weight_power)
@@ -218,7 +279,16 @@ class Settings(Rig):
         for name in _ADDED_SINCE_STORES:
             if described[name] == getattr(Settings, name) or (name == "theory" and self.wheeler):
                 del described[name]
+        if self.tare is not None:
+            described["tare"] = _tare_text(self.tare)
         return plain(described)
+
+    def tare_for(self, record: Record) -> Record | None:
+        """A file is read as the ``record`` was, but for the times to start and stop at."""
+        if not isinstance(self.tare, tuple):
+            return self.tare
+        keywords = origin_of(record).reading | {"start": None, "stop": None}
+        return read_side_by_side(self.tare, checked_options(keywords), in_memory, stamp=False)
 
 
 OPTIONS = options_of(Settings)

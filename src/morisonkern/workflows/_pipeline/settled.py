@@ -34,9 +34,16 @@ from ...estimate._validation import Validation
 from ...estimate._zero_errors import sensor_offsets
 from ...hydro._loads import morison_force
 from ...hydro._parameters import resolve
+from ...hydro._rigs.driven.tare import TARE_TERMS
 from ...hydro._rigs.flow import Flow
-from ...hydro._wave_properties import WaveStatistics, points_of_action
+from ...hydro._wave_properties import (
+    LIFT_COLUMNS,
+    WaveStatistics,
+    lift_properties,
+    points_of_action,
+)
 from ...kernels._noise import force_noise
+from ...kernels._passes.moments import survey
 from ...kernels._passes.ranks import median
 from ...signals._vortices import reversal_threshold, shedding_cycles, sheds_vortices
 from .conditions import Conditions, conditions_of
@@ -116,6 +123,16 @@ class SettledRecord:
         lift = combined(lambda u, a, f: f - morison_force(u, a, member, cd, cm), *self.flow.cross)
         # It is read several times, so a short one is worked out once.
         return in_memory.when_read(lift) if len(self) <= BLOCK else lift
+
+    @lazy
+    def lift_summary(self) -> dict[str, float]:
+        """The mean of each of the waves' columns for a measured lift, or else NaN."""
+        if self.flow.lift is None or self.shedding_cycles is None:
+            return dict.fromkeys(LIFT_COLUMNS, math.nan)
+        columns = lift_properties(
+            self.flow.lift, self.flow, self.waves, self.wave_properties, self.shedding_cycles
+        )
+        return {name: survey(values).mean for name, values in columns.items()}
 
     def __len__(self) -> int:
         return len(self.flow)
@@ -293,7 +310,7 @@ class SettledRecord:
     def choices(self) -> dict[str, Any]:
         """What was picked from the data."""
         flow, report, meter = self.flow, self.flow.report, self.whole.noise
-        used = self.whole.corrected.settings
+        used, tare = self.whole.corrected.settings, flow.channels.tare
         return {
             "filter": report and report.filter,
             "variance_kept": report and report.variance_kept,
@@ -324,6 +341,8 @@ class SettledRecord:
             "ringing": used.ringing,
             "theory": flow.theory,
             "force_offset": sensor_offsets(flow)[0],
+            "linear_damping": flow.linear_damping,
+            "tare": tare and {name: getattr(tare, name) for name in TARE_TERMS},
             "heading": flow.directions and math.degrees(flow.directions.heading),
             "dry_share": flow.dry_share,
             "noise": self.noise,

@@ -12,6 +12,7 @@ from ..._base.errors import worded
 from ..._base.member import Member
 from ..._base.record import Record
 from ..._base.signal import Signal, SignalStorage, in_memory
+from ...hydro._rigs.driven.decay import first_free_sample
 from ...hydro._rigs.flow import Flow
 from ...hydro._rigs.reduce import reduce
 from ...signals._filters import Harmonics
@@ -51,16 +52,25 @@ class _Stretch(NamedTuple):
 def chosen_flow(
     record: Record, member: Member, settings: Settings, keep: SignalStorage = in_memory
 ) -> Flow:
-    """What ``reduce`` gives, or with ``settings.steady`` the stretch of it that is to be used."""
+    """What ``reduce`` gives, or with ``settings.steady`` the stretch of it that is to be used.
+
+    A free decay is used from its release on.
+    """
+    tare = settings.tare_for(record)
+    if settings.is_free_decay(record) and record.body_displacement is not None:
+        first = first_free_sample(record.body_displacement)
+        flow = reduce(cropped_record(record, first, len(record)), member, settings, keep, tare)
+        note = f"The record was taken as a free decay, {_between(record, first, len(record))}."
+        return replace(flow, warnings=(*flow.warnings, note))
     if not settings.steady:
-        return reduce(record, member, settings, keep)
+        return reduce(record, member, settings, keep, tare)
     # One series of harmonics for the whole run would hide its ramps, and be wrong throughout.
     is_periodic = isinstance(settings.filter, Harmonics)
     rig = replace(settings, filter=None) if is_periodic else settings
-    flow = reduce(record, member, rig, keep)
+    flow = reduce(record, member, rig, keep, tare)
     first, last, notes = _stretch(flow)
     if is_periodic:
-        flow = reduce(cropped_record(record, first, last), member, settings, keep)
+        flow = reduce(cropped_record(record, first, last), member, settings, keep, tare)
     elif last - first < len(flow):
         flow = cropped_flow(flow, first, last)
     return replace(flow, warnings=(*flow.warnings, *notes))

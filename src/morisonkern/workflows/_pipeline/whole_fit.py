@@ -2,6 +2,9 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
 
 from ..._base import ranges
 from ..._base.checks import Ints
@@ -9,12 +12,13 @@ from ..._base.flags import Flag
 from ..._base.lazy import lazy
 from ...estimate._diagnosis import warnings
 from ...estimate._methods import BY_WAVES
+from ...estimate._misfit.linear_damping import fitted_damping_warnings, unfitted_damping_warning
 from ...estimate._noise.correction import fit_despite_noise, relative_bias, widened
 from ...estimate._noise.findings import NO_EFFECT, NoiseEffect
 from ...estimate._repeats import do_repeat
-from ...estimate._result import Fit
+from ...estimate._result import Fit, judged_for
 from ...estimate._timing import Timing, timing
-from ...estimate._whole_record import WholeRecord
+from ...estimate._whole_record import LinearTerm, WholeRecord
 from ...estimate._zero_errors import is_nearly_steady
 from ...hydro._rigs.flow import Flow
 from .corrections import Corrected
@@ -72,8 +76,19 @@ class WholeFit:
         method = self._settings.method
         fit = self._sums.fit(method, self._waves)
         if self.removed_noise and (method, self._settings.weight_power) == ("least_squares", 0):
-            return self.allow_for_noise(fit, self._flow.usable)
-        return fit if self.noise is None else widened(fit, self.noise_effect)
+            fit = self.allow_for_noise(fit, self._flow.usable)
+        elif self.noise is not None:
+            fit = widened(fit, self.noise_effect)
+        if self.fitted_damping is not None:
+            # Cd is far less certain for sharing the force with that term.
+            error = float(np.fmax(fit.cd_stderr, self.fitted_damping.cd_stderr))
+            fit = replace(fit, cd_stderr=error)
+        return judged_for(self._flow.member, fit)
+
+    @lazy
+    def fitted_damping(self) -> LinearTerm | None:
+        """Its errors, if the linear damping was fitted. The flow has lost the damping itself."""
+        return self._sums.linear_term() if self._settings.linear_damping == "fit" else None
 
     def allow_for_noise(self, plain: Fit, samples: Ints) -> Fit:
         """Corrects the plain least-squares fit of those samples."""
@@ -88,11 +103,15 @@ class WholeFit:
     @lazy
     def timing(self) -> Timing:
         flow = self._flow
+        if flow.channels.is_free_decay:  # Its one channel cannot be out of step.
+            return Timing()
         return timing(flow.arrays, flow.member, flow.usable, flow.period / flow.dt, self.fit)
 
     def warnings(self) -> Iterator[str]:
         flow, fit = self._flow, self.fit
         yield from warnings.fit_warnings(fit, self._settings.method)
+        if self.fitted_damping is not None:
+            yield from fitted_damping_warnings(self.fitted_damping, fit)
         if self.noise is not None:
             bias = relative_bias(fit, self.noise_effect)
             yield from warnings.noise_warnings(self.noise, self.removed_noise is not None, bias)
@@ -112,9 +131,12 @@ class WholeFit:
     def symptoms(self) -> Iterator[str]:
         """The warnings that a fault of the rig, or a wrong theory, may be the cause of."""
         flow, sums, settings = self._flow, self._sums, self._settings
-        yield from warnings.relation_warnings(self.fit, sums.explained_share(), flow, settings.mass)
+        mass = settings.mass or (flow.channels.tare.mass if flow.channels.tare else 0.0)
+        yield from warnings.relation_warnings(self.fit, sums.explained_share(), flow, mass)
         if is_nearly_steady(flow):
             return
+        if flow.rig_forces and not flow.is_u_equivalent and self.fitted_damping is None:
+            yield from unfitted_damping_warning(sums, self.fit, flow)
         rms = math.sqrt(sums.mean("ff"))
         yield from warnings.offset_warning(*sums.force_offset(), rms, flow)
         if flow.cross is not None:

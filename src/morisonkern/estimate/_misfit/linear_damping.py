@@ -1,0 +1,72 @@
+"""A force in proportion to the velocity, which a fit of drag and inertia takes for more drag."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..._base.errors import blamed, mention
+from ..._base.signal import SignalStorage
+from ...hydro._rigs.flow import Flow
+from ...kernels._noise import force_noise
+from .._confidence import NORMAL_95
+from .._result import Fit
+from .._whole_record import LinearTerm, WholeRecord
+from .._zero_errors import is_nearly_steady
+
+# The share of u's variance that u|u| does not follow is 3.9% in a sine wave, and 15% in a sea.
+_ONE_AMPLITUDE = 0.05
+# A Cd with a wider 95% interval than this share of itself is hardly known.
+_HARDLY_KNOWN = 0.1
+# Damping is named if it removes this share of the misfit beyond noise, lowers Cd by the second
+# share, and is so many standard errors from none. A wake's third harmonic, at any phase, passes the
+# first less than once in twenty times.
+_EXPLAINS, _MATTERS, _OVER_CHANCE = 0.98, 0.02, 5
+
+
+def less_linear_damping(flow: Flow, rule: float | str, keep: SignalStorage) -> Flow:
+    """``rule`` is the option ``linear_damping``. A fit adds to any that the flow has lost."""
+    if not rule:
+        return flow
+    if flow.is_u_equivalent:
+        raise ValueError(blamed("linear_damping") + " needs a flow along one line, at one level")
+    if isinstance(rule, str):
+        more = WholeRecord(flow.arrays, flow.member, flow.usable).linear_term().damping
+        if is_nearly_steady(flow) or not math.isfinite(more):
+            raise ValueError(
+                blamed("linear_damping") + " cannot be told from Cd in this record; give a number"
+            )
+        rule = flow.linear_damping + more
+    return flow.less_damping(rule, keep)
+
+
+def fitted_damping_warnings(term: LinearTerm, fit: Fit) -> Iterator[str]:
+    advice = "A free decay, or a run at several amplitudes, would settle it."
+    if NORMAL_95 * fit.cd_stderr > _HARDLY_KNOWN * abs(fit.cd):
+        yield (
+            "This record cannot tell linear damping from Cd: with both fitted, Cd is known only to "
+            f"±{NORMAL_95 * fit.cd_stderr:.2g}, over {_HARDLY_KNOWN:.0%} of itself. {advice}"
+        )
+    elif term.distinct_share < _ONE_AMPLITUDE:
+        yield (
+            "At one amplitude, only the shape of the force tells linear damping from Cd, and a "
+            f"wake can change that shape too. {advice}"
+        )
+
+
+@np.errstate(all="ignore")
+def unfitted_damping_warning(sums: WholeRecord, fit: Fit, flow: Flow) -> Iterator[str]:
+    """For a driven member, whose guides, seals and springs add such a force."""
+    term = sums.linear_term()
+    is_large = term.damping > _OVER_CHANCE * term.damping_stderr
+    if not (is_large and 0 < term.cd < (1 - _MATTERS) * fit.cd):
+        return
+    misfit = term.removed_squares + max(
+        term.squares - force_noise(flow.arrays, flow.member) ** 2, 0
+    )
+    if (share := term.removed_squares / misfit) > _EXPLAINS:
+        yield (
+            f"A linear damping of {flow.linear_damping + term.damping:.3g} explains {share:.0%} of "
+            f"the misfit beyond noise. With it, Cd would be {term.cd:#.4g} and Cm {term.cm:#.4g}. "
+            "Set " + mention("linear_damping", "fit") + " to apply it."
+        )

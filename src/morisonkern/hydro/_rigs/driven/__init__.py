@@ -1,0 +1,1 @@
+"""What only a driven member has: a run in air, and a free decay."""
