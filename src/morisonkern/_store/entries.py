@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 #: It rises when a release gets other coefficients from the same record and settings. Version 2
 #: allows for noise in the velocity, version 3 corrects the acceleration from a displacement, and
-#: version 4 repairs spikes and wraps in the velocity.
+#: version 4 repairs spikes and wraps in the velocity, and leaves out a foreign acceleration.
 ANALYSIS_VERSION = 4
 _DIGITS = re.compile(r"([0-9]+)")
 

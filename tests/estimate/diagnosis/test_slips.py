@@ -105,3 +105,9 @@ def test_absurd_sizes_are_refused_before_any_work(command, tmp_path):
             "over 1048576 cells"
             in command("table", path, "--diameter", 0.5, "--by", by, "--bins", 10**9)[2]
         )
+
+
+def test_a_force_from_a_kinematic_pressure_gets_the_hint_about_rho_inf():
+    sea = mk.simulate(member := mk.Member(0.5), duration=200, rate=5)
+    found = mk.analyze(mk.Record(sea.dt, velocity=sea.velocity, force=sea.force / 1025), member)
+    assert any("kinematic pressure" in x and "rhoInf" in x for x in found.warnings)

@@ -37,7 +37,8 @@ def wave_warnings(
     carrying, share = carrying_waves(np.where(np.isfinite(waves["kc"]), force_squares, np.nan))
     if len(carrying) == 0:
         return found
-    if len(carrying) < _FEWEST_CARRYING and 2 * len(carrying) <= np.isfinite(force_squares).sum():
+    are_few = len(carrying) < _FEWEST_CARRYING and not flow.channels.is_free_decay
+    if are_few and 2 * len(carrying) <= np.isfinite(force_squares).sum():
         holders = "One wave holds" if len(carrying) == 1 else f"{len(carrying)} waves hold"
         found.append(
             f"{holders} {share:.0%} of the force's variance. Cd and Cm describe that one event, "

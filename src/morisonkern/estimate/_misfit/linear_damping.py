@@ -10,6 +10,7 @@ from ..._base.signal import SignalStorage
 from ...hydro._rigs.flow import Flow
 from ...kernels._noise import force_noise
 from .._confidence import NORMAL_95
+from .._noise.decay import fit_decay
 from .._result import Fit
 from .._whole_record import LinearTerm, WholeRecord
 from .._zero_errors import is_nearly_steady
@@ -19,9 +20,22 @@ _ONE_AMPLITUDE = 0.05
 # A Cd with a wider 95% interval than this share of itself is hardly known.
 _HARDLY_KNOWN = 0.1
 # Damping is named if it removes this share of the misfit beyond noise, lowers Cd by the second
-# share, and is so many standard errors from none. A wake's third harmonic, at any phase, passes the
-# first less than once in twenty times.
-_EXPLAINS, _MATTERS, _OVER_CHANCE = 0.98, 0.02, 5
+# share, and is so many standard errors from none.
+_EXPLAINS, _MATTERS, _OVER_CHANCE = 0.9, 0.02, 5
+# At one amplitude, a wake's third harmonic at any phase removes this share under once in twenty.
+_EXPLAINS_A_SHAPE = 0.98
+# A decay's misfit still holds the noise that its smoothing leaves, so less will do.
+_EXPLAINS_A_DECAY = 0.5
+
+
+def linear_term(flow: Flow, sums: WholeRecord) -> LinearTerm:
+    """The fit with that term as well. ``sums`` are the flow's."""
+    term = sums.linear_term()
+    if not flow.channels.is_free_decay:
+        return term
+    (cd, cm, damping), errors, squares = fit_decay(flow, True)
+    removed = fit_decay(flow, False).squares - squares
+    return LinearTerm(damping, cd, cm, errors[2], errors[0], squares, removed, term.distinct_share)
 
 
 def less_linear_damping(flow: Flow, rule: float | str, keep: SignalStorage) -> Flow:
@@ -31,7 +45,7 @@ def less_linear_damping(flow: Flow, rule: float | str, keep: SignalStorage) -> F
     if flow.is_u_equivalent:
         raise ValueError(blamed("linear_damping") + " needs a flow along one line, at one level")
     if isinstance(rule, str):
-        more = WholeRecord(flow.arrays, flow.member, flow.usable).linear_term().damping
+        more = linear_term(flow, WholeRecord(flow.arrays, flow.member, flow.usable)).damping
         if is_nearly_steady(flow) or not math.isfinite(more):
             raise ValueError(
                 blamed("linear_damping") + " cannot be told from Cd in this record; give a number"
@@ -57,16 +71,19 @@ def fitted_damping_warnings(term: LinearTerm, fit: Fit) -> Iterator[str]:
 @np.errstate(all="ignore")
 def unfitted_damping_warning(sums: WholeRecord, fit: Fit, flow: Flow) -> Iterator[str]:
     """For a driven member, whose guides, seals and springs add such a force."""
-    term = sums.linear_term()
+    term = linear_term(flow, sums)
     is_large = term.damping > _OVER_CHANCE * term.damping_stderr
     if not (is_large and 0 < term.cd < (1 - _MATTERS) * fit.cd):
         return
-    misfit = term.removed_squares + max(
-        term.squares - force_noise(flow.arrays, flow.member) ** 2, 0
-    )
-    if (share := term.removed_squares / misfit) > _EXPLAINS:
+    if flow.channels.is_free_decay:
+        noise, needed = 0.0, _EXPLAINS_A_DECAY
+    else:
+        noise = force_noise(flow.arrays, flow.member)
+        needed = _EXPLAINS_A_SHAPE if term.distinct_share < _ONE_AMPLITUDE else _EXPLAINS
+    share = term.removed_squares / (term.removed_squares + max(term.squares - noise**2, 0))
+    if share > needed:
         yield (
             f"A linear damping of {flow.linear_damping + term.damping:.3g} explains {share:.0%} of "
-            f"the misfit beyond noise. With it, Cd would be {term.cd:#.4g} and Cm {term.cm:#.4g}. "
+            f"the misfit. With it, Cd would be {term.cd:#.4g} and Cm {term.cm:#.4g}. "
             "Set " + mention("linear_damping", "fit") + " to apply it."
         )

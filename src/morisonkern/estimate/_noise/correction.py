@@ -1,7 +1,7 @@
 """A whole-record fit that allows for the meter's noise."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -44,20 +44,23 @@ def fit_despite_noise(
             fit, effect, distortion = banded, noise.banded, (0.0, 0.0)
     # The band's filter reaches across the stretches that are left out, which shrinks its errors.
     errors = np.fmax([fit.cd_stderr, fit.cm_stderr], [plain.cd_stderr, plain.cm_stderr]).tolist()
-    cd, cm = fit.cd - effect.cd_bias, fit.cm - effect.cm_bias
+    cd_error = math.hypot(errors[0], _BIAS_UNCERTAINTY * effect.cd_bias, distortion[0])
+    cm_error = math.hypot(errors[1], _BIAS_UNCERTAINTY * effect.cm_bias, distortion[1])
+    values = fit.cd - effect.cd_bias, fit.cm - effect.cm_bias
+    return with_coefficients(plain, values, (cd_error, cm_error))
+
+
+def with_coefficients(plain: Fit, values: Iterable[float], errors: Iterable[float]) -> Fit:
+    """With a better Cd and Cm, and their errors, if those are known."""
+    (cd, cm), (cd_error, cm_error) = map(float, values), map(float, errors)
+    if math.isnan(cd + cm):
+        return plain
     flags = plain.flags & ~(Flag.NEGATIVE_CD | Flag.NEGATIVE_CM)
     if cd < 0:
         flags |= Flag.NEGATIVE_CD
     if cm < 0:
         flags |= Flag.NEGATIVE_CM
-    return replace(
-        plain,
-        cd=cd,
-        cm=cm,
-        cd_stderr=math.hypot(errors[0], _BIAS_UNCERTAINTY * effect.cd_bias, distortion[0]),
-        cm_stderr=math.hypot(errors[1], _BIAS_UNCERTAINTY * effect.cm_bias, distortion[1]),
-        flags=flags,
-    )
+    return replace(plain, cd=cd, cm=cm, cd_stderr=cd_error, cm_stderr=cm_error, flags=flags)
 
 
 def widened(fit: Fit, effect: NoiseEffect) -> Fit:

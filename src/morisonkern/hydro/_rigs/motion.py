@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._base.checks import Floats, Samples
 from ..._base.errors import blamed, worded
 from ..._base.record import CHANNELS, Record, with_channels
 from ..._base.signal import Signal, SignalStorage, doubles
@@ -66,22 +67,25 @@ def _likeness(
     """
     lag, pairs = round(period / 6), []
     for start, stop in data_stretches(source, round(_JUDGED_PERIODS * period), 4):
-        changes, integrals = doubles(source[start:stop]), doubles(acceleration[start:stop])
+        changes, integrals = (_less_spikes(x[start:stop]) for x in (source, acceleration))
         for _ in range(order):
             changes = changes[lag:] - changes[:-lag]
             integrals = dt * moving_sum((integrals[1:] + integrals[:-1]) / 2, lag)
         pairs.append([changes, integrals])
     rows = np.hstack(pairs)
     rows = rows[:, np.isfinite(rows).all(axis=0)]
-    # A spike in either channel is no reason to doubt the whole of the other.
-    limits = np.array([quantiles(row, 0.01, 0.99) for row in rows])
-    rows = np.clip(rows, limits[:, :1], limits[:, 1:])
     own, other = survey(rows[0]), survey(rows[1])
     least = _NEARLY_STEADY * abs(survey(source).mean) if order == 1 else 0
     if not (own.spread > least and other.spread > 1e-9 * other.peak):
         return math.nan, math.nan
     shared = survey((rows[0] - own.mean) * (rows[1] - other.mean)).mean
     return shared / own.spread / other.spread, other.spread / own.spread
+
+
+def _less_spikes(values: Samples) -> Floats:
+    """A spike in either channel is no reason to doubt the whole of the other."""
+    low, high = quantiles(values, 0.005, 0.995)
+    return np.clip(doubles(values), low, high)
 
 
 class Motion(NamedTuple):

@@ -25,6 +25,7 @@ from ...signals._convolve import convolved
 from ...signals._filters import LowPass, highest_frequency, widest_low_pass
 from ...signals._spectrum import choose_low_pass
 from .channels import Channels, load_of, ready
+from .driven.decay import decay_filter
 from .driven.tare import Tare, fit_tare
 from .flow import CrossFlow, Directions, Flow
 from .from_elevation import Site, WaveField, guard_filter
@@ -125,6 +126,8 @@ class _Reduction:
             taps = travel.taps(rig.meter_offset, self.record.dt, self.length)
             self.meter_reach = self.correct(_WATER, taps)
         self.differentiator = Differentiator(self.record, rig, keep, smooths_all)
+        if channels.is_free_decay and channels.period > 0:
+            self.differentiator.default = decay_filter(channels.period, self.record.dt, self.length)
 
     def correct(self, names: tuple[str, ...], taps: Floats) -> int:
         """Filters those of the channels that the record has, and gives the filter's reach."""

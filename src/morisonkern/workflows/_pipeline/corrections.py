@@ -92,7 +92,10 @@ def corrected(as_measured: Flow, settings: Settings, keep: SignalStorage) -> Cor
 
 
 def misfit_of(flow: Flow, settings: Settings, asked: Collection[str] = ()) -> Misfit:
-    """A wave gauge's own filter is low enough, so flow from one is not searched for noise."""
+    """A wave gauge's own filter is low enough, so flow from one is not searched for noise.
+
+    Nor is a free decay, which has no force of its own to judge the flow by.
+    """
     along, *across = flow.smooth_velocities
     travel = travel_of(flow.channels, flow.member, settings)._replace(period=flow.period)
     rig = bool(flow.rig_forces), bool(across), settings.filter is not None
@@ -109,7 +112,8 @@ def misfit_of(flow: Flow, settings: Settings, asked: Collection[str] = ()) -> Mi
     excerpt = excerpt_of(signals, setup, usable, bridged)
     has_distance = excerpt is not None and not flow.rig_forces and not travel.is_blocked
     candidates = [name for name in FIELDS if has_distance or name != "meter_offset"]
-    return Misfit(excerpt, None if flow.is_from_theory else highest, candidates, asked)
+    is_searched = not (flow.is_from_theory or flow.channels.is_free_decay)
+    return Misfit(excerpt, highest if is_searched else None, candidates, asked)
 
 
 def _damping(flow: Flow, settings: Settings, natural: float) -> float:

@@ -12,8 +12,18 @@ from ..._base.flags import Flag
 from ..._base.lazy import lazy
 from ...estimate._diagnosis import warnings
 from ...estimate._methods import BY_WAVES
-from ...estimate._misfit.linear_damping import fitted_damping_warnings, unfitted_damping_warning
-from ...estimate._noise.correction import fit_despite_noise, relative_bias, widened
+from ...estimate._misfit.linear_damping import (
+    fitted_damping_warnings,
+    linear_term,
+    unfitted_damping_warning,
+)
+from ...estimate._noise.correction import (
+    fit_despite_noise,
+    relative_bias,
+    widened,
+    with_coefficients,
+)
+from ...estimate._noise.decay import fit_decay
 from ...estimate._noise.findings import NO_EFFECT, NoiseEffect
 from ...estimate._repeats import do_repeat
 from ...estimate._result import Fit, judged_for
@@ -75,7 +85,10 @@ class WholeFit:
     def fit(self) -> Fit:
         method = self._settings.method
         fit = self._sums.fit(method, self._waves)
-        if self.removed_noise and (method, self._settings.weight_power) == ("least_squares", 0):
+        is_plain = (method, self._settings.weight_power) == ("least_squares", 0)
+        if is_plain and self._flow.channels.is_free_decay:
+            fit = with_coefficients(fit, *fit_decay(self._flow, False)[:2])
+        elif is_plain and self.removed_noise:
             fit = self.allow_for_noise(fit, self._flow.usable)
         elif self.noise is not None:
             fit = widened(fit, self.noise_effect)
@@ -88,7 +101,8 @@ class WholeFit:
     @lazy
     def fitted_damping(self) -> LinearTerm | None:
         """Its errors, if the linear damping was fitted. The flow has lost the damping itself."""
-        return self._sums.linear_term() if self._settings.linear_damping == "fit" else None
+        is_fitted = self._settings.linear_damping == "fit"
+        return linear_term(self._flow, self._sums) if is_fitted else None
 
     def allow_for_noise(self, plain: Fit, samples: Ints) -> Fit:
         """Corrects the plain least-squares fit of those samples."""

@@ -4,9 +4,16 @@ import numpy as np
 
 from ...._base.signal import Signal
 from ....kernels._passes.ranks import median
+from ....signals._filters import LowPass, widest_low_pass
 
 # A member is taken to have been let go from its first point within this share of its furthest.
 _NEARLY_FURTHEST = 0.9
+# The filter passes this many harmonics. A lower one would reach further into the first cycle.
+_HARMONICS = 6
+
+
+def decay_filter(period: float, dt: float, length: int) -> LowPass:
+    return widest_low_pass(float(f"{_HARMONICS / period:.3g}"), dt, length)
 
 
 @np.errstate(all="ignore")

@@ -1,0 +1,56 @@
+"""Guards that only a wild or a very short record reaches."""
+
+import numpy as np
+import pytest
+from truth import Sea, force_vector, spread_flow
+
+import morisonkern as mk
+
+PILE = mk.Member(0.8)
+
+
+def test_a_sentinel_moves_neither_the_filter_nor_the_level_of_a_tide():
+    sea = Sea(4, 4)
+    surface = sea.eta + 1.5 * np.sin(sea.time / 200)
+    wild = np.where(np.arange(sea.count) == 2000, 9999, surface)
+    assert mk.signals.filter_report(wild, sea.dt).filter.cutoff == pytest.approx(
+        mk.signals.filter_report(surface, sea.dt).filter.cutoff, rel=0.2
+    )
+    records = (
+        mk.Record(sea.dt, velocity=sea.u, elevation=x, force=sea.force(0.8))
+        for x in (surface, wild)
+    )
+    sound, spoilt = (len(mk.analyze(record, PILE).waves) for record in records)
+    assert abs(spoilt - sound) <= 2
+
+
+def test_a_sentinel_does_not_turn_the_heading():
+    sea = Sea(4, 4)
+    flow, rates = spread_flow(sea, 30, 0)
+    force = force_vector(flow, rates, (0, 0, 1), 0.8, 1, 1.8)[0]
+    flow[1, 2000:2010] = 9999
+    record = mk.Record(sea.dt, velocity=flow[0], cross_velocity=flow[1], force=force)
+    assert mk.analyze(record, PILE).settled["heading"] % 180 == pytest.approx(30, abs=0.1)
+
+
+def test_an_offset_is_refused_where_a_term_is_constant():
+    velocity = np.linspace(0.1, 2, 500)
+    acceleration = 0.3 + 1e-7 * np.sin(np.arange(500))
+    force = mk.hydro.morison_force(velocity, acceleration, PILE, 1, 2)
+    record = mk.Record(0.01, velocity=velocity, acceleration=acceleration, force=force)
+    with pytest.raises(ValueError, match="force_offset cannot be told"):
+        mk.analyze(record, PILE, force_offset="fit")
+
+
+def test_a_wave_whose_force_overflows_is_not_taken_for_a_steady_flow():
+    force = np.array([1.0, 2, 1e200, 1, 2, 3])
+    found = mk.fit(np.arange(1.0, 7), np.zeros(6), force, PILE, waves=[[0, 3], [3, 6]])
+    assert np.isnan(found.cd[0]) and found.flags[1] & mk.Flag.DRAG_ONLY
+
+
+def test_a_record_that_is_all_edge_is_still_fitted_with_a_warning():
+    sea = Sea(4, 4, duration=60)
+    record = mk.Record(sea.dt, velocity=sea.u, force=sea.force(0.8))
+    found = mk.analyze(record, PILE, filter=mk.LowPass(0.5, 0.06))
+    assert found.cm == pytest.approx(1.8, rel=0.03)
+    assert any("Over 80% of the record" in warning for warning in found.warnings)
