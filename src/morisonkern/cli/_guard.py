@@ -102,6 +102,8 @@ def check_outputs(
         refuse_url(path)
     existing = any(path.exists() for path, _ in wanted)
     read = {_identity(x) for x in inputs if os.path.exists(x)} if existing else set()
+    solved = [Path(x, "postProcessing") for x in inputs if existing and os.path.isdir(x)]
+    read |= {_identity(x) for output in solved for x in output.glob("*/*/*") if x.exists()}
     taken = {folder}
     for path, kind in wanted:
         real = Path(os.path.realpath(path))

@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from .._base.errors import ReadError, worded
+import numpy as np
+
+from .._base.errors import ReadError, mention, worded
 from .._base.signal import BLOCK, SignalStorage
 from .._base.threads import parallel_map
 from ._channels.calibration import Conversion
@@ -16,6 +18,8 @@ from ._clock.align import ChannelGroup
 from ._clock.rows import RATE_TOLERANCE, Clocked
 from ._clock.uniform import on_clock
 from ._formats.detect import open_table
+from ._formats.table import Table
+from ._formulas.channels import StatedChannel
 from ._options import ReadOptions, for_each
 from ._roles import column_roles
 from ._selection import Selection
@@ -31,6 +35,8 @@ class Opened:
     units: Conversion
     columns: dict[str, str]
     notes: list[str] = field(default_factory=list)
+    #: The channels that are formulas of the time alone. They are not among the ``columns``.
+    stated: dict[str, StatedChannel] = field(default_factory=dict)
 
 
 def open_sources(
@@ -44,16 +50,34 @@ def open_sources(
     rates = for_each(options.rate, len(tables), "rate")
     roles = column_roles(sources, tables, options)
     notes, selections = list(roles.notes), []
-    for source, table, found, rate in zip(sources, tables, roles.timings, rates, strict=True):
+    factors = roles.units.factors
+    for source, table, found, formulas, rate in zip(
+        sources, tables, roles.timings, roles.formulas, rates, strict=True
+    ):
         with naming(source):
             for timing, own_rate in zip(found, _rates_of(found, rate), strict=True):
                 selections.append(
-                    Selection(source, table, timing, own_rate, roles.units.factors, options, notes)
+                    Selection(source, table, timing, own_rate, factors, options, notes, formulas)
                 )
     columns = [column for table in tables for column in table.columns]
-    notes += [note for i in roles.taken.values() for note in columns[i].notes]
+    texts = {name: x.text for formulas in roles.formulas for name, x in formulas.items()}
+    notes += [note for x, i in roles.taken.items() if x not in texts for note in columns[i].notes]
+    if not {"body_displacement", "body_velocity"} & {*roles.taken, *options.channels}:
+        notes += [note for table in tables for note in _unread_motion(table)]
     names = {name: columns[i].name or str(i) for name, i in roles.taken.items()}
-    return Opened(selections, roles.units, names, notes)
+    return Opened(selections, roles.units, names | texts, notes, roles.stated)
+
+
+def _unread_motion(table: Table) -> list[str]:
+    """A rigid body's centre of rotation is never taken unasked, since the body may also turn."""
+    centres = [i for i, column in enumerate(table.columns) if column.stem == "CofR_x"]
+    return [
+        "The centre of rotation moves. If the body moves with it, set "
+        + mention("body_displacement", table.columns[i].name)
+        + "."
+        for i in centres
+        if len(np.unique(table.head([i], BLOCK)[0])) > 1
+    ]
 
 
 def _rates_of(found: list[Timing], rate: float | None) -> list[float | None]:

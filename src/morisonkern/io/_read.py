@@ -51,12 +51,16 @@ def read(
     and the units from the header. Values are converted to metres and newtons, unless all the stated
     units are feet and pounds. Channels with clocks of their own are put on that of the force.
 
+    A channel may also be a formula of columns and the time ``t`` in s, such as ``"Fpx+Fvx"`` or
+    ``"0.6*sin(pi*t)"``. A velocity or displacement of ``t`` alone comes with its exact derivatives.
+
     Whatever reading changed is issued as a warning, and kept in the record's ``notes``.
 
     Parameters
     ----------
     path : str, path, table or list
-        A file, an object such as a pandas DataFrame or an xarray Dataset, or a list of those.
+        A file, an OpenFOAM case folder, an object such as a pandas DataFrame or an xarray Dataset,
+        or a list of those.
     time : str, int or list, optional
         The column of times or dates. Like each channel below, it is given by its name, or by its
         number from 0. Left out, it is found by its usual names, and "none" leaves it unread. With a

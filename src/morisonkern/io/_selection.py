@@ -16,6 +16,7 @@ from ._channels.timing import Timing
 from ._clock.rows import Hints
 from ._clock.stamps import StampReader
 from ._formats.table import Batch, Table
+from ._formulas.formula import Formula
 from ._options import ReadOptions
 
 # A time that has no usual name is looked for among this many columns.
@@ -34,11 +35,16 @@ class Selection:
         factors: dict[str, float],
         options: ReadOptions,
         notes: list[str],
+        formulas: dict[str, Formula],
     ) -> None:
         self.source, self.table, self.timing, self.rate = source, table, timing, rate
         self.options, self._factors, self._notes = options, factors, notes
         self.taken, self.time = timing.taken, timing.time
         self.wanted = [*self.taken.values(), *self.time]
+        self._formulas = {name: x for name, x in formulas.items() if name in self.taken}
+        operands = {i for formula in self._formulas.values() for i in formula.columns.values()}
+        #: The wanted columns, and then the others that formulas need.
+        self.needed = [*self.wanted, *sorted(operands - set(self.wanted))]
         table.note_dates(self.wanted)
         self._stamps = None
         if self.time:
@@ -70,13 +76,20 @@ class Selection:
         )
 
     def place(self, row: int) -> str:
-        return self.table.place(row, self.wanted)
+        return self.table.place(row, self.needed)
 
     def narrowed(self, channels: list[str]) -> "Selection":
         """The same, for only some of its channels."""
         timing = replace(self.timing, taken={name: self.taken[name] for name in channels})
         return Selection(
-            self.source, self.table, timing, self.rate, self._factors, self.options, self._notes
+            self.source,
+            self.table,
+            timing,
+            self.rate,
+            self._factors,
+            self.options,
+            self._notes,
+            self._formulas,
         )
 
     def within(self, share: Table) -> "Selection":
@@ -88,8 +101,15 @@ class Selection:
     @property
     def has_standalone_times(self) -> bool:
         """Whether a row's time can be told without the rows before it, once the epoch is known."""
+        if self._counts_time:
+            return False
         kinds = [self.table.columns[index].kind for index in self.time]
         return kinds in ([], ["number"], ["datetime"], ["time of day", "date"])
+
+    @property
+    def _counts_time(self) -> bool:
+        """Whether a formula needs the time, and only the number of the row can give it."""
+        return not self.time and any(formula.times for formula in self._formulas.values())
 
     def stated_clock(self) -> tuple[float, float]:
         """The first time and the step of channels with no time column."""
@@ -145,20 +165,43 @@ class Selection:
         return found
 
     def batches(self) -> Iterator[tuple[Floats | None, list[Floats]]]:
-        batches = self.table.batches(self.wanted)
+        batches, done = self.table.batches(self.needed), 0
         for batch in _without_padding(batches) if self.table.padded and not self.time else batches:
-            if len(batch[0]):
-                pairs = zip(self.taken, batch, strict=False)
-                channels = [self.converted(name, values) for name, values in pairs]
-                yield self._stamps(*batch[len(self.taken) :]) if self._stamps else None, channels
+            if rows := len(batch[0]):
+                times = batch[len(self.taken) : len(self.wanted)]
+                stamps = self._stamps(*times) if self._stamps else None
+                yield stamps, self._channels(batch, stamps, done)
+                done += rows
+
+    def _channels(self, batch: Batch, times: Floats | None, first_row: int) -> list[Floats]:
+        if self._counts_time:
+            start, dt = self.stated_clock()
+            times = start + dt * np.arange(first_row, first_row + len(batch[0]))
+        channels = []
+        for name, values in zip(self.taken, batch, strict=False):
+            if formula := self._formulas.get(name):
+                columns = {
+                    i: self._with_gaps(batch[self.needed.index(i)])
+                    for i in formula.columns.values()
+                }
+                channels.append(self._calibrated(name, formula(times, columns)))
+            else:
+                channels.append(self.converted(name, values))
+        return channels
+
+    def converted(self, name: str, values: Floats) -> Floats:
+        return self._calibrated(name, self._with_gaps(values))
 
     @np.errstate(all="ignore")
-    def converted(self, name: str, values: Floats) -> Floats:
-        options, factor = self.options, self._factors[name]
-        for sentinel in options.missing:
+    def _with_gaps(self, values: Floats) -> Floats:
+        for sentinel in self.options.missing:
             if not isinstance(sentinel, str):
                 values = np.where(values == sentinel, np.nan, values)
-        values = np.asarray(values, np.float64)
+        return np.asarray(values, np.float64)
+
+    @np.errstate(all="ignore")
+    def _calibrated(self, name: str, values: Floats) -> Floats:
+        options, factor = self.options, self._factors[name]
         if name in options.scale or name in options.offset:
             values = values * options.scale.get(name, 1) + options.offset.get(name, 0)
         return values if factor == 1 else values * factor

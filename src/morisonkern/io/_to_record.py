@@ -61,6 +61,11 @@ def to_record(
         key: keep(sliced(x, first, last))
         for key, x in zip(group.names, clock.channels, strict=True)
     }
+    for key, stated in opened.stated.items():
+        factor = opened.units.factors[stated.given_as]
+        samples = range(first, last)
+        channels[key] = keep(stated.signal(clock.start, clock.dt, samples, factor, options))
+        opened.columns[key] = stated.name
     for key, signal in channels.items():
         if not any(np.isfinite(signal[i:j]).any() for i, j in spans(len(signal), 1 << 14)):
             if options.channels.get(key) is not None or key in ("force", "velocity"):

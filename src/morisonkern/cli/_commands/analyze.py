@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from ...workflows._analysis import Analysis
 
 Files = Annotated[
-    list[Path], Argument(help="A record, or files that ran side by side.", metavar="FILE...")
+    list[Path],
+    Argument(help="A record, an OpenFOAM case, or files that ran side by side.", metavar="FILE..."),
 ]
 
 

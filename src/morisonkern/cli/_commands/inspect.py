@@ -24,7 +24,7 @@ _MOST_COLUMNS = 14
 
 
 def inspect(
-    file: Annotated[Path, Argument(help="A record.", metavar="FILE")],
+    file: Annotated[Path, Argument(help="A record, or an OpenFOAM case.", metavar="FILE")],
     reading: ReadOptions,
     settings: SettingsFiles,
     overwrite: Overwrite = False,

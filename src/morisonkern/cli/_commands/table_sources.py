@@ -10,7 +10,7 @@ from ..._base import checks
 from ..._base.errors import warning_kind
 from ..._store.manifest import is_store
 from ..._store.reading import Results
-from ...io._formats.detect import is_zarr
+from ...io._formats.detect import is_record_folder
 from ...report._cases import Case, cases_of
 from ...workflows import Analysis, CoefficientTable
 from ...workflows._archive.jobs import find_files
@@ -38,7 +38,7 @@ class TableSources:
         self.warning_counts: Counter[str] = Counter()
         self.first_warnings: dict[str, tuple[Path, str]] = {}
         for source in expanded(sources):
-            if source.is_dir() and not is_store(source) and not is_zarr(source):
+            if source.is_dir() and not is_store(source) and not is_record_folder(source):
                 records = [Path(name) for name in find_files(source)]
                 self.paths += records
                 self.from_folders.update(records)

@@ -24,7 +24,7 @@ _SPEED = ("threads", "backend", "chunk", "scratch", "scheduler")
 _TOPICS = {
     "Member and fluid (for a record in feet, use feet and slugs throughout)": _names(MemberOptions),
     "Output": ["out", "csv", *_names(DrawingOptions), "overwrite", "verbose", "json"],
-    "Columns (each is a name, a number from 0, or none)": ["time", *CHANNELS],
+    "Columns (each is a name, a number from 0, a formula, or none)": ["time", *CHANNELS],
     "Reading": [name for name in _names(ReadOptions) if name not in ("time", *CHANNELS)],
     "Rig (levels are up from still water)": [x for x in _names(Rig) if x not in _TREATMENT],
     "Analysis": [*_TREATMENT, "method", *(x for x in OPTIONS if x not in (*_SOLVES, *_SPEED))],

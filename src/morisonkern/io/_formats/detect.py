@@ -23,6 +23,8 @@ from .netcdf import open_netcdf
 from .npy import Npy
 from .objects import from_object
 from .openfast import OpenFastTable, is_openfast_binary
+from .openfoam.case import is_case, is_unsolved_case, open_case
+from .openfoam.coefficients import HEADER_BYTES, is_coefficients, with_forces
 from .table import Table
 from .tdms import open_tdms
 from .text.blocks import Opener
@@ -43,6 +45,11 @@ def is_zarr(path: Path) -> bool:
     return any((path / mark).is_file() for mark in _ZARR_MARKS)
 
 
+def is_record_folder(path: Path) -> bool:
+    """Whether a folder is one record, and not a collection of them."""
+    return is_zarr(path) or is_case(path)
+
+
 def open_table(source: Any, options: ReadOptions, stack: contextlib.ExitStack) -> Table:
     """Whatever has to be closed afterwards goes on ``stack``."""
     day_first = options.day_first
@@ -50,6 +57,8 @@ def open_table(source: Any, options: ReadOptions, stack: contextlib.ExitStack) -
         return from_object(source, day_first)
     path = Path(source)
     if not isinstance(source, HeldFile) and path.is_dir():
+        if is_case(path) or is_unsolved_case(path):
+            return open_case(path, options, lambda file: open_table(file, options, stack))
         if not is_zarr(path):
             raise ReadError(
                 worded("it is a folder; [process_archive and `morisonkern archive`|archive]")
@@ -83,7 +92,12 @@ def open_table(source: Any, options: ReadOptions, stack: contextlib.ExitStack) -
         raise ReadError("it is an old or encrypted Excel file; save it as .xlsx or .csv")
     if head[:1] == b"\x80" and head[1:2] <= b"\x05":
         raise ReadError("it is a pickle, which could run code and is never read")
-    return open_text(opener, options, path.name)
+    table = open_text(opener, options, path.name)
+    if is_coefficients(head):
+        with opener() as file:
+            header = file.read(HEADER_BYTES).decode(errors="replace")
+        return with_forces(table, header, path, options)
+    return table
 
 
 def _opener(path: Path, stack: contextlib.ExitStack) -> Opener:

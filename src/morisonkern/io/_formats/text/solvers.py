@@ -87,7 +87,10 @@ def _of_quantity(header: Header, quantity: str) -> Header:
 
 
 def openfoam_forces(lines: list[str], file_name: str) -> Known | None:
-    """Older headers, such as ``forces(pressure viscous)``, name vectors, and give no total."""
+    """Older headers, such as ``forces(pressure viscous)``, name vectors, and give no total.
+
+    The forces on a rigid body come after its centre of rotation, ``CofR``.
+    """
     comments = [line for line in lines[:12] if line.lstrip("# ").startswith("Time")]
     if (title := _OPENFOAM_TITLE.fullmatch(lines[0])) and "total_x" in "".join(comments):
         return Known(0, lambda layout: _of_quantity(find_header(lines, layout), title[1].lower()))
@@ -97,12 +100,14 @@ def openfoam_forces(lines: list[str], file_name: str) -> Known | None:
         return None
 
     def header(layout: Layout) -> Header:
-        if not layout.dialect.vectors or 1 + 3 * len(vectors) != len(layout.kinds):
+        centre = [f"CofR_{axis}" for axis in "xyz" if "CofR" in comments[-1]]
+        parts = [f"{group}_{part}_{axis}" for group, part in vectors for axis in "xyz"]
+        names = ["Time", *centre, *parts]
+        if not layout.dialect.vectors or len(names) != len(layout.kinds):
             return find_header(lines, layout)
-        names = ["Time", *(f"{group}_{part}_{axis}" for group, part in vectors for axis in "xyz")]
         found = _named("OpenFOAM forces", layout.first_line, names, layout)
         forces = [3 * i for i, (group, _) in enumerate(vectors) if group == vectors[0][0]]
-        for offset, axis in enumerate("xyz", 1):
+        for offset, axis in enumerate("xyz", 1 + len(centre)):
             found.sums[len(found.columns)] = [first + offset for first in forces]
             found.columns.append(named_column(f"total_{axis}"))
         return found

@@ -1,0 +1,1 @@
+"""An OpenFOAM case folder, as the solver left it."""

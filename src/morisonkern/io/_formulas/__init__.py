@@ -1,0 +1,1 @@
+"""Channels that are arithmetic on columns and the time."""
