@@ -134,7 +134,7 @@ def test_a_motion_along_y_is_pointed_out_and_not_taken_for_lift(tmp_path):
 
 
 def test_coefficients_become_forces(tmp_path):
-    values = (0, force(T) / 205, np.sin(3 * pi * T), 0, 0)
+    values = (0, force(T) / 205, 0.1 * np.sin(3 * pi * T), 0, 0)
     write(tmp_path, "c/0/forceCoeffs.dat", COEFFICIENTS, T, *values, row="{:.12g}\t" * 5 + "{}\n")
     with pytest.raises(mk.io.ReadError, match=r"no single rhoInf.*'Cd\*1000\*0.2'"):
         mk.read(tmp_path)
