@@ -9,10 +9,11 @@ from .._base.record import CHANNELS
 from .._base.signal import in_memory
 from ..kernels._passes.moments import find_gaps
 from ._channels.column import Column
-from ._channels.names import QUANTITIES, candidates, match, time_candidates
+from ._channels.names import QUANTITIES, candidates, time_candidates
 from ._channels.timing import Timing, timings
 from ._channels.units import split_suffix
 from ._formats.detect import open_table
+from ._formulas.channels import match_with_formulas
 from ._options import checked_options, for_each
 from ._side_by_side import read_side_by_side
 from ._source import naming, source_name
@@ -54,7 +55,7 @@ def inspect(path: Any, **options: Any) -> dict[str, Any]:
     columns, problems = table.columns, []
     taken: dict[str, int] = {}
     try:
-        taken = match(columns, given.channels)[0]
+        taken = match_with_formulas(columns, given).taken
     except ReadError as error:
         problems.append(str(error))
     roles = {i: name for name, i in taken.items()}

@@ -19,7 +19,7 @@ from ..._store.entries import natural_order
 from ..._store.manifest import is_store
 from ...io import _options as reading
 from ...io._end_to_end import read_end_to_end
-from ...io._formats.detect import SUFFIXES, is_zarr
+from ...io._formats.detect import SUFFIXES, is_record_folder
 from ...io._opening import read_group
 from ...io._side_by_side import GroupReader, read_side_by_side
 from .._pipeline.settings import KEYWORDS, Settings, sorted_keywords
@@ -133,7 +133,7 @@ def _named(path: str, real_folder: Callable[[str], str]) -> Iterator[str]:
 
 def _under(path: Path, entered: tuple[Path, ...]) -> Iterator[str]:
     """``path`` is real. ``entered`` holds the folders on the way, which a link must not lead to."""
-    if not path.is_dir() or is_zarr(path):
+    if not path.is_dir() or is_record_folder(path):
         yield str(path)
     elif not is_store(path):
         entered = (*entered, path)

@@ -50,7 +50,7 @@ def _shares(selection: Selection) -> list[tuple[list[int], int, int]]:
     with open(selection.source, "rb") as file:
         parquet = pq.ParquetFile(file)
     names = parquet.schema_arrow.names
-    is_stored = all(i < len(names) and i not in table.date_readers for i in selection.wanted)
+    is_stored = all(i < len(names) and i not in table.date_readers for i in selection.needed)
     if not is_stored or len(set(names)) < len(names):
         return []
     shares: list[tuple[list[int], int, int]] = []
