@@ -67,6 +67,13 @@ def _checked_fluid(fluid: Fluid | str) -> Fluid:
     return checks.instance("fluid", fluid, Fluid)
 
 
+class _UnstatedLength(float):
+    """The default length, which a span replaces without a word."""
+
+
+_UNIT_LENGTH = _UnstatedLength(1.0)
+
+
 class Member:
     """The length of structure that the measured force acts on.
 
@@ -115,11 +122,12 @@ class Member:
     inertia_factor: float
     # "area" or "volume", if that was given without the other.
     _lone_size: str | None = None
+    _is_given_unit_length = False
 
     def __init__(
         self,
         diameter: float,
-        length: float = 1.0,
+        length: float = _UNIT_LENGTH,
         *,
         area: float | None = None,
         volume: float | None = None,
@@ -127,7 +135,9 @@ class Member:
         fluid: Fluid | str = SEAWATER,
     ) -> None:
         diameter = checks.positive("diameter", diameter)
-        length = checks.positive("length", length)
+        if length is not _UNIT_LENGTH and (length := checks.positive("length", length)) == 1:
+            vars(self)["_is_given_unit_length"] = True
+        length = float(length)
         if (area is None) != (volume is None):
             vars(self)["_lone_size"] = "area" if volume is None else "volume"
         area = checks.positive("area", diameter * length if area is None else area)
@@ -162,6 +172,10 @@ class Member:
 def arguments_of(member: Member) -> dict[str, Any]:
     names = "diameter", "length", "area", "volume", "roughness", "fluid"
     return {name: getattr(member, name) for name in names}
+
+
+def has_own_length(member: Member) -> bool:
+    return member.length != 1 or member._is_given_unit_length
 
 
 def is_cylinder(member: Member) -> bool:
@@ -214,7 +228,7 @@ class MemberChoices:
         has_both = member._lone_size is None and not is_cylinder(member)
         return cls(
             member.diameter,
-            None if member.length == 1 else member.length,
+            member.length if has_own_length(member) else None,
             None if member.area == cylinder.area and not has_both else member.area,
             None if member.volume == cylinder.volume and not has_both else member.volume,
             member.roughness,
@@ -235,7 +249,7 @@ class MemberChoices:
             raise ValueError("no diameter is given")
         length = self.length
         if length is None:
-            length = abs(span[1] - span[0]) if span and span[0] != span[1] else 1.0
+            length = abs(span[1] - span[0]) if span and span[0] != span[1] else _UNIT_LENGTH
         return Member(
             self.diameter,
             length,

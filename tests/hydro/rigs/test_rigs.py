@@ -116,3 +116,29 @@ def test_public_ship_section_is_warned_of(public_data):
     assert (record.dt, record.notes) == (0.005, [])
     hull = mk.Member(0.4, 0.586, area=0.2 * 0.586, volume=0.08 * 0.586, fluid=mk.FRESHWATER)
     assert "Cd is meaningless" in " ".join(mk.analyze(record, hull, depth=1, z=-0.1).warnings)
+
+
+@pytest.mark.parametrize(
+    "options, words",
+    [
+        ({}, "a length of 30, with KC and Re taken at still water"),
+        ({"theory": "wheeler"}, "a length of 30, with KC and Re taken at the moving surface"),
+        ({"span": (-9, -4)}, "a length of 5, with KC and Re taken at z = -4"),
+        ({"z": -6}, "a length of 1, with KC and Re taken at z = -6"),
+    ],
+)
+def test_a_gauges_result_states_its_length_and_the_level_of_kc(options, words):
+    sea = mk.simulate(mk.Member(0.8), depth=30, duration=200, rate=4)
+    record = mk.Record(sea.dt, elevation=sea.elevation, force=sea.force)
+    assert mk.analyze(record, mk.Member(0.8), depth=30, **options).conditions.rig.endswith(words)
+
+
+def test_a_length_that_is_given_as_1_is_not_silently_stretched(command, tmp_path):
+    sea = mk.simulate(mk.Member(0.8), depth=30, duration=200, rate=4)
+    record, words = mk.Record(sea.dt, elevation=sea.elevation, force=sea.force), "length is 1, but"
+    record.to_csv(tmp_path / "run.csv")
+    for length in ((), (1,)):
+        found = mk.analyze(record, mk.Member(0.8, *length), depth=30)
+        assert found.member.length == 30 and (words in " ".join(found.warnings)) == bool(length)
+        line = "--diameter", 0.8, "--depth", 30, *(f"--length={x}" for x in length)
+        assert (words in command("analyze", tmp_path / "run.csv", *line)[1]) == bool(length)

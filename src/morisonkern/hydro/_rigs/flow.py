@@ -26,6 +26,7 @@ from ...signals._differentiate import Filtered, FilterReport
 from ...signals._filters import Filter
 from ...signals._shift import SHIFT_REACH, delayed
 from .channels import Channels
+from .from_elevation import Site
 
 
 class CrossFlow(NamedTuple):
@@ -64,7 +65,7 @@ class Flow:
 
     The ``channels`` have been interpolated or repaired at ``bridged``. At the ``stand_ins`` that
     served only the filters, and f is NaN. ``period`` is the dominant wave's, in seconds, or NaN.
-    ``theory`` is the one that gave the flow from the elevation, if any did.
+    ``theory`` is the one that gave the flow from the elevation, if any did, at the ``site``.
 
     ``filtered`` is the first channel to go through the filter. ``reach`` is how far the filters
     look, and ``filter_gaps`` are the gaps in what they filtered. The sensor is out of the water for
@@ -88,6 +89,7 @@ class Flow:
     acceleration_source: str
     velocity_filtered: bool
     theory: str | None = None
+    site: Site | None = None
     is_u_equivalent: bool = False
     directions: Directions | None = None
     cross: CrossFlow | None = None

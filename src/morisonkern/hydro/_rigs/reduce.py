@@ -8,8 +8,8 @@ import numpy as np
 
 from ..._base import checks, ranges
 from ..._base.checks import Floats, Ints
-from ..._base.errors import blamed, worded
-from ..._base.member import Member, MemberChoices, lone_size_warning, spanning
+from ..._base.errors import blamed, joined, worded
+from ..._base.member import Member, MemberChoices, has_own_length, lone_size_warning, spanning
 from ..._base.record import Record, with_channels
 from ..._base.signal import (
     Signal,
@@ -265,7 +265,10 @@ class _Reduction:
             raise ValueError(
                 worded("the record needs a velocity, an elevation with a <depth>, a ")
                 + worded("<body_velocity> or a <current>; it has ")
-                + f"{', '.join(record.channels)}. {' '.join(record.notes)}".strip()
+                + joined(" ", [f"{', '.join(record.channels)}.", *record.notes])
+                + worded(
+                    " A <velocity> or a <body_displacement> may be a formula, as in 0.5*sin(pi*t)."
+                )
             )
         velocity, acceleration = [], []
         for part, moving in zip(parts, self.body_direction(), strict=True):
@@ -367,6 +370,7 @@ class _Reduction:
             if self.rig.theory == "stream"
             else "linear wave theory",
             theory=self.rig.theory,
+            site=site,
             velocity_filtered=True,
             is_u_equivalent=site.top > site.bottom,
             reach=reach + waves.reach,
@@ -385,13 +389,18 @@ class _Reduction:
         member = self.member
         if length == 0 or abs(member.length - length) <= 1e-9 * length:
             return
-        if member.length != 1:
+        # A force per unit length goes naturally with a length of 1.
+        if member.length != 1 or (has_own_length(member) and not self.record.force_per_length):
             mismatch = f"member's length is {member.length:g}, but the span's is {length:g}"
-            if self.rig.span is None:
-                raise ValueError(
-                    f"the {mismatch}. "
-                    + worded("Give its <span>, or <z> for a force measured at one level")
+            advice = worded("its <span>, or <z> for a force measured at one level")
+            if self.rig.span is not None:
+                self.warnings.append(f"The {mismatch}; the span's was used.")
+            elif member.length == 1:
+                self.warnings.append(
+                    f"The {mismatch}; the span's was used. If the force is not that on the whole "
+                    "pile, give " + advice + "."
                 )
-            self.warnings.append(f"The {mismatch}; the span's was used.")
+            else:
+                raise ValueError(f"the {mismatch}. Give " + advice)
         stated = MemberChoices.of(member)
         self.member = spanning(member, length, stated.area, stated.volume)

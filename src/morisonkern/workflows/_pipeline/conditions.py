@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._base.checks import Floats
+from ..._base.record import UNITS
 from ...hydro._rigs.flow import Flow
 from ...hydro._rigs.rig import THEORIES
 from ...hydro._wave_properties import peak_speed
@@ -83,8 +84,15 @@ def _rig_text(flow: Flow) -> str:
         return "member in a free decay"
     if not flow.channels.geometry.is_vertical:
         member += ", not vertical"
-    if flow.theory:
-        return f"{member}, with the flow from a wave gauge by {THEORIES[flow.theory]}"
+    if flow.theory and (site := flow.site):
+        unit = " " + UNITS[record.units]["length"] if record.units else ""
+        level = f"z = {site.top:zg}{unit}" if site.top else "still water"
+        if site.follows_surface and flow.theory != "linear":
+            level = "the moving surface"
+        return (
+            f"{member}, with the flow from a wave gauge by {THEORIES[flow.theory]}, for a length "
+            f"of {flow.member.length:g}{unit}, with KC and Re taken at {level}"
+        )
     if record.cross_velocity is not None:
         return f"{member}, with the flow measured in two directions"
     if record.velocity is not None:
