@@ -47,6 +47,14 @@ def slip_warnings(fit: Fit, flow: Flow, mass: float) -> Iterator[str]:
     trusted = {"Cd": fit.cd} if fit.cd_identifiable else {}
     if fit.cm_identifiable:
         trusted["Cm"] = fit.cm
+    most_cd, is_usual_cm = _OTHER_SHAPE[0].high, _CYLINDER[1].holds(abs(fit.cm))
+    if not is_cylinder(flow.member) and abs(trusted.get("Cd", 0)) > most_cd and is_usual_cm:
+        yield (
+            f"Cd is {fit.cd:.3g}, and no shape's drag gives over {most_cd:g}, so Cd is "
+            "meaningless. The waves that a large body makes give such a force, as does a wrong "
+            "area or timing."
+        )
+        del trusted["Cd"]
     # Reversing a driven member's force turns Ca over, and not Cm, which is 1 + Ca.
     is_added_mass_reversed = is_driven and fit.cd < 0 and (fit.cd_identifiable or fit.cm < 1)
     if (trusted and max(trusted.values()) < 0) or (is_added_mass_reversed and not fit.cm > 1.5):
