@@ -11,7 +11,7 @@ from .._layout import Chart
 from .._wording.campaign import campaign_answer, campaign_basis, campaign_warnings
 from .._wording.numbers import RESULT_HEADINGS, result_cells, rounded
 from .common import Sections, chart_section, opening, settings_section
-from .html import Markup, table, tag
+from .html import Markup, tables_that_fit, tag
 from .run_sketch import sketch
 
 # Further columns of the table, each shown if some run has it.
@@ -39,7 +39,8 @@ def sections(campaign: Campaign, charts: Mapping[str, Chart]) -> Sections:
     extras = [name for name in _EXTRAS if any(math.isfinite(run[name]) for run in runs)]
     rest = [heading for heading in RESULT_HEADINGS if heading not in _MAIN]
     header = ["file", *_MAIN, *campaign.labels, *rest, *(_EXTRAS[name] for name in extras)]
-    yield table(header, [_row(run, campaign.labels, extras) for run in runs])
+    rows = [_row(run, campaign.labels, extras) for run in runs]
+    yield from tables_that_fit(header, rows, split=1 + len(_MAIN) + len(campaign.labels))
 
     yield tag("h2", "The force in each run")
     yield tag(

@@ -31,6 +31,7 @@ img, svg { display: block; width: 100%; height: auto; }
 table { border-collapse: collapse; font-size: .85rem; font-variant-numeric: tabular-nums; }
 th, td { padding: .2rem .5rem; border-bottom: 1px solid #e4e4e4; text-align: left;
          white-space: nowrap; vertical-align: top; }
+th { white-space: normal; vertical-align: bottom; } .scroll + .scroll { margin-top: 1.5rem; }
 .number { text-align: right; }
 td.long { white-space: normal; overflow-wrap: anywhere; min-width: 14rem; }
 """
@@ -39,6 +40,8 @@ _EMPTY_ELEMENTS = ("img", "source")
 _NUMBER = re.compile(r"[-\d.e+%± ()]*")
 # A cell with more letters than this may take several lines.
 _LONG_CELL = 32
+# The page's width and a cell's padding, in digits of DejaVu Sans, the widest of the usual fonts.
+_PAGE_LETTERS, _PADDING_LETTERS = 114, 2
 
 
 class Markup(str):
@@ -79,6 +82,37 @@ def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Markup:
     head = tag("tr", *(tag("th", x, class_=kind) for x, kind in zip(header, kinds, strict=True)))
     body = (tag("tr", *(cell(row, i) for i in range(len(row)))) for row in rows)
     return tag("div", tag("table", head, *body), class_="scroll")
+
+
+def tables_that_fit(
+    header: Sequence[str], rows: Sequence[Sequence[str]], split: int
+) -> list[Markup]:
+    """One table, or several that each repeat the first column, if one is wider than the page.
+
+    If there are several, one starts at column ``split``. Short rows are only in the first.
+    """
+    whole = [row for row in rows if len(row) == len(header)]
+
+    def width(i: int) -> int:
+        cells = [row[i] for row in (whole if i else rows)]
+        letters = [*map(len, header[i].split()), *(min(len(x), _LONG_CELL) for x in cells)]
+        return max(letters, default=0) + _PADDING_LETTERS
+
+    widths = [width(i) for i in range(len(header))]
+    if sum(widths) <= _PAGE_LETTERS:
+        return [table(header, rows)]
+    parts = [[0]]
+    for i in range(1, len(header)):
+        if i == split or sum(widths[x] for x in (*parts[-1], i)) > _PAGE_LETTERS:
+            parts.append([0])
+        parts[-1].append(i)
+    return [
+        table(
+            [header[i] for i in part],
+            [[row[i] for i in part if i < len(row)] for row in (whole if number else rows)],
+        )
+        for number, part in enumerate(parts)
+    ]
 
 
 def notebook_block(*parts: Markup) -> str:
