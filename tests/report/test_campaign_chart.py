@@ -1,3 +1,4 @@
+import copy
 from xml.etree import ElementTree
 
 import numpy as np
@@ -8,6 +9,7 @@ from pages import HOSTILE, Page
 
 import morisonkern as mk
 from morisonkern import report
+from morisonkern.report._pages.html import tables_that_fit
 
 MEMBER = mk.Member(0.1, fluid=mk.Fluid(1000, 1e-6))
 # Each run's file, label, period and KC. Its Cd is 1 + KC / 100.
@@ -52,7 +54,49 @@ def test_labels_stay_text_in_the_figure(campaign, tmp_path):
     texts = list(ElementTree.parse(tmp_path / "chart.svg").getroot().itertext())
     for label in ("_smooth", HOSTILE, "$5 or $6"):
         assert f"_model = {label}" in texts
-    assert {"Cd [–]", "Cm [–]", "DNV-RP-C205, smooth"} <= set(texts)
+    assert "DNV-RP-C205, smooth" in texts
+
+
+def with_runs(campaign, **columns):
+    changed = copy.copy(campaign)
+    vars(changed)["runs"] = campaign.runs.assign(**columns)
+    return changed
+
+
+def test_the_bars_are_the_combined_uncertainty_where_there_is_one(campaign):
+    def drawn(widths):
+        changed = with_runs(campaign, cd_uncertainty=widths, cm_uncertainty=widths)
+        ax = report.plot_campaign(changed, Figure().subplots())
+        bars = ax.containers[0].lines[2][0].get_segments()
+        return [np.ptp(bar[:, 1]) / 2 for bar in bars], ax.get_legend().get_title().get_text()
+
+    random = 1.96 * campaign.runs.cd_stderr[2]
+    bars, words = drawn([0.05, 0.06, 0.07, 0.08, np.nan])
+    assert (bars, "combined uncertainty" in words) == (pytest.approx([0.05, 0.07]), True)
+    bars, words = drawn([0.05, 0.06, np.nan, 0.08, np.nan])
+    assert (bars, "or else" in words) == (pytest.approx([0.05, random]), True)
+    assert "random error alone" in drawn(np.nan)[1]
+
+
+@pytest.mark.parametrize("far", [4, 300, -40, 1e12])
+def test_a_wild_run_is_in_view_and_does_not_flatten_the_others(campaign, far):
+    changed = with_runs(campaign, cd=[0.6, 1.0, 1.2, far, np.nan])
+    ax = report.plot_campaign(changed, Figure().subplots())
+    ax.figure.draw_without_rendering()
+    points = changed.runs[["kc", "cd"]].dropna().to_numpy()
+    heights = (ax.transData - ax.transAxes).transform(points)[:, 1]
+    assert ((heights > 0) & (heights < 1)).all()
+    assert np.ptp(heights[:3]) > 0.1
+
+
+def test_many_labels_split_the_table_and_lose_no_cell():
+    header = ["file", *(f"label{i}" for i in range(30))]
+    rows = [["a.csv", *(f"value{i}" for i in range(30))], ["lost.csv", "Failed"]]
+    parts = tables_that_fit(header, rows, split=4)
+    assert len(parts) == 4
+    assert all("a.csv" in part for part in parts)
+    assert all("".join(parts).count(f">{x}<") == 1 for x in (*header[1:], *rows[0][1:], *rows[1]))
+    assert len(tables_that_fit(header[:8], [rows[0][:8]], split=4)) == 1
 
 
 def test_the_page_has_each_run_and_keeps_labels_as_text(campaign, tmp_path):

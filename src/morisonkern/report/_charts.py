@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,10 +12,10 @@ from .._store.reading import Results
 from ..workflows import Analysis, Campaign
 from ._cases import kind_of
 from ._layout import Chart, Panel
-from ._plots.campaign import plot_campaign
+from ._plots.campaign import interval_words, plot_campaign
 from ._plots.checks import plot_lag, plot_spectra
 from ._plots.history import plot_history
-from ._plots.references import Names, curve_names, reference_caption
+from ._plots.references import Names, References, curve_names, reference_caption
 from ._plots.series import draw_measured_force, plot_flow, plot_force, plot_parts, plot_time
 from ._plots.sweep_map import plot_sweep
 from ._plots.trends import plot_phase, plot_waves
@@ -38,7 +39,7 @@ _SWEEP_MAPS = ("force_error", "negative_share", "cd_median", "cd_spread", "cm_me
 _MAP_ROW, _MOST_MAP_ROWS, _MAP_FRAME = 0.2, 32, 1.2
 
 
-def charts_of(result: Any, by: Names, reference: Names) -> dict[str, Chart]:
+def charts_of(result: Any, by: Names, reference: References) -> dict[str, Chart]:
     """Nothing is drawn yet."""
     kind, curves = kind_of(result), curve_names(reference)
     if by is not None and kind != "campaign":
@@ -128,7 +129,7 @@ def _analysis_charts(analysis: Analysis) -> dict[str, Chart]:
     return charts
 
 
-def _wave_charts(results: Analysis | Results, curves: list[str]) -> dict[str, Chart]:
+def _wave_charts(results: Analysis | Results, curves: list[str | Path]) -> dict[str, Chart]:
     sample = "Of many waves, a sample and the largest are shown."
     return {
         "kc": Chart(
@@ -145,9 +146,10 @@ def _history_chart(results: Results) -> Chart:
     return Chart(caption, _under_one_legend(_both(plot_history, results)), _LOW, is_stacked=True)
 
 
-def _campaign_chart(campaign: Campaign, by: Names, curves: list[str]) -> Chart:
+def _campaign_chart(campaign: Campaign, by: Names, curves: list[str | Path]) -> Chart:
     panels = _under_one_legend(_both(plot_campaign, campaign, by=by, reference=curves))
-    caption = "One point for each run. The bars are 95% intervals, and may be smaller than a point."
+    caption = f"One point for each run. The bars are {interval_words(campaign)}."
+    caption += " They may be smaller than a point."
     return Chart(caption + reference_caption(curves), panels, _TALL, is_stacked=True)
 
 

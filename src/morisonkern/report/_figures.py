@@ -9,7 +9,7 @@ from .._base.files import PathName, replacing
 from ._cases import kind_of
 from ._charts import CHART_NAMES, charts_of
 from ._layout import Chart
-from ._plots.references import Names, curve_names
+from ._plots.references import Names, References, curve_names
 
 # Each suffix that a figure may have, and the field of its metadata that names its maker.
 _MAKER_FIELDS = {".pdf": "Creator", ".svg": "Creator", ".png": "Software"}
@@ -27,7 +27,12 @@ def figure_suffix(path: PathName) -> str:
 
 
 def save_figure(
-    result: Any, path: PathName, *, name: str | None = None, by: Names = None, reference: Names = ()
+    result: Any,
+    path: PathName,
+    *,
+    name: str | None = None,
+    by: Names = None,
+    reference: References = (),
 ) -> None:
     """Save one figure of a result's report as a file of its own, whole or not at all.
 
@@ -43,8 +48,9 @@ def save_figure(
         "windows". The default is the first of these, or "kc" if a ``reference`` is given.
     by : str or list of str, optional
         For a campaign, the columns whose values make the series. By default it is "beta".
-    reference : str or list of str
+    reference : str, path or list of them
         Curves to draw against KC: any of "dnv", "api", "stokes-wang" and "maccamy-fuchs".
+        A CSV file with the columns kc, and cd, cm or ca, adds your own points or curves.
 
     Examples
     --------
@@ -62,7 +68,7 @@ def save_figure(
         figure.savefig(temporary, format=suffix[1:], dpi=_PRINT_DPI, metadata=maker)
 
 
-def chart_named(result: Any, name: str | None, by: Names, reference: Names) -> Chart:
+def chart_named(result: Any, name: str | None, by: Names, reference: References) -> Chart:
     charts, possible = charts_of(result, by, reference), CHART_NAMES[kind_of(result)]
     present = [x for x in possible if x in charts]
     if not present:

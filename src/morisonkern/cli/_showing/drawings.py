@@ -75,11 +75,17 @@ class DrawingOptions(FigureOptions):
     reference: Annotated[
         str | None,
         Option(
-            help="Curves to draw against KC: any of dnv, api, stokes-wang and maccamy-fuchs, as in "
-            "dnv,api.",
+            help="Curves to draw against KC: any of dnv, api, stokes-wang and maccamy-fuchs, or a "
+            "CSV file of your own, as in dnv,published.csv.",
             metavar="NAMES",
         ),
     ] = None
+
+    def inputs(self) -> list[Path]:
+        """For ``check_outputs``: the files of reference data."""
+        from ...report._plots.references import curve_names
+
+        return [name for name in curve_names(self.reference) if isinstance(name, Path)]
 
     def outputs(self, kind: str) -> list[tuple[Path | None, Kind]]:
         from ...report._plots.references import curve_names

@@ -252,7 +252,7 @@ def plot_time(
     >>> import morisonkern as mk
     >>> analysis = mk.analyze(mk.simulate(mk.Member(0.8), duration=100), mk.Member(0.8))
     >>> mk.report.plot_time(analysis, coefficient="cm").get_ylabel()
-    'Cm [–]'
+    '$C_m$ [–]'
     """
     tables = checks.instance("analysis", analysis, Analysis).settings["tables"]
     label, ax = style.coefficient_label(coefficient), style.axes_or_new(ax)

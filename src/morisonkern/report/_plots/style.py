@@ -1,5 +1,6 @@
 """What the plots share: axes, colours, robust limits, and thinning that keeps the peaks."""
 
+import re
 import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
@@ -58,7 +59,12 @@ def axes_or_new(ax: "Axes | None") -> "Axes":
 
 
 def coefficient_label(coefficient: str) -> str:
-    return f"{checks.one_of('coefficient', coefficient, _MARKS).title()} [–]"
+    return subscripted(f"{checks.one_of('coefficient', coefficient, _MARKS).title()} [–]")
+
+
+def subscripted(text: str) -> str:
+    """With Cd, Cm and Ca set as symbols."""
+    return re.sub(r"\bC([dma])\b", r"$C_\1$", text)
 
 
 def axis_label(name: str, units: str | None, quantity: str) -> str:
@@ -99,7 +105,7 @@ def width_inches(ax: "Axes") -> float:
     return ax.get_window_extent().width / ax.figure.dpi
 
 
-def legend(ax: "Axes", extra: Sequence[Entry] = ()) -> None:
+def legend(ax: "Axes", extra: Sequence[Entry] = (), title: str | None = None) -> None:
     """Above the plot, where it hides nothing, in as many columns as fit.
 
     Users' labels go in ``extra``: matplotlib drops an artist's own label if it starts with "_".
@@ -121,6 +127,9 @@ def legend(ax: "Axes", extra: Sequence[Entry] = ()) -> None:
         ncols=max(filter(fits, range(1, len(labels) + 1)), default=1),
         frameon=False,
         fontsize="small",
+        title=title,
+        title_fontsize="small",
+        alignment="right",
         borderaxespad=0.2,
         columnspacing=1.0,
         handletextpad=0.4,

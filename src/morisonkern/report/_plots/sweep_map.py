@@ -98,7 +98,9 @@ def plot_sweep(
         title.append(
             "at " + ", ".join(f"{name} {values[name].values[i]}" for name, i in held.items())
         )
-    ax.set_title("\n".join(map(style.literal, title)), fontsize="medium", loc="left")
+    ax.set_title(
+        style.subscripted("\n".join(map(style.literal, title))), fontsize="medium", loc="left"
+    )
     return ax
 
 

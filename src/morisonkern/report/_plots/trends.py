@@ -12,7 +12,7 @@ from ...workflows._analysis import Analysis
 from .._cases import cases_of
 from .._wording.numbers import INTERVAL
 from . import style
-from .references import Names, curve_names, draw_references
+from .references import References, curve_names, data_kc, draw_references
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -51,7 +51,7 @@ def plot_phase(
     >>> import morisonkern as mk
     >>> analysis = mk.analyze(mk.simulate(mk.Member(0.8), duration=100), mk.Member(0.8))
     >>> mk.report.plot_phase(analysis, coefficient="cm").get_ylabel()
-    'Cm [–]'
+    '$C_m$ [–]'
     """
     checks.instance("analysis", analysis, Analysis)
     label, ax = style.coefficient_label(coefficient), style.axes_or_new(ax)
@@ -110,7 +110,7 @@ def plot_waves(
     *,
     coefficient: str = "cd",
     against: str = "kc",
-    reference: Names = (),
+    reference: References = (),
 ) -> "Axes":
     """Each wave's coefficient, with its 95% interval, against KC or Re.
 
@@ -124,8 +124,9 @@ def plot_waves(
         Which to draw.
     against : "kc" or "re"
         The horizontal axis.
-    reference : str or list of str
+    reference : str, path or list of them
         Curves to draw against KC: any of "dnv", "api", "stokes-wang" and "maccamy-fuchs".
+        A CSV file with the columns kc, and cd, cm or ca, adds your own points or curves.
 
     Returns
     -------
@@ -137,7 +138,7 @@ def plot_waves(
     >>> import morisonkern as mk
     >>> analysis = mk.analyze(mk.simulate(mk.Member(0.8), duration=100), mk.Member(0.8))
     >>> mk.report.plot_waves(analysis, reference="dnv").get_ylabel()
-    'Cd [–]'
+    '$C_d$ [–]'
     """
     label, curves = style.coefficient_label(coefficient), curve_names(reference)
     across = style.AGAINST[checks.one_of("against", against, style.AGAINST)]
@@ -157,6 +158,8 @@ def plot_waves(
         largest = style.well_determined(x, errors)
         typical = np.nanquantile(largest if (largest > 0).any() else known, 0.9, method="lower")
         ax.set_xlim(0, 1.05 * min(known.max(), 10 * typical))
+    if len(own := data_kc(curves)):
+        ax.set_xlim(0, max(ax.get_xlim()[1], 1.05 * own.max()))
     overlay = draw_references(ax, curves, cases_of(results) if curves else [], coefficient)
     firm, bars = (style.well_determined(y, errors) for y in (values, errors))
     in_view = list(overlay.extent)
