@@ -292,4 +292,4 @@ def test_wheeler_is_advised_only_where_the_force_does_not_speak_against_it():
     assert quoted(found) == pytest.approx(both(advised), rel=6e-4)
     assert both(advised) == both(as_before) == pytest.approx((1, 1.8), rel=0.01)
     assert advised.settings == as_before.settings
-    assert advised.conditions.rig.endswith("by Wheeler stretching")
+    assert "by Wheeler stretching, for a length" in advised.conditions.rig

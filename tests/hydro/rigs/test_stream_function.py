@@ -18,7 +18,7 @@ def test_a_gauge_up_wave_with_ramps_and_still_water():
     found = mk.analyze(record, PILE, gauge_offset=wavelength / 10, steady=True, **STREAM)
     assert (found.cd, found.cm) == pytest.approx(truth, rel=0.005)
     assert found.settled["theory"] == "stream"
-    assert found.conditions.rig.endswith("by the stream function")
+    assert "by the stream function, for a length" in found.conditions.rig
 
 
 @pytest.mark.parametrize("current", [0, 0.7])
