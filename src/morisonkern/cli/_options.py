@@ -45,6 +45,25 @@ def _one_or_each(values: list[Any]) -> Any:
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else.")]
 Report = Annotated[Path | None, Option(help="Write an HTML report to this file.", metavar="FILE")]
+Limits = Annotated[
+    list[str] | None,
+    Option(
+        help="The instruments' 95% limits, to include in the intervals, as in "
+        "force=0.03,velocity=2%,timing=0.005. Timing is in s. The others are elevation, "
+        "displacement, diameter, density, area, volume, mass and stiffness.",
+        metavar="NAME=LIMIT",
+    ),
+]
+
+
+def limits_of(texts: list[str] | None) -> dict[str, float]:
+    from ..workflows._uncertainty import checked_limits
+
+    limits = {}
+    for name, text in (parse_pairs("uncertainty", texts) or {}).items():
+        number = text if name == "timing" else text.removesuffix("%")
+        limits[name] = parse_number("uncertainty", number) / (1 if number == text else 100)
+    return checked_limits(limits)
 
 
 @dataclass

@@ -13,7 +13,7 @@ from ..estimate import Fit
 from ..kernels._passes.moments import survey
 from ..workflows import CoefficientTable
 from ._pages.html import Markup, bullets, notebook_block, table, tag
-from ._wording.numbers import INTERVAL, rounded, with_interval
+from ._wording.numbers import INTERVAL, intervals_text, rounded, with_interval
 
 _MOST_ROWS = 24
 _COEFFICIENTS = ("cd", "cm")
@@ -51,7 +51,7 @@ def fit_html(fit: Fit) -> str:
         for wave in range(min(count, _MOST_ROWS))
     ]
     title = f"Fit of {counted(count, 'wave')}" if is_by_wave else "Fit"
-    return _preview(f"{title}, with 95% intervals", _short_table(header, rows, count, "wave"))
+    return _preview(f"{title}, with {intervals_text()}", _short_table(header, rows, count, "wave"))
 
 
 def _fit_cells(fit: Fit, wave: int) -> list[str]:
@@ -78,7 +78,7 @@ def coefficient_table_html(coefficients: CoefficientTable) -> str:
         + [str(cell[f"{name}_count"]) for name in _COEFFICIENTS]
         for cell in cells.head(_MOST_ROWS).to_dict("records")
     ]
-    basis = "Least squares in each cell, with 95% intervals."
+    basis = f"Least squares in each cell, with {intervals_text()}."
     if coefficients.statistic == "median":
         basis = "The median of each cell."
     if coefficients.shares_cm:

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._base import checks
 from .._base.checks import Ints
-from .._base.errors import doubts_and_notices
+from .._base.errors import doubts_and_notices, warn
 from .._base.files import PathName
 from .._base.lazy import lazy
 from .._base.member import Member
@@ -30,6 +30,7 @@ from ._pipeline.excerpt import excerpt
 from ._pipeline.settings import Settings
 from ._pipeline.settled import SettledRecord, settle
 from ._pipeline.tables import Chunk
+from ._uncertainty import Uncertainty, checked_limits, uncertainty_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -71,7 +72,8 @@ class Analysis:
     cm : float
         The whole record's inertia coefficient, or NaN if it cannot be found.
     cd_stderr : float
-        One standard error of Cd. ``cd ± 1.96 * cd_stderr`` is a 95% interval.
+        One standard error of Cd. ``cd ± 1.96 * cd_stderr`` is a 95% interval. It leaves out errors
+        of calibration and timing, which ``uncertainty`` adds.
     cm_stderr : float
         One standard error of Cm.
     added_mass : float
@@ -98,6 +100,7 @@ class Analysis:
         self._settled = settled = settle(self._record, member, settings, in_memory)
         self._chunk = Chunk(settled, 0, len(settled))
         self._tables: dict[str, Columns] = {}
+        self._stated: Uncertainty | None = None
         self.source, self.member, self.units = record.source, settled.member, record.units
         self.fit = settled.fit
         self.cd: float = self.fit.cd
@@ -145,7 +148,7 @@ class Analysis:
 
     @_on_demand
     def cm_per_degree(self) -> float:
-        """How far Cm would move for that same degree. No error bar covers an error of timing."""
+        """How far Cm would move for that same degree. ``cm_stderr`` leaves out such an error."""
         return self._settled.whole.timing.cm_per_degree
 
     @_on_demand
@@ -306,6 +309,71 @@ class Analysis:
 
         return pd.DataFrame(self._settled.validation().compare(train)).set_index("method")
 
+    def uncertainty(
+        self,
+        *,
+        force: float = 0.0,
+        velocity: float = 0.0,
+        elevation: float = 0.0,
+        displacement: float = 0.0,
+        diameter: float = 0.0,
+        density: float = 0.0,
+        area: float = 0.0,
+        volume: float = 0.0,
+        mass: float = 0.0,
+        stiffness: float = 0.0,
+        timing: float = 0.0,
+    ) -> Uncertainty:
+        """95% intervals for Cd and Cm that include the errors of the instruments.
+
+        Each argument is a 95% limit. All but ``timing`` are fractions, such as ``0.03`` for 3%. The
+        errors are taken to be independent. A limit that does not apply to the record is warned of.
+
+        Parameters
+        ----------
+        force : float
+            For the calibration of the forces or the moment, in a tare run too.
+        velocity : float
+            For that of the flow meter, or for a ``current`` that was given.
+        elevation : float
+            For that of the wave gauge, if the flow is worked out from it.
+        displacement : float
+            For that of a moving member's displacement, velocity and acceleration together.
+        diameter, density : float
+            For the member's diameter and the water's density.
+        area, volume : float
+            For a member's own area and volume, which do not follow its diameter.
+        mass, stiffness : float
+            For those that were given to ``analyze``.
+        timing : float
+            For how early or late the force is, in s, after any ``lag`` has been applied.
+
+        Returns
+        -------
+        Uncertainty
+            ``cd`` and ``cm`` are the combined 95% half-widths. ``contributions`` has the ``cd`` and
+            ``cm`` of each limit by name, and those of the fit's own error under "fit". It also has
+            the ``limits`` and the ``warnings``.
+
+        Examples
+        --------
+        >>> import morisonkern as mk
+        >>> pile = mk.Member(0.5)
+        >>> analysis = mk.analyze(mk.simulate(pile, cd=1.2, cm=1.8, duration=200, rate=5), pile)
+        >>> found = analysis.uncertainty(force=0.03, velocity=0.02)
+        >>> round(found.cd, 2), round(found.contributions["velocity"].cd, 3)
+        (0.06, 0.048)
+        """
+        given = {name: limit for name, limit in locals().items() if name != "self"}
+        found = self._uncertainty(checked_limits(given))
+        for warning in found.warnings:
+            warn(warning)
+        return found
+
+    @_as_allowed
+    def _uncertainty(self, limits: dict[str, float]) -> Uncertainty:
+        return uncertainty_of(self._settled, limits)
+
     def summary(self) -> dict[str, Any]:
         """The whole record's results, conditions, settings and warnings.
 
@@ -429,6 +497,16 @@ def _column_index(names: tuple[str, ...]) -> "pd.Index":
     import pandas as pd
 
     return pd.Index(names)
+
+
+def state_uncertainty(analysis: Analysis, limits: dict[str, float]) -> Uncertainty | None:
+    """From now on, its intervals are shown with those limits of the instruments, if any."""
+    analysis._stated = analysis._uncertainty(limits) if limits else None
+    return analysis._stated
+
+
+def stated_uncertainty(analysis: Analysis) -> Uncertainty | None:
+    return analysis._stated
 
 
 def settled_record(analysis: Analysis) -> SettledRecord:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from .._guard import check_outputs, exports
-from .._options import Json, MemberOptions, ReadOptions, SettingsFiles
+from .._options import Json, Limits, MemberOptions, ReadOptions, SettingsFiles, limits_of
 from .._output import Verbose, show_json, show_written
 from .._paths import expanded
 from .._settings import FixedOptions, SweptOptions, TableOptions, Threads
@@ -48,6 +48,7 @@ def analyze(
     compare_methods: Annotated[
         bool, Option("--compare-methods", help="Score every method on held-out waves.")
     ] = False,
+    uncertainty: Limits = None,
     out: Annotated[
         Path | None, Option(help="Save the tables in this result store.", metavar="FOLDER")
     ] = None,
@@ -65,11 +66,12 @@ def analyze(
     """Find Cd and Cm in one record."""
     from ..._store.reading import Results
     from ...report._wording.methods import compared_methods
+    from ...workflows._analysis import state_uncertainty
     from .._showing.results import show_analysis, show_methods
 
     if csv and out is None:
         raise ValueError("--csv needs --out")
-    files = expanded(files)
+    files, limits = expanded(files), limits_of(uncertainty)
     exported = exports(out, kept_tables(kept)) if csv and out else []
     check_outputs(files, [*drawings.outputs("analysis"), *exported], overwrite, settings, out)
     analysis = analysed(
@@ -81,6 +83,7 @@ def analyze(
         **fixed.keywords(),
         threads=threads,
     )
+    stated = state_uncertainty(analysis, limits)
     compared = compared_methods(analysis) if compare_methods else None
     if out is not None:
         analysis.save(out, overwrite=overwrite)
@@ -88,7 +91,8 @@ def analyze(
             export_tables(Results(out))
     drawings.write(analysis)
     if json:
-        show_json(as_json(analysis) | ({"methods": compared} if compared else {}))
+        asked = {"methods": compared, "uncertainty": stated and stated.summary()}
+        show_json(as_json(analysis) | {name: x for name, x in asked.items() if x})
     else:
         show_analysis(analysis, verbose)
         if compared:

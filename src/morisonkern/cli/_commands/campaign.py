@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from .._guard import RUNS, Overwrite, check_outputs
-from .._options import Json, MemberOptions, ReadOptions, SettingsFiles
+from .._options import Json, Limits, MemberOptions, ReadOptions, SettingsFiles, limits_of
 from .._output import Verbose, progress_bar, show_failure, show_json, show_written
 from .._paths import only_match
 from .._settings import RunOptions, Threads
@@ -26,6 +26,7 @@ def campaign(
     steady: Annotated[
         bool, Option("--steady/--no-steady", help="Use only each run's steady cycles.")
     ] = True,
+    uncertainty: Limits = None,
     out: Annotated[
         Path | None, Option(help="Write the rows to this .csv or .xlsx file.", metavar="FILE")
     ] = None,
@@ -54,7 +55,7 @@ def campaign(
 
     runs = only_match(runs)
     keywords = vars(member) | reading.keywords() | analysis.keywords() | {"steady": steady}
-    plan = plan_campaign(runs, None, keywords)
+    plan = plan_campaign(runs, None, keywords | {"uncertainty": limits_of(uncertainty)})
     inputs = [runs, *(path for run in plan.runs for path in run.paths)]
     check_outputs(inputs, [(out, RUNS), *drawings.outputs("campaign")], overwrite, settings)
     if by is not None:

@@ -36,8 +36,10 @@ def show_analysis(analysis: Analysis, verbose: bool) -> None:
     show(*(on_analysis.coefficient_text(analysis, name) for name in ("cd", "cm")))
     show_text(*on_analysis.basis(analysis))
     show_conditions(analysis)
+    if budget := on_analysis.error_budget(analysis):
+        show_table(*budget)
     # Any of these may spoil the answer, so none is held back.
-    show_warnings(analysis.warnings, True)
+    show_warnings(on_analysis.analysis_warnings(analysis), True)
     findings = [*on_analysis.columns_text(analysis), *on_analysis.rig_findings(analysis)]
     if verbose:
         show_list("Fit", [*findings, *on_analysis.workings(analysis)])

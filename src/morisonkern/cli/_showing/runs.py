@@ -5,7 +5,7 @@ import sys
 
 from ..._base.errors import counted, warning_kind
 from ...report._wording.campaign import campaign_basis
-from ...report._wording.numbers import INTERVAL
+from ...report._wording.numbers import half_width
 from ...workflows import Campaign
 from .._output import printable, show, show_list, show_table, show_text, show_warnings
 from .results import show_conditions
@@ -48,7 +48,7 @@ def show_campaign(campaign: Campaign, verbose: bool) -> None:
     """A file or a pipe gets every column. So does a terminal with ``verbose``, in parts."""
     total = len(campaign.runs)
     done = total - len(campaign.failed)
-    show(f"{done} of {counted(total, 'run')} analysed. Each ± is a 95% interval.")
+    show(f"{done} of {counted(total, 'run')} analysed.")
     show_conditions(campaign)
     columns = _columns(campaign)
     limit = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
@@ -79,7 +79,8 @@ def _columns(campaign: Campaign) -> Columns:
         is_known = runs[name].notna() & (runs["error"] == "")
         values = runs[name]
         if name.endswith("_stderr"):
-            values = (INTERVAL * values).clip(lower=_LEAST_INTERVAL)
+            values = half_width(runs, name.removesuffix("_stderr")).clip(lower=_LEAST_INTERVAL)
+            is_known &= values.notna()
         cells = zip(values, is_known, strict=True)
         columns[name] = [
             printable(heading),

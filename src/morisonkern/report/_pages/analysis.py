@@ -5,7 +5,15 @@ from pathlib import Path
 
 from ...workflows import Analysis
 from .._layout import Chart
-from .._wording.analysis import basis, coefficient_text, columns_text, rig_findings, workings
+from .._wording.analysis import (
+    analysis_warnings,
+    basis,
+    coefficient_text,
+    columns_text,
+    error_budget,
+    rig_findings,
+    workings,
+)
 from .._wording.methods import compared_methods, method_key, method_table
 from .common import Sections, chart_section, opening, settings_section
 from .html import bullets, table, tag
@@ -18,7 +26,10 @@ def title(analysis: Analysis) -> str:
 def sections(analysis: Analysis, charts: Mapping[str, Chart]) -> Sections:
     answers = [coefficient_text(analysis, name) for name in ("cd", "cm")]
     notes = [*basis(analysis), *rig_findings(analysis)]
-    yield from opening(analysis, answers, analysis.warnings, notes)
+    yield from opening(analysis, answers, analysis_warnings(analysis), notes)
+    if budget := error_budget(analysis):
+        yield tag("h2", "What each error adds")
+        yield table(*budget)
     yield from chart_section("Inputs", charts, "inputs")
     yield bullets([*columns_text(analysis), *workings(analysis)])
     yield from chart_section("Measured and fitted force", charts, "force")

@@ -10,8 +10,8 @@ from ..._base.errors import counted
 from ..._base.flags import Flag
 from ...hydro._rigs.rig import THEORIES
 from ...signals._filters import Harmonics, LowPass
-from ...workflows._analysis import Analysis
-from .numbers import INTERVAL, rounded, with_interval
+from ...workflows._analysis import Analysis, stated_uncertainty
+from .numbers import INTERVAL, intervals_text, rounded, with_interval
 
 _DYNAMIC_UNITS = {
     "SI": (" kg", " N·s/m", " N·s²/m²"),
@@ -19,8 +19,33 @@ _DYNAMIC_UNITS = {
 }
 
 
+def _half_width(analysis: Analysis, name: str) -> float:
+    stated = stated_uncertainty(analysis)
+    return getattr(stated, name) if stated else INTERVAL * getattr(analysis, f"{name}_stderr")
+
+
+def error_budget(analysis: Analysis) -> tuple[list[str], list[list[str]]] | None:
+    """The header and rows of what each error adds, if the instruments' limits were given."""
+    if (stated := stated_uncertainty(analysis)) is None:
+        return None
+    limits = {
+        name: f"{limit:g} s" if name == "timing" else f"{100 * limit:g}%"
+        for name, limit in stated.limits.items()
+    }
+    rows = [
+        [name, limits.get(name, ""), *("" if math.isnan(x) else f"{x:.4f}" for x in widths)]
+        for name, widths in {**stated.contributions, "combined": (stated.cd, stated.cm)}.items()
+    ]
+    return ["error", "limit", "± Cd", "± Cm"], rows
+
+
+def analysis_warnings(analysis: Analysis) -> list[str]:
+    stated = stated_uncertainty(analysis)
+    return [*analysis.warnings, *(stated.warnings if stated else ())]
+
+
 def coefficient_text(analysis: Analysis, name: str) -> str:
-    value, error = getattr(analysis, name), INTERVAL * getattr(analysis, f"{name}_stderr")
+    value, error = getattr(analysis, name), _half_width(analysis, name)
     if math.isnan(value):
         return f"{name.title()} is not identifiable"
     doubt = "" if getattr(analysis.fit, f"{name}_identifiable") else " (not to be trusted)"
@@ -37,7 +62,8 @@ def basis(analysis: Analysis) -> Iterator[str]:
     # A steady force has no changes for the fit to explain.
     is_telling = math.isfinite(r_squared) and not analysis.fit.flags & Flag.DRAG_ONLY
     quality = f" R² is {r_squared:.3f}." if is_telling else ""
-    yield f"By {method}{over}, with 95% intervals.{quality}"
+    intervals = intervals_text(stated_uncertainty(analysis) is not None)
+    yield f"By {method}{over}, with {intervals}.{quality}"
     if others := " ".join(_other_results(analysis)):
         yield others
     cd, cm = analysis.cd_per_degree, analysis.cm_per_degree
@@ -56,9 +82,12 @@ def _other_results(analysis: Analysis) -> Iterator[str]:
     record, member = analysis.excerpt, analysis.member
     mass, linear, quadratic = _DYNAMIC_UNITS.get(analysis.units or "", ("", "", ""))
 
+    # The limits move these otherwise than they move Cd and Cm: density, for one, not at all.
+    scope = ", by the fit's error alone" if stated_uncertainty(analysis) else ""
+
     def stated(name: str, error: float, unit: str) -> Iterator[str]:
         if text := with_interval(getattr(analysis, name), INTERVAL * error):
-            yield f"The {name.replace('_', ' ')} is {text}{unit}."
+            yield f"The {name.replace('_', ' ')} is {text}{unit}{scope if '±' in text else ''}."
 
     if record.body_displacement is not None or record.body_velocity is not None:
         yield from stated("added_mass", analysis.cm_stderr * member.inertia_factor, mass)

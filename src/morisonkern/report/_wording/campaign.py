@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..._base.errors import counted
 from ...workflows import Campaign
-from .numbers import first_and_others, value_or_range
+from .numbers import first_and_others, intervals_text, value_or_range
 
 _MOST_FILES_NAMED = 3
 
@@ -20,7 +20,8 @@ def campaign_answer(campaign: Campaign) -> Iterator[str]:
 
 
 def campaign_basis(campaign: Campaign) -> Iterator[str]:
-    """What some runs cannot rule out."""
+    """What the intervals cover, and what some runs cannot rule out."""
+    yield f"The runs have {intervals_text('uncertainty' in campaign.settings)}."
     runs = campaign.runs[campaign.runs["caveat"] != ""]
     if len(runs):
         yield first_and_others(list(runs["file"]), runs["caveat"].iloc[0])

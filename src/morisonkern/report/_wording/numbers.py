@@ -48,9 +48,20 @@ def with_interval(value: float, half_width: float) -> str:
     return f"{value:.{digits}f} ± {max(half_width, 1e-4):.{digits}f}"
 
 
+def intervals_text(has_limits: bool = False) -> str:
+    if has_limits:
+        return "95% intervals that include the instruments' limits"
+    return "95% intervals that leave out calibration and timing"
+
+
+def half_width(rows: Any, name: str) -> Any:
+    """Of Cd's or Cm's 95% interval in a row or a table, with the instruments' part if it has it."""
+    return rows.get(f"{name}_uncertainty", INTERVAL * rows.get(f"{name}_stderr", math.nan))
+
+
 def coefficient_cell(row: Mapping[str, Any], name: str) -> str:
     """With its 95% interval, to three decimals so that a column of them lines up."""
-    return with_interval(row[name], max(INTERVAL * row.get(f"{name}_stderr", math.nan), 0.001))
+    return with_interval(row[name], max(half_width(row, name), 0.001))
 
 
 def result_cells(row: Mapping[str, Any]) -> dict[str, str]:

@@ -11,9 +11,9 @@ from ..._base.checks import Floats
 from ..._base.errors import joined
 from ..._base.member import Member
 from ..._base.record import Record
-from ..._base.signal import in_memory
+from ..._base.signal import doubles, in_memory
 from ...hydro._rigs.channels import load_of
-from .._analysis import DYNAMICS, Analysis, settled_record
+from .._analysis import DYNAMICS, Analysis, settled_record, state_uncertainty
 from .._archive.jobs import Failure, Job, attempt
 from .._pipeline.steady import tells_of_steady_cycles
 
@@ -37,6 +37,8 @@ RESULT_COLUMNS: dict[str, Any] = {
     "caveat": "",
     "error": "",
 }
+#: The combined 95% half-widths, which are there only if the instruments' limits were given.
+UNCERTAINTY_COLUMNS = ("cd_uncertainty", "cm_uncertainty")
 _TRACE_CYCLES, _TRACE_POINTS = 4, 400
 
 
@@ -60,20 +62,30 @@ class Measured(NamedTuple):
     trace: Trace
 
 
-def measure_batch(jobs: Sequence[Job]) -> list[Measured | Failure]:
-    return [attempt(job, functools.partial(_measure, job)) for job in jobs]
+def result_columns(limits: dict[str, float]) -> dict[str, Any]:
+    columns = list(RESULT_COLUMNS.items())
+    place = list(RESULT_COLUMNS).index("cm_stderr") + 1
+    columns[place:place] = [(name, math.nan) for name in UNCERTAINTY_COLUMNS if limits]
+    return dict(columns)
 
 
-def _measure(job: Job) -> Measured:
+def measure_batch(limits: dict[str, float], jobs: Sequence[Job]) -> list[Measured | Failure]:
+    return [attempt(job, functools.partial(_measure, job, limits)) for job in jobs]
+
+
+def _measure(job: Job, limits: dict[str, float]) -> Measured:
     record = job.load(in_memory)
     analysis = Analysis(record, job.member, job.settings)
     # The row has columns for the steady stretch, so that needs no warning.
     warnings = [x for x in analysis.warnings if not tells_of_steady_cycles(x)]
     if math.isnan(analysis.cd) and math.isnan(analysis.cm):
         raise ValueError(joined(" ", ["no coefficient could be fitted.", *warnings]))
-    used, row = settled_record(analysis), _results(analysis)
-    start, stop = used.start, used.start + used.dt * (len(used) - 1)
     is_regular = len(warnings) < len(analysis.warnings)
+    used, row = settled_record(analysis), _results(analysis) | _scatters(analysis, is_regular)
+    if found := state_uncertainty(analysis, limits):
+        row |= zip(UNCERTAINTY_COLUMNS, (found.cd, found.cm), strict=True)
+        warnings += found.warnings
+    start, stop = used.start, used.start + used.dt * (len(used) - 1)
     row |= {"regular": is_regular, "start": start, "stop": stop, "warnings": joined("\n", warnings)}
     if is_regular and row["period"] > 0:
         # They need not begin at an up-crossing, as the waves do.
@@ -89,8 +101,6 @@ def _results(analysis: Analysis) -> dict[str, Any]:
     for name in ("height", *_LIFT):
         row[name] = _mean(waves[name])
     for name in ("cd", "cm"):
-        known = _finite(waves[name])
-        row[f"{name}_scatter"] = known.std(ddof=1) if len(known) > 1 else math.nan
         row[f"{name}_identifiable"] = bool(getattr(fit, f"{name}_identifiable"))
     oscillating = conditions.velocity_amplitude - abs(np.nan_to_num(_mean(waves["current"])))
     return row | {
@@ -102,12 +112,24 @@ def _results(analysis: Analysis) -> dict[str, Any]:
     }
 
 
-def _finite(values: Floats) -> Floats:
-    return values[np.isfinite(values)]
+def _scatters(analysis: Analysis, is_regular: bool) -> dict[str, float]:
+    """The standard deviations between cycles. A small wave says little, and may give any value.
+
+    So in an irregular run each counts by the square of its drag or its inertia, as in the fit.
+    """
+    flow, bounds, found = settled_record(analysis).flow, analysis.wave_bounds, {}
+    for name, signal, power in (("cd", flow.u, 4), ("cm", flow.a, 2)):
+        values, weights = analysis.arrays("waves")[name], np.ones(len(bounds))
+        if not is_regular:
+            weights = np.array([np.nansum(doubles(signal[i:j]) ** power) for i, j in bounds])
+        known = np.isfinite(values + weights) & (weights > 0)
+        variance = np.cov(values[known], aweights=weights[known]) if known.sum() > 1 else math.nan
+        found[f"{name}_scatter"] = math.sqrt(variance)
+    return found
 
 
 def _mean(values: Floats) -> float:
-    known = _finite(values)
+    known = values[np.isfinite(values)]
     return float(known.mean()) if len(known) else math.nan
 
 

@@ -10,10 +10,11 @@ from ..._base.serialise import plain
 from ...io import _options as reading
 from .._archive.jobs import Failure, Job
 from .._pipeline.settings import KEYWORDS, Settings, sorted_keywords
+from .._uncertainty import checked_limits
 from .cells import CellReader, decimal_mark, is_blank
 from .columns import MEMBER_KEYWORDS, sort_columns, take_units_row
 from .files import Finder
-from .measure import RESULT_COLUMNS
+from .measure import RESULT_COLUMNS, UNCERTAINTY_COLUMNS
 from .sheet import Sheet, Unreadable, cell_text, read_sheet
 from .units import is_in_feet
 
@@ -41,7 +42,10 @@ class Run:
 
 @dataclass
 class Plan:
-    """``options`` names those that the sheet has a column for, and ``settings`` those for all."""
+    """``options`` names those that the sheet has a column for, and ``settings`` those for all.
+
+    ``limits`` are those of the instruments' errors.
+    """
 
     source: str
     settings: dict[str, Any]
@@ -49,12 +53,14 @@ class Plan:
     options: tuple[str, ...]
     runs: list[Run]
     warnings: list[str]
+    limits: dict[str, float]
 
 
 def plan_campaign(given: Any, member: Member | None, keywords: Mapping[str, Any]) -> Plan:
     """A mistake that bears on all runs is raised. One in a row fails only its run."""
     # None leaves an option open, but a screen of None is a choice.
     shared = {name: x for name, x in keywords.items() if x is not None or name == "screen"}
+    limits = checked_limits(shared.pop("uncertainty", None))
     if member is not None:
         own = vars(MemberChoices.of(checks.instance("member", member, Member)))
         shared = {name: value for name, value in own.items() if value is not None} | shared
@@ -71,7 +77,9 @@ def plan_campaign(given: Any, member: Member | None, keywords: Mapping[str, Any]
         raise ValueError(f"no diameter is given, for all runs or in a column of the sheet.{hints}")
     runs = [planner.run(row) for row in sheet.rows]
     settings = plain(sizes | analysis.described() | {"read": read.given()})
-    return Plan(sheet.name, settings, tuple(planner.columns.labels), options, runs, warnings)
+    settings |= {"uncertainty": limits} if limits else {}
+    labels = tuple(planner.columns.labels)
+    return Plan(sheet.name, settings, labels, options, runs, warnings, limits)
 
 
 def _checked(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], reading.ReadOptions, Settings]:
@@ -82,7 +90,8 @@ def _checked(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], reading.ReadO
 class _Planner:
     def __init__(self, sheet: Sheet, shared: dict[str, Any]) -> None:
         self.sheet, self.shared, self.finder = sheet, shared, Finder(sheet.folder)
-        self.columns = sort_columns(sheet, take_units_row(sheet), ("file", *RESULT_COLUMNS))
+        taken = ("file", *RESULT_COLUMNS, *UNCERTAINTY_COLUMNS)
+        self.columns = sort_columns(sheet, take_units_row(sheet), taken)
         self.file_column, self.decimal = sheet.file_column, decimal_mark(sheet)
 
     def run(self, row: list[Any]) -> Run:

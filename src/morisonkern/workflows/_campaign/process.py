@@ -1,7 +1,9 @@
 """Analyses the runs of a test campaign."""
 
 import contextlib
+import functools
 import os
+from collections.abc import Mapping
 from typing import Any
 
 from ..._base.errors import counted, warn
@@ -22,6 +24,7 @@ def campaign(
     *,
     steady: bool = True,
     record_sheet: str | None = None,
+    uncertainty: Mapping[str, float] | None = None,
     progress: Progress | None = None,
     threads: int | None = None,
     **keywords: Any,
@@ -42,6 +45,9 @@ def campaign(
         irregular one.
     record_sheet : str, optional
         The worksheet to read, where the records are workbooks: the ``sheet`` of ``read``.
+    uncertainty : dict, optional
+        The instruments' 95% limits, as ``Analysis.uncertainty`` takes them, such as
+        ``{"force": 0.03}``. The table then has ``cd_uncertainty`` and ``cm_uncertainty``.
     progress : callable, optional
         It is called with the runs done and their total.
     threads : int, optional
@@ -71,7 +77,8 @@ def campaign(
     >>> found.runs.cd.round(1).tolist()
     [1.2, 1.2]
     """
-    plan = plan_campaign(sheet, member, {**keywords, "steady": steady, "sheet": record_sheet})
+    keywords |= {"steady": steady, "sheet": record_sheet, "uncertainty": uncertainty}
+    plan = plan_campaign(sheet, member, keywords)
     for warning in plan.warnings:
         warn(warning)
     found = run_plan(plan, progress, threads)
@@ -86,7 +93,8 @@ def run_plan(plan: Plan, progress: Progress | None, threads: int | None) -> Camp
     done: list[Measured | Failure] = []
     with scheduling(None, threads) as scheduler:
         sizes = [_size(job) for job in jobs]
-        for batch in scheduler.in_batches(measure_batch, jobs, sizes, _MOST_IN_A_BATCH):
+        measure = functools.partial(measure_batch, plan.limits)
+        for batch in scheduler.in_batches(measure, jobs, sizes, _MOST_IN_A_BATCH):
             done += batch
             if progress is not None:
                 progress(len(done), len(jobs))

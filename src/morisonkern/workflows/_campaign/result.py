@@ -12,7 +12,7 @@ from ..._base.notebook import from_report
 from ..._base.serialise import plain
 from ...signals._filters import Filter, filter_text
 from .._archive.jobs import Failure
-from .measure import RESULT_COLUMNS, Measured, Trace
+from .measure import UNCERTAINTY_COLUMNS, Measured, Trace, result_columns
 from .plan import Plan, Run
 from .spreadsheet import write_rows
 
@@ -48,8 +48,9 @@ class Campaign:
         import pandas as pd
 
         self.source, self.labels, self.warnings = plan.source, plan.labels, plan.warnings
-        options = [name for name in plan.options if name not in RESULT_COLUMNS]
-        self._rows = [_row(*pair, options) for pair in zip(plan.runs, outcomes, strict=True)]
+        blank = result_columns(plan.limits)
+        options = [name for name in plan.options if name not in blank]
+        self._rows = [_row(*pair, options, blank) for pair in zip(plan.runs, outcomes, strict=True)]
         self.runs = pd.DataFrame(self._rows)
         self.failed = [(row["file"], row["error"]) for row in self._rows if row["error"]]
         measured = [x if isinstance(x, Measured) else None for x in outcomes]
@@ -143,6 +144,7 @@ class Campaign:
 
     def __repr__(self) -> str:
         shown = ["file", *self.labels, "kc", "beta", "cycles", "cd", "cm", "r_squared"]
+        shown += [name for name in UNCERTAINTY_COLUMNS if name in self.runs]
         lines = [
             f"Campaign of {counted(len(self.runs), 'run')}",
             self.runs[shown].to_string(max_rows=60, float_format="{:.4g}".format, na_rep=""),
@@ -161,10 +163,12 @@ def outline_of(plan: Plan) -> Campaign:
     return Campaign(plan, [Failure("not analysed")] * len(plan.runs))
 
 
-def _row(run: Run, outcome: Measured | Failure, options: Sequence[str]) -> dict[str, Any]:
+def _row(
+    run: Run, outcome: Measured | Failure, options: Sequence[str], blank: dict[str, Any]
+) -> dict[str, Any]:
     results = outcome.row if isinstance(outcome, Measured) else {"error": outcome.reason}
     own = {name: _shown(run.options.get(name)) for name in options}
-    return {"file": run.file, **run.labels, **own, **RESULT_COLUMNS, **results}
+    return {"file": run.file, **run.labels, **own, **blank, **results}
 
 
 def _shown(value: Any) -> Any:
