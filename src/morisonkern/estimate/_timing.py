@@ -26,15 +26,19 @@ class Timing(NamedTuple):
 
 @np.errstate(all="ignore")
 def timing(flow: Sequence[Signal], member: Member, usable: Ints, period: float, fit: Fit) -> Timing:
-    """A late force is the fitted one less the delay times its slope. ``period`` is in samples."""
+    """A late force is the fitted one less the delay times its slope. ``period`` is in samples.
+
+    ``flow`` is u and a, and then any force that was added for a moving rig's own inertia. That
+    comes from the motion, and so is not late.
+    """
     if not 4 <= period <= ranges.size(usable) or math.isnan(fit.cd + fit.cm):
         return Timing()
     step = max(1, int(period / _STEPS_A_PERIOD))
-    joined, instants = joined_sample(flow[:2], usable, period, step, step, ranges.empty())
+    joined, instants = joined_sample(flow, usable, period, step, step, ranges.empty())
     if len(instants) < _FEWEST_ROWS:
         return Timing()
-    u, a = (x[::step] for x in joined)
+    u, a, *rig_force = (x[::step] for x in joined)
     terms = np.array([member.drag_factor * u * abs(u), member.inertia_factor * a])
-    fitted = fit.cd * terms[0] + fit.cm * terms[1]
+    fitted = fit.cd * terms[0] + fit.cm * terms[1] - sum(rig_force)
     late = (fitted[instants - 1] - fitted[instants + 1]) * (period / 360 / step / 2)
     return Timing(*fit_rows(np.vstack((terms[:, instants], late))).coefficients.tolist())

@@ -237,3 +237,8 @@ def test_a_measured_lift_is_in_the_summary(command, tmp_path):
     record.to_csv(tmp_path / "run.csv")
     out = " ".join(command("analyze", tmp_path / "run.csv", "--diameter", 0.1)[1].split())
     assert "lift coefficient is 0.566 rms and 0.8 at its peak, at 3 times" in out
+
+
+def test_a_degree_of_timing_moves_the_rigs_inertia_into_the_drag_too():
+    right, late = (mk.analyze(driven(late=x, noise=0), PLATE, mass=MASS) for x in (0, 2 / 360))
+    assert right.cd_per_degree == pytest.approx(late.cd - right.cd, rel=0.01)

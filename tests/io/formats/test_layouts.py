@@ -145,9 +145,9 @@ def test_tecplot_blocks_are_not_read_as_rows(file):
 def test_a_far_larger_component_is_pointed_out(file):
     rows = lines("{:g} (({:.1e} 0 {:.3f}) (0 0 0))", TIME, 1e-4 * np.sin(STEP), F)
     sources = [file("# Forces\n# Time forces(pressure viscous)\n" + rows), FLOW]
-    assert read_with_notes(sources).notes[0].endswith("--force total_z")
+    assert read_with_notes(sources).notes[0].endswith("set force to 'total_z'")
     assert assert_right(sources, force="total_z").notes == []
-    assert "--velocity Uy" in read_with_notes({"t": TIME, "Ux": U / 50, "Uy": U}).notes[0]
+    assert "set velocity to 'Uy'" in read_with_notes({"t": TIME, "Ux": U / 50, "Uy": U}).notes[0]
     assert read_with_notes({"t": TIME, "Fx": F, "Fz": 9000 + F}).notes == []
 
 

@@ -119,7 +119,8 @@ class WholeFit:
         flow = self._flow
         if flow.channels.is_free_decay:  # Its one channel cannot be out of step.
             return Timing()
-        return timing(flow.arrays, flow.member, flow.usable, flow.period / flow.dt, self.fit)
+        kinematics = flow.u, flow.a, *flow.rig_forces[:1]
+        return timing(kinematics, flow.member, flow.usable, flow.period / flow.dt, self.fit)
 
     def warnings(self) -> Iterator[str]:
         flow, fit = self._flow, self.fit
