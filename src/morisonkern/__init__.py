@@ -33,7 +33,7 @@ if _typing.TYPE_CHECKING:
     from .io import open_results, read
     from .kernels import Screen, Stream, sliding_fit, two_point
     from .signals import Cutoff, Harmonics, LowPass, differentiate, split_waves
-    from .workflows import CoefficientTable, analyze, process_archive, sweep
+    from .workflows import CoefficientTable, analyze, campaign, process_archive, sweep
 
 __all__ = [
     "FRESHWATER",
@@ -50,6 +50,7 @@ __all__ = [
     "Screen",
     "Stream",
     "analyze",
+    "campaign",
     "differentiate",
     "estimate_lag",
     "fit",
@@ -76,7 +77,7 @@ _HOMES = {
     "hydro": ("simulate",),
     "estimate": ("estimate_lag", "fit"),
     "io": ("open_results", "read"),
-    "workflows": ("CoefficientTable", "analyze", "process_archive", "sweep"),
+    "workflows": ("CoefficientTable", "analyze", "campaign", "process_archive", "sweep"),
     "report": (),
 }
 

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 
 import typer
 
-from ._commands import analyze, archive, campaign, demo, inspect, sweep, table
+from ._commands import analyze, archive, campaign, demo, inspect, predict, sweep, table
 from ._encoding import usable_streams
 from ._output import printable
 from ._parsing.command import Command
@@ -25,6 +25,7 @@ _COMMANDS: dict[Callable[..., Any], str] = {
     archive.archive: "bursts --diameter 0.9 --out results",
     sweep.sweep: "record.csv --diameter 0.9 --ntime 2,4,8 --filter 0.4,0.8",
     table.table: "bursts --diameter 0.9 --by kc --out table.json",
+    predict.predict: "results --height 12 --period 11 --depth 30",
     inspect.inspect: "record.csv",
     inspect.info: "--json",
 }

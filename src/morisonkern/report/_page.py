@@ -2,6 +2,7 @@
 
 import base64
 import io
+from collections.abc import Iterable
 from dataclasses import replace
 from importlib import metadata
 from typing import Any
@@ -48,11 +49,15 @@ def write_report(result: Any, path: PathName, *, by: Names = None, reference: Na
     ...     mk.report.write_report(campaign, f"{folder}/report.html", reference="dnv")
     """
     page, charts = _PAGES[kind_of(result)], charts_of(result, by, reference)
+    write_page(path, page.title(result), page.sections(result, charts))
+
+
+def write_page(path: PathName, title: str, sections: Iterable[Markup | Chart]) -> None:
     warn_of_suffix(path, "an HTML page", (".html", ".htm"))
     with replacing(path) as temporary:
-        body = [figure(x) if isinstance(x, Chart) else x for x in page.sections(result, charts)]
+        body = [figure(x) if isinstance(x, Chart) else x for x in sections]
         credit = tag("p", tag("small", f"Made by morisonkern {metadata.version('morisonkern')}."))
-        text = document(page.title(result), [*body, credit])
+        text = document(title, [*body, credit])
         temporary.write_text(text, "utf-8", "backslashreplace")
 
 

@@ -1,12 +1,14 @@
-"""Whole jobs: one record, a campaign, an archive, a sweep, and a table of coefficients."""
+"""Whole jobs: one record, a campaign, an archive, a sweep, a table of coefficients, and a load."""
 
 from ._analysis import Analysis
 from ._analyze import analyze
 from ._archive.process import process_archive
 from ._campaign.process import campaign
 from ._campaign.result import Campaign
-from ._coefficient_table.prediction import Prediction, TableScore, predict_force, score_table
+from ._coefficient_table.score import TableScore, score_table
 from ._coefficient_table.table import CoefficientTable, Lookup
+from ._prediction.predict import predict_force
+from ._prediction.result import Prediction
 from ._sweep.dataset import save_sweep
 from ._sweep.run import sweep
 

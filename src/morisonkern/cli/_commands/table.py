@@ -41,7 +41,7 @@ def table(
     sources: Annotated[
         list[Path],
         Argument(
-            help="Records, folders of them, patterns, result stores or saved .json tables.",
+            help="Records, folders of them, patterns, run sheets, result stores or .json tables.",
             metavar="SOURCE...",
         ),
     ],
@@ -91,12 +91,13 @@ def table(
     from .._showing.tables import show_cells, show_lookup, table_verdict
     from .table_sources import TableSources
 
+    keywords = solve.keywords() | fixed.keywords()
+
     def analysis_of(path: Path) -> Any:
-        keywords = solve.keywords() | fixed.keywords()
         return analysed([path], member, reading, **keywords, threads=threads)
 
-    pool = TableSources(sources, analysis_of)
-    check_outputs(pool.paths, [(out, TABLE)], overwrite, settings)
+    pool = TableSources(sources, analysis_of, vars(member) | reading.keywords() | keywords)
+    check_outputs([*pool.paths, *pool.sheet_files], [(out, TABLE)], overwrite, settings)
     names = parse_list("by", by)
     options: dict[str, Any] = {
         "bins": _bins(bins),

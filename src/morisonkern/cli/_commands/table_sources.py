@@ -4,35 +4,50 @@ import functools
 import os
 from collections import Counter
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from ..._base import checks
 from ..._base.errors import warning_kind
-from ..._store.manifest import is_store
+from ..._base.signal import in_memory
+from ..._store.manifest import TABLES, is_store
 from ..._store.reading import Results
 from ...io._formats.detect import is_record_folder
 from ...report._cases import Case, cases_of
 from ...workflows import Analysis, CoefficientTable
-from ...workflows._archive.jobs import find_files
+from ...workflows._archive.jobs import Failure, Job, find_files
+from ...workflows._campaign.plan import plan_campaign
 from ...workflows._coefficient_table import gather
 from ...workflows._coefficient_table.cells import Cells
-from ...workflows._coefficient_table.result_rows import parameter_names
+from ...workflows._coefficient_table.result_rows import is_sheet, parameter_names
 from ...workflows._coefficient_table.table import table_of
 from .._output import Progress
 from .._paths import expanded
 
 
 class TableSources:
-    """A record in a folder that cannot be analysed goes in ``failed``. One that is named raises."""
+    """A record in a folder or a sheet that cannot be analysed goes in ``failed``. One that is named
+    raises. ``for_runs`` has the options for all the runs of a sheet.
+    """
 
-    def __init__(self, sources: list[Path], analysis_of: Callable[[Path], Analysis]) -> None:
+    def __init__(
+        self,
+        sources: list[Path],
+        analysis_of: Callable[[Path], Analysis],
+        for_runs: dict[str, Any] | None = None,
+    ) -> None:
         self.paths: list[Path] = []
         self.saved: list[Path] = []
         self.cases: list[Case] = []
         self.failed: dict[str, str] = {}
         self.left_out = 0
         # Bins that depend on the data take a pass of their own, but a lone record is analysed once.
-        self.analysis_of = functools.lru_cache(maxsize=1)(analysis_of)
+        self.analysis_of = functools.lru_cache(maxsize=1)(
+            lambda path: _analysed(self.runs[path]) if path in self.runs else analysis_of(path)
+        )
+        self.runs: dict[Path, Job | Failure] = {}
+        self.sheet_files: list[Path] = []
         self.from_folders: set[Path] = set()
         self.notes: list[str] = []
         self.warning_counts: Counter[str] = Counter()
@@ -42,10 +57,24 @@ class TableSources:
                 records = [Path(name) for name in find_files(source)]
                 self.paths += records
                 self.from_folders.update(records)
+            elif is_sheet(source):
+                self.add_runs(source, for_runs or {})
             else:
                 self.paths.append(source)
                 if _is_saved_table(source):
                     self.saved.append(source)
+
+    def add_runs(self, sheet: Path, keywords: dict[str, Any]) -> None:
+        """They are analysed as a campaign's are, on their steady cycles."""
+        plan = plan_campaign(sheet, None, keywords | {"steady": True})
+        self.notes += plan.warnings
+        self.sheet_files += [sheet, *(Path(path) for run in plan.runs for path in run.paths)]
+        for number, run in enumerate(plan.runs, 1):
+            # Two runs may be stretches of one file.
+            name = sheet.parent / f"{run.file} (run {number} of {sheet.name})"
+            self.runs[name] = run.job
+            self.paths.append(name)
+            self.from_folders.add(name)
 
     def build(
         self,
@@ -133,6 +162,12 @@ class TableSources:
             kind = warning_kind(warning)
             self.warning_counts[kind] += 1
             self.first_warnings.setdefault(kind, (path, warning))
+
+
+def _analysed(job: Job | Failure) -> Analysis:
+    if isinstance(job, Failure):
+        raise ValueError(job.reason)
+    return Analysis(job.load(in_memory), job.member, replace(job.settings, tables=TABLES))
 
 
 def _is_saved_table(path: Path) -> bool:

@@ -110,3 +110,13 @@ def edges_between_clusters(values: QuantileSketch, count: int) -> Floats:
     inner = np.sort(kept)
     is_apart = np.diff(np.searchsorted(points, inner), prepend=0) > 1
     return np.unique([edges[0], *inner[is_apart], edges[-1]])
+
+
+def edges_between_runs(values: Floats) -> list[float]:
+    """A bin for each run of a campaign, but one for runs that repeat each other."""
+    values = np.sort(values[np.isfinite(values)])
+    if len(values) == 0:
+        raise ValueError("no run of the campaign has a value to bin on")
+    is_gap = np.diff(values) > _CLUSTER_WIDTH * abs(values[1:])
+    middles = (values[1:] + values[:-1]) / 2
+    return [values[0], *middles[is_gap], np.nextafter(values[-1], np.inf)]

@@ -15,6 +15,7 @@ from ...estimate._binned.sums import BinSums
 from ...hydro._parameters import PARAMETERS, is_instantaneous
 from .._quantile_sketch import QuantileSketch
 from .axis import Axis
+from .tested import Tested
 
 COEFFICIENTS = ("cd", "cm")
 POINTS, MOST_CELLS = 129, 1 << 20
@@ -39,6 +40,7 @@ class Cells:
         default_factory=lambda: {name: {} for name in COEFFICIENTS}
     )
     left_out: int = 0
+    tests: list[Tested] = field(default_factory=list)
     _fits: dict[int, BinnedFit] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -104,6 +106,7 @@ class Cells:
         merged = Cells(
             [mine.merged(theirs) for mine, theirs in zip(self.axes, other.axes, strict=True)],
             left_out=self.left_out + other.left_out,
+            tests=self.tests + other.tests,
         )
         if self.sums is not None and other.sums is not None:
             merged.sums = self.sums.merged(other.sums)
@@ -141,6 +144,14 @@ class Cells:
         is_constant = not binned.varies and np.isfinite(binned.values).any()
         takes_overall = np.isnan(binned.values) & (fit.counts >= min_count) & is_constant
         grid.flat[self.sums.cells] = np.where(takes_overall, binned.overall, binned.values)
+        return grid
+
+    def errors(self, name: str, min_count: int) -> Floats:
+        """The standard errors of ``values`` for a force. Medians have none."""
+        grid, fit = np.full(self.shape, np.nan), self.fit(min_count)
+        if self.sums is not None and fit is not None:
+            errors = getattr(fit, name).stderr
+            grid.flat[self.sums.cells] = np.where(fit.counts >= min_count, errors, np.nan)
         return grid
 
     def statistics(self, min_count: int) -> tuple[Ints, dict[str, Any]]:

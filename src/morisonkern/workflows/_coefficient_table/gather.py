@@ -11,11 +11,20 @@ from ..._base.checks import Floats
 from ..._base.errors import blamed, counted, warn, worded
 from ..._base.flags import Flag
 from ..._store.parts import Columns
+from .._campaign.result import Campaign
 from .._quantile_sketch import QuantileSketch
-from .axis import FIXED_RANGES, USUAL_BINS, Axis, automatic_edges, edges_between_clusters
+from .axis import (
+    FIXED_RANGES,
+    USUAL_BINS,
+    Axis,
+    automatic_edges,
+    edges_between_clusters,
+    edges_between_runs,
+)
 from .cells import MOST_CELLS, POINTS, Cells
 from .result_rows import opened, row_batches
 from .samples import Samples, samples_of
+from .tested import tests_of
 
 STATISTICS = ("least_squares", "median")
 _DOUBTFUL = (Flag.EDGE | Flag.ILL_CONDITIONED).value
@@ -31,6 +40,7 @@ class _Rows(NamedTuple):
     binned: Batches
     coefficients: Batches
     samples: Samples | None
+    results: Any
 
 
 def gather(
@@ -42,8 +52,13 @@ def gather(
     until: float = math.inf,
 ) -> Cells:
     """Only rows and samples before the time ``until`` are used."""
-    rows = _rows_of(results, names, table, statistic, until)
-    cells = _filled(rows, _chosen_edges(names, bins, rows.binned, automatic_edges))
+    results = opened(results)
+    rows, rule = _rows_of(results, names, table, statistic, until), automatic_edges
+    if isinstance(results, Campaign):
+        rule = edges_between_clusters
+        if bins is None and len(names) == 1:
+            bins = {names[0]: edges_between_runs(results.runs[names[0]].to_numpy(float))}
+    cells = _filled(rows, _chosen_edges(names, bins, rows.binned, rule))
     refuse_empty(cells)
     # A table of part of a record is only a trial, which the user does not get.
     if cells.left_out and until == math.inf:
@@ -107,11 +122,13 @@ def _rows_of(
         )
     coefficients = _kept(rows, names, until, _has_coefficient)
     binned = coefficients if samples is None else _kept(samples.batches, names, until, _has_terms)
-    return _Rows(binned, coefficients, samples)
+    return _Rows(binned, coefficients, samples, results)
 
 
 def _filled(rows: _Rows, edges: Edges) -> Cells:
-    cells = Cells([Axis.empty(name, own) for name, own in edges.items()])
+    cells = Cells(
+        [Axis.empty(name, own) for name, own in edges.items()], tests=tests_of(rows.results)
+    )
     if rows.samples is not None:
         for batch in rows.binned():
             cells.add_samples(batch, rows.samples.noise_share, rows.samples.backend)

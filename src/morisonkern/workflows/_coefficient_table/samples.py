@@ -13,6 +13,7 @@ from ..._store.reading import Results
 from ...hydro._parameters import PARAMETERS, resolve
 from ...signals._waves import wave_of
 from .._analysis import Analysis, settled_record
+from .._campaign.result import Campaign
 from .._pipeline.parameter_columns import ParameterColumns
 from .._pipeline.settled import SettledRecord
 from .._pipeline.tables import wave_rows
@@ -57,7 +58,7 @@ def samples_of(results: Any, names: list[str]) -> Samples | None:
         )
         shares = [noise["residual_share"] if noise else 0.0 for noise in noises]
         share = float(np.mean(shares)) if shares else 0.0
-    elif not set(_OF_INTERVALS) <= set(results.columns):
+    elif isinstance(results, Campaign) or not set(_OF_INTERVALS) <= set(results.columns):
         return None
     intervals = row_batches(results, "intervals", [*names, *_OF_INTERVALS])
     return Samples(lambda: map(_of_intervals, intervals()), share, backend)

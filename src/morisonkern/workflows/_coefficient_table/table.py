@@ -15,10 +15,12 @@ from ..._base.files import PathName
 from ..._base.flags import Flag
 from ..._base.notebook import from_report
 from ...estimate._binned.solve import BinnedFit
+from .._campaign.result import Campaign
 from .cells import COEFFICIENTS, Cells
 from .gather import Bins, gather
-from .result_rows import parameter_names
+from .result_rows import opened, parameter_names
 from .table_file import load_cells, save_cells
+from .tested import Tested
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -82,9 +84,10 @@ class CoefficientTable:
 
         Parameters
         ----------
-        results : Analysis, Results, path or pandas.DataFrame
+        results : Analysis, Campaign, Results, path or pandas.DataFrame
             An analysis, a result store of any size or its folder, or rows of results. A store or a
-            DataFrame must already have the parameters as columns.
+            DataFrame must already have the parameters as columns. A campaign, or the path of a
+            sheet that gives the diameters, yields each run's Cd and Cm, with a bin for each run.
         by : str or list of str
             The parameters to bin on, from ``hydro.PARAMETERS``, such as ``["kc", "phase"]``.
         bins : int or dict, optional
@@ -115,7 +118,13 @@ class CoefficientTable:
         >>> table.shape
         (2, 24)
         """
-        return cls._of(gather(results, parameter_names(by), bins, table, statistic), min_count)
+        results = opened(results)
+        cells = gather(results, parameter_names(by), bins, table, statistic)
+        if isinstance(results, Campaign):
+            # A run is a whole fit, so a short one is enough for a cell.
+            cycles = results.runs["cycles"][results.runs["error"] == ""]
+            min_count = min(checks.whole("min_count", min_count, 1), max(1, int(cycles.min())))
+        return cls._of(cells, min_count)
 
     @property
     def statistic(self) -> str:
@@ -336,3 +345,29 @@ def table_of(cells: Cells, min_count: int) -> CoefficientTable:
 
 def lookup_for_force(table: CoefficientTable, parameters: Mapping[str, ArrayLike]) -> Lookup:
     return table._lookup(parameters, for_force=True)
+
+
+def held_lookup(table: CoefficientTable, parameters: Mapping[str, Floats]) -> list[Floats]:
+    """Cd, Cm and their standard errors. Where the table has no data, they are the nearest."""
+    from scipy.ndimage import distance_transform_edt
+
+    cells, least = table._cells, table.min_count
+    grids = [cells.values(name, least, True) for name in COEFFICIENTS]
+    is_empty = np.isnan(grids).all(axis=0)
+    if is_empty.all():
+        raise ValueError(f"no cell of the table has the {least} values that it needs to be used")
+    nearest = tuple(distance_transform_edt(is_empty, return_distances=False, return_indices=True))
+    grids += [cells.errors(name, least) for name in COEFFICIENTS]
+    located = [x.locate(np.clip(parameters[x.name], x.low.min(), x.high.max())) for x in cells.axes]
+    is_known = np.all([own >= 0 for own, _, _ in located], axis=0)
+    # An empty cell's neighbours keep their own values, as in a lookup.
+    is_held = is_empty[tuple(own for own, _, _ in located)]
+    found = (
+        np.where(is_held, *(table._interpolated(x, located) for x in (grid[nearest], grid)))
+        for grid in grids
+    )
+    return [np.where(is_known, values, np.nan) for values in found]
+
+
+def tests_in(table: CoefficientTable) -> list[Tested]:
+    return table._cells.tests

@@ -14,6 +14,7 @@ from ...kernels._segments import BINNED
 from .._quantile_sketch import QuantileSketch
 from .axis import Axis
 from .cells import POINTS, Cells
+from .tested import Tested
 
 _FORMAT = "morisonkern-coefficient-table"
 # A table of medians needs nothing that version 1 lacks, so older releases can still open it.
@@ -33,6 +34,7 @@ def save_cells(path: PathName, cells: Cells, min_count: int) -> None:
     }
     if cells.sums is not None:
         content["least_squares"] = vars(cells.sums)
+    content["tests"] = [vars(test) for test in cells.tests]
     with replacing(path) as temporary:
         temporary.write_text(json.dumps(plain(content), allow_nan=False) + "\n", "utf-8")
 
@@ -67,6 +69,7 @@ def _cells(content: dict[str, Any], version: int) -> Cells:
             for a in content["axes"]
         ]
     )
+    cells.tests = [Tested.loaded(test) for test in content.get("tests", [])]
     for name, sketches in cells.sketches.items():
         for cell, count, points in content["cells"][name]:
             sketches[cell] = QuantileSketch(count, np.array(points, float).reshape(POINTS))

@@ -1,57 +1,29 @@
-"""Forces from a coefficient table, and whether they beat constant coefficients."""
+"""Whether a coefficient table predicts the force better than constant coefficients."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
-from typing import Any, NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..._base import checks, ranges
-from ..._base.checks import FlagBits, Floats
+from ..._base.checks import Floats
 from ..._base.flags import Flag
-from ..._base.member import Member
-from ..._base.record import Record, with_channels
-from ..._base.signal import in_memory
+from ..._store.parts import Columns
 from ...estimate._whole_record import WholeRecord
 from ...hydro._loads import morison_force
 from ...hydro._parameters import PARAMETERS, resolve
-from ...hydro._rigs.rig import Rig
 from .._analysis import Analysis, settled_record
 from .._pipeline.parameter_columns import ParameterColumns
-from .._pipeline.settings import Settings, sorted_keywords
-from .._pipeline.settled import SettledRecord, settle
+from .._pipeline.settled import SettledRecord
 from .._pipeline.tables import wave_rows
 from .gather import Bins, gather
 from .result_rows import parameter_names
 from .samples import parameters_at
 from .table import CoefficientTable, lookup_for_force, table_of
 
-_RIG = (*(setting.name for setting in fields(Rig)), "level", "hysteresis", "backend")
 _LEAST_GAIN = 0.05
 # A residual under this share of the force is the filter's and rounding's, and no model can gain.
 _FLOOR = 1e-3
-
-
-class Prediction(NamedTuple):
-    """The force that ``predict_force`` gives, and the coefficients behind it, at each sample.
-
-    Attributes
-    ----------
-    force : array
-        The water's force on the member, in N. It is NaN outside the table, and where the flow is
-        missing.
-    cd : array
-        The drag coefficient that the table gave.
-    cm : array
-        The inertia coefficient that the table gave.
-    flags : array
-        The bits of ``Flag`` that qualify each sample, such as ``OUTSIDE_TABLE`` and ``EDGE``.
-    """
-
-    force: Floats
-    cd: Floats
-    cm: Floats
-    flags: FlagBits
 
 
 @dataclass(frozen=True)
@@ -103,47 +75,6 @@ class TableScore:
         )
 
 
-def predict_force(
-    table: CoefficientTable, record: Record, member: Member, **keywords: Any
-) -> Prediction:
-    """The force that a record's flow puts on a member, with coefficients from a table.
-
-    Parameters
-    ----------
-    table : CoefficientTable
-        A table whose parameters come from the flow alone, such as "kc" and "phase".
-    record : Record
-        The water's velocity, the surface elevation or the member's own motion. Any force in it is
-        ignored.
-    member : Member
-        What the force acts on, and the fluid.
-    **keywords : Any
-        Those of ``analyze`` that say how the flow and its waves are found, in the same units.
-        Examples are ``filter`` in Hz, and ``depth`` and ``z`` in m.
-
-    Returns
-    -------
-    Prediction
-        The ``force`` in N at each sample, with the coefficients and flags that the table gave.
-
-    Examples
-    --------
-    >>> import morisonkern as mk
-    >>> pile = mk.Member(0.5)
-    >>> analysis = mk.analyze(mk.simulate(pile, cd=1.2, cm=1.8, duration=200, rate=5), pile)
-    >>> table = mk.CoefficientTable.build(analysis, "phase", bins=4)
-    >>> design_wave = mk.simulate(pile, regular=True, height=4, duration=90)
-    >>> predicted = mk.workflows.predict_force(table, design_wave, pile)
-    >>> print(f"{predicted.force[400:1400].max() / 1000:.1f} kN")
-    0.5 kN
-    """
-    checks.instance("table", table, CoefficientTable)
-    forceless: dict[str, Any] = dict.fromkeys(("lift", "cross_force", "moment"))
-    forceless["force"] = np.zeros(len(checks.instance("record", record, Record)))
-    settings = Settings(**sorted_keywords(keywords, _RIG)[0])
-    return _predicted(table, settle(with_channels(record, forceless), member, settings, in_memory))
-
-
 def _check_kinematic(names: Iterable[str], settled: SettledRecord) -> None:
     for name in names:
         checks.one_of("a predicting table's parameter", name, PARAMETERS)
@@ -155,22 +86,23 @@ def _check_kinematic(names: Iterable[str], settled: SettledRecord) -> None:
             ) from None
 
 
-def _predicted(table: CoefficientTable, settled: SettledRecord) -> Prediction:
-    _check_kinematic(table.parameters, settled)
-    flow = settled.flow
+def kinematic_parameters(settled: SettledRecord, names: Iterable[str], is_median: bool) -> Columns:
+    """At each sample, as a table of medians or of least squares has them."""
+    _check_kinematic(names, settled)
     quantities = ParameterColumns(settled, wave_rows(settled, slice(None)))
-    if table.statistic == "median":
-        positions = np.arange(len(settled), dtype=np.float64)
-        parameters = quantities.at(table.parameters, positions, np.nan, np.nan)
-    else:
-        parameters = parameters_at(settled, quantities, table.parameters, 0, len(settled))
+    if is_median:
+        return quantities.at(names, np.arange(len(settled), dtype=np.float64), np.nan, np.nan)
+    return parameters_at(settled, quantities, names, 0, len(settled))
+
+
+def _tabled_force(table: CoefficientTable, settled: SettledRecord) -> Floats:
+    """NaN outside the table."""
+    flow, is_median = settled.flow, table.statistic == "median"
+    parameters = kinematic_parameters(settled, table.parameters, is_median)
     cd, cm, flags = lookup_for_force(table, parameters)
     # A coefficient that was solved for alone carries the whole force.
     force = morison_force(flow.u[:], flow.a[:], flow.member, np.nan_to_num(cd), np.nan_to_num(cm))
-    flags[~np.isfinite(force)] |= Flag.NONFINITE.value
-    flags[ranges.to_mask(flow.edges, len(flags))] |= Flag.EDGE.value
-    force[flags & (Flag.OUTSIDE_TABLE | Flag.NONFINITE).value != 0] = np.nan
-    return Prediction(force, cd, cm, flags)
+    return np.where(flags & Flag.OUTSIDE_TABLE.value, np.nan, force)
 
 
 def score_table(
@@ -239,7 +171,7 @@ def score_table(
     at, wave = ranges.members(usable.waves[fitted:])
     u, a, f = (np.asarray(x[:], np.float64)[at] for x in flow.arrays)
     plain = morison_force(u, a, flow.member, *np.nan_to_num([constant.cd, constant.cm]))
-    tabled = _predicted(by, settled).force[at]
+    tabled = _tabled_force(by, settled)[at]
     covered = np.isfinite(tabled)
     squares = [np.bincount(wave, (x - f) ** 2) for x in (np.where(covered, tabled, plain), plain)]
     with np.errstate(all="ignore"):

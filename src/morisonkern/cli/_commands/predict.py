@@ -1,0 +1,168 @@
+"""``morisonkern predict``."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import numpy as np
+from typer import Argument, Option
+
+from ..._base import checks
+from ..._base.member import Member, MemberChoices
+from ..._base.record import Record
+from ...hydro._rigs.rig import THEORIES
+from .._guard import REPORT, Overwrite, check_outputs
+from .._options import Json, MemberOptions, ReadOptions, Report, SettingsFiles, choice
+from .._output import show_definitions, show_json, show_text, show_warnings, show_written
+from .._paths import expanded, only_match
+from .._settings import option_value
+
+if TYPE_CHECKING:
+    from ...workflows._coefficient_table.tested import Tested
+
+# With this many samples a period, a peak is missed by under 0.01%, and in a sea by about 0.1%.
+_WAVE_SAMPLES, _SEA_SAMPLES = 360, 80
+# Enough that the middle of a train of regular waves is clear of its ends.
+_REGULAR_WAVES = 24
+_STORM = 3 * 3600.0
+
+
+def _number(help: str) -> Any:
+    return Option(help=help, metavar="NUMBER")
+
+
+@dataclass
+class SeaOptions:
+    height: Annotated[float | None, _number("A regular wave's height in m.")] = None
+    hs: Annotated[float | None, _number("A JONSWAP sea's significant height in m.")] = None
+    period: Annotated[float | None, _number("The wave's period, or the sea's peak one, in s.")] = (
+        None
+    )
+    duration: Annotated[float, _number("How long that sea lasts, in s.")] = _STORM
+    seed: Annotated[int, _number("The seed of that sea's random phases.")] = 0
+    record: Annotated[
+        list[Path] | None,
+        Option(help="A measured record. A force in it is compared with the load.", metavar="FILE"),
+    ] = None
+
+    def made(self, reading: ReadOptions) -> tuple[Record, str]:
+        """The record, and what it is in words."""
+        from ..._base.signal import in_memory
+        from ...hydro import simulate
+        from ...io._options import checked_options
+        from ...io._side_by_side import read_side_by_side
+
+        if [self.height, self.hs, self.record or None].count(None) != 2:
+            raise ValueError("give one of --height, --hs and --record")
+        if self.record:
+            if self.period is not None:
+                raise ValueError("--period cannot be given with --record")
+            options = checked_options(reading.keywords())
+            record = read_side_by_side(expanded(self.record), options, in_memory)
+            return record, f"the record {record.source}"
+        if self.period is None:
+            raise ValueError("--period is required with --height or --hs")
+        period = checks.positive("period", self.period)
+        if self.hs is None:
+            height = checks.positive("height", self.height)
+            turns = np.arange(_REGULAR_WAVES * _WAVE_SAMPLES) / _WAVE_SAMPLES
+            wave = Record(period / _WAVE_SAMPLES, elevation=height / 2 * np.cos(2 * np.pi * turns))
+            return wave, f"a regular wave of height {height:g} and period {period:g} s"
+        sea = simulate(
+            Member(1),
+            height=checks.positive("hs", self.hs),
+            period=period,
+            duration=self.duration,
+            rate=_SEA_SAMPLES / period,
+            seed=self.seed,
+        )
+        return Record(sea.dt, elevation=sea.elevation), (
+            f"{self.duration:g} s of a simulated JONSWAP sea, with Hs {self.hs:g} and peak period "
+            f"{period:g} s. Another seed than {self.seed} gives another peak"
+        )
+
+
+@dataclass
+class SiteOptions:
+    depth: Annotated[float | None, _number("The water's depth in m, or inf.")] = None
+    z: Annotated[float | None, _number("The level in m of a sleeve.")] = None
+    span: Annotated[
+        tuple[float, float] | None,
+        Option(help="The levels in m that are loaded.  [default: bed to 0]", metavar="Z0 Z1"),
+    ] = None
+    current: Annotated[float | None, _number("A current in m/s, positive along the waves.")] = None
+    gauge_offset: Annotated[
+        float | None, _number("How far down-wave of the gauge the member is, in m.")
+    ] = None
+    pivot: Annotated[
+        float | None, _number("The level in m that the moment is about.  [default: the bed]")
+    ] = None
+    theory: Annotated[
+        str | None, choice("linear, wheeler or stream.  [default: that of the tests]", THEORIES)
+    ] = None
+    filter: Annotated[
+        str, Option(help="What smooths a record, as for analyze.", metavar="FILTER")
+    ] = "auto"
+
+
+def _member(options: MemberOptions, span: Any, tests: list["Tested"]) -> Member:
+    """With no diameter it is the tested one, changed by whatever options are given."""
+    members = {x.member for x in tests}
+    if options.diameter is not None or len(members) != 1 or (tested := members.pop()) is None:
+        return options.member(span)
+    own = vars(MemberChoices.of(tested))
+    if span is not None or (tests[0].theory and "z" not in tests[0].site):
+        own = own | {"length": None}  # It follows the span, as it did in the tests.
+    given = {name: x for name, x in vars(options).items() if x != getattr(MemberOptions, name)}
+    return MemberChoices(**own | given).member(span)
+
+
+def predict(
+    member: MemberOptions,
+    sea: SeaOptions,
+    site: SiteOptions,
+    reading: ReadOptions,
+    settings: SettingsFiles,
+    results: Annotated[
+        Path | None,
+        Argument(
+            help="A result store, a saved table, a campaign's rows, or the JSON of analyze or "
+            "campaign.",
+            metavar="[RESULTS]",
+        ),
+    ] = None,
+    cd: Annotated[float | None, _number("The drag coefficient, in place of results.")] = None,
+    cm: Annotated[float | None, _number("The inertia coefficient, likewise.")] = None,
+    report: Report = None,
+    overwrite: Overwrite = False,
+    json: Json = False,
+) -> None:
+    """Predict the peak force and moment of a wave, a sea or a record.
+
+    Outside the tested KC, the nearest coefficients are held. Without --diameter, the member and its
+    place are those of the tests.
+    """
+    from ...report._prediction import load_answers, load_rows, write_prediction
+    from ...workflows._prediction.coefficients import Coefficients
+    from ...workflows._prediction.predict import predicted
+    from ...workflows._prediction.saved import saved_coefficients
+
+    if [cd, cm].count(None) != (0 if results is None else 2):
+        raise ValueError("give either saved results, or both --cd and --cm")
+    results = results and only_match(results)
+    inputs = [*filter(None, [results]), *expanded(sea.record or [])]
+    check_outputs(inputs, [(report, REPORT)], overwrite, settings)
+    coefficients = saved_coefficients(results) if results else Coefficients.of((cd, cm))
+    chosen = _member(member, site.span, coefficients.tests)
+    record, waves = sea.made(reading)
+    keywords = vars(site) | {"filter": option_value("filter", site.filter)}
+    found = predicted(coefficients, record, chosen, True, keywords)
+    if report is not None:
+        write_prediction(found, report, waves)
+    if json:
+        show_json(found.summary() | {"waves": waves})
+        return
+    show_text(*load_answers(found))
+    show_definitions(load_rows(found, waves))
+    show_warnings(found.warnings, True)
+    show_written(report)

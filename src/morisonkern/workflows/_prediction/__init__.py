@@ -1,0 +1,1 @@
+"""Loads from coefficients."""

@@ -1,0 +1,43 @@
+"""Coefficients from whatever a command has saved."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from ..._base.serialise import plain
+from ..._store.reading import open_results
+from .._coefficient_table.table import CoefficientTable
+from .._coefficient_table.tested import Tested, run_tested, stored_member
+from .coefficients import Coefficients
+
+
+def saved_coefficients(path: Path) -> Coefficients:
+    """From a store, a table, a campaign's rows, or the JSON of ``analyze`` or ``campaign``."""
+    if path.is_dir():
+        return Coefficients.of(open_results(path))
+    try:
+        if path.suffix.lower() != ".json":
+            return _of_runs(_rows(path), {})
+        content = json.loads(path.read_bytes())
+        if "runs" in content:
+            return _of_runs(content["runs"], content["settings"])
+        if "format" not in content:
+            row = content["settings"] | content
+            return Coefficients.of_tests([Tested.of(row, stored_member(content["member"]))])
+    except (KeyError, TypeError, UnicodeError, json.JSONDecodeError):
+        raise ValueError(
+            f"{path} holds no saved results; give a result store, a table as JSON, a campaign's "
+            "rows, or the JSON that analyze or campaign printed"
+        ) from None
+    return Coefficients.of(CoefficientTable.load(path))
+
+
+def _rows(path: Path) -> list[dict[str, Any]]:
+    import pandas as pd
+
+    read = pd.read_excel if path.suffix.lower() == ".xlsx" else pd.read_csv
+    return plain(read(path).to_dict("records"))
+
+
+def _of_runs(runs: list[dict[str, Any]], settings: dict[str, Any]) -> Coefficients:
+    return Coefficients.of_tests([run_tested(x, settings, None) for x in runs if not x["error"]])
