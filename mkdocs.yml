@@ -68,7 +68,7 @@ nav:
       - coefficient-tables.md
       - reports.md
       - reference-curves.md
-      - design-programs.md
+      - predicting.md
       - embedding.md
   - Reference:
       - commands.md

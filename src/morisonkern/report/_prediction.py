@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from .._base.files import PathName
+from .._base.flags import Flag
 from .._base.member import is_in_slugs
 from ..hydro._rigs.rig import THEORIES
 from ._layout import Chart
 from ._page import write_page
-from ._pages.html import bullets, definitions, tag
+from ._pages.html import Markup, bullets, definitions, tag
 from ._plots.style import BLUE, GREY, axes_or_new, legend
 from ._wording.numbers import rounded, value_or_range
 
@@ -88,10 +89,15 @@ def _chart(load: Any) -> Chart:
     rises = np.array([0, *np.flatnonzero(above[1:] & ~above[:-1]), len(above)])
     nearest = np.searchsorted(rises, at)
     near = slice(*rises.take([nearest - _WAVES_SHOWN, nearest + _WAVES_SHOWN], mode="clip"))
+    # Near the ends of a record the flow is only approximate.
+    is_edge = load.flags & Flag.EDGE.value != 0
+    blank = np.where(is_edge[near] & ~is_edge[at], np.nan, 0)
 
     def panel(label: str, predicted: Any, measured: Any = None) -> Any:
         def draw(ax: Any) -> None:
-            axes_or_new(ax).plot(load.time[near], predicted[near], color=BLUE, label="predicted")
+            axes_or_new(ax).plot(
+                load.time[near], predicted[near] + blank, color=BLUE, label="predicted"
+            )
             if measured is not None:
                 ax.plot(load.time[near], measured[near], color=GREY, zorder=1, label="measured")
                 legend(ax)
@@ -107,7 +113,7 @@ def _chart(load: Any) -> Chart:
 
 def write_prediction(load: Any, path: PathName, waves: str) -> None:
     """``waves`` says in words what the load is of."""
-    sections = [
+    sections: list[Markup | Chart] = [
         *(tag("p", line, class_="answer") for line in load_answers(load)),
         definitions(load_rows(load, waves)),
         bullets(load.warnings, class_="warnings") if load.warnings else tag("p", "No warnings."),

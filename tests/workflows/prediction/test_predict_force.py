@@ -99,6 +99,20 @@ def test_coefficients_that_vary_with_kc_predict_held_out_peaks(tmp_path):
     assert errors.pop("constants") > 2 > max(errors.values())
 
 
+def by_wave(sea):
+    """Each wave between up-crossings has the coefficients of its own KC."""
+    rises, kc = np.flatnonzero((sea.u[:-1] < 0) & (sea.u[1:] >= 0)) + 1, np.zeros(sea.count)
+    for i, j in zip([0, *rises], [*rises, sea.count], strict=True):
+        kc[i:j] = abs(sea.u[i:j]).max() * (j - i) * sea.dt / D
+    return morison(sea.u, sea.a, D, *dnv_coefficients(kc))
+
+
+def test_coefficients_that_follow_each_whole_wave_are_recovered():
+    past, future = Sea(10, hs=4, rate=5, duration=3600), Sea(20, hs=3, rate=5)
+    analysis = mk.analyze(metered(past, by_wave(past)), PILE)
+    assert predict_force(analysis, metered(future, by_wave(future)), PILE).rmse < 1
+
+
 def regular(height):
     sea = Sea(0, hs=height, shape="regular", duration=200)
     period = 2 * np.pi / sea.omega[abs(sea.components).argmax()]
@@ -196,6 +210,7 @@ def test_johnsons_example_comes_out_of_the_command(tmp_path, capsys):
     print(found["peak_force"], found["point_of_action"])
     assert found["peak_force"] == pytest.approx(253_377, rel=1e-3)
     assert found["point_of_action"] == pytest.approx(-46.85, abs=0.05)
+    assert not found["warnings"]
     assert "Peak force 253," in (tmp_path / "load.html").read_text()
 
 

@@ -156,7 +156,9 @@ def predict(
     chosen = _member(member, site.span, coefficients.tests)
     record, waves = sea.made(reading)
     keywords = vars(site) | {"filter": option_value("filter", site.filter)}
-    found = predicted(coefficients, record, chosen, True, keywords)
+    found = predicted(
+        coefficients, record, chosen, holds=True, keywords=keywords, is_made=not sea.record
+    )
     if report is not None:
         write_prediction(found, report, waves)
     if json:

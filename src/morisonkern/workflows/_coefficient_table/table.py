@@ -353,7 +353,7 @@ def held_lookup(table: CoefficientTable, parameters: Mapping[str, Floats]) -> li
 
     cells, least = table._cells, table.min_count
     grids = [cells.values(name, least, True) for name in COEFFICIENTS]
-    is_empty = np.isnan(grids).all(axis=0)
+    is_empty = np.isnan(grids[0]) & np.isnan(grids[1])
     if is_empty.all():
         raise ValueError(f"no cell of the table has the {least} values that it needs to be used")
     nearest = tuple(distance_transform_edt(is_empty, return_distances=False, return_indices=True))

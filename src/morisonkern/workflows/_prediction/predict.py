@@ -25,6 +25,8 @@ from .site import moment_flow, settled_flow
 
 # A larger force at a record's ends is worth a warning if it is larger by this factor.
 _LARGER = 1.02
+# Where a peak may be taken, the ends of a record move it by less than this factor.
+_SAME = 1.002
 
 
 def predict_force(
@@ -96,7 +98,10 @@ class _Load:
             # Cm counts the displaced water too, which a moving member does not have to carry.
             self.series -= flow.rig_forces[0][:]
         self.sizes = np.nan_to_num(abs(self.series))
-        self.at = at = int(np.argmax(self.sizes * ranges.to_mask(flow.usable, len(flow))))
+        trusted = self.sizes * ranges.to_mask(flow.usable, len(flow))
+        clear = trusted * ~ranges.to_mask(flow.edges, len(flow))
+        # Of peaks that are nearly equal, as in a regular wave, one clear of the ends is the truest.
+        self.at = at = int(np.argmax(clear if _SAME * clear.max() > trusted.max() else trusted))
         self.peak = math.nan if len(_inner_gaps(flow)) else float(abs(self.series[at]))
         half = NORMAL_95 * math.hypot(x[at] * values.cd_stderr[at], y[at] * values.cm_stderr[at])
         self.interval = self.peak - half, self.peak + half
@@ -141,8 +146,12 @@ def predicted(
     member: Member,
     holds: bool,
     keywords: dict[str, Any],
+    is_made: bool = False,
 ) -> Prediction:
-    """It gathers its warnings, and issues none."""
+    """It gathers its warnings, and issues none.
+
+    A record that ``is_made`` from a wave or a spectrum has nothing at its ends to warn of.
+    """
     settled, warnings = settled_flow(record, member, coefficients.tests, keywords)
     flow, member, rig = settled.flow, settled.member, settled.settings
     values, kc = _sample_values(coefficients, settled)
@@ -193,7 +202,7 @@ def predicted(
             "The table does not record its tests, so their Reynolds number, wave theory, length "
             "and any linear damping are unknown. Build it again from its records to keep them."
         )
-    found.warnings = [*warnings, *_peak_warnings(flow, force, found.time)]
+    found.warnings = [*warnings, *([] if is_made else _peak_warnings(flow, force, found.time))]
     found.conditions = {
         "coefficients": str(coefficients),
         "cd": float(values.cd[at]),

@@ -73,6 +73,8 @@ class Prediction(_Samples):
         Why the load may be less sure than it seems.
     """
 
+    # The four fields of the tuple, listed here too so that the class shows all of its attributes.
+    force, cd, cm, flags = (vars(_Samples)[name] for name in _Samples._fields)
     time: Floats | None = None
     moment: Floats | None = None
     measured: Floats | None = None

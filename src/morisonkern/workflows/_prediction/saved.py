@@ -36,7 +36,10 @@ def _rows(path: Path) -> list[dict[str, Any]]:
     import pandas as pd
 
     read = pd.read_excel if path.suffix.lower() == ".xlsx" else pd.read_csv
-    return plain(read(path).to_dict("records"))
+    try:
+        return plain(read(path).to_dict("records"))
+    except (pd.errors.ParserError, pd.errors.EmptyDataError):
+        raise KeyError("runs") from None
 
 
 def _of_runs(runs: list[dict[str, Any]], settings: dict[str, Any]) -> Coefficients:

@@ -45,7 +45,7 @@ def settled_flow(
                 + worded("choose the <theory> for the load")
             )
         given["theory"] = theories[0]
-    settings, doubts = Settings(**given), []
+    settings, doubts = Settings(**given), list[str]()
     if not uses_gauge:
         member, doubts = _as_tested(member, tests)
     elif others := [THEORIES[name] for name in theories if name != settings.theory]:
@@ -86,7 +86,7 @@ def _as_tested(member: Member, tests: list[Tested]) -> tuple[Member, list[str]]:
             "span, and not on a length of 1."
         ]
     return member, [
-        "The tests took their length from the depth or a span, but this load is on a length of 1. "
+        "This load is on a length of 1, but the tests may have taken theirs from the depth. "
         + worded("For another, give the member's <length>.")
     ]
 
