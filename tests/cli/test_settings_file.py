@@ -137,3 +137,16 @@ def test_the_guard_covers_both_files(command):
     assert (Path("jobs/s.toml").read_text(), Path("x").exists()) == ("lag = 0", False)
     for _ in range(2):
         assert "Wrote x." in command(*line, "--save-settings", "x")[1]
+
+
+def test_a_file_of_reference_data_is_a_path_and_an_input(command, answer, monkeypatch):
+    data = Path("data/Smith, 1990.csv")
+    data.write_text("kc,cd\n5,1.2\n")
+    line = "analyze", "data/a.csv", "--diameter", "0.8", "--reference", f"dnv,{data}"
+    status, _, err = command(*line, "--report", str(data), "--overwrite")
+    assert (status != 0, "is an input" in err, data.read_text()) == (True, True, "kc,cd\n5,1.2\n")
+    answer(*line, "--report", "a.html", "--save-settings", "jobs/s.toml")
+    monkeypatch.chdir("jobs")
+    assert tomllib.loads(Path("s.toml").read_text())["reference"] == "dnv,../data/Smith, 1990.csv"
+    monkeypatch.chdir("..")
+    answer("analyze", "--settings", "jobs/s.toml")

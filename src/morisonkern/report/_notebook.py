@@ -9,7 +9,7 @@ from ._cases import cases_of, kind_of
 from ._figures import chart_named
 from ._pages.common import first_of
 from ._pages.html import bullets, notebook_block, tag
-from ._plots.references import Names
+from ._plots.references import References
 from ._wording.analysis import basis, coefficient_text
 from ._wording.archive import archive_answer, archive_basis, archive_failures, archive_warnings
 from ._wording.campaign import campaign_answer, campaign_basis, campaign_warnings
@@ -48,7 +48,7 @@ def summary_html(result: Any) -> str:
 
 
 def plot_analysis(
-    analysis: Analysis, *, name: str | None = None, reference: Names = ()
+    analysis: Analysis, *, name: str | None = None, reference: References = ()
 ) -> "Figure":
     """One figure of an analysis's report, as a pyplot figure that a notebook shows.
 
@@ -59,8 +59,9 @@ def plot_analysis(
     name : str, optional
         "force", the default, has the measured and fitted force and its parts. The others are
         "inputs", "kc", "re", "time", "phase" and "checks".
-    reference : str or list of str
+    reference : str, path or list of them
         Curves for the "kc" figure: any of "dnv", "api", "stokes-wang" and "maccamy-fuchs".
+        A CSV file with the columns kc, and cd, cm or ca, adds your own points or curves.
 
     Returns
     -------

@@ -13,7 +13,7 @@ from ._charts import charts_of
 from ._layout import Chart
 from ._pages import analysis, archive, campaign, sweep
 from ._pages.html import PHONE, Markup, document, tag
-from ._plots.references import Names
+from ._plots.references import Names, References
 
 _PAGES: dict[str, Any] = {
     "analysis": analysis,
@@ -26,7 +26,9 @@ _WIDE, _NARROW = 9.6, 4.8
 _DPI = 150
 
 
-def write_report(result: Any, path: PathName, *, by: Names = None, reference: Names = ()) -> None:
+def write_report(
+    result: Any, path: PathName, *, by: Names = None, reference: References = ()
+) -> None:
     """Write an HTML page on a result, whole or not at all. It needs no other file.
 
     Parameters
@@ -37,8 +39,9 @@ def write_report(result: Any, path: PathName, *, by: Names = None, reference: Na
         The file to write.
     by : str or list of str, optional
         For a campaign, the columns whose values make the series. By default it is "beta".
-    reference : str or list of str
+    reference : str, path or list of them
         Curves to draw against KC: any of "dnv", "api", "stokes-wang" and "maccamy-fuchs".
+        A CSV file with the columns kc, and cd, cm or ca, adds your own points or curves.
 
     Examples
     --------

@@ -437,15 +437,18 @@ class Analysis:
         kept = {table: self._chunk.table(self._made(table)) for table in settings.tables}
         save_record(dir, stored, excerpt(self._record), self._described(), kept, overwrite)
 
-    def plot(self, name: str | None = None, *, reference: str | Iterable[str] = ()) -> "Figure":
+    def plot(
+        self, name: str | None = None, *, reference: PathName | Iterable[PathName] = ()
+    ) -> "Figure":
         """Draw the measured and fitted force, or another figure of the HTML report.
 
         Parameters
         ----------
         name : str, optional
             The figure, such as "kc"; by default "force". ``report.plot_analysis`` lists them all.
-        reference : str or list of str
+        reference : str, path or list of them
             Published curves to draw on the "kc" figure, such as "dnv".
+            A CSV file with the columns kc, and cd, cm or ca, adds your own points or curves.
 
         Returns
         -------

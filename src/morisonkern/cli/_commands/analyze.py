@@ -73,7 +73,8 @@ def analyze(
         raise ValueError("--csv needs --out")
     files, limits = expanded(files), limits_of(uncertainty)
     exported = exports(out, kept_tables(kept)) if csv and out else []
-    check_outputs(files, [*drawings.outputs("analysis"), *exported], overwrite, settings, out)
+    outputs = [*drawings.outputs("analysis"), *exported]
+    check_outputs([*files, *drawings.inputs()], outputs, overwrite, settings, out)
     analysis = analysed(
         files,
         member,

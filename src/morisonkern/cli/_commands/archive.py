@@ -124,7 +124,7 @@ def archive(
     # Patterns find nothing inside the store, but a file that is named there is still an input.
     has_outputs = drawings.paths() or csv or settings.save_settings
     inputs = [*sources, *find_files(sources, out.resolve())] if has_outputs else []
-    check_outputs(inputs, outputs, overwrite, settings, out)
+    check_outputs([*inputs, *drawings.inputs()], outputs, overwrite, settings, out)
     keywords = reading.keywords() | solve.keywords() | kept.keywords() | fixed.keywords()
     with many.keywords(member, fixed.keywords()["span"]) as more:
         results = process_archive(

@@ -53,7 +53,8 @@ def demo(
     names = (out / f"morisonkern-demo{suffix}.csv" for suffix in suffixes)
     path = next(x for x in names if not x.exists() and not x.with_suffix(".html").exists())
     report = drawings.report = drawings.report or path.with_suffix(".html")
-    check_outputs([], [(path, RECORD), *drawings.outputs("analysis")], overwrite, settings)
+    outputs = [(path, RECORD), *drawings.outputs("analysis")]
+    check_outputs(drawings.inputs(), outputs, overwrite, settings)
     storm.to_csv(path)
     record = read(path)
     record.source = f"a simulated storm ({path.name})"

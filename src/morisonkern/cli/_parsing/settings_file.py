@@ -105,6 +105,11 @@ def _check_key(path: Path, key: str, written: str, value: Any, known: Collection
 def _with_paths(key: str, value: Any, change: Callable[[str], str]) -> Any:
     if isinstance(value, list | tuple):
         return [_with_paths(key, item, change) for item in value]
+    if key == "reference" and isinstance(value, str):
+        from ...report._plots.references import is_data_file, split_references
+
+        names = split_references(value)
+        return ",".join(_with_paths(INPUTS, x, change) if is_data_file(x) else x for x in names)
     if key not in _PATHS or not isinstance(value, str | Path):
         return value
     name, path = named_figure(str(value)) if key == "figure" else (None, Path(value))
