@@ -19,7 +19,7 @@ INPUTS = "inputs"
 ONLY_ON_THE_LINE = ("settings", "save_settings", "overwrite")
 #: These choose what is printed, and not what is done.
 _NOT_SAVED = (*ONLY_ON_THE_LINE, "json", "verbose")
-_PATHS = (INPUTS, "out", "report", "figure", "scratch", "record")
+_PATHS = (INPUTS, "out", "report", "figure", "scratch", "record", "tare")
 _VERSION = 1
 
 
