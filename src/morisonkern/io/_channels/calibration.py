@@ -1,6 +1,6 @@
 """The factors that bring columns from their stated units to the record's."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..._base.errors import ReadError, blamed, mention, worded
 from ..._base.record import CHANNELS
@@ -27,6 +27,9 @@ def stated_unit(
         split_suffix(column.stem, quantity)[1], quantity
     ):
         return unit
+    if is_blank(column.unit) and (in_header := column.header_units.get(channel)):
+        column = replace(column, unit=in_header, header_units={})
+        return stated_unit(column, channel, options, notes)
     if is_blank(column.unit) or channel in options.scale:
         return None
     if other := quantity_of(column.unit):

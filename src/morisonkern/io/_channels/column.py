@@ -53,6 +53,10 @@ class Column:
     dimension: str = ""
     is_time: bool = False
     calendar: str = ""
+    #: The variable of which it is one unnamed column, as ``force`` is for ``force:1``.
+    matrix: str = ""
+    #: The unit that the file's header states for each channel, whichever column holds it.
+    header_units: dict[str, str] = field(default_factory=dict)
 
     def recognise_as(self, stem: str) -> None:
         """Say what the column holds, where the layout tells that and the name does not."""

@@ -46,6 +46,12 @@ def _key(text: str) -> str:
     return re.sub(r"[\W_]", "", text.casefold())
 
 
+def words_of(name: str) -> list[str]:
+    """The words of the likes of ``Data1_time_Force`` and ``tForce``, in lower case."""
+    spaced = re.sub(r"(?<=[a-z\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name)
+    return re.findall(r"[^\W_]+", spaced.casefold())
+
+
 def bare_name(column: Column, channel: str) -> str:
     """The name in lower case, without a unit of the channel, spaces and punctuation."""
     return _bare(column.stem, QUANTITIES[channel])

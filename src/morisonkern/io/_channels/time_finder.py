@@ -1,14 +1,17 @@
 """Finds the columns that could be one channel's time."""
 
+import functools
 import re
 from collections.abc import Callable, Sequence
 
 from .column import Column, enclosing_groups, named_column
-from .names import bare_name, is_usual, likeliest_times, time_candidates
+from .names import bare_name, is_usual, likeliest_times, time_candidates, words_of
+from .units import split_suffix
 
 #: LabVIEW states this step for data that has none.
 PLACEHOLDER_STEP = 1.0
 _NUMBERED_TIME = re.compile(r"((?i:time|zeit|tid)|t)[ _.]?\d+")
+_TIME_WORD = re.compile(r"t|times?|timestamps?|timevec(tor)?|zeit|tid|temps")
 # The instruments that a channel's time may be named for.
 _SENSORS = {
     "velocity": ("adv", "adcp", "vectrino", "ldv", "lda", "piv", "meter", "flow"),
@@ -19,10 +22,21 @@ _SENSORS = {
 
 def timed_word(column: Column) -> str:
     """What the likes of ``time_adv``, ``t_u`` and ``ForceTime`` say that they are the time of."""
-    if column.kind == "text" or not ("time" in column.stem.lower() or column.stem[:2] == "t_"):
-        return ""
-    found = re.fullmatch(r"time(?:stamp)?(.*)|(.*)time(?:stamp)?|t(.*)", bare_name(column, "time"))
-    return "".join(found.groups("")) if found else ""
+    return "".join(_timed_words(column.stem)) if column.kind != "text" else ""
+
+
+# An archive's files mostly share their names.
+@functools.lru_cache(4096)
+def _timed_words(stem: str) -> tuple[str, ...]:
+    """The words beside the one for time, wherever that stands. Empty if there is none."""
+    name = split_suffix(stem, "time")[0]
+    words = words_of(name)
+    others = tuple(word for word in words if not _TIME_WORD.fullmatch(word))
+    # A capital T is more often a temperature or a period.
+    if len(others) < len(words) and ("t" not in words or "T" not in re.split(r"[\W_]", name)):
+        return others
+    found = re.fullmatch(r"time(?:stamp)?(.+)|(.+)time(?:stamp)?", "".join(words))
+    return ("".join(found.groups("")),) if found else ()
 
 
 def _number_in(column: Column) -> list[str]:
@@ -67,6 +81,14 @@ class TimeFinder:
         found = self._namesakes(channel, beside) or self._heading(index, beside)
         if found := [i for i in found if i in usual or self._rises(i)]:
             return found
+        if (first := self._first_of_matrix(index)) is not None:
+            if self._may_guess and not usual and column.clock.step is None:
+                self.notes.append(f"The first column of {column.matrix!r} was taken as its time.")
+                return [first]
+            if self._has_other_matrix(column):
+                self.notes.append(
+                    f"The first column of {column.matrix!r} rises as a time does, but was not used."
+                )
         if (nearest := self._nearest(column, usual)) is not None:
             return self._borrowed(channel, nearest)
         if usual or column.clock.step is not None or not self._may_guess:
@@ -78,6 +100,18 @@ class TimeFinder:
         # A time of the wrong length is given all the same, so that the error names the lengths.
         guesses = short or [i for i in guesses if i in beside] or guesses
         return list(filter(self._rises, guesses)) or self._usual[:1]
+
+    def _first_of_matrix(self, index: int) -> int | None:
+        """The time of a variable such as ``[t, force]``, or of one of several such matrices."""
+        column = self._columns[index]
+        own = [i for i, x in enumerate(self._columns) if x.matrix and x.matrix == column.matrix]
+        if not own or own[0] in self._taken.values():
+            return None
+        is_likely = len(own) == 2 or self._has_other_matrix(column)
+        return own[0] if is_likely and self._rises(own[0]) else None
+
+    def _has_other_matrix(self, column: Column) -> bool:
+        return any(self._columns[i].matrix not in ("", column.matrix) for i in self._taken.values())
 
     def _along_dimension(self, column: Column, fitting: list[int]) -> list[int]:
         columns = self._columns
@@ -124,7 +158,9 @@ class TimeFinder:
         words = {i: word for i in beside if (word := timed_word(self._columns[i]))}
         # flow-time is a solver's one clock, and not that of the flow alone.
         words = {i: word for i, word in words.items() if i not in self._usual}
-        found = [i for i, word in words.items() if word in names] or [
+        found = [i for i, word in words.items() if word in names]
+        found = found or self._sharing_words(column, list(words))
+        found = found or [
             i
             for i, word in words.items()
             if is_usual(named_column(word), channel) and not word[-1].isdigit()
@@ -134,6 +170,13 @@ class TimeFinder:
         numbered = [i for i in beside if _NUMBERED_TIME.fullmatch(self._columns[i].stem)]
         alike = [i for i in numbered if _number_in(self._columns[i]) == _number_in(column)]
         return alike if len(numbered) > 1 and self._may_guess else []
+
+    def _sharing_words(self, column: Column, times: list[int]) -> list[int]:
+        """The likes of ``rig2_time`` for ``rig2_drag``. The fullest match wins."""
+        own = set(words_of(column.stem))
+        words = {i: set(_timed_words(self._columns[i].stem)) for i in times}
+        sizes = {i: len(shared) for i, shared in words.items() if shared <= own}
+        return [i for i, size in sizes.items() if size == max(sizes.values())]
 
     def _heading(self, index: int, beside: list[int]) -> list[int]:
         """In a row such as ``time, u, time, force``, each time heads the columns after it."""

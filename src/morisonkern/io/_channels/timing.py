@@ -56,6 +56,8 @@ def timings(
         if time and column.timed_by is None and columns[time[0]].clock.epoch is not None:
             dated = columns[time[0]].clock
             stated = replace(stated, epoch=dated.epoch, epoch_is_label=dated.epoch_is_label)
+        if time and stated.group is not None and len(set(map(tuple, own.values()))) > 1:
+            stated = replace(stated, step=None)  # A file's one rate is not that of every clock.
         if column.clock_note and not time and not has_rate:
             notes.append(column.clock_note)
         own_date = stated.epoch if column.timed_by else None

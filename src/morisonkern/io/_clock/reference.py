@@ -13,6 +13,13 @@ from .dates import one_date
 
 SINCE = re.compile(r"\s*(\w+)\s+since\s+(.+)", re.IGNORECASE)
 _OUR_CALENDARS = ("", "standard", "gregorian", "proleptic_gregorian")
+# UTC and TAI differ from ours by leap seconds, which move only the date. "none" counts no days.
+_TAKEN_AS_OURS = ("utc", "tai", "none")
+_REFERENCE = re.compile(
+    r"(?P<date>-?\d+-\d\d?-\d\d?)(?:T|\s+)(?P<hour>\d\d?)(?::?(?P<minute>\d\d?))?"
+    r"(?::?(?P<second>\d\d?)(?P<fraction>\.\d+)?)?\s*(?:Z|UTC|GMT)?"
+    r"\s*(?:(?P<sign>[-+])(?P<zone_hour>\d\d??):?(?P<zone_minute>\d\d)?)?"
+)
 _PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d:\d\d(\.\d{1,9})?)?")
 _YEARS = range(1678, 2262)  # What datetime64[ns] holds.
 
@@ -25,7 +32,8 @@ def epoch_of(
     The epoch is the reference date where NumPy can count from that. Otherwise it is the midnight
     before the ``first`` time, and None where that day, like 30 February, is not in our calendar.
     """
-    reference, calendar = reference.strip(), calendar.strip().lower()
+    reference, calendar = _in_full(reference.strip()), calendar.strip().lower()
+    calendar = "" if calendar in _TAKEN_AS_OURS else calendar
     is_ours = calendar in _OUR_CALENDARS
     if is_ours and _PLAIN_ISO.fullmatch(reference) and int(reference[:4]) in _YEARS:
         with contextlib.suppress(ValueError):
@@ -47,6 +55,18 @@ def epoch_of(
             return epoch, 0.0 if epoch is None else (midnight - origin).total_seconds()
     except (ValueError, TypeError, OverflowError) as error:
         raise ReadError(f"{name}: cannot count from {reference!r}: {error}") from None
+
+
+def _in_full(reference: str) -> str:
+    """cftime passes over an hour that has no minutes, and a zone of one digit, as in -6:00."""
+    if not (found := _REFERENCE.fullmatch(reference)):
+        return reference
+    hour, minute, second, zone_hour, zone_minute = (
+        (found[part] or "").zfill(2)
+        for part in ("hour", "minute", "second", "zone_hour", "zone_minute")
+    )
+    zone = f"{found['sign']}{zone_hour}:{zone_minute}" if found["sign"] else ""
+    return f"{found['date']} {hour}:{minute}:{second}{found['fraction'] or ''}{zone}"
 
 
 def _numpy_date(date: Any) -> np.datetime64 | None:

@@ -52,8 +52,10 @@ class Gatherer:
         """Note the attributes of a group, or of the file, which is ""."""
         self._groups.attributes[group].update(attributes)
 
-    def skip(self, name: str, reason: str) -> None:
+    def skip(self, name: str, reason: str, *, warn: bool = False) -> None:
         self._table.skipped.append(f"{name}: {reason}")
+        if warn:
+            self._table.notes.append(f"{name!r} was not read: {reason}.")
 
     def add(
         self,
@@ -147,6 +149,7 @@ class Gatherer:
             column.length = shape[axis]
             column.dimension = entry.dimensions[axis] if entry.dimensions else ""
             if count > 1 and column.name:
+                column.matrix = "" if names or len(shape) > 2 else column.name
                 column.name += "".join(f":{at}" for at in index)
             if names:
                 named = named_column(names[i])
