@@ -12,6 +12,7 @@ from .labview_header import labview
 from .layout import Layout, find_layout
 from .loggers import LOGGERS
 from .solvers import SOLVERS, with_monitors
+from .statements import apply_statements
 
 #: The lines that a layout is worked out from, unless they leave it in doubt.
 _FEW_LINES = 240
@@ -86,7 +87,9 @@ def _recognised(lines: list[str], file_name: str) -> Known:
             return known
 
     def guessed(layout: Layout) -> Header:
-        return with_monitors(find_header(lines, layout))
+        header = with_monitors(find_header(lines, layout))
+        apply_statements(header, lines[: header.first_line], layout)
+        return header
 
     top = lines[0].strip('" ')
     if re.fullmatch(r"sep=.", top, re.IGNORECASE):

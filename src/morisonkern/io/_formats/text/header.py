@@ -1,11 +1,13 @@
 """Names and units, from the lines above the data."""
 
+import itertools
 import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ...._base.errors import ReadError
+from ...._base.errors import ReadError, worded
 from ..._channels.column import Column, named_column
 from ..._channels.names import is_usual
 from ..._channels.units import is_blank, quantity_of, unit_of
@@ -26,6 +28,10 @@ class Header:
     sums: dict[int, list[int]] = field(default_factory=dict)
     #: The writer marks a missing value with a number below this.
     no_value_below: float | None = None
+    #: What the header says that a column's numbers are to be multiplied by.
+    factors: dict[int, float] = field(default_factory=dict)
+    #: For each coordinate of a tracked point, all three. They are all zero where it was lost.
+    points: dict[int, list[int]] = field(default_factory=dict)
 
 
 class Known(NamedTuple):
@@ -69,6 +75,8 @@ def find_header(lines: list[str], layout: Layout) -> Header:
         return _usual_names(rows[line]), len(words), line
 
     names = max(rows, key=merit) if len(rows) > 1 else min(rows)
+    if _has_axes(rows.get(names + 1, [])):
+        names += 1
     units = [i for i in rows if i > names and any(map(quantity_of, rows[i]))]
     units += [i for i in rows if i == names - 1 and all(map(quantity_of, filter(None, rows[i])))]
     if without_comment_mark(lines[min(names + 1, len(lines) - 1)]) is None:
@@ -82,8 +90,78 @@ def find_header(lines: list[str], layout: Layout) -> Header:
         and without_comment_mark(lines[i]) is None
         and "number" in map(dialect.kind, dialect.split(lines[i]))
     ]
-    columns = columns_of(rows[names], rows[units[0]] if units else [], layout)
-    return Header(columns, min([first, *damaged]))
+    stated, notes = rows[units[0]] if units else [], []
+    if not units and names + 1 in above and _holds_units(lines[names + 1], layout):
+        stated = _placed_units(lines[names], lines[names + 1], layout)
+        if not stated:
+            notes.append(
+                f"The units in line {names + 2} were not used, since they do not line up with "
+                + worded("the names. Set <units>.")
+            )
+    columns = columns_of(rows[names], stated, layout)
+    stacked = itertools.takewhile(rows.__contains__, range(names - 1, -1, -1))
+    _join_stacked(columns, [rows[i] for i in stacked if i not in units[:1]])
+    return Header(columns, min([first, *damaged]), notes=notes)
+
+
+def _holds_units(line: str, layout: Layout) -> bool:
+    cells = [x for x in layout.dialect.split(without_comment_mark(line) or line) if not is_blank(x)]
+    known = [cell for cell in cells if quantity_of(cell)]
+    bracketed = [cell for cell in cells if cell[0] in "([" and cell not in known]
+    return bool(known) and 2 * (len(known) + len(bracketed)) > len(cells)
+
+
+def _placed_units(names: str, units: str, layout: Layout) -> list[str]:
+    """A short row of units. Between spaces, each belongs to the one name that it stands under."""
+    if layout.dialect.separator != WHITESPACE:
+        cells = layout.dialect.split(without_comment_mark(units) or units)
+        return cells if len(cells) <= len(layout.kinds) else []
+
+    def words(line: str) -> list[re.Match[str]]:
+        text = (without_comment_mark(line) or line).rjust(len(line))
+        return list(re.finditer(r"\S+", text.expandtabs()))
+
+    headings = words(names)
+    placed = [""] * len(headings)
+    for unit in words(units):
+        over = [
+            i for i, x in enumerate(headings) if x.start() < unit.end() and unit.start() < x.end()
+        ]
+        if len(over) != 1 or placed[over[0]]:
+            return []
+        placed[over[0]] = unit[0]
+    return placed if len(placed) == len(layout.kinds) else []
+
+
+def _has_axes(names: list[str]) -> bool:
+    return {"x", "y"} <= {named_column(name).stem.lower() for name in names[:200]}
+
+
+def _join_stacked(columns: list[Column], rows: list[list[str]]) -> None:
+    """Completes names that repeat, or are only axes, from the rows above, the nearest first."""
+    # A row that fills only its first cell is a title.
+    rows = [row for row in rows if any(row[1:]) and "ID" not in row[:2]]
+    for at, row in enumerate(rows):
+        names = [column.name for column in columns]
+        counts = Counter(filter(None, names))
+        # A heading that spans several columns is written over the first of them.
+        headings = list(row)
+        for i in range(1, len(row)):
+            headings[i] = row[i] or headings[i - 1]
+        pairs = list(zip(headings, names, strict=False))
+        tells_apart = len({pair for pair in pairs if pair[1]}) > len(counts)
+        if not (tells_apart or (at == 0 and _has_axes(names))):
+            continue
+        over_axes = {heading for heading, name in pairs if name.lower()[:2].strip() == "x"}
+        needed = over_axes | {heading for heading, name in pairs if counts[name] > 1}
+        for column, heading, cell in zip(columns, headings, row, strict=False):
+            if (heading and heading in needed) if column.name else cell:
+                joined = named_column(f"{heading} {column.name}")
+                # Beside an X, a W is a quaternion's. Other usual names keep their meaning.
+                if heading in over_axes or not is_usual(column):
+                    column.stem = joined.stem
+                column.alias, column.name = column.alias or column.name, joined.name
+                column.unit = column.unit or joined.unit
 
 
 def _usual_names(cells: list[str]) -> int:

@@ -73,7 +73,11 @@ def find_layout(
         kinds, rows = _kinds_and_rows(sample, dialect, lines[body[0]] if ragged else None)
     if not kinds:
         return None
-    start = body[0] if ragged else _first_data_line(lines, body, dialect, kinds)
+    # A column that is otherwise empty may hold a note beside the first numbers.
+    or_notes = [kind if any(row[i] for row in rows) else "text" for i, kind in enumerate(kinds)]
+    start = (
+        body[0] if ragged else _first_data_line(lines, body, dialect, or_notes if rows else kinds)
+    )
     if start is None:
         return None
     top, bottom = (_fitting([dialect.split(lines[i])], dialect, kinds) for i in (start, body[-1]))

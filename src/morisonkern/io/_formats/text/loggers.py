@@ -6,10 +6,11 @@ import re
 from ..._channels.column import Column
 from ..._channels.names import time_candidates
 from ..arrays.attributes import clock_in
-from .header import Header, Known, columns_of
+from .header import Header, Known, columns_of, find_header
 from .layout import Layout
 
 _TOA5_LINES = 4
+_QUALISYS_SETTING = re.compile(r"[A-Z_]{5,}(\t|$)")
 
 
 def campbell(lines: list[str], file_name: str) -> Known | None:
@@ -64,4 +65,28 @@ def _pair_by_step(columns: list[Column]) -> None:
                 column.clock = columns[same[0]].clock
 
 
-LOGGERS = (campbell, catman)
+def qualisys(lines: list[str], file_name: str) -> Known | None:
+    """Positions are in millimetres. The row of names, and the frames and times, are optional."""
+    if not lines[0].startswith("NO_OF_FRAMES\t"):
+        return None
+    settings = list(itertools.takewhile(_QUALISYS_SETTING.match, lines))
+    markers = [x.split("\t")[1:] for x in settings if x.startswith("MARKER_NAMES")]
+
+    def header(layout: Layout) -> Header:
+        found = find_header(lines, layout)
+        names = [f"{name} {axis}" for row in markers for name in row if name for axis in "XYZ"]
+        if found.first_line == len(settings) and layout.filled - len(names) in (0, 2):
+            names = ["Frame", "Time"][: layout.filled - len(names)] + names
+            found = Header(columns_of(names, [], layout), found.first_line)
+        found.format = "Qualisys"
+        axes = [column.name.rpartition(" ")[2] for column in found.columns]
+        for first in (i for i in range(len(axes)) if axes[i : i + 3] == ["X", "Y", "Z"]):
+            point = [first, first + 1, first + 2]
+            for i in point:
+                found.points[i], found.columns[i].unit = point, "mm"
+        return found
+
+    return Known(len(settings), header, "\t")
+
+
+LOGGERS = (campbell, catman, qualisys)

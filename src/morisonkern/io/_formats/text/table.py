@@ -45,6 +45,7 @@ class TextTable(Table):
             self._last_filled = 0
             self.padded = len({column.clock for column in self.columns if column.clock.step}) > 1
         self._words = layout.dialect.missing - MISSING
+        self._sentinels = [x for x in options.missing if not isinstance(x, str)]
         self._fortran = _has_fortran_exponents(layout)
         self.date_readers = {
             i: DateReader(kind, [row[i] for row in layout.rows], options.day_first)
@@ -58,10 +59,20 @@ class TextTable(Table):
             found = dict(zip(cells, values, strict=True))
             if floor is not None:
                 found = {i: np.where(x < floor, np.nan, x) for i, x in found.items()}
+            found |= {i: self._as_stated(i, found) for i in wanted if i in found}
             yield [
                 np.sum([found[j] for j in sums[i]], axis=0) if i in sums else found[i]
                 for i in wanted
             ]
+
+    def _as_stated(self, index: int, found: dict[int, Any]) -> Any:
+        """A column's values, with its factor applied and its lost frames as gaps."""
+        values = found[index]
+        if point := self._header.points.get(index):
+            values = np.where(np.any([found[i] for i in point], axis=0), values, np.nan)
+        if factor := self._header.factors.get(index):
+            values = np.where(np.isin(values, self._sentinels), np.nan, values) * factor
+        return values
 
     def place(self, row: int, wanted: Sequence[int]) -> str:
         cells = self.cells_for(wanted)
@@ -81,7 +92,8 @@ class TextTable(Table):
         return shares
 
     def cells_for(self, wanted: Sequence[int]) -> list[int]:
-        return sorted({cell for i in wanted for cell in self._header.sums.get(i, [i])})
+        parts = self._header.sums | self._header.points
+        return sorted({cell for i in wanted for cell in parts.get(i, [i])})
 
     def _line(self, offset: int, further: int) -> str:
         """Names the line that is ``further`` lines past the byte ``offset``."""
@@ -203,6 +215,7 @@ class TextTable(Table):
             return [], ""
         texts = self.layout.dialect.split(line)
         commented = self.format.startswith("LabVIEW") and len(texts) == width + 1
+        commented = commented or self._is_note(texts[width:])
         if any(texts) and (
             len(texts) <= self._last_filled or (any(texts[width:]) and not commented)
         ):
@@ -222,6 +235,12 @@ class TextTable(Table):
                     f"{kind}; if it marks a missing value, list it under missing"
                 )
         return values, ""
+
+    def _is_note(self, spare: list[str]) -> bool:
+        """Words after a row's last number. After a column of words, they may be a shifted row's."""
+        first = next(filter(None, spare), "")
+        is_words = self.layout.dialect.kind(first) == "text" and not quantity_of(first)
+        return is_words and not first[0].isdigit() and self.layout.kinds[-1] != "text"
 
     def _value(self, text: str, cell: int) -> Any:
         """A float, a date's text, None for no date, or False for none of these."""
