@@ -15,6 +15,9 @@ from .table import Table
 
 # They hold references to other arrays, and say nothing of the values.
 _LINKING = ("DIMENSION_LIST", "REFERENCE_LIST")
+# h5py has the filters that are numbered below 256, and LZF. The others are plug-ins.
+_FIRST_PLUG_IN, _LZF = 256, 32000
+_PLUG_INS = {307: "bzip2", 32001: "Blosc", 32004: "LZ4", 32015: "zstd"}
 
 
 def open_h5py(path: Path, stack: contextlib.ExitStack) -> Any:
@@ -67,9 +70,28 @@ def _add_array(gatherer: Gatherer, item: Any, name: str) -> None:
         gatherer.skip(name, "a dimension, with no values")
     elif item.shape is None:
         gatherer.skip(name, "it is empty")
+    elif problem := _missing_filter(item):
+        gatherer.skip(name, problem, warn=True)
     else:
         is_netcdf = "_NCProperties" in item.file.attrs or "_Netcdf4Coordinates" in attributes
         gatherer.add(name, decoded(item, attributes, is_netcdf), attributes, _dimensions(item))
+
+
+def _missing_filter(item: Any) -> str:
+    """Why the array cannot be decompressed, or "". Any plug-in that it needs is loaded."""
+    import h5py
+
+    settings = item.id.get_create_plist()
+    for code in (settings.get_filter(i)[0] for i in range(settings.get_nfilters())):
+        advice = "save it with gzip instead"
+        if code >= _FIRST_PLUG_IN and code != _LZF:
+            try:
+                import hdf5plugin  # noqa: F401
+            except ImportError:
+                advice = "pip install hdf5plugin"
+        if not h5py.h5z.filter_avail(code):
+            return f"it is compressed with {_PLUG_INS.get(code, f'filter {code}')}; {advice}"
+    return ""
 
 
 def _attributes(item: Any) -> dict[str, Any]:

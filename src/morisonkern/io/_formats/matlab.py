@@ -3,6 +3,7 @@
 import contextlib
 import re
 import struct
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -12,12 +13,12 @@ import numpy as np
 from .._channels.column import named_column
 from .arrays.attributes import find, text_of
 from .arrays.gatherer import Gatherer
-from .arrays.nested import Unreadable, add_nested
+from .arrays.nested import Unreadable, add_nested, cell_of
 from .hdf5 import open_h5py
+from .matlab_objects import OBJECT, with_objects
 from .table import Table
 
 _CATMAN_DATA = re.compile(r"(Channel_\d+)_Data")
-_OBJECT = Unreadable("a MATLAB object, such as a table or a timeseries; save its arrays instead")
 _SPARSE = Unreadable("a sparse matrix")
 
 
@@ -34,16 +35,18 @@ def is_matlab_4(head: bytes) -> bool:
 def open_matlab(path: Path, day_first: bool | None) -> Table:
     from scipy.io import loadmat
 
-    with path.open("rb") as file:
+    with path.open("rb") as file, warnings.catch_warnings():
+        # SciPy calls every object "None".
+        warnings.filterwarnings("ignore", 'Duplicate variable name "None"')
         variables = loadmat(file, simplify_cells=True)
     named = {name: _plain(x) for name, x in variables.items() if not name.startswith("__")}
-    return _table(named, day_first)
+    return _table(with_objects(path, named), day_first)
 
 
 def open_matlab_73(path: Path, day_first: bool | None, stack: contextlib.ExitStack) -> Table:
     file = open_h5py(path, stack)
     named = {name: _from_hdf5(file[name]) for name in sorted(file) if not name.startswith("#")}
-    return _table(named, day_first)
+    return _table(with_objects(path, named) if "#subsystem#" in file else named, day_first)
 
 
 def _table(variables: dict[str, Any], day_first: bool | None) -> Table:
@@ -65,7 +68,7 @@ def _plain(value: Any) -> Any:
     from scipy.io import matlab
 
     if isinstance(value, matlab.MatlabOpaque | matlab.MatlabObject | matlab.MatlabFunction):
-        return _OBJECT
+        return OBJECT
     if hasattr(value, "toarray"):
         return _SPARSE
     if isinstance(value, matlab.mat_struct):
@@ -73,14 +76,10 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {name: _plain(member) for name, member in value.items()}
     if isinstance(value, list):
-        return _cell([_plain(item) for item in value])
+        return cell_of([_plain(item) for item in value])
     if isinstance(value, np.ndarray) and value.dtype == object:
-        return _cell([_plain(item) for item in value.ravel(order="F")])
+        return cell_of([_plain(item) for item in value.ravel(order="F")])
     return value
-
-
-def _cell(items: list[Any]) -> Any:
-    return items[0] if len(items) == 1 else np.fromiter(items, object, len(items))
 
 
 def _from_hdf5(item: Any) -> Any:
@@ -91,7 +90,7 @@ def _from_hdf5(item: Any) -> Any:
     if "MATLAB_sparse" in item.attrs:
         return _SPARSE
     if item.attrs.get("MATLAB_object_decode", 0) or kind == "function_handle":
-        return _OBJECT
+        return OBJECT
     if isinstance(item, h5py.Group):
         return _struct(item)
     if item.attrs.get("MATLAB_empty", 0):
@@ -101,7 +100,7 @@ def _from_hdf5(item: Any) -> Any:
         texts = [row.tobytes().decode("utf-16-le", "replace").strip() for row in rows]
         return texts[0] if len(texts) == 1 else np.array(texts)
     if h5py.check_ref_dtype(item.dtype):
-        return _cell([_from_hdf5(item.file[reference]) for reference in item[()].ravel()])
+        return cell_of([_from_hdf5(item.file[reference]) for reference in item[()].ravel()])
     return item[()].ravel()[0] if item.size == 1 else item
 
 
@@ -118,7 +117,7 @@ def _struct(group: Any) -> Any:
     ):
         return {name: _from_hdf5(member) for name, member in members.items()}
     references = zip(*(member[()].ravel() for member in members.values()), strict=True)
-    return _cell(
+    return cell_of(
         [
             {name: _from_hdf5(group.file[x]) for name, x in zip(members, element, strict=True)}
             for element in references

@@ -14,6 +14,11 @@ class Unreadable(NamedTuple):
     reason: str
 
 
+def cell_of(items: list[Any]) -> Any:
+    """A cell array, or its only item."""
+    return items[0] if len(items) == 1 else np.fromiter(items, object, len(items))
+
+
 def add_nested(gatherer: Gatherer, path: str, value: Any) -> None:
     if isinstance(value, Unreadable):
         gatherer.skip(path, value.reason)
