@@ -29,6 +29,10 @@ def saved(tmp_path):
         ("Unit of Fx: [kN]", 1e3),
         ("Take,run1,Force Units,kN,Length Units,mm", 1e3),
         ("Units: kN", 1e3),
+        ("Units: s, m/s, kN", 1e3),
+        ("Units: s m/s kN Nm", 1e3),
+        ("Force in kN", 1e3),
+        ("Force units = kN (calibrated); length units = mm", 1e3),
         ("Fx scale factor: 0.25", 0.25),
         ("Depth units: ft\nUnits: SI\nUnit: flume 2", 1),
     ],
@@ -58,7 +62,14 @@ def test_a_missing_value_is_known_before_the_factor_is_applied(saved):
     assert "multiplied by 0.01" in record.notes[0]
 
 
-@pytest.mark.parametrize("statement", ["Scale factor: 50", "Force calibration factor: 50"])
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "Scale factor: 50",
+        "Force calibration factor: 50",
+        "Length scale factor: 50\nForce scale factor: 125000",
+    ],
+)
 def test_a_factor_of_unclear_meaning_is_only_mentioned(saved, statement):
     record = assert_right(saved(f"{statement}\ntime,u,Fx\n" + lines("{},{},{}", TIME, U, F)))
     assert "was not applied" in record.notes[0]
@@ -69,6 +80,7 @@ def test_a_factor_of_unclear_meaning_is_only_mentioned(saved, statement):
     [
         ("Time    tilt    Fx      u       yaw\n(s)             (kN)    (m/s)", "{} 0 {} {} 0"),
         ("#  Time    tilt      Fx       u   yaw\n#     s              kN     m/s", "{} 0 {} {} 0"),
+        ("Time    a tilt  Fx      u       yaw\n(s)             (kN)    (m/s)", "{} 0 {} {} 0"),
         ("Time,tilt,Fx,u,yaw\ns,,kN,m/s", "{},0,{},{},0"),
     ],
 )
@@ -106,14 +118,15 @@ def test_headings_over_axes(saved, header):
 
 
 @pytest.mark.parametrize("names", ["Frame\tTime\trod X\trod Y\trod Z\t\n", ""])
-def test_frames_that_qualisys_lost_are_gaps(saved, names):
+@pytest.mark.parametrize("separator", "\t,")
+def test_frames_that_qualisys_lost_are_gaps(saved, names, separator):
     point = np.c_[1e3 * POSITION - 800, 0 * TIME + 250, 0 * TIME].round(3)
     point[100:104] = 0
     header = "NO_OF_FRAMES\t320\nFREQUENCY\t20\nDATA_INCLUDED\t3D\nMARKER_NAMES\trod\n" + names
     rows = lines("{}\t{:.5f}\t{:.3f}\t{:.3f}\t{:.3f}", range(1, 321), TIME, *point.T)
     expected = POSITION - 0.8
     expected[100:104] = np.nan
-    record = mk.read(saved(header + rows), body_displacement="rod X")
+    record = mk.read(saved((header + rows).replace("\t", separator)), body_displacement="rod X")
     np.testing.assert_allclose(record.body_displacement, expected, atol=1e-6)
 
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.errors import ReadError
 from .arrays.nested import Unreadable, cell_of
 
 OBJECT = Unreadable("a MATLAB object, such as a timeseries; save its arrays instead")
@@ -15,27 +14,31 @@ _NEEDS_PACKAGE = Unreadable("a MATLAB object; to read tables and dates, pip inst
 
 def with_objects(path: Path, variables: dict[str, Any]) -> dict[str, Any]:
     """The variables, with those that hold objects read again."""
-    import pandas as pd
-
     plain = {name: value for name, value in variables.items() if not _holds_object(value)}
     if len(plain) == len(variables):
         return variables
-    # Importing mat-io sets this option of pandas, which is the user's to set.
-    option = "future.infer_string"
-    with warnings.catch_warnings(action="ignore"), pd.option_context(option, pd.get_option(option)):
-        try:
-            import matio
-
-            decoded = matio.load_from_mat(path, add_table_attrs=True)
-        except ImportError:
-            return {name: _NEEDS_PACKAGE if x is OBJECT else x for name, x in variables.items()}
-        except Exception:  # An object that cannot be decoded must not cost the file's arrays.
-            return variables
+    try:
+        decoded = _loaded(path)
+    except ImportError:
+        return {name: _NEEDS_PACKAGE if x is OBJECT else x for name, x in variables.items()}
+    except Exception:  # An object that cannot be decoded must not cost the file's arrays.
+        return variables
     return {
         name: plain[name] if name in plain else _nested(value)
         for name, value in decoded.items()
         if not name.startswith("__")
     }
+
+
+def _loaded(path: Path) -> dict[str, Any]:
+    import pandas as pd
+
+    # Importing mat-io sets this option of pandas, which is the user's to set.
+    option = "future.infer_string"
+    with warnings.catch_warnings(action="ignore"), pd.option_context(option, pd.get_option(option)):
+        import matio
+
+        return matio.load_from_mat(path, add_table_attrs=True)
 
 
 def _holds_object(value: Any) -> bool:
@@ -57,7 +60,7 @@ def _nested(value: Any) -> Any:
     return cell_of(list(map(_nested, items))) if value.dtype == object else value.squeeze()
 
 
-def _as_struct(table: Any) -> dict[str, Any]:
+def _as_struct(table: Any) -> dict[str, Any] | Unreadable:
     struct = {}
     if table.index.dtype.kind in "mM":
         struct["Time"] = table.index.values
@@ -71,7 +74,7 @@ def _as_struct(table: Any) -> dict[str, Any]:
         stated = zip(table.columns, variables, strict=True)
         struct["units"] = {name: unit_of[own] for name, own in stated if unit_of[own]}
     elif any(units):
-        raise ReadError("a table's units cannot be matched with its columns; use splitvars on it")
+        return Unreadable("a table whose units do not match its columns; use splitvars on it")
     return struct
 
 

@@ -117,11 +117,13 @@ def _placed_units(names: str, units: str, layout: Layout) -> list[str]:
         cells = layout.dialect.split(without_comment_mark(units) or units)
         return cells if len(cells) <= len(layout.kinds) else []
 
-    def words(line: str) -> list[re.Match[str]]:
+    def words(line: str, pattern: str = r"\S+") -> list[re.Match[str]]:
         text = (without_comment_mark(line) or line).rjust(len(line))
-        return list(re.finditer(r"\S+", text.expandtabs()))
+        return list(re.finditer(pattern, text.expandtabs()))
 
     headings = words(names)
+    if len(headings) != len(layout.kinds):  # A name may have single spaces in it.
+        headings = words(names, r"\S+( \S+)*")
     placed = [""] * len(headings)
     for unit in words(units):
         over = [

@@ -10,7 +10,7 @@ from .header import Header, Known, columns_of, find_header
 from .layout import Layout
 
 _TOA5_LINES = 4
-_QUALISYS_SETTING = re.compile(r"[A-Z_]{5,}(\t|$)")
+_QUALISYS_SETTING = re.compile(r'\b[A-Z_]{5,}"?([\t,;]|$)')
 
 
 def campbell(lines: list[str], file_name: str) -> Known | None:
@@ -67,13 +67,14 @@ def _pair_by_step(columns: list[Column]) -> None:
 
 def qualisys(lines: list[str], file_name: str) -> Known | None:
     """Positions are in millimetres. The row of names, and the frames and times, are optional."""
-    if not lines[0].startswith("NO_OF_FRAMES\t"):
+    top = next((i for i, line in enumerate(lines[:4]) if "NO_OF_FRAMES" in line), None)
+    if top is None:
         return None
-    settings = list(itertools.takewhile(_QUALISYS_SETTING.match, lines))
-    markers = [x.split("\t")[1:] for x in settings if x.startswith("MARKER_NAMES")]
+    settings = lines[:top] + list(itertools.takewhile(_QUALISYS_SETTING.search, lines[top:]))
 
     def header(layout: Layout) -> Header:
         found = find_header(lines, layout)
+        markers = [layout.dialect.split(x)[1:] for x in settings if "MARKER_NAMES" in x]
         names = [f"{name} {axis}" for row in markers for name in row if name for axis in "XYZ"]
         if found.first_line == len(settings) and layout.filled - len(names) in (0, 2):
             names = ["Frame", "Time"][: layout.filled - len(names)] + names
@@ -86,7 +87,7 @@ def qualisys(lines: list[str], file_name: str) -> Known | None:
                 found.points[i], found.columns[i].unit = point, "mm"
         return found
 
-    return Known(len(settings), header, "\t")
+    return Known(len(settings), header)
 
 
 LOGGERS = (campbell, catman, qualisys)
