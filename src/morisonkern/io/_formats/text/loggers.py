@@ -81,10 +81,11 @@ def qualisys(lines: list[str], file_name: str) -> Known | None:
             found = Header(columns_of(names, [], layout), found.first_line)
         found.format = "Qualisys"
         axes = [column.name.rpartition(" ")[2] for column in found.columns]
-        for first in (i for i in range(len(axes)) if axes[i : i + 3] == ["X", "Y", "Z"]):
-            point = [first, first + 1, first + 2]
-            for i in point:
-                found.points[i], found.columns[i].unit = point, "mm"
+        for first in range(len(axes)):
+            if first not in found.points and sorted(axes[first : first + 3]) == ["X", "Y", "Z"]:
+                point = [first, first + 1, first + 2]
+                for i in point:
+                    found.points[i], found.columns[i].unit = point, "mm"
         return found
 
     return Known(len(settings), header)
