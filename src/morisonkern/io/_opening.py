@@ -17,6 +17,7 @@ from ._channels.timing import Timing
 from ._clock.align import ChannelGroup
 from ._clock.rows import RATE_TOLERANCE, Clocked
 from ._clock.uniform import on_clock
+from ._clock_file import joined_on_clock_file
 from ._formats.detect import open_table
 from ._formats.table import Table
 from ._formulas.channels import StatedChannel
@@ -47,6 +48,7 @@ def open_sources(
     for source in sources:
         with naming(source):
             tables.append(open_table(source, options, stack))
+    sources, tables = joined_on_clock_file(sources, tables, options)
     rates = for_each(options.rate, len(tables), "rate")
     roles = column_roles(sources, tables, options)
     notes, selections = list(roles.notes), []

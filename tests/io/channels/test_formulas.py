@@ -174,3 +174,8 @@ def test_what_is_no_formula_is_refused(text, cause):
 def test_inspect_takes_formulas(parts):
     found = mk.io.inspect(parts, force="Fpx+Fvx", velocity=FLOW)
     assert (found["problems"], found["samples"]) == ([], 1000)
+
+
+def test_a_headers_unit_of_force_is_not_given_to_a_factor(tmp_path):
+    (path := tmp_path / "a.csv").write_text("Force units: kN\ntime,Fx,a\n0,2,3\n0.1,2,3\n")
+    assert mk.read(path, force="Fx-12*a").force[0] == 2000 - 12 * 3

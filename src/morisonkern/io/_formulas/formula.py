@@ -107,6 +107,8 @@ def settle_units(
     added = [x for x in used if x in leaves(formula.term, ("+", "-", "negative"))]
     known: dict[str, tuple[str, Unit]] = {}
     for name, column in used.items():
+        if name not in added and len(used) > 1:  # A header's unit of force is not a factor's.
+            column = replace(column, header_units={})
         found = None if name in added else _any_unit(column, quantity)
         if found is None and (name in added or not unit_of(column.unit, "time")):
             unit = stated_unit(column, channel, options, notes)
