@@ -160,6 +160,7 @@ class Validation:
         best = powers[int(np.argmin(np.nan_to_num(errors, nan=np.inf)))]
         return self.score("least_squares", best, fitted)
 
+    @np.errstate(all="ignore")
     def compare(self, train: float) -> list[dict[str, Any]]:
         rows = [asdict(self.score(method, 0.0, self.split(train))) for method in METHODS]
         rows.insert(1, {**asdict(self.best_power(train, POWERS[1:])), "method": "weighted"})

@@ -27,6 +27,7 @@ class WaveStatistics:
     def _while_wet(self, signal: Signal) -> Moments:
         return moments(signal, self._waves, skip_gaps=self._is_ever_dry)
 
+    @np.errstate(all="ignore")
     def properties(self) -> dict[str, Floats]:
         """Period, height, extremes, current, KC, Re and heading. Those not measured are NaN."""
         flow, waves, member = self._flow, self._waves, self._flow.member

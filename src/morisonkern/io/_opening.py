@@ -3,7 +3,7 @@
 import contextlib
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -52,7 +52,7 @@ def open_sources(
     rates = for_each(options.rate, len(tables), "rate")
     roles = column_roles(sources, tables, options)
     notes, selections = list(roles.notes), []
-    factors = roles.units.factors
+    factors, options = roles.units.factors, replace(options, scale=roles.units.scales)
     for source, table, found, formulas, rate in zip(
         sources, tables, roles.timings, roles.formulas, rates, strict=True
     ):

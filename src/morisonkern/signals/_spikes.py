@@ -151,6 +151,8 @@ def align_on_pulse(
     checks.instance("record", record, Record)
     checks.one_of("reference", reference, record.channels)
     width = checks.whole("width", width, 1)
+    if width > len(record):
+        raise ValueError(f"a pulse cannot last {width} samples in a record of {len(record)}")
     found = {name: _pulses(name, x, width) for name, x in record.channels.items()}
     counts = {name: len(times) for name, (times, _) in found.items()}
     if len(set(counts.values())) > 1:

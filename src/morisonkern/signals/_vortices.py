@@ -59,7 +59,7 @@ def sheds_vortices(lift: Signal, force: Signal) -> bool:
 
 
 def reversal_threshold(lift: Signal) -> float:
-    spread = np.nan_to_num(survey(lift).spread)
+    spread = float(np.nan_to_num(survey(lift).spread))
     return float(min(np.fmax(0.5 * spread, 9 * white_noise(lift)), 1.5 * spread))
 
 

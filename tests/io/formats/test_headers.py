@@ -141,3 +141,15 @@ def test_a_note_beside_the_numbers(tmp_path, saved, row):
     text = saved("".join(",".join(map(str, cells)) + "\n" for cells in rows))
     for path in (tmp_path / "a.xlsx", text):
         np.testing.assert_allclose(mk.read(path, time=0, velocity=1, force=2).force, F)
+
+
+@pytest.mark.parametrize(
+    "header, newtons", [("Force units: kN", 1e3), ("Counts per unit force: 100", 0.01)]
+)
+def test_a_scale_that_does_the_headers_job_is_not_applied_twice(saved, header, newtons):
+    path = saved(f"{header}\ntime,u,Fx\n" + lines("{},{},{}", TIME, U, (F - 3) / newtons))
+    record = read_with_notes(path, scale={"force": newtons}, offset={"force": 3})
+    np.testing.assert_allclose(record.force, F, atol=1e-9)
+    assert "does that job" in record.notes[0]
+    adjusted = read_with_notes(path, scale={"force": -1.02})
+    np.testing.assert_allclose(adjusted.force, -1.02 * (F - 3), atol=1e-9)

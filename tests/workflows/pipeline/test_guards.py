@@ -54,3 +54,32 @@ def test_a_record_that_is_all_edge_is_still_fitted_with_a_warning():
     found = mk.analyze(record, PILE, filter=mk.LowPass(0.5, 0.06))
     assert found.cm == pytest.approx(1.8, rel=0.03)
     assert any("Over 80% of the record" in warning for warning in found.warnings)
+
+
+@pytest.mark.parametrize("channel", ["velocity", "force"])
+@pytest.mark.parametrize("options", [{}, {"steady": True, "filter": "harmonics"}])
+def test_huge_values_are_taken_as_missing(command, tmp_path, channel, options):
+    sea = mk.simulate(PILE, regular=True, duration=200, rate=4)
+    channels = {"velocity": sea.velocity, "force": sea.force}
+    channels[channel][300:305] = 1e300
+    found = mk.analyze(mk.Record(sea.dt, **channels), PILE, **options)
+    assert (found.cd, found.cm) == pytest.approx((1, 2), rel=0.005)
+    assert "reaches 1e+300, which is too large to fit" in found.warnings[0]
+    channels[channel][:] = 1e200 * (2 + np.sin(sea.time))
+    mk.Record(sea.dt, **channels).to_csv(tmp_path / "run.csv")
+    _, out, err = command("analyze", tmp_path / "run.csv", "--diameter", 0.8, "--verbose")
+    assert "too large to fit" in out + err
+
+
+@pytest.mark.parametrize(
+    "flag, value, words",
+    [
+        ("--gauge-offset", 1e9, "--gauge-offset is 1e+09, which waves take"),
+        ("--align-pulse", 10**9, "a pulse cannot last 1000000000 samples"),
+        ("--force-offset", 1e300, "too large to fit"),
+    ],
+)
+def test_a_huge_option_is_named(command, tmp_path, flag, value, words):
+    mk.simulate(PILE, duration=100, rate=4, depth=30).to_csv(tmp_path / "run.csv")
+    line = tmp_path / "run.csv", "--diameter", 0.8, "--depth", 30, "--z", -5, flag, value
+    assert words in " ".join("".join(command("analyze", *line)[1:]).split())

@@ -63,10 +63,10 @@ def diagnose(
     residual = _residual(base, shared)
 
     variance, scale = _variance(residual[shared]), np.sqrt(_variance(f[shared]))
-    sigma = _noise(base, shared) if force_noise is None else force_noise
+    sigma = np.float64(_noise(base, shared) if force_noise is None else force_noise)
     from_meter = np.sqrt(meter_share * variance)
     if meter_share:
-        sigma = float(np.sqrt(np.minimum(sigma**2 + from_meter**2, variance)))
+        sigma = np.sqrt(np.minimum(sigma**2 + from_meter**2, variance))
     excess = variance - sigma**2
     phase = np.where(shared, phase, np.nan)
     terms = np.hstack(base.terms(0, len(f)))

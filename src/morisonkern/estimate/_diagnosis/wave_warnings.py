@@ -71,7 +71,7 @@ def _theory_warnings(
     flow: Flow, heights: Floats, periods: Floats, depth: float | None
 ) -> list[str]:
     """Only the carrying waves count, since a short wave that rides on a long one can look steep."""
-    water = depth or np.inf
+    water = np.float64(depth or np.inf)
     k = solve_dispersion(2 * np.pi / periods, water, 0, flow.member.fluid.gravity)
     lengths, steepest = 2 * np.pi / k, np.argmax(np.nan_to_num(heights / breaking_height(k, water)))
     found = [

@@ -80,7 +80,7 @@ def unfitted_damping_warning(sums: WholeRecord, fit: Fit, flow: Flow) -> Iterato
     else:
         noise = force_noise(flow.arrays, flow.member)
         needed = _EXPLAINS_A_SHAPE if term.distinct_share < _ONE_AMPLITUDE else _EXPLAINS
-    share = term.removed_squares / (term.removed_squares + max(term.squares - noise**2, 0))
+    share = term.removed_squares / (term.removed_squares + max(term.squares - noise * noise, 0))
     if share > needed:
         yield (
             f"A linear damping of {flow.linear_damping + term.damping:.3g} explains {share:.0%} of "

@@ -17,7 +17,7 @@ from ...signals._spectrum import shared_peak
 from ...signals._spikes import SPIKE_WIDTH
 from .direction import force_turn, turned_record, wave_direction
 from .driven.tare import Tare
-from .dropouts import without_dropouts
+from .dropouts import without_dropouts, without_huge_values
 from .geometry import Geometry
 from .motion import without_foreign_accelerations
 from .repairs import Repairs, repaired
@@ -58,7 +58,7 @@ def ready(record: Record, rig: Rig, keep: SignalStorage) -> Channels:
     uses_theory, record = rig.uses_theory(record), with_cached_channels(record)
     if record.cross_force is not None and record.force is None:
         raise ValueError(worded("a <cross_force> needs a <force> beside it"))
-    repairs = Repairs()
+    record, repairs = without_huge_values(record, keep), Repairs()
     if rig.repair:
         record, repairs = repaired(record, load_of(record), uses_theory, keep)
     geometry = Geometry.of(rig.axis, rig.force_direction, record.cross_force is not None)

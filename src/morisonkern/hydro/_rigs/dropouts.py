@@ -1,13 +1,15 @@
-"""Bridges the dropouts that are much shorter than a wave."""
+"""Bridges the dropouts that are much shorter than a wave, and drops values that cannot be real."""
 
 import math
 from collections.abc import Collection
 
+import numpy as np
+
 from ..._base import ranges
 from ..._base.checks import Ints
 from ..._base.record import Record, with_channels
-from ..._base.signal import Signal, SignalStorage, cached
-from ...kernels._passes.moments import find_gaps
+from ..._base.signal import Signal, SignalStorage, cached, combined
+from ...kernels._passes.moments import find_gaps, survey
 from ...signals._gaps import bridged
 
 # Across this part of the peak period, a cubic misses a wave by under 0.01% of its amplitude.
@@ -18,6 +20,21 @@ _SAMPLES_FOR_EACH = 8
 _LONGEST_STAND_IN = 1 / 6
 # Gaps are frequent if there are more than a few, and one in this many periods.
 _FEW_GAPS, _FREQUENT_PERIODS = 3, 8
+# The fourth powers in a fit overflow from 1e77.
+_HUGE = 1e70
+
+
+def without_huge_values(record: Record, keep: SignalStorage) -> Record:
+    """They can only be a logger's sentinel, or damage, so they are taken as missing."""
+    for name, channel in record.channels.items():
+        if (peak := survey(channel).peak) > _HUGE:
+            known = combined(lambda x: np.where(abs(x) > _HUGE, np.nan, x), channel)
+            record = with_channels(record, {name: cached(keep(known))})
+            record.notes.append(
+                f"The {name} channel reaches {peak:.3g}, which is too large to fit. Its values "
+                f"over {_HUGE:g} were taken as missing. Check its units, and the logger's sentinel."
+            )
+    return record
 
 
 def longest_dropout(bridge: float | None, period: float, dt: float) -> int:

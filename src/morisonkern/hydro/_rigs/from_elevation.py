@@ -18,7 +18,7 @@ from ...signals._convolve import FilterBank
 from ...signals._filters import LowPass, transition_width, widest_low_pass
 from ...signals._spectrum import choose_low_pass, peak_frequency
 from .._dispersion import decay, solve_dispersion
-from .sensors import finite_taps
+from .sensors import check_crossing, finite_taps
 
 _LEVELS = 20
 _REACH_PERIODS = 4
@@ -110,6 +110,7 @@ class WaveField:
                 f"current {self._site.current:g} blocks waves at the peak, {self._peak:.3g} Hz"
             )
         slowness = (k[1] - k[0]) / (2 * np.pi * 0.01 * self._peak)
+        check_crossing("gauge_offset", self._site.gauge_offset, slowness, length * self._dt)
         travel = 2 * abs(self._site.gauge_offset) * slowness * self._guard.cutoff / self._peak
         settle = min(_REACH_PERIODS / self._peak / self._dt, length / 4)
         return max(self._guard.reach(self._dt), math.ceil(settle + travel / self._dt))

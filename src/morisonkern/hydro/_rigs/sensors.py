@@ -80,6 +80,16 @@ def ringing_taps(frequency: float, damping: float, period: float, dt: float, len
     return force + 2 * damping / omega * slope + bend / omega / omega
 
 
+def check_crossing(option: str, distance: float, slowness: float, duration: float) -> None:
+    """The waves of a record must have time to go from the sensor to the member."""
+    if (travel := abs(distance) * float(slowness)) > duration:
+        raise ValueError(
+            blamed(option)
+            + f" is {distance:g}, which waves take up to {travel:.3g} s to cross, but the record "
+            f"lasts only {duration:.3g} s"
+        )
+
+
 class Travel(NamedTuple):
     """How waves of that peak ``period`` go from a meter to the member."""
 
@@ -121,13 +131,9 @@ class Travel(NamedTuple):
                 + f" cannot be used: the mean velocity of {self.current:.3g} blocks the waves. The "
                 "velocity must be positive along them"
             )
-        travel = abs(distance) * slowness * self.period / (2 * math.pi * _SHORTEST_WAVES)
-        if travel > length * dt:
-            raise ValueError(
-                blamed("meter_offset")
-                + f" is {distance:g}, which waves take up to {travel:.3g} s to cross, but the "
-                f"record lasts only {length * dt:.3g} s"
-            )
+        slowness *= self.period / (2 * math.pi * _SHORTEST_WAVES)
+        check_crossing("meter_offset", distance, slowness, length * dt)
+        travel = abs(distance) * slowness
         reach = max(SHIFT_REACH, math.ceil((self.period + 2 * travel) / dt))
         size = _fftw.power_of_two(16 * reach)
         gain = np.exp(-1j * distance * self.wave_numbers(np.fft.rfftfreq(size, dt)))

@@ -1,5 +1,6 @@
 """The factors that bring columns from their stated units to the record's."""
 
+import math
 from dataclasses import dataclass, replace
 
 from ..._base.errors import ReadError, blamed, mention, worded
@@ -51,6 +52,22 @@ class Conversion:
     system: str | None
     factors: dict[str, float]
     per_length: bool
+    #: The user's scales, with any header's factor taken out of those that stand in for it.
+    scales: dict[str, float]
+
+
+def _scale_stands_in(name: str, column: Column, unit: Unit | None, options: ReadOptions) -> bool:
+    """Whether the user's scale is nearer to what the header's remarks ask for than it is to 1."""
+    implied = column.header_factor * (
+        unit.size if _is_inferred(name, column, options) and unit else 1
+    )
+    scale = math.log(abs(options.scale.get(name, 1)))
+    return abs(scale - math.log(abs(implied))) < abs(scale)
+
+
+def _is_inferred(name: str, column: Column, options: ReadOptions) -> bool:
+    is_from_remark = is_blank(column.unit) and name in column.header_units
+    return name not in options.units and (column.is_unit_inferred or is_from_remark)
 
 
 def conversion(columns: dict[str, Column], options: ReadOptions, notes: list[str]) -> Conversion:
@@ -58,6 +75,15 @@ def conversion(columns: dict[str, Column], options: ReadOptions, notes: list[str
         if absent := set(getattr(options, option)) - {"time", *columns}:
             raise ReadError(blamed(option) + f" names {min(absent)}, but no such channel was read")
     units = {name: stated_unit(column, name, options, notes) for name, column in columns.items()}
+    scales = dict(options.scale)
+    for name, column in columns.items():
+        if _scale_stands_in(name, column, units[name], options):
+            scales[name] /= column.header_factor
+            units[name] = None if _is_inferred(name, column, options) else units[name]
+            column.notes[:] = [
+                f"The header states a unit or a factor for column {column.name!r}. It was not "
+                + worded("applied, since the <scale> that was given does that job.")
+            ]
     known = {name: unit for name, unit in units.items() if unit and unit is not ANY_PER_LENGTH}
     us = bool(known) and all(unit.us for unit in known.values())
     if not us and any(unit.us for unit in known.values()):
@@ -69,4 +95,4 @@ def conversion(columns: dict[str, Column], options: ReadOptions, notes: list[str
     loads = {unit.per_length for name, unit in units.items() if unit and CHANNELS[name] == "force"}
     if len(loads) > 1:
         raise ReadError("one of the forces is per unit length, and the other is not")
-    return Conversion("US" if us else "SI" if known else None, factors, any(loads))
+    return Conversion("US" if us else "SI" if known else None, factors, any(loads), scales)

@@ -57,6 +57,14 @@ class Column:
     matrix: str = ""
     #: The unit that the file's header states for each channel, whichever column holds it.
     header_units: dict[str, str] = field(default_factory=dict)
+    #: Whether its unit came from elsewhere in the header than its own heading.
+    is_unit_inferred: bool = False
+    #: What the header has had its numbers multiplied by.
+    header_factor: float = 1.0
+
+    def infer_unit(self, unit: str) -> None:
+        if not self.unit:
+            self.unit, self.is_unit_inferred = unit, True
 
     def recognise_as(self, stem: str) -> None:
         """Say what the column holds, where the layout tells that and the name does not."""

@@ -49,6 +49,7 @@ class _Stretch(NamedTuple):
     notes: list[str]
 
 
+@np.errstate(all="ignore")
 def chosen_flow(
     record: Record, member: Member, settings: Settings, keep: SignalStorage = in_memory
 ) -> Flow:

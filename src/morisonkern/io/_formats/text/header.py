@@ -90,15 +90,16 @@ def find_header(lines: list[str], layout: Layout) -> Header:
         and without_comment_mark(lines[i]) is None
         and "number" in map(dialect.kind, dialect.split(lines[i]))
     ]
-    stated, notes = rows[units[0]] if units else [], []
+    columns, notes = columns_of(rows[names], rows[units[0]] if units else [], layout), []
     if not units and names + 1 in above and _holds_units(lines[names + 1], layout):
         stated = _placed_units(lines[names], lines[names + 1], layout)
+        for column, placed in zip(columns, columns_of(rows[names], stated, layout), strict=True):
+            column.infer_unit(placed.unit)
         if not stated:
             notes.append(
                 f"The units in line {names + 2} were not used, since they do not line up with "
                 + worded("the names. Set <units>.")
             )
-    columns = columns_of(rows[names], stated, layout)
     stacked = itertools.takewhile(rows.__contains__, range(names - 1, -1, -1))
     _join_stacked(columns, [rows[i] for i in stacked if i not in units[:1]])
     return Header(columns, min([first, *damaged]), notes=notes)

@@ -85,7 +85,8 @@ def qualisys(lines: list[str], file_name: str) -> Known | None:
             if first not in found.points and sorted(axes[first : first + 3]) == ["X", "Y", "Z"]:
                 point = [first, first + 1, first + 2]
                 for i in point:
-                    found.points[i], found.columns[i].unit = point, "mm"
+                    found.points[i] = point
+                    found.columns[i].infer_unit("mm")
         return found
 
     return Known(len(settings), header)

@@ -101,7 +101,7 @@ def _state_units(header: Header, units: list[str]) -> None:
     """A list has a unit for each column in turn, or else each unit's kind tells what it is for."""
     if len(units) == len(header.columns) and any(map(quantity_of, units)):
         for column, unit in zip(header.columns, units, strict=True):
-            column.unit = column.unit or unit
+            column.infer_unit(unit)
         return
     by_kind = defaultdict(set)
     for unit in filter(quantity_of, units):
@@ -124,7 +124,7 @@ def _state_unit(columns: list[Column], subject: str, unit: str) -> None:
         column.header_units |= dict.fromkeys(_channels_meant(subject), unit)
     for column in (columns[i] for i in _columns_meant(columns, subject)):
         if not _has_unit(column):
-            column.unit = column.unit or unit
+            column.infer_unit(unit)
 
 
 def _has_unit(column: Column) -> bool:
@@ -150,9 +150,9 @@ def _state_factor(
         if not is_clear or _has_unit(column):
             column.notes.append(unapplied)
             continue
-        header.factors[i] = 1 / value if _DIVISOR.search(key) else value
+        header.factors[i] = column.header_factor = 1 / value if _DIVISOR.search(key) else value
         column.unit = ""  # It may have been "counts".
         column.notes.append(
             f"Column {column.name!r} was multiplied by {header.factors[i]:g}, since the header "
-            f"states {statement!r}. " + worded("Any <scale> applies on top of that.")
+            f"states {statement!r}."
         )
