@@ -84,7 +84,7 @@ def plot_sweep(
     ax.grid(False)
     columns, rows = _draw_cells(ax, grid, variable, column or 0, row or 0)
     for axis, name, ticks in ((ax.xaxis, x, columns), (ax.yaxis, y, rows)):
-        labels = [style.literal(values[name].values[i].item()) for i in ticks] if name else []
+        labels = [style.literal(values[name].values.item(i)) for i in ticks] if name else []
         axis.set_ticks(ticks if name else [], labels, fontsize="small")
         axis.set_label_text(name + _AXIS_UNITS.get(name, "") if name else "")
     if sum(len(label.get_text()) + 1 for label in ax.get_xticklabels()) > 40:
