@@ -21,6 +21,8 @@ ONLY_ON_THE_LINE = ("settings", "save_settings", "overwrite")
 _NOT_SAVED = (*ONLY_ON_THE_LINE, "json", "verbose")
 _PATHS = (INPUTS, "out", "report", "figure", "scratch", "record", "tare")
 _VERSION = 1
+# No setting needs more than a few levels, and Python cannot even print one of a thousand.
+_DEEPEST = 20
 
 
 def read_settings(path: Path, command: str, keys: Mapping[str, Collection[str]]) -> dict[str, Any]:
@@ -79,13 +81,25 @@ def _content(path: Path) -> dict[str, Any]:
         refuse_url(path)
     try:
         # Notepad may start a file with a byte-order mark.
-        return tomllib.loads(path.read_bytes().decode("utf-8-sig"))
+        content = tomllib.loads(path.read_bytes().decode("utf-8-sig"))
+    except RecursionError:
+        content = None
     except UnicodeDecodeError:
         raise ValueError(f"{path} is not a TOML file: it must be saved as UTF-8") from None
     except tomllib.TOMLDecodeError as error:
         is_escape = "\\" in str(error) or "hex value" in str(error)
         advice = "; write a Windows path with / or in single quotation marks" if is_escape else ""
         raise ValueError(f"{path} is not a TOML file: {error}{advice}") from None
+    if content is None or _is_deeper(content, _DEEPEST):
+        raise ValueError(f"{path} cannot be used: its lists or tables are nested too deeply")
+    return content
+
+
+def _is_deeper(value: Any, levels: int) -> bool:
+    if not isinstance(value, dict | list):
+        return False
+    items = value.values() if isinstance(value, dict) else value
+    return levels == 0 or any(_is_deeper(item, levels - 1) for item in items)
 
 
 def _check_key(path: Path, key: str, written: str, value: Any, known: Collection[str]) -> None:
