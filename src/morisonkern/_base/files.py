@@ -2,14 +2,15 @@
 
 import contextlib
 import io
+import itertools
 import os
 import re
 import shutil
 import time
 import uuid
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from pathlib import Path, PureWindowsPath
-from typing import Any, BinaryIO, TypeVar
+from typing import Any, BinaryIO, NamedTuple, TypeVar
 
 from .errors import warn
 
@@ -26,6 +27,8 @@ _FORMAT_SUFFIXES = {
 #: Other text formats are near enough to CSV.
 CSV_SUFFIXES = (".csv", ".txt", ".dat")
 _HASHED_AT_ONCE = 1 << 18
+# A name may have 255 bytes, and that of a kept original needs room for its ending.
+_LONGEST_KEPT_NAME = 230
 
 _ON_WINDOWS = os.name == "nt"
 # Seconds between tries at a file that is in use, which come to about three.
@@ -48,6 +51,40 @@ class HeldFile(os.PathLike[str]):
 
     def open(self) -> BinaryIO:
         return io.BytesIO(self._data)
+
+
+class AnyFileNamed(NamedTuple):
+    """An input whose folder is not known."""
+
+    name: str
+
+
+Input = PathName | AnyFileNamed
+
+
+def is_input(path: PathName, inputs: Iterable[Input]) -> bool:
+    """Whether an existing file is one of ``inputs`` by any name, or an OpenFOAM case's output."""
+    own = _identity(path)
+    if own is None:
+        return False
+    for other in inputs:
+        if isinstance(other, AnyFileNamed):
+            if other.name == Path(path).name:
+                return True
+        else:
+            files = Path(other).glob("postProcessing/*/*/*") if os.path.isdir(other) else [other]
+            if own in map(_identity, files):
+                return True
+    return False
+
+
+def _identity(path: PathName) -> tuple[int, int] | str | None:
+    """The same for every name of a file. Some network drives give files no number."""
+    try:
+        state = os.stat(path)
+    except (OSError, ValueError):
+        return None
+    return (state.st_dev, state.st_ino) if state.st_ino else os.path.realpath(path)
 
 
 def refuse_url(path: PathName) -> None:
@@ -106,8 +143,13 @@ def warn_of_suffix(path: PathName, written: str, fitting: Collection[str] = ()) 
 
 
 @contextlib.contextmanager
-def replacing(path: PathName, scratch: Path | None = None, suffix: str = "") -> Iterator[Path]:
-    """Gives a temporary name, beside ``path`` or in ``scratch``, that then takes its place."""
+def replacing(
+    path: PathName, scratch: Path | None = None, suffix: str = "", inputs: Iterable[Input] = ()
+) -> Iterator[Path]:
+    """Gives a temporary name, beside ``path`` or in ``scratch``, that then takes its place.
+
+    If ``path`` is one of the ``inputs`` of what is written, the original is kept, with a warning.
+    """
     refuse_url(path)
     refuse_unwritable_name(path)
     target = Path(path)
@@ -125,11 +167,29 @@ def replacing(path: PathName, scratch: Path | None = None, suffix: str = "") -> 
         if not _ON_WINDOWS:
             with contextlib.suppress(OSError):
                 shutil.copymode(target, temporary)
+        kept = _keep_original(target) if is_input(path, inputs) else None
         move(temporary, target)
     except BaseException:
         with contextlib.suppress(OSError):  # It must not hide what went wrong.
             delete(temporary)
         raise
+    if kept is not None:
+        warn(f"{os.fspath(path)} was an input, and has been replaced. The original is now {kept}.")
+
+
+def _keep_original(path: Path) -> Path:
+    """Under a new, hidden name, which neither a folder nor a pattern such as * takes in."""
+    name = path.name
+    while len(os.fsencode(name)) > _LONGEST_KEPT_NAME:
+        name = name[1:]
+    endings = itertools.chain([""], (f"-{number}" for number in itertools.count(2)))
+    names = (path.with_name(f".{name}.original{ending}") for ending in endings)
+    kept = next(itertools.filterfalse(os.path.lexists, names))
+    try:
+        os.link(path, kept)
+    except OSError:  # Some drives have no hard links.
+        move(path, kept)
+    return kept
 
 
 def new_checksum(data: Any = b"") -> Any:

@@ -249,6 +249,7 @@ class Record:
         ----------
         path : str or path
             The file to write. One that exists is replaced. A name ending in .gz is compressed.
+            If the record was read from that file, the original is kept, and a warning says where.
 
         Examples
         --------
@@ -265,7 +266,8 @@ class Record:
             if isinstance(path, str | PathLike):
                 warn_of_suffix(path, "a CSV file", CSV_SUFFIXES)
                 # NumPy compresses a file whose name ends in the likes of .gz.
-                path = stack.enter_context(replacing(path, suffix=Path(path).suffix))
+                whole = replacing(path, suffix=Path(path).suffix, inputs=files_of(self))
+                path = stack.enter_context(whole)
             np.savetxt(
                 path, rows, formats, ",", header=",".join(names), comments="", encoding="utf-8"
             )
@@ -324,6 +326,13 @@ def with_cached_channels(record: Record) -> Record:
 
 def origin_of(record: Record) -> Origin:
     return record._origin
+
+
+def files_of(source: Record | tuple[str, ...] | None) -> list[str]:
+    """Those that a record was read from. A tare may be a record, its files or nothing."""
+    if isinstance(source, Record):
+        return [file["path"] for file in origin_of(source).files]
+    return list(source or ())
 
 
 def set_origin(record: Record, origin: Origin) -> None:

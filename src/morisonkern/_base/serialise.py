@@ -40,6 +40,12 @@ def plain(value: Any) -> Any:
     return os.fspath(value) if isinstance(value, os.PathLike) else str(value)
 
 
+def encodable(text: str) -> str:
+    """With escapes for the bytes of a file's name that are not UTF-8, which Arrow refuses."""
+    escaped = text.encode(errors="backslashreplace").decode()
+    return text if escaped == text else escaped  # A Message keeps its fields.
+
+
 def inert(text: str) -> str:
     """Text that a spreadsheet will not run as a formula."""
     return f"'{text}" if text.lstrip()[:1] in set("=+-@") or text[:1] in set("\t\r") else text

@@ -8,7 +8,7 @@ from typing import Annotated, Any, NamedTuple
 
 from typer import Option
 
-from .._base.files import CSV_SUFFIXES, refuse_url, warn_of_suffix
+from .._base.files import CSV_SUFFIXES, is_input, refuse_url, warn_of_suffix
 from .._store.manifest import is_store
 from .._store.opening import check_folder, is_reserved, warn_of_name
 from ..workflows._campaign.spreadsheet import RESULTS_SUFFIXES, is_results_file
@@ -100,10 +100,6 @@ def check_outputs(
     wanted = [(path, kind) for path, kind in outputs if path is not None]
     for path, _ in wanted:
         refuse_url(path)
-    existing = any(path.exists() for path, _ in wanted)
-    read = {_identity(x) for x in inputs if os.path.exists(x)} if existing else set()
-    solved = [Path(x, "postProcessing") for x in inputs if existing and os.path.isdir(x)]
-    read |= {_identity(x) for output in solved for x in output.glob("*/*/*") if x.exists()}
     taken = {folder}
     for path, kind in wanted:
         real = Path(os.path.realpath(path))
@@ -112,7 +108,7 @@ def check_outputs(
         taken.add(real)
         if not (path.parent.is_dir() or real.parent == folder) or path.is_dir():
             raise ValueError(f"{path} cannot be written: it must be a file in a folder that exists")
-        if path.exists() and _identity(path) in read:
+        if is_input(path, inputs):
             raise ValueError(f"{path} is an input; give another name for the output")
         for inner in (real, *real.parents):
             if is_reserved(inner.name) and (inner.parent == folder or is_store(inner.parent)):
@@ -126,12 +122,6 @@ def check_outputs(
         warn_of_name(store)
     for path, kind in wanted:
         warn_of_suffix(path, kind.written_as, kind.suffixes)
-
-
-def _identity(path: Any) -> tuple[int, int] | str:
-    """The same for every name of a file. Some network drives give files no number."""
-    state = os.stat(path)
-    return (state.st_dev, state.st_ino) if state.st_ino else os.path.realpath(path)
 
 
 def _may_be_replaced(path: Path, kind: Kind) -> bool:

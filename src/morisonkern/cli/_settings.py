@@ -1,6 +1,7 @@
 """The analysis options of the commands, made from the definitions in ``Settings``."""
 
 import dataclasses
+import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -24,6 +25,11 @@ def option_value(name: str, given: Any) -> Any:
 class _Group:
     def keywords(self) -> dict[str, Any]:
         return {name: option_value(name, given) for name, given in vars(self).items()}
+
+    def inputs(self) -> list[str]:
+        """For ``check_outputs``: the tare's file, if there is one."""
+        tare = vars(self).get("tare")
+        return [os.path.expanduser(tare)] if tare else []
 
 
 def _field(name: str) -> tuple[str, Any, Any]:

@@ -2,18 +2,20 @@
 
 import base64
 import io
+import itertools
 from collections.abc import Iterable
 from dataclasses import replace
 from importlib import metadata
 from typing import Any
 
-from .._base.files import PathName, replacing, warn_of_suffix
+from .._base.files import Input, PathName, replacing, warn_of_suffix
+from ..workflows._inputs import inputs_of
 from ._cases import kind_of
 from ._charts import charts_of
 from ._layout import Chart
 from ._pages import analysis, archive, campaign, sweep
 from ._pages.html import PHONE, Markup, document, tag
-from ._plots.references import Names, References
+from ._plots.references import Names, References, data_files
 
 _PAGES: dict[str, Any] = {
     "analysis": analysis,
@@ -36,7 +38,7 @@ def write_report(
     result : Analysis, Results, Campaign or xarray.Dataset
         What ``analyze``, ``process_archive``, ``workflows.campaign`` or ``sweep`` returned.
     path : str or path
-        The file to write.
+        The file to write. If it was an input, the original is kept, and a warning says where.
     by : str or list of str, optional
         For a campaign, the columns whose values make the series. By default it is "beta".
     reference : str, path or list of them
@@ -52,12 +54,15 @@ def write_report(
     ...     mk.report.write_report(campaign, f"{folder}/report.html", reference="dnv")
     """
     page, charts = _PAGES[kind_of(result)], charts_of(result, by, reference)
-    write_page(path, page.title(result), page.sections(result, charts))
+    inputs = itertools.chain(inputs_of(result), data_files(reference))
+    write_page(path, page.title(result), page.sections(result, charts), inputs)
 
 
-def write_page(path: PathName, title: str, sections: Iterable[Markup | Chart]) -> None:
+def write_page(
+    path: PathName, title: str, sections: Iterable[Markup | Chart], inputs: Iterable[Input] = ()
+) -> None:
     warn_of_suffix(path, "an HTML page", (".html", ".htm"))
-    with replacing(path) as temporary:
+    with replacing(path, inputs=inputs) as temporary:
         body = [figure(x) if isinstance(x, Chart) else x for x in sections]
         credit = tag("p", tag("small", f"Made by morisonkern {metadata.version('morisonkern')}."))
         text = document(title, [*body, credit])

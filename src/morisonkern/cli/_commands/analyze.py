@@ -74,7 +74,8 @@ def analyze(
     files, limits = expanded(files), limits_of(uncertainty)
     exported = exports(out, kept_tables(kept)) if csv and out else []
     outputs = [*drawings.outputs("analysis"), *exported]
-    check_outputs([*files, *drawings.inputs()], outputs, overwrite, settings, out)
+    inputs = [*files, *fixed.inputs(), *drawings.inputs()]
+    check_outputs(inputs, outputs, overwrite, settings, out)
     analysis = analysed(
         files,
         member,

@@ -56,7 +56,7 @@ def campaign(
     runs = only_match(runs)
     keywords = vars(member) | reading.keywords() | analysis.keywords() | {"steady": steady}
     plan = plan_campaign(runs, None, keywords | {"uncertainty": limits_of(uncertainty)})
-    inputs = [runs, *(path for run in plan.runs for path in run.paths), *drawings.inputs()]
+    inputs = [*plan.inputs, *drawings.inputs()]
     check_outputs(inputs, [(out, RUNS), *drawings.outputs("campaign")], overwrite, settings)
     if by is not None:
         if not drawings.paths():

@@ -64,9 +64,8 @@ def sweep(
 
     if out is not None:
         check_sweep_name(out)
-    check_outputs(
-        find_files(sources), [(out, SWEEP), *drawings.outputs("sweep")], overwrite, settings
-    )
+    inputs = [*find_files(sources), *fixed.inputs()]
+    check_outputs(inputs, [(out, SWEEP), *drawings.outputs("sweep")], overwrite, settings)
     grid = {name: _swept(name, text) for name, text in vars(solve).items()}
     with many.keywords(member, fixed.keywords()["span"]) as more:
         dataset = run.sweep(

@@ -97,7 +97,8 @@ def table(
         return analysed([path], member, reading, **keywords, threads=threads)
 
     pool = TableSources(sources, analysis_of, vars(member) | reading.keywords() | keywords)
-    check_outputs([*pool.paths, *pool.sheet_files], [(out, TABLE)], overwrite, settings)
+    inputs = [*pool.paths, *pool.sheet_files, *fixed.inputs()]
+    check_outputs(inputs, [(out, TABLE)], overwrite, settings)
     names = parse_list("by", by)
     options: dict[str, Any] = {
         "bins": _bins(bins),

@@ -83,9 +83,9 @@ class DrawingOptions(FigureOptions):
 
     def inputs(self) -> list[Path]:
         """For ``check_outputs``: the files of reference data."""
-        from ...report._plots.references import curve_names
+        from ...report._plots.references import data_files
 
-        return [name for name in curve_names(self.reference) if isinstance(name, Path)]
+        return data_files(self.reference)
 
     def outputs(self, kind: str) -> list[tuple[Path | None, Kind]]:
         from ...report._plots.references import curve_names

@@ -160,6 +160,10 @@ def curve_names(reference: References) -> list[str | Path]:
     return list(dict.fromkeys(found))
 
 
+def data_files(reference: References) -> list[Path]:
+    return [name for name in curve_names(reference) if isinstance(name, Path)]
+
+
 def _data_sets(names: Sequence[str | Path]) -> list[DataSet]:
     return [data for name in names if isinstance(name, Path) for data in read_data_sets(name)]
 

@@ -23,7 +23,7 @@ _BRACKETED = re.compile(r"(.+?)\s*[(\[{](.*)[)\]}]")
 _JOINT = re.compile(r"\s+in\s+|[\s_,/-]+", re.IGNORECASE)
 # A label that has one of these words may have been meant for the option.
 _OTHER_WORDS = {
-    "diameter": "diameter d dia diam od radius",
+    "diameter": "diameter d dia diam od radius ø ⌀ ∅ durchmesser диаметр 直径",
     "length": "length l",
     "mass": "mass weight",
     "stiffness": "stiffness spring",
@@ -40,6 +40,8 @@ _OTHER_WORDS = {
     "ringing": "ringing resonance natural eigenfrequency",
     "rate": "fs sampling samplerate",
 }
+# These signs also stand for a mean or an angle, so only a unit of length makes one a diameter.
+_DIAMETER_SIGN = re.compile(r"[ø⌀∅φϕ][\s_,/(\[{]*(?:in\s+)?(.*?)[)\]}]?", re.IGNORECASE)
 _NEARLY = 0.8
 _MEASUREMENT = re.compile(r"[-+]?\d*[.,:]\d[\d.,:]*|-\d+|\d{4}-\d\d-\d\d.*")
 
@@ -64,12 +66,17 @@ def sort_columns(sheet: Sheet, units: list[str], taken: Collection[str]) -> Colu
     options: dict[str, OptionColumn] = {}
     labels: dict[str, int] = {}
     warnings = []
+    names_diameter = any(_option_and_unit(header)[0] == "diameter" for header in sheet.headers)
     for place, header in enumerate(sheet.headers):
         cells = [row[place] for row in sheet.rows if row[place] is not None]
         if place == sheet.file_column or not (header or cells):
             continue
         option, unit = _option_and_unit(header)
         unit = unit or units[place]
+        sign = None if names_diameter or "diameter" in options else _DIAMETER_SIGN.fullmatch(header)
+        if sign and unit_size("diameter", sign[1] or unit):
+            option, unit = "diameter", sign[1] or unit
+            warnings.append(f"The column {header!r} was taken as the diameter.")
         if option in COLUMN_CHOICES and (unit or any(map(_is_measurement, cells))):
             warnings.append(
                 f"The column {header!r} was kept as a label. It holds values, and the option "
@@ -97,7 +104,7 @@ def take_units_row(sheet: Sheet) -> list[str]:
     if not sheet.rows:
         return blank
     units = [cell_text(cell).strip("()[]{} ") for cell in sheet.rows[0][: len(blank)]]
-    options = (_option_and_unit(header)[0] for header in sheet.headers)
+    options = map(_option_to_measure, sheet.headers)
     has_unit = any(x and unit_size(x, unit) for x, unit in zip(options, units, strict=True))
     has_number = any(re.match(r"[-+.]?\d(?!/)", unit) for unit in units)
     is_bracketed = any(cell_text(cell)[:1] in ("(", "[") for cell in sheet.rows[0])
@@ -105,6 +112,20 @@ def take_units_row(sheet: Sheet) -> list[str]:
         return blank
     del sheet.rows[0]
     return ["" if is_blank(unit) else unit for unit in units]
+
+
+def join_header_rows(sheet: Sheet) -> None:
+    """Where the lower row of a merged header is the fuller, it may still hold an option's unit."""
+    for place, (upper, lower) in enumerate(zip(sheet.upper_headers, sheet.headers, strict=False)):
+        option, unit = _option_to_measure(upper), lower.strip("()[]{} ")
+        if option and unit_size(option, unit):
+            sheet.headers[place] = f"{upper} [{unit}]"
+
+
+def _option_to_measure(header: str) -> str | None:
+    """The option for which a unit under this header would be."""
+    sign = _DIAMETER_SIGN.fullmatch(header)
+    return "diameter" if sign and not sign[1] else _option_and_unit(header)[0]
 
 
 def _key(text: str) -> str:

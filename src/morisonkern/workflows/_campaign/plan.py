@@ -1,18 +1,21 @@
 """Turns each row of a sheet into a job, or into the reason why it cannot be one."""
 
-from collections.abc import Mapping
+import contextlib
+import os
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from ..._base import checks
 from ..._base.member import Member, MemberChoices
+from ..._base.record import files_of
 from ..._base.serialise import plain
 from ...io import _options as reading
 from .._archive.jobs import Failure, Job
 from .._pipeline.settings import KEYWORDS, Settings, sorted_keywords
 from .._uncertainty import checked_limits
 from .cells import CellReader, decimal_mark, is_blank
-from .columns import MEMBER_KEYWORDS, sort_columns, take_units_row
+from .columns import MEMBER_KEYWORDS, join_header_rows, sort_columns, take_units_row
 from .files import Finder
 from .measure import RESULT_COLUMNS, UNCERTAINTY_COLUMNS
 from .sheet import Sheet, Unreadable, cell_text, read_sheet
@@ -44,7 +47,8 @@ class Run:
 class Plan:
     """``options`` names those that the sheet has a column for, and ``settings`` those for all.
 
-    ``limits`` are those of the instruments' errors.
+    ``limits`` are those of the instruments' errors. ``inputs`` are the sheet and all the files that
+    it or the options name.
     """
 
     source: str
@@ -54,6 +58,7 @@ class Plan:
     runs: list[Run]
     warnings: list[str]
     limits: dict[str, float]
+    inputs: list[str]
 
 
 def plan_campaign(given: Any, member: Member | None, keywords: Mapping[str, Any]) -> Plan:
@@ -66,7 +71,7 @@ def plan_campaign(given: Any, member: Member | None, keywords: Mapping[str, Any]
         shared = {name: value for name, value in own.items() if value is not None} | shared
     sizes, read, analysis = _checked(shared)
     MemberChoices(**{"diameter": 1.0} | sizes).member()
-    sheet = read_sheet(given)
+    sheet = read_sheet(given, read.encoding)
     planner = _Planner(sheet, shared)
     options = tuple(column.option for column in planner.columns.options)
     warnings = [*sheet.warnings, *planner.columns.warnings]
@@ -79,7 +84,9 @@ def plan_campaign(given: Any, member: Member | None, keywords: Mapping[str, Any]
     settings = plain(sizes | analysis.described() | {"read": read.given()})
     settings |= {"uncertainty": limits} if limits else {}
     labels = tuple(planner.columns.labels)
-    return Plan(sheet.name, settings, labels, options, runs, warnings, limits)
+    inputs = [os.path.abspath(sheet.name)] if sheet.name else []
+    inputs += [*files_of(analysis.tare), *planner.named_files()]
+    return Plan(sheet.name, settings, labels, options, runs, warnings, limits, inputs)
 
 
 def _checked(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], reading.ReadOptions, Settings]:
@@ -91,6 +98,7 @@ class _Planner:
     def __init__(self, sheet: Sheet, shared: dict[str, Any]) -> None:
         self.sheet, self.shared, self.finder = sheet, shared, Finder(sheet.folder)
         taken = ("file", *RESULT_COLUMNS, *UNCERTAINTY_COLUMNS)
+        join_header_rows(sheet)
         self.columns = sort_columns(sheet, take_units_row(sheet), taken)
         self.file_column, self.decimal = sheet.file_column, decimal_mark(sheet)
 
@@ -108,6 +116,14 @@ class _Planner:
         except (ValueError, TypeError, OSError) as error:
             run.job = Failure(str(error))
         return run
+
+    def named_files(self) -> Iterator[str]:
+        """The records and tares, even of a row that has a mistake in it."""
+        tares = [column.place for column in self.columns.options if column.option == "tare"]
+        names = {cell_text(row[i]) for row in self.sheet.rows for i in (self.file_column, *tares)}
+        for name in {part for whole in names for part in (whole, *whole.split(" + "))} - {""}:
+            with contextlib.suppress(ValueError, OSError):
+                yield from self.finder.paths(name)
 
     def own_options(self, row: list[Any]) -> dict[str, Any]:
         if any(cell is not None for cell in row[len(self.sheet.headers) :]):

@@ -9,7 +9,7 @@ from ..._base.errors import counted, warning_kind
 from ..._base.files import PathName
 from ..._base.member import Member
 from ..._base.notebook import from_report
-from ..._base.serialise import plain
+from ..._base.serialise import encodable, plain
 from ...signals._filters import Filter, filter_text
 from .._archive.jobs import Failure
 from .measure import UNCERTAINTY_COLUMNS, Measured, Trace, result_columns
@@ -48,6 +48,7 @@ class Campaign:
         import pandas as pd
 
         self.source, self.labels, self.warnings = plan.source, plan.labels, plan.warnings
+        self._inputs = plan.inputs
         blank = result_columns(plan.limits)
         options = [name for name in plan.options if name not in blank]
         self._rows = [_row(*pair, options, blank) for pair in zip(plan.runs, outcomes, strict=True)]
@@ -123,7 +124,8 @@ class Campaign:
         Parameters
         ----------
         path : str or path
-            A name that ends in .xlsx gives a workbook, and any other a CSV file.
+            A name that ends in .xlsx gives a workbook, and any other a CSV file. If the file was
+            an input, such as the sheet, the original is kept, and a warning says where.
 
         Examples
         --------
@@ -137,7 +139,8 @@ class Campaign:
         [1.2]
         """
         table = self.runs.astype(object).where(self.runs.notna(), None)
-        write_rows(path, [str(name) for name in table], table.itertuples(index=False, name=None))
+        rows = table.itertuples(index=False, name=None)
+        write_rows(path, [str(name) for name in table], rows, self._inputs)
 
     def _repr_html_(self) -> str:
         return from_report("_notebook", "summary_html")(self)
@@ -168,7 +171,8 @@ def _row(
 ) -> dict[str, Any]:
     results = outcome.row if isinstance(outcome, Measured) else {"error": outcome.reason}
     own = {name: _shown(run.options.get(name)) for name in options}
-    return {"file": run.file, **run.labels, **own, **blank, **results}
+    row = {"file": run.file, **run.labels, **own, **blank, **results}
+    return {name: encodable(x) if isinstance(x, str) else x for name, x in row.items()}
 
 
 def _shown(value: Any) -> Any:

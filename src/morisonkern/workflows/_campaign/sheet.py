@@ -6,6 +6,7 @@ import io
 import os
 import re
 import zipfile
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,8 +16,9 @@ from ..._base.errors import ReadError
 from ..._base.files import refuse_url
 from ...io._formats.detect import is_zarr
 from ...io._formats.packages import needed
-from ...io._formats.text.blocks import decoded, line_blocks
+from ...io._formats.text.blocks import line_blocks
 from .._archive.jobs import find_files
+from .code_page import sheet_text
 from .spreadsheet import is_results_file
 
 _FILE_HEADER = re.compile(
@@ -48,7 +50,8 @@ class Formatted:
 class Sheet:
     """A cell is None if it is blank, or else text, a number or any object that a DataFrame held.
 
-    Files are relative to ``folder``. ``separator`` is that of a text file.
+    Files are relative to ``folder``. ``separator`` is that of a text file. ``upper_headers`` are
+    those above ``headers``, if the header has two rows.
     """
 
     name: str
@@ -57,6 +60,7 @@ class Sheet:
     rows: list[list[Any]]
     separator: str = ""
     warnings: list[str] = field(default_factory=list)
+    upper_headers: list[str] = field(default_factory=list)
 
     @property
     def file_column(self) -> int:
@@ -65,7 +69,8 @@ class Sheet:
         return min(found, key=lambda i: len(self.headers[i]))
 
 
-def read_sheet(sheet: Any) -> Sheet:
+def read_sheet(sheet: Any, encoding: str | None = None) -> Sheet:
+    """``encoding`` is used for a text file that is not Unicode."""
     if hasattr(sheet, "itertuples"):
         return _from_frame(sheet)
     if not isinstance(sheet, str | os.PathLike):
@@ -78,7 +83,7 @@ def read_sheet(sheet: Any) -> Sheet:
         raise FileNotFoundError(f"no such file or folder: {path}")
     if path.is_dir():
         return _from_folder(path)
-    return _from_workbook(path) if zipfile.is_zipfile(path) else _from_text(path)
+    return _from_workbook(path) if zipfile.is_zipfile(path) else _from_text(path, encoding)
 
 
 def cell_text(cell: Any) -> str:
@@ -104,10 +109,19 @@ def _table(name: str, folder: Path, rows: Sequence[Sequence[Any]]) -> Sheet | No
     found = [i for i, row in enumerate(filled[:_HEADER_WITHIN]) if any(map(_is_file_header, row))]
     if not found:
         return None
-    top = max(found, key=lambda i: _count(filled[i]))
-    headers = [" ".join(cell_text(cell).split()) for cell in filled[top]]
-    body = [row for row in filled[top + 1 :] if not _is_comment(row)]
-    return Sheet(name, folder, headers, [row + [None] * (len(headers) - len(row)) for row in body])
+    top = max(found, key=lambda i: (not _is_comment(filled[i]), _count(filled[i])))
+    headers = _headings(filled[top])
+    sheet = Sheet(name, folder, headers, [])
+    if top - 1 in found:
+        sheet.upper_headers = _headings(filled[top - 1])
+    body = [row + [None] * (len(headers) - len(row)) for row in filled[top + 1 :]]
+    body = _without_comments(body, sheet.file_column)
+    sheet.rows = _without_repeats(body, filled[top], sheet.file_column)
+    return sheet
+
+
+def _headings(row: Sequence[Any]) -> list[str]:
+    return [" ".join(cell_text(cell).split()) for cell in row]
 
 
 def _count(row: Sequence[Any]) -> int:
@@ -116,7 +130,26 @@ def _count(row: Sequence[Any]) -> int:
 
 def _is_comment(row: Sequence[Any]) -> bool:
     """A label such as "#1" has no space after its mark."""
-    return isinstance(row[0], str) and row[0].startswith("# ") and _count(row) == 1
+    return isinstance(row[0], str) and row[0].split()[:1] == ["#"]
+
+
+def _without_comments(rows: list[list[Any]], file_column: int) -> list[list[Any]]:
+    """If every run starts with the likes of "# 1", those are labels."""
+    runs = [row for row in rows if row[file_column] is not None]
+    if file_column > 0 and all(map(_is_comment, runs)):
+        return [row for row in rows if row[file_column] is not None or not _is_comment(row)]
+    return [row for row in rows if not _is_comment(row)]
+
+
+def _without_repeats(rows: list[list[Any]], header: list[Any], file_column: int) -> list[list[Any]]:
+    """A header's cell that is merged downwards is repeated in the rows above the first run."""
+    for row in rows:
+        if cell_text(row[file_column]) not in ("", "-", header[file_column]):
+            break
+        for place, heading in enumerate(header):
+            if isinstance(row[place], str) and row[place] == heading:
+                row[place] = None
+    return [row for row in rows if _count(row)]
 
 
 def _no_file_column(name: str) -> ReadError:
@@ -145,11 +178,11 @@ def _from_folder(folder: Path) -> Sheet:
     return Sheet(str(folder), folder, ["file"], [[name.as_posix()] for name in names])
 
 
-def _from_text(path: Path) -> Sheet:
+def _from_text(path: Path, encoding: str | None) -> Sheet:
     data = b"".join(line_blocks(lambda: path.open("rb"), None))
     if b"\0" in data[:512]:
         raise ReadError(f"{path} is neither text nor an .xlsx workbook; save the sheet as one")
-    text = decoded(data)
+    text, warnings = sheet_text(data, encoding)
 
     def split(lines: str, separator: str) -> list[list[str]]:
         stream = io.StringIO(lines, newline="")
@@ -160,13 +193,13 @@ def _from_text(path: Path) -> Sheet:
 
     top = "".join(text.splitlines(keepends=True)[:_HEADER_WITHIN])
     tried = {x: _table(str(path), path.parent, split(top, x)) for x in _SEPARATORS}
-    widths = {x: len(found.headers) for x, found in tried.items() if found}
+    ranks = {x: (not _is_comment(y.headers), len(y.headers)) for x, y in tried.items() if y}
     # Headers have spaces in them, so spaces set off the columns only if nothing else does.
-    separator = max(widths, key=lambda x: (x != " ", widths[x]), default=",")
+    separator = max(ranks, key=lambda x: (x != " ", ranks[x]), default=",")
     rows = split(text, separator)
     if (sheet := _table(str(path), path.parent, rows)) is None:
         raise _no_file_column(str(path))
-    sheet.separator = separator
+    sheet.separator, sheet.warnings = separator, warnings
     for number, row in enumerate(rows, 1):
         if any(separator in line for cell in row for line in cell.splitlines()[1:]):
             sheet.warnings.append(
@@ -199,14 +232,18 @@ def _from_workbook(path: Path) -> Sheet:
 
 def _rows(page: Any, formulas: Any) -> Iterator[list[Any]]:
     """Merged cells give their value to each row that they cover."""
-    above = {
-        (row, merged.min_col): merged.start_cell
-        for merged in page.merged_cells.ranges
-        for row in range(merged.min_row, merged.max_row + 1)
-    }
-    for row in page.iter_rows():
-        cells = [above.get((cell.row, cell.column), cell) for cell in row]
-        yield [_workbook_value(cell, formulas[cell.coordinate]) for cell in cells]
+    rows: dict[int, dict[int, Any]] = defaultdict(dict)
+    # iter_rows would make every empty cell up to the last one that has so much as a colour.
+    for (row, column), cell in page._cells.items():
+        if (value := _workbook_value(cell, formulas.cell(row, column))) is not None:
+            rows[row][column] = value
+    for merged in page.merged_cells.ranges:
+        if (value := rows.get(merged.min_row, {}).get(merged.min_col)) is not None:
+            for row in range(merged.min_row, merged.max_row + 1):
+                rows[row][merged.min_col] = value
+    width = max(map(max, rows.values()), default=0)
+    for row in sorted(rows):
+        yield [rows[row].get(column) for column in range(1, width + 1)]
 
 
 def _workbook_value(cell: Any, as_written: Any) -> Any:

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..._base.files import CSV_SUFFIXES, PathName, replacing, warn_of_suffix
-from ..._base.serialise import inert
+from ..._base.files import CSV_SUFFIXES, Input, PathName, replacing, warn_of_suffix
+from ..._base.serialise import encodable, inert
 
 _WORKBOOK_SUFFIX = ".xlsx"
 RESULTS_SUFFIXES = (*CSV_SUFFIXES, _WORKBOOK_SUFFIX)
@@ -32,11 +32,13 @@ def check_writable(path: PathName) -> None:
             ) from None
 
 
-def write_rows(path: PathName, headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+def write_rows(
+    path: PathName, headers: Sequence[str], rows: Iterable[Sequence[Any]], inputs: Iterable[Input]
+) -> None:
     check_writable(path)
     warn_of_suffix(path, "a CSV file", RESULTS_SUFFIXES)
     cells = [list(headers), *([_blank_if_unknown(x) for x in row] for row in rows)]
-    with replacing(path) as temporary:
+    with replacing(path, inputs=inputs) as temporary:
         (_write_workbook if _is_workbook(path) else _write_csv)(temporary, cells)
 
 
@@ -97,7 +99,7 @@ def _write_workbook(path: Path, cells: list[list[Any]]) -> None:
         if not isinstance(value, str):
             return value
         text = _NOT_XML.sub(lambda found: repr(found[0])[1:-1], value)
-        cell = WriteOnlyCell(page, text.encode(errors="backslashreplace").decode()[:_LONGEST_CELL])
+        cell = WriteOnlyCell(page, encodable(text)[:_LONGEST_CELL])
         # Left to itself, openpyxl makes a formula of text that starts with an equals sign.
         cell.data_type, cell.number_format = "s", "@"
         return cell

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import os
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -11,11 +12,12 @@ from numpy.typing import ArrayLike
 from ..._base import checks
 from ..._base.checks import FlagBits, Floats
 from ..._base.errors import warn
-from ..._base.files import PathName
+from ..._base.files import Input, PathName
 from ..._base.flags import Flag
 from ..._base.notebook import from_report
 from ...estimate._binned.solve import BinnedFit
 from .._campaign.result import Campaign
+from .._inputs import inputs_of
 from .cells import COEFFICIENTS, Cells
 from .gather import Bins, gather
 from .result_rows import opened, parameter_names
@@ -61,12 +63,14 @@ class CoefficientTable:
         raise TypeError("make a CoefficientTable with CoefficientTable.build or .load")
 
     _cells: Cells
+    _inputs: tuple[Input, ...] = ()
     min_count: int
 
     @classmethod
-    def _of(cls, cells: Cells, min_count: int) -> "CoefficientTable":
+    def _of(cls, cells: Cells, min_count: int, inputs: Iterable[Input] = ()) -> "CoefficientTable":
         table = object.__new__(cls)
         table._cells, table.min_count = cells, checks.whole("min_count", min_count, 1)
+        table._inputs = tuple(dict.fromkeys(inputs))
         return table
 
     @classmethod
@@ -124,7 +128,7 @@ class CoefficientTable:
             # A run is a whole fit, so a short one is enough for a cell.
             cycles = results.runs["cycles"][results.runs["error"] == ""]
             min_count = min(checks.whole("min_count", min_count, 1), max(1, int(cycles.min())))
-        return cls._of(cells, min_count)
+        return cls._of(cells, min_count, inputs_of(results))
 
     @property
     def statistic(self) -> str:
@@ -226,7 +230,8 @@ class CoefficientTable:
             )
         if self.statistic != other.statistic:
             warn("One table holds only medians, so the merged one does too, with their bias.")
-        return self._of(self._cells.merged(other._cells), max(self.min_count, other.min_count))
+        cells, min_count = self._cells.merged(other._cells), max(self.min_count, other.min_count)
+        return self._of(cells, min_count, self._inputs + other._inputs)
 
     def lookup(self, **parameters: ArrayLike) -> Lookup:
         """Cd and Cm at given values of the parameters, interpolated between the cells' centres.
@@ -294,7 +299,8 @@ class CoefficientTable:
         Parameters
         ----------
         path : str or path
-            The file to write. One that exists is replaced.
+            The file to write. One that exists is replaced. If the table was made from that file,
+            the original is kept, and a warning says where.
 
         Examples
         --------
@@ -304,7 +310,7 @@ class CoefficientTable:
         >>> table = mk.CoefficientTable.build(analysis, "phase", bins=4)
         >>> table.save("table.json")
         """
-        save_cells(path, self._cells, self.min_count)
+        save_cells(path, self._cells, self.min_count, self._inputs)
 
     @classmethod
     def load(cls, path: PathName) -> "CoefficientTable":
@@ -329,7 +335,7 @@ class CoefficientTable:
         >>> mk.CoefficientTable.load("table.json").parameters
         ('phase',)
         """
-        return cls._of(*load_cells(path))
+        return cls._of(*load_cells(path), [os.path.abspath(path)])
 
     def __repr__(self) -> str:
         sizes = " × ".join(f"{len(axis)} {axis.name}" for axis in self._cells.axes)

@@ -1,13 +1,14 @@
 """A coefficient table as JSON. docs/coefficient-tables.md gives the format."""
 
 import json
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..._base.errors import StoreError
-from ..._base.files import PathName, replacing
+from ..._base.files import Input, PathName, replacing
 from ..._base.serialise import plain
 from ...estimate._binned.sums import GROUPS, BinSums
 from ...kernels._segments import BINNED
@@ -21,7 +22,7 @@ _FORMAT = "morisonkern-coefficient-table"
 _MEDIANS, _LEAST_SQUARES = 1, 2
 
 
-def save_cells(path: PathName, cells: Cells, min_count: int) -> None:
+def save_cells(path: PathName, cells: Cells, min_count: int, inputs: Iterable[Input]) -> None:
     content = {
         "format": _FORMAT,
         "format_version": _MEDIANS if cells.sums is None else _LEAST_SQUARES,
@@ -35,7 +36,7 @@ def save_cells(path: PathName, cells: Cells, min_count: int) -> None:
     if cells.sums is not None:
         content["least_squares"] = vars(cells.sums)
     content["tests"] = [vars(test) for test in cells.tests]
-    with replacing(path) as temporary:
+    with replacing(path, inputs=inputs) as temporary:
         temporary.write_text(json.dumps(plain(content), allow_nan=False) + "\n", "utf-8")
 
 
@@ -47,7 +48,7 @@ def load_cells(path: PathName) -> tuple[Cells, int]:
         if content["format"] != _FORMAT:
             raise KeyError("format")
         version = content["format_version"]
-    except (ValueError, KeyError, TypeError):
+    except (ValueError, KeyError, TypeError, RecursionError):
         raise StoreError(f"{path} is not a coefficient table, or is damaged") from None
     if version not in (_MEDIANS, _LEAST_SQUARES):
         raise StoreError(

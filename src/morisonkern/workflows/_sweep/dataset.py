@@ -1,11 +1,14 @@
 """A sweep's cells as an xarray Dataset, as rows, and as a file."""
 
+import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..._base.files import PathName, replacing
+from ..._base.serialise import encodable
 from ...kernels._screening import screen_text
 from ...signals._filters import filter_text
 from .cell_statistics import STATISTICS, CellStatistics
@@ -51,7 +54,8 @@ def save_sweep(dataset: "xr.Dataset", path: PathName) -> None:
         What ``sweep`` returned.
     path : str or path
         The file to write. A name ending in .nc gives NetCDF, and one ending in .csv gives a row for
-        each combination of settings. A file that exists is replaced.
+        each combination of settings. A file that exists is replaced. If it was an input of the
+        sweep, the original is kept, and a warning says where.
 
     Examples
     --------
@@ -64,11 +68,26 @@ def save_sweep(dataset: "xr.Dataset", path: PathName) -> None:
     [2, 4]
     """
     suffix = check_sweep_name(path)
-    with replacing(path) as temporary:
+    with replacing(path, inputs=sweep_inputs(dataset)) as temporary:
         if suffix == ".nc":
-            dataset.to_netcdf(temporary, engine="scipy")
+            texts = {name: encodable(x) for name, x in dataset.attrs.items() if isinstance(x, str)}
+            dataset.assign_attrs(texts).to_netcdf(temporary, engine="scipy")
         else:
             sweep_rows(dataset).to_csv(temporary, index=False)
+
+
+def sweep_inputs(dataset: "xr.Dataset") -> Iterator[str]:
+    """Its records and tares, and the file that it was loaded from."""
+    yield from dataset.encoding.get("inputs", ())
+    if "source" in dataset.encoding:
+        yield dataset.encoding["source"]
+    # A sweep that was saved and loaded has only the names in its attributes.
+    for source in json.loads(dataset.attrs.get("sources", "[]")):
+        yield from {source, *source.split(" + ")}
+    settings = json.loads(dataset.attrs.get("settings", "{}"))
+    for own in (settings, *(settings.get("sensors") or {}).values()):
+        tare = own.get("tare") or []
+        yield from [tare] if isinstance(tare, str) else tare
 
 
 def check_sweep_name(path: PathName) -> str:
