@@ -16,10 +16,10 @@ def store_inputs(
     """Its records, its tares and its own files."""
     yield from (file.path for entry in entries for file in entry.files)
     for own in (settings, *(settings.get("sensors") or {}).values()):
-        if tare := own.get("tare"):
-            # A store holds only a tare's name and checksum, so that the tare may be moved.
-            names = tare.rpartition(" (checksum ")[0].split(" + ")
-            yield from (AnyFileNamed(os.path.basename(name)) for name in names)
+        # A store holds only a tare's name and checksum, or a sensor's tare as it was given.
+        tare = own.get("tare") or []
+        names = tare.rsplit(" (checksum ", 1)[0].split(" + ") if isinstance(tare, str) else tare
+        yield from (AnyFileNamed(os.path.basename(name)) for name in names)
     yield folder / NAME
     for table in TABLES:
         yield from (folder / table).glob("*.parquet")
