@@ -25,7 +25,6 @@ constexpr double kPowers[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
 constexpr int kLargestPower = 22;
 constexpr std::uint64_t kLargestExact = std::uint64_t{1} << 53;
 constexpr int kDigitsThatFit = 19;  // In 64 bits.
-constexpr int kLongestNumber = 64;
 constexpr int kLongestExponent = 3;
 
 // NumPy's NaT.
@@ -151,6 +150,7 @@ class Scanner {
   bool read_long_number([[maybe_unused]] const char* first, [[maybe_unused]] const char* last,
                         [[maybe_unused]] double& value) const {
 #ifdef __cpp_lib_to_chars
+    constexpr int kLongestNumber = 64;
     char with_point[kLongestNumber];
     if (last - first > kLongestNumber) return false;
     if (decimal_ != '.') {

@@ -1,5 +1,6 @@
 """What people see in a terminal, and the figures that they save."""
 
+import functools
 import shlex
 import sys
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import pytest
 from records import storm
 
+from morisonkern.kernels import _backend
 from morisonkern.report import _page
 
 
@@ -100,3 +102,13 @@ def test_figures_are_saved_and_only_our_own_are_replaced(screen, command):
 def test_a_mistake_in_a_figure_is_found_before_the_work(command, options, problem):
     status, _, err = command("analyze", "absent.csv", "--diameter", 1, *options.split())
     assert (status, problem in err) == (1, True)
+
+
+@pytest.mark.parametrize("name", ["analyze", "archive", "sweep"])
+def test_a_command_says_once_that_it_is_on_the_fallback(command, tmp_path, monkeypatch, name):
+    monkeypatch.delenv("MORISONKERN_BACKEND", raising=False)
+    monkeypatch.setattr(_backend, "_extension", lambda: ImportError("it was not built"))
+    monkeypatch.setattr(_backend, "_default", functools.cache(_backend._default.__wrapped__))
+    out = ["--out", tmp_path / "store"] * (name == "archive")
+    err = command(name, tmp_path / "absent.csv", "--diameter", 1, *out)[2]
+    assert err.count("the Numba back end is used") == 1

@@ -6,6 +6,7 @@ from typing import Any
 from typer import BadParameter
 from typer.core import TyperCommand
 
+from ...kernels._backend import backend_name
 from .._output import show_written
 from .._spelling import CommandLine, flag_of, spell_for
 from .help import write_help
@@ -64,6 +65,9 @@ class Command(TyperCommand):
         return super().parse_args(ctx, args)
 
     def invoke(self, ctx: Any) -> Any:
+        if "backend" in ctx.params:
+            # This warns of the fallback once, and here: a worker's warning would not be seen.
+            backend_name(ctx.params["backend"])
         if ctx.params.get("save_settings") is None:
             return super().invoke(ctx)
         path, given = Path(ctx.params["save_settings"]), ctx.meta[_GIVEN]
