@@ -1,6 +1,7 @@
 """Small archives of simulated records, and ways to compare and to interrupt result stores."""
 
 import contextlib
+import gzip
 import os
 import shutil
 import warnings
@@ -54,6 +55,13 @@ def assert_same_rows(found, expected, *, in_order=False):
 
 def contents(folder):
     return {str(p.relative_to(folder)): p.read_bytes() for p in folder.rglob("*") if p.is_file()}
+
+
+def gzipped(path):
+    packed = path.with_name(f"{path.name}.gz")
+    packed.write_bytes(gzip.compress(path.read_bytes()))
+    path.unlink()
+    return packed
 
 
 def flip_a_byte(path):

@@ -52,7 +52,7 @@ def test_other_tools_open_the_tables(records, tmp_path):
         pd.testing.assert_frame_equal(frame[analysis.intervals.columns], analysis.intervals)
         assert set(frame.source) == {str(records / "0.csv")}
     manifest = json.loads((tmp_path / "manifest.json").read_text())
-    assert (manifest["format_version"], manifest["package_version"]) == (2, mk.__version__)
+    assert (manifest["format_version"], manifest["package_version"]) == (3, mk.__version__)
     assert (manifest["units"]["system"], manifest["settings"]["ntime"]) == ("SI", 4)
     with pytest.raises(StoreError, match="windows table was not kept"):
         store.windows.compute()
@@ -125,8 +125,8 @@ def test_refusals_change_nothing(records, expected, tmp_path):
         with pytest.raises(StoreError, match=r"holds other files|another program's"):
             run(records, theirs)
         assert contents(theirs) == {name: text.encode()}
-    (out / "manifest.json").write_text(json.dumps(store.manifest | {"format_version": 3}))
-    with pytest.raises(StoreError, match="format version 3"):
+    (out / "manifest.json").write_text(json.dumps(store.manifest | {"format_version": 4}))
+    with pytest.raises(StoreError, match="format version 4"):
         mk.open_results(out)
 
 

@@ -10,7 +10,16 @@ import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 from records import PILE
-from stores import analyses, archive, as_kills_would_leave, burst, contents, listed_rows, tower
+from stores import (
+    analyses,
+    archive,
+    as_kills_would_leave,
+    burst,
+    contents,
+    gzipped,
+    listed_rows,
+    tower,
+)
 
 import morisonkern as mk
 from morisonkern._store.entries import in_order
@@ -47,7 +56,7 @@ def version_1(sources, out, complete=True, **options):
 
 
 def assert_rows(store, expected):
-    assert (store.complete, store.manifest["format_version"]) == (True, 2)
+    assert (store.complete, store.manifest["format_version"]) == (True, 3)
     pd.testing.assert_frame_equal(listed_rows(store.path), expected)
     assert sorted(pd.read_parquet(store.path / "waves").cd) == sorted(expected.cd)
 
@@ -75,8 +84,9 @@ def test_a_version_1_store_opens_whole_and_is_not_written_to(tmp_path):
     assert contents(folder) == before | {".lock": b""}
 
 
-def test_a_version_2_store_opens():
-    store = mk.open_results(DATA / "store-v2")
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_later_store_opens(version):
+    store = mk.open_results(DATA / f"store-v{version}")
     assert store.sources.source.tolist() == ["simulated 0", "simulated 1"]
     medians = store.waves.compute().groupby("source").cd.median()
     assert medians.tolist() == pytest.approx([1.1, 0.7])
@@ -88,10 +98,49 @@ def test_the_released_store_can_be_added_to(tmp_path):
     record.source = "another"
     analysis = mk.analyze(record, PILE)
     analysis.save(folder)
-    store = mk.open_results(folder)
+    with pytest.warns(mk.MorisonWarning, match="1 source of version 1, 1 source of version 4"):
+        store = mk.open_results(folder)
     assert store.complete
     assert len(store.intervals) == 116 + len(analysis.intervals)
     assert len(pd.read_parquet(folder / "waves")) == 5 + len(analysis.waves)
+
+
+def test_a_version_2_store_can_be_added_to(tmp_path):
+    folder = shutil.copytree(DATA / "store-v2", tmp_path / "old")
+    before = listed_rows(folder)
+    store = archive(tower(tmp_path / "in", 1), folder)[0]
+    rows = listed_rows(folder)
+    assert (store.manifest["format_version"], store.failed, len(store.sources)) == (3, {}, 3)
+    kept = rows[rows.source.str.startswith("simulated")].reset_index(drop=True)
+    pd.testing.assert_frame_equal(kept, before)
+    assert not any(pq.read_table(folder / "waves")["cl_max"].is_nan().drop_null().to_pylist())
+
+
+def test_a_gzipped_file_of_a_version_1_store_is_counted_once(tmp_path):
+    out = version_1(folder := tower(tmp_path / "in", 2), tmp_path / "out")
+    gzipped(folder / "0.csv")
+    assert_rows(archive(folder, out)[0], fresh_rows(folder, tmp_path / "fresh"))
+
+
+def test_mixed_versions_are_pointed_out_and_can_be_analysed_again(tmp_path, monkeypatch, command):
+    folder = tower(tmp_path / "in", 2)
+    out = version_1(folder / "0.csv", tmp_path / "out")
+    pooled = "different analysis versions are pooled"
+    assert (
+        pooled
+        in command(
+            "table", out, folder / "1.csv", "--diameter", 0.8, "--by", "kc", "--min-count", 1
+        )[1]
+    )
+    assert archive(folder, out)[0].sources.analysis_version.tolist() == [2, 4]
+    with pytest.warns(mk.MorisonWarning, match=pooled + ".*reanalyse=True"):
+        mk.CoefficientTable.build(out, "kc", min_count=1)
+    assert "--reanalyse" in command("table", out, "--by", "kc", "--min-count", 1)[1]
+    read = analyses(monkeypatch)
+    options = "--out", out, "--diameter", 0.8, "--tables", "waves", "--reanalyse"
+    status, said, _ = command("archive", folder, *options)
+    assert (status, read, pooled in said) == (0, ["0.csv"], False)
+    assert mk.open_results(out).sources.analysis_version.tolist() == [4, 4]
 
 
 def test_an_upgrade_survives_a_kill_at_any_step(tmp_path, monkeypatch):

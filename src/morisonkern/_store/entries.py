@@ -10,6 +10,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from .source_files import files_read_in
+
 #: It rises when a release gets other coefficients from the same record and settings. Version 2
 #: allows for noise in the velocity, version 3 corrects the acceleration from a displacement, and
 #: version 4 repairs spikes and wraps in the velocity, and leaves out a foreign acceleration.
@@ -27,11 +29,11 @@ class SourceFile(NamedTuple):
 
     @classmethod
     def at(cls, path: str) -> "SourceFile":
-        """A file or a Zarr folder as it is now. One that is absent has no size and no time."""
+        """A file or a record's folder as it is now. One that is absent has no size and no time."""
         try:
             states = [os.stat(path)]
             if stat.S_ISDIR(states[0].st_mode):
-                states = [file.stat() for file in Path(path).rglob("*") if not file.is_dir()]
+                states = [file.stat() for file in files_read_in(Path(path))]
         except OSError:
             states = []
         changed = max((state.st_mtime_ns for state in states), default=0)
@@ -68,7 +70,8 @@ class Entry:
 
     ``results`` is the whole-record results as JSON, which takes a fifth of the memory of the same
     as dictionaries. ``saved`` says that they came from a record in memory, which may have been
-    edited. ``lost`` names the tables whose rows were in a damaged part.
+    edited. ``lost`` names the tables whose rows were in a damaged part. ``marks`` tell its
+    samples from any others.
     """
 
     key: str
@@ -81,6 +84,7 @@ class Entry:
     saved: bool = False
     lost: tuple[str, ...] = ()
     analysis_version: int = ANALYSIS_VERSION
+    marks: str = field(default="", repr=False)
 
     @property
     def name(self) -> str:
@@ -109,6 +113,7 @@ class Entry:
             "saved": self.saved,
             "lost": list(self.lost),
             "analysis_version": self.analysis_version,
+            "marks": self.marks,
         }
 
     def in_full(self) -> dict[str, Any]:
@@ -134,6 +139,7 @@ class Entry:
             outline.get("saved", False),
             tuple(outline.get("lost", ())),
             outline.get("analysis_version") or _unstated_version(results),
+            outline.get("marks", ""),
         )
 
 
@@ -145,6 +151,11 @@ def _unstated_version(results: bytes) -> int:
 def entry_key(source: str, sensor: str, content: Sequence[str | None]) -> str:
     """``content`` is the checksums of the files. A failure has none."""
     return hashlib.sha256(json.dumps([source, sensor, content]).encode()).hexdigest()[:16]
+
+
+def readable(text: str) -> str:
+    """A file's name need not be Unicode. Its other bytes are spelt out, as in the tables."""
+    return text if text.isascii() else text.encode(errors="backslashreplace").decode()
 
 
 def as_json(value: Any) -> bytes:

@@ -16,7 +16,7 @@ from .._base.errors import StoreError
 from .._base.files import new_checksum, replacing, when_free
 from .entries import Entry, Part, as_json
 
-FORMAT, VERSION = "morisonkern-results", 2
+FORMAT, VERSION = "morisonkern-results", 3
 NAME = "manifest.json"
 TABLES = ("intervals", "windows", "waves")
 LOG_NAME = re.compile(r"sources-(\d+)\.jsonl")
@@ -67,7 +67,7 @@ class SourceLog:
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
-    """manifest.json as it stands, of either format version."""
+    """manifest.json as it stands, of any format version."""
     path = folder / NAME
     if not path.is_file():
         raise StoreError(f"{folder} is not a result store: it has no {NAME}")
@@ -78,7 +78,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
         raise StoreError(f"{folder} is not a result store: its {NAME} is another program's")
     version = manifest.get("format_version")
-    if version not in (1, VERSION):
+    if version not in range(1, VERSION + 1):
         raise StoreError(
             f"{folder} has format version {version}, and this morisonkern reads up to version "
             f"{VERSION}; upgrade morisonkern"

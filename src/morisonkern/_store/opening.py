@@ -10,6 +10,7 @@ from typing import Any
 from .._base.errors import StoreError, mention
 from .._base.files import PathName, refuse_unwritable_name, refuse_url, warn_of_suffix
 from .entries import Entry
+from .locking import CLAIM, LOCK, locked
 from .manifest import (
     FORMAT,
     LOG_NAME,
@@ -24,7 +25,7 @@ from .manifest import (
 from .upkeep import with_checksums
 from .writing import DAMAGED, Store
 
-_WORK, _LOCK = "_work", ".lock"
+_WORK = "_work"
 #: What has been done of long sources. It outlives a run, unlike the rest of the work folder.
 _BEGUN = "begun"
 _LITTER = {".DS_Store", "Thumbs.db", "desktop.ini"}
@@ -33,7 +34,7 @@ _LITTER = {".DS_Store", "Thumbs.db", "desktop.ini"}
 def is_reserved(name: str) -> bool:
     """Whether a store keeps a file or a folder of this name for itself."""
     name = name.lower()
-    return name in (NAME, _WORK, _LOCK, DAMAGED, *TABLES) or bool(LOG_NAME.fullmatch(name))
+    return name in (NAME, _WORK, LOCK, CLAIM, DAMAGED, *TABLES) or bool(LOG_NAME.fullmatch(name))
 
 
 def begun_folder(store: Store) -> Path:
@@ -52,7 +53,7 @@ def check_folder(path: PathName) -> Path:
             read_manifest(folder)
     elif folder.exists():
         names = {path.name for path in folder.iterdir()} - _LITTER
-        begun = {_LOCK, _WORK} if _LOCK in names else set()
+        begun = {LOCK, CLAIM, _WORK} if LOCK in names else set()
         first_log = folder / SourceLog().name
         if begun and first_log.is_file() and first_log.stat().st_size == 0:
             begun.add(first_log.name)
@@ -79,13 +80,11 @@ def writing(
     Other settings are refused, unless a ``check`` of the stored ones and the sources decides that.
     A store that is refused is not upgraded.
     """
-    import locket
-
     folder = check_folder(path)
     warn_of_name(path)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with locket.lock_file(str(folder / _LOCK), timeout=0):
+        with locked(folder):
             is_new = not (folder / NAME).exists()
             manifest, entries, log = (
                 (_new_manifest(settings), {}, SourceLog()) if is_new else read_contents(folder)
@@ -96,6 +95,8 @@ def writing(
                 check(manifest["settings"], entries.values())
             if manifest["format_version"] == 1:
                 entries = with_checksums(folder, entries)
+            if manifest["format_version"] < VERSION:
+                manifest["holds_nan"] = True
             _clear_work(folder)
             # A folder for each run, since the workers of a killed one may still be writing.
             work = folder / _WORK / uuid.uuid4().hex
@@ -110,8 +111,6 @@ def writing(
                 yield store
             finally:
                 _clear_work(folder)
-    except locket.LockError:
-        raise StoreError(f"another run is writing to {folder}; wait for it, or stop it") from None
     except OSError as error:
         raise StoreError(f"{folder} cannot be written: {error}") from error
 

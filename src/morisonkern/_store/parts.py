@@ -19,6 +19,7 @@ Columns = dict[str, NDArray[Any]]
 #: The columns that say whose a row is.
 LABELS = ("source", "sensor")
 _ROW_GROUP, _ENCODED_AT_ONCE = 1 << 20, 1 << 14
+_NULLS = "morisonkern.nulls"
 
 
 def timestamps(epoch: np.datetime64, seconds: NDArray[Any]) -> NDArray[Any]:
@@ -40,8 +41,16 @@ class PartWriter:
         import pyarrow as pa
         import pyarrow.parquet as pq
 
-        # A column that may hold nulls takes three times as long to encode.
-        schema = pa.schema(x.with_nullable(x.name == "timestamp") for x in rows.schema)
+        # A column that may hold nulls is slower to encode, so only those that need to are such.
+        gappy = [pa.types.is_floating(x.type) and x.name != "time" for x in rows.schema]
+        schema = pa.schema(
+            x.with_nullable(has_gaps or x.name == "timestamp")
+            for x, has_gaps in zip(rows.schema, gappy, strict=True)
+        )
+        columns = [
+            pa.chunked_array(map(_nan_as_null, x.chunks), x.type) if has_gaps else x
+            for x, has_gaps in zip(rows.columns, gappy, strict=True)
+        ]
         with self._explaining():
             # Noisy floats do not compress, and only time is worth an index.
             self._parquet = self._parquet or pq.ParquetWriter(
@@ -52,10 +61,11 @@ class PartWriter:
                 write_statistics=["time", "timestamp"],
                 write_batch_size=_ENCODED_AT_ONCE,
             )
-            self._parquet.write_table(pa.Table.from_arrays(rows.columns, schema=schema), _ROW_GROUP)
+            self._parquet.write_table(pa.Table.from_arrays(columns, schema=schema), _ROW_GROUP)
 
     def finish(self) -> Part:
         with self._explaining():
+            self._parquet.add_key_value_metadata({_NULLS: "true"})
             self._parquet.close()
             size = self._file.tell()
             self._file.close()
@@ -73,6 +83,28 @@ class PartWriter:
             yield
         except OSError as error:
             raise StoreError(f"a part cannot be written in {self._folder}: {error}") from error
+
+
+def _nan_as_null(column: Any) -> Any:
+    """DuckDB and polars take NaN for a number, and for the largest of all."""
+    if column.null_count or not len(column):  # It was read from a part that has nulls already.
+        return column
+    dtype = np.dtype(f"f{column.type.byte_width}")
+    values = np.frombuffer(column.buffers()[1], dtype, len(column), column.offset * dtype.itemsize)
+    is_number = values == values
+    return column if is_number.all() else arrow_column(values, is_number)
+
+
+def may_hold_nan(folder: Path, part: Part) -> bool:
+    """Whether it was written before format version 3, or cannot be read."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    try:
+        with part.path(folder).open("rb") as file:
+            return _NULLS.encode() not in (pq.read_metadata(file).metadata or {})
+    except (pa.ArrowInvalid, OSError):
+        return True
 
 
 def write_part(folder: Path, table: str, rows: Any) -> Part:

@@ -1,21 +1,27 @@
 """Reads a result store."""
 
+import contextlib
 import functools
 import itertools
 import os
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .._base import checks
-from .._base.errors import StoreError, counted, warn
+from .._base.errors import StoreError, counted, from_store, warn
 from .._base.files import CSV_SUFFIXES, PathName, refuse_url, replacing, warn_of_suffix
 from .._base.notebook import from_report
 from .._base.serialise import inert
 from .._base.signal import BLOCK
-from .entries import Part, Piece, in_order
+from .doubts import misleading_files, mixed_versions, version_counts
+from .entries import Entry, Part, Piece, in_order, readable
 from .manifest import TABLES, read_contents
+from .opening import writing
 from .parts import LABELS, Columns, damage, has_its_size, in_runs, read_pieces
+from .upkeep import replace_nan, tidy
+from .writing import Store
 
 if TYPE_CHECKING:
     import dask.dataframe as dd
@@ -55,6 +61,12 @@ class Results:
         if not os.path.exists(path):
             refuse_url(path)
         self.path = Path(path).resolve()
+        self.analysed: int | None = None
+        self.reused: int | None = None
+        self._read()
+
+    def _read(self) -> None:
+        vars(self).pop("manifest", None)
         self._head, entries, _ = read_contents(self.path)
         self._entries = in_order(entries.values())
         self.settings: dict[str, Any] = self._head["settings"]
@@ -62,13 +74,11 @@ class Results:
         self.failed: dict[str, str] = {
             entry.name: entry.error for entry in self._entries if entry.error is not None
         }
-        self.analysed: int | None = None
-        self.reused: int | None = None
 
     @functools.cached_property
     def manifest(self) -> dict[str, Any]:
         """All that the store records, with an entry for each source under "sources"."""
-        return self._head | {"sources": list(source_entries(self))}
+        return self._head | {"sources": [entry.in_full() for entry in self._entries]}
 
     @property
     def intervals(self) -> "dd.DataFrame":
@@ -100,6 +110,7 @@ class Results:
             "error",
             *CONDITIONS,
             "caveat",
+            "analysis_version",
         )
         merged = (
             entry.get("conditions", {}) | entry.get("fit", {}) | entry
@@ -142,6 +153,56 @@ class Results:
                     column = pa.chunked_array(labels, pa.string())
                     rows = rows.set_column(rows.column_names.index(name), name, column)
                 csv.write_csv(rows, file, csv.WriteOptions(include_header=number == 0))
+
+    def remove(self, *sources: PathName) -> None:
+        """Delete sources and their rows from the store. Their own files are not touched.
+
+        A later run analyses such a file again, if it is still among that run's sources.
+
+        Parameters
+        ----------
+        *sources : str or path
+            Each is a name in ``sources``, or a path to the same file. All its sensors go.
+
+        Examples
+        --------
+        >>> import morisonkern as mk
+        >>> pile = mk.Member(0.5)
+        >>> mk.analyze(mk.simulate(pile, duration=200, rate=5), pile).save("store")
+        >>> results = mk.open_results("store")
+        >>> results.remove("simulated")
+        >>> len(results.sources)
+        0
+        """
+        with self._writing(sources) as (store, keys):
+            store.commit(removed=keys)
+            store.manifest["changes"] = []
+            tidy(store)
+
+    def upgrade(self) -> None:
+        """Bring an earlier release's store to today's format, which has nulls in place of NaN.
+
+        Nothing is analysed again, so the records are not needed.
+
+        Examples
+        --------
+        >>> import morisonkern as mk
+        >>> pile = mk.Member(0.5)
+        >>> mk.analyze(mk.simulate(pile, duration=200, rate=5), pile).save("store")
+        >>> mk.open_results("store").upgrade()
+        """
+        with self._writing(()) as (store, _):
+            replace_nan(store)
+            tidy(store)
+
+    @contextlib.contextmanager
+    def _writing(self, sources: Sequence[PathName]) -> Iterator[tuple[Store, list[str]]]:
+        """Gives the store, and the keys of those sources."""
+        with writing(self.path, self.settings) as store:
+            keys = [key for source in sources for key in _keys_of(store, os.fspath(source))]
+            with store.briefly_unfinished():
+                yield store, keys
+        self._read()
 
     def __repr__(self) -> str:
         state = "" if self.complete else ", unfinished"
@@ -199,6 +260,16 @@ class Results:
         )
 
 
+def _keys_of(store: Store, source: str) -> list[str]:
+    def is_named(entry: Entry) -> bool:
+        return readable(entry.source) in names
+
+    names = {readable(source), readable(os.path.realpath(os.path.expanduser(source)))}
+    if keys := [entry.key for entry in store.entries.values() if is_named(entry)]:
+        return keys
+    raise StoreError(f"{store.folder} has no source {source!r}, so nothing was removed")
+
+
 class _Partition:
     """A plain class, so that Dask does not look through the pieces."""
 
@@ -225,13 +296,24 @@ def _read_partition(partition: _Partition, columns: Sequence[str] | None = None)
 
 
 def source_entries(results: Results) -> Iterator[dict[str, Any]]:
-    """Those of ``results.manifest["sources"]``, one at a time: there may be 100,000."""
-    return (entry.in_full() for entry in results._entries)
+    """Those of ``results.manifest["sources"]``, one at a time, with names fit to be shown."""
+    for entry in results._entries:
+        error = entry.error and readable(entry.error)
+        yield entry.in_full() | {"source": readable(entry.source), "error": error}
+
+
+def analysis_versions(results: Results) -> Counter[int]:
+    return version_counts(results._entries)
+
+
+def file_doubts(results: Results) -> list[str]:
+    return list(misleading_files(results.path, results._head, results._entries))
 
 
 def last_changes(results: Results) -> list[str]:
-    """What the last run found to have moved, gone or been damaged."""
-    return list(results._head.get("changes", ()))
+    """What the last run found to have moved, gone or been damaged, and what is in doubt now."""
+    changes = [from_store(change) for change in results._head.get("changes", ())]
+    return changes + mixed_versions(analysis_versions(results)) + file_doubts(results)
 
 
 def column_batches(results: Results, table: str, names: Sequence[str]) -> Iterator[Columns]:
@@ -265,7 +347,8 @@ def open_results(dir: PathName) -> Results:
     Returns
     -------
     Results
-        The store. A warning says so if it is unfinished.
+        The store. A warning says so if it is unfinished, if its sources were analysed by different
+        versions, or if it holds a stray Parquet file or an outdated export.
 
     Raises
     ------
@@ -284,4 +367,6 @@ def open_results(dir: PathName) -> Results:
     results = Results(dir)
     if not results.complete:
         warn(f"{results.path} is unfinished; run the same job again to complete it.")
+    for doubt in mixed_versions(analysis_versions(results)) + file_doubts(results):
+        warn(doubt)
     return results

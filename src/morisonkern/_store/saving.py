@@ -10,11 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from .._base.errors import StoreError, warn, worded
-from .._base.files import PathName, file_checksum, new_checksum
+from .._base.files import PathName, new_checksum
 from .._base.record import Record, origin_of
 from .._base.signal import spans
 from .entries import Entry, Piece, SourceFile, as_json, entry_key
+from .marks import marks_of, sharing_samples
 from .opening import check_settings, difference, writing
+from .source_files import source_checksum
 from .source_tables import Layout, Tables, layout_of, write_chunk
 from .upkeep import tidy
 from .writing import Store
@@ -37,7 +39,9 @@ def save_record(
     source = " + ".join(file.path for file in files) or record.source or "record"
     results = as_json(described)
     key = entry_key(source, "", [new_checksum(results).hexdigest()])
-    entry = Entry(key, source, "", files, results=results, saved=True)
+    # Of a long record, only an excerpt is given.
+    marks = marks_of(record) if len(record) >= described["samples"] else ""
+    entry = Entry(key, source, "", files, results=results, saved=True, marks=marks)
     check = functools.partial(_check_replaceable, Path(folder), entry, settings, overwrite)
     with writing(folder, settings, check) as store:
         earlier = [old for old in store.entries.values() if _is_same_source(old, entry)]
@@ -46,16 +50,19 @@ def save_record(
         if not has_new_settings and (problem := store.mismatch(layout, record.units)):
             raise StoreError(f"{source} cannot be added to {folder}: {problem}")
         entry = replace(entry, pieces=_write_tables(store, entry, tables, layout))
-        # A save that is stopped must not leave a store that no later one can finish.
-        was_complete = store.manifest["complete"] or store.manifest.get("saving", False)
-        store.mark(complete=False, saving=was_complete)
-        if has_new_settings:
-            units = store.manifest["units"] | {"system": record.units}
-            store.manifest |= {"settings": settings, "columns": layout, "units": units}
-        store.commit([entry], [old.key for old in earlier])
-        tidy(store)
-        del store.manifest["saving"]
-        store.mark(complete=was_complete or len(store.entries) == 1, changes=[])
+        with store.briefly_unfinished():
+            if has_new_settings:
+                units = store.manifest["units"] | {"system": record.units}
+                store.manifest |= {"settings": settings, "columns": layout, "units": units}
+            store.commit([entry], [old.key for old in earlier])
+            tidy(store)
+            store.manifest["changes"] = []
+            store.manifest["saving"] |= len(store.entries) == 1
+    for group in sharing_samples(list(store.entries.values())):
+        others = [other.source for other in group if other.key != key]
+        if len(others) < len(group):
+            warn(f"{source} holds the same stretch as {others[0]}, and each is counted.")
+            break
     for old in earlier:
         if _has_moved(old, entry):
             warn(f"{old.source} has moved to {source}, and is counted once.")
@@ -87,7 +94,7 @@ def _check_replaceable(
 def _with_checksum(file: SourceFile) -> SourceFile:
     """A file that has changed since it was read no longer tells what the record was."""
     if file.is_unchanged(SourceFile.at(file.path)):
-        return file._replace(checksum=file_checksum(file.path))
+        return file._replace(checksum=source_checksum(file.path))
     return file
 
 

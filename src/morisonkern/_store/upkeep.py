@@ -9,16 +9,19 @@ from pathlib import Path
 
 from .._base.errors import StoreError
 from .._base.files import file_checksum
+from .._base.signal import spans
 from .._base.threads import parallel_map
 from .entries import Entry, Part, in_order
 from .manifest import TABLES
-from .parts import has_its_size, is_intact
+from .parts import has_its_size, is_intact, may_hold_nan
 from .writing import DAMAGED, MOST_SHARING, Store, place_of
 
 # Opening a part costs about as much as reading a megabyte of it.
 _SMALL_BYTES, _MERGED_BYTES = 1 << 20, 1 << 24
 # Fewer than this are not worth writing again.
 _FEWEST_MERGED = 8
+# An upgrade needs room on the disk for a second copy of this many parts.
+_UPGRADED_AT_ONCE = 16
 
 
 def with_checksums(folder: Path, entries: dict[str, Entry]) -> dict[str, Entry]:
@@ -59,9 +62,23 @@ def tidy(store: Store) -> None:
         # Merging only saves time, so a damaged part or a full disk need not fail the run.
         with contextlib.suppress(StoreError):
             store.commit(repacked=[group])
+    # The next run takes up what a damaged part or a full disk leaves undone.
+    with contextlib.suppress(StoreError):
+        replace_nan(store)
     store.shorten_log()
     if not any(entry.lost for entry in store.entries.values()):
         shutil.rmtree(store.folder / DAMAGED, ignore_errors=True)
+
+
+def replace_nan(store: Store) -> None:
+    """Write the parts of format versions 1 and 2 again, with nulls."""
+    if store.manifest.get("holds_nan"):
+        entries = in_order(store.entries.values())
+        parts = dict.fromkeys(piece.part for entry in entries for piece in entry.pieces)
+        old = [[part] for part in parts if may_hold_nan(store.folder, part)]
+        for start, stop in spans(len(old), _UPGRADED_AT_ONCE):
+            store.commit(repacked=old[start:stop])
+        del store.manifest["holds_nan"]
 
 
 def _small_neighbours(store: Store) -> list[list[Part]]:

@@ -1,14 +1,16 @@
 """Changes a result store, so that whatever stops the writer, the manifest stays true."""
 
+import contextlib
+import os
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from .._base.files import delete, move
-from .entries import Entry, Part, Piece
+from .entries import Entry, Part, Piece, SourceFile
 from .manifest import LOG_NAME, TABLES, VERSION, SourceLog, write_manifest
 from .parts import LABELS, label_column, read_pieces, write_part
 from .source_tables import Layout
@@ -31,7 +33,7 @@ class Store:
     """Parts are written under ``work``, and count only once ``commit`` has listed them.
 
     No part is ever changed. One that must lose some rows is copied without them, and is deleted
-    after the manifest has turned to the copy. Tools that read the folders see both for that
+    once the copy and its manifest are on the disk. Tools that read the folders see both for that
     moment, so the store is marked unfinished first.
     """
 
@@ -75,6 +77,14 @@ class Store:
         }
         write_manifest(self.folder, self.manifest, self.work)
 
+    @contextlib.contextmanager
+    def briefly_unfinished(self) -> Iterator[None]:
+        """For a change that is no archive run. If it is stopped, any later change finishes it."""
+        was_complete = self.manifest["complete"] or self.manifest.get("saving", False)
+        self.mark(complete=False, saving=was_complete)
+        yield
+        self.mark(complete=self.manifest.pop("saving"))
+
     def commit(
         self,
         added: Sequence[Entry] = (),
@@ -90,6 +100,8 @@ class Store:
         """
         changed = {entry.key: entry for entry in added}
         leaving = [key for key in dict.fromkeys([*removed, *changed]) if key in self.entries]
+        if _rows_of(added) != _rows_of(self.entries[key] for key in leaving):
+            self._outdate_exports()
         moved_in: dict[Part, Part] = {}
         arriving: dict[Part, set[str]] = {}
         for entry in added:
@@ -117,13 +129,33 @@ class Store:
                     moved_in[part] = self._move_in(part, origin, copies.get(part))
         final = [_with_parts(entry, moved_in) for entry in changed.values()]
         gone = [key for key in leaving if key not in changed]
+        # Flushing is slow, and is needed only before the sole other copy of some rows is deleted.
+        if left or copies:
+            self.sync(moved_in.values())
         self._log = self._log.appended(self.folder, gone, final)
         self.mark()
+        if left or copies:
+            _sync_folder(self.folder)
         unlisted = self._unlist([key for key in (*gone, *changed) if key in self.entries])
         self._list(final)
         for part in unlisted:
             if part not in self.owners:
                 delete(part.path(self.folder))
+
+    def sync(self, parts: Collection[Part]) -> None:
+        """Wait until the parts, and their names, are on the disk."""
+        for part in parts:
+            # Windows flushes only a file that is open for writing.
+            with part.path(self.folder).open("r+b" if os.name == "nt" else "rb") as file:
+                os.fsync(file.fileno())
+        for table in {part.table for part in parts}:
+            _sync_folder(self.folder / table)
+
+    def _outdate_exports(self) -> None:
+        for table in TABLES:
+            if (export := SourceFile.at(str(self.folder / f"{table}.csv"))).size:
+                stale = self.manifest.setdefault("stale_exports", {})
+                stale[table] = [export.size, export.modified_ns]
 
     def _copy(
         self, group: Sequence[Part], entries: dict[str, Entry], sharing: list[tuple[Part, str]]
@@ -189,6 +221,8 @@ class Store:
         fresh = SourceLog(self._log.number + 1) if self._log.size else SourceLog(self._log.number)
         self._log = fresh.appended(self.folder, (), self.entries.values())
         self.mark()
+        if fresh.number > 1:
+            _sync_folder(self.folder)
         self.remove_orphans()
 
     def shorten_log(self) -> None:
@@ -205,6 +239,20 @@ class Store:
         for path in self.folder.glob("sources-*.jsonl"):
             if path.name != self._log.name and LOG_NAME.fullmatch(path.name):
                 delete(path)
+
+
+def _rows_of(entries: Iterable[Entry]) -> set[tuple[str, tuple[Piece, ...]]]:
+    return {(entry.name, entry.pieces) for entry in entries if entry.pieces}
+
+
+def _sync_folder(folder: Path) -> None:
+    """Windows and some network drives cannot do this."""
+    with contextlib.suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def _with_parts(entry: Entry, renamed: dict[Part, Part]) -> Entry:

@@ -2,8 +2,9 @@
 
 import bisect
 import contextlib
+import os
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,10 @@ from ._selection import Selection
 from ._source import naming
 from ._to_record import despike, to_record
 
+_NO_ROWS, _EMPTY = "it has no rows of numbers", "it is empty"
+#: A larger text file is more than a header.
+HEADER_BYTES = 1 << 14
+
 
 @dataclass
 class _File:
@@ -30,6 +35,7 @@ class _File:
     clocks: list[list[str]]
     #: Seconds added to its times, where every file's clock starts afresh.
     delay: float | None = None
+    notes: list[str] = field(default_factory=list)
 
     def shift(self, channel: str, epoch: np.datetime64 | None) -> float:
         """The seconds from the record's epoch to the channel's."""
@@ -57,10 +63,10 @@ def read_end_to_end(paths: Sequence[str], options: ReadOptions, keep: SignalStor
     afresh = afresh and not options.restarts
     files.sort(key=lambda file: file.first(leader, epoch))
 
-    opened.notes = []
-    groups = [
-        _joined(files, names, afresh, options, keep, opened.notes) for names in sharing.values()
-    ]
+    groups = [_joined(files, names, afresh, options, keep) for names in sharing.values()]
+    opened.notes = _named_notes(files)
+    for path in sorted(set(paths) - {file.path for file in files}):
+        opened.notes.append(f"{os.path.basename(path)} has no rows, and was left out.")
     if afresh:
         opened.notes.append("Each file's clock starts afresh, so they were put end to end.")
     with naming("the joined files"):
@@ -69,26 +75,64 @@ def read_end_to_end(paths: Sequence[str], options: ReadOptions, keep: SignalStor
         return to_record(aligned(groups, keep), opened, options, keep, files[0].path, [])
 
 
+def has_no_rows(path: str, options: ReadOptions) -> bool:
+    """Whether a logger has only just begun the file."""
+    try:
+        return _look_at(path, options) is None
+    except (ReadError, OSError) as error:
+        return str(error).endswith(_EMPTY)
+
+
+def _named_notes(files: list[_File]) -> list[str]:
+    """A note that does not hold for every file says which it is about."""
+    about: dict[str, list[str]] = {}
+    for file in files:
+        for note in file.notes:
+            about.setdefault(note, []).append(os.path.basename(file.path))
+    notes = []
+    for note, (first, *others) in about.items():
+        named = f"In {first} and {len(others)} more: " if others else f"In {first}: "
+        notes.append(note if len(others) + 1 == len(files) else named + note)
+    return notes
+
+
 def _first_look(paths: Sequence[str], options: ReadOptions) -> tuple[list[_File], Opened]:
+    """Files that are only a header are passed over."""
     files, layouts = [], set()
-    for path in paths:
-        with contextlib.ExitStack() as stack, naming(path):
-            opened = open_sources([path], options, stack)
-            file = _File(path, {}, [list(selection.taken) for selection in opened.selections])
-            for selection in opened.selections:
-                times = next(_timed_batches(selection), [np.empty(0)])[0]
-                if selection.table.date_guess:
-                    raise undecided(selection.table.date_guess)
-                first = float(next(iter(times[np.isfinite(times)]), 0.0))
-                file.starts |= dict.fromkeys(selection.taken, (selection.epoch, first))
-            dated = sorted((name, date is not None) for name, (date, _) in file.starts.items())
-            layouts.add((*dated, opened.units.system, opened.units.per_length))
-            if len(layouts) > 1:
+    for file, opened in filter(None, (_look_at(path, options) for path in paths)):
+        dated = sorted((name, date is not None) for name, (date, _) in file.starts.items())
+        layouts.add((*dated, opened.units.system, opened.units.per_length))
+        if len(layouts) > 1:
+            with naming(file.path):
                 raise ReadError(
                     "its channels, units or dates do not match those of the file before"
                 )
-            files.append(file)
+        files.append(file)
+    if not files:
+        raise ReadError(f"{paths[0]}: {_NO_ROWS}")
     return files, opened
+
+
+def _look_at(path: str, options: ReadOptions) -> tuple[_File, Opened] | None:
+    """None if it has no rows."""
+    with contextlib.ExitStack() as stack, naming(path):
+        try:
+            opened = open_sources([path], options, stack)
+        except ReadError as error:
+            # A long file with no numbers is damaged, or is no record.
+            if str(error).endswith(_NO_ROWS) and os.path.getsize(path) < HEADER_BYTES:
+                return None
+            raise
+        file = _File(path, {}, [list(selection.taken) for selection in opened.selections])
+        rows = 0
+        for selection in opened.selections:
+            times = next(_timed_batches(selection), [np.empty(0)])[0]
+            if selection.table.date_guess:
+                raise undecided(selection.table.date_guess)
+            first = float(next(iter(times[np.isfinite(times)]), 0.0))
+            file.starts |= dict.fromkeys(selection.taken, (selection.epoch, first))
+            rows += len(times)
+        return (file, opened) if rows else None
 
 
 def _earliest(files: list[_File], channel: str) -> np.datetime64 | None:
@@ -102,7 +146,6 @@ def _joined(
     afresh: bool,
     options: ReadOptions,
     keep: SignalStorage,
-    notes: list[str],
 ) -> ChannelGroup:
     """Channels that share a clock, through all the files."""
     epoch = _earliest(files, names[0])
@@ -112,7 +155,7 @@ def _joined(
         if file.delay is None:  # The leading channels settle it for the others.
             file.delay = follows - file.first(names[0], epoch) if afresh else 0.0
         shift, rows, last = file.shift(names[0], epoch) + file.delay, 0, np.empty(0)
-        with _selected(file.path, names, options, notes) as selection:
+        with _selected(file.path, names, options, file.notes) as selection:
             for times, *channels in _timed_batches(selection):
                 stamps.append(times + shift)
                 for collector, values in zip(collectors, channels, strict=True):

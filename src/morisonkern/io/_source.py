@@ -15,7 +15,7 @@ def source_name(source: Any) -> str:
 
 
 def file_stamp(path: str | os.PathLike[str]) -> dict[str, Any]:
-    """What tells whether a file, or a Zarr folder, has changed."""
+    """What tells whether a file, or a record's folder, has changed."""
     file = SourceFile.at(os.path.realpath(path))
     return {"path": file.path, "size": file.size, "modified_ns": file.modified_ns}
 

@@ -52,8 +52,8 @@ def test_a_source_is_known_by_its_content(tmp_path, monkeypatch, change):
 def test_a_resume_reads_only_the_files_that_it_is_in_doubt_of(tmp_path, monkeypatch):
     archive(folder := tower(tmp_path / "in", 3), tmp_path / "out")
     os.utime(folder / "1.csv", (1e9, 1e9))
-    hashed, real, read = [], whereabouts.file_checksum, analyses(monkeypatch)
-    monkeypatch.setattr(whereabouts, "file_checksum", lambda x: hashed.append(x) or real(x))
+    hashed, real, read = [], whereabouts.source_checksum, analyses(monkeypatch)
+    monkeypatch.setattr(whereabouts, "source_checksum", lambda x: hashed.append(x) or real(x))
     for _ in range(2):
         assert archive(folder, tmp_path / "out")[1] == ""
     assert (hashed, read) == ([str(folder / "1.csv")], [])

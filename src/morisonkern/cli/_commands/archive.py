@@ -1,6 +1,7 @@
 """``morisonkern archive``."""
 
 import contextlib
+import os
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -108,13 +109,20 @@ def archive(
         Option(help="The samples to work on at a time.  [default: 1048576]", metavar="SAMPLES"),
     ] = None,
     csv: Annotated[bool, Option("--csv", help="Also export the tables as CSV files.")] = False,
+    reanalyse: Annotated[
+        bool, Option("--reanalyse", help="Analyse again what an earlier version analysed.")
+    ] = False,
+    remove: Annotated[
+        list[str] | None,
+        Option(help="A source to delete from the store before the run.", metavar="SOURCE"),
+    ] = None,
     overwrite: Overwrite = False,
     threads: Threads = None,
     verbose: Verbose = False,
     json: Json = False,
 ) -> int:
     """Analyse many records, or long ones, into a result store."""
-    from ..._store.reading import source_entries
+    from ..._store.reading import Results, source_entries
     from ...report._wording.archive import archive_warnings
     from ...workflows._archive.jobs import find_files
     from ...workflows._archive.process import process_archive
@@ -125,10 +133,18 @@ def archive(
     has_outputs = drawings.paths() or csv or settings.save_settings
     inputs = [*sources, *find_files(sources, out.resolve())] if has_outputs else []
     check_outputs([*inputs, *drawings.inputs()], outputs, overwrite, settings, out)
+    removed = {os.path.realpath(name) for name in remove or ()}
+    if removed and (kept_on := removed.intersection(find_files(sources, out.resolve()))):
+        raise ValueError(
+            f"--remove names {min(kept_on)}, which this run would add again; move the file away, "
+            "or leave it out of the sources"
+        )
     keywords = reading.keywords() | solve.keywords() | kept.keywords() | fixed.keywords()
     with many.keywords(member, fixed.keywords()["span"]) as more:
+        if remove:
+            Results(out).remove(*remove)
         results = process_archive(
-            sources, out=out, chunk=chunk, threads=threads, **keywords, **more
+            sources, out=out, chunk=chunk, threads=threads, reanalyse=reanalyse, **keywords, **more
         )
     if csv:
         export_tables(results)

@@ -11,8 +11,10 @@ from typing import Any
 from ..._base import checks
 from ..._base.errors import warning_kind
 from ..._base.signal import in_memory
+from ..._store.doubts import mixed_versions
+from ..._store.entries import ANALYSIS_VERSION
 from ..._store.manifest import TABLES, is_store
-from ..._store.reading import Results
+from ..._store.reading import Results, analysis_versions, file_doubts
 from ...io._formats.detect import is_record_folder
 from ...report._cases import Case, cases_of
 from ...workflows import Analysis, CoefficientTable
@@ -50,6 +52,7 @@ class TableSources:
         self.sheet_files: list[Path] = []
         self.from_folders: set[Path] = set()
         self.notes: list[str] = []
+        self.versions: Counter[int] = Counter()
         self.warning_counts: Counter[str] = Counter()
         self.first_warnings: dict[str, tuple[Path, str]] = {}
         for source in expanded(sources):
@@ -125,7 +128,7 @@ class TableSources:
 
     def warnings(self) -> list[str]:
         """Those of records that differ only in their numbers are given once, with a count."""
-        found = list(self.notes)
+        found = mixed_versions(self.versions) + self.notes
         for kind, count in self.warning_counts.most_common():
             path, warning = self.first_warnings[kind]
             others = f" and {count - 1} more" if count > 1 else ""
@@ -158,6 +161,11 @@ class TableSources:
 
     def describe(self, path: Path, results: Analysis | Results) -> None:
         self.cases += cases_of(results)
+        if isinstance(results, Results):
+            self.versions += analysis_versions(results)
+            self.notes += file_doubts(results)
+        else:
+            self.versions[ANALYSIS_VERSION] += 1
         for warning in results.warnings if isinstance(results, Analysis) else ():
             kind = warning_kind(warning)
             self.warning_counts[kind] += 1

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..._base.errors import from_store, warning_kind
-from ..._store.reading import Results, last_changes, source_entries
+from ..._store.reading import Results, analysis_versions, last_changes, source_entries
 from ...workflows._archive.jobs import grouped_failures
 from .numbers import RESULT_HEADINGS, first_and_others, result_cells
 
@@ -51,13 +51,18 @@ def archive_warnings(results: Results) -> list[str]:
     """Those that differ only in their numbers are given once, with a count."""
     found = [] if results.complete else ["The store is unfinished; run the same job again."]
     found += last_changes(results)
+    is_one_of_several = analysis_versions(results).total() > 1
     counts: Counter[str] = Counter()
     examples: dict[str, tuple[str, str]] = {}
     for entry in source_entries(results):
         for warning in entry.get("warnings", ()):
             kind = warning_kind(warning)
             counts[kind] += 1
-            examples.setdefault(kind, (Path(entry["source"]).name, warning))
+            is_joined = results.settings["join"] and len(entry["files"]) > 1
+            name = "The joined record" if is_joined else Path(entry["source"]).name
+            if is_joined and is_one_of_several:
+                name += f" that starts with {Path(entry['source']).name}"
+            examples.setdefault(kind, (name, warning))
     for kind, count in counts.most_common():
         name, warning = examples[kind]
         others = f" and {count - 1} more" if count > 1 else ""

@@ -24,6 +24,7 @@ from .._pipeline.settings import KEYWORDS, Settings, sorted_keywords
 from .jobs import Job, find_files, make_jobs
 from .long_sources import LongSource, folder_name
 from .planning.changes import changes_found, unmended
+from .planning.overlaps import settle_overlaps
 from .planning.plan import Pending, Plan, differ, make_plan
 from .scheduler import LONG_BYTES, Scheduler, scheduling
 from .short_sources import Target, make_batch
@@ -42,6 +43,7 @@ def process_archive(
     sensors: Mapping[str, Mapping[str, Any]] | None = None,
     progress: Progress | None = None,
     threads: int | None = None,
+    reanalyse: bool = False,
     **keywords: Any,
 ) -> Results:
     """Analyse many files, or very long ones, into one result store on disk.
@@ -71,6 +73,8 @@ def process_archive(
         It is called with the sources done and their total.
     threads : int, optional
         The cores to use; by default all.
+    reanalyse : bool
+        Analyse again the sources whose stored results are of an earlier analysis version.
     **keywords : Any
         Those of ``read`` and ``analyze``, in the same units, such as ``depth=30`` in m. Use
         ``tables=["waves"]`` to keep the store small.
@@ -102,7 +106,7 @@ def process_archive(
         scheduling(client, threads) as scheduler,
         limited(threads),
     ):
-        analysed, reused = _Run(store, scheduler, size, progress).process(jobs)
+        analysed, reused = _Run(store, scheduler, size, progress).process(jobs, reanalyse)
         # Read back from the store, these would have lost their fields.
         reasons = {x.name: x.error for x in store.entries.values() if x.error is not None}
     del store, jobs  # The results take as much memory again.
@@ -129,11 +133,11 @@ class _Run:
         #: Sources whose saved results were not those of their files.
         self.edited: list[str] = []
 
-    def process(self, jobs: Sequence[Job]) -> tuple[int, int]:
+    def process(self, jobs: Sequence[Job], reanalyse: bool) -> tuple[int, int]:
         """Gives the number of sources that were analysed, and of those whose results held."""
         store = self.store
         damaged = damaged_parts(store)
-        plan = make_plan(store, jobs, damaged)
+        plan = make_plan(store, jobs, damaged, reanalyse)
         self.done, self.total = len(jobs) - len(plan.pending), len(jobs)
         self.report()
         store.manifest.pop("saving", None)
@@ -143,6 +147,7 @@ class _Run:
         self.update(plan)
         self.make_short([pending for pending in plan.pending if pending.size <= LONG_BYTES])
         self.make_long([pending for pending in plan.pending if pending.size > LONG_BYTES])
+        settle_overlaps(store, jobs, plan)
         tidy(store)
         changes = changes_found(store, plan, given_up, self.edited)
         store.mark(complete=True, changes=changes + still_damaged)

@@ -12,6 +12,7 @@ from ..._base.files import HeldFile
 from ..._base.signal import spans
 from ..._base.spool import Spool
 from ..._store.entries import as_json
+from ..._store.marks import marks_of
 from ..._store.source_tables import Made, SharedParts, layout_of, write_chunk
 from ...io._opening import read_group
 from .._pipeline.settled import settle
@@ -75,8 +76,9 @@ class _Writer:
     def add(self, pending: Pending, held: HeldFile | None, keep: Spool) -> None:
         job, target = pending.job, self._target
         entry = pending.entry([held.checksum] if held else pending.checksums())
-        settled = settle(job.load(keep, read_group, held), job.member, job.settings, keep)
-        entry = replace(entry, results=as_json(settled.described()))
+        record = job.load(keep, read_group, held)
+        settled = settle(record, job.member, job.settings, keep)
+        entry = replace(entry, results=as_json(settled.described()), marks=marks_of(record))
         first, *later = spans(len(settled), target.chunk)
         tables = make_tables(settled, *first)
         layout = layout_of(entry, tables, target.absent)

@@ -22,6 +22,13 @@ def changes_found(store: Store, plan: Plan, damaged: set[Part], edited: list[str
             f"The record that was joined from {_some(plan.left_out)} is kept as it was. Files that "
             "it does not hold are joined as another source."
         )
+    if plan.empty:
+        notes.append(f"Not joined, for want of any rows: {_some(plan.empty)}.")
+    if plan.overlaps:
+        notes.append(
+            f"Sources that hold the same stretch are each counted: {_some(plan.overlaps)}. Remove "
+            "one from the store, or cut the stretch from one file."
+        )
     if edited:
         notes.append(
             "Results saved from a record that differed from its file were replaced by those of the "
@@ -36,8 +43,8 @@ def changes_found(store: Store, plan: Plan, damaged: set[Part], edited: list[str
         if fault := _old_fault(entry):
             outdated[fault].append(entry.name)
     notes += [
-        f"Kept as an earlier release analysed them, {fault}: {_some(names)}. To analyse all "
-        "sources alike, run into a new folder."
+        f"Kept as an earlier release analysed them, {fault}: {_some(names)}. To analyse them "
+        "again, set reanalyse."
         for fault, names in outdated.items()
     ]
     return notes + _copies(store)

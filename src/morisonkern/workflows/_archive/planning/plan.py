@@ -9,8 +9,10 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from ...._base.errors import StoreError
-from ...._store.entries import Entry, Part, SourceFile, entry_key, in_order
+from ...._store.entries import ANALYSIS_VERSION, Entry, Part, SourceFile, entry_key, in_order
 from ...._store.writing import Store
+from ....io._end_to_end import HEADER_BYTES, has_no_rows
+from ....io._formats.detect import SUFFIXES
 from ..jobs import Job
 from .whereabouts import Whereabouts, checksum_if_readable
 
@@ -51,11 +53,18 @@ class Plan:
     gone: set[str] = field(default_factory=set)
     #: Files that were joined to some of the run's, and are not in it.
     left_out: set[str] = field(default_factory=set)
+    #: Files that have no rows yet, and so were not joined.
+    empty: set[str] = field(default_factory=set)
+    #: Pairs of sources that hold the same stretch, in words.
+    overlaps: set[str] = field(default_factory=set)
 
 
-def make_plan(store: Store, jobs: Sequence[Job], damaged: set[Part]) -> Plan:
+def make_plan(
+    store: Store, jobs: Sequence[Job], damaged: set[Part], reanalyse: bool = False
+) -> Plan:
     paths = dict.fromkeys(path for job in jobs for path in job.paths)
-    planner = _Planner(Whereabouts({path: SourceFile.at(path) for path in paths}), damaged)
+    files = Whereabouts({path: SourceFile.at(path) for path in paths})
+    planner = _Planner(files, damaged, ANALYSIS_VERSION if reanalyse else 0)
     by_sensor = defaultdict(list)
     for entry in in_order(store.entries.values()):
         if entry.error is None:
@@ -89,8 +98,15 @@ def _names(entry: Entry) -> list[str]:
     return [file.path for file in entry.files] or [entry.source]
 
 
+def _stem(path: str) -> str:
+    """The same for day.csv, day.csv.gz and day.parquet."""
+    stem, suffix = os.path.splitext(path.removesuffix(".gz"))
+    return stem if suffix.lower() in SUFFIXES else stem + suffix
+
+
 class _Planner:
-    def __init__(self, files: Whereabouts, damaged: set[Part]) -> None:
+    def __init__(self, files: Whereabouts, damaged: set[Part], oldest_version: int) -> None:
+        self.oldest_version = oldest_version
         self.files, self.damaged, self.plan = files, damaged, Plan()
 
     def separate(self, jobs: Sequence[Job], by_sensor: dict[str, list[Entry]]) -> None:
@@ -107,6 +123,10 @@ class _Planner:
                 # With no checksum, a size and a time are too little to drop results for.
                 if twin is not None and entry.files[0].checksum is None and differ(entry, twin):
                     new = None
+                if new is None and len(entry.files) == 1 and entry.files[0] in self.files.grown:
+                    path = self.plan.moved[entry.source] = self.files.grown[entry.files[0]]
+                    outdated[path, sensor].append(entry.key)
+                    continue
                 if new is None:
                     for path in _names(entry):
                         if path in self.files.now:
@@ -134,17 +154,29 @@ class _Planner:
         """
         found = self.files.locate((file for entry in entries for file in entry.files), merge=False)
         taken = {new.path for new in found.values()}
+        grown = self.files.grown
+        unknown = [path for path in job.paths if path not in taken]
+        known = {file.path for entry in entries for file in entry.files}
+        new_stems = {_stem(path) for path in unknown if path not in known}
+        rewritten: set[str] = set()
         whole = []
         held: set[str] = set()
         for entry in entries:
             unfound = [file for file in entry.files if file not in found]
-            changed = [x for x in unfound if x.path in self.files.now and x.path not in taken]
+            in_place = [x for x in unfound if x.path in self.files.now and x.path not in taken]
+            changed = [x for x in unfound if x in grown or x in in_place]
+            rewritten.update(x.path for x in changed if x not in grown)
+            self.plan.moved |= {x.path: grown[x] for x in changed if x in grown}
             files = tuple(found.get(file, file) for file in entry.files)
             self._note_moves(entry, files)
             if len(changed) == len(unfound):
                 whole.append((entry, files, not changed))
                 continue
             absent = sorted(set(unfound).difference(changed))
+            if entry.marks and all(_stem(file.path) in new_stems for file in absent):
+                # They may be in another format now. If the samples agree, this entry gives way.
+                self._note_gone(absent)
+                continue
             if changed:
                 raise StoreError(
                     f"{changed[0].path} has changed, but the record that it was joined into cannot "
@@ -156,6 +188,12 @@ class _Planner:
             held.update(found[file].path for file in entry.files if file in found)
             if files != entry.files:
                 self.plan.updated.append((entry, replace(entry, files=files)))
+        # A file that has lost its rows is no new day's, and must not pass unnoticed.
+        small = (x for x in unknown if self.files.now[x].size < HEADER_BYTES and x not in rewritten)
+        empty = {path for path in small if has_no_rows(path, job.options)}
+        if len(empty) < len(job.paths):
+            self.plan.empty |= empty
+            held |= empty
         paths = tuple(path for path in job.paths if path not in held)
         if len(whole) == 1:
             entry, files, is_unchanged = whole[0]
@@ -171,7 +209,8 @@ class _Planner:
     def _holds(self, entry: Entry) -> bool:
         """Whether the entry has all the results that its files give."""
         is_intact = not any(piece.part in self.damaged for piece in entry.pieces)
-        return is_intact and not entry.lost and not entry.saved
+        is_current = entry.analysis_version >= self.oldest_version
+        return is_intact and is_current and not entry.lost and not entry.saved
 
     def _update(self, entry: Entry, files: tuple[SourceFile, ...]) -> None:
         if files != entry.files:

@@ -5,9 +5,12 @@ import os
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 
-from ...._base.files import file_checksum
 from ...._base.threads import parallel_map
 from ...._store.entries import SourceFile
+from ...._store.source_files import opening_checksums, source_checksum, unpacked_size
+
+# Only the newest files can still have been growing, and each is one more checksum of every new one.
+_MOST_GROWING = 64
 
 
 class Whereabouts:
@@ -16,6 +19,8 @@ class Whereabouts:
     def __init__(self, now: Mapping[str, SourceFile]) -> None:
         self.now = now
         self._checksums: dict[str, str | None] = {}
+        #: The path of the longer file that a known one has become under another name.
+        self.grown: dict[SourceFile, str] = {}
 
     def locate(self, known: Iterable[SourceFile], *, merge: bool) -> dict[SourceFile, SourceFile]:
         """For each known file that is among those of the run, what it is now.
@@ -41,6 +46,8 @@ class Whereabouts:
                 copy = copies.get(_content(old) if old.checksum else _state(old))
                 if copy is not None and old not in found and not os.path.lexists(old.path):
                     found[old] = copy
+        if doubtful:
+            self._match_opening([old for old in doubtful if old not in found], found)
         return found
 
     def summed(self, path: str) -> SourceFile:
@@ -86,6 +93,37 @@ class Whereabouts:
                 if old not in found and (paths := alike[checksums[old], likeness(old.path)]):
                     found[old] = self.summed(paths.pop())
 
+    def _match_opening(
+        self, unfound: list[SourceFile], found: dict[SourceFile, SourceFile]
+    ) -> None:
+        """A file that was gzipped, or grew and was renamed, still begins with the same bytes."""
+        wanted = {old.checksum: old for old in unfound if old.checksum and old.size}
+        if not wanted:
+            return
+        changed = [old for old in wanted.values() if not old.is_unchanged(SourceFile.at(old.path))]
+        growing = sorted(changed, key=lambda old: old.modified_ns)[-_MOST_GROWING:]
+        sizes = defaultdict(set)
+        for old in wanted.values():
+            sizes[old.size % 2**32].add(old.size)
+
+        def openings(new: SourceFile) -> dict[str, bool]:
+            own = {old.size for old in growing if old.path != new.path}
+            unpacked = unpacked_size(new.path)
+            if unpacked is None:
+                own = {size for size in own if size < new.size}
+            else:
+                own |= sizes.get(unpacked, set())
+            return opening_checksums(new.path, own) if own else {}
+
+        unclaimed = self._unclaimed(found)
+        for new, checksums in zip(unclaimed, parallel_map(openings, unclaimed), strict=True):
+            for checksum, is_longer in checksums.items():
+                if checksum in wanted and is_longer:
+                    self.grown[wanted.pop(checksum)] = new.path
+                elif checksum in wanted:
+                    self._read([new.path])
+                    found[wanted.pop(checksum)] = self.summed(new.path)
+
     def _match_state(self, doubtful: list[SourceFile], found: dict[SourceFile, SourceFile]) -> None:
         """A file with no checksum that has gone is known by the size and time that a move keeps."""
         gone = [old for old in doubtful if old.checksum is None and not os.path.lexists(old.path)]
@@ -103,7 +141,7 @@ class Whereabouts:
 def checksum_if_readable(path: str) -> str | None:
     """Why a file cannot be read is for its analysis to say."""
     try:
-        return file_checksum(path)
+        return source_checksum(path)
     except OSError:
         return None
 
