@@ -69,7 +69,7 @@ def test_an_upgrade_gives_nulls_and_survives_a_kill(tmp_path, version):
         pd.testing.assert_frame_equal(store.sources, sources)
         for table, rows in before.items():
             pd.testing.assert_frame_equal(listed_rows(folder, table), rows)
-            stored = pl.read_parquet(folder / table / "*.parquet")
+            stored = pl.read_parquet(store.path / table / "*.parquet")
             assert stored.null_count().sum_horizontal().item() == rows.isna().sum().sum()
 
 
@@ -109,7 +109,9 @@ def test_stray_parts_and_stale_exports_are_named(tmp_path, command):
     with pytest.warns(mk.MorisonWarning, match="conflicted copy"):
         mk.open_results(out)
     assert str(stray) in archive(folder, out)[1]
-    assert str(stray) in command("table", out, "--by", "kc", "--min-count", 1)[1]
+    assert (
+        str(stray) in command("table", out, "--by", "kc", "--table", "waves", "--min-count", 1)[1]
+    )
     assert stray.exists()
 
 

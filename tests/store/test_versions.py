@@ -129,13 +129,26 @@ def test_mixed_versions_are_pointed_out_and_can_be_analysed_again(tmp_path, monk
     assert (
         pooled
         in command(
-            "table", out, folder / "1.csv", "--diameter", 0.8, "--by", "kc", "--min-count", 1
+            "table",
+            out,
+            folder / "1.csv",
+            "--diameter",
+            0.8,
+            "--by",
+            "kc",
+            "--table",
+            "waves",
+            "--min-count",
+            1,
         )[1]
     )
     assert archive(folder, out)[0].sources.analysis_version.tolist() == [2, 4]
-    with pytest.warns(mk.MorisonWarning, match=pooled + ".*reanalyse=True"):
-        mk.CoefficientTable.build(out, "kc", min_count=1)
-    assert "--reanalyse" in command("table", out, "--by", "kc", "--min-count", 1)[1]
+    with pytest.warns(mk.MorisonWarning, match=pooled + ".*option reanalyse"):
+        mk.CoefficientTable.build(out, "kc", table="waves", min_count=1)
+    assert (
+        "--reanalyse"
+        in command("table", out, "--by", "kc", "--table", "waves", "--min-count", 1)[1]
+    )
     read = analyses(monkeypatch)
     options = "--out", out, "--diameter", 0.8, "--tables", "waves", "--reanalyse"
     status, said, _ = command("archive", folder, *options)

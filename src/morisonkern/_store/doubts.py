@@ -17,7 +17,7 @@ def mixed_versions(counts: Mapping[int, int]) -> list[str]:
     each = ", ".join(f"{counted(counts[x], 'source')} of version {x}" for x in sorted(counts))
     return [
         f"Results of different analysis versions are pooled, and may disagree: {each}. To analyse "
-        + worded("the outdated ones again, run their archive with [reanalyse=True|<reanalyse>].")
+        + worded("the outdated ones again, run their archive with the option <reanalyse>.")
     ]
 
 

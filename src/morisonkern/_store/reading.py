@@ -168,8 +168,8 @@ class Results:
         --------
         >>> import morisonkern as mk
         >>> pile = mk.Member(0.5)
-        >>> mk.analyze(mk.simulate(pile, duration=200, rate=5), pile).save("store")
-        >>> results = mk.open_results("store")
+        >>> mk.analyze(mk.simulate(pile, duration=200, rate=5), pile).save("spare")
+        >>> results = mk.open_results("spare")
         >>> results.remove("simulated")
         >>> len(results.sources)
         0
@@ -188,8 +188,8 @@ class Results:
         --------
         >>> import morisonkern as mk
         >>> pile = mk.Member(0.5)
-        >>> mk.analyze(mk.simulate(pile, duration=200, rate=5), pile).save("store")
-        >>> mk.open_results("store").upgrade()
+        >>> mk.analyze(mk.simulate(pile, duration=200, rate=5), pile).save("older")
+        >>> mk.open_results("older").upgrade()
         """
         with self._writing(()) as (store, _):
             replace_nan(store)

@@ -4,6 +4,7 @@ import json
 from collections import defaultdict
 from collections.abc import Collection
 
+from ...._base.errors import worded
 from ...._store.entries import ANALYSIS_VERSION, Entry, Part, in_order, natural_order
 from ...._store.writing import Store
 from .plan import Plan
@@ -44,7 +45,7 @@ def changes_found(store: Store, plan: Plan, damaged: set[Part], edited: list[str
             outdated[fault].append(entry.name)
     notes += [
         f"Kept as an earlier release analysed them, {fault}: {_some(names)}. To analyse them "
-        "again, set reanalyse."
+        + worded("again, set <reanalyse>.")
         for fault, names in outdated.items()
     ]
     return notes + _copies(store)
