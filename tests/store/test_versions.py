@@ -146,7 +146,7 @@ def test_mixed_versions_are_pointed_out_and_can_be_analysed_again(tmp_path, monk
     with pytest.warns(mk.MorisonWarning, match=pooled + ".*option reanalyse"):
         mk.CoefficientTable.build(out, "kc", table="waves", min_count=1)
     assert (
-        "--reanalyse"
+        "option reanalyse"
         in command("table", out, "--by", "kc", "--table", "waves", "--min-count", 1)[1]
     )
     read = analyses(monkeypatch)
