@@ -46,6 +46,14 @@ def sweep():
     return mk.sweep("run.csv", PILE, ntime=[2, 4], tare="tare.csv")
 
 
+def store_of_sensors():
+    return mk.process_archive("run.csv", PILE, "store", sensors={"top": {"tare": "tare.csv"}})
+
+
+def sweep_of_record():
+    return mk.sweep(mk.read("run.csv"), PILE, ntime=[2, 4], tare=mk.read("tare.csv"))
+
+
 def report(result):
     return lambda path: mk.report.write_report(result, path, reference="points.csv")
 
@@ -57,6 +65,9 @@ WRITERS = {
     "sweep": (lambda: partial(mk.workflows.save_sweep, sweep()), RUN),
     "table of a record": (lambda: mk.CoefficientTable.build(analysis(), "phase").save, RUN),
     "table of a sheet": (lambda: mk.CoefficientTable.build("sheet.csv", "kc").save, ["sheet.csv"]),
+    "store": (lambda: store().to_csv, RUN),
+    "store of sensors": (lambda: store_of_sensors().to_csv, RUN),
+    "sweep of a record": (lambda: partial(mk.workflows.save_sweep, sweep_of_record()), RUN),
     "analysis report": (lambda: report(analysis()), ["points.csv", *RUN]),
     "campaign report": (lambda: report(campaign()), [*RUN, "sheet.csv"]),
     "store report": (lambda: report(store()), [*RUN, "store/manifest.json"]),
@@ -126,6 +137,10 @@ def test_a_merged_table_keeps_the_one_that_was_loaded():
         "table run.csv --diameter 0.1 --by kc --tare tare.csv --out",
         "campaign plain.csv --tare tare.csv --out",
         "campaign sheet.csv --out",
+        "table sheet.csv --by kc --out",
+        "archive run.csv --diameter 0.1 --out store --tare tare.csv --report",
+        "archive run.csv --diameter 0.1 --out store --sensor top:tare=tare.csv --report",
+        "sweep run.csv --diameter 0.1 --sensor top:tare=tare.csv --out",
         "campaign mistaken.csv --out",
     ],
 )

@@ -1,6 +1,5 @@
 """The files behind a store's results, which an export or a report must not destroy."""
 
-import os
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -16,10 +15,9 @@ def store_inputs(
     """Its records, its tares and its own files."""
     yield from (file.path for entry in entries for file in entry.files)
     for own in (settings, *(settings.get("sensors") or {}).values()):
-        # A store holds only a tare's name and checksum, or a sensor's tare as it was given.
-        tare = own.get("tare") or []
-        names = tare.rsplit(" (checksum ", 1)[0].split(" + ") if isinstance(tare, str) else tare
-        yield from (AnyFileNamed(os.path.basename(name)) for name in names)
+        # A store holds only a tare's name and checksum.
+        if tare := own.get("tare"):
+            yield from map(AnyFileNamed, tare.rsplit(" (checksum ", 1)[0].split(" + "))
     yield folder / NAME
     for table in TABLES:
         yield from (folder / table).glob("*.parquet")

@@ -17,6 +17,7 @@ from .._base.serialise import inert
 from .._base.signal import BLOCK
 from .doubts import misleading_files, mixed_versions, version_counts
 from .entries import Entry, Part, Piece, in_order, readable
+from .inputs import store_inputs
 from .manifest import TABLES, read_contents
 from .opening import writing
 from .parts import LABELS, Columns, damage, has_its_size, in_runs, read_pieces
@@ -125,7 +126,8 @@ class Results:
         Parameters
         ----------
         path : str or path
-            The file to write. One that exists is replaced.
+            The file to write. One that exists is replaced. If it is an input, such as a record,
+            the original is kept, and a warning says where.
         table : str
             "intervals", "windows" or "waves". The store must have kept it.
 
@@ -142,7 +144,8 @@ class Results:
 
         partitions = self._partitions(table)
         warn_of_suffix(path, "a CSV file", CSV_SUFFIXES)
-        with replacing(path) as temporary, temporary.open("wb") as file:
+        inputs = store_inputs(self.path, self.settings, self._entries)
+        with replacing(path, inputs=inputs) as temporary, temporary.open("wb") as file:
             for number, pieces in enumerate(partitions):
                 rows = read_pieces(self.path, pieces)
                 for name in set(LABELS).intersection(rows.column_names):

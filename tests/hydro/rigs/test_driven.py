@@ -103,9 +103,12 @@ def test_a_tare_file_is_read_as_the_record_is_and_is_known_by_its_content(comman
     assert (found["quadratic_damping"], found["added_mass"]) == pytest.approx((DRAG, ADDED), 0.01)
     assert command("archive", *line, "--threads", 1, "--out", tmp_path / "store")[0] == 0
     assert mk.open_results(tmp_path / "store").sources.cd.item() == pytest.approx(CD, rel=0.01)
+    by_sensor = *line[:-2], "--sensor", f"plate:tare={air}", "--threads", 1
+    assert command("archive", *by_sensor, "--out", tmp_path / "sensors")[0] == 0
     write("air.csv", driven(wet=False, friction=2))
-    status, _, err = command("archive", *line, "--threads", 1, "--out", tmp_path / "store")
-    assert status and "other settings" in err
+    for own, store in (((*line, "--threads", 1), "store"), (by_sensor, "sensors")):
+        status, _, err = command("archive", *own, "--out", tmp_path / store)
+        assert status and "other settings" in err
 
 
 @pytest.mark.parametrize(

@@ -43,6 +43,11 @@ class ArchiveOptions:
         str | None, Option(help="The address of a dask.distributed scheduler.", metavar="ADDRESS")
     ] = None
 
+    def inputs(self) -> list[Path]:
+        """For ``check_outputs``: the sensors' own tares."""
+        sensors = (parse_pairs("sensor", [x.partition(":")[2]]) or {} for x in self.sensor or ())
+        return [Path(own["tare"]).expanduser() for own in sensors if "tare" in own]
+
     @contextlib.contextmanager
     def keywords(self, member: MemberOptions, span: Any) -> Iterator[dict[str, Any]]:
         """They hold while the client is connected and the progress bar is shown."""
@@ -131,8 +136,9 @@ def archive(
     outputs = [*drawings.outputs("archive"), *(exports(out, kept_tables(kept)) if csv else ())]
     # Patterns find nothing inside the store, but a file that is named there is still an input.
     has_outputs = drawings.paths() or csv or settings.save_settings
-    inputs = [*sources, *find_files(sources, out.resolve())] if has_outputs else []
-    check_outputs([*inputs, *drawings.inputs()], outputs, overwrite, settings, out)
+    inputs: list[Any] = [*sources, *find_files(sources, out.resolve())] if has_outputs else []
+    inputs += [*fixed.inputs(), *many.inputs(), *drawings.inputs()]
+    check_outputs(inputs, outputs, overwrite, settings, out)
     removed = {os.path.realpath(name) for name in remove or ()}
     if removed and (kept_on := removed.intersection(find_files(sources, out.resolve()))):
         raise ValueError(

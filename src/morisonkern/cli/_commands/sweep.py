@@ -64,7 +64,7 @@ def sweep(
 
     if out is not None:
         check_sweep_name(out)
-    inputs = [*find_files(sources), *fixed.inputs()]
+    inputs = [*find_files(sources), *fixed.inputs(), *many.inputs()]
     check_outputs(inputs, [(out, SWEEP), *drawings.outputs("sweep")], overwrite, settings)
     grid = {name: _swept(name, text) for name, text in vars(solve).items()}
     with many.keywords(member, fixed.keywords()["span"]) as more:

@@ -71,7 +71,7 @@ class TableSources:
         """They are analysed as a campaign's are, on their steady cycles."""
         plan = plan_campaign(sheet, None, keywords | {"steady": True})
         self.notes += plan.warnings
-        self.sheet_files += [sheet, *(Path(path) for run in plan.runs for path in run.paths)]
+        self.sheet_files += map(Path, plan.inputs)
         for number, run in enumerate(plan.runs, 1):
             # Two runs may be stretches of one file.
             name = sheet.parent / f"{run.file} (run {number} of {sheet.name})"

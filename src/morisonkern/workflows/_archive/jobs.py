@@ -176,3 +176,12 @@ def make_jobs(
         kinds.append((name, chosen, reading.checked_options(read), Settings(**analysis)))
     groups = [tuple(paths)] if join else [(path,) for path in paths]
     return [Job(group, *kind, bool(join)) for group in groups for kind in kinds]
+
+
+def described_sensors(sensors: Mapping[str, Mapping[str, Any]] | None, jobs: list[Job]) -> Any:
+    """As they were given, but for a tare, which a store must know by its content."""
+    own_settings = {job.sensor: job.settings for job in jobs}
+    return sensors and {
+        name: {**own, "tare": own_settings[name].described().get("tare")} if "tare" in own else own
+        for name, own in sensors.items()
+    }

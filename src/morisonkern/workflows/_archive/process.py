@@ -21,7 +21,7 @@ from ..._store.upkeep import damaged_parts, tidy
 from ..._store.writing import MOST_SHARING, Store
 from ...io import _options as reading
 from .._pipeline.settings import KEYWORDS, Settings, sorted_keywords
-from .jobs import Job, find_files, make_jobs
+from .jobs import Job, described_sensors, find_files, make_jobs
 from .long_sources import LongSource, folder_name
 from .planning.changes import changes_found, unmended
 from .planning.overlaps import settle_overlaps
@@ -99,7 +99,9 @@ def process_archive(
     options, shared = reading.checked_options(read), Settings(**analysis)
     refuse_url(out)
     jobs = make_jobs(find_files(sources, Path(out).resolve()), member, keywords, sensors, join)
-    settings = store_settings(member, shared.described(), options.given(), sensors, bool(join))
+    settings = store_settings(
+        member, shared.described(), options.given(), described_sensors(sensors, jobs), bool(join)
+    )
 
     with (
         writing(out, settings) as store,

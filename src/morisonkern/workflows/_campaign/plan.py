@@ -34,13 +34,12 @@ _BY_CHANNEL = ("units", "scale", "offset")
 
 @dataclass
 class Run:
-    """``options`` are those that its row sets. ``paths`` are its files, if they were found."""
+    """``options`` are those that its row sets."""
 
     file: str
     labels: dict[str, str]
     job: Job | Failure
     options: dict[str, Any] = field(default_factory=dict)
-    paths: tuple[str, ...] = ()
 
 
 @dataclass
@@ -110,9 +109,9 @@ class _Planner:
             if isinstance(file, Unreadable):
                 raise ValueError(f"file: {file.reason}")
             if file is not None:
-                run.paths = self.finder.paths(run.file)
+                paths = self.finder.paths(run.file)
                 run.options = self.own_options(row)
-                run.job = self.job(run.paths, run.options)
+                run.job = self.job(paths, run.options)
         except (ValueError, TypeError, OSError) as error:
             run.job = Failure(str(error))
         return run

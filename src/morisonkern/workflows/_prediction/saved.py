@@ -24,7 +24,7 @@ def saved_coefficients(path: Path) -> Coefficients:
         if "format" not in content:
             row = content["settings"] | content
             return Coefficients.of_tests([Tested.of(row, stored_member(content["member"]))])
-    except (KeyError, TypeError, UnicodeError, json.JSONDecodeError):
+    except (KeyError, TypeError, UnicodeError, RecursionError, json.JSONDecodeError):
         raise ValueError(
             f"{path} holds no saved results; give a result store, a table as JSON, a campaign's "
             "rows, or the JSON that analyze or campaign printed"

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ..._base.errors import warn
 from ..._base.files import PathName
 from ..._base.member import Member
-from ..._base.record import Record
+from ..._base.record import Record, files_of
 from ..._base.serialise import plain
 from ..._base.threads import limited, on_backend
 from .._archive.jobs import find_files, grouped_failures, make_jobs
@@ -122,10 +122,11 @@ def sweep(
         settings = Settings(**sorted_keywords(keywords, KEYWORDS)[0])
         with limited(threads), on_backend(settings.backend):
             found = tally_record(record, member, settings, grid, Steps(), math.inf)
-        sources = [record.source]
+        sources, inputs = [record.source], [*files_of(record), *files_of(settings.tare)]
     else:
         sources = find_files(record)
         jobs = make_jobs(sources, member, keywords, sensors, join)
+        inputs = [path for job in jobs for path in (*job.paths, *files_of(job.settings.tare))]
         with scheduling(client, threads) as scheduler:
             found, failed = tally_jobs(jobs, grid, scheduler, scratch, progress)
 
@@ -146,6 +147,7 @@ def sweep(
     }
     # The attribute is plain text, which files can hold. These keep their fields for the command.
     dataset.encoding["warnings"] = warnings
+    dataset.encoding["inputs"] = inputs
     for warning in warnings[:MOST_WARNINGS]:
         warn(warning)
     return dataset
