@@ -8,7 +8,10 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from ..._base.threads import WAIT_SECONDS, limited
-from .worker_process import WorkerLost, WorkerProcess, can_start_workers
+from .executor import Executor, Task, WorkerLost
+from .jobs import Failure
+from .worker_process import WorkerLost as ProcessLost
+from .worker_process import WorkerProcess, can_start_workers
 
 #: Takes some consecutive items.
 Work = Callable[[Sequence[Any]], Any]
@@ -25,6 +28,11 @@ _THREADED_BYTES = 1 << 20
 # Finished batches that may wait in memory for an earlier one, for each core.
 _MOST_WAITING = 4
 
+KILLED_ITS_WORKER = Failure(
+    "its worker died, and again when it was tried alone; it may need more memory than a worker "
+    "has, or be so damaged that its reader crashes"
+)
+
 
 class Batches:
     """Cuts items into batches that shrink towards the end, so that all cores finish together."""
@@ -32,7 +40,7 @@ class Batches:
     def __init__(self, sizes: Sequence[int], cores: int, most: int, effort: float) -> None:
         """``sizes`` is the bytes of each item. ``effort`` is their cost against an analysis."""
         self._units = [1 + size / _BYTES_A_UNIT for size in sizes]
-        self._cores, self._most = cores, most
+        self.cores, self._most = cores, most
         self._seconds_a_unit, self._timed = effort * _GUESSED_SECONDS_A_UNIT, 0
         self._next, self._units_left = 0, sum(self._units)
 
@@ -44,7 +52,7 @@ class Batches:
         start = stop = self._next
         last = min(len(self._units), start + self._most)
         # Until the pace is known batches are short, since a format may be a hundred times slower.
-        seconds = self.seconds_left / (2 * self._cores) if self._timed > 1 else 0.0
+        seconds = self.seconds_left / (2 * self.cores) if self._timed > 1 else 0.0
         seconds = min(max(seconds, _SHORTEST_SECONDS), _LONGEST_SECONDS)
         units = 0.0
         while stop < last and units * self._seconds_a_unit < seconds:
@@ -60,25 +68,54 @@ class Batches:
             self._seconds_a_unit = max(seconds, 1e-6) / sum(self._units[batch])
 
 
-def _timed_batch(work: Work, threads: int, items: Sequence[Any]) -> tuple[Any, float]:
+def _timed_batch(work: Work, items: Sequence[Any], threads: int = 1) -> tuple[Any, float]:
     began = time.perf_counter()
     with limited(threads):
         return work(items), time.perf_counter() - began
 
 
-def on_cluster(
-    work: Work, items: Sequence[Any], batches: Batches, start: Callable[..., Any], cores: int
+def results_in_order(
+    executor: Executor,
+    work: Work,
+    items: Sequence[Any],
+    batches: Batches,
+    reads: Callable[[Any], Sequence[str]] | None,
+    if_fatal: Callable[[Any, Failure], Any] | None,
 ) -> Iterator[Any]:
-    running: collections.deque[tuple[slice, Any]] = collections.deque()
+    def submit(batch: slice) -> Task:
+        paths = [path for item in items[batch] for path in reads(item)] if reads else []
+        return executor.submit(functools.partial(_timed_batch, work, items[batch]), reads=paths)
+
+    def one_by_one(batch: slice) -> Iterator[Any]:
+        """With nothing else running, so that only the item that kills a worker is blamed."""
+        executor.wait_until_idle()
+        for i in range(batch.start, batch.stop):
+            try:
+                result = submit(slice(i, i + 1)).result()[0]
+            except WorkerLost:
+                if if_fatal is None:
+                    raise
+                result = if_fatal(items[i], KILLED_ITS_WORKER)
+            yield result
+
+    running: collections.deque[tuple[slice, Task]] = collections.deque()
     while True:
-        while len(running) < _MOST_WAITING * cores and (batch := batches.take()):
-            running.append((batch, start(functools.partial(_timed_batch, work, 1, items[batch]))))
+        batches.cores = executor.workers
+        while len(running) < _MOST_WAITING * executor.workers and (batch := batches.take()):
+            running.append((batch, submit(batch)))
         if not running:
             return
+        if not running[0][1].done():
+            executor.wait_briefly(running[0][1])
+            continue
         batch, task = running.popleft()
-        result, seconds = task.result()
-        batches.took(batch, seconds)
-        yield result
+        try:
+            result, seconds = task.result()
+        except WorkerLost:
+            yield from one_by_one(batch)
+        else:
+            batches.took(batch, seconds)
+            yield result
 
 
 class LocalCores:
@@ -121,7 +158,7 @@ class LocalCores:
                 elif batch is not None:
                     is_big = max(self._sizes[batch]) > _THREADED_BYTES
                     threads = self._cores - len(self._workers) if is_big else 1
-                    self._finish(batch, *_timed_batch(self._work, threads, self._items[batch]))
+                    self._finish(batch, *_timed_batch(self._work, self._items[batch], threads))
         finally:
             self._close()
 
@@ -149,7 +186,7 @@ class LocalCores:
             self._workers.append((worker, feeder))
 
     def _feed(self, worker: WorkerProcess) -> None:
-        batch, work = None, functools.partial(_timed_batch, self._work, 1)
+        batch, work = None, functools.partial(_timed_batch, self._work)
         try:
             worker.wait_until_ready()
             worker.call(work, [])  # Its imports must not hold up a batch.
@@ -162,7 +199,7 @@ class LocalCores:
                 self._finish(batch, *worker.call(work, self._items[batch]))
         except BaseException as error:
             with self._changed:
-                if not isinstance(error, WorkerLost):
+                if not isinstance(error, ProcessLost):
                     self._error = error
                 elif batch is not None:
                     self._returned.append(batch)

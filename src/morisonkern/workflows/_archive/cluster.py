@@ -1,19 +1,68 @@
 """Runs steps as the tasks of a Dask cluster, and lets a step share its work among the workers."""
 
+import contextlib
 import functools
+import socket
 import threading
+import time
 import uuid
 import weakref
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from typing import Any
 
-from ..._base.threads import limited, result_of, run_on
+from ..._base.errors import StoreError
+from ..._base.threads import WAIT_SECONDS, limited, result_of, run_on
+from .executor import Executor, Task, Work, WorkerLost, is_readable
 from .jobs import attempt
 
-Work = Callable[..., Any]
-# A source has this many steps under way, at most.
-_STEPS_A_WORKER = 8
+# Counting the workers is a round trip to the scheduler, so it is not done for every task.
+_RECOUNT_SECONDS = 0.5
+# Far more than are ever under way. A thread is started only when none is idle.
+_MOST_OVERSEERS = 1 << 16
+
+
+class _Unseen(StoreError):
+    """Its arguments are a worker's machine, and a record that cannot be read there."""
+
+    def __str__(self) -> str:
+        return (
+            f"a worker on {self.args[0]} cannot see {self.args[1]}; all workers must share the "
+            "file system, and be allowed to read the records at the same paths"
+        )
+
+
+def _first_unseen(paths: Sequence[str]) -> tuple[str, str] | None:
+    return next(((socket.gethostname(), path) for path in paths if not is_readable(path)), None)
+
+
+@contextlib.contextmanager
+def _noting_losses() -> Iterator[None]:
+    from dask.distributed import KilledWorker
+
+    try:
+        yield
+    except KilledWorker as error:
+        raise WorkerLost("a worker died") from error
+    except _Unseen as error:
+        if is_readable(error.args[1]):
+            raise StoreError(str(error)) from None
+        # The file was removed while the task waited. A second try will list it as missing.
+        raise WorkerLost("a record was removed") from error
+
+
+class _ClusterTask:
+    """Its result stays on the cluster until it is asked for."""
+
+    def __init__(self, future: Any) -> None:
+        self.future = future
+
+    def done(self) -> bool:
+        return self.future.done()
+
+    def result(self) -> Any:
+        with _noting_losses():
+            return self.future.result()
 
 
 class Step:
@@ -22,56 +71,97 @@ class Step:
     def __init__(self, task: "Future[Any]") -> None:
         self._overseen = task
 
-    def task(self) -> Any:
-        return result_of(self._overseen)
+    @property
+    def future(self) -> Any:
+        return result_of(self._overseen).future
+
+    def done(self) -> bool:
+        return self._overseen.done() and self.future.done()
 
     def result(self) -> Any:
-        return self.task().result()
+        return result_of(self._overseen).result()
 
 
-class Cluster:
-    def __init__(self, client: Any, workers: int) -> None:
+class Cluster(Executor):
+    """Each task has one thread, as its worker expects."""
+
+    def __init__(self, client: Any) -> None:
         self._client, self._lock, self._is_closed = client, threading.Lock(), False
         self._submitted: weakref.WeakSet[Any] = weakref.WeakSet()
-        self._overseers = ThreadPoolExecutor(_STEPS_A_WORKER * workers)
+        self._overseers = ThreadPoolExecutor(_MOST_OVERSEERS)
+        self._workers, self._counted_at = 0, 0.0
 
-    def task(self, work: Work, *earlier: Any) -> Any:
-        """For work that shares out nothing."""
-        return self._submit(_Call(work), earlier)
+    @property
+    def workers(self) -> int:
+        """Workers come and go, as under a batch queue or ``adapt()``."""
+        if not self._workers or time.monotonic() - self._counted_at >= _RECOUNT_SECONDS:
+            self._workers = sum(self._client.nthreads().values())
+            self._counted_at = time.monotonic()
+        return max(1, self._workers)
 
-    def step(self, work: Work, *earlier: Any) -> Step:
-        """If the step hands some work back, that is done first, and the step is begun again.
+    def check_visible(self, paths: Sequence[str]) -> None:
+        """Asks every worker. With none yet, a task calls for the first and waits for it."""
+        paths = [path for path in paths if is_readable(path)]
+        if not self._client.nthreads():
+            self.submit(functools.partial(_first_unseen, ())).result()
+        # A worker that is leaving cannot answer, and each task checks its own records anyway.
+        answers = self._client.run(_first_unseen, paths, on_error="ignore")
+        if unseen := next(filter(None, answers.values()), None):
+            raise StoreError(str(_Unseen(*unseen)))
 
-        A step mostly does little before it first shares out work, and that is most of its work. So
-        little is repeated, and no task lasts as long as all the shares together.
-        """
-        return Step(self._overseers.submit(self._oversee, work, earlier))
+    def submit(
+        self, work: Work, *earlier: Task, threads: int = 1, reads: Sequence[str] = ()
+    ) -> Task:
+        return self._submit(_Call(work, reads), earlier)
+
+    def step(self, work: Work, *earlier: Any, reads: Sequence[str] = ()) -> Step:
+        """If the step hands some work back, that is done first, and the step is begun again."""
+        return Step(self._overseers.submit(self._oversee, work, earlier, reads))
+
+    def wait_briefly(self, task: _ClusterTask) -> None:
+        ended = threading.Event()
+        task.future.add_done_callback(lambda _: ended.set())
+        ended.wait(WAIT_SECONDS)
+
+    def wait_until_idle(self) -> None:
+        """Dask blames a death on all the tasks that the worker held, even those that waited."""
+        quiet_turns = 0
+        while quiet_turns < 2:  # Between two stages of a source, nothing is running for a moment.
+            time.sleep(WAIT_SECONDS / 2)
+            quiet_turns = 0 if self._unfinished() else quiet_turns + 1
 
     def close(self) -> None:
         """A notebook keeps the frames of an interrupted run, and so would keep its tasks going."""
         with self._lock:
             self._is_closed = True
-        if unfinished := [task for task in self._submitted if not task.done()]:
+        if unfinished := self._unfinished():
             self._client.cancel(unfinished)
         self._overseers.shutdown(wait=False, cancel_futures=True)
 
-    def _oversee(self, work: Work, earlier: Sequence[Any]) -> Any:
-        first = self._submit(_Call(work, may_hand_back=True), earlier)
-        if (works := self.task(_handed_back, first).result()) is None:
+    def _unfinished(self) -> list[Any]:
+        with self._lock:
+            return [future for future in self._submitted if not future.done()]
+
+    def _oversee(self, work: Work, earlier: Sequence[Any], reads: Sequence[str]) -> Any:
+        first = self._submit(_Call(work, reads, may_hand_back=True), earlier)
+        if (works := self.submit(_handed_back, first).result()) is None:
             return first
+        outcome: Any
         try:
-            outcome = self._client.gather([self.task(share) for share in works])
+            outcome = [task.result() for task in [self.submit(x, reads=reads) for x in works]]
+        except WorkerLost:
+            raise
         except Exception as error:  # It is for the step to say what that means for its source.
             outcome = error
-        return self._submit(_Call(work, outcome=outcome), earlier)
+        return self._submit(_Call(work, reads, outcome=outcome), earlier)
 
-    def _submit(self, call: "_Call", earlier: Sequence[Any]) -> Any:
-        inputs = [x.task() if isinstance(x, Step) else x for x in earlier]
+    def _submit(self, call: "_Call", earlier: Sequence[Any]) -> _ClusterTask:
+        inputs = [task.future for task in earlier]
         with self._lock:
             if self._is_closed:
                 raise CancelledError
-            self._submitted.add(task := self._client.submit(call, *inputs, key=call.new_key()))
-        return task
+            self._submitted.add(future := self._client.submit(call, *inputs, key=call.new_key()))
+        return _ClusterTask(future)
 
 
 def share_among_workers(works: Sequence[Work], may_begin_again: bool) -> list[Any]:
@@ -113,10 +203,20 @@ _running = _Running()
 class _Call:
     """Hides the work's arguments from Dask, which would otherwise look through and rebuild them."""
 
-    def __init__(self, work: Work, may_hand_back: bool = False, outcome: Any = None) -> None:
+    def __init__(
+        self,
+        work: Work,
+        reads: Sequence[str] = (),
+        may_hand_back: bool = False,
+        outcome: Any = None,
+    ) -> None:
         self._work, self._may_hand_back, self._outcome = work, may_hand_back, outcome
+        # A record that cannot be read here either is for its analysis to report.
+        self._reads = [path for path in dict.fromkeys(reads) if is_readable(path)]
 
     def __call__(self, *inputs: Any) -> Any:
+        if unseen := _first_unseen(self._reads):
+            raise _Unseen(*unseen)
         _running.may_hand_back, _running.outcome = self._may_hand_back, self._outcome
         try:
             with limited(1):

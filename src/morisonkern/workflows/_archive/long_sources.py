@@ -49,8 +49,13 @@ class LongSource:
         self.pending, self.target, self._scheduler = pending, target, scheduler
         for table in TABLES:
             (target.folder / table).mkdir(parents=True, exist_ok=True)
-        steps = _Steps(pending.job, target, scheduler.stop, scheduler.client is not None)
-        self._checksums = scheduler.start(pending.checksums)
+        self._threads = threads
+        self._begin()
+
+    def _begin(self) -> None:
+        pending, scheduler, paths = self.pending, self._scheduler, self.pending.job.paths
+        steps = _Steps(pending.job, self.target, scheduler.stop, scheduler.client is not None)
+        self._checksums = scheduler.start(pending.checksums, reads=paths)
         chain: list[Callable[..., Any]] = [
             steps.read,
             steps.reduce,
@@ -59,16 +64,27 @@ class LongSource:
             steps.fit,
             steps.describe,
         ]
-        self._described = scheduler.chain([self._attempt(step) for step in chain], threads)
+        self._described = scheduler.chain([self._attempt(x) for x in chain], self._threads, paths)
 
     def _attempt(self, work: Callable[..., Any]) -> Callable[..., Any]:
         return functools.partial(attempt, self.pending.job, work)
 
     def finish(self, report: Callable[[float], None]) -> Made:
         """``report`` is given the share of the chunks that are done."""
+
+        def again() -> Made | Failure:
+            self._begin()
+            return self._finish(report)
+
+        made = self._scheduler.unless_fatal(lambda: self._finish(report), again)
+        return (
+            Made(self.pending.failed(made.reason), {}, None) if isinstance(made, Failure) else made
+        )
+
+    def _finish(self, report: Callable[[float], None]) -> Made | Failure:
         outline = self._scheduler.start(self._attempt(_outline), self._described).result()
         if isinstance(outline, Failure):
-            return Made(self.pending.failed(outline.reason), {}, None)
+            return outline
         samples, units, results = outline
         entry = self.pending.entry(self._checksums.result())
         chunks = spans(samples, self.target.chunk)
@@ -78,7 +94,7 @@ class LongSource:
             written.append(outcome)
             report(len(written) / len(chunks))
         if failure := next((x for x in written if isinstance(x, Failure)), None):
-            return Made(self.pending.failed(failure.reason), {}, None)
+            return failure
         pieces = tuple(itertools.chain.from_iterable(pieces for pieces, _ in written))
         return Made(replace(entry, results=results, pieces=pieces), written[0][1], units)
 

@@ -3,57 +3,58 @@
 import collections
 import contextlib
 import functools
+import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any
+from typing import Any, TypeVar
 
-from ..._base.threads import limited, result_of, thread_count
-from .batches import Batches, LocalCores, Work, on_cluster
+from ..._base.threads import thread_count
+from .batches import KILLED_ITS_WORKER, Batches, LocalCores, results_in_order
 from .cluster import Cluster
+from .executor import Executor, Task, Threads, Work, WorkerLost
+from .jobs import Failure, Job
+
+T = TypeVar("T")
 
 #: A source of more bytes than this is split into tasks. Smaller ones go in batches.
 LONG_BYTES = 1 << 24
 _QUEUED_A_WORKER = 8
 
 
-class _LocalTask:
-    def __init__(self, future: Future[Any]) -> None:
-        self._future = future
-
-    def result(self) -> Any:
-        return result_of(self._future)
-
-
 class Scheduler:
     """``stop`` is set when a local run is interrupted, so that long tasks can end early."""
 
-    def __init__(self, workers: int, client: Any, cleanup: contextlib.ExitStack) -> None:
-        self.workers, self.client, self._cleanup = workers, client, cleanup
-        self.stop = threading.Event() if client is None else None
-        if self.stop is not None:
-            self._pool = ThreadPoolExecutor(workers)
-            # No task may still be writing once the run has returned.
-            cleanup.callback(self._pool.shutdown, cancel_futures=True)
-            cleanup.callback(self.stop.set)
+    def __init__(self, client: Any, threads: int | None, cleanup: contextlib.ExitStack) -> None:
+        self.client, self._cleanup = client, cleanup
+        self.stop: threading.Event | None = None
+        self._executor: Executor
+        if client is None:
+            self._executor = local = Threads(thread_count(threads))
+            self.stop = local.stop
         else:
-            self._cluster = cleanup.enter_context(contextlib.closing(Cluster(client, workers)))
+            self._executor = Cluster(client)
+        cleanup.callback(self._executor.close)
 
-    def start(self, work: Callable[..., Any], *earlier: Any, threads: int = 1) -> Any:
-        """A task that calls ``work`` with the results of ``earlier`` tasks. It has a ``result()``.
+    @property
+    def workers(self) -> int:
+        return self._executor.workers
 
-        On a cluster it has one thread, as its worker expects, and its result stays there.
-        """
-        if self.client is not None:
-            return self._cluster.step(work, *earlier)
+    def check_visible(self, jobs: Iterable[Job]) -> None:
+        """Refuses a cluster whose workers cannot read the records, going by one in each folder."""
+        if not isinstance(self._executor, Cluster):
+            return
+        if samples := {os.path.dirname(path): path for job in jobs for path in job.paths}:
+            self._executor.check_visible(list(samples.values()))
 
-        def call() -> Any:
-            with limited(threads):
-                return work(*(task.result() for task in earlier))
+    def start(
+        self, work: Work, *earlier: Task, threads: int = 1, reads: Sequence[str] = ()
+    ) -> Task:
+        """As ``Executor.submit``."""
+        if isinstance(self._executor, Cluster):
+            return self._executor.step(work, *earlier, reads=reads)
+        return self._executor.submit(work, *earlier, threads=threads)
 
-        return _LocalTask(self._pool.submit(call))
-
-    def chain(self, steps: Sequence[Callable[..., Any]], threads: int) -> Any:
+    def chain(self, steps: Sequence[Work], threads: int, reads: Sequence[str]) -> Task:
         """Each step takes the result of the one before. On a cluster, each is a task."""
         first, *later = steps
         if self.client is None:
@@ -61,29 +62,60 @@ class Scheduler:
             return self.start(
                 lambda: functools.reduce(lambda x, step: step(x), later, first()), threads=threads
             )
-        return functools.reduce(lambda task, step: self.start(step, task), later, self.start(first))
+        task = self.start(first, reads=reads)
+        return functools.reduce(lambda task, step: self.start(step, task), later, task)
 
-    def each(self, works: Iterable[Callable[..., Any]], *earlier: Any) -> Iterator[Any]:
+    def each(self, works: Iterable[Work], *earlier: Task) -> Iterator[Any]:
         """The results of many tasks, in order. Only a few are started ahead."""
-        running: collections.deque[Any] = collections.deque()
-        start = self.start if self.client is None else self._cluster.task
+        running: collections.deque[Task] = collections.deque()
         for work in works:
-            running.append(start(work, *earlier))
-            if len(running) >= _QUEUED_A_WORKER * self.workers:
-                yield running.popleft().result()
+            while len(running) >= _QUEUED_A_WORKER * self.workers:
+                if running[0].done():
+                    yield running.popleft().result()
+                else:
+                    self._executor.wait_briefly(running[0])
+            running.append(self._executor.submit(work, *earlier))
         while running:
             yield running.popleft().result()
 
+    def groups(self, count: int) -> Iterator[tuple[int, int]]:
+        """Cuts ``count`` long sources into spans of as many as there are workers at the time."""
+        stop = 0
+        while stop < count:
+            start, stop = stop, min(count, stop + self.workers)
+            yield start, stop
+
+    def unless_fatal(self, finish: Callable[[], T], again: Callable[[], T]) -> T | Failure:
+        """If a worker dies in ``finish``, the source is tried ``again`` with no other running."""
+        with contextlib.suppress(WorkerLost):
+            return finish()
+        self._executor.wait_until_idle()
+        with contextlib.suppress(WorkerLost):
+            return again()
+        return KILLED_ITS_WORKER
+
     def in_batches(
-        self, work: Work, items: Sequence[Any], sizes: Sequence[int], most: int, effort: float = 1
+        self,
+        work: Work,
+        items: Sequence[Any],
+        sizes: Sequence[int],
+        most: int,
+        effort: float = 1,
+        *,
+        reads: Callable[[Any], Sequence[str]] | None = None,
+        if_fatal: Callable[[Any, Failure], Any] | None = None,
     ) -> Iterator[Any]:
-        """The results of ``work`` on batches of at ``most`` so many items, in order."""
+        """The results of ``work`` on batches of at ``most`` so many items, in order.
+
+        ``reads`` gives an item's records. ``if_fatal`` gives what stands for the result of a batch
+        of one item, which kills its worker.
+        """
         batches = Batches(sizes, self.workers, most, effort)
         results: Any
         if self.client is None:
             results = LocalCores(work, items, sizes, batches, self.workers).results()
         else:
-            results = on_cluster(work, items, batches, self._cluster.task, self.workers)
+            results = results_in_order(self._executor, work, items, batches, reads, if_fatal)
         return self._cleanup.enter_context(contextlib.closing(results))
 
 
@@ -91,6 +123,5 @@ class Scheduler:
 def scheduling(client: Any, threads: int | None) -> Iterator[Scheduler]:
     if client is not None and not hasattr(client, "nthreads"):
         raise TypeError(f"client must be a dask.distributed Client, not {type(client).__name__}")
-    workers = thread_count(threads) if client is None else sum(client.nthreads().values())
     with contextlib.ExitStack() as cleanup:
-        yield Scheduler(max(1, workers), client, cleanup)
+        yield Scheduler(client, threads, cleanup)

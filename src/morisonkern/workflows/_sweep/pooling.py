@@ -14,10 +14,11 @@ from typing import Any
 
 from ..._base.errors import blamed, joined
 from ..._base.files import PathName, refuse_url
-from ..._base.signal import BLOCK, SignalStorage, spans
+from ..._base.signal import BLOCK, SignalStorage
 from ..._base.spool import Spool
 from ..._store.entries import SourceFile
 from .._archive.checkpoints import LastingSpool
+from .._archive.executor import Task
 from .._archive.jobs import Failure, Job, attempt
 from .._archive.process import Progress
 from .._archive.scheduler import LONG_BYTES, Scheduler
@@ -77,6 +78,7 @@ def tally_jobs(
             raise FileNotFoundError(
                 blamed("scratch") + f" must be a folder that exists, not {scratch}"
             )
+    scheduler.check_visible(jobs)
     sweeper = _Sweeper(grid, _MOST_EXACT if len(jobs) == 1 else 0, scratch)
     sized = [(job, sum(SourceFile.at(path).size for path in job.paths)) for job in jobs]
     groups, sizes = _grouped([(job, size) for job, size in sized if size <= LONG_BYTES])
@@ -89,6 +91,18 @@ def tally_jobs(
             if progress is not None:
                 progress(total.sources, len(jobs))
 
+    def apart(group: list[Job], failure: Failure) -> list[_Pool]:
+        """Only the source that kills its worker is left out, and not all of its group."""
+        if len(group) == 1:
+            return [_Pool.of(group[0], failure)]
+        pool, singles = _Pool(), [[job] for job in group]
+        for (single,) in scheduler.in_batches(
+            sweeper.batch, singles, [0] * len(group), 1, reads=_paths, if_fatal=apart
+        ):
+            pool.add(single)
+        pool.parts = [merged(pool.parts)]
+        return [pool]
+
     if len(groups) == 1 and scheduler.client is None:
         add(
             [scheduler.start(partial(sweeper.group, groups[0]), threads=scheduler.workers).result()]
@@ -96,13 +110,17 @@ def tally_jobs(
     else:
         effort = 1 + grid.cells / _CELLS_A_PREPARATION
         for pools in scheduler.in_batches(
-            sweeper.batch, groups, sizes, _MOST_GROUPS_A_BATCH, effort
+            sweeper.batch, groups, sizes, _MOST_GROUPS_A_BATCH, effort, reads=_paths, if_fatal=apart
         ):
             add(pools)
     add(_long_sources(long, sweeper, scheduler))
     if not (tallies := merged(total.parts)):
         raise ValueError(joined(": ", next(iter(total.failed.items()))))
     return Tallied(tallies, total.warnings, total.conditions), total.failed
+
+
+def _paths(jobs: list[Job]) -> list[str]:
+    return [path for job in jobs for path in job.paths]
 
 
 def _grouped(sized: list[tuple[Job, int]]) -> tuple[list[list[Job]], list[int]]:
@@ -119,17 +137,32 @@ def _grouped(sized: list[tuple[Job, int]]) -> tuple[list[list[Job]], list[int]]:
 
 def _long_sources(jobs: list[Job], sweeper: "_Sweeper", scheduler: Scheduler) -> Iterator[_Pool]:
     """A task for each, unless that would leave workers of a cluster idle."""
-    for start, stop in spans(len(jobs), scheduler.workers):
+
+    def whole(job: Job, threads: int = 1) -> Task:
+        work = partial(sweeper.group, [job], scheduler.stop)
+        return scheduler.start(work, threads=threads, reads=job.paths)
+
+    def pool_of(job: Job, finish: Callable[[], _Pool], again: Callable[[], _Pool]) -> _Pool:
+        found = scheduler.unless_fatal(finish, again)
+        return _Pool.of(job, found) if isinstance(found, Failure) else found
+
+    def alone(job: Job) -> _Pool:
+        return whole(job).result()
+
+    for start, stop in scheduler.groups(len(jobs)):
+        own, workers = jobs[start:stop], scheduler.workers
         with contextlib.ExitStack() as stack:
             shared = None
-            if scheduler.client is not None and 2 * (stop - start) <= max(2, scheduler.workers):
+            if scheduler.client is not None and 2 * len(own) <= max(2, workers):
                 shared = _shared_folder(scheduler.client, sweeper.scratch, stack)
             if shared is not None:
-                yield from (sweeper.in_tasks(job, scheduler, shared) for job in jobs[start:stop])
+                for job in own:
+                    in_tasks = partial(sweeper.in_tasks, job, scheduler, shared)
+                    yield pool_of(job, in_tasks, in_tasks)
                 continue
-        threads = scheduler.workers // (stop - start)
-        works = [partial(sweeper.group, [job], scheduler.stop) for job in jobs[start:stop]]
-        yield from [task.result() for task in [scheduler.start(x, threads=threads) for x in works]]
+        tasks = [whole(job, max(1, workers // len(own))) for job in own]
+        for job, task in zip(own, tasks, strict=True):
+            yield pool_of(job, task.result, partial(alone, job))
 
 
 def _shared_folder(client: Any, scratch: str | None, stack: contextlib.ExitStack) -> Path | None:
@@ -137,7 +170,8 @@ def _shared_folder(client: Any, scratch: str | None, stack: contextlib.ExitStack
     if scratch is not None and not os.path.isdir(scratch):
         return None
     folder = stack.enter_context(_temporary_folder(scratch))
-    return Path(folder) if all(client.run(os.path.isdir, folder).values()) else None
+    answers = client.run(os.path.isdir, folder, on_error="ignore")
+    return Path(folder) if answers and all(answers.values()) else None
 
 
 def _temporary_folder(scratch: str | None) -> "tempfile.TemporaryDirectory[str]":
@@ -202,7 +236,9 @@ class _ClusterSteps(Steps):
         self._job, self._scheduler, self._folder = job, scheduler, folder
 
     def start(self, work: Callable[..., Any], *earlier: Any) -> Any:
-        return self._scheduler.start(partial(attempt, self._job, work), *earlier)
+        return self._scheduler.start(
+            partial(attempt, self._job, work), *earlier, reads=() if earlier else self._job.paths
+        )
 
     def each(self, works: Iterable[Callable[..., Any]], earlier: Any) -> Iterator[Any]:
         for found in self._scheduler.each((partial(attempt, self._job, x) for x in works), earlier):
