@@ -2,6 +2,8 @@
 
 import os
 import threading
+import time
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -162,3 +164,28 @@ def test_one_record_that_a_worker_cannot_see_is_not_called_missing(
 def test_a_record_that_is_truly_missing_is_listed(folder, client, either_length, tmp_path):
     results = archive([folder, folder / "absent.csv"], tmp_path, client=client)[0]
     assert (list(results.failed), results.analysed) == ([str(folder / "absent.csv")], 4)
+
+
+_BEGUN, _RELEASED, _SHARES = threading.Event(), threading.Event(), []
+
+
+def share():
+    _SHARES.append(1)
+    _BEGUN.set()
+    _RELEASED.wait(30)
+
+
+def test_a_stopped_run_takes_back_the_work_that_its_tasks_shared_out(client):
+    with scheduling(client, None) as scheduler:
+        task = scheduler.start(partial(cluster.share_among_workers, [share] * 20, []))
+        assert _BEGUN.wait(30)
+
+    def left():
+        return [key for key in list(client.cluster.scheduler.tasks) if key.startswith("share")]
+
+    deadline = time.monotonic() + 20
+    while left() and time.monotonic() < deadline:
+        time.sleep(0.02)
+    assert (task.done(), left()) == (True, [])
+    _RELEASED.set()
+    assert len(_SHARES) <= 2

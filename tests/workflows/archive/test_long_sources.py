@@ -118,12 +118,12 @@ def test_a_cluster_shares_one_source_among_tasks(source, expected, tmp_path, mon
     assert (tasks["read_share"], tasks["chunk"], tasks["keep_blocks"] > 1) == (6, 2, True)
     assert tasks["tally_piece"] >= 5
     reading = [
-        (task["key"].partition("-")[0], span["stop"])
+        (task["key"].partition("-")[0], span["stop" if "share" in task["key"] else "start"])
         for task in stream.data
         for span in task["startstops"]
         if span["action"] == "compute" and task["key"].startswith("read")
     ]
-    # The step ends before its shares are read, and so waits for none of them.
+    # The shares are a stage of their own, so the task that makes the record waits for none.
     order = [name for name, _ in sorted(reading, key=lambda task: task[1])]
-    assert order[:5] == ["read", *["read_share"] * 3, "read"]
+    assert order[:4] == [*["read_share"] * 3, "read"]
     assert os.listdir("scratch") == []

@@ -9,27 +9,28 @@ import time
 import psutil
 import pytest
 from records import PILE
-from stores import archive, assert_same_rows, tower
+from stores import analyses, archive, assert_same_rows, tower
 
 import morisonkern as mk
-from morisonkern.workflows._archive import batches, worker_process
+from morisonkern.workflows._archive import batches, processes
+from morisonkern.workflows._archive.scheduler import scheduling
 
 # It has no main guard. Once a worker has returned a batch, it stalls until told to go on.
 SCRIPT = """
 import os, pathlib, sys, time
 import morisonkern as mk
-from morisonkern.workflows._archive import batches, worker_process
+from morisonkern.workflows._archive import batches, processes
 
 print("started", flush=True)
-batches._SECONDS_A_PROCESS = batches._SHORTEST_SECONDS = batches._LONGEST_SECONDS = 1e-9
-real, calls = worker_process.WorkerProcess.call, []
+processes._SECONDS_A_PROCESS = batches._SHORTEST_SECONDS = batches._LONGEST_SECONDS = 1e-9
+real, calls = processes.Processes._call, []
 def call(*arguments):
     calls.append(1)
     if len(calls) == 3:
         print("stalled", flush=True)
         sys.stdin.readline()
     return real(*arguments)
-worker_process.WorkerProcess.call = call
+processes.Processes._call = call
 def progress(done, total):
     while done and len(calls) < 3:
         time.sleep(0.01)
@@ -61,55 +62,75 @@ def test_whatever_stops_the_rows_are_the_same_and_no_process_is_left(expected, t
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
+        start_new_session=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as run:
         assert [run.stdout.readline() for _ in range(2)] == [b"started\n", b"stalled\n"]
-        (worker,) = psutil.Process(run.pid).children(recursive=True)
+        children = psutil.Process(run.pid).children(recursive=True)
+        (worker,) = [x for x in children if "resource_tracker" not in " ".join(x.cmdline())]
         assert worker.environ()["OPENBLAS_NUM_THREADS"] == "1"
         if event == "kill the worker":
             worker.kill()
+        elif event == "kill":
+            run.kill()
         else:
-            run.send_signal(signal.SIGKILL if event == "kill" else signal.SIGINT)
-        assert run.communicate(timeout=120)[0] == b""
+            os.killpg(run.pid, signal.SIGINT)  # As a terminal does, to the worker too.
+        printed, errors = run.communicate(timeout=120)
+    assert (printed, errors.count(b"Traceback")) == (b"", event == "interrupt")
     deadline = time.monotonic() + 60
-    while not has_ended(worker) and time.monotonic() < deadline:
+    while not all(map(has_ended, children)) and time.monotonic() < deadline:
         time.sleep(0.01)
-    assert has_ended(worker)
+    assert all(map(has_ended, children))
     assert mk.io.Results(out).complete == (event == "kill the worker") == (run.returncode == 0)
     assert_same_rows(archive(home / "in", out)[0], expected, in_order=True)
 
 
 def test_a_small_job_starts_no_process(expected, tmp_path, monkeypatch):
-    monkeypatch.setattr(batches, "WorkerProcess", pytest.fail)
+    monkeypatch.setattr(processes, "_can_start_workers", pytest.fail)
     assert len(archive(expected.path.with_name("in"), tmp_path, threads=8)[0].sources) == 17
 
 
-def test_what_a_worker_raises_is_raised_here(tmp_path):
-    worker = worker_process.WorkerProcess()
-    try:
-        worker.wait_until_ready()
-        with pytest.raises(FileNotFoundError):
-            worker.call(os.stat, tmp_path / "absent")
-    finally:
-        worker.kill()
-        worker.close()
+@pytest.fixture
+def only_on_workers(monkeypatch):
+    """This process does no batch itself, as after the death of a worker."""
+    real = processes.Processes.__init__
+
+    def begin(self, cores):
+        real(self, cores)
+        self._has_lost_one = True
+
+    monkeypatch.setattr(processes.Processes, "__init__", begin)
+    monkeypatch.setattr(processes, "_SECONDS_A_PROCESS", 1e-9)
+
+
+def test_an_item_that_kills_its_worker_fails_alone_and_errors_are_raised_here(only_on_workers):
+    def work(items):
+        """Sent by value, as a function in a notebook is."""
+        return [os._exit(1) if x == 2 else 12 // x for x in items]
+
+    found = []
+    with scheduling(None, 1) as scheduler, pytest.raises(ZeroDivisionError):
+        for batch in scheduler.in_batches(
+            work, [1, 2, 3, 4, 0], [0] * 5, 4, if_fatal=lambda x, failure: [(x, failure)]
+        ):
+            found += batch
+    assert found == [12, (2, batches.KILLED_ITS_WORKER), 4, 3]
+
+
+def test_work_is_done_here_where_no_process_can_start(only_on_workers, monkeypatch):
+    def refuse(*_, **__):
+        raise OSError("no semaphores")
+
+    monkeypatch.setattr("loky.ProcessPoolExecutor", refuse)
+    with scheduling(None, 2) as scheduler:
+        assert list(scheduler.in_batches(sum, range(4), [0] * 4, 2)) == [1, 5]
 
 
 @pytest.mark.filterwarnings("ignore::morisonkern.MorisonWarning")
-def test_a_sweep_on_workers_is_the_same(expected, monkeypatch):
-    folder, calls, real = expected.path.with_name("in"), [], worker_process.WorkerProcess.call
+def test_a_sweep_on_workers_is_the_same(expected, request):
+    folder = expected.path.with_name("in")
     alone = mk.sweep(folder, PILE, ntime=[2, 4], threads=1)
-    for name in ("_SECONDS_A_PROCESS", "_SHORTEST_SECONDS", "_LONGEST_SECONDS"):
-        monkeypatch.setattr(batches, name, 1e-9)
-    monkeypatch.setattr(
-        worker_process.WorkerProcess, "call", lambda *x: calls.append(1) or real(*x)
-    )
-
-    def wait_for_a_worker(done, total):
-        deadline = time.monotonic() + 60
-        while len(calls) < 2 and time.monotonic() < deadline:
-            time.sleep(0.01)
-
-    shared = mk.sweep(folder, PILE, ntime=[2, 4], threads=2, progress=wait_for_a_worker)
-    assert len(calls) >= 2
-    assert shared.identical(alone)
+    request.getfixturevalue("only_on_workers")
+    read_here = analyses(request.getfixturevalue("monkeypatch"))
+    assert mk.sweep(folder, PILE, ntime=[2, 4], threads=1).identical(alone)
+    assert read_here == []

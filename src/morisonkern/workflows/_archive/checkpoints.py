@@ -11,7 +11,7 @@ import shutil
 import threading
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -48,6 +48,18 @@ def read_receipt(path: Path) -> Any:
     return json.loads(text) if new_checksum(text).hexdigest().encode() == checksum else None
 
 
+class SharedReading(NamedTuple):
+    """The ``works`` fill ``folder``. From their results, ``signals`` gives the channels and stamps.
+
+    It gives nothing if the file must after all be read from its start.
+    """
+
+    folder: Path
+    works: Sequence[Callable[[], Any]]
+    signals: Callable[[list[Any]], list[Signal]]
+    side_by_side: bool = False
+
+
 class LastingSpool(Spool):
     """Skips the blocks that an earlier run kept. On a cluster, it shares the rest out as tasks.
 
@@ -57,7 +69,7 @@ class LastingSpool(Spool):
 
     def __init__(self, folder: Path, stop: threading.Event | None, on_cluster: bool) -> None:
         super().__init__(folder / _LOOSE, stop)
-        self._lasting, self._on_cluster, self._turn = folder, on_cluster, 0
+        self.lasting, self._on_cluster, self._turn = folder, on_cluster, 0
 
     def together(
         self, length: int, count: int, compute: Callable[[int, int], Floats]
@@ -78,14 +90,13 @@ class LastingSpool(Spool):
 
     def next_folder(self, name: str) -> Path:
         self._turn += 1
-        return self._lasting / f"{self._turn}-{name}"
+        return self.lasting / f"{self._turn}-{name}"
 
     def share_out(self, works: Sequence[Callable[[], T]], side_by_side: bool = False) -> list[T]:
         """With no cluster they take turns, each with all the threads, unless ``side_by_side``."""
         if self._on_cluster:
-            # Files that were filled in order would have to be filled again.
             carried = [functools.partial(run_on, chosen_backend(), work) for work in works]
-            return share_among_workers(carried, may_begin_again=not self.has_files)
+            return share_among_workers(carried, [str(self.lasting.parent)])
 
         def unless_stopped(work: Callable[[], T]) -> T:
             self.check_running()
@@ -95,7 +106,7 @@ class LastingSpool(Spool):
 
     def clear_loose_files(self) -> None:
         """Those that were filled in order, which no later run can take up."""
-        shutil.rmtree(self._lasting / _LOOSE, ignore_errors=True)
+        shutil.rmtree(self.lasting / _LOOSE, ignore_errors=True)
 
 
 def _keep_blocks(blocks: "Blocks", compute: Callable[[int, int], Floats], own: list[Span]) -> None:

@@ -1,4 +1,4 @@
-"""Runs steps as the tasks of a Dask cluster, and lets a step share its work among the workers."""
+"""Runs tasks on a Dask cluster, whose workers may come, go, or be unable to see the records."""
 
 import contextlib
 import functools
@@ -8,18 +8,16 @@ import time
 import uuid
 import weakref
 from collections.abc import Iterator, Sequence
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
-from typing import Any
+from concurrent.futures import CancelledError
+from typing import Any, cast
 
 from ..._base.errors import StoreError
-from ..._base.threads import WAIT_SECONDS, limited, result_of, run_on
+from ..._base.threads import WAIT_SECONDS, limited, run_on
 from .executor import Executor, Task, Work, WorkerLost, is_readable
 from .jobs import attempt
 
 # Counting the workers is a round trip to the scheduler, so it is not done for every task.
 _RECOUNT_SECONDS = 0.5
-# Far more than are ever under way. A thread is started only when none is idle.
-_MOST_OVERSEERS = 1 << 16
 
 
 class _Unseen(StoreError):
@@ -28,7 +26,7 @@ class _Unseen(StoreError):
     def __str__(self) -> str:
         return (
             f"a worker on {self.args[0]} cannot see {self.args[1]}; all workers must share the "
-            "file system, and be allowed to read the records at the same paths"
+            "file system, and be allowed to read the same paths"
         )
 
 
@@ -57,6 +55,12 @@ class _ClusterTask:
     def __init__(self, future: Any) -> None:
         self.future = future
 
+    @functools.cached_property
+    def ended(self) -> threading.Event:
+        ended = threading.Event()
+        self.future.add_done_callback(lambda _: ended.set())
+        return ended
+
     def done(self) -> bool:
         return self.future.done()
 
@@ -65,30 +69,12 @@ class _ClusterTask:
             return self.future.result()
 
 
-class Step:
-    """A task that may yet be replaced by a second attempt. Its result stays on the cluster."""
-
-    def __init__(self, task: "Future[Any]") -> None:
-        self._overseen = task
-
-    @property
-    def future(self) -> Any:
-        return result_of(self._overseen).future
-
-    def done(self) -> bool:
-        return self._overseen.done() and self.future.done()
-
-    def result(self) -> Any:
-        return result_of(self._overseen).result()
-
-
 class Cluster(Executor):
     """Each task has one thread, as its worker expects."""
 
     def __init__(self, client: Any) -> None:
         self._client, self._lock, self._is_closed = client, threading.Lock(), False
         self._submitted: weakref.WeakSet[Any] = weakref.WeakSet()
-        self._overseers = ThreadPoolExecutor(_MOST_OVERSEERS)
         self._workers, self._counted_at = 0, 0.0
 
     @property
@@ -112,16 +98,15 @@ class Cluster(Executor):
     def submit(
         self, work: Work, *earlier: Task, threads: int = 1, reads: Sequence[str] = ()
     ) -> Task:
-        return self._submit(_Call(work, reads), earlier)
-
-    def step(self, work: Work, *earlier: Any, reads: Sequence[str] = ()) -> Step:
-        """If the step hands some work back, that is done first, and the step is begun again."""
-        return Step(self._overseers.submit(self._oversee, work, earlier, reads))
+        call, inputs = _Call(work, reads), [cast(_ClusterTask, task).future for task in earlier]
+        with self._lock:
+            if self._is_closed:
+                raise CancelledError
+            self._submitted.add(future := self._client.submit(call, *inputs, key=call.new_key()))
+        return _ClusterTask(future)
 
     def wait_briefly(self, task: _ClusterTask) -> None:
-        ended = threading.Event()
-        task.future.add_done_callback(lambda _: ended.set())
-        ended.wait(WAIT_SECONDS)
+        task.ended.wait(WAIT_SECONDS)
 
     def wait_until_idle(self) -> None:
         """Dask blames a death on all the tasks that the worker held, even those that waited."""
@@ -136,93 +121,41 @@ class Cluster(Executor):
             self._is_closed = True
         if unfinished := self._unfinished():
             self._client.cancel(unfinished)
-        self._overseers.shutdown(wait=False, cancel_futures=True)
 
     def _unfinished(self) -> list[Any]:
         with self._lock:
             return [future for future in self._submitted if not future.done()]
 
-    def _oversee(self, work: Work, earlier: Sequence[Any], reads: Sequence[str]) -> Any:
-        first = self._submit(_Call(work, reads, may_hand_back=True), earlier)
-        if (works := self.submit(_handed_back, first).result()) is None:
-            return first
-        outcome: Any
-        try:
-            outcome = [task.result() for task in [self.submit(x, reads=reads) for x in works]]
-        except WorkerLost:
-            raise
-        except Exception as error:  # It is for the step to say what that means for its source.
-            outcome = error
-        return self._submit(_Call(work, reads, outcome=outcome), earlier)
 
-    def _submit(self, call: "_Call", earlier: Sequence[Any]) -> _ClusterTask:
-        inputs = [task.future for task in earlier]
-        with self._lock:
-            if self._is_closed:
-                raise CancelledError
-            self._submitted.add(future := self._client.submit(call, *inputs, key=call.new_key()))
-        return _ClusterTask(future)
+def share_among_workers(works: Sequence[Work], reads: Sequence[str]) -> list[Any]:
+    """The results of ``works``, for a task on a worker, which does other tasks meanwhile."""
+    from dask.distributed import get_worker, worker_client
 
-
-def share_among_workers(works: Sequence[Work], may_begin_again: bool) -> list[Any]:
-    """The results of ``works``, for a task on a worker."""
-    from dask.distributed import worker_client
-
-    may_hand_back, outcome = _running.may_hand_back, _running.outcome
-    _running.may_hand_back, _running.outcome = False, None
-    if may_hand_back and may_begin_again:
-        raise _HandedBack(works)
-    if isinstance(outcome, Exception):
-        raise outcome
-    if outcome is not None:
-        return outcome
-    # This task's worker does other tasks while it waits for these.
-    with worker_client() as client:
-        return client.gather([client.submit(x, key=x.new_key()) for x in map(_Call, works)])
-
-
-class _HandedBack(BaseException):
-    """No failure, so it passes all that turns errors into reasons."""
-
-
-def _handed_back(result: Any) -> Sequence[Work] | None:
-    return result.args[0] if isinstance(result, _HandedBack) else None
-
-
-class _Running(threading.local):
-    """What the task on this thread is to do with the first work that it shares out."""
-
-    may_hand_back = False
-    #: Its results or its error, if it has been done.
-    outcome: list[Any] | Exception | None = None
-
-
-_running = _Running()
+    worker = get_worker()
+    own_state = worker.state.tasks[worker.get_current_task()]
+    with worker_client() as client, contextlib.closing(Cluster(client)) as cluster:
+        tasks: list[Any] = [cluster.submit(work, reads=reads) for work in works]
+        for task in tasks:
+            while not task.done():
+                if own_state.state == "cancelled":
+                    raise StoreError("the run was stopped")
+                cluster.wait_briefly(task)
+        return [task.result() for task in tasks]
 
 
 class _Call:
     """Hides the work's arguments from Dask, which would otherwise look through and rebuild them."""
 
-    def __init__(
-        self,
-        work: Work,
-        reads: Sequence[str] = (),
-        may_hand_back: bool = False,
-        outcome: Any = None,
-    ) -> None:
-        self._work, self._may_hand_back, self._outcome = work, may_hand_back, outcome
+    def __init__(self, work: Work, reads: Sequence[str]) -> None:
+        self._work = work
         # A record that cannot be read here either is for its analysis to report.
         self._reads = [path for path in dict.fromkeys(reads) if is_readable(path)]
 
     def __call__(self, *inputs: Any) -> Any:
         if unseen := _first_unseen(self._reads):
             raise _Unseen(*unseen)
-        _running.may_hand_back, _running.outcome = self._may_hand_back, self._outcome
-        try:
-            with limited(1):
-                return self._work(*inputs)
-        except _HandedBack as handed_back:
-            return handed_back.with_traceback(None)
+        with limited(1):
+            return self._work(*inputs)
 
     def new_key(self) -> str:
         """The task is named after the innermost function, for Dask's dashboard."""

@@ -7,13 +7,14 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any, Protocol
 
+from ..._base.errors import StoreError
 from ..._base.threads import WAIT_SECONDS, limited, result_of
 
 Work = Callable[..., Any]
 
 
-class WorkerLost(RuntimeError):
-    """The worker died during a task. That task may or may not be the cause."""
+class WorkerLost(StoreError):
+    """The worker died during a task. That task may not be the cause, so it is not yet a Failure."""
 
 
 class Task(Protocol):

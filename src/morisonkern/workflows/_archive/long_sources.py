@@ -20,10 +20,11 @@ from .._pipeline.settled import SettledRecord
 from .._pipeline.steady import chosen_flow
 from .._pipeline.tables import Chunk
 from .checkpoints import LastingSpool, read_receipt, recall_record, remember_record, write_receipt
+from .executor import Task, Work
 from .jobs import Failure, Job, attempt
 from .planning.plan import Pending
 from .scheduler import Scheduler
-from .shares import load_in_shares
+from .shares import SharesRead, load_in_shares, read_shares
 from .short_sources import Target
 
 
@@ -56,15 +57,22 @@ class LongSource:
         pending, scheduler, paths = self.pending, self._scheduler, self.pending.job.paths
         steps = _Steps(pending.job, self.target, scheduler.stop, scheduler.client is not None)
         self._checksums = scheduler.start(pending.checksums, reads=paths)
-        chain: list[Callable[..., Any]] = [
-            steps.read,
+        self._last_stage = scheduler.direct(functools.partial(self._stages, steps))
+
+    def _stages(self, steps: "_Steps") -> Task:
+        job, scheduler, done = self.pending.job, self._scheduler, None
+        if scheduler.client is not None:
+            done = read_shares(job, self.target.folder / "read", scheduler)
+        read = functools.partial(steps.read, done)
+        chain: list[Work] = [
+            read,
             steps.reduce,
             steps.settle,
             steps.measure,
             steps.fit,
             steps.describe,
         ]
-        self._described = scheduler.chain([self._attempt(x) for x in chain], self._threads, paths)
+        return scheduler.chain([self._attempt(x) for x in chain], self._threads, job.paths)
 
     def _attempt(self, work: Callable[..., Any]) -> Callable[..., Any]:
         return functools.partial(attempt, self.pending.job, work)
@@ -82,7 +90,8 @@ class LongSource:
         )
 
     def _finish(self, report: Callable[[float], None]) -> Made | Failure:
-        outline = self._scheduler.start(self._attempt(_outline), self._described).result()
+        described = self._last_stage.result()
+        outline = self._scheduler.start(self._attempt(_outline), described).result()
         if isinstance(outline, Failure):
             return outline
         samples, units, results = outline
@@ -90,7 +99,7 @@ class LongSource:
         chunks = spans(samples, self.target.chunk)
         works = (self._attempt(functools.partial(_chunk, self.target, entry, x)) for x in chunks)
         written = []
-        for outcome in self._scheduler.each(works, self._described):
+        for outcome in self._scheduler.each(works, described):
             written.append(outcome)
             report(len(written) / len(chunks))
         if failure := next((x for x in written if isinstance(x, Failure)), None):
@@ -111,12 +120,12 @@ class _Steps:
         self._target.check_visible()
         return LastingSpool(self._target.folder / step, self._stop, self._on_cluster)
 
-    def read(self) -> Record:
+    def read(self, done: SharesRead | None) -> Record:
         keep, folder = self._keep("read"), self._target.folder / "read"
         record = recall_record(folder)
         if record is None:
             keep.clear_loose_files()
-            record = load_in_shares(self._job, keep)
+            record = load_in_shares(self._job, keep, done)
             if keep.has_files:  # Otherwise it was read in shares, which have receipts.
                 remember_record(folder, record)
         return record

@@ -6,38 +6,36 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..._base.errors import ReadError
-from ..._base.signal import BLOCK, Signal
+from ..._base.signal import BLOCK
 from ..._base.threads import thread_count
 from ...io._formats.arrow import from_arrow
 from ...io._formats.table import Batch, Table
 from ...io._selection import Selection
-from .checkpoints import Blocks, LastingSpool
+from .checkpoints import Blocks, LastingSpool, SharedReading
 
 _SHARE_ROWS = 2 * BLOCK
 # More than the clock looks at to settle its unit and its epoch.
 _HEAD_ROWS = 1024
 
 
-def parquet_signals(selection: Selection, keep: LastingSpool) -> list[Signal]:
-    """The channels and then any stamps; or nothing, if the file must be read from its start."""
+def parquet_reading(selection: Selection, keep: LastingSpool) -> SharedReading | None:
+    """None if the file must be read from its start."""
     shares = _shares(selection)
     if len(shares) < 2:
-        return []
+        return None
     head = _from_row_groups(selection, shares[0][0], _HEAD_ROWS)
     times = next(head.table.batches(selection.time))[0] if selection.time else None
     if times is not None and (len(times) < _HEAD_ROWS or np.isnan(times).any()):
-        return []
+        return None
     next(head.batches())  # This settles the clock, which all the copies of the selection share.
 
     folder = keep.next_folder("-".join(selection.taken))
     blocks = Blocks(folder, shares[-1][2], len(selection.wanted))
-    keep.share_out(
-        [
-            functools.partial(_read_share, _from_row_groups(selection, groups), blocks, start, stop)
-            for groups, start, stop in shares
-        ]
-    )
-    return list(blocks.signals)
+    works = [
+        functools.partial(_read_share, _from_row_groups(selection, groups), blocks, start, stop)
+        for groups, start, stop in shares
+    ]
+    return SharedReading(folder, works, lambda _: list(blocks.signals))
 
 
 def _shares(selection: Selection) -> list[tuple[list[int], int, int]]:

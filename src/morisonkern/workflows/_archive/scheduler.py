@@ -1,24 +1,28 @@
-"""Runs tasks on this machine or on a Dask cluster, without oversubscribing the cores."""
+"""Decides which tasks run when, on this machine or on a Dask cluster."""
 
 import collections
 import contextlib
 import functools
 import os
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
 from ..._base.threads import thread_count
-from .batches import KILLED_ITS_WORKER, Batches, LocalCores, results_in_order
+from .batches import KILLED_ITS_WORKER, Batches, results_in_order
 from .cluster import Cluster
-from .executor import Executor, Task, Threads, Work, WorkerLost
+from .executor import Executor, LocalTask, Task, Threads, Work, WorkerLost
 from .jobs import Failure, Job
+from .processes import Processes
 
 T = TypeVar("T")
 
 #: A source of more bytes than this is split into tasks. Smaller ones go in batches.
 LONG_BYTES = 1 << 24
 _QUEUED_A_WORKER = 8
+# More than there are ever workers. A thread is started only when none is idle.
+_MOST_DIRECTORS = 1 << 16
 
 
 class Scheduler:
@@ -33,6 +37,9 @@ class Scheduler:
             self.stop = local.stop
         else:
             self._executor = Cluster(client)
+        self._processes: Processes | None = None
+        self._directors = ThreadPoolExecutor(_MOST_DIRECTORS)
+        cleanup.callback(self._directors.shutdown, wait=False)
         cleanup.callback(self._executor.close)
 
     @property
@@ -50,9 +57,11 @@ class Scheduler:
         self, work: Work, *earlier: Task, threads: int = 1, reads: Sequence[str] = ()
     ) -> Task:
         """As ``Executor.submit``."""
-        if isinstance(self._executor, Cluster):
-            return self._executor.step(work, *earlier, reads=reads)
-        return self._executor.submit(work, *earlier, threads=threads)
+        return self._executor.submit(work, *earlier, threads=threads, reads=reads)
+
+    def direct(self, stages: Callable[[], Task]) -> Task:
+        """Calls ``stages``, which starts tasks and may wait for them, beside other such calls."""
+        return LocalTask(self._directors.submit(stages))
 
     def chain(self, steps: Sequence[Work], threads: int, reads: Sequence[str]) -> Task:
         """Each step takes the result of the one before. On a cluster, each is a task."""
@@ -110,13 +119,27 @@ class Scheduler:
         ``reads`` gives an item's records. ``if_fatal`` gives what stands for the result of a batch
         of one item, which kills its worker.
         """
-        batches = Batches(sizes, self.workers, most, effort)
-        results: Any
-        if self.client is None:
-            results = LocalCores(work, items, sizes, batches, self.workers).results()
-        else:
-            results = results_in_order(self._executor, work, items, batches, reads, if_fatal)
-        return self._cleanup.enter_context(contextlib.closing(results))
+
+        def results() -> Generator[Any, None, None]:
+            batches = Batches(sizes, most, effort)
+            with self._batch_executor() as executor:
+                yield from results_in_order(
+                    executor, work, items, batches, self.workers, reads, if_fatal
+                )
+
+        return self._cleanup.enter_context(contextlib.closing(results()))
+
+    @contextlib.contextmanager
+    def _batch_executor(self) -> Iterator[Executor]:
+        """The processes end with the batches. Any that ``if_fatal`` starts share the same ones."""
+        if self.client is not None or self._processes is not None:
+            yield self._processes or self._executor
+            return
+        with contextlib.closing(Processes(self.workers)) as self._processes:
+            try:
+                yield self._processes
+            finally:
+                self._processes = None
 
 
 @contextlib.contextmanager

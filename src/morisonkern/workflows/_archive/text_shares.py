@@ -11,7 +11,7 @@ from ..._base.signal import BLOCK, Signal
 from ..._base.spool import Chained
 from ...io._formats.text.table import TextTable
 from ...io._selection import Selection
-from .checkpoints import Blocks, LastingSpool, read_receipt, write_receipt
+from .checkpoints import Blocks, LastingSpool, SharedReading, read_receipt, write_receipt
 
 _SHARE_BYTES = 1 << 24
 
@@ -22,22 +22,19 @@ class _Share(NamedTuple):
     notes: list[str]
 
 
-def text_signals(selection: Selection, keep: LastingSpool) -> list[Signal]:
-    """The channels and then any stamps; or nothing, if the file must be read from its start.
-
-    That includes a file with a bad line, so that the error names the first of them.
-    """
+def text_reading(selection: Selection, keep: LastingSpool) -> SharedReading | None:
+    """None if the file must be read from its start."""
     table = selection.table
     # In a subclass, or where blanks fill up a column, rows depend on those around them.
     if type(table) is not TextTable or table.padded or table.format == "Excel":
-        return []
+        return None
     tables = table.shares(_SHARE_BYTES)
     if len(tables) < 2:
-        return []
+        return None
     # The first batch settles the clock, which all the shares go by.
     times, _ = next(selection.batches(), (np.empty(0), None))
     if times is not None and not np.isfinite(times).any():
-        return []
+        return None
 
     folder, count = keep.next_folder("-".join(selection.taken)), len(selection.taken)
     count += bool(selection.time)
@@ -46,8 +43,16 @@ def text_signals(selection: Selection, keep: LastingSpool) -> list[Signal]:
         functools.partial(_read_share, selection.within(share), own, count)
         for share, own in zip(tables, folders, strict=True)
     ]
-    shares = [share for share in keep.share_out(works, side_by_side=True) if share is not None]
-    if len(shares) < len(works) or any(share.has_footer for share in shares[:-1]):
+    signals = functools.partial(_signals, table, folders, count)
+    return SharedReading(folder, works, signals, side_by_side=True)
+
+
+def _signals(
+    table: TextTable, folders: list[Path], count: int, results: list[_Share | None]
+) -> list[Signal]:
+    """A file with a bad line is read from its start, so that the error names the first of them."""
+    shares = [share for share in results if share is not None]
+    if len(shares) < len(results) or any(share.has_footer for share in shares[:-1]):
         return []
     table.notes += [note for note in shares[-1].notes if note not in table.notes]
     links = [Blocks(own, x.rows, count).signals for own, x in zip(folders, shares, strict=True)]

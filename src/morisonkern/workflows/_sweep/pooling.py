@@ -22,7 +22,7 @@ from .._archive.executor import Task
 from .._archive.jobs import Failure, Job, attempt
 from .._archive.process import Progress
 from .._archive.scheduler import LONG_BYTES, Scheduler
-from .._archive.shares import load_in_shares
+from .._archive.shares import load_in_shares, read_shares
 from .conditions import SourceConditions, spanning
 from .grid import Grid
 from .tally import Steps, Tallied, Tallies, merged, tally_record
@@ -202,9 +202,9 @@ class _Sweeper:
         except _StepFailed as error:
             return _Pool.of(job, error.args[0])
 
-    def _tally(self, job: Job, steps: Steps) -> Tallied:
+    def _tally(self, job: Job, steps: "_SpooledSteps | _ClusterSteps") -> Tallied:
         with steps.keeper() as keep:
-            record = steps.start(partial(load_in_shares, job, keep))
+            record = steps.load(job, keep)
             return tally_record(
                 record, job.member, job.settings, self.grid, steps, self.exact_up_to
             )
@@ -213,6 +213,9 @@ class _Sweeper:
 class _SpooledSteps(Steps):
     def __init__(self, folder: Path, stop: threading.Event | None) -> None:
         self._folder, self._stop = folder, stop
+
+    def load(self, job: Job, keep: SignalStorage) -> Any:
+        return load_in_shares(job, keep)
 
     def each(self, works: Iterable[Callable[..., Any]], earlier: Any) -> Iterator[Any]:
         for work in works:
@@ -235,10 +238,13 @@ class _ClusterSteps(Steps):
     def __init__(self, job: Job, scheduler: Scheduler, folder: Path) -> None:
         self._job, self._scheduler, self._folder = job, scheduler, folder
 
+    def load(self, job: Job, keep: SignalStorage) -> Any:
+        assert isinstance(keep, LastingSpool)
+        work = partial(load_in_shares, job, keep, read_shares(job, keep.lasting, self._scheduler))
+        return self._scheduler.start(partial(attempt, job, work), reads=job.paths)
+
     def start(self, work: Callable[..., Any], *earlier: Any) -> Any:
-        return self._scheduler.start(
-            partial(attempt, self._job, work), *earlier, reads=() if earlier else self._job.paths
-        )
+        return self._scheduler.start(partial(attempt, self._job, work), *earlier)
 
     def each(self, works: Iterable[Callable[..., Any]], earlier: Any) -> Iterator[Any]:
         for found in self._scheduler.each((partial(attempt, self._job, x) for x in works), earlier):
