@@ -56,7 +56,7 @@ def test_scatter_lift_and_traces(tmp_path):
 def test_worker_processes_give_the_same_rows(tank, monkeypatch):
     sheet = pd.DataFrame({"file": tank / "Data/a.csv", "length": np.linspace(0.1, 1, 12)})
     alone = mk.workflows.campaign(sheet, MODEL, threads=1).runs
-    monkeypatch.setattr("morisonkern.workflows._archive.batches._SECONDS_A_PROCESS", 1e-9)
+    monkeypatch.setattr("morisonkern.workflows._archive.processes._SECONDS_A_PROCESS", 1e-9)
     pd.testing.assert_frame_equal(mk.workflows.campaign(sheet, MODEL, threads=2).runs, alone)
 
 

@@ -13,6 +13,7 @@ from ..._base.record import Record
 from ..._base.signal import spans
 from ..._store.entries import Entry, Part, Piece, as_json
 from ..._store.manifest import TABLES
+from ..._store.marks import marks_of
 from ..._store.parts import is_intact
 from ..._store.source_tables import Layout, Made, layout_of, write_chunk
 from ...hydro._rigs.flow import Flow
@@ -94,7 +95,7 @@ class LongSource:
         outline = self._scheduler.start(self._attempt(_outline), described).result()
         if isinstance(outline, Failure):
             return outline
-        samples, units, results = outline
+        samples, units, results, marks = outline
         entry = self.pending.entry(self._checksums.result())
         chunks = spans(samples, self.target.chunk)
         works = (self._attempt(functools.partial(_chunk, self.target, entry, x)) for x in chunks)
@@ -105,7 +106,9 @@ class LongSource:
         if failure := next((x for x in written if isinstance(x, Failure)), None):
             return failure
         pieces = tuple(itertools.chain.from_iterable(pieces for pieces, _ in written))
-        return Made(replace(entry, results=results, pieces=pieces), written[0][1], units)
+        return Made(
+            replace(entry, results=results, pieces=pieces, marks=marks), written[0][1], units
+        )
 
 
 class _Steps:
@@ -154,8 +157,9 @@ class _Steps:
         return _Described(settled, as_json(described))
 
 
-def _outline(described: _Described) -> tuple[int, str | None, bytes]:
-    return len(described.settled), described.settled.units, described.results
+def _outline(described: _Described) -> tuple[int, str | None, bytes, str]:
+    marks = marks_of(described.settled.as_measured.channels.record)
+    return len(described.settled), described.settled.units, described.results, marks
 
 
 def _chunk(

@@ -142,6 +142,7 @@ class _Run:
         plan = make_plan(store, jobs, damaged, reanalyse)
         self.done, self.total = len(jobs) - len(plan.pending), len(jobs)
         self.report()
+        self.scheduler.check_visible(pending.job for pending in plan.pending)
         store.manifest.pop("saving", None)
         store.mark(complete=False, changes=[])
         given_up = self.give_up(damaged, plan)
@@ -193,18 +194,25 @@ class _Run:
     def make_short(self, pending: list[Pending]) -> None:
         work, sizes = partial(make_batch, self.target), [source.size for source in pending]
         first = 0
-        for made in self.scheduler.in_batches(work, pending, sizes, MOST_SHARING):
+        for made in self.scheduler.in_batches(
+            work,
+            pending,
+            sizes,
+            MOST_SHARING,
+            reads=lambda source: source.job.paths,
+            if_fatal=lambda source, failure: [Made(source.failed(failure.reason), {}, None)],
+        ):
             self.commit(pending[first : first + len(made)], made, self.target.folder)
             first += len(made)
 
     def make_long(self, pending: list[Pending]) -> None:
         """Each needs scratch space, so only as many are begun as there are workers."""
-        begun, workers = begun_folder(self.store), self.scheduler.workers
+        begun = begun_folder(self.store)
         names = [folder_name(source, self.store.manifest["settings"]) for source in pending]
         for stale in {path.name for path in begun.glob("*")}.difference(names):
             shutil.rmtree(begun / stale, ignore_errors=True)
-        for start, stop in spans(len(pending), workers):
-            threads = workers // (stop - start)
+        for start, stop in self.scheduler.groups(len(pending)):
+            threads = max(1, self.scheduler.workers // (stop - start))
             sources = [
                 LongSource(one, replace(self.target, folder=begun / name), self.scheduler, threads)
                 for one, name in zip(pending[start:stop], names[start:stop], strict=True)

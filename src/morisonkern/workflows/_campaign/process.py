@@ -94,7 +94,9 @@ def run_plan(plan: Plan, progress: Progress | None, threads: int | None) -> Camp
     with scheduling(None, threads) as scheduler:
         sizes = [_size(job) for job in jobs]
         measure = functools.partial(measure_batch, plan.limits)
-        for batch in scheduler.in_batches(measure, jobs, sizes, _MOST_IN_A_BATCH):
+        for batch in scheduler.in_batches(
+            measure, jobs, sizes, _MOST_IN_A_BATCH, if_fatal=lambda _, failure: [failure]
+        ):
             done += batch
             if progress is not None:
                 progress(len(done), len(jobs))

@@ -251,6 +251,7 @@ class Settings(Rig):
         optional(_checked_tare),
         "A run of the same rig in air. The rig's own force is found from it, and taken off.",
         metavar="FILE",
+        parse=lambda name, path: path,
         per_sensor=True,
     )
     linear_damping: float | str = option(
