@@ -1,8 +1,10 @@
 /* Drag and inertia coefficients of Morison's equation, f = Cd (rho A / 2) u|u| + Cm (rho V) a.
  *
  * The caller owns every buffer, and outputs must not overlap inputs or each other. No function
- * throws, prints or aborts. All may be called from several threads at once, except on one stream.
- * None starts a thread unless its options ask for more than one. Sample numbers count from 0. */
+ * throws, prints or aborts. All may be called from several threads at once, except on one stream
+ * or tracker. None starts a thread unless its options ask for more than one. All are safe with
+ * floating-point traps on, and leave the caller's traps, flags and rounding as they found them.
+ * Sample numbers count from 0. */
 #ifndef MORISONKERN_MORISONKERN_H
 #define MORISONKERN_MORISONKERN_H
 
@@ -37,7 +39,12 @@ enum {
   MK_ERROR_CAPACITY = 13,
   MK_ERROR_OVERLAP = 14,
   MK_ERROR_MEMORY = 15,
-  MK_ERROR_INTERNAL = 16
+  MK_ERROR_INTERNAL = 16,
+  MK_ERROR_TIME = 17,
+  MK_ERROR_STEP = 18,
+  MK_ERROR_TRACKER_OPTIONS = 19,
+  MK_ERROR_SAVED = 20,
+  MK_ERROR_SAVED_VERSION = 21
 };
 
 /* The bits of a result's flags. */
@@ -143,6 +150,68 @@ MK_API mk_status mk_stream_count(const mk_stream* stream, int64_t* count);
  */
 MK_API mk_status mk_stream_two_point(const mk_stream* stream, mk_result* result);
 MK_API mk_status mk_stream_sliding_fit(mk_stream* stream, mk_result* result);
+
+/* Fits a solver's run as it goes, from steps of any length. It weights by time, differentiates the
+ * velocity and finds the cycles. It allocates only when it is created. */
+typedef struct mk_tracker mk_tracker;
+
+/* Start from mk_default_tracker_options(). Like mk_options, it may grow at the end. */
+typedef struct mk_tracker_options {
+  int64_t size;
+  double start;      /* -infinity: the run's fit leaves out the steps before this time */
+  double diameter;   /* 0: for KC; 0 takes a cylinder's, 4 volume / (pi area) */
+  double level;      /* 0: a cycle starts when the relative velocity rises through this */
+  double hysteresis; /* 0: the least swing to each side of the level that counts, as a velocity */
+  double mass;       /* 0: of a moving body, only if f is net of its inertia, as a load cell's is */
+} mk_tracker_options;
+
+/* What is not known is NaN, which a caller with traps on must not compare by < or >. Cd and Cm are
+ * numbers unless the flags have MK_NONFINITE (too early) or MK_SINGULAR (as in still water). */
+typedef struct mk_fit {
+  double cd, cm, kc, r_squared, condition;
+  double start, stop;            /* the times that the fit spans */
+  double cd_scatter, cm_scatter; /* standard deviations between cycles; infinity until known */
+  int64_t cycles;
+  uint16_t flags;
+} mk_fit;
+
+MK_API mk_status mk_tracker_options_init(mk_tracker_options* options, int64_t size);
+
+static inline mk_tracker_options mk_default_tracker_options(void) {
+  mk_tracker_options options;
+  mk_tracker_options_init(&options, (int64_t)sizeof options);
+  return options;
+}
+
+/* `options` may be NULL for the defaults. On failure *tracker is NULL. */
+MK_API mk_status mk_tracker_create(const mk_member* member, const mk_tracker_options* options,
+                                   mk_tracker** tracker);
+MK_API void mk_tracker_destroy(mk_tracker* tracker);
+
+/* Adds a step: the undisturbed water's velocity, and the water's force on the member. The newest
+ * time, given again, replaces that step. An earlier time is MK_ERROR_TIME, and a value that is not
+ * finite is MK_ERROR_STEP. Neither changes the tracker. */
+MK_API mk_status mk_tracker_push(mk_tracker* tracker, double time, double u, double f);
+/* The same, with the water's acceleration and the body's motion. Each may be NULL: the body is then
+ * at rest, or the acceleration is found from its velocity. body_a needs body_u. */
+MK_API mk_status mk_tracker_push_motion(mk_tracker* tracker, double time, double u, double f,
+                                        const double* a, const double* body_u,
+                                        const double* body_a);
+
+/* The last whole cycle. `cycles` counts all so far, and the scatter is that of the last three. */
+MK_API mk_status mk_tracker_cycle(const mk_tracker* tracker, mk_fit* fit);
+/* The run from options.start to the step before the newest. `cycles` counts the whole cycles in it,
+ * and KC and the scatter are of those. */
+MK_API mk_status mk_tracker_run(const mk_tracker* tracker, mk_fit* fit);
+
+/* Saving sets *size to the bytes needed, and writes them unless `buffer` is NULL. Restoring makes a
+ * new tracker or stream, which goes on exactly as the saved one would; on failure it is NULL. */
+MK_API mk_status mk_tracker_save(const mk_tracker* tracker, void* buffer, int64_t capacity,
+                                 int64_t* size);
+MK_API mk_status mk_tracker_restore(const void* buffer, int64_t size, mk_tracker** tracker);
+MK_API mk_status mk_stream_save(const mk_stream* stream, void* buffer, int64_t capacity,
+                                int64_t* size);
+MK_API mk_status mk_stream_restore(const void* buffer, int64_t size, mk_stream** stream);
 
 #ifdef __cplusplus
 }
