@@ -1,6 +1,7 @@
 // The bindings of a sweep's passes.
 #pragma once
 
+#include <cstddef>
 #include <vector>
 
 #include "arguments.hpp"

@@ -1,4 +1,5 @@
 // The C boundary: no exception gets past it.
+#include <cstddef>
 #include <new>
 #include <stdexcept>
 

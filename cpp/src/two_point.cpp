@@ -1,3 +1,5 @@
+#include <cstddef>
+
 #include "tasks.hpp"
 #include "threads.hpp"
 #include "two_point_parts.hpp"

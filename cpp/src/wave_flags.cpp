@@ -1,5 +1,6 @@
 // Counts the flags of each wave's intervals, a few thousand at a time, without keeping them.
 #include <array>
+#include <cstddef>
 
 #include "tasks.hpp"
 #include "threads.hpp"

@@ -1,5 +1,6 @@
 // Every kernel against direct evaluation. An argument names the instruction set to expect.
 #include <algorithm>
+#include <cstddef>
 #include <cstring>
 
 #include "sea.hpp"

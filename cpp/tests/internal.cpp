@@ -1,5 +1,6 @@
 // The vector kernels that only Python reaches, so that every instruction set runs them too.
 #include <algorithm>
+#include <cstddef>
 #include <numeric>
 
 #include "../src/core.hpp"

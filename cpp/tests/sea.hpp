@@ -3,6 +3,7 @@
 
 #include <cfloat>
 #include <cmath>
+#include <cstddef>
 #include <morisonkern/morisonkern.hpp>
 #include <vector>
 

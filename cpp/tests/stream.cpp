@@ -1,5 +1,6 @@
 // A stream equals the batch kernels, and never allocates. An argument sets the pushes for drift.
 #include <algorithm>
+#include <cstddef>
 #include <cstdlib>
 #include <new>
 

@@ -1,6 +1,8 @@
 // Reads any channel as contiguous doubles, and copies finished results out.
 #pragma once
 
+#include <cstddef>
+
 #include "../tasks.hpp"
 #include "vector.hpp"
 
