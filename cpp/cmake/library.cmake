@@ -2,7 +2,8 @@
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
-morisonkern_objects(morisonkern_interface cpp/src/c_interface.cpp)
+morisonkern_objects(morisonkern_interface
+  cpp/src/c_interface.cpp cpp/src/c_tracker.cpp cpp/src/tracker.cpp)
 target_include_directories(morisonkern_interface PRIVATE cpp/include)
 target_compile_definitions(morisonkern_interface PRIVATE MORISONKERN_VERSION="${PROJECT_VERSION}")
 

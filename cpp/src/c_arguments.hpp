@@ -9,8 +9,11 @@
 #include <cstdint>
 #include <cstring>
 #include <initializer_list>
+#include <new>
+#include <stdexcept>
 
 #include "core.hpp"
+#include "float_state.hpp"
 
 namespace morisonkern::core {
 
@@ -22,6 +25,24 @@ inline void require(bool holds, mk_status status) {
   if (!holds) throw Refusal{status};
 }
 
+// Every C function that does arithmetic or can throw runs inside this or without_traps.
+template <class Body>
+mk_status guarded(const Body& body) noexcept {
+  try {
+    without_traps(body);
+    return MK_OK;
+  } catch (const Refusal& refusal) {
+    return refusal.status;
+  } catch (const std::bad_alloc&) {
+    return MK_ERROR_MEMORY;
+  } catch (const std::length_error&) {
+    return MK_ERROR_MEMORY;
+  } catch (...) {
+    return MK_ERROR_INTERNAL;
+  }
+}
+
+constexpr double kPi = 3.14159265358979323846;
 // Far more than any memory, yet small enough that no size worked out from it can overflow.
 constexpr Index kLargest = Index{1} << 48;
 // The options as first released. A caller's are never shorter.
@@ -35,21 +56,35 @@ inline Index within(Index value, Index least, mk_status status) {
   return value;
 }
 
-inline std::size_t known_bytes(Index size) {
-  require(size >= kFirstOptionsSize && size <= kLargestOptionsSize, MK_ERROR_OPTIONS_SIZE);
-  return std::min(static_cast<std::size_t>(size), sizeof(mk_options));
+template <class Options>
+std::size_t known_bytes(Index size, Index first_size) {
+  require(size >= first_size && size <= kLargestOptionsSize, MK_ERROR_OPTIONS_SIZE);
+  return std::min(static_cast<std::size_t>(size), sizeof(Options));
+}
+
+template <class Options>
+void initialize(Options* options, Index size, const Options& defaults, Index first_size) {
+  require(options, MK_ERROR_NULL_POINTER);
+  const std::size_t known = known_bytes<Options>(size, first_size);
+  std::memset(options, 0, static_cast<std::size_t>(size));
+  std::memcpy(options, &defaults, known);
+  options->size = size;
 }
 
 // An older caller's missing fields take their defaults. A newer one's extra fields must be unset.
-inline mk_options completed(const mk_options* given) {
-  mk_options options = kDefaults;
+template <class Options>
+Options completed(const Options* given, Options options, Index first_size) {
   if (!given) return options;
-  const std::size_t known = known_bytes(given->size);
+  const std::size_t known = known_bytes<Options>(given->size, first_size);
   std::memcpy(&options, given, known);
   const auto* bytes = reinterpret_cast<const unsigned char*>(given);
   require(std::all_of(bytes + known, bytes + given->size, [](unsigned char b) { return b == 0; }),
           MK_ERROR_OPTIONS_SIZE);
   return options;
+}
+
+inline mk_options completed(const mk_options* given) {
+  return completed(given, kDefaults, kFirstOptionsSize);
 }
 
 inline Model model_of(const mk_member* member) {

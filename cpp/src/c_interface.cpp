@@ -1,9 +1,9 @@
 // The C boundary: no exception gets past it.
 #include <cstddef>
-#include <new>
-#include <stdexcept>
+#include <memory>
 
 #include "c_arguments.hpp"
+#include "saved.hpp"
 #include "stream.hpp"
 
 using namespace morisonkern::core;
@@ -14,31 +14,34 @@ static_assert(int{kNonfinite} == MK_NONFINITE && int{kSingular} == MK_SINGULAR &
               int{kNegativeCd} == MK_NEGATIVE_CD && int{kNegativeCm} == MK_NEGATIVE_CM);
 
 struct mk_stream {
+  // What it was made from, which is saved as it lies in memory.
+  struct Settings {
+    Model model;
+    Index ntime, procedure, window;
+    double weight_power;
+  };
+
+  explicit mk_stream(const Settings& s)
+      : settings(s),
+        core(s.model, s.ntime, static_cast<Procedure>(s.procedure), s.window, s.weight_power) {}
+
+  Settings settings;
   Stream core;
 };
 
 namespace {
 
-template <class Body>
-mk_status guarded(const Body& body) noexcept {
-  try {
-    body();
-    return MK_OK;
-  } catch (const Refusal& refusal) {
-    return refusal.status;
-  } catch (const std::bad_alloc&) {
-    return MK_ERROR_MEMORY;
-  } catch (const std::length_error&) {
-    return MK_ERROR_MEMORY;
-  } catch (...) {
-    return MK_ERROR_INTERNAL;
-  }
-}
+constexpr Format kStreamFormat{{'m', 'k', 's', 't', 'r', 'e', 'a', 'm'}, 1};
+constexpr std::size_t kSampleBytes = 3 * sizeof(double);
 
-// Stream calls allocate nothing and cannot throw, not even to refuse an argument.
-mk_status give(Solution solution, mk_result* result) {
-  *result = {solution.cd, solution.cm, solution.condition, solution.flags};
-  return MK_OK;
+// Calls on a stream allocate nothing, so they cannot throw to refuse an argument.
+template <class Solve>
+mk_status give(const mk_stream* stream, mk_result* result, const Solve& solve) {
+  if (!stream || !result) return MK_ERROR_NULL_POINTER;
+  return guarded([&] {
+    const Solution solution = solve();
+    *result = {solution.cd, solution.cm, solution.condition, solution.flags};
+  });
 }
 
 }  // namespace
@@ -53,7 +56,7 @@ const char* mk_status_message(mk_status status) {
       "a required pointer is NULL",
       "a length is negative or too large, or lengths differ",
       "the member's density, area and volume must be positive and finite",
-      "the options were not made by mk_default_options, or are from a newer version",
+      "the options did not start from the defaults, or are from a newer version",
       "ntime must be at least 1",
       "stride must be at least 1, and exactly 1 for a stream",
       "procedure must be MK_ENDPOINT, MK_AVERAGE or MK_INTEGRAL",
@@ -66,24 +69,27 @@ const char* mk_status_message(mk_status status) {
       "an output overlaps an input or another output",
       "out of memory",
       "an internal error",
+      "the time is before that of the last step; to go back, restore a saved tracker",
+      "a step's time, velocities, accelerations and force must be finite",
+      "a tracker needs a start before infinity, a finite level, and a finite diameter, hysteresis "
+      "and mass that are not negative",
+      "the bytes are damaged, cut short, or not those of what is being restored",
+      "the bytes were saved by a newer version of the library",
   };
-  static_assert(sizeof messages / sizeof *messages == MK_ERROR_INTERNAL + 1);
-  return status >= MK_OK && status <= MK_ERROR_INTERNAL ? messages[status] : "an unknown status";
+  static_assert(sizeof messages / sizeof *messages == MK_ERROR_SAVED_VERSION + 1);
+  return status >= MK_OK && status <= MK_ERROR_SAVED_VERSION ? messages[status]
+                                                             : "an unknown status";
 }
 
 mk_member mk_cylinder(double density, double diameter, double length) {
-  constexpr double kPi = 3.14159265358979323846;
-  return {density, diameter * length, kPi * diameter * diameter * length / 4};
+  mk_member member;
+  without_traps(
+      [&] { member = {density, diameter * length, kPi * diameter * diameter * length / 4}; });
+  return member;
 }
 
 mk_status mk_options_init(mk_options* options, int64_t size) {
-  return guarded([&] {
-    require(options, MK_ERROR_NULL_POINTER);
-    const std::size_t known = known_bytes(size);
-    std::memset(options, 0, static_cast<std::size_t>(size));
-    std::memcpy(options, &kDefaults, known);
-    options->size = size;
-  });
+  return guarded([&] { initialize(options, size, kDefaults, kFirstOptionsSize); });
 }
 
 mk_status mk_two_point_length(int64_t length, const mk_options* options, int64_t* count) {
@@ -170,7 +176,7 @@ mk_status mk_stream_create(const mk_member* member, const mk_options* options, m
     const Sliding fit = sliding_of(chosen);
     require(chosen.stride == 1, MK_ERROR_STRIDE);
     require(!chosen.screen, MK_ERROR_SCREEN);
-    *stream = new mk_stream{{model, solve.ntime, solve.procedure, fit.window, fit.weight_power}};
+    *stream = new mk_stream({model, solve.ntime, chosen.procedure, fit.window, fit.weight_power});
   });
 }
 
@@ -178,16 +184,16 @@ void mk_stream_destroy(mk_stream* stream) { delete stream; }
 
 mk_status mk_stream_push(mk_stream* stream, double u, double a, double f) {
   if (!stream) return MK_ERROR_NULL_POINTER;
-  stream->core.push(u, a, f);
-  return MK_OK;
+  return guarded([&] { stream->core.push(u, a, f); });
 }
 
 mk_status mk_stream_push_block(mk_stream* stream, const double* u, const double* a, const double* f,
                                int64_t length) {
   if (length < 0 || length > kLargest) return MK_ERROR_LENGTH;
   if (!stream || (length && !(u && a && f))) return MK_ERROR_NULL_POINTER;
-  for (Index i = 0; i < length; ++i) stream->core.push(u[i], a[i], f[i]);
-  return MK_OK;
+  return guarded([&] {
+    for (Index i = 0; i < length; ++i) stream->core.push(u[i], a[i], f[i]);
+  });
 }
 
 mk_status mk_stream_reset(mk_stream* stream) {
@@ -203,9 +209,42 @@ mk_status mk_stream_count(const mk_stream* stream, int64_t* count) {
 }
 
 mk_status mk_stream_two_point(const mk_stream* stream, mk_result* result) {
-  return stream && result ? give(stream->core.interval(), result) : MK_ERROR_NULL_POINTER;
+  return give(stream, result, [&] { return stream->core.interval(); });
 }
 
 mk_status mk_stream_sliding_fit(mk_stream* stream, mk_result* result) {
-  return stream && result ? give(stream->core.window(), result) : MK_ERROR_NULL_POINTER;
+  return give(stream, result, [&] { return stream->core.window(); });
+}
+
+mk_status mk_stream_save(const mk_stream* stream, void* buffer, int64_t capacity, int64_t* size) {
+  if (!stream) return MK_ERROR_NULL_POINTER;
+  const Index count = stream->core.count();
+  const auto held = static_cast<std::size_t>(stream->core.held_count());
+  return save(kStreamFormat,
+              {{&stream->settings, sizeof stream->settings},
+               {&count, sizeof count},
+               {stream->core.held(), held * kSampleBytes}},
+              buffer, capacity, size);
+}
+
+mk_status mk_stream_restore(const void* buffer, int64_t size, mk_stream** stream) {
+  return guarded([&] {
+    require(stream, MK_ERROR_NULL_POINTER);
+    *stream = nullptr;
+    Saved saved(kStreamFormat, buffer, size);
+    mk_stream::Settings settings;
+    Index count;
+    saved.read(settings), saved.read(count);
+    const Index kept = std::max(within(settings.window, 2, MK_ERROR_SAVED),
+                                within(settings.ntime, 1, MK_ERROR_SAVED) + 1);
+    const Index held = std::min(within(count, 0, MK_ERROR_SAVED), kept);
+    require(saved.left() == static_cast<std::size_t>(held) * kSampleBytes, MK_ERROR_SAVED);
+    auto restored = std::make_unique<mk_stream>(settings);
+    restored->core.reset(count - held);
+    for (double sample[3]; saved.left();) {
+      saved.read(sample);
+      restored->core.push(sample[0], sample[1], sample[2]);
+    }
+    *stream = restored.release();
+  });
 }

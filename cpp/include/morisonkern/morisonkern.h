@@ -166,7 +166,8 @@ typedef struct mk_tracker_options {
 } mk_tracker_options;
 
 /* What is not known is NaN, which a caller with traps on must not compare by < or >. Cd and Cm are
- * numbers unless the flags have MK_NONFINITE (too early) or MK_SINGULAR (as in still water). */
+ * numbers unless the flags have MK_NONFINITE (too early), MK_SINGULAR (as in still water) or
+ * MK_DRAG_ONLY (a steady flow, which gives Cd alone). */
 typedef struct mk_fit {
   double cd, cm, kc, r_squared, condition;
   double start, stop;            /* the times that the fit spans */
