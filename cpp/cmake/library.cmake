@@ -4,6 +4,8 @@ include(CMakePackageConfigHelpers)
 
 morisonkern_objects(morisonkern_interface
   cpp/src/c_interface.cpp cpp/src/c_tracker.cpp cpp/src/tracker.cpp)
+# A vector load of values that were just stored one by one stalls, which would slow each push.
+target_compile_options(morisonkern_interface PRIVATE -fno-tree-vectorize -fno-tree-slp-vectorize)
 target_include_directories(morisonkern_interface PRIVATE cpp/include)
 target_compile_definitions(morisonkern_interface PRIVATE MORISONKERN_VERSION="${PROJECT_VERSION}")
 

@@ -8,12 +8,14 @@ module morisonkern
   public :: mk_member, mk_options, mk_result, mk_coefficients, mk_stream
   public :: mk_version, mk_instruction_set, mk_status_message, mk_cylinder, mk_default_options
   public :: mk_two_point, mk_sliding_fit, mk_segment_fit, mk_force
+  public :: mk_tracker, mk_tracker_options, mk_default_tracker_options, mk_fit
 
   integer, parameter, public :: mk_ok = 0, mk_error_null_pointer = 1, mk_error_length = 2, &
     mk_error_member = 3, mk_error_options_size = 4, mk_error_ntime = 5, mk_error_stride = 6, &
     mk_error_procedure = 7, mk_error_window = 8, mk_error_weight_power = 9, mk_error_screen = 10, &
     mk_error_segments = 11, mk_error_threads = 12, mk_error_capacity = 13, mk_error_overlap = 14, &
-    mk_error_memory = 15, mk_error_internal = 16
+    mk_error_memory = 15, mk_error_internal = 16, mk_error_time = 17, mk_error_step = 18, &
+    mk_error_tracker_options = 19, mk_error_saved = 20, mk_error_saved_version = 21
   integer(c_int16_t), parameter, public :: mk_nonfinite = 1, mk_singular = 2, mk_small_force = 4, &
     mk_inertia_only = 8, mk_drag_only = 16, mk_ill_conditioned = 32, mk_negative_cd = 64, &
     mk_negative_cm = 128
@@ -38,6 +40,18 @@ module morisonkern
     integer(c_int16_t) :: flags
   end type
 
+  ! Start from mk_default_tracker_options().
+  type, bind(c) :: mk_tracker_options
+    integer(c_int64_t) :: size = 0
+    real(c_double) :: start, diameter, level, hysteresis, mass
+  end type
+
+  type, bind(c) :: mk_fit
+    real(c_double) :: cd, cm, kc, r_squared, condition, start, stop, cd_scatter, cm_scatter
+    integer(c_int64_t) :: cycles
+    integer(c_int16_t) :: flags
+  end type
+
   ! Its arrays are allocated as needed, and kept if they already have the right size.
   type :: mk_coefficients
     real(c_double), allocatable :: cd(:), cm(:), condition(:)
@@ -54,8 +68,23 @@ module morisonkern
     procedure :: count => stream_count
     procedure :: two_point => stream_two_point
     procedure :: sliding_fit => stream_sliding_fit
+    procedure :: save => stream_save
+    procedure :: restore => stream_restore
     procedure, private :: push_one, push_block
     generic :: push => push_one, push_block
+  end type
+
+  ! Call destroy when done. A copy of one refers to the same tracker.
+  type :: mk_tracker
+    type(c_ptr), private :: handle = c_null_ptr
+  contains
+    procedure :: create => tracker_create
+    procedure :: destroy => tracker_destroy
+    procedure :: push => tracker_push
+    procedure :: cycle => tracker_cycle
+    procedure :: run => tracker_run
+    procedure :: save => tracker_save
+    procedure :: restore => tracker_restore
   end type
 
   interface mk_force
@@ -74,6 +103,23 @@ module morisonkern
       type(c_ptr), value :: stream
       type(mk_result), intent(out) :: result
     end function
+    integer(c_int32_t) function fitter(tracker, fit) bind(c)
+      import
+      type(c_ptr), value :: tracker
+      type(mk_fit), intent(out) :: fit
+    end function
+    integer(c_int32_t) function saver(handle, buffer, capacity, size) bind(c)
+      import
+      type(c_ptr), value :: handle, buffer
+      integer(c_int64_t), value :: capacity
+      integer(c_int64_t), intent(out) :: size
+    end function
+    integer(c_int32_t) function restorer(buffer, size, handle) bind(c)
+      import
+      integer(c_int8_t), intent(in) :: buffer(*)
+      integer(c_int64_t), value :: size
+      type(c_ptr), intent(out) :: handle
+    end function
     type(c_ptr) function namer() bind(c)
       import
     end function
@@ -83,6 +129,12 @@ module morisonkern
   procedure(counter), bind(c, name="mk_sliding_fit_length") :: c_sliding_fit_length
   procedure(reader), bind(c, name="mk_stream_two_point") :: c_stream_two_point
   procedure(reader), bind(c, name="mk_stream_sliding_fit") :: c_stream_sliding_fit
+  procedure(fitter), bind(c, name="mk_tracker_cycle") :: c_tracker_cycle
+  procedure(fitter), bind(c, name="mk_tracker_run") :: c_tracker_run
+  procedure(saver), bind(c, name="mk_stream_save") :: c_stream_save
+  procedure(saver), bind(c, name="mk_tracker_save") :: c_tracker_save
+  procedure(restorer), bind(c, name="mk_stream_restore") :: c_stream_restore
+  procedure(restorer), bind(c, name="mk_tracker_restore") :: c_tracker_restore
   procedure(namer), bind(c, name="mk_version") :: c_version
   procedure(namer), bind(c, name="mk_instruction_set") :: c_instruction_set
 
@@ -175,6 +227,29 @@ module morisonkern
       type(c_ptr), value :: stream
       real(c_double), intent(in) :: u(*), a(*), f(*)
       integer(c_int64_t), value :: length
+    end function
+    integer(c_int32_t) function c_tracker_options_init(options, size) &
+        bind(c, name="mk_tracker_options_init")
+      import
+      type(mk_tracker_options), intent(out) :: options
+      integer(c_int64_t), value :: size
+    end function
+    integer(c_int32_t) function c_tracker_create(member, options, tracker) &
+        bind(c, name="mk_tracker_create")
+      import
+      type(mk_member), intent(in) :: member
+      type(mk_tracker_options), intent(in) :: options
+      type(c_ptr), intent(out) :: tracker
+    end function
+    subroutine c_tracker_destroy(tracker) bind(c, name="mk_tracker_destroy")
+      import
+      type(c_ptr), value :: tracker
+    end subroutine
+    integer(c_int32_t) function c_tracker_push(tracker, time, u, f, a, body_u, body_a) &
+        bind(c, name="mk_tracker_push_motion")
+      import
+      type(c_ptr), value :: tracker, a, body_u, body_a
+      real(c_double), value :: time, u, f
     end function
   end interface
 
@@ -316,6 +391,104 @@ contains
     integer, intent(out) :: status
     status = c_stream_sliding_fit(self%handle, result)
   end subroutine
+
+  subroutine stream_save(self, bytes, status)
+    class(mk_stream), intent(in) :: self
+    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
+    integer, intent(out) :: status
+    call save_with(c_stream_save, self%handle, bytes, status)
+  end subroutine
+
+  ! Bytes that are refused leave the stream as it was.
+  subroutine stream_restore(self, bytes, status)
+    class(mk_stream), intent(inout) :: self
+    integer(c_int8_t), intent(in), contiguous :: bytes(:)
+    integer, intent(out) :: status
+    type(c_ptr) :: restored
+    status = c_stream_restore(bytes, size(bytes, kind=c_int64_t), restored)
+    if (status /= mk_ok) return
+    call self%destroy()
+    self%handle = restored
+  end subroutine
+
+  type(mk_tracker_options) function mk_default_tracker_options() result(options)
+    if (c_tracker_options_init(options, int(c_sizeof(options), c_int64_t)) /= mk_ok) options%size = 0
+  end function
+
+  subroutine tracker_create(self, member, options, status)
+    class(mk_tracker), intent(inout) :: self
+    type(mk_member), intent(in) :: member
+    type(mk_tracker_options), intent(in) :: options
+    integer, intent(out) :: status
+    call self%destroy()
+    status = c_tracker_create(member, options, self%handle)
+  end subroutine
+
+  subroutine tracker_destroy(self)
+    class(mk_tracker), intent(inout) :: self
+    call c_tracker_destroy(self%handle)
+    self%handle = c_null_ptr
+  end subroutine
+
+  subroutine tracker_push(self, time, u, f, status, a, body_u, body_a)
+    class(mk_tracker), intent(inout) :: self
+    real(c_double), intent(in) :: time, u, f
+    integer, intent(out) :: status
+    real(c_double), intent(in), optional, target :: a, body_u, body_a
+    status = c_tracker_push(self%handle, time, u, f, address(a), address(body_u), address(body_a))
+  end subroutine
+
+  subroutine tracker_cycle(self, fit, status)
+    class(mk_tracker), intent(in) :: self
+    type(mk_fit), intent(out) :: fit
+    integer, intent(out) :: status
+    status = c_tracker_cycle(self%handle, fit)
+  end subroutine
+
+  subroutine tracker_run(self, fit, status)
+    class(mk_tracker), intent(in) :: self
+    type(mk_fit), intent(out) :: fit
+    integer, intent(out) :: status
+    status = c_tracker_run(self%handle, fit)
+  end subroutine
+
+  subroutine tracker_save(self, bytes, status)
+    class(mk_tracker), intent(in) :: self
+    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
+    integer, intent(out) :: status
+    call save_with(c_tracker_save, self%handle, bytes, status)
+  end subroutine
+
+  ! Bytes that are refused leave the tracker as it was.
+  subroutine tracker_restore(self, bytes, status)
+    class(mk_tracker), intent(inout) :: self
+    integer(c_int8_t), intent(in), contiguous :: bytes(:)
+    integer, intent(out) :: status
+    type(c_ptr) :: restored
+    status = c_tracker_restore(bytes, size(bytes, kind=c_int64_t), restored)
+    if (status /= mk_ok) return
+    call self%destroy()
+    self%handle = restored
+  end subroutine
+
+  subroutine save_with(c_save, handle, bytes, status)
+    procedure(saver) :: c_save
+    type(c_ptr), intent(in) :: handle
+    integer(c_int8_t), allocatable, target, intent(out) :: bytes(:)
+    integer, intent(out) :: status
+    integer(c_int64_t) :: needed
+    status = c_save(handle, c_null_ptr, 0_c_int64_t, needed)
+    if (status /= mk_ok) return
+    allocate (bytes(needed), stat=status)
+    if (status /= 0) status = mk_error_memory
+    if (status == mk_ok) status = c_save(handle, c_loc(bytes), size(bytes, kind=c_int64_t), needed)
+  end subroutine
+
+  type(c_ptr) function address(value)
+    real(c_double), intent(in), optional, target :: value
+    address = c_null_ptr
+    if (present(value)) address = c_loc(value)
+  end function
 
   ! -1, which the library refuses, if the lengths differ.
   pure integer(c_int64_t) function common_length(u, a, f) result(length)

@@ -17,7 +17,7 @@ constexpr mk_tracker_options kTrackerDefaults{sizeof(mk_tracker_options), -INFIN
 constexpr Index kFirstTrackerOptionsSize = offsetof(mk_tracker_options, mass) + sizeof(double);
 
 constexpr Format kTrackerFormat{{'m', 'k', 't', 'r', 'a', 'c', 'k', 'r'}, 1};
-static_assert(std::is_trivially_copyable_v<Tracker> && sizeof(Tracker) == 808,
+static_assert(std::is_trivially_copyable_v<Tracker> && sizeof(Tracker) == 912,
               "a change to a tracker's fields needs a new version, and a reader for the old one");
 
 TrackerSettings settings_of(const mk_member* member, const mk_tracker_options& o) {

@@ -12,7 +12,9 @@ namespace morisonkern::core {
 class DefaultFloatState {
  public:
   DefaultFloatState() : callers_(read()) {
-    if ((callers_ & ~kRaisedFlags) != kDefault) write(kDefault);
+    // The flags stay raised, since raising one afresh is slow.
+    const std::uint32_t wanted = kDefault | (callers_ & kRaisedFlags);
+    if (wanted != callers_) write(wanted);
 #ifdef _WIN32
     // Only MinGW's mathematical functions use the x87 unit.
     asm volatile("fnstenv %0\n\tfninit" : "=m"(x87_) : : "memory");
@@ -22,7 +24,7 @@ class DefaultFloatState {
 #ifdef _WIN32
     asm volatile("fldenv %0" : : "m"(x87_) : "memory");
 #endif
-    write(callers_);
+    if (read() != callers_) write(callers_);
   }
 
  private:

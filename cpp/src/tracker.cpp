@@ -50,26 +50,14 @@ double kc_of(const Stretch& cycle, const TrackerSettings& settings) {
   return cycle.speed * (cycle.stop - cycle.start) / settings.diameter;
 }
 
-Point crossing(const Point& from, const Point& to, double level) {
-  const double share = (level - from.u) / (to.u - from.u);
-  Point point{from.time + share * (to.time - from.time), level, from.products};
-  for (std::size_t i = 0; i < kProductCount; ++i) {
-    point.products[i] += share * (to.products[i] - from.products[i]);
-  }
-  return point;
-}
-
 }  // namespace
 
-// The trapezium rule.
-void Stretch::extend(const Point& from, const Point& to) {
-  if (std::isnan(start)) start = from.time;
-  stop = to.time;
-  speed = std::max(speed, std::abs(to.u));
-  const double half = (to.time - from.time) / 2;
-  for (std::size_t i = 0; i < kProductCount; ++i) {
-    integrals[i] += half * (from.products[i] + to.products[i]);
-  }
+void Stretch::add(const Point& point, double duration) {
+  const double x = duration * point.x, y = duration * point.y, f = duration * point.f;
+  const Products terms{duration,    x * point.x, x * point.y, y * point.y,
+                       x * point.f, y * point.f, f * point.f, f};
+  for (std::size_t i = 0; i < kProductCount; ++i) integrals[i] += terms[i];
+  speed = std::max(speed, std::abs(point.u));
 }
 
 void Stretch::extend(const Stretch& later) {
@@ -89,27 +77,42 @@ double Scatter::deviation() const {
   return count > 1 ? std::sqrt(squares / (count - 1)) : INFINITY;
 }
 
-void History::add(const Point& point, const TrackerSettings& settings) {
-  if (!std::isnan(last_.time)) {
-    if (last_.time >= settings.start) run_.extend(last_, point);
-    follow_cycles(point, settings);
-  }
-  last_ = point;
+void History::step_to(const Point& point) {
+  const double half = (point.time - last_.time) / 2;
+  unsettled_.add(last_, owed_ + half);
+  last_ = point, owed_ = half;
 }
 
-void History::follow_cycles(const Point& point, const TrackerSettings& settings) {
+void History::settle(const TrackerSettings& settings) {
+  unsettled_.add(last_, owed_);
+  unsettled_.stop = last_.time;
+  since_rise_.extend(unsettled_);
+  if (unsettled_.start >= settings.start) run_.extend(unsettled_);
+  unsettled_ = {last_.time}, owed_ = 0;
+}
+
+// Cuts the step at the level, so that a cycle spans one period however long the steps are.
+void History::rise_to(const Point& point, const TrackerSettings& settings) {
+  const double share = (settings.level - last_.u) / (point.u - last_.u);
+  const auto between = [share](double from, double to) { return from + share * (to - from); };
+  step_to({between(last_.time, point.time), settings.level, between(last_.x, point.x),
+           between(last_.y, point.y), between(last_.f, point.f)});
+  settle(settings);
+  before_rise_.extend(since_rise_);
+  since_rise_ = {};
+  phase_ = kAwaitingCrest, rise_seen_ = point.time;
+}
+
+void History::add(const Point& point, const TrackerSettings& settings) {
+  if (std::isnan(last_.time)) {
+    last_ = point, unsettled_.start = point.time;
+    return;
+  }
   const double swing = point.u - settings.level, step = point.time - last_.time;
   elapsed_ += step, swing_squares_ += step * swing * swing;
-  if (phase_ != kAwaitingTrough && last_.u < settings.level && swing >= 0) {
-    const Point rise = crossing(last_, point, settings.level);
-    since_rise_.extend(last_, rise);
-    before_rise_.extend(since_rise_);
-    since_rise_ = {};
-    since_rise_.extend(rise, point);
-    phase_ = kAwaitingCrest, rise_seen_ = point.time;
-  } else {
-    since_rise_.extend(last_, point);
-  }
+  if (phase_ != kAwaitingTrough && last_.u < settings.level && swing >= 0) rise_to(point, settings);
+  step_to(point);
+  if (unsettled_.start < settings.start && point.time >= settings.start) settle(settings);
   const bool is_clear =
       std::abs(swing) > settings.hysteresis &&
       swing * swing * elapsed_ > kLeastHysteresis * kLeastHysteresis * swing_squares_;
@@ -153,22 +156,22 @@ mk_fit History::run() const {
   return fit;
 }
 
-bool Tracker::push(const Step& step) {
-  const double advance = step.time - steps_[2].time, slack = kSameTime * std::abs(steps_[2].time);
+[[gnu::flatten]] bool Tracker::push(const Step& step) {
+  Step& newest = steps_[slot(1)];
+  const double time = newest.time, advance = step.time - time, slack = kSameTime * std::abs(time);
   if (count_ && advance <= slack) {
     if (advance < -slack) return false;
-    const double time = steps_[2].time;
-    steps_[2] = step, steps_[2].time = time;
+    newest = step, newest.time = time;
     return true;
   }
   if (count_ >= 3) history_.add(middle(), settings_);
-  steps_[0] = steps_[1], steps_[1] = steps_[2], steps_[2] = step;
+  steps_[slot(0)] = step;
   ++count_;
   return true;
 }
 
 Point Tracker::middle() const {
-  const auto& [before, now, after] = steps_;
+  const Step &before = steps_[slot(3)], &now = steps_[slot(2)], &after = steps_[slot(1)];
   // The slope of the parabola through three steps, which has no lag, however uneven they are.
   const double back = now.time - before.time, ahead = after.time - now.time;
   const double scale = 1 / (back * ahead * (back + ahead));
@@ -181,12 +184,13 @@ Point Tracker::middle() const {
   const double u = now.u - now.body_u, f = now.f + settings_.excess_mass * body_a;
   const double x = settings_.model.drag * (u * std::abs(u));
   const double y = settings_.model.inertia * (a - body_a);
-  return {now.time, u, {1, x * x, x * y, y * y, x * f, y * f, f * f, f}};
+  return {now.time, u, x, y, f};
 }
 
 History Tracker::with_newest() const {
   History history = history_;
   if (count_ >= 3) history.add(middle(), settings_);
+  history.settle(settings_);
   return history;
 }
 

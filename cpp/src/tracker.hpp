@@ -5,6 +5,7 @@
 
 #include <array>
 #include <cmath>
+#include <cstddef>
 
 #include "core.hpp"
 
@@ -30,8 +31,7 @@ using Products = std::array<double, kProductCount>;
 
 // An instant of the flow relative to the body.
 struct Point {
-  double time, u;
-  Products products;
+  double time, u, x, y, f;
 };
 
 // A span of time, with the integrals over it and its highest speed.
@@ -39,7 +39,7 @@ struct Stretch {
   double start = NAN, stop = NAN, speed = 0;
   Products integrals{};
 
-  void extend(const Point& from, const Point& to);
+  void add(const Point&, double duration);
   void extend(const Stretch& later);
 };
 
@@ -55,18 +55,24 @@ struct Scatter {
 class History {
  public:
   void add(const Point&, const TrackerSettings&);
+  // Brings the run and the cycle up to the last point.
+  void settle(const TrackerSettings&);
   mk_fit cycle(const TrackerSettings&) const;
   mk_fit run() const;
 
  private:
-  void follow_cycles(const Point&, const TrackerSettings&);
+  void step_to(const Point&);
+  void rise_to(const Point&, const TrackerSettings&);
   void close_cycle(const TrackerSettings&);
 
   // A rise through the level starts a cycle once the flow has gone on to clear the hysteresis.
   enum Phase : Index { kAwaitingTrough, kAwaitingRise, kAwaitingCrest };
 
-  Point last_{NAN, 0, {}};
-  Stretch run_, last_cycle_, before_rise_, since_rise_;
+  Point last_{NAN, 0, 0, 0, 0};
+  // The trapezium rule gives a point half of the step on each side. This is the earlier half.
+  double owed_ = 0;
+  // A step adds to the first alone, which keeps a push quick.
+  Stretch unsettled_, run_, last_cycle_, before_rise_, since_rise_;
   // The time since the first point, and the integral over it of the squared swing about the level.
   double elapsed_ = 0, swing_squares_ = 0;
   Phase phase_ = kAwaitingTrough;
@@ -88,13 +94,16 @@ class Tracker {
   mk_fit run() const { return with_newest().run(); }
 
  private:
+  std::size_t slot(Index back) const {
+    return static_cast<std::size_t>(count_ - back) % steps_.size();
+  }
   Point middle() const;
   History with_newest() const;
 
   TrackerSettings settings_;
-  // Oldest first. The newest may yet be replaced, which changes the derivative at the middle one,
-  // so the history stops short of both.
-  std::array<Step, 3> steps_{};
+  // A ring, of which the last three count. The newest may yet be replaced, which changes the
+  // derivative at the middle one, so the history stops short of both.
+  std::array<Step, 4> steps_{};
   Index count_ = 0;
   History history_;
 };

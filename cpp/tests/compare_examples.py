@@ -13,6 +13,12 @@ f = mk.hydro.morison_force(u, a, pile, 1.1, 1.8) + 5 * np.sin(1.7 * samples)
 intervals, windows = mk.two_point(u, a, f, pile, ntime=8), mk.sliding_fit(u, a, f, pile, window=180)
 expected = [(x.cd[k], x.cm[k]) for x, k in ((intervals, 20), (windows, 20), (windows, -1))]
 
+# The tracker's fit is the trapezium rule over the steps that have a neighbour on each side.
+terms = [mk.hydro.morison_force(u, np.gradient(u, 0.05), pile, *unit) for unit in np.eye(2)]
+rows = np.column_stack([*terms, f])[1:-1]
+rows[[0, -1]] *= np.sqrt(0.5)
+expected.append(np.linalg.lstsq(rows[:, :2], rows[:, 2], rcond=None)[0])
+
 for program in sys.argv[1:]:
     lines = subprocess.check_output([program], text=True).splitlines()
     np.testing.assert_allclose(

@@ -9,6 +9,9 @@ program test_fortran
   type(mk_coefficients) :: out
   type(mk_stream) :: stream
   type(mk_result) :: newest
+  type(mk_tracker) :: tracker
+  type(mk_fit) :: fit
+  integer(c_int8_t), allocatable :: bytes(:)
   integer :: i, status
 
   options = mk_default_options()
@@ -43,6 +46,9 @@ program test_fortran
   options%window = 30
   call stream%create(member, options, status)
   call stream%push(table(1, :), table(2, :), table(3, :), status)
+  call stream%save(bytes, status)
+  call stream%destroy()
+  call stream%restore(bytes, status)
   call stream%sliding_fit(newest, status)
   if (stream%count() /= 200 .or. abs(newest%cm - 1.7d0) > 1d-12) error stop "stream"
   call stream%reset(status)
@@ -51,5 +57,24 @@ program test_fortran
   call stream%destroy()
   call stream%push(0d0, 0d0, 0d0, status)
   if (status /= mk_error_null_pointer) error stop "destroyed stream"
+
+  call tracker%create(member, mk_default_tracker_options(), status)
+  call tracker%restore(bytes, status)
+  if (status /= mk_error_saved) error stop "foreign bytes"
+  call tracker%push(0d0, 0d0, 0d0, status)
+  call tracker%run(fit, status)
+  if (status /= mk_ok .or. fit%flags /= mk_nonfinite) error stop "too early"
+  call mk_force(table(1, :), table(2, :), member, 1.2d0, 1.7d0, table(3, :), status)
+  do i = 1, 200
+    call tracker%push(0.1d0*i, table(1, i) + 3, table(3, i), status, a=table(2, i), body_u=3d0)
+    call tracker%save(bytes, status)
+    call tracker%restore(bytes, status)
+  end do
+  call tracker%cycle(fit, status)
+  if (abs(fit%cd - 1.2d0) + abs(fit%cm - 1.7d0) > 1d-12 .or. fit%cycles /= 2) error stop "tracker"
+  call tracker%push(1d0, 0d0, 0d0, status)
+  if (status /= mk_error_time) error stop "time"
+  call tracker%destroy()
+  deallocate (bytes)
   out = mk_coefficients()
 end program

@@ -35,5 +35,14 @@ int main(void) {
   check(mk_stream_sliding_fit(stream, &newest));
   printf("stream %.12f %.12f\n", newest.cd, newest.cm);
   mk_stream_destroy(stream);
+
+  /* A tracker takes the time in place of the acceleration, and the steps may be uneven. */
+  mk_tracker* tracker;
+  mk_fit run;
+  check(mk_tracker_create(&pile, NULL, &tracker));
+  for (int i = 0; i < N; ++i) check(mk_tracker_push(tracker, 0.05 * i, u[i], f[i]));
+  check(mk_tracker_run(tracker, &run));
+  printf("tracker %.12f %.12f\n", run.cd, run.cm);
+  mk_tracker_destroy(tracker);
   return 0;
 }

@@ -26,4 +26,10 @@ int main() {
   for (int i = 0; i < n; ++i) stream.push(u[i], a[i], f[i]);
   const mk::Result newest = stream.sliding_fit();
   std::printf("stream %.12f %.12f\n", newest.cd, newest.cm);
+
+  // A tracker takes the time in place of the acceleration, and the steps may be uneven.
+  mk::Tracker tracker(pile);
+  for (int i = 0; i < n; ++i) tracker.push(0.05 * i, u[i], f[i]);
+  const mk::Fit run = tracker.run();
+  std::printf("tracker %.12f %.12f\n", run.cd, run.cm);
 }

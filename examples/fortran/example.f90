@@ -9,6 +9,8 @@ program example
   type(mk_coefficients) :: out
   type(mk_stream) :: stream
   type(mk_result) :: newest
+  type(mk_tracker) :: tracker
+  type(mk_fit) :: run
   integer :: i, status
 
   pile = mk_cylinder(1025d0, 0.5d0, 2d0)
@@ -36,6 +38,17 @@ program example
   call stream%sliding_fit(newest, status)
   print "(a, 2f15.12)", "stream", newest%cd, newest%cm
   call stream%destroy()
+
+  ! A tracker takes the time in place of the acceleration, and the steps may be uneven.
+  call tracker%create(pile, mk_default_tracker_options(), status)
+  call check(status)
+  do i = 1, n
+    call tracker%push(0.05d0*(i - 1), u(i), f(i), status)
+    call check(status)
+  end do
+  call tracker%run(run, status)
+  print "(a, 2f15.12)", "tracker", run%cd, run%cm
+  call tracker%destroy()
 
 contains
 

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <iterator>
 #include <memory>
+#include <optional>
 #include <stdexcept>
 #include <type_traits>
 #include <utility>
@@ -16,9 +17,21 @@ namespace morisonkern {
 
 using Member = mk_member;
 using Result = mk_result;
+using Fit = mk_fit;
+// A saved stream or tracker.
+using Bytes = std::vector<unsigned char>;
 
 struct Options : mk_options {
   Options() : mk_options(mk_default_options()) {}
+};
+
+struct TrackerOptions : mk_tracker_options {
+  TrackerOptions() : mk_tracker_options(mk_default_tracker_options()) {}
+};
+
+// The water's acceleration, and the body's velocity and acceleration, where they are known.
+struct Motion {
+  std::optional<double> a, body_u, body_a;
 };
 
 class Error : public std::runtime_error {
@@ -79,6 +92,22 @@ inline void resize(Coefficients& out, std::int64_t count) {
   out.cd.resize(size), out.cm.resize(size), out.condition.resize(size), out.flags.resize(size);
 }
 
+// The last argument of a C function, which it sets.
+template <class T, class Function, class... Arguments>
+T output(Function function, Arguments... arguments) {
+  T value{};
+  check(function(arguments..., &value));
+  return value;
+}
+
+template <class Save, class Handle>
+Bytes saved(Save save, const Handle* handle) {
+  const auto size = output<std::int64_t>(save, handle, nullptr, 0);
+  Bytes bytes(static_cast<std::size_t>(size));
+  output<std::int64_t>(save, handle, bytes.data(), size);
+  return bytes;
+}
+
 }  // namespace detail
 
 inline Member cylinder(double density, double diameter, double length = 1) {
@@ -132,11 +161,13 @@ inline std::vector<double> force(Samples u, Samples a, const Member& member, dou
 
 class Stream {
  public:
-  Stream(const Member& member, const Options& options) {
-    mk_stream* made = nullptr;
-    detail::check(mk_stream_create(&member, &options, &made));
-    stream_.reset(made);
+  Stream(const Member& member, const Options& options)
+      : Stream(detail::output<mk_stream*>(mk_stream_create, &member, &options)) {}
+
+  static Stream restore(Span<unsigned char> bytes) {
+    return Stream(detail::output<mk_stream*>(mk_stream_restore, bytes.data(), bytes.size()));
   }
+  Bytes save() const { return detail::saved(mk_stream_save, stream_.get()); }
 
   void push(double u, double a, double f) { detail::check(mk_stream_push(stream_.get(), u, a, f)); }
   void push(Samples u, Samples a, Samples f) {
@@ -145,19 +176,44 @@ class Stream {
   }
   void reset() { detail::check(mk_stream_reset(stream_.get())); }
 
-  std::int64_t count() const { return read<std::int64_t>(mk_stream_count); }
-  Result two_point() const { return read<Result>(mk_stream_two_point); }
-  Result sliding_fit() { return read<Result>(mk_stream_sliding_fit); }
+  std::int64_t count() const {
+    return detail::output<std::int64_t>(mk_stream_count, stream_.get());
+  }
+  Result two_point() const { return detail::output<Result>(mk_stream_two_point, stream_.get()); }
+  Result sliding_fit() { return detail::output<Result>(mk_stream_sliding_fit, stream_.get()); }
 
  private:
-  template <class T, class Reader>
-  T read(Reader reader) const {
-    T value{};
-    detail::check(reader(stream_.get(), &value));
-    return value;
+  explicit Stream(mk_stream* made) : stream_(made, mk_stream_destroy) {}
+
+  std::unique_ptr<mk_stream, void (*)(mk_stream*)> stream_;
+};
+
+class Tracker {
+ public:
+  explicit Tracker(const Member& member, const TrackerOptions& options = {})
+      : Tracker(detail::output<mk_tracker*>(mk_tracker_create, &member, &options)) {}
+
+  static Tracker restore(Span<unsigned char> bytes) {
+    return Tracker(detail::output<mk_tracker*>(mk_tracker_restore, bytes.data(), bytes.size()));
+  }
+  Bytes save() const { return detail::saved(mk_tracker_save, tracker_.get()); }
+
+  void push(double time, double u, double f) {
+    detail::check(mk_tracker_push(tracker_.get(), time, u, f));
+  }
+  void push(double time, double u, double f, const Motion& motion) {
+    const auto given = [](const std::optional<double>& value) { return value ? &*value : nullptr; };
+    detail::check(mk_tracker_push_motion(tracker_.get(), time, u, f, given(motion.a),
+                                         given(motion.body_u), given(motion.body_a)));
   }
 
-  std::unique_ptr<mk_stream, void (*)(mk_stream*)> stream_{nullptr, mk_stream_destroy};
+  Fit cycle() const { return detail::output<Fit>(mk_tracker_cycle, tracker_.get()); }
+  Fit run() const { return detail::output<Fit>(mk_tracker_run, tracker_.get()); }
+
+ private:
+  explicit Tracker(mk_tracker* made) : tracker_(made, mk_tracker_destroy) {}
+
+  std::unique_ptr<mk_tracker, void (*)(mk_tracker*)> tracker_;
 };
 
 }  // namespace morisonkern
