@@ -37,6 +37,14 @@ void any_split_equals_the_batch() {
   }
 }
 
+void a_tracker_allocates_only_when_created() {
+  const Sea sea(900);
+  mk::Tracker tracker(kMember);
+  const long before = allocations;
+  for (int i = 0; i < 900; ++i) tracker.push(0.05 * i, sea.u[i], sea.f[i]);
+  CHECK(tracker.cycle().cycles > 0 && tracker.run().flags == 0 && allocations == before);
+}
+
 void there_is_no_drift(long long pushes) {
   const Sea sea(1009);
   mk::Options options;
@@ -72,6 +80,7 @@ void a_lack_of_memory_is_a_status() {
 
 int main(int count, char** arguments) {
   any_split_equals_the_batch();
+  a_tracker_allocates_only_when_created();
   there_is_no_drift(count > 1 ? std::atoll(arguments[1]) : 100000);
   a_lack_of_memory_is_a_status();
   return failures != 0;

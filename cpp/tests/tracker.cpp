@@ -190,6 +190,23 @@ void saved_streams() {
   damage<mk::Tracker>(tracked(simulated()).save(), whole.save());
 }
 
+// Users' checkpoints must go on opening, so the bytes of version 1 are the same on every system.
+void saved_format() {
+  const mk::Member member{1000, 1, 0.5};
+  mk::Options options;
+  options.window = 5;
+  mk::Stream stream(member, options);
+  mk::Tracker tracker(member);
+  for (int i = 0; i < 50; ++i) {
+    const int u = std::abs(i % 8 - 4) - 2;
+    stream.push(u, i, 3 * i), tracker.push(i, u, 900 * u + i);
+  }
+  const auto sum = [](const mk::Bytes& bytes) {
+    return mk::core::checksum(bytes.data(), bytes.size());
+  };
+  CHECK(sum(stream.save()) == 0x4aa4afbd25f829fb && sum(tracker.save()) == 0x1e51ba54e22d7ee6);
+}
+
 // Traps and the caller's rounding neither stop a function nor change a bit of its results.
 void every_function_with_traps(double scale, int length) {
   std::vector<double> t, u, a;
@@ -234,6 +251,7 @@ int main() {
   repeats_refusals_and_checkpoints();
   steady_and_still_water();
   saved_streams();
+  saved_format();
   using Limits = std::numeric_limits<double>;
   for (const double scale :
        {0.0, 1.0, 1e-200, 1e100, 1e200, Limits::infinity(), Limits::signaling_NaN()}) {
