@@ -25,7 +25,7 @@ inline void require(bool holds, mk_status status) {
   if (!holds) throw Refusal{status};
 }
 
-// Every C function that does arithmetic or can throw runs inside this or without_traps.
+// Runs a C function's body with traps off, and turns what it throws into a status.
 template <class Body>
 mk_status guarded(const Body& body) noexcept {
   try {

@@ -1,4 +1,7 @@
 // The tracker's part of the C boundary.
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
 #include <type_traits>
 
 #include "c_arguments.hpp"
@@ -30,19 +33,26 @@ TrackerSettings settings_of(const mk_member* member, const mk_tracker_options& o
   return {model, o.start, diameter, o.level, o.hysteresis, o.mass - model.inertia};
 }
 
+// By its bits, since comparing a NaN can trap.
+bool is_usable(const double* value) {
+  constexpr std::uint64_t kExponent = 0x7ff0000000000000;
+  std::uint64_t bits = 0;
+  if (value) std::memcpy(&bits, value, sizeof bits);
+  return (bits & kExponent) != kExponent;
+}
+
 // A push allocates nothing, so it cannot throw to refuse an argument.
-mk_status push(mk_tracker* tracker, double time, double u, double f, const double* a,
-               const double* body_u, const double* body_a) {
+inline mk_status push(mk_tracker* tracker, double time, double u, double f, const double* a,
+                      const double* body_u, const double* body_a) {
   if (!tracker || (body_a && !body_u)) return MK_ERROR_NULL_POINTER;
-  mk_status status = MK_ERROR_STEP;
-  without_traps([&] {
-    const auto is_usable = [](const double* value) { return !value || std::isfinite(*value); };
-    if (!(std::isfinite(time) && std::isfinite(u) && std::isfinite(f))) return;
-    if (!(is_usable(a) && is_usable(body_u) && is_usable(body_a))) return;
-    const Step step{time, u, f, a ? *a : NAN, body_u ? *body_u : 0, body_a ? *body_a : NAN};
-    status = tracker->core.push(step) ? MK_OK : MK_ERROR_TIME;
-  });
-  return status;
+  if (!(is_usable(&time) && is_usable(&u) && is_usable(&f) && is_usable(a) && is_usable(body_u) &&
+        is_usable(body_a))) {
+    return MK_ERROR_STEP;
+  }
+  const DefaultFloatState state;
+  const bool is_taken =
+      tracker->core.push(time, u, f, a ? *a : NAN, body_u ? *body_u : 0, body_a ? *body_a : NAN);
+  return is_taken ? MK_OK : MK_ERROR_TIME;
 }
 
 }  // namespace

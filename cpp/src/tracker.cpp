@@ -156,16 +156,17 @@ mk_fit History::run() const {
   return fit;
 }
 
-[[gnu::flatten]] bool Tracker::push(const Step& step) {
+[[gnu::flatten]] bool Tracker::push(double time, double u, double f, double a, double body_u,
+                                    double body_a) {
   Step& newest = steps_[slot(1)];
-  const double time = newest.time, advance = step.time - time, slack = kSameTime * std::abs(time);
+  const double advance = time - newest.time, slack = kSameTime * std::abs(newest.time);
   if (count_ && advance <= slack) {
     if (advance < -slack) return false;
-    newest = step, newest.time = time;
+    newest = {newest.time, u, f, a, body_u, body_a};
     return true;
   }
+  steps_[slot(0)] = {time, u, f, a, body_u, body_a};
   if (count_ >= 3) history_.add(middle(), settings_);
-  steps_[slot(0)] = step;
   ++count_;
   return true;
 }

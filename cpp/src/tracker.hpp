@@ -89,7 +89,8 @@ class Tracker {
   explicit Tracker(const TrackerSettings& settings = {}) : settings_(settings) {}
 
   // False, with no change, if the time is before the newest step's.
-  bool push(const Step&);
+  [[gnu::noinline]] bool push(double time, double u, double f, double a, double body_u,
+                              double body_a);
   mk_fit cycle() const { return with_newest().cycle(settings_); }
   mk_fit run() const { return with_newest().run(); }
 
