@@ -412,7 +412,9 @@ contains
   end subroutine
 
   type(mk_tracker_options) function mk_default_tracker_options() result(options)
-    if (c_tracker_options_init(options, int(c_sizeof(options), c_int64_t)) /= mk_ok) options%size = 0
+    integer(c_int64_t) :: size
+    size = int(c_sizeof(options), c_int64_t)
+    if (c_tracker_options_init(options, size) /= mk_ok) options%size = 0
   end function
 
   subroutine tracker_create(self, member, options, status)

@@ -13,10 +13,12 @@ f = mk.hydro.morison_force(u, a, pile, 1.1, 1.8) + 5 * np.sin(1.7 * samples)
 intervals, windows = mk.two_point(u, a, f, pile, ntime=8), mk.sliding_fit(u, a, f, pile, window=180)
 expected = [(x.cd[k], x.cm[k]) for x, k in ((intervals, 20), (windows, 20), (windows, -1))]
 
-# The tracker's fit is the trapezium rule over the steps that have a neighbour on each side.
+# The tracker's fit is the trapezium rule over the inner steps, which it cuts at each up-crossing.
 terms = [mk.hydro.morison_force(u, np.gradient(u, 0.05), pile, *unit) for unit in np.eye(2)]
-rows = np.column_stack([*terms, f])[1:-1]
-rows[[0, -1]] *= np.sqrt(0.5)
+rises = np.flatnonzero((u[:-1] < 0) & (u[1:] >= 0))
+knots = np.union1d(samples[1:-1], rises - u[rises] / np.diff(u)[rises])
+weights = np.convolve(np.diff(knots), [0.5, 0.5])
+rows = np.column_stack([np.interp(knots, samples, x) * np.sqrt(weights) for x in (*terms, f)])
 expected.append(np.linalg.lstsq(rows[:, :2], rows[:, 2], rcond=None)[0])
 
 for program in sys.argv[1:]:
