@@ -70,6 +70,7 @@ nav:
       - reference-curves.md
       - predicting.md
       - embedding.md
+      - matlab.md
   - Reference:
       - commands.md
       - api.md
