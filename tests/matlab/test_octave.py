@@ -64,9 +64,9 @@ def test_the_fit_and_the_tables_are_those_of_python(tmp_path):
     channels["force"][1000:1100] = np.nan
     savemat(tmp_path / "given.mat", channels)
     code = f"""
-    [fit, tables] = morisonkern_analyze(load('given.mat'), 'Diameter', 0.8, 'rate', {1 / simulated.dt},
-        'force-offset', 'fit', 'tables', {{'waves', 'windows', 'intervals'}}, 'stride', 10,
-        'parameters', 'all');
+    [fit, tables] = morisonkern_analyze(load('given.mat'), 'Diameter', 0.8,
+        'rate', {1 / simulated.dt}, 'force-offset', 'fit', 'stride', 10,
+        'tables', {{'waves', 'windows', 'intervals'}}, 'parameters', 'all');
     answer = struct('fit', fit, 'tables', tables, 'is_nan', isnan(fit.strouhal));
     """
     answer, _ = octave(code, tmp_path)
