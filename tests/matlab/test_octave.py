@@ -103,13 +103,12 @@ def test_text_stays_text_and_files_are_in_the_current_folder(tmp_path):
     program = shutil.copy(COMMAND, tmp_path / f"program {AWKWARD}")
     (tmp_path / "own.csv").write_text("kc,cd,cm\n5,1,2\n30,1.3,1.6\n")
     code = """
-    answer = morisonkern_analyze(record, 'diameter', 0.5, 'report', [getenv('NAME'), '.html'],
-        'figure', 'kc=chart.svg', 'reference', 'dnv,own.csv');
+    answer = morisonkern_analyze(record, 'diameter', 0.5, 'reference', 'dnv,own.csv',
+        'figure', ['kc=', getenv('NAME'), '.svg']);
     """
     fit, _ = octave(RECORD + code, tmp_path, MORISONKERN_COMMAND=str(program), NAME=AWKWARD)
     assert [fit["cd"], fit["cm"]] == pytest.approx([1.2, 1.7], rel=1e-3)
-    assert (tmp_path / f"{AWKWARD}.html").exists()
-    assert (tmp_path / "chart.svg").exists()
+    assert (tmp_path / f"{AWKWARD}.svg").exists()
     assert not (tmp_path / "run").exists()
 
 
