@@ -20,7 +20,7 @@ from . import _fftw
 from ._gaps import continued
 
 # A batch and its transform stay in the cache.
-_BATCH_SAMPLES = 1 << 15
+_BATCH_SAMPLES = 1 << 16
 # Starting a thread, and planning its transforms, takes as long as a few batches.
 _FEWEST_SHARED_BATCHES = 8
 # A transform spreads a sample's rounding error over its whole block. Where one sample is this many
