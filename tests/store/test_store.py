@@ -10,6 +10,7 @@ import sys
 import time
 
 import duckdb
+import numpy as np
 import pandas as pd
 import pyarrow.parquet
 import pytest
@@ -254,3 +255,13 @@ def test_csv_export_keeps_names_as_text(tmp_path):
     rows = pd.read_csv(tmp_path / "waves.csv")
     assert set(rows.source) == {"'" + record.source}
     assert rows.cd.tolist() == pytest.approx(analysis.waves.cd.tolist())
+
+
+def test_a_missing_number_is_exported_as_nan(tmp_path):
+    pile = mk.Member(0.5)
+    mk.analyze(mk.simulate(pile, duration=100, rate=4), pile).save(tmp_path / "store")
+    mk.open_results(tmp_path / "store").to_csv(path := tmp_path / "waves.csv", "waves")
+    header = path.read_text().partition("\n")[0].replace('"', "").split(",")
+    assert np.isnan(
+        np.loadtxt(path, delimiter=",", skiprows=1, usecols=header.index("cl_rms"))
+    ).all()

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import itertools
+import math
 import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -155,6 +156,11 @@ class Results:
                     ]
                     column = pa.chunked_array(labels, pa.string())
                     rows = rows.set_column(rows.column_names.index(name), name, column)
+                # An empty cell would stop a reader of numbers alone, such as numpy.loadtxt.
+                cells = [
+                    x.fill_null(math.nan) if x.type == pa.float64() else x for x in rows.columns
+                ]
+                rows = pa.table(cells, rows.column_names)
                 csv.write_csv(rows, file, csv.WriteOptions(include_header=number == 0))
 
     def remove(self, *sources: PathName) -> None:

@@ -29,7 +29,7 @@ _OUTLIER = 1e7
 # The usual size is first judged from this many samples of each block.
 _PROBES = 16
 # Up to this many products a whole record is convolved sooner than transforms are set up, and up
-# to this many taps any record is. That halves the filters' time in the benchmark's rows with a lag.
+# to this many taps any record is. The benchmark's short records, and its long one with a lag, gain.
 _MOST_DIRECT_PRODUCTS, _MOST_DIRECT_TAPS = 1 << 21, 80
 
 
