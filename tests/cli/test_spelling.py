@@ -91,3 +91,13 @@ def test_an_error_names_the_flag_only_if_that_gave_the_value(command):
     Path("runs.csv").write_text("file,mass\na.csv,-1\n")
     err = command("campaign", "runs.csv", "--diameter", 1)[2]
     assert "mass must not" in err and "--mass" not in err
+
+
+def test_a_warning_that_python_sees_is_a_plain_string():
+    from morisonkern._base import errors
+
+    with pytest.warns(errors.MorisonWarning) as caught:
+        errors.warn(errors.worded("Set <lag>."))
+    warning = caught[0].message
+    assert (type(str(warning)), type(warning.args[0])) == (str, str)
+    assert errors.message_of(warning).fields

@@ -54,6 +54,8 @@ class MorisonWarning(UserWarning):
     gathers its warnings in ``Analysis.warnings``.
     """
 
+    _with_fields = ""
+
 
 class ReadError(ValueError):
     """A file cannot be read as a record. The message names the cause."""
@@ -69,7 +71,15 @@ def warn(message: str) -> None:
     frame, level = sys._getframe(), 1
     while frame.f_back is not None and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, MorisonWarning, stacklevel=level)
+    # Its own text is a plain string, since tools such as pytest-xdist can pass on no other kind.
+    warning = MorisonWarning(str.__str__(message))
+    warning._with_fields = message
+    warnings.warn(warning, stacklevel=level)
+
+
+def message_of(warning: Warning | str) -> str:
+    """A warning's text, with any fields."""
+    return getattr(warning, "_with_fields", "") or str(warning)
 
 
 def counted(count: int, noun: str) -> str:

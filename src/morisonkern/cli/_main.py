@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 
 import typer
 
+from .._base.errors import message_of
 from ._commands import analyze, archive, campaign, demo, inspect, predict, sweep, table
 from ._encoding import usable_streams
 from ._output import printable
@@ -78,7 +79,7 @@ def _run(given: list[str]) -> int:
             # The check of the outputs gives the warnings that writing them would give again.
             say_once = functools.cache(_say)
             warnings.showwarning = lambda message, *_, **__: say_once(
-                "warning", with_flags(str(message))
+                "warning", with_flags(message_of(message))
             )
             status = _application().main(given, "morisonkern", standalone_mode=False)
         sys.stdout.flush()
