@@ -71,8 +71,8 @@ const char* mk_status_message(mk_status status) {
       "an internal error",
       "the time is before that of the last step; to go back, restore a saved tracker",
       "a step's time, velocities, accelerations and force must be finite",
-      "a tracker needs a start before infinity, a finite level, and a finite diameter, hysteresis "
-      "and mass that are not negative",
+      ("a tracker needs a start before infinity, a finite level, and a finite diameter, hysteresis "
+       "and mass that are not negative"),
       "the bytes are damaged, cut short, or not those of what is being restored",
       "the bytes were saved by a newer version of the library",
   };
