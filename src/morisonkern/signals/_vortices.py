@@ -1,5 +1,7 @@
 """Vortex shedding, timed by the peaks of the transverse force."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -51,10 +53,13 @@ def shedding_times(lift: ArrayLike, dt: float, *, threshold: float | None = None
     return checks.positive("dt", dt) * shedding_cycles(values, threshold)
 
 
-def sheds_vortices(lift: Signal, force: Signal) -> bool:
-    """A symmetric flow has no lift but for rounding, cross-talk and the load cell's noise."""
+def sheds_vortices(lift: Signal, force: Signal, meter_squares: float) -> bool:
+    """A symmetric flow has no lift but for rounding, cross-talk and the load cell's noise.
+
+    A lift that is a residual also has the variance ``meter_squares`` from a noisy meter.
+    """
     spread = survey(lift).spread
-    is_noise = spread < _OVER_NOISE * white_noise(lift)
+    is_noise = spread < _OVER_NOISE * math.hypot(white_noise(lift), math.sqrt(meter_squares))
     return not is_noise and spread > _LEAST_LIFT * survey(force).spread
 
 

@@ -226,6 +226,20 @@ def test_the_force_across_the_waves_serves_as_lift():
     )
 
 
+@pytest.mark.parametrize("options", [{}, {"filter": 0.6}])
+@pytest.mark.parametrize("lift_share", [0, 0.4])
+def test_a_noisy_meter_is_not_taken_for_vortex_shedding(lift_share, options):
+    record, random = tower(heading=0, current=(0, 0), rate=4), np.random.default_rng(1)
+    for channel in (record.velocity, record.cross_velocity):
+        channel += 0.08 * record.velocity.std() * random.standard_normal(len(record))
+    record.cross_force += lift_share * record.force.std() * np.sqrt(2) * np.sin(np.pi * record.time)
+    periods = mk.analyze(record, PILE, **options).waves.shedding_period
+    if lift_share:
+        assert periods.median() == pytest.approx(2, rel=0.02)
+    else:
+        assert periods.isna().all()
+
+
 def test_force_and_moment_give_the_point_of_action():
     """In deep water the inertia load decays as exp(kz), and so acts at -1/k."""
     sea = Sea(0, shape="regular", hs=1, tp=5, rate=5, duration=200)

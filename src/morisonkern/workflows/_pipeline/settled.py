@@ -108,7 +108,8 @@ class SettledRecord:
         """None if there is no lift. They are found when the ``crossings`` would be."""
         if self.lift is None:
             return None
-        if not sheds_vortices(self.lift, self.flow.f):
+        meter_squares = self.whole.noise_squares if self.flow.lift is None else 0.0
+        if not sheds_vortices(self.lift, self.flow.f, meter_squares):
             return np.empty((0, 2))
         return shedding_cycles(self.lift, reversal_threshold(self.lift))
 

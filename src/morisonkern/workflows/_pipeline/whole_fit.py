@@ -66,6 +66,14 @@ class WholeFit:
             return NO_EFFECT
         return self.noise.filtered if self.removed_noise else self.noise.unfiltered
 
+    @property
+    def noise_squares(self) -> float:
+        """The mean squared residual that this noise causes in the force along the waves."""
+        if self.removed_noise is not None:
+            return self.removed_noise.residual_squares
+        excerpt = self.corrected.misfit.excerpt
+        return 0.0 if excerpt is None else self.noise_effect.residual_share * excerpt.plain.squares
+
     @lazy
     def _sums(self) -> WholeRecord:
         flow, settings = self._flow, self._settings
