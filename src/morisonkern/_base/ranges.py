@@ -129,7 +129,9 @@ def filled(signal: Signal, rows: Ints, value: float) -> Signal:
         near = rows[np.searchsorted(rows[:, 1], start) : np.searchsorted(rows[:, 0], stop)]
         if len(near) == 0:
             return signal[start:stop]
-        return np.where(to_mask(near - start, stop - start), value, signal[start:stop])
+        values = signal[start:stop].copy()
+        values[to_mask(near - start, stop - start)] = value
+        return values
 
     return Computed(len(signal), compute) if len(rows) else signal
 

@@ -1,9 +1,10 @@
 """The threads and the back end that a call may use, and short-lived threads to run it on."""
 
+import itertools
 import os
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
 from typing import TypeVar
 
 from . import checks
@@ -75,19 +76,39 @@ def run_on(backend: str | None, work: Callable[[], R]) -> R:
 
 
 def parallel_map(work: Callable[[T], R], items: Sequence[T], threads: int | None = None) -> list[R]:
-    """Map over threads that end with the call, so that a later fork finds none."""
+    """Map over this thread and others that end with the call, so that a later fork finds none.
+
+    If several items fail, the error is that of the first.
+    """
     workers = min(thread_count(threads), len(items)) if len(items) > 1 else 1
     if workers <= 1:
         return [work(item) for item in items]
 
-    backend = _limit.backend
+    backend, places, is_stopped = _limit.backend, itertools.count(), threading.Event()
+    results: dict[int, R] = {}
+    errors: dict[int, BaseException] = {}
 
-    def alone(item: T) -> R:
+    def take_items() -> None:
         with limited(1), on_backend(backend):
-            return work(item)
+            while not is_stopped.is_set() and (place := next(places)) < len(items):
+                try:
+                    results[place] = work(items[place])
+                except BaseException as error:
+                    errors[place] = error
+                    is_stopped.set()
 
-    with ThreadPoolExecutor(workers) as pool:
-        return list(pool.map(alone, items))
+    others = [threading.Thread(target=take_items) for _ in range(workers - 1)]
+    try:
+        for thread in others:
+            thread.start()
+        take_items()
+    finally:
+        is_stopped.set()
+        for thread in filter(threading.Thread.is_alive, others):
+            thread.join()
+    if errors:
+        raise errors[min(errors)]
+    return [results[place] for place in range(len(items))]
 
 
 def result_of(future: Future[R]) -> R:

@@ -10,12 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import checks
+from .._base.checks import Floats
 from .._base.errors import warn
-from .._base.signal import Signal
+from .._base.signal import Signal, sliced
 from .._base.threads import parallel_map
 from ..kernels._axes import is_lazy
 from ..kernels._passes.moments import survey
-from ..kernels._stretches import data_stretches, sampled
+from ..kernels._stretches import Stretches, data_stretches, sampled
 from ._brick_wall import brick_wall, ends_mismatch
 from ._convolve import convolved
 from ._filters import Cutoff, Filter, Harmonics, LowPass, check_reach, checked_filter
@@ -49,6 +50,7 @@ class Filtered:
     """A signal under a filter with nothing left to choose. ``derivative(0)`` is the signal."""
 
     signal: Signal
+    dt: float
     filter: Filter
     reach: int
     derivative: Callable[[int], Signal]
@@ -57,12 +59,28 @@ class Filtered:
     @np.errstate(all="ignore")
     def report(self) -> FilterReport:
         stretches = data_stretches(self.signal)
-        measured, smoothed = sampled(self.signal, stretches), sampled(self.derivative(0), stretches)
+        measured, smoothed = sampled(self.signal, stretches), self._smoothed(stretches)
         given, kept = survey(measured), survey(smoothed)
         if not given.low < given.high:
             return FilterReport(self.filter, math.nan, math.nan)
         error = survey(abs(1 - smoothed / measured)).mean
         return FilterReport(self.filter, float(np.divide(kept.spread, given.spread) ** 2), error)
+
+    def _smoothed(self, stretches: Stretches) -> Floats:
+        """A low-pass is run over each stretch alone, and not over the batches that hold them."""
+        if not isinstance(self.filter, LowPass):
+            return sampled(self.derivative(0), stretches)
+        parts, halo = [], _halo(self.reach)
+        for start, stop in stretches:
+            first = max(0, start - halo)
+            near = sliced(self.signal, first, min(stop + halo, len(self.signal)))
+            parts.append(_low_passed(near, self.dt, self.filter, 0)[start - first : stop - first])
+        return np.concatenate(parts)
+
+
+def _halo(reach: int) -> int:
+    """The samples that a result depends on: the filter's reach, and that of stand-ins for gaps."""
+    return 5 * reach + 2
 
 
 def _low_passed(signal: Signal, dt: float, low_pass: LowPass, derivative: int) -> Signal:
@@ -73,17 +91,17 @@ def filtered(signal: Signal, dt: float, chosen: Filter | None) -> Filtered:
     if isinstance(chosen, Harmonics):
         series = fit_series(signal, dt, chosen)
         settled = replace(chosen, period=chosen.period or 2 * math.pi * dt / series.step)
-        return Filtered(signal, settled, 0, partial(series.on, signal, dt))
+        return Filtered(signal, dt, settled, 0, partial(series.on, signal, dt))
     if isinstance(chosen, Cutoff):
         top = chosen.frequency
         # The ringing never ends; this is where it is worst.
         reach = min(math.ceil(2 / (top * dt)), len(signal))
         warning = ends_mismatch(signal, dt, top) if len(signal) <= 1 << 24 else None
-        return Filtered(signal, chosen, reach, partial(brick_wall, signal, dt, top), warning)
+        return Filtered(signal, dt, chosen, reach, partial(brick_wall, signal, dt, top), warning)
     low_pass = chosen or choose_low_pass(signal, dt)
     check_reach(low_pass, dt, len(signal))
     return Filtered(
-        signal, low_pass, low_pass.reach(dt), partial(_low_passed, signal, dt, low_pass)
+        signal, dt, low_pass, low_pass.reach(dt), partial(_low_passed, signal, dt, low_pass)
     )
 
 
@@ -229,7 +247,7 @@ def _lazily(u: Any, dt: float, chosen: Filter | None, order: int) -> Any:
     if not isinstance(chosen, LowPass):
         raise ValueError("filter must be a LowPass for a Dask array; others need the whole record")
     array = as_dask("u", u)
-    halo = 5 * chosen.reach(dt) + 2  # The filter's reach, and that of the stand-ins for gaps.
+    halo = _halo(chosen.reach(dt))
 
     def plan(first: int, last: int) -> tuple[int, int, Callable[..., Any]]:
         start = max(0, first - halo)

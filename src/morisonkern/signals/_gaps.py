@@ -4,7 +4,7 @@ import numpy as np
 
 from .._base import ranges
 from .._base.checks import Floats, Ints, Samples
-from .._base.signal import Computed, Signal, doubles, padded, sliced
+from .._base.signal import Computed, Signal, doubles, is_in_memory, padded, sliced
 from ..kernels._passes.moments import survey
 
 
@@ -19,7 +19,7 @@ def continued(signal: Signal, start: int, stop: int, reach: int) -> tuple[Floats
     first, last = max(start, 0), min(stop, len(signal))
     inside = sliced(signal, first, last)
     values = doubles(inside[:])
-    gaps = survey(inside if inside is signal else values).gaps
+    gaps = survey(inside if is_in_memory(inside) else values).gaps
     if len(gaps) or len(values) <= reach:
         halo = 4 * reach + 2
         filled = _with_stand_ins(padded(signal, start - halo, stop + halo), reach)

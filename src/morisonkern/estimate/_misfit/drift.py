@@ -12,6 +12,7 @@ from ..._base.checks import Floats
 _REACH_PERIODS = 4
 _OFFSETS = np.arange(-_REACH_PERIODS, _REACH_PERIODS + 1.0)
 _WINDOW = np.cos(np.pi / 2 * _OFFSETS / (_REACH_PERIODS + 1)) ** 2
+_MOMENTS = [_WINDOW * _OFFSETS**power for power in range(3)]
 
 
 @np.errstate(all="ignore")
@@ -22,7 +23,7 @@ def slow_curve(sums: NDArray[Any], counts: NDArray[Any]) -> Floats:
     """
 
     def weighted(values: Floats, power: int) -> Floats:
-        return np.convolve(values, _WINDOW * _OFFSETS**power)[_REACH_PERIODS:-_REACH_PERIODS]
+        return np.convolve(values, _MOMENTS[power])[_REACH_PERIODS:-_REACH_PERIODS]
 
     total, lean, spread = (weighted(counts, power) for power in range(3))
     level, slope = (weighted(sums, power) for power in range(2))

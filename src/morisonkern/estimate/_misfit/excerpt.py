@@ -31,6 +31,8 @@ _FEWEST_ROWS, _FEWEST_PERIODS, _FEWEST_SAMPLES_A_PERIOD = 48, 3, 5
 BLOCKS = 12
 # A slow curve in the residual is taken off if it is over this share of the force's deviation.
 _NOTABLE_DRIFT, _PERIODS_FOR_A_CURVE = 0.02, 8
+# Up to this many slices are copied sooner than their values are picked one by one.
+_MOST_SLICES = 16
 # Past this, the fourth powers in a fit could overflow.
 _LARGEST_VALUE = 1e50
 # The gains for longer transforms would take too much memory to keep.
@@ -210,11 +212,22 @@ class Excerpt:
 
         With a ``shift``, each value is that of so many instants before.
         """
+        spans = [((first - shift) * step, (last - shift) * step) for first, last in self._unbroken]
+        if not spans or spans[0][0] < 0 or spans[-1][1] >= values.shape[-1]:
+            return values.take((self.instants - shift) * step, axis=-1, mode="clip")
+        parts = [values[..., first : last + 1 : step] for first, last in spans]
+        return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1)
+
+    @lazy
+    def _unbroken(self) -> list[tuple[int, int]]:
+        """The first and last of each series of consecutive instants; none if there are many."""
         instants = self.instants
-        first, last = instants.item(0) - shift, instants.item(-1) - shift
-        if last - first < len(instants) and first >= 0 and last * step < values.shape[-1]:
-            return values[..., first * step : last * step + 1 : step]
-        return values.take((instants - shift) * step, axis=-1, mode="clip")
+        if instants.item(-1) - instants.item(0) < len(instants):
+            return [(instants.item(0), instants.item(-1))]
+        ends = np.flatnonzero(np.diff(instants, append=-1) != 1)
+        starts = np.append(0, ends[:-1] + 1)
+        pairs = zip(instants[starts].tolist(), instants[ends].tolist(), strict=True)
+        return list(pairs) if len(ends) <= _MOST_SLICES else []
 
     def velocity_power(self) -> Floats:
         """The velocity's variance at each frequency."""

@@ -103,9 +103,8 @@ class Misfit:
             ratio = frequency / faults.frequency
             rolled_off = np.cos(np.pi / 2 * np.clip(ratio - 1, 0, 1)) ** 2
             force_gain = rolled_off / load_cell_gain(ratio, faults.damping)
-        excerpt = self.excerpt.through(
-            Trials(self.excerpt).flow_gain(faults, frequency), force_gain
-        )
+        flow_gain = faults.shift_gain(frequency, self.excerpt.travel_numbers)
+        excerpt = self.excerpt.through(flow_gain, force_gain)
         return Misfit(excerpt, self._highest, self._candidates, (), self.longest_lag)
 
     @lazy

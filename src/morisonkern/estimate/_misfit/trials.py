@@ -1,6 +1,5 @@
 """Fits an excerpt under trial faults, with or without terms for real physics."""
 
-import functools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -18,18 +17,12 @@ from ...kernels._passes.moments import moments
 from ...kernels._passes.row_fit import fit_rows
 from ...signals import _fftw
 from ...signals._waves import split_waves
-from .._regression import least_squares
 from .excerpt import Excerpt
 from .faults import Faults
+from .resonances import QUICKEST_RINGING, SLOWEST_RINGING, best_resonance
 
-# A load cell is sought between these multiples of the peak frequency. A lower one would pass for
-# the waves' own bound harmonics, and a higher one changes no coefficient by 1%.
-_SLOWEST_RINGING, _QUICKEST_RINGING = 2.0, 20.0
 # With more damping than this, a resonance is broad enough to imitate a wake.
 _LEAST_DAMPING, _MOST_DAMPING = 0.002, 0.08
-_SCANNED_DAMPINGS = (0.01, 0.04)
-# Cross-spectra are summed in bands this wide, in natural logarithms, from 0.3 of the peak.
-_BAND_WIDTH, _LOWEST_BAND = 0.01, 0.3
 # A free vibration is followed for this many times its decay time.
 _DECAYS = 5
 # In JONSWAP seas, a distance looks like the lag of waves at about this multiple of the peak.
@@ -83,6 +76,8 @@ class Trials:
     def __init__(self, excerpt: Excerpt, passed: Floats | float = 1.0, rings: bool = False) -> None:
         self.excerpt, self._passed, self._rings = excerpt, passed, rings
         self._frequency, self._period = excerpt.thinned_frequency, excerpt.period
+        # A shift's gain is the dearest part of a trial, and is not needed where nothing passes.
+        self._passing = slice(None if isinstance(passed, float) else np.count_nonzero(passed))
 
     def fit(self, faults: Faults, with_physics: bool = False) -> Attempt:
         series = self._series(faults, with_physics)
@@ -114,17 +109,16 @@ class Trials:
             own -= own @ shapes @ shapes.T
         return rows
 
-    def flow_gain(self, faults: Faults, frequency: Floats) -> Any:
-        phase = 2 * np.pi * faults.lag * frequency
-        if faults.distance:
-            is_thinned = frequency is self._frequency
-            k = self._wave_numbers if is_thinned else self.excerpt.travel_numbers(frequency)
-            phase = phase + faults.distance * k
-        return np.exp(-1j * phase) if faults.lag or faults.distance else 1.0
+    def _flow_gain(self, faults: Faults) -> Any:
+        if not (faults.lag or faults.distance):
+            return self._passed
+        gain, own = np.zeros(len(self._frequency), complex), self._passing
+        gain[own] = faults.shift_gain(self._frequency[own], lambda _: self._wave_numbers)
+        return gain * self._passed
 
     @lazy
     def _wave_numbers(self) -> Floats:
-        return self.excerpt.travel_numbers(self._frequency)
+        return self.excerpt.travel_numbers(self._frequency[self._passing])
 
     @lazy
     def _physics_gains(self) -> NDArray[Any]:
@@ -135,7 +129,7 @@ class Trials:
     def _series(self, faults: Faults, with_physics: bool) -> Floats:
         """The terms, and then the force that takes a moving rig's own inertia off."""
         excerpt, size = self.excerpt, self.excerpt.thinned_size
-        gain = self._passed * self.flow_gain(faults, self._frequency)
+        gain = self._flow_gain(faults)
         kinematics = excerpt.thinned_kinematics(gain)
         extras = _PHYSICS_TERMS + excerpt.setup.is_filter_chosen
         series = excerpt.terms(kinematics, 3 + with_physics * extras)
@@ -175,29 +169,17 @@ class Trials:
     def scan_ringing(self, base: Attempt, slowest: float) -> tuple[Faults, float]:
         """The resonance that fits best, over that multiple of the peak frequency.
 
-        Also gives about how much it takes off the mean squared residual. Each trial is only a
-        weighted sum of the cross-spectra.
+        Also gives about how much it takes off the mean squared residual.
         """
-        instants, terms = self.excerpt.instants, base.series[:2]
-        terms = terms - terms[:, instants].mean(axis=1, keepdims=True)
-        force = base.coefficients @ terms
-        force[instants] += base.residual
-        x, y, f = _fftw.rfft(np.vstack((terms, force)) * self.excerpt.fade, len(force))
-        edges, ratios, dampings, gains, powers = _resonances()
-        bands = edges.searchsorted(self._frequency * self._period)
-
-        def summed(products: Floats) -> NDArray[Any]:
-            return np.bincount(bands, products, len(edges) + 1)[1:-1]
-
-        own = np.array([summed((p * q.conj()).real) for p, q in ((x, x), (x, y), (y, y))])
-        shared = [[summed(p.real), -summed(p.imag)] for p in (x * f.conj(), y * f.conj())]
-        (xx, xy, yy), (xf, yf) = own @ powers, np.reshape(shared, (2, -1)) @ gains
-        explained = least_squares(xx, xy, yy, xf, yf)[2]
-        best = int(np.argmax(np.nan_to_num(explained) * (ratios > slowest)))
-        found = base.faults._replace(
-            frequency=float(ratios[best] / self._period), damping=float(dampings[best])
-        )
-        return found, float(explained[best] - explained[0]) * 2 / len(force) / len(instants)
+        excerpt, rows = self.excerpt, np.empty_like(base.series)
+        means = excerpt.at_instants(base.series[:2]).mean(axis=1, keepdims=True)
+        np.subtract(base.series[:2], means, out=rows[:2])
+        rows[2] = base.coefficients @ rows[:2]
+        rows[2, excerpt.instants] += base.residual
+        spectra = _fftw.rfft(rows * excerpt.fade, size := excerpt.thinned_size)
+        ratio, damping, removed = best_resonance(spectra, self._frequency * self._period, slowest)
+        found = base.faults._replace(frequency=ratio / self._period, damping=damping)
+        return found, removed * 2 / size / len(excerpt.instants)
 
     def refined(self, start: Faults, fields: Sequence[str], with_physics: bool) -> Refined:
         """The best fit near ``start`` when those fields are free, by Gauss and Newton's method."""
@@ -246,7 +228,7 @@ class Trials:
     def distance_of(self, lag: float) -> float:
         """How far the waves that decide a shift go in that time."""
         frequency = _DECIDING_FREQUENCY / self._period
-        k = np.interp(frequency, self._frequency, self._wave_numbers)
+        k = np.interp(frequency, self._frequency[self._passing], self._wave_numbers)
         return float(2 * np.pi * frequency * lag / k)
 
     def _moved(self, faults: Faults, fields: Sequence[str], step: Floats) -> Faults:
@@ -255,7 +237,7 @@ class Trials:
         )
         if math.isinf(moved.frequency):
             return moved
-        slowest, quickest = _SLOWEST_RINGING / self._period, _QUICKEST_RINGING / self._period
+        slowest, quickest = SLOWEST_RINGING / self._period, QUICKEST_RINGING / self._period
         return moved._replace(
             frequency=min(max(moved.frequency, slowest), quickest),
             damping=min(max(moved.damping, _LEAST_DAMPING), _MOST_DAMPING),
@@ -297,19 +279,3 @@ def _fill_real_physics(
     series[7], series[8] = squares[0] - squares[1], wave * quadrature
     series[9] = wave * (squares[0] - 3 * squares[1]) / size
     series[10] = quadrature * (3 * squares[0] - squares[1]) / size
-
-
-@functools.cache
-def _resonances() -> tuple[Floats, Floats, Floats, Floats, Floats]:
-    """The bands' edges; and each trial's frequency, damping, gains and squared gains.
-
-    The first trial is a sound load cell. The gains' real parts stand above their imaginary ones.
-    Frequencies are multiples of the peak's, so the same table serves every record.
-    """
-    edges = np.exp(np.arange(math.log(_LOWEST_BAND), math.log(_QUICKEST_RINGING), _BAND_WIDTH))
-    centres = np.sqrt(edges[:-1] * edges[1:])
-    tried = centres[centres > _SLOWEST_RINGING]
-    ratios, dampings = (np.append(0, x) for x in np.meshgrid(tried, _SCANNED_DAMPINGS))
-    gains = np.ones((len(centres), len(ratios)), complex)
-    gains[:, 1:] = load_cell_gain(centres[:, None] / ratios[1:], dampings[1:])
-    return edges, ratios, dampings, np.vstack((gains.real, gains.imag)), abs(gains) ** 2

@@ -13,6 +13,7 @@ import numpy as np
 from ..._base import ranges
 from ..._base.checks import Floats, Ints
 from ..._base.signal import Computed, Signal, combined, doubles, signed_root, signed_square, spans
+from ..._base.threads import parallel_map
 from ...signals._convolve import convolved
 
 #: The band's edges, as multiples of the peak frequency.
@@ -52,12 +53,12 @@ def _averaged(signal: Signal, step: int) -> Signal:
     """The mean of each ``step`` samples. That is a linear filter too."""
 
     def compute(start: int, stop: int) -> Floats:
+        def sums(part: tuple[int, int]) -> Floats:
+            values = signal[(start + part[0]) * step : (start + part[1]) * step]
+            return np.einsum("ij->i", doubles(values).reshape(-1, step))
+
         parts = spans(stop - start, max(1, _SAMPLES_AT_ONCE // step))
-        blocks = (signal[(start + i) * step : (start + j) * step] for i, j in parts)
-        return (
-            np.concatenate([np.einsum("ij->i", doubles(x).reshape(-1, step)) for x in blocks])
-            / step
-        )
+        return np.concatenate(parallel_map(sums, parts)) / step
 
     return signal if step == 1 else Computed(len(signal) // step, compute)
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..._base.errors import StoreError
 from ..._base.files import HeldFile
-from ..._base.signal import spans
+from ..._base.signal import BLOCK, in_memory, spans
 from ..._base.spool import Spool
 from ..._store.entries import as_json
 from ..._store.marks import marks_of
@@ -77,7 +77,8 @@ class _Writer:
         job, target = pending.job, self._target
         entry = pending.entry([held.checksum] if held else pending.checksums())
         record = job.load(keep, read_group, held)
-        settled = settle(record, job.member, job.settings, keep)
+        storage = in_memory if len(record) <= BLOCK else keep
+        settled = settle(record, job.member, job.settings, storage)
         entry = replace(entry, results=as_json(settled.described()), marks=marks_of(record))
         first, *later = spans(len(settled), target.chunk)
         tables = make_tables(settled, *first)
