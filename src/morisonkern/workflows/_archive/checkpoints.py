@@ -57,7 +57,6 @@ class SharedReading(NamedTuple):
     folder: Path
     works: Sequence[Callable[[], Any]]
     signals: Callable[[list[Any]], list[Signal]]
-    side_by_side: bool = False
 
 
 class LastingSpool(Spool):

@@ -95,7 +95,8 @@ class LongSource:
         outline = self._scheduler.start(self._attempt(_outline), described).result()
         if isinstance(outline, Failure):
             return outline
-        samples, units, results, marks = outline
+        samples, units, results = outline
+        marking = self._scheduler.start(self._attempt(_marks), described)
         entry = self.pending.entry(self._checksums.result())
         chunks = spans(samples, self.target.chunk)
         works = (self._attempt(functools.partial(_chunk, self.target, entry, x)) for x in chunks)
@@ -103,7 +104,8 @@ class LongSource:
         for outcome in self._scheduler.each(works, described):
             written.append(outcome)
             report(len(written) / len(chunks))
-        if failure := next((x for x in written if isinstance(x, Failure)), None):
+        marks = marking.result()
+        if failure := next((x for x in (*written, marks) if isinstance(x, Failure)), None):
             return failure
         pieces = tuple(itertools.chain.from_iterable(pieces for pieces, _ in written))
         return Made(
@@ -157,9 +159,12 @@ class _Steps:
         return _Described(settled, as_json(described))
 
 
-def _outline(described: _Described) -> tuple[int, str | None, bytes, str]:
-    marks = marks_of(described.settled.as_measured.channels.record)
-    return len(described.settled), described.settled.units, described.results, marks
+def _outline(described: _Described) -> tuple[int, str | None, bytes]:
+    return len(described.settled), described.settled.units, described.results
+
+
+def _marks(described: _Described) -> str:
+    return marks_of(described.settled.as_measured.channels.record)
 
 
 def _chunk(

@@ -68,7 +68,7 @@ def _shared_reading(selection: Selection, keep: LastingSpool) -> SharedReading |
 def _read_group(done: SharesRead, selection: Selection, keep: SignalStorage) -> ChannelGroup:
     if not isinstance(keep, LastingSpool) or not (reading := _shared_reading(selection, keep)):
         return read_group(selection, keep)
-    results = done.get(reading.folder) or keep.share_out(reading.works, reading.side_by_side)
+    results = done.get(reading.folder) or keep.share_out(reading.works, side_by_side=True)
     signals = reading.signals(results)
     if not signals:
         return read_group(selection, keep)

@@ -44,7 +44,7 @@ def text_reading(selection: Selection, keep: LastingSpool) -> SharedReading | No
         for share, own in zip(tables, folders, strict=True)
     ]
     signals = functools.partial(_signals, table, folders, count)
-    return SharedReading(folder, works, signals, side_by_side=True)
+    return SharedReading(folder, works, signals)
 
 
 def _signals(
