@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .member import Member, arguments_of
+from .member import Fluid, Member, arguments_of, spanning
 
 _ALREADY_PLAIN = {str, bool, int, type(None)}
 
@@ -38,6 +38,20 @@ def plain(value: Any) -> Any:
     if isinstance(value, list | tuple | range):
         return [plain(item) for item in value]
     return os.fspath(value) if isinstance(value, os.PathLike) else str(value)
+
+
+def stored_member(stored: Mapping[str, Any], used_length: float | None = None) -> Member:
+    """The member that ``plain`` described, with any other length that a span then gave it."""
+    fluid = Fluid(**{name: x for name, x in stored["fluid"].items() if name != "type"})
+    # A length of 1 is stored whether or not it was given, and it seldom is.
+    given = {name: x for name, x in stored.items() if (name, x) != ("length", 1)}
+    member = Member(**given | {"fluid": fluid})
+    if used_length in (None, member.length):
+        return member
+    cylinder = Member(member.diameter, member.length)
+    area = None if member.area == cylinder.area else member.area
+    volume = None if member.volume == cylinder.volume else member.volume
+    return spanning(member, used_length, area, volume)
 
 
 def encodable(text: str) -> str:

@@ -5,8 +5,8 @@ import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from .._base.member import Fluid, Member, spanning
-from .._base.serialise import plain
+from .._base.member import Member
+from .._base.serialise import plain, stored_member
 from .._store.reading import CONDITIONS, Results, source_entries
 from ..workflows import Analysis, Campaign
 
@@ -60,15 +60,6 @@ def _trusted(conditions: dict[str, Any], fit: Mapping[str, Any]) -> dict[str, An
     return conditions if fit["cm_identifiable"] else conditions | {"ca": None}
 
 
-def _stored_member(stored: Mapping[str, Any], length: float | None = None) -> Member:
-    """``length`` is the one that was used, which a span may have set."""
-    fluid = Fluid(**{name: x for name, x in stored["fluid"].items() if name != "type"})
-    member = Member(**{**stored, "fluid": fluid})
-    if length in (None, member.length):
-        return member
-    return spanning(member, length, None, None)
-
-
 def _of_analysis(analysis: Analysis) -> list[Case]:
     conditions = analysis.conditions._asdict()
     return [_case(analysis.member, analysis.units, analysis.settings["depth"], conditions)]
@@ -81,7 +72,7 @@ def _of_archive(results: Results) -> list[Case]:
         if entry["error"] is None:
             if (sensor := entry["sensor"]) not in members:
                 own = (settings["sensors"] or {}).get(sensor, {}).get("member", settings["member"])
-                members[sensor] = _stored_member(own, entry["settled"].get("member_length"))
+                members[sensor] = stored_member(own, entry["settled"].get("member_length"))
             conditions = _trusted(entry.get("conditions", {}), entry["fit"])
             cases.append(_case(members[sensor], entry["units"], settings["depth"], conditions))
     return cases
@@ -104,7 +95,7 @@ def _of_sweep(dataset: Any) -> list[Case]:
         ca = float(cm.sel({name: chosen[name] for name in cm.dims})) - 1
     sources = json.loads(dataset.attrs.get("conditions", "[]")) or [{"member": settings["member"]}]
     return [
-        _case(_stored_member(x["member"]), x.get("units"), settings.get("depth"), x | {"ca": ca})
+        _case(stored_member(x["member"]), x.get("units"), settings.get("depth"), x | {"ca": ca})
         for x in sources
     ]
 

@@ -187,6 +187,33 @@ def test_a_driven_member_carries_only_its_added_mass():
     assert load.peak_force == pytest.approx(abs(true).max(), rel=0.01)
 
 
+@pytest.mark.parametrize("shape", [{}, {"area": 0.05, "volume": 0.002}, {"area": 0.05}])
+def test_a_store_keeps_the_shape_of_a_member_that_spans_the_depth(shape, tmp_path, capsys):
+    sea = Sea(3, rate=25, hs=0.1, tp=1.5, duration=150, depth=0.8)
+    force = pile_loads(sea, 0.03, CD, CM, -0.8, strips=60)[0]
+    mk.Record(sea.dt, elevation=sea.eta, force=force).to_csv(run := tmp_path / "run.csv")
+    mk.process_archive(run, mk.Member(0.03, **shape), tmp_path / "store", depth=0.8)
+    found = command(capsys, "predict", tmp_path / "store", "--record", run)
+    assert found["peak_force"] == pytest.approx(abs(force).max(), rel=0.02)
+
+
+def test_a_sleeve_of_no_stated_length_predicts_a_pile_with_no_doubt_of_it(tmp_path, capsys):
+    sea = Sea(1, duration=300)
+    mk.analyze(metered(sea, morison(sea.u, sea.a, D, CD, CM)), PILE).save(tmp_path / "store")
+    wave = "--height 2 --period 8 --depth 30"
+    found = command(capsys, "predict", tmp_path / "store", *wave.split())
+    assert (found["member"]["length"], found["warnings"]) == (30, [])
+
+
+def test_a_prediction_prints_its_peak_and_its_warnings():
+    tested, storm = Sea(1, hs=2, duration=300), Sea(2, hs=8, duration=300)
+    force = morison(tested.u, tested.a, D, CD, CM)
+    load = predict_force(mk.analyze(metered(tested, force), PILE), metered(storm), PILE)
+    first, second, *_ = repr(load).splitlines()
+    assert float(first.split()[2]) == pytest.approx(load.peak_force, rel=1e-4)
+    assert second.startswith("Warning: This is an extrapolation")
+
+
 def test_there_is_no_peak_over_a_gap():
     sea = Sea(5, duration=400)
     sea.u[2000:2300] = np.nan

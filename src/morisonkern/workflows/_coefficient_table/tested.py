@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..._base.checks import Floats
-from ..._base.member import Fluid, Member, spanning
-from ..._base.serialise import plain
+from ..._base.member import Member
+from ..._base.serialise import plain, stored_member
 from ..._store.reading import Results, column_batches, source_entries
 from ...hydro._rigs.rig import THEORIES
 from .._analysis import Analysis, settled_record
@@ -71,7 +71,8 @@ class Tested:
     @classmethod
     def loaded(cls, saved: Mapping[str, Any]) -> "Tested":
         """From what ``plain(vars(tested))`` gave."""
-        fields = dict(saved, site=_site(saved["site"]), member=stored_member(saved["member"]))
+        member = saved["member"] and stored_member(saved["member"])
+        fields = dict(saved, site=_site(saved["site"]), member=member)
         for name in ("kc", "cd", "cm", "cd_stderr", "cm_stderr"):
             fields[name] = _number(saved[name])
         for name in ("kc_range", "re_range"):
@@ -102,15 +103,6 @@ def _site(row: Mapping[str, Any]) -> dict[str, Any]:
             numbers = tuple(map(float, parts))
             site[name] = numbers if len(numbers) > 1 else numbers[0]
     return site
-
-
-def stored_member(stored: Mapping[str, Any] | None, length: float | None = None) -> Member | None:
-    """``length`` is the one that was used, which a span may have set."""
-    if stored is None:
-        return None
-    fluid = Fluid(**{name: x for name, x in stored["fluid"].items() if name != "type"})
-    member = Member(**{**stored, "fluid": fluid})
-    return member if length in (None, member.length) else spanning(member, length, None, None)
 
 
 def tests_of(results: Any) -> list[Tested]:

@@ -84,6 +84,16 @@ class Prediction(_Samples):
     conditions: Mapping[str, Any] = MappingProxyType({})
     warnings: Sequence[str] = ()
 
+    def __repr__(self) -> str:
+        peaks = [("force", self.peak_force, self.peak_force_interval)]
+        if self.moment is not None:
+            peaks.append(("moment", self.peak_moment, self.peak_moment_interval))
+        lines = [
+            f"Peak {name} {peak:.5g}" + (f" (95%: {low:.5g} to {high:.5g})" if low < high else "")
+            for name, peak, (low, high) in peaks
+        ]
+        return "\n".join(lines + [f"Warning: {x}" for x in self.warnings])
+
     def summary(self) -> dict[str, Any]:
         """All but the arrays.
 

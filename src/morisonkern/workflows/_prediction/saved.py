@@ -4,10 +4,10 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ..._base.serialise import plain
+from ..._base.serialise import plain, stored_member
 from ..._store.reading import open_results
 from .._coefficient_table.table import CoefficientTable
-from .._coefficient_table.tested import Tested, run_tested, stored_member
+from .._coefficient_table.tested import Tested, run_tested
 from .coefficients import Coefficients
 
 
