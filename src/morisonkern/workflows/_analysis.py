@@ -24,6 +24,7 @@ from .._store.saving import save_record
 from .._store.source_tables import store_settings
 from ..estimate._diagnosis.findings import Diagnosis
 from ..kernels._backend import backend_name
+from ..kernels._passes.moments import survey
 from ._pipeline.conditions import Conditions
 from ._pipeline.diagnosis import diagnose_excerpt
 from ._pipeline.excerpt import excerpt
@@ -395,13 +396,16 @@ class Analysis:
         fit["samples_fitted"] = fit.pop("samples")
         settings = self._settled.settings
         named = {"source": self.source, "columns": self._record.columns, "member": self.member}
-        named |= {name: getattr(self, name) for name in DYNAMICS} | self._lift_summary()
+        named |= {name: getattr(self, name) for name in DYNAMICS} | self._of_the_waves()
         found = {**fit, "method": settings.method, "backend": backend_name(settings.backend)}
         return found | described | plain(named) | {"settings": settings.described()}
 
     @_as_allowed
-    def _lift_summary(self) -> dict[str, float]:
-        return self._settled.lift_summary
+    def _of_the_waves(self) -> dict[str, Any]:
+        """Their mean lift, and the ranges that a predicted load is checked against."""
+        found = {name: survey(self._settled.wave_properties[name]) for name in ("kc", "re")}
+        extents = {f"{name}_range": (x.low, x.high) for name, x in found.items()}
+        return self._settled.lift_summary | extents
 
     @_as_allowed
     def save(

@@ -197,6 +197,66 @@ def test_a_store_keeps_the_shape_of_a_member_that_spans_the_depth(shape, tmp_pat
     assert found["peak_force"] == pytest.approx(abs(force).max(), rel=0.02)
 
 
+@pytest.fixture(scope="module")
+def flume_results(tmp_path_factory):
+    """One run in fresh water, taken as a cylinder's and as that of another shape."""
+    folder, sea = tmp_path_factory.mktemp("flume"), Sea(3, rate=25, hs=0.1, tp=1.5, depth=0.8)
+    force = pile_loads(sea, 0.03, CD, CM, -0.8, strips=20)[0]
+    record = mk.Record(sea.dt, elevation=sea.eta, force=force)
+    record.to_csv(folder / "run.csv")
+    for name, shape in (("round", {}), ("other", {"area": 0.05, "volume": 0.002})):
+        analysis = mk.analyze(record, mk.Member(0.03, fluid="freshwater", **shape), depth=0.8)
+        analysis.save(folder / name, tables=["waves"])
+        (folder / f"{name}.json").write_text(json.dumps(analysis.summary()))
+    return folder
+
+
+WAVE = "--height", 0.1, "--period", 1.5
+
+
+@pytest.mark.parametrize(
+    "place", ["", "--depth 1.6", "--span -0.4 0", "--z -0.2", "--z -0.2 --length 0.1"]
+)
+def test_a_tested_piles_own_sizes_follow_its_length(place, flume_results, capsys):
+    round_pile, other = (
+        command(capsys, "predict", flume_results / name, *WAVE, *place.split())
+        for name in ("round", "other")
+    )
+    assert other["peak_force"] == pytest.approx(round_pile["peak_force"], rel=1e-6)
+    assert other["warnings"] == round_pile["warnings"]
+
+
+def test_seawater_can_replace_the_fresh_water_of_the_tests(flume_results, capsys):
+    fresh, salt = (
+        command(capsys, "predict", flume_results / "round", *WAVE, *fluid)["peak_force"]
+        for fluid in ([], ["--fluid", "seawater"])
+    )
+    assert salt / fresh == pytest.approx(1.025)
+
+
+def test_the_json_of_an_analysis_knows_the_range_of_its_waves(flume_results, capsys):
+    run = flume_results / "run.csv"
+    assert not command(capsys, "predict", flume_results / "round.json", "--record", run)["warnings"]
+
+
+@pytest.mark.parametrize(
+    ("tested", "loaded", "is_warned"),
+    [
+        (mk.Member(D, area=0.1, volume=0.02), mk.Member(D), True),
+        (mk.Member(D), mk.Member(D, area=0.1, volume=0.02), True),
+        (mk.Member(D, 2, area=1, volume=0.3), mk.Member(D, 4, area=1, volume=0.3), True),
+        (mk.Member(D, 2, area=1, volume=0.3), mk.Member(D, 4, area=2, volume=0.6), False),
+        (mk.Member(D, area=0.1, volume=0.02), mk.Member(2 * D, area=0.4, volume=0.16), False),
+        (mk.Member(D), mk.Member(2 * D, 5), False),
+    ],
+)
+def test_a_member_of_another_shape_than_the_tested_one_is_warned_of(tested, loaded, is_warned):
+    sea = Sea(1, duration=300)
+    analysis = mk.analyze(metered(sea, morison(sea.u, sea.a, D, CD, CM)), tested)
+    load = predict_force(analysis, metered(sea), loaded)
+    assert any("the same shape" in warning for warning in load.warnings) == is_warned
+
+
 def test_a_sleeve_of_no_stated_length_predicts_a_pile_with_no_doubt_of_it(tmp_path, capsys):
     sea = Sea(1, duration=300)
     mk.analyze(metered(sea, morison(sea.u, sea.a, D, CD, CM)), PILE).save(tmp_path / "store")

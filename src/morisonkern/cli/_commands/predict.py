@@ -1,6 +1,7 @@
 """``morisonkern predict``."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from typer import Argument, Option
 
 from ..._base import checks
-from ..._base.member import Member, MemberChoices
+from ..._base.member import FLUIDS, Member, MemberChoices
 from ..._base.record import Record
 from ...hydro._rigs.rig import THEORIES
 from .._guard import REPORT, Overwrite, check_outputs
@@ -105,20 +106,46 @@ class SiteOptions:
     ] = "auto"
 
 
-def _member(options: MemberOptions, span: Any, tests: list["Tested"]) -> Member:
-    """With no diameter it is the tested one, changed by whatever options are given."""
-    members = {x.member for x in tests}
-    if options.diameter is not None or len(members) != 1 or (tested := members.pop()) is None:
-        return options.member(span)
-    own = vars(MemberChoices.of(tested))
-    if span is not None or (tests[0].theory and "z" not in tests[0].site):
-        own = own | {"length": None}  # It follows the span, as it did in the tests.
-    given = {name: x for name, x in vars(options).items() if x != getattr(MemberOptions, name)}
-    return MemberChoices(**own | given).member(span)
+@dataclass
+class LoadedMember(MemberOptions):
+    """Its fluid is empty unless one is given, so that seawater can replace a tank's fresh water."""
+
+    fluid: Annotated[
+        str,
+        choice(
+            f"One of {', '.join(FLUIDS)}.  [default: that of the tests; with --diameter, seawater]",
+            FLUIDS,
+        ),
+    ] = ""
+
+    def chosen(self, site: SiteOptions, tests: list["Tested"]) -> Member:
+        """With no diameter it is the tested one, changed by whatever options are given."""
+        members = {x.member for x in tests}
+        if self.diameter is not None or len(members) != 1 or (tested := members.pop()) is None:
+            return replace(self, fluid=self.fluid or MemberOptions.fluid).member(site.span)
+        own = MemberChoices.of(tested)
+        was_pile = bool(tests[0].theory) and "z" not in tests[0].site
+        if site.span is not None or was_pile:
+            own = replace(own, length=None)  # It follows the span, as it did in the tests.
+        if was_pile and own.area and own.volume:
+            # The section stays the same, so the pile's own sizes follow its length.
+            share = (self.length or _loaded_length(site, tests[0]) or tested.length) / tested.length
+            own = replace(own, area=share * own.area, volume=share * own.volume)
+        given = {name: x for name, x in vars(self).items() if x != getattr(LoadedMember, name)}
+        return replace(own, **given).member(site.span)
+
+
+def _loaded_length(site: SiteOptions, test: "Tested") -> float | None:
+    """None if it is as in the test."""
+    if site.span is not None:
+        return abs(site.span[1] - site.span[0])
+    if site.z is not None:
+        return 1.0
+    return None if site.depth in (test.site.get("depth"), math.inf) else site.depth
 
 
 def predict(
-    member: MemberOptions,
+    member: LoadedMember,
     sea: SeaOptions,
     site: SiteOptions,
     reading: ReadOptions,
@@ -153,7 +180,7 @@ def predict(
     inputs = [*filter(None, [results]), *expanded(sea.record or [])]
     check_outputs(inputs, [(report, REPORT)], overwrite, settings)
     coefficients = saved_coefficients(results) if results else Coefficients.of((cd, cm))
-    chosen = _member(member, site.span, coefficients.tests)
+    chosen = member.chosen(site, coefficients.tests)
     record, waves = sea.made(reading)
     keywords = vars(site) | {"filter": option_value("filter", site.filter)}
     found = predicted(

@@ -22,6 +22,8 @@ from .coefficients import Coefficients
 _FAR_REYNOLDS = 3
 # A term that makes less than this share of the peak cannot spoil it much.
 _LEAST_SHARE = 0.25
+# Sizes that are typed to two or three digits agree to this share.
+_SAME_SHAPE = 0.03
 
 
 def _range_text(low: float, high: float) -> str:
@@ -75,6 +77,31 @@ def weak_term_warnings(
             yield f"No test could determine {name} well, yet it makes {share:.0%} of the peak."
     if not has_both:
         yield "The tests gave only one of Cd and Cm, so the load lacks the other's term."
+
+
+def shape_warning(tests: list[Tested], member: Member) -> Iterator[str]:
+    """A coefficient belongs with the area, or the volume, that it was found with."""
+    known = [x.member for x in tests if x.member is not None]
+    if known and not any(_is_same_shape(member, tested) for tested in known):
+        yield (
+            "The coefficients were fitted on a member whose area and volume are "
+            "{:.3g} and {:.3g} times a cylinder's, but this one's are {:.3g} and {:.3g} times. "
+            "They hold only for the same shape, so set ".format(*_shape(known[0]), *_shape(member))
+            + worded("its <area> and <volume>.")
+        )
+
+
+def _shape(member: Member, length: float | None = None) -> tuple[float, float]:
+    cylinder = Member(member.diameter, length or member.length)
+    return member.area / cylinder.area, member.volume / cylinder.volume
+
+
+def _is_same_shape(one: Member, other: Member) -> bool:
+    """A plate or a vehicle is given no length, and scales with its diameter alone."""
+    if np.allclose(_shape(one), _shape(other), _SAME_SHAPE, 0):
+        return True
+    scaled = _shape(one, one.diameter), _shape(other, other.diameter)
+    return one.length == other.length == 1 and np.allclose(*scaled, _SAME_SHAPE, 0)
 
 
 def damping_warning(tests: list[Tested], member: Member, damping: float) -> Iterator[str]:

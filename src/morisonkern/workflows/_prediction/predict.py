@@ -196,6 +196,7 @@ def predicted(
         drag, inertia = (abs(term[at]) / force.peak for term in (force.drag, force.inertia))
         has_both = np.isfinite(values.cd).any() and np.isfinite(values.cm).any()
         warnings += doubts.weak_term_warnings(coefficients.tests, drag, inertia, bool(has_both))
+    warnings += doubts.shape_warning(coefficients.tests, member)
     warnings += doubts.damping_warning(coefficients.tests, member, damping[at])
     if coefficients.table and not coefficients.tests:
         warnings.append(

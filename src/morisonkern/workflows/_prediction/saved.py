@@ -4,6 +4,8 @@ import json
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..._base.serialise import plain, stored_member
 from ..._store.reading import open_results
 from .._coefficient_table.table import CoefficientTable
@@ -23,7 +25,9 @@ def saved_coefficients(path: Path) -> Coefficients:
             return _of_runs(content["runs"], content["settings"])
         if "format" not in content:
             row = content["settings"] | content
-            return Coefficients.of_tests([Tested.of(row, stored_member(content["member"]))])
+            waves = {x: np.array(content.get(f"{x}_range", []), float) for x in ("kc", "re")}
+            test = Tested.of(row, stored_member(content["member"]))
+            return Coefficients.of_tests([test.covering(waves)])
     except (KeyError, TypeError, UnicodeError, RecursionError, json.JSONDecodeError):
         raise ValueError(
             f"{path} holds no saved results; give a result store, a table as JSON, a campaign's "
