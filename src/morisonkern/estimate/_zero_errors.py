@@ -23,6 +23,8 @@ from ._whole_record import WholeRecord
 _NEARLY_STEADY, _FELT = 0.05, 0.5
 # Vortices and a shaking carriage move the drag by less than this share.
 _STEADY_FORCE, _FEWEST_SAMPLES = 0.7, 16
+# Part of a cycle gives a mean velocity of under this share of the standard deviation.
+_NO_CURRENT = 0.25
 _NOT_SEPARABLE = (
     blamed("force_offset") + " cannot be told from the drag in this record; give a number"
 )
@@ -31,6 +33,17 @@ _NOT_SEPARABLE = (
 def is_nearly_steady(flow: Flow) -> bool:
     velocity = survey(flow.smooth_velocities[0])
     return velocity.spread < _NEARLY_STEADY * abs(velocity.mean)
+
+
+def has_unknown_zero(flow: Flow) -> bool:
+    """A decay's level of rest is not its mean, and a tare's zero lacks the buoyancy.
+
+    In a tow or a current the mean force is drag, so it is left alone.
+    """
+    if flow.channels.tare is None:
+        return flow.channels.is_free_decay
+    velocity, has_a_cycle = survey(flow.u), ranges.size(flow.usable) * flow.dt > flow.period
+    return has_a_cycle and abs(velocity.mean) < _NO_CURRENT * velocity.spread
 
 
 def without_noise_in_steady_flow(flow: Flow, keep: SignalStorage) -> Flow:

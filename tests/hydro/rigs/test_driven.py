@@ -89,6 +89,38 @@ def test_a_tare_that_does_not_suit_the_run_is_warned_of(motion, options, words):
     assert any(words in warning for warning in doubts(found))
 
 
+def test_the_buoyancy_that_a_tare_lacks_is_taken_off():
+    wet = driven(friction=1)
+    wet.force += 40
+    found = mk.analyze(wet, PLATE, tare=driven(wet=False, friction=1, seed=1))
+    assert_true_values(found, within=0.005)
+    assert found.settled["force_offset"] == pytest.approx(40, rel=0.005) and not doubts(found)
+
+
+def test_the_mean_drag_of_a_tow_is_not_taken_for_buoyancy():
+    tare, time = driven(wet=False), np.arange(3000) / 50
+    v, a = 0.3 + 0.1 * np.sin(np.pi * time), 0.1 * np.pi * np.cos(np.pi * time)
+    towed = mk.Record(0.02, body_velocity=v, force=-(MASS + ADDED) * a - DRAG * v * v)
+    found = mk.analyze(towed, PLATE, tare=tare)
+    assert_true_values(found)
+    assert found.settled["force_offset"] == 0
+
+
+@pytest.mark.parametrize(
+    "spoil, words",
+    [
+        (np.negative, "The tare's mass is negative"),
+        (lambda _: driven((0.06, 1.7), wet=False).force, "does not follow its motion"),
+        (lambda force: force + np.random.default_rng(0).normal(0, 4, len(force)), None),
+    ],
+)
+def test_a_tare_that_cannot_be_modelled_is_warned_of_and_a_noisy_one_is_not(spoil, words):
+    tare = driven(wet=False, seed=1)
+    tare.force = spoil(tare.force)
+    found = [x for x in doubts(mk.analyze(driven(), PLATE, tare=tare)) if "tare" in x]
+    assert words in found[0] if words else not found
+
+
 def test_a_tare_file_is_read_as_the_record_is_and_is_known_by_its_content(command, tmp_path):
     def write(name, record):
         columns = {"t": record.time, "enc": 1e3 * record.body_displacement, "cell": -record.force}

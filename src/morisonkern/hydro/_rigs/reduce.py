@@ -186,7 +186,7 @@ class _Reduction:
         force = constant(0.0, self.length) if channels.is_free_decay else load_of(record)
         if (tare := channels.tare) is not None and body is not None:
             force = self.keep(tare.taken_off(force, body, record.body_displacement))
-            self.warnings += tare.messages(body, channels.period, self.rig.mass)
+            self.warnings += tare.messages(force, body, channels.period, self.rig.mass)
         forces = [self.load(x) for x in (force, record.cross_force) if x is not None]
         fields = {"measured_forces": tuple(forces), **fields}
         if channels.heading is None:

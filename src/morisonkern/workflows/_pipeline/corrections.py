@@ -12,7 +12,7 @@ from ...estimate._misfit.faults import FIELDS, Faults
 from ...estimate._misfit.linear_damping import less_linear_damping
 from ...estimate._misfit.misfit import Misfit
 from ...estimate._noise.findings import MeterNoise
-from ...estimate._zero_errors import less_zero_error, without_noise_in_steady_flow
+from ...estimate._zero_errors import has_unknown_zero, less_zero_error, without_noise_in_steady_flow
 from ...hydro._rigs.flow import Flow
 from ...hydro._rigs.reduce import travel_of
 from ...hydro._rigs.sensors import USUAL_DAMPING
@@ -81,12 +81,11 @@ def corrected(as_measured: Flow, settings: Settings, keep: SignalStorage) -> Cor
     else:
         flow = flow.delayed(found.lag, keep)
     flow = less_linear_damping(flow, settings.linear_damping, keep)
-    # A decay's level of rest is not its mean, and acts as an offset in the spring's force.
-    zero_error = settings.force_offset or ("fit" if flow.channels.is_free_decay else 0.0)
+    zero_error = settings.force_offset or ("fit" if has_unknown_zero(flow) else 0.0)
     flow, note = less_zero_error(flow, zero_error, settings.backend, keep)
     if note:
         flow = less_linear_damping(flow, settings.linear_damping, keep)
-    if settings.force_offset and note:
+    if note and (settings.force_offset or not flow.channels.is_free_decay):
         notes.append(note)
     return Corrected(flow, settings, misfit, found, notes)
 

@@ -15,6 +15,7 @@ from ...._base.checks import Floats
 from ...._base.errors import blamed, worded
 from ...._base.record import Record
 from ...._base.signal import Signal, combined, constant, doubles, in_memory
+from ....kernels._noise import roughness
 from ....kernels._passes.moments import find_gaps, survey
 from ....kernels._passes.ranks import usual_range
 from ....kernels._passes.row_fit import fit_rows
@@ -34,6 +35,9 @@ _FEWEST_SAMPLES = 32
 _COVERED, _SAME_PERIOD = 1.25, 0.1
 # Two masses within this share of each other may be the same one.
 _SAME_MASS = 0.25
+# A poor model matters if it leaves this share of the wet run's force. Fits of Morison's equation
+# are called poor at the same share of the variance.
+_LEAST_EXPLAINED, _NOTABLE_FORCE = 0.8, 0.1
 TARE_TERMS = ("mass", "stiffness", "viscous", "friction", "zero")
 
 
@@ -41,8 +45,8 @@ class Tare(NamedTuple):
     """The load cell reads ``zero - mass·a - viscous·v - friction·tanh(v/reversal) - stiffness·z``.
 
     A spring that cannot be told from the mass is counted in it, and ``stiffness`` is then None.
-    The rest describe the run in air: its peak ``speed`` and ``acceleration``, its ``period``, and
-    the share of its force's variance that is ``explained``.
+    The rest describe the run in air: its peak ``speed`` and ``acceleration``, its ``period``, the
+    share of its force's variance that is ``explained``, and the rms ``misfit`` beyond white noise.
     """
 
     zero: float
@@ -55,6 +59,7 @@ class Tare(NamedTuple):
     acceleration: float
     period: float
     explained: float
+    misfit: float
 
     def taken_off(self, force: Signal, body: Motion, displacement: Signal | None) -> Signal:
         """Its timing is the force's own, so it is never shifted by a lag."""
@@ -70,8 +75,8 @@ class Tare(NamedTuple):
 
         return combined(wet_force, force, *body, displacement)
 
-    def messages(self, body: Motion, period: float, mass: float) -> Iterator[str]:
-        """What was taken off a wet run of that motion, ``period`` and ``mass``, and any doubts."""
+    def messages(self, force: Signal, body: Motion, period: float, mass: float) -> Iterator[str]:
+        """What was taken off a wet run, which left that ``force``, and any doubts."""
         spring = "" if self.stiffness is None else f", a stiffness of {self.stiffness:.4g}"
         yield (
             f"The tare was taken off the force: a mass of {self.mass:.4g}{spring}, viscous "
@@ -79,6 +84,17 @@ class Tare(NamedTuple):
             f"{self.friction:.3g} and a zero of {self.zero:.3g}. They explain "
             f"{self.explained:.1%} of the tare run's force."
         )
+        least = _NOTABLE_FORCE * survey(force).spread
+        if self.explained < _LEAST_EXPLAINED and self.misfit > least:
+            yield (
+                f"The tare run's force does not follow its motion: the model explains under "
+                f"{_LEAST_EXPLAINED:.0%} of it. Check that run's channels and their timing."
+            )
+        elif -self.mass * self.acceleration > least:
+            yield (
+                "The tare's mass is negative. Unless the rig has a stiff spring, that run's force "
+                "has the wrong sign."
+            )
         for name, signal, own in (
             ("speed", body.velocity, self.speed),
             ("acceleration", body.acceleration, self.acceleration),
@@ -140,4 +156,5 @@ def fit_tare(record: Record, period: float) -> Tare:
         raise ValueError(blamed("tare") + " has values that are too large to fit")
     model = zero, mass, viscous, friction, width * speed, spring[0] if spring else None
     explained = float(1 - np.divide(best.squares, best.target_squares))
-    return Tare(*model, speed, acceleration, period, explained)
+    misfit = math.sqrt(max(best.squares - roughness([best.residual]) ** 2, 0))
+    return Tare(*model, speed, acceleration, period, explained, misfit)
