@@ -40,51 +40,33 @@ plugins:
             separate_signature: true
             docstring_section_style: list
             show_bases: false
-            show_root_toc_entry: false
+            show_root_heading: true
+            show_root_full_path: false
+            heading_level: 3
             show_source: false
 
 nav:
   - Home: index.md
-  - Quick start: quickstart.md
+  - installing.md
   - Tutorials:
       - A tank campaign: tutorials/tank.md
       - A tower archive: tutorials/tower.md
       - A CFD run: tutorials/cfd.md
-  - Help:
-      - From symptom to cause: troubleshooting.md
-      - Glossary: glossary.md
-      - windows.md
   - Guides:
+      - analysis.md
+      - troubleshooting.md
       - reading.md
       - rigs.md
-      - analysis.md
-      - kernels.md
       - methods.md
-      - faults.md
-      - noise.md
       - campaigns.md
       - archives.md
-      - sweeps.md
       - coefficient-tables.md
       - reports.md
-      - reference-curves.md
       - predicting.md
       - embedding.md
-      - matlab.md
   - Reference:
       - commands.md
       - api.md
-      - Docstrings:
-          - morisonkern: reference/morisonkern.md
-          - workflows: reference/workflows.md
-          - io: reference/io.md
-          - kernels: reference/kernels.md
-          - signals: reference/signals.md
-          - estimate: reference/estimate.md
-          - hydro: reference/hydro.md
-          - report: reference/report.md
-      - conventions.md
-      - store.md
       - theory.md
   - The project:
       - accuracy.md

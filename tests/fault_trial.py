@@ -1,6 +1,6 @@
 """A seeded trial of the default settings on faulty rigs, and on forces that are not Morison's.
 
-``python tests/trial.py`` prints its tables for docs/accuracy.md. The tests run fewer seeds of it.
+``python tests/trial.py`` prints its figures for docs/accuracy.md. The tests run fewer seeds of it.
 """
 
 import itertools

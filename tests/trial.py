@@ -1,6 +1,6 @@
 """A seeded trial of the default settings on noisy, simulated records whose answers are known.
 
-``python tests/trial.py`` prints the tables of docs/accuracy.md. The tests run fewer seeds of it.
+``python tests/trial.py`` prints the figures of docs/accuracy.md. The tests run fewer seeds of it.
 """
 
 import itertools

@@ -8,21 +8,18 @@ from latex2mathml.converter import convert
 from mkdocs.structure.files import File
 
 ROOT = Path(__file__).parents[2]
-PACKAGES = ("kernels", "signals", "hydro", "estimate", "io", "workflows", "report")
 LINK = re.compile(r"(?<=\]\()(?!#|https?:)[^\s)]+(?=\))")
 MATHS = re.compile(r"^```math\n(.*?)^```", re.MULTILINE | re.DOTALL)
+PUBLIC_NAME = re.compile(r"`([A-Za-z][\w.]*)`")
 
 
 def on_files(files, config):
-    """Adds the README as the home page, the docstrings, and the sources that pages link to."""
+    """Adds the README as the home page, and the sources that pages link to."""
 
     def add(name, content):
         files.append(File.generated(config, name, content=content))
 
     add("index.md", read(ROOT / "README.md"))
-    for package in PACKAGES:
-        add(f"reference/{package}.md", f"# morisonkern.{package}\n\n::: morisonkern.{package}\n")
-    add("reference/morisonkern.md", top_level_reference())
     linked = {
         target_in_repository(link, page.src_uri)
         for page in files.documentation_pages()
@@ -33,19 +30,17 @@ def on_files(files, config):
             add(target_in_site(target), read(ROOT / target))
 
 
-def top_level_reference():
-    """The names that no sub-package offers. The others are described with their sub-package."""
-    names = (
-        "Member",
-        "Fluid",
-        "SEAWATER",
-        "FRESHWATER",
-        "Record",
-        "Flag",
-        "MorisonWarning",
-        "info",
-    )
-    return f"# morisonkern\n\n::: morisonkern\n    options:\n      members: [{', '.join(names)}]\n"
+def with_docstrings(markdown):
+    """Links each name in the API page's tables to its docstring, and adds those in that order."""
+    paths = {}
+
+    def link(found):
+        path = f"morisonkern.{found[1]}"
+        paths[path] = None
+        return f"[{found[0]}][{path}]"
+
+    lines = [PUBLIC_NAME.sub(link, x) if x.startswith("|") else x for x in markdown.splitlines()]
+    return "\n".join([*lines, "\n## Docstrings\n", *(f"::: {path}\n" for path in paths)])
 
 
 def on_page_markdown(markdown, page, **_):
@@ -58,6 +53,8 @@ def on_page_markdown(markdown, page, **_):
     def mathml(found):
         return f'<div class="maths">{convert(found[1].strip(), display="block")}</div>'
 
+    if here == "api.md":
+        markdown = with_docstrings(markdown)
     return MATHS.sub(mathml, LINK.sub(site_link, markdown))
 
 

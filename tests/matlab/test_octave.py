@@ -51,7 +51,7 @@ def octave(code, folder, **environment):
 
 
 def test_the_manuals_example_prints_what_it_says(tmp_path):
-    page = (ROOT / "docs/matlab.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
     code, quoted = re.search(r"```matlab\n(.*?)```\s+```text\n(.*?)```", page, re.DOTALL).groups()
     path = f"{COMMAND.parent}{os.pathsep}{os.environ['PATH']}"
     assert octave(code, tmp_path, MORISONKERN_COMMAND="", PATH=path)[1] == quoted

@@ -8,6 +8,7 @@ import matplotlib.pyplot as plt
 import pytest
 from blocks import BLOCK, ROOT, is_quoted_from, run_command, run_page, session
 
+import morisonkern as mk
 from morisonkern.cli._main import _application
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -72,18 +73,13 @@ def test_the_citation_is_of_this_version():
 
 def test_every_public_name_and_option_is_in_the_reference():
     api, commands = (TEXT[ROOT / "docs" / name] for name in ("api.md", "commands.md"))
-    for layer in (
-        "",
-        ".kernels",
-        ".signals",
-        ".hydro",
-        ".estimate",
-        ".io",
-        ".workflows",
-        ".report",
-    ):
-        for name in importlib.import_module("morisonkern" + layer).__all__:
-            assert re.search(rf"`{name}[`(]", api), name
+    # The site shows the docstring of each name in the API page's tables.
+    listed = re.findall(r"`([\w.]+)`", "".join(re.findall(r"^\|.*", api, re.MULTILINE)))
+    for layer in ("kernels", "signals", "hydro", "estimate", "io", "workflows", "report"):
+        for name in importlib.import_module(f"morisonkern.{layer}").__all__:
+            assert name in mk.__all__ or f"{layer}.{name}" in listed, name
+    assert set(mk.__all__) - set(listed) == set()
+    assert {"read", "analyze"} < set(listed[:6])
     for command in _application().commands.values():
         for option in (name for p in command.params for name in p.opts if name.startswith("--")):
             assert re.search(rf"`{option}[` ]", commands), option
