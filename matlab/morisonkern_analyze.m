@@ -2,7 +2,7 @@ function [fit, tables] = morisonkern_analyze(record, varargin)
 %MORISONKERN_ANALYZE Find Cd and Cm of Morison's equation, by running "morisonkern analyze".
 %   FIT = MORISONKERN_ANALYZE(RECORD, NAME, VALUE, ...) analyses RECORD, a struct with one vector
 %   for each channel, such as time, velocity and force. The names are the options that
-%   "morisonkern analyze --help" lists. FIT has cd, cm, kc, warnings and the rest of the result.
+%   "morisonkern analyze --help-all" lists. FIT has cd, cm, kc, warnings and the rest of the result.
 %
 %       record = struct('time', t, 'velocity', u, 'force', f);
 %       fit = morisonkern_analyze(record, 'diameter', 0.9, 'force_offset', 'fit');

@@ -12,6 +12,8 @@ from records import storm
 
 from morisonkern.cli import main
 from morisonkern.cli._main import _application
+from morisonkern.cli._parsing.help import _EVERYDAY
+from morisonkern.cli._spelling import flag_of
 
 COMMANDS = _application().commands
 
@@ -22,18 +24,53 @@ def record(tmp_path, monkeypatch):
     storm(60).to_csv("a.csv")
 
 
+def flags_listed(out):
+    rows = [line.split()[:2] for line in out.splitlines() if line.startswith("  -")]
+    return {word.rstrip(",") for row in rows for word in row if word.startswith("--")}
+
+
+def example_in(out):
+    return shlex.split(out.split("Example:\n")[1].splitlines()[0])
+
+
 @pytest.mark.parametrize("name", COMMANDS)
-def test_help_has_every_option_and_an_example_that_parses(command, name):
-    status, out, _ = command(name, "--help")
-    listed = {word.rstrip(",") for line in out.splitlines() for word in line.split()[:2]}
-    assert {x.opts[0] for x in COMMANDS[name].params if x.opts[0][0] == "-"} <= listed
+def test_the_full_help_has_every_option_and_an_example_that_parses(command, name):
+    status, out, _ = command(name, "--help-all")
+    assert {x.opts[0] for x in COMMANDS[name].params if x.opts[0][0] == "-"} <= flags_listed(out)
     assert (status, "None" in out) == (0, False)
-    _, named, *example = shlex.split(out.split("Example:\n")[1].splitlines()[0])
+    _, named, *example = example_in(out)
     assert named == name and any(COMMANDS[name].make_context(name, example).params.values())
 
 
+@pytest.mark.parametrize("columns", [80, 100])
+@pytest.mark.parametrize("name", COMMANDS)
+def test_help_fits_one_screen_and_names_the_rest(command, monkeypatch, name, columns):
+    monkeypatch.setenv("COLUMNS", str(columns))
+    status, out, _ = command(name, "--help")
+    assert (status, "None" in out, "--help-all" in out) == (0, False, True)
+    assert len(out.splitlines()) <= 55 and max(map(len, out.splitlines())) <= columns
+    assert {word for word in example_in(out) if word.startswith("--")} <= flags_listed(out)
+    assert command(name, "-h")[1] == out
+
+
+@pytest.mark.parametrize("name", _EVERYDAY)
+def test_the_everyday_options_exist_and_the_others_are_counted(command, name):
+    short, full = (command(name, flag)[1] for flag in ("--help", "--help-all"))
+    options = {x.opts[0] for x in COMMANDS[name].params} | {"--help", "--help-all"}
+    assert options & flags_listed(short) >= set(map(flag_of, _EVERYDAY[name].split()))
+    hidden = options & flags_listed(full) - flags_listed(short)
+    assert f"--help-all shows these and {len(hidden)} more options." in short
+
+
+@pytest.mark.parametrize("flag", ["--help", "--help-all"])
+def test_help_comes_before_any_complaint(command, flag):
+    status, out, err = command("archive", "--settings", "gone.toml", "--diameter", "x", flag)
+    assert (status, err) == (0, "") and "SOURCE...  Files, folders, or patterns" in out
+    assert "Commands:" in command(flag)[1]
+
+
 def test_help_is_in_groups_with_units(command):
-    out = command("analyze", "--help")[1]
+    out = command("analyze", "--help-all")[1]
     assert out.index("\nMember") < out.index("diameter in m") < out.index("\nRig")
     assert out.index("\nRig") < out.index("--mass") < out.index("\nAnalysis")
 
@@ -42,6 +79,7 @@ def test_help_is_in_groups_with_units(command):
     ("typed", "offered"),
     [
         ("an", "analyze"),
+        ("analyze --help-", "--help-all"),
         ("analyze a.csv --force-o", "--force-offset"),
         ("analyze --settings gone.toml --fluid fr", "freshwater freshwater-us"),
         ("table --by kc,ph", "kc,phase"),
@@ -82,7 +120,7 @@ def test_signs_that_an_encoding_lacks_are_spelt_out(monkeypatch, encoding, signs
     assert all(sign in out for sign in ["beta", *signs.split()])
     header, row = out[out.index("file ") :].splitlines()[:2]
     assert row[header.index("Cm ") - 1 :].startswith(" 1.")
-    assert "\\" not in out + printed(monkeypatch, encoding, "analyze", "--help")
+    assert "\\" not in out + printed(monkeypatch, encoding, "analyze", "--help-all")
 
 
 def test_a_name_that_the_encoding_lacks_is_escaped(monkeypatch):

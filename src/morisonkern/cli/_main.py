@@ -18,6 +18,7 @@ from ._parsing.groups import with_groups
 from ._spelling import one_run, with_flags
 
 _USAGE, _FAILED, _INTERRUPTED = 2, 1, 130
+_HELP_FLAGS = ["-h", "--help", "--help-all"]
 # Each command, and the arguments of the example in its help.
 _COMMANDS: dict[Callable[..., Any], str] = {
     demo.demo: "--out demo",
@@ -36,10 +37,11 @@ _COMMANDS: dict[Callable[..., Any], str] = {
 def _application() -> Any:
     app = typer.Typer(
         help="Drag and inertia coefficients of Morison's equation from wave force records.",
-        epilog="Start with `morisonkern demo`. Each command has its own --help, with an example.",
+        epilog="Start with `morisonkern demo`. Each command has its own --help, with an example, "
+        "and --help-all, with every option.",
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
-        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+        context_settings={"help_option_names": _HELP_FLAGS, "max_content_width": 100},
     )
     for command, example in _COMMANDS.items():
         app.command(cls=Command, epilog=example)(with_groups(command))

@@ -1,7 +1,7 @@
 """A command that takes settings from a file, and can write the file that repeats it."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, get_type_hints
 
 from typer import BadParameter
 from typer.core import TyperCommand
@@ -9,7 +9,7 @@ from typer.core import TyperCommand
 from ...kernels._backend import backend_name
 from .._output import show_written
 from .._spelling import CommandLine, flag_of, spell_for
-from .help import write_help
+from .help import help_options, write_help
 from .settings_file import INPUTS, read_settings, settings_text, write_settings
 from .words import words_of
 
@@ -22,10 +22,18 @@ _GIVEN = "morisonkern.given"
 class Command(TyperCommand):
     def __init__(self, *arguments: Any, **keywords: Any) -> None:
         super().__init__(*arguments, **keywords)
-        # The line must be able to undo any switch that a file sets.
+        hints = get_type_hints(self.callback, include_extras=True)
         for parameter in self.params:
+            # Older releases of Typer lose an argument's help under Click 8.5.
+            if _is_input(parameter):
+                vars(parameter)["help"] = hints[str(parameter.name)].__metadata__[0].help
+            # The line must be able to undo any switch that a file sets.
             if getattr(parameter, "is_flag", False) and not parameter.secondary_opts:
                 parameter.secondary_opts = [flag_of(f"no_{parameter.name}")]
+
+    def get_params(self, ctx: Any) -> list[Any]:
+        """The help options stay out of ``params``, since they are no settings."""
+        return [*self.params, *help_options()]
 
     @property
     def by_key(self) -> dict[str, Any]:
@@ -36,7 +44,10 @@ class Command(TyperCommand):
         return [*(str(x.metavar) for x in self.params if _is_input(x)), "[OPTIONS]"]
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
-        write_help(self.get_params(ctx), formatter)
+        write_help(ctx, self.get_params(ctx), formatter)
+
+    def format_arguments(self, ctx: Any, formatter: Any) -> None:
+        """``format_options`` shows them."""
 
     def format_epilog(self, ctx: Any, formatter: Any) -> None:
         """``format_help_text`` has shown it."""
@@ -52,7 +63,7 @@ class Command(TyperCommand):
             return super().parse_args(ctx, args)
         parsed, surplus, _ = self.make_parser(ctx).parse_args(list(args))
         given = {key: parsed[x.name] for key, x in self.by_key.items() if _has(parsed.get(x.name))}
-        if "settings" in given and not parsed.get("help"):
+        if "settings" in given and not any(parsed.get(x.name) for x in help_options()):
             filed = self.words_in_file(ctx, Path(given["settings"]))
             for key in _BY_CHANNEL:
                 if key in filed and key in given:

@@ -1,9 +1,13 @@
-"""Lists a command's options by topic."""
+"""Lists a command's options by topic: those that most users need, or all."""
 
 import dataclasses
-from collections.abc import Iterable
-from typing import Any
+import functools
+from collections.abc import Sequence
+from typing import Annotated, Any
 
+import typer
+
+from ..._base.errors import counted
 from ..._base.record import CHANNELS
 from ...hydro._rigs.rig import Rig
 from ...workflows._pipeline.settings import OPTIONS, keywords_with
@@ -29,19 +33,64 @@ _TOPICS = {
     "Rig (levels are up from still water)": [x for x in _names(Rig) if x not in _TREATMENT],
     "Analysis": [*_TREATMENT, "method", *(x for x in OPTIONS if x not in (*_SOLVES, *_SPEED))],
     "Coefficients that vary in time": _SOLVES,
-    _RUNNING: [*_names(SettingsFiles), *_SPEED, "help"],
+    _RUNNING: [*_names(SettingsFiles), *_SPEED, "help", "help_all"],
 }
 _WIDEST_FLAGS = 26
+_IN_FULL = "morisonkern.help_in_full"
+_BASICS = "diameter length fluid out report json velocity force rate units"
+# What --help shows of each command that has too many options for one screen.
+_EVERYDAY = {
+    "analyze": f"{_BASICS} verbose time elevation body_displacement depth z mass steady lag "
+    "force_offset",
+    "campaign": f"{_BASICS} time elevation body_displacement depth z mass steady force_offset",
+    "archive": f"{_BASICS} join csv time elevation depth z lag force_offset",
+    "sweep": f"{_BASICS} filter lag ntime window",
+    "table": "by bins table lookup diameter length fluid out json velocity force units",
+    "predict": "height hs period record cd cm diameter fluid report json depth span current theory",
+    "inspect": "verbose json time velocity force elevation rate units separator decimal sheet",
+}
 
 
-def write_help(parameters: Iterable[Any], formatter: Any) -> None:
+def _show_help(ctx: typer.Context, option: typer.CallbackParam, is_given: bool) -> None:
+    if is_given and not ctx.resilient_parsing:
+        ctx.meta[_IN_FULL] = option.name == "help_all"
+        print(ctx.get_help())
+        ctx.exit()
+
+
+def _help_switch(help: str, *flags: str) -> Any:
+    return typer.Option(*flags, help=help, callback=_show_help, is_eager=True, expose_value=False)
+
+
+@functools.cache
+def help_options() -> list[Any]:
+    """Typer's releases differ in how an option is built, so a stand-in command declares them."""
+    app = typer.Typer(add_completion=False)
+
+    @app.command()
+    def stand_in(
+        help: Annotated[bool, _help_switch("Show what most users need.", "--help", "-h")] = False,
+        help_all: Annotated[bool, _help_switch("Show every option.", "--help-all")] = False,
+    ) -> None: ...
+
+    return list(typer.main.get_command(app).params)
+
+
+def write_help(ctx: Any, parameters: Sequence[Any], formatter: Any) -> None:
+    shown = parameters
+    if ctx.command.name in _EVERYDAY and not ctx.meta.get(_IN_FULL):
+        everyday = _EVERYDAY[ctx.command.name].split()
+        shown = [x for x in parameters if x.name in everyday or _topic(x) == _INPUT]
     rows: dict[str, list[tuple[str, str]]] = {title: [] for title in (_INPUT, _OWN, *_TOPICS)}
-    for parameter in sorted(parameters, key=_place):
+    for parameter in sorted(shown, key=_place):
         rows[_topic(parameter)].append((_usage(parameter), as_shown(_description(parameter))))
     for title, own in rows.items():
         if own:
             with formatter.section(title):
                 formatter.write_dl(own, col_max=_WIDEST_FLAGS)
+    if hidden := len(parameters) - len(shown):
+        formatter.write_paragraph()
+        formatter.write_text(f"--help-all shows these and {counted(hidden, 'more option')}.")
 
 
 def _place(parameter: Any) -> int:

@@ -112,7 +112,7 @@ def _check_key(path: Path, key: str, written: str, value: Any, known: Collection
     elif isinstance(value, dict):
         advice = "put the settings at the top of the file, under no heading"
     else:
-        advice = f"the settings are the options that --help lists, and {INPUTS!r}"
+        advice = f"the settings are the options that --help-all lists, and {INPUTS!r}"
     raise ValueError(f"{path}: there is no setting {written!r}; {advice}")
 
 
