@@ -41,7 +41,6 @@ plugins:
             docstring_section_style: list
             show_bases: false
             show_root_heading: true
-            show_root_full_path: false
             heading_level: 3
             show_source: false
 
