@@ -92,3 +92,10 @@ def test_every_function_and_method_has_an_example():
     example = re.compile(r"^Examples\n-+\n.*^>>> ", re.MULTILINE | re.DOTALL)
     lacking = [name for name, x in functions.items() if not example.search(inspect.getdoc(x) or "")]
     assert lacking == []
+
+
+def test_analyze_describes_its_keywords_in_the_groups_that_it_lists():
+    opening, described = inspect.getdoc(mk.analyze).split("\nParameters\n")
+    listed = re.findall(r"``(\w+)``", opening)
+    assert sorted(listed) == sorted(parameters_of(mk.analyze) - {"record", "member"})
+    assert re.findall(r"^(\w+) : ", described, flags=re.MULTILINE)[2:] == listed
