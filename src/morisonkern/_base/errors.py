@@ -4,7 +4,7 @@ import re
 import shlex
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, LiteralString, NamedTuple
 
@@ -36,6 +36,13 @@ NOTICE_WORDS = (
     " Hz was removed, with a damping ratio of ",
 )
 _NOTICE = "|".join(map(re.escape, NOTICE_WORDS))
+_NUMBER = re.compile(r"[-+]?\d+(?:\.\d+)?(?:e[-+]?\d+)?")
+# A quotation, name, date or number that holds a digit, and any error bar after it.
+_FIGURE = re.compile(
+    r"((?<![^\s(])'[^'\d]*\d[^']*'|(?<![\w./\\:+-])[\w./\\:+-]*\d(?:[\w./\\:+-]*\w)?)"
+    rf"(?: ± {_NUMBER.pattern})?"
+)
+_MOST_NAMED = 3
 _OPTION = r"<(\w+)>"
 _MARK = re.compile(rf"\[([^][|]*)\|([^][]*)\]|{_OPTION}")
 # Quotations hold the user's own text, so they are matched only to be passed over.
@@ -99,8 +106,70 @@ def doubts_and_notices(warnings: Iterable[str]) -> tuple[list[str], list[str]]:
 
 
 def warning_kind(warning: str) -> str:
-    """The same for warnings that differ only in their numbers."""
-    return "".join(filter(str.isalpha, warning))
+    """The same for warnings that differ only in their numbers, and in the plurals of those."""
+    masked = _FIGURE.sub(
+        lambda x: "0" if _NUMBER.fullmatch(x[1]) else f"{_letters(x[1])}0", warning
+    )
+    return re.sub(r"s\b|[\W_]", "", masked)
+
+
+def _letters(text: str) -> str:
+    return "".join(filter(str.isalpha, text))
+
+
+def grouped(sources: Iterable[tuple[str, Iterable[str]]]) -> list[tuple[str, list[str]]]:
+    """From each source's name and messages: one message of each kind, and the names that have it.
+
+    A number that differs among them becomes its range, so that none passes for everyone's.
+    """
+    kinds: dict[str, tuple[list[str], dict[int, str]]] = {}
+    for place, (name, messages) in enumerate(sources):
+        for message in messages:
+            texts, names = kinds.setdefault(warning_kind(message), ([], {}))
+            texts.append(message)
+            names[place] = name
+    return [(_with_ranges(texts), list(names.values())) for texts, names in kinds.values()]
+
+
+def _with_ranges(texts: list[str]) -> str:
+    model = max(texts, key=lambda text: len(_letters(_FIGURE.sub("", text))))  # It has the plurals.
+    figures = zip(*(_FIGURE.finditer(text) for text in (model, *texts)), strict=True)
+    pieces, done = list[str](), 0
+    for own, *alike in figures:
+        if all(x[0] == own[0] for x in alike):
+            continue
+        before, values = model[done : own.start()], {x[1] for x in alike}
+        if len(values) == 1:
+            spanned = own[1]
+        elif not all(map(_NUMBER.fullmatch, values)):
+            spanned = f"{alike[0][1]} or the like"
+        else:
+            spanned = f"{min(values, key=float)} to {max(values, key=float)}"
+            if before.endswith((" to ", " between ", " and ")) or model.startswith(
+                " to ", own.end()
+            ):
+                spanned = f"({spanned})"
+        pieces += [before, spanned]
+        # A field that quotes the number is lost in the cut, but the option's name is still one.
+        for field in getattr(model, "fields", ()):
+            if done <= field.start < own.start() < field.stop:
+                name, start = field.words[1], field.start - done
+                pieces[-2] = before[:start] + mention(name) + before[start + len(name) :]
+        done = own.end()
+    return joined("", [*pieces, model[done:]])
+
+
+def attributed(message: str, names: Sequence[str], noun: str) -> str:
+    """A message from ``grouped``, after the sources that have it."""
+    if len(names) <= _MOST_NAMED:
+        return f"{', '.join(names)}: " + message
+    return f"In {counted(len(names), noun)}, such as {names[0]}: " + message
+
+
+def commonest_first(sources: Iterable[tuple[str, Iterable[str]]], noun: str) -> list[str]:
+    """The messages of many sources, grouped and attributed."""
+    groups = sorted(grouped(sources), key=lambda group: -len(group[1]))
+    return [attributed(message, names, noun) for message, names in groups]
 
 
 class Field(NamedTuple):

@@ -11,6 +11,7 @@ from .._base.errors import blamed
 from .._base.signal import Computed, Signal, SignalStorage, combined, constant, segment_batches
 from ..hydro._rigs.flow import Flow
 from ..hydro._rigs.geometry import turned
+from ..hydro._rigs.units import force_unit
 from ..kernels._passes.moments import survey
 from ..kernels._segments import Sums
 from ._components import fit_segments
@@ -88,8 +89,9 @@ def less_zero_error(
         return _less_drift(flow, backend, keep)
     flow = flow.less_offsets(_offsets(flow, rule, backend), keep)
     force, cross_force = sensor_offsets(flow)
-    also = "" if flow.cross is None else f", and one of {cross_force:.6g} off the cross force"
-    return flow, f"An offset of {force:.6g} was taken off the force{also}."
+    unit = force_unit(flow.member)
+    also = "" if flow.cross is None else f", and one of {cross_force:.4g}{unit} off the cross force"
+    return flow, f"An offset of {force:.4g}{unit} was taken off the force{also}."
 
 
 def _offsets(flow: Flow, rule: str, backend: str | None) -> tuple[float, float]:
@@ -142,7 +144,8 @@ def _less_drift(flow: Flow, backend: str | None, keep: SignalStorage) -> tuple[F
     offsets = means[0], 0.0 if flow.cross is None else means[1]
     flow = replace(flow, force_offsets=offsets, force_drifts=drifts).with_forces(keep)
     low, high = curves[0].min(), curves[0].max()
-    return flow, f"A zero that drifts between {low:.4g} and {high:.4g} was taken off the force."
+    ends = f"{low:.4g} and {high:.4g}{force_unit(flow.member)}"
+    return flow, f"A zero that drifts between {ends} was taken off the force."
 
 
 def _through(curve: Floats, size: int, length: int) -> Signal:

@@ -71,5 +71,5 @@ def demo(
     )
     show("")
     show_analysis(analysis, verbose)
-    again = f"morisonkern analyze {_quoted(path)} --diameter {_DIAMETER} --ntime 16"
+    again = f"morisonkern analyze {_quoted(path)} --diameter {_DIAMETER} --compare-methods"
     show_list("Next", [f"Open {report} in a browser.", f"Try: {again}"])

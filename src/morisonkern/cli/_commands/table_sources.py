@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..._base import checks
-from ..._base.errors import warning_kind
+from ..._base.errors import commonest_first
 from ..._base.signal import in_memory
 from ..._store.doubts import mixed_versions
 from ..._store.entries import ANALYSIS_VERSION
@@ -53,8 +53,7 @@ class TableSources:
         self.from_folders: set[Path] = set()
         self.notes: list[str] = []
         self.versions: Counter[int] = Counter()
-        self.warning_counts: Counter[str] = Counter()
-        self.first_warnings: dict[str, tuple[Path, str]] = {}
+        self.record_warnings: list[tuple[str, list[str]]] = []
         for source in expanded(sources):
             if source.is_dir() and not is_store(source) and not is_record_folder(source):
                 records = [Path(name) for name in find_files(source)]
@@ -129,11 +128,9 @@ class TableSources:
     def warnings(self) -> list[str]:
         """Those of records that differ only in their numbers are given once, with a count."""
         found = mixed_versions(self.versions) + self.notes
-        for kind, count in self.warning_counts.most_common():
-            path, warning = self.first_warnings[kind]
-            others = f" and {count - 1} more" if count > 1 else ""
-            found.append(f"{path.name}{others}: " + warning if len(self.paths) > 1 else warning)
-        return found
+        if len(self.paths) > 1:
+            return found + commonest_first(self.record_warnings, "record")
+        return found + [warning for _, own in self.record_warnings for warning in own]
 
     def opened(self, progress: Progress | None) -> Iterator[tuple[Path, Analysis | Results]]:
         for done, path in enumerate(self.paths):
@@ -166,10 +163,7 @@ class TableSources:
             self.notes += file_doubts(results)
         else:
             self.versions[ANALYSIS_VERSION] += 1
-        for warning in results.warnings if isinstance(results, Analysis) else ():
-            kind = warning_kind(warning)
-            self.warning_counts[kind] += 1
-            self.first_warnings.setdefault(kind, (path, warning))
+            self.record_warnings.append((path.name, results.warnings))
 
 
 def _analysed(job: Job | Failure) -> Analysis:

@@ -45,7 +45,8 @@ def show_analysis(analysis: Analysis, verbose: bool) -> None:
         show_list("Fit", [*findings, *on_analysis.workings(analysis)])
         show_messages("Diagnosis", analysis.diagnosis.sentences)
     else:
-        show_text("", *findings, *map(with_flags, residual_sentences(analysis.diagnosis)))
+        residual = residual_sentences(analysis.diagnosis, analysis.fit)
+        show_text("", *findings, *map(with_flags, residual))
 
 
 def show_methods(compared: list[dict[str, Any]]) -> None:

@@ -3,7 +3,7 @@
 import shutil
 import sys
 
-from ..._base.errors import counted, warning_kind
+from ..._base.errors import attributed, counted, warning_kind
 from ...report._wording.campaign import campaign_basis
 from ...report._wording.numbers import half_width
 from ...workflows import Campaign
@@ -61,13 +61,7 @@ def show_campaign(campaign: Campaign, verbose: bool) -> None:
     show_text(*campaign_basis(campaign))
     show_list("Warnings about the sheet", campaign.warnings)
     numbered = enumerate(campaign.run_warnings(), 1)
-    show_warnings([f"[{i}] {_some(files)}: " + text for i, (text, files) in numbered], verbose)
-
-
-def _some(files: list[str]) -> str:
-    """The numbers in a warning are those of the first run that has it."""
-    first, *others = files
-    return f"{first}, and likewise {counted(len(others), 'other run')}" if others else first
+    show_warnings([f"[{i}] " + attributed(x, files, "run") for i, (x, files) in numbered], verbose)
 
 
 def _columns(campaign: Campaign) -> Columns:
@@ -86,7 +80,9 @@ def _columns(campaign: Campaign) -> Columns:
             printable(heading),
             *(format(x, form) if known else "" for x, known in cells),
         ]
-    numbers = {warning_kind(text): i for i, (text, _) in enumerate(campaign.run_warnings(), 1)}
+    # In the order of ``run_warnings``.
+    kinds = dict.fromkeys(warning_kind(x) for own in runs["warnings"] for x in own.splitlines())
+    numbers = {kind: i for i, kind in enumerate(kinds, 1)}
     columns["warnings"] = ["warnings"] + [
         "failed" if error else "".join(f"[{numbers[warning_kind(x)]}]" for x in own.splitlines())
         for own, error in zip(runs["warnings"], runs["error"], strict=True)

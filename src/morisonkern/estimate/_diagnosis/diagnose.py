@@ -18,6 +18,7 @@ from .._lag import lag_of
 from .._misfit.faults import FIELDS
 from .._misfit.misfit import Misfit
 from .._noise.findings import MeterNoise
+from .._result import Fit
 from .._whole_record import WholeRecord
 from .findings import NEGLIGIBLE_MISFIT, Diagnosis
 from .phase import by_phase, harmonics, residual_by_phase
@@ -43,10 +44,11 @@ def diagnose(
     force_noise: float | None,
     meter_noise: MeterNoise | None,
     meter_share: float,
+    fit: Fit,
 ) -> Diagnosis:
     """``lighter`` is the flow through ``lighter_filter``, and ``phase`` is that of each sample.
 
-    ``unexplained`` is the misfit that the corrections left.
+    ``unexplained`` is the misfit that the corrections left, and ``fit`` is the whole record's.
     ``solve`` holds two_point's ``ntime``, ``procedure`` and ``backend``. ``meter_noise`` has been
     filtered from the flow, and what is left of any such noise causes ``meter_share`` of its misfit.
     """
@@ -117,7 +119,7 @@ def diagnose(
     if base.acceleration_source == "none":
         result.sentences.append("The flow is steady, so there are no instantaneous coefficients.")
     else:
-        result.sentences.extend(describe(result, solve["ntime"], is_sound))
+        result.sentences.extend(describe(result, solve["ntime"], is_sound, fit))
     return result
 
 

@@ -33,7 +33,8 @@ class Diagnosis:
     noise : float
         The root mean square (rms) of the noise, over the force's standard deviation.
     misfit : float
-        The rms residual of constant coefficients, over the force's standard deviation.
+        The standard deviation of what a least-squares fit leaves, over that of the force. Unlike
+        R², it does not count an offset.
     lag : Lag
         The time shift that fits best, and whether it can be trusted.
     phase : dict

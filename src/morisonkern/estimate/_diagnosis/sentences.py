@@ -6,17 +6,21 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from ..._base.errors import worded
+from ..._base.flags import Flag
 from .._lag import Lag
+from .._result import Fit
 from .fault_sentences import lag_text, listed
 from .findings import NEGLIGIBLE_MISFIT, Diagnosis
 
 # A smaller share would be printed as 0%.
 _LEAST_SHARE = 0.005
+# Residuals that differ by under this share of the larger read as the same.
+_SAME_RESIDUAL = 0.1
 
 
-def describe(found: Diagnosis, ntime: int, is_sound: bool) -> Iterator[str]:
+def describe(found: Diagnosis, ntime: int, is_sound: bool, fit: Fit) -> Iterator[str]:
     """Unless the rig ``is_sound``, what follows the phase says nothing of the water."""
-    yield from residual_sentences(found)
+    yield from residual_sentences(found, fit)
     yield _negatives(found, ntime)
     yield _lag(found.lag)
     if not is_sound:
@@ -40,13 +44,23 @@ def dependence_sentences(varies: Mapping[str, bool], shares_cm: bool, parameters
     return sentences
 
 
-def residual_sentences(found: Diagnosis) -> Iterator[str]:
-    """The size of the residual, and its cause if it is large enough to need one."""
+def residual_sentences(found: Diagnosis, fit: Fit) -> Iterator[str]:
+    """The size of the residual, and its cause if it is large enough to need one.
+
+    ``fit`` is the whole record's. The reader has seen its R², so the first figure agrees with that.
+    """
     if not math.isfinite(found.misfit):
         yield "There is no residual to diagnose, as no varying force was fitted."
         return
-    size = f"{found.misfit:.1%}" if found.misfit >= 0.001 else "under 0.1%"
-    opening = f"The residual is {size} of the force's standard deviation"
+    opening = f"The residual is {_share(found.misfit)} of the force's standard deviation"
+    whole = math.sqrt(max(1 - fit.r_squared, 0))
+    is_same = math.isclose(whole, found.misfit, rel_tol=_SAME_RESIDUAL, abs_tol=NEGLIGIBLE_MISFIT)
+    if math.isfinite(whole) and not is_same and not fit.flags & Flag.DRAG_ONLY:
+        opening = (
+            f"The residual is {_share(whole)} of the force's standard deviation, which makes R² "
+            f"{fit.r_squared:.3f}. The diagnosis sets any offset aside and refits its samples by "
+            f"least squares, which leaves {_share(found.misfit)}"
+        )
     if found.misfit < NEGLIGIBLE_MISFIT:
         yield f"{opening}, too small to matter."
     elif found.cause in ("none", "noise"):
@@ -55,6 +69,10 @@ def residual_sentences(found: Diagnosis) -> Iterator[str]:
         noise = f", and noise would leave {found.noise:.1%}" if found.noise >= _LEAST_SHARE else ""
         yield f"{opening}{noise}."
         yield _cause(found)
+
+
+def _share(share: float) -> str:
+    return f"{share:.1%}" if share >= 0.001 else "under 0.1%"
 
 
 def _cause(found: Diagnosis) -> str:
@@ -114,7 +132,7 @@ def _negatives(found: Diagnosis, ntime: int) -> str:
     if found.negative_share == 0:
         return worded("No instantaneous Cd is negative at <ntime> ") + f"{ntime}."
     opening = (
-        f"{100 * found.negative_share:.2g}"
+        f"Before screening, {100 * found.negative_share:.2g}"
         + worded("% of the instantaneous Cd are negative at <ntime> ")
         + f"{ntime}."
     )

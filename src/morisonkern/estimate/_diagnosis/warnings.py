@@ -9,6 +9,7 @@ from ..._base import ranges
 from ..._base.errors import counted, worded
 from ..._base.flags import Flag
 from ...hydro._rigs.flow import Flow
+from ...hydro._rigs.units import force_unit
 from ...kernels._noise import white_noise
 from ...kernels._passes.moments import survey
 from .._noise.findings import MeterNoise
@@ -128,8 +129,9 @@ def gap_warnings(flow: Flow, waves_lost: int) -> Iterator[str]:
 def offset_warning(offset: float, error: float, force_rms: float, flow: Flow) -> Iterator[str]:
     if force_rms > 0 and abs(offset) > max(_LARGEST_OFFSET * force_rms, 3 * error):
         yield (
-            f"The force has an offset of {offset:.4g}, {abs(offset) / force_rms:.0%} of its rms "
-            f"and over the limit of {_LARGEST_OFFSET:.0%}. "
+            f"The force has an offset of {offset:.4g}{force_unit(flow.member)}, "
+            f"{abs(offset) / force_rms:.0%} of its rms and over the limit of "
+            f"{_LARGEST_OFFSET:.0%}. "
             + worded("To remove it, set [force_offset to 'fit'|<force_offset> fit].")
         )
         if flow.is_from_theory:

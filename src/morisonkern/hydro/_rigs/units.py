@@ -7,6 +7,13 @@ from ..._base.member import Member, is_in_slugs
 from ..._base.record import Record
 
 
+def force_unit(member: Member) -> str:
+    """What follows a force in a message. The fluid implies it, even if the record states none."""
+    if is_in_slugs(member.fluid.density):
+        return " lbf"
+    return " N" if round(member.fluid.gravity) == 10 else ""
+
+
 def check_units(record: Record, member: Member, uses_theory: bool) -> Iterator[str]:
     """Raises where Cd and Cm would be wrong, and gives a warning where only limits would."""
     density, gravity = member.fluid.density, member.fluid.gravity

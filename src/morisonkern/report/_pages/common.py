@@ -26,6 +26,7 @@ def opening(
     doubts, notices = (first_of(own, MOST_ROWS) for own in doubts_and_notices(warnings))
     yield bullets(doubts, class_="warnings") if doubts else tag("p", "No warnings.")
     if notices:
+        yield tag("p", "Notices of what was done:")
         yield bullets(notices, class_="notices")
 
 

@@ -157,10 +157,15 @@ def workings(analysis: Analysis) -> Iterator[str]:
     intervals = analysis.arrays("intervals") if "intervals" in analysis.settings["tables"] else {}
     if intervals and len(flags := intervals["flags"]):
         cd, cm = (np.mean(~np.isnan(intervals[name])) for name in ("cd", "cm"))
-        negative = np.count_nonzero(flags & Flag.NEGATIVE_CD.value)
+        negative = np.count_nonzero(intervals["cd"] < 0) / len(flags)
         yield (
             f"Of {len(flags)} two-point intervals, screening leaves {cd:.0%} with a Cd and "
-            f"{cm:.0%} with a Cm." + (f" Cd is negative in {negative}." if negative else "")
+            f"{cm:.0%} with a Cm."
+            + (
+                f" After screening, {100 * negative / cd:.2g}% of the Cd are negative."
+                if negative
+                else ""
+            )
         )
 
 

@@ -1,17 +1,16 @@
 """An archive's results in sentences."""
 
 import os
-from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..._base.errors import from_store, warning_kind
+from ..._base.errors import commonest_first, from_store
 from ..._store.reading import Results, analysis_versions, last_changes, source_entries
 from ...workflows._archive.jobs import grouped_failures
-from .numbers import RESULT_HEADINGS, first_and_others, result_cells
+from .numbers import RESULT_HEADINGS, result_cells
 
 _BOTH = ("cd", "cm")
 
@@ -39,8 +38,8 @@ def archive_basis(results: Results) -> Iterator[str]:
     """What ``archive_answer`` gives, where there is more than one source to sum up."""
     if sum(entry["error"] is None for entry in source_entries(results)) > 1:
         yield "Each is the median of the sources' own fits."
-    if caveats := [x for x in source_entries(results) if x.get("caveat")]:
-        yield first_and_others([Path(x["source"]).name for x in caveats], caveats[0]["caveat"])
+    entries = (entry for entry in source_entries(results) if entry.get("caveat"))
+    yield from commonest_first(((Path(x["source"]).name, [x["caveat"]]) for x in entries), "source")
 
 
 def archive_failures(results: Results) -> list[str]:
@@ -52,22 +51,14 @@ def archive_warnings(results: Results) -> list[str]:
     found = [] if results.complete else ["The store is unfinished; run the same job again."]
     found += last_changes(results)
     is_one_of_several = analysis_versions(results).total() > 1
-    counts: Counter[str] = Counter()
-    examples: dict[str, tuple[str, str]] = {}
+    named = []
     for entry in source_entries(results):
-        for warning in entry.get("warnings", ()):
-            kind = warning_kind(warning)
-            counts[kind] += 1
-            is_joined = results.settings["join"] and len(entry["files"]) > 1
-            name = "The joined record" if is_joined else Path(entry["source"]).name
-            if is_joined and is_one_of_several:
-                name += f" that starts with {Path(entry['source']).name}"
-            examples.setdefault(kind, (name, warning))
-    for kind, count in counts.most_common():
-        name, warning = examples[kind]
-        others = f" and {count - 1} more" if count > 1 else ""
-        found.append(f"{name}{others}: " + from_store(warning))
-    return found
+        is_joined = results.settings["join"] and len(entry["files"]) > 1
+        name = "The joined record" if is_joined else Path(entry["source"]).name
+        if is_joined and is_one_of_several:
+            name += f" that starts with {Path(entry['source']).name}"
+        named.append((name, map(from_store, entry.get("warnings", ()))))
+    return found + commonest_first(named, "source")
 
 
 def source_table(sources: Any) -> tuple[list[str], list[list[str]]]:

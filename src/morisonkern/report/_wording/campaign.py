@@ -2,11 +2,9 @@
 
 from collections.abc import Iterator
 
-from ..._base.errors import counted
+from ..._base.errors import attributed, commonest_first, counted
 from ...workflows import Campaign
-from .numbers import first_and_others, intervals_text, value_or_range
-
-_MOST_FILES_NAMED = 3
+from .numbers import intervals_text, value_or_range
 
 
 def campaign_answer(campaign: Campaign) -> Iterator[str]:
@@ -23,15 +21,9 @@ def campaign_basis(campaign: Campaign) -> Iterator[str]:
     """What the intervals cover, and what some runs cannot rule out."""
     yield f"The runs have {intervals_text('uncertainty' in campaign.settings)}."
     runs = campaign.runs[campaign.runs["caveat"] != ""]
-    if len(runs):
-        yield first_and_others(list(runs["file"]), runs["caveat"].iloc[0])
+    yield from commonest_first(((x.file, [x.caveat]) for x in runs.itertuples()), "run")
 
 
 def campaign_warnings(campaign: Campaign) -> list[str]:
     found = [f"{file} failed: {cause}" for file, cause in campaign.failed] + list(campaign.warnings)
-    for warning, files in campaign.run_warnings():
-        named = ", ".join(files)
-        if len(files) > _MOST_FILES_NAMED:
-            named = f"{files[0]} and {len(files) - 1} more"
-        found.append(f"{named}: {warning}")
-    return found
+    return found + [attributed(x, files, "run") for x, files in campaign.run_warnings()]

@@ -71,9 +71,3 @@ def result_cells(row: Mapping[str, Any]) -> dict[str, str]:
     cells += ["" if math.isnan(row[x]) else f"{row[x]:z.3f}" for x in ("ca", "r_squared")]
     cells += [rounded(row[name]) for name in ("period", "re", "beta")]
     return dict(zip(RESULT_HEADINGS, cells, strict=True))
-
-
-def first_and_others(names: list[str], text: str) -> str:
-    """A sentence about the first of some records, whose like the others have too."""
-    others = f", and likewise {len(names) - 1} more" if len(names) > 1 else ""
-    return f"{names[0]}{others}: {text}"

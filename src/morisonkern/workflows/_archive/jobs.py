@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..._base import checks
-from ..._base.errors import StoreError, blamed, warning_kind
+from ..._base.errors import StoreError, blamed, grouped
 from ..._base.files import HeldFile, refuse_url
 from ..._base.member import Member
 from ..._base.record import Record
@@ -83,12 +83,9 @@ def failure_reason(error: Exception, job: Job) -> str:
 
 def grouped_failures(failed: Mapping[str, str]) -> list[tuple[str, str]]:
     """Sources and reason. Reasons that differ only in their numbers are given once."""
-    groups: dict[str, list[str]] = {}
-    for source, reason in failed.items():
-        groups.setdefault(warning_kind(reason), []).append(source)
     return [
-        (f"{first} and {len(others)} more" if others else first, failed[first])
-        for first, *others in groups.values()
+        (f"{first} and {len(others)} more" if others else first, reason)
+        for reason, (first, *others) in grouped((name, [x]) for name, x in failed.items())
     ]
 
 

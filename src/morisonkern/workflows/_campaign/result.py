@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from ..._base.errors import counted, warning_kind
+from ..._base.errors import attributed, counted, grouped
 from ..._base.files import PathName
 from ..._base.member import Member
 from ..._base.notebook import from_report
@@ -67,7 +67,8 @@ class Campaign:
         Returns
         -------
         list of (str, list of str)
-            Each kind of warning, as the first run with it has it, and the files of all such runs.
+            Each kind of warning, and the files of all the runs with it. A number that differs among
+            those runs is given as its range.
 
         Examples
         --------
@@ -79,12 +80,7 @@ class Campaign:
         >>> sorted({file for warning, files in found.run_warnings() for file in files})
         ['run.csv']
         """
-        kinds: dict[str, tuple[str, list[str]]] = {}
-        for row in self._rows:
-            for line in re.finditer(".+", row["warnings"]):
-                warning = row["warnings"][line.start() : line.end()]  # A slice keeps its fields.
-                kinds.setdefault(warning_kind(warning), (warning, []))[1].append(row["file"])
-        return list(kinds.values())
+        return grouped((row["file"], _lines(row["warnings"])) for row in self._rows)
 
     def summary(self) -> dict[str, Any]:
         """The results, settings and warnings of the whole campaign.
@@ -152,13 +148,15 @@ class Campaign:
             f"Campaign of {counted(len(self.runs), 'run')}",
             self.runs[shown].to_string(max_rows=60, float_format="{:.4g}".format, na_rep=""),
             *(f"Warning: {warning}" for warning in self.warnings),
-            *(
-                f"Warning for {len(files)} of the runs, as for {files[0]}: {x}"
-                for x, files in self.run_warnings()
-            ),
+            *(f"Warning: {attributed(x, files, 'run')}" for x, files in self.run_warnings()),
             *(f"Failed: {file}: {error}" for file, error in self.failed),
         ]
         return "\n".join(lines)
+
+
+def _lines(text: str) -> list[str]:
+    """Slices keep a message's fields, which ``splitlines`` drops."""
+    return [text[line.start() : line.end()] for line in re.finditer(".+", text)]
 
 
 def outline_of(plan: Plan) -> Campaign:

@@ -33,6 +33,7 @@ def diagnose_excerpt(settled: SettledRecord) -> Diagnosis:
         settings.noise,
         noise,
         settled.whole.noise_effect.residual_share,
+        settled.fit,
     )
     if len(base) < len(settled):
         start, stop = (settled.start + settled.dt * i for i in (stretch[0], stretch[1] - 1))

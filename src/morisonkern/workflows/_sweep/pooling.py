@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..._base.errors import blamed, joined
+from ..._base.errors import blamed, commonest_first, joined
 from ..._base.files import PathName, refuse_url
 from ..._base.signal import BLOCK, SignalStorage
 from ..._base.spool import Spool
@@ -27,7 +27,6 @@ from .conditions import SourceConditions, spanning
 from .grid import Grid
 from .tally import Steps, Tallied, Tallies, merged, tally_record
 
-MOST_WARNINGS = 50
 _MOST_EXACT = 4 * BLOCK
 # Merging rounds the quantiles a little. So what is merged with what depends only on the files: a
 # worker merges a group of sources, and the groups are merged a fixed number at a time.
@@ -39,11 +38,11 @@ _CELLS_A_PREPARATION = 4
 
 @dataclass
 class _Pool:
-    """``parts`` wait to be merged."""
+    """``parts`` wait to be merged. ``warnings`` has each source's name, and its own."""
 
     sources: int = 0
     parts: list[Tallies] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[tuple[str, list[str]]] = field(default_factory=list)
     conditions: list[SourceConditions] = field(default_factory=list)
     failed: dict[str, str] = field(default_factory=dict)
 
@@ -51,12 +50,13 @@ class _Pool:
     def of(cls, job: Job, outcome: Failure | Tallied) -> "_Pool":
         if isinstance(outcome, Failure):
             return cls(1, failed={job.name: outcome.reason})
-        return cls(1, [outcome.tallies], outcome.warnings, outcome.conditions)
+        warnings = [(os.path.basename(job.name), outcome.warnings)]
+        return cls(1, [outcome.tallies], warnings, outcome.conditions)
 
     def add(self, other: "_Pool") -> None:
         self.sources += other.sources
         self.parts += other.parts
-        self.warnings = list(dict.fromkeys(self.warnings + other.warnings))[:MOST_WARNINGS]
+        self.warnings += other.warnings
         self.conditions = spanning(self.conditions + other.conditions)
         self.failed |= other.failed
         if len(self.parts) > _MERGED_AT_ONCE:
@@ -116,7 +116,9 @@ def tally_jobs(
     add(_long_sources(long, sweeper, scheduler))
     if not (tallies := merged(total.parts)):
         raise ValueError(joined(": ", next(iter(total.failed.items()))))
-    return Tallied(tallies, total.warnings, total.conditions), total.failed
+    named = sorted(total.warnings)  # Workers finish in any order.
+    warnings = commonest_first(named, "source") if len(jobs) > 1 else named[0][1]
+    return Tallied(tallies, warnings, total.conditions), total.failed
 
 
 def _paths(jobs: list[Job]) -> list[str]:

@@ -17,12 +17,14 @@ from .._archive.scheduler import scheduling
 from .._pipeline.settings import DEFAULT_SCREEN, KEYWORDS, Settings, keywords_with, sorted_keywords
 from .dataset import to_dataset
 from .grid import AXES, Grid
-from .pooling import MOST_WARNINGS, tally_jobs
+from .pooling import tally_jobs
 from .recommend import RULE, recommend
 from .tally import Steps, tally_record
 
 if TYPE_CHECKING:
     import xarray as xr
+
+_MOST_WARNINGS = 50
 
 
 def sweep(
@@ -148,6 +150,6 @@ def sweep(
     # The attribute is plain text, which files can hold. These keep their fields for the command.
     dataset.encoding["warnings"] = warnings
     dataset.encoding["inputs"] = inputs
-    for warning in warnings[:MOST_WARNINGS]:
+    for warning in warnings[:_MOST_WARNINGS]:
         warn(warning)
     return dataset
