@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 from dataclasses import replace
+from importlib import metadata
 from pathlib import Path
 
 import pandas as pd
@@ -114,6 +115,15 @@ def test_a_version_2_store_can_be_added_to(tmp_path):
     kept = rows[rows.source.str.startswith("simulated")].reset_index(drop=True)
     pd.testing.assert_frame_equal(kept, before)
     assert not any(pq.read_table(folder / "waves")["cl_max"].is_nan().drop_null().to_pylist())
+
+
+def test_a_new_release_resumes_a_store_without_analysing_it_again(tmp_path, monkeypatch):
+    folder, out = tower(tmp_path / "in", 3), tmp_path / "out"
+    monkeypatch.setattr(metadata, "version", lambda name: "0.1.0")
+    assert archive(folder / "[01].csv", out)[0].manifest["package_version"] == "0.1.0"
+    monkeypatch.setattr(metadata, "version", lambda name: "0.2.0")
+    store = archive(folder, out)[0]
+    assert (store.reused, store.analysed, store.manifest["package_version"]) == (2, 1, "0.2.0")
 
 
 def test_a_gzipped_file_of_a_version_1_store_is_counted_once(tmp_path):
