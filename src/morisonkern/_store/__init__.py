@@ -1,1 +1,1 @@
-"""The result store: a manifest, and Parquet parts. docs/store.md gives the format."""
+"""The result store: a manifest, and Parquet parts. docs/archives.md gives the format."""

@@ -1,4 +1,4 @@
-"""The files that say what a result store holds. docs/store.md gives the format.
+"""The files that say what a result store holds. docs/archives.md gives the format.
 
 manifest.json is small, and is replaced at each commit. It says how much of the source log counts.
 The log only grows, so a commit costs the same however many sources there are.

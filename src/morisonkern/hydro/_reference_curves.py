@@ -93,7 +93,7 @@ def dnv_steady_drag(relative_roughness: ArrayLike = 0.0) -> Any:
 def dnv_coefficients(kc: ArrayLike, relative_roughness: ArrayLike = 0.0) -> ReferenceCoefficients:
     """DNV-RP-C205's Cd and Cm in waves, at post-critical Reynolds numbers.
 
-    Above KC 12, Cd follows readings of a figure; see the manual's page on reference curves.
+    Above KC 12, Cd follows readings of a figure; see "Reference curves" in the manual.
 
     Parameters
     ----------

@@ -32,7 +32,7 @@ class DataSet(NamedTuple):
 
 
 def read_data_sets(path: Path) -> list[DataSet]:
-    """docs/reference-curves.md gives the format."""
+    """docs/reports.md gives the format."""
     groups: dict[tuple[str, bool], list[tuple[float, float, float]]] = {}
     for place, cells in _rows(path):
         kc, cd, cm, ca = (_number(cells.get(name, ""), f"{place}: {name}") for name in _NUMBERS)
