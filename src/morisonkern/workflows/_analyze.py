@@ -133,7 +133,7 @@ def analyze(
         The direction in which the force is measured; by default x.
     steady : bool
         Use only the steady cycles of a regular run. An irregular run loses only the still water at
-        its ends. A warning says which stretch was used.
+        its ends. A notice says which stretch was used.
     lag : float or "auto"
         The time in s by which the force is late, such as ``0.02``. "auto" looks for a lag, and
         applies one that real physics cannot explain.
