@@ -46,7 +46,7 @@ def test_one_command_gives_a_heave_plates_true_values_with_no_warning(command, t
     options = "--fluid", "freshwater", "--threads", 1, "--out", tmp_path / "found.csv"
     status, out, err = command("campaign", sheet, *options)
     runs = pd.read_csv(tmp_path / "found.csv")
-    assert (status, len(runs)) == (0, 10) and "Warnings" not in out + err
+    assert (status, len(runs)) == (0, 10) and "warnings" not in (out + err).lower()
     for ours, truth in (("kc", "true KC"), ("cd", "true Cd"), ("ca", "true Ca")):
         np.testing.assert_allclose(runs[ours], runs[truth], rtol=0.02)
     assert runs.cd_identifiable.all() and runs.cm_identifiable.all()
@@ -95,6 +95,7 @@ def test_the_buoyancy_that_a_tare_lacks_is_taken_off():
     found = mk.analyze(wet, PLATE, tare=driven(wet=False, friction=1, seed=1))
     assert_true_values(found, within=0.005)
     assert found.settled["force_offset"] == pytest.approx(40, rel=0.005) and not doubts(found)
+    assert found.notices[-1].startswith("An offset of 40")
 
 
 def test_the_mean_drag_of_a_tow_is_not_taken_for_buoyancy():

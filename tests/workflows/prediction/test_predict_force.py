@@ -257,6 +257,17 @@ def test_a_member_of_another_shape_than_the_tested_one_is_warned_of(tested, load
     assert any("the same shape" in warning for warning in load.warnings) == is_warned
 
 
+@pytest.mark.parametrize("shape", [{}, {"area": 0.1, "volume": 0.02}])
+def test_a_campaigns_rows_know_whether_it_tested_a_cylinder(shape, tmp_path, capsys):
+    sea = Sea(1, duration=300)
+    metered(sea, morison(sea.u, sea.a, D, CD, CM)).to_csv(run := tmp_path / "run.csv")
+    mk.campaign(tmp_path, mk.Member(D, 2, **shape)).save(rows := tmp_path / "rows.csv")
+    sizes = [word for name, size in shape.items() for word in (f"--{name}", size)]
+    for options, is_warned in (([], bool(shape)), (sizes, False)):
+        found = command(capsys, "predict", rows, "--record", run, "--diameter", D, *options)
+        assert any("the same shape" in warning for warning in found["warnings"]) == is_warned
+
+
 def test_a_sleeve_of_no_stated_length_predicts_a_pile_with_no_doubt_of_it(tmp_path, capsys):
     sea = Sea(1, duration=300)
     mk.analyze(metered(sea, morison(sea.u, sea.a, D, CD, CM)), PILE).save(tmp_path / "store")

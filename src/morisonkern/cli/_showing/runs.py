@@ -3,7 +3,7 @@
 import shutil
 import sys
 
-from ..._base.errors import attributed, counted, warning_kind
+from ..._base.errors import attributed, counted, doubts_and_notices, warning_kind
 from ...report._wording.campaign import campaign_basis
 from ...report._wording.numbers import half_width
 from ...workflows import Campaign
@@ -83,7 +83,9 @@ def _columns(campaign: Campaign) -> Columns:
     # In the order of ``run_warnings``.
     kinds = dict.fromkeys(warning_kind(x) for own in runs["warnings"] for x in own.splitlines())
     numbers = {kind: i for i, kind in enumerate(kinds, 1)}
-    columns["warnings"] = ["warnings"] + [
+    doubts, notices = doubts_and_notices(text for text, _ in campaign.run_warnings())
+    is_routine = notices and not doubts and not any(runs["error"])
+    columns["warnings"] = ["notices" if is_routine else "warnings"] + [
         "failed" if error else "".join(f"[{numbers[warning_kind(x)]}]" for x in own.splitlines())
         for own, error in zip(runs["warnings"], runs["error"], strict=True)
     ]

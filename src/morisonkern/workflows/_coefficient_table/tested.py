@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..._base.checks import Floats
-from ..._base.member import Member
+from ..._base.member import Member, is_cylinder
 from ..._base.serialise import plain, stored_member
 from ..._store.reading import Results, column_batches, source_entries
 from ...hydro._rigs.rig import THEORIES
@@ -17,6 +17,8 @@ from .._campaign.result import Campaign
 
 #: The options that say where the member stood.
 SITE = ("depth", "z", "span", "axis", "force_direction", "sensor_level", "pivot")
+#: Sizes that are typed to two or three digits agree to this share.
+SAME_SHAPE = 0.03
 _WAVE_COLUMNS = ["kc", "re", "cd", "cm"]
 
 
@@ -26,7 +28,7 @@ class Tested:
 
     ``damping`` is the linear damping over the member's ``drag_factor``, in m/s, so that it follows
     the member's size. ``theory`` is None if the flow was measured. ``member`` is the one that the
-    force was on, if that is known.
+    force was on, if that is known. If it is not, ``is_round`` still says whether it was a cylinder.
     """
 
     kc: float
@@ -42,6 +44,7 @@ class Tested:
     theory: str | None
     site: dict[str, Any]
     member: Member | None
+    is_round: bool = True
 
     @classmethod
     def of(cls, row: Mapping[str, Any], member: Member | None) -> "Tested":
@@ -66,6 +69,7 @@ class Tested:
             theory=next((name for name, words in THEORIES.items() if words in rig), None),
             site=_site(row),
             member=member,
+            is_round=is_cylinder(member) if member else _may_be_round(row),
         )
 
     @classmethod
@@ -92,6 +96,15 @@ def extent(values: Any) -> tuple[float, float]:
 
 def _number(value: Any) -> float:
     return math.nan if value is None else float(value)
+
+
+@np.errstate(all="ignore")
+def _may_be_round(row: Mapping[str, Any]) -> bool:
+    """A row's forces give the volume over the area, which for a cylinder is πD/4."""
+    names = "added_mass", "ca", "quadratic_damping", "cd", "diameter"
+    added_mass, ca, damping, cd, diameter = np.array([_number(row.get(name)) for name in names])
+    thickness = (added_mass / ca) / (2 * damping / cd)
+    return not abs(thickness / (math.pi * diameter / 4) - 1) > SAME_SHAPE
 
 
 def _site(row: Mapping[str, Any]) -> dict[str, Any]:

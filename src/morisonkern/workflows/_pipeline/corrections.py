@@ -16,13 +16,15 @@ from ...estimate._zero_errors import has_unknown_zero, less_zero_error, without_
 from ...hydro._rigs.flow import Flow
 from ...hydro._rigs.reduce import travel_of
 from ...hydro._rigs.sensors import USUAL_DAMPING
-from ...kernels._passes.moments import find_gaps
+from ...kernels._passes.moments import find_gaps, survey
 from ...signals._filters import highest_frequency
 from .cropping import reduced_again
 from .settings import Settings
 
 # A resonance within this share of the frequency that the user gave is that one.
 _SAME_RESONANCE = 0.15
+# The zero that a tare left is mentioned if it is over this share of the force's deviation.
+_NOTABLE_ZERO = 0.01
 
 
 @dataclass(frozen=True)
@@ -85,7 +87,9 @@ def corrected(as_measured: Flow, settings: Settings, keep: SignalStorage) -> Cor
     flow, note = less_zero_error(flow, zero_error, settings.backend, keep)
     if note:
         flow = less_linear_damping(flow, settings.linear_damping, keep)
-    if note and (settings.force_offset or not flow.channels.is_free_decay):
+    offset, has_tare = abs(flow.force_offsets[0]), flow.channels.tare is not None
+    is_notable = has_tare and offset > _NOTABLE_ZERO * survey(flow.f).spread
+    if note and (settings.force_offset or is_notable):
         notes.append(note)
     return Corrected(flow, settings, misfit, found, notes)
 

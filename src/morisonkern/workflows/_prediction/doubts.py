@@ -7,14 +7,14 @@ import numpy as np
 
 from ..._base.checks import Floats
 from ..._base.errors import counted, worded
-from ..._base.member import Member
+from ..._base.member import Member, is_cylinder
 from ...hydro._dispersion import (
     URSELL_LIMIT,
     breaking_warning,
     diffraction_warning,
     solve_dispersion,
 )
-from .._coefficient_table.tested import Tested, extent
+from .._coefficient_table.tested import SAME_SHAPE, Tested, extent
 from .._pipeline.settled import SettledRecord
 from .coefficients import Coefficients
 
@@ -22,8 +22,6 @@ from .coefficients import Coefficients
 _FAR_REYNOLDS = 3
 # A term that makes less than this share of the peak cannot spoil it much.
 _LEAST_SHARE = 0.25
-# Sizes that are typed to two or three digits agree to this share.
-_SAME_SHAPE = 0.03
 
 
 def _range_text(low: float, high: float) -> str:
@@ -89,6 +87,12 @@ def shape_warning(tests: list[Tested], member: Member) -> Iterator[str]:
             "They hold only for the same shape, so set ".format(*_shape(known[0]), *_shape(member))
             + worded("its <area> and <volume>.")
         )
+    elif not known and is_cylinder(member) and not all(x.is_round for x in tests):
+        yield (
+            "The coefficients were fitted on a member with its own area and volume, but this one "
+            "is a cylinder. They hold only for the same shape, so set "
+            + worded("its <area> and <volume>.")
+        )
 
 
 def _shape(member: Member, length: float | None = None) -> tuple[float, float]:
@@ -98,10 +102,10 @@ def _shape(member: Member, length: float | None = None) -> tuple[float, float]:
 
 def _is_same_shape(one: Member, other: Member) -> bool:
     """A plate or a vehicle is given no length, and scales with its diameter alone."""
-    if np.allclose(_shape(one), _shape(other), _SAME_SHAPE, 0):
+    if np.allclose(_shape(one), _shape(other), SAME_SHAPE, 0):
         return True
     scaled = _shape(one, one.diameter), _shape(other, other.diameter)
-    return one.length == other.length == 1 and np.allclose(*scaled, _SAME_SHAPE, 0)
+    return one.length == other.length == 1 and np.allclose(*scaled, SAME_SHAPE, 0)
 
 
 def damping_warning(tests: list[Tested], member: Member, damping: float) -> Iterator[str]:
