@@ -18,10 +18,10 @@ from .._base.member import Member, MemberChoices
 from .._base.record import with_channels
 from .._base.signal import in_memory, weighted_sum
 from ..estimate._confidence import NORMAL_95
-from ..estimate._misfit.linear_damping import less_linear_damping
-from ..estimate._zero_errors import less_zero_error, without_noise_in_steady_flow
+from ..estimate._zero_errors import without_noise_in_steady_flow
 from ..hydro._rigs.driven.tare import Tare
 from ..hydro._rigs.flow import Flow
+from ._pipeline.corrections import less_zero_and_damping
 from ._pipeline.cropping import reduced_again
 from ._pipeline.settings import Settings
 from ._pipeline.settled import SettledRecord
@@ -161,10 +161,7 @@ def _refitted(settled: SettledRecord, name: str, change: float) -> Floats:
     flow = reduced_again(_scaled(settled.as_measured, name, factor), settings, smoothing, in_memory)
     flow = flow.delayed(settled.flow.lag + (change if name == "timing" else 0))
     flow = without_noise_in_steady_flow(flow, in_memory)
-    flow = less_linear_damping(flow, settings.linear_damping, in_memory)
-    if zero_error := settings.force_offset or ("fit" if flow.channels.is_free_decay else 0.0):
-        flow = less_zero_error(flow, zero_error, settings.backend, in_memory)[0]
-        flow = less_linear_damping(flow, settings.linear_damping, in_memory)
+    flow = less_zero_and_damping(flow, settings, in_memory)[0]
     waves = settled.waves if WholeFit.needs_waves(flow, settings) else None
     fit = WholeFit(replace(correction, flow=flow, settings=settings), waves).fit
     return np.array([fit.cd, fit.cm])

@@ -96,6 +96,7 @@ def test_the_buoyancy_that_a_tare_lacks_is_taken_off():
     assert_true_values(found, within=0.005)
     assert found.settled["force_offset"] == pytest.approx(40, rel=0.005) and not doubts(found)
     assert found.notices[-1].startswith("An offset of 40")
+    assert found.uncertainty(force=0.02).contributions["force"].cd == pytest.approx(0.1, rel=0.005)
 
 
 def test_the_mean_drag_of_a_tow_is_not_taken_for_buoyancy():

@@ -82,16 +82,20 @@ def corrected(as_measured: Flow, settings: Settings, keep: SignalStorage) -> Cor
         flow = reduced_again(as_measured, settings, smoothing, keep).delayed(lag + found.lag, keep)
     else:
         flow = flow.delayed(found.lag, keep)
+    flow, note = less_zero_and_damping(flow, settings, keep)
+    return Corrected(flow, settings, misfit, found, [*notes, note] if note else notes)
+
+
+def less_zero_and_damping(flow: Flow, settings: Settings, keep: SignalStorage) -> tuple[Flow, str]:
+    """The note tells of a zero that was asked for, or of a notable one that a tare left."""
     flow = less_linear_damping(flow, settings.linear_damping, keep)
-    zero_error = settings.force_offset or ("fit" if has_unknown_zero(flow) else 0.0)
-    flow, note = less_zero_error(flow, zero_error, settings.backend, keep)
+    rule = settings.force_offset or ("fit" if has_unknown_zero(flow) else 0.0)
+    flow, note = less_zero_error(flow, rule, settings.backend, keep)
     if note:
         flow = less_linear_damping(flow, settings.linear_damping, keep)
     offset, has_tare = abs(flow.force_offsets[0]), flow.channels.tare is not None
     is_notable = has_tare and offset > _NOTABLE_ZERO * survey(flow.f).spread
-    if note and (settings.force_offset or is_notable):
-        notes.append(note)
-    return Corrected(flow, settings, misfit, found, notes)
+    return flow, note if settings.force_offset or is_notable else ""
 
 
 def misfit_of(flow: Flow, settings: Settings, asked: Collection[str] = ()) -> Misfit:
