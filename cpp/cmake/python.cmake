@@ -3,8 +3,8 @@ find_package(pybind11 CONFIG REQUIRED)
 pybind11_add_module(_cpp NO_EXTRAS
   cpp/python/module.cpp cpp/passes/bindings.cpp cpp/text/plain_numbers.cpp ${MORISONKERN_OBJECTS})
 target_compile_features(_cpp PRIVATE cxx_std_17)
-# The passes round as Numba's do, but for the sums that are marked as free to reorder.
-target_compile_options(_cpp PRIVATE -fopenmp-simd -ffp-contract=off -fno-math-errno)
+# As in the core, the only fused multiply-adds are those that the source spells out.
+target_compile_options(_cpp PRIVATE -ffp-contract=off -fno-math-errno)
 target_include_directories(_cpp PRIVATE cpp/src)
 target_link_libraries(_cpp PRIVATE Threads::Threads)
 install(TARGETS _cpp LIBRARY DESTINATION morisonkern/kernels)

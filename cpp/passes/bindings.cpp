@@ -1,10 +1,11 @@
 #include "bindings.hpp"
 
 #include <pybind11/numpy.h>
+#include <pybind11/stl.h>
 
 #include <type_traits>
 
-#include "convolve.hpp"
+#include "combinations.hpp"
 #include "cycles.hpp"
 #include "row_fit.hpp"
 #include "statistics.hpp"
@@ -36,6 +37,7 @@ void add_to(py::module_& module) {
   module.def("cap_centres", cap_centres, unlocked);
   module.def("convolve", convolve, unlocked);
   module.def("fit_rows", fit_rows, unlocked);
+  module.def("mix", mix, unlocked);
   module.def("place_rows", place_rows, unlocked);
   module.def("segment_moments", segment_moments, unlocked);
   module.def("turning_points", turning_points, unlocked);

@@ -7,18 +7,13 @@
 #include <cstdint>
 #include <limits>
 
+#include "tasks.hpp"
 #include "threads.hpp"
-
-// The marked loops are compiled twice, and the loader picks the version that the processor can run.
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
-#define MK_WIDE __attribute__((target_clones("avx2", "default")))
-#else
-#define MK_WIDE
-#endif
 
 namespace morisonkern::passes {
 
 using core::Index;
+using core::kernels;
 
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 constexpr double kInf = std::numeric_limits<double>::infinity();

@@ -55,8 +55,8 @@ inline Index row_from(Index sample, Index stride) {
 }
 
 // The rows are counted in 32 bits, which unlike 64 can be turned to doubles a vector at a time.
-MK_WIDE inline void fill_times(double* times, Index count, double first_centre, double stride,
-                               double dt, double start) {
+inline void fill_times(double* times, Index count, double first_centre, double stride, double dt,
+                       double start) {
   constexpr Index kMostAtOnce = 1 << 30;
   for (Index done = 0; done < count; done += kMostAtOnce) {
     const double centre = first_centre + static_cast<double>(done) * stride;

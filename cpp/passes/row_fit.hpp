@@ -7,55 +7,6 @@
 
 namespace morisonkern::passes {
 
-MK_WIDE inline double dot(const double* first, const double* second, Index count) {
-  double total = 0;
-#pragma omp simd reduction(+ : total)
-  for (Index i = 0; i < count; ++i) total += first[i] * second[i];
-  return total;
-}
-
-// The sums of one row times each of four others. Four sums at once keep the adders busy.
-MK_WIDE inline void four_dots(const double* own, const double* const* others, Index count,
-                              double* totals) {
-  const double *p = others[0], *q = others[1], *r = others[2], *s = others[3];
-  double ps = 0, qs = 0, rs = 0, ss = 0;
-#pragma omp simd reduction(+ : ps, qs, rs, ss)
-  for (Index i = 0; i < count; ++i) {
-    ps += own[i] * p[i], qs += own[i] * q[i], rs += own[i] * r[i], ss += own[i] * s[i];
-  }
-  totals[0] = ps, totals[1] = qs, totals[2] = rs, totals[3] = ss;
-}
-
-MK_WIDE inline void centre(double* row, Index count) {
-  double total = 0;
-#pragma omp simd reduction(+ : total)
-  for (Index i = 0; i < count; ++i) total += row[i];
-  const double mean = total / static_cast<double>(count);
-  for (Index i = 0; i < count; ++i) row[i] -= mean;
-}
-
-MK_WIDE inline void take_off(double* residual, const double* row, double weight, Index count) {
-  for (Index i = 0; i < count; ++i) residual[i] -= weight * row[i];
-}
-
-// Adds to the table of `size` rows that lie `length` apart, over `count` of their columns.
-inline void add_products(const double* rows, Index size, Index length, Index count, double* table) {
-  constexpr Index kInCache = 256;
-  for (Index start = 0; start < count; start += kInCache) {
-    for (Index i = 0; i < size; ++i) {
-      for (Index first = 0; first <= i; first += 4) {
-        const double* others[4];
-        double totals[4];
-        for (Index j = 0; j < 4; ++j) others[j] = rows + std::min(first + j, i) * length + start;
-        four_dots(rows + i * length + start, others, std::min(kInCache, count - start), totals);
-        for (Index j = first; j < first + 4 && j <= i; ++j) {
-          table[j * size + i] = table[i * size + j] += totals[j - first];
-        }
-      }
-    }
-  }
-}
-
 // Gauss-Jordan elimination of the table's equations, in place. Normal equations need no pivoting.
 inline void solve_table(double* table, Index size, double ridge, double* solution) {
   const Index terms = size - 1;
@@ -81,13 +32,19 @@ inline double fit_rows(Output rows, bool about_means, double ridge, Output solut
   const Index blocks = squares.size, replicas = solutions.size / (size - 1);
   double *values = rows.data, *solution = solutions.data, *residual = residuals.data;
   const auto edge = [=](Index block) { return length * block / blocks; };
-  for (Index i = 0; about_means && i < size; ++i) centre(values + i * length, length);
+  std::vector<double> room(static_cast<std::size_t>((blocks + 1) * cells + 2 * size));
+  double *means = room.data(), *weights = means + size, *all = weights + size;
+  std::vector<const double*> each;
+  for (Index i = 0; i < size; ++i) {
+    const double* row = each.emplace_back(values + i * length);
+    if (!about_means) continue;
+    means[i] = row[0] + kernels().row_sums(row, length, row[0]).total / static_cast<double>(length);
+  }
 
-  std::vector<double> room(static_cast<std::size_t>((blocks + 1) * cells));
-  double* all = room.data();
   for (Index block = 0; block < blocks; ++block) {
     double* own = all + (block + 1) * cells;
-    add_products(values + edge(block), size, length, edge(block + 1) - edge(block), own);
+    kernels().add_products(values + edge(block), size, length, edge(block + 1) - edge(block),
+                           about_means ? means : nullptr, own);
     for (Index cell = 0; cell < cells; ++cell) all[cell] += own[cell];
   }
   const double target_squares = all[cells - 1];
@@ -98,11 +55,12 @@ inline double fit_rows(Output rows, bool about_means, double ridge, Output solut
     solve_table(all + replica * cells, size, ridge, solution + replica * (size - 1));
   }
 
-  std::copy_n(values + (size - 1) * length, length, residual);
-  for (Index i = 0; i + 1 < size; ++i) take_off(residual, values + i * length, solution[i], length);
+  for (Index i = 0; i < size; ++i) weights[i] = i + 1 < size ? -solution[i] : 1;
+  kernels().mix({each.data(), weights, size, 0, false}, 0, length, residual);
   for (Index block = 0; block < blocks; ++block) {
     const double* own = residual + edge(block);
-    squares[block] = dot(own, own, edge(block + 1) - edge(block)) / static_cast<double>(length);
+    squares[block] =
+        kernels().dot(own, own, edge(block + 1) - edge(block)) / static_cast<double>(length);
   }
   return target_squares / static_cast<double>(length);
 }

@@ -10,16 +10,10 @@ struct Sums {
   double low = kInf, high = -kInf, count = 0, origin = 0, total = 0, squares = 0;
 };
 
-MK_WIDE inline Sums sums_of_all(const double* values, Index count) {
-  const double origin = count ? values[0] : 0;
-  double low = kInf, high = -kInf, total = 0, squares = 0;
-#pragma omp simd reduction(min : low) reduction(max : high) reduction(+ : total, squares)
-  for (Index i = 0; i < count; ++i) {
-    const double value = values[i], deviation = value - origin;
-    low = value < low ? value : low, high = value > high ? value : high;
-    total += deviation, squares += deviation * deviation;
-  }
-  return {low, high, static_cast<double>(count), origin, total, squares};
+inline Sums sums_of_all(const double* values, Index count) {
+  if (count == 0) return {};
+  const auto [low, high, total, squares] = kernels().row_sums(values, count, values[0]);
+  return {low, high, static_cast<double>(count), values[0], total, squares};
 }
 
 inline Sums sums_of_finite(const double* values, Index count) {
@@ -54,19 +48,12 @@ inline void segment_moments(Values values, Bounds bounds, bool skip_gaps, Output
   });
 }
 
-MK_WIDE inline void block_bends(Values values, Index block, Output out) {
+inline void block_bends(Values values, Index block, Output out) {
   const Index blocks = out.size / 2;
   for (Index b = 0; b < blocks; ++b) {
-    const double* own = &values[b * block];
     const Index count = std::min(block, values.size - 2 - b * block);
-    double total = 0, known = 0, most = 0;
-#pragma omp simd reduction(+ : total, known) reduction(max : most)
-    for (Index i = 0; i < count; ++i) {
-      const double bend = std::abs((own[i + 2] - own[i + 1]) - (own[i + 1] - own[i]));
-      const double kept = bend < kInf ? bend : 0;
-      total += kept, known += bend < kInf ? 1 : 0, most = kept > most ? kept : most;
-    }
-    out[b] = total / known, out[blocks + b] = most;
+    const core::Bends found = kernels().bends(&values[b * block], count);
+    out[b] = found.mean, out[blocks + b] = found.most;
   }
 }
 

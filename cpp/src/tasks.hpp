@@ -32,6 +32,25 @@ struct Task {
 // Samples asked for further ahead than this would leave the cache before they were used.
 constexpr Index kLongestLead = 1 << 13;
 
+// The extremes of some values, and the sums of their deviations from an origin among them.
+struct RowSums {
+  double low, high, total, squares;
+};
+
+// The mean and the largest size of the second differences that are finite.
+struct Bends {
+  double mean, most;
+};
+
+// A weighted sum of rows. The first `squared` of them count as u|u|. If it `is_rooted`, the result
+// is the u whose u|u| is that sum.
+struct Mixture {
+  const double* const* rows;
+  const double* weights;
+  Index count, squared;
+  bool is_rooted;
+};
+
 struct Kernels {
   const char* name;
   Index (*two_point_scratch)(const TwoPoint&);
@@ -45,6 +64,14 @@ struct Kernels {
   Index (*gather_brackets)(const double* values, Index length, Bracket*, Index count);
   void (*force_errors)(const double* cd, const double* cm, const Series&, Model, double scale,
                        double* out);
+  RowSums (*row_sums)(const double* values, Index count, double origin);
+  Bends (*bends)(const double* values, Index count);
+  double (*dot)(const double* first, const double* second, Index count);
+  void (*correlate)(const double* values, const double* taps, Index length, Index stride,
+                    double* out, Index count);
+  void (*add_products)(double* rows, Index size, Index pitch, Index count, const double* means,
+                       double* table);
+  void (*mix)(const Mixture&, Index first, Index last, double* out);
 };
 
 const Kernels& kernels();

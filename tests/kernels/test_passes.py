@@ -9,11 +9,11 @@ from truth import Sea, morison
 import morisonkern as mk
 from morisonkern._base.signal import Computed, cached
 from morisonkern._base.threads import on_backend
+from morisonkern.kernels._passes.combinations import convolve
 from morisonkern.kernels._passes.cycles import cap_centres, find_waves, turning_points
 from morisonkern.kernels._passes.moments import blocks_of, moments, survey
 from morisonkern.kernels._passes.ranks import quantiles
 from morisonkern.kernels._passes.rows import count_rows_using, place_rows, rows_centred_in
-from morisonkern.kernels._segments import convolve
 
 PILE = mk.Member(0.8)
 

@@ -67,10 +67,10 @@ def count_within(rows: Ints, spans: Ints) -> Ints:
     """How many samples of ``rows`` each of the ``spans`` holds."""
     if len(rows) == 0:
         return np.zeros(len(spans), np.int64)
-    before = np.concatenate(([0], np.cumsum(rows[:, 1] - rows[:, 0])))
-    row = np.searchsorted(rows[:, 1], spans, "right")
-    held = before[row] + np.maximum(spans - np.append(rows[:, 0], np.iinfo(np.int64).max)[row], 0)
-    return held[:, 1] - held[:, 0]
+    totals = np.zeros(rows.size)
+    totals[1::2] = rows[:, 1] - rows[:, 0]
+    held = np.interp(spans, rows.ravel(), totals.cumsum())
+    return np.rint(held[:, 1] - held[:, 0]).astype(np.int64)
 
 
 def widened(rows: Ints, reach: int, length: int) -> Ints:

@@ -3,7 +3,7 @@
 import functools
 import math
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
@@ -16,6 +16,9 @@ from .threads import parallel_map
 BLOCK = 1 << 20
 # Arithmetic on long signals is done this many samples at a time, which stay in the cache.
 _IN_CACHE = 1 << 15
+# The search for noise reads under this share of the benchmark's long records. Where it then picks
+# another filter, the first one is never run over the rest.
+_GLIMPSED_SHARE = 1 / 8
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -31,14 +34,14 @@ class Signal(Protocol):
 class CachedSignal:
     """A signal in memory that will not change, so that its ``facts`` can be remembered.
 
-    One that must be computed is computed whole, when it is first read. So the parts of a flow that
-    a correction replaces are never made.
+    One that must be computed is computed whole when it is first read, unless only a glimpse of a
+    long one is wanted. So the parts of a flow that a correction replaces are never made.
     """
 
-    __slots__ = ("_computing", "_source", "facts")
+    __slots__ = ("_computing", "_glimpsed", "_source", "facts")
 
     def __init__(self, source: Signal) -> None:
-        self._source, self._computing = source, threading.Lock()
+        self._source, self._computing, self._glimpsed = source, threading.Lock(), 0
         self.facts: dict[tuple[Any, ...], Any] = {}
 
     def __len__(self) -> int:
@@ -46,9 +49,15 @@ class CachedSignal:
 
     def __getitem__(self, span: slice, /) -> Samples:
         if not isinstance(self._source, np.ndarray):
-            with self._computing:
-                self._source = self._source[:]
+            self._glimpsed += len(range(*span.indices(len(self))))
+            if self._glimpsed > _GLIMPSED_SHARE * len(self):
+                with self._computing:
+                    self._source = self._source[:]
         return self._source[span]
+
+    @property
+    def gaps_from(self) -> Sequence[Signal]:
+        return getattr(self._source, "gaps_from", ())
 
     def __reduce__(self) -> tuple[Any, ...]:
         return CachedSignal, (self[:],)
@@ -145,11 +154,16 @@ in_memory = SignalStorage()
 
 
 class Computed:
-    """The signal whose slices are ``compute(start, stop)``."""
+    """The signal whose slices are ``compute(start, stop)``.
 
-    def __init__(self, length: int, compute: Callable[[int, int], Samples]) -> None:
-        self._length = length
-        self._compute = compute
+    If it is missing just where any of some others is, ``gaps_from`` holds them. Its gaps can then
+    be found without computing it.
+    """
+
+    def __init__(
+        self, length: int, compute: Callable[[int, int], Samples], gaps_from: Sequence[Signal] = ()
+    ) -> None:
+        self._length, self._compute, self.gaps_from = length, compute, gaps_from
 
     def __len__(self) -> int:
         return self._length
@@ -224,24 +238,6 @@ def excerpts(length: int, size: int, most: int) -> list[tuple[int, int]]:
     return [(int(start), int(start) + size) for start in np.linspace(0, length - size, most)]
 
 
-def weighted_sum(weights: Iterable[Any], signals: Iterable[Signal | None], length: int) -> Signal:
-    """A signal that is None counts as zero. One of no weight is not read, gaps and all."""
-    terms = [(w, x) for w, x in zip(weights, signals, strict=True) if x is not None and w != 0]
-    if not terms:
-        return constant(0.0, length)
-    (first, *others), used = zip(*terms, strict=True)
-    if first == 1 and not others:
-        return used[0]
-
-    def add_up(values: Floats, *more: Floats) -> Floats:
-        total = first * values
-        for weight, own in zip(others, more, strict=True):
-            total += weight * own
-        return total
-
-    return combined(add_up, *used)
-
-
 def constant(value: float, length: int) -> Signal:
     return Computed(length, lambda start, stop: np.full(stop - start, value, np.float64))
 
@@ -252,8 +248,3 @@ def or_zero(value: float) -> float:
 
 def signed_square(u: Floats) -> Floats:
     return u * abs(u)
-
-
-def signed_root(x: Floats) -> Floats:
-    """The velocity whose ``u|u|`` is ``x``."""
-    return np.copysign(np.sqrt(abs(x)), x)

@@ -15,7 +15,7 @@ from .._base.member import Member
 from ..kernels._result import Coefficients
 from ..kernels._segments import Sums, segment_fit
 from . import _methods as methods
-from ._result import condition_number, residual_squares
+from ._result import condition_number, residual_squares, zero_for_nan
 
 #: The other methods are defined for a flow along one line, and use the first force alone.
 FOR_TWO_FORCES = ("least_squares", "bearman", "klopman")
@@ -39,21 +39,24 @@ def fit_segments(
 
 @np.errstate(all="ignore")
 def _fitted_together(first: Sums, second: Sums, member: Member) -> tuple[Coefficients, Sums]:
-    sums = {name: x if name in _OF_THE_FIRST else x + second[name] for name, x in first.items()}
-    terms = methods.equations("least_squares", Sums.of(sums))
+    sums = Sums(first.rows | {"cross_f": len(first)}, np.empty((len(first) + 1, len(first["n"]))))
+    np.add(first.table, second.table, out=sums.table[:-1])
+    own_rows = [first.rows[name] for name in _OF_THE_FIRST]
+    sums.table[own_rows], sums.table[-1] = first.table[own_rows], second["f"]
+    terms = methods.equations("least_squares", sums)
     cd, cm, flags = methods.solve("least_squares", terms, member, sums["n"])
     gap = ~np.isfinite(sums["xx"] + sums["yy"] + sums["ff"])
     flags[gap] = Flag.NONFINITE
     condition = np.where(gap, np.nan, condition_number(terms["a11"], terms["a12"], terms["a22"]))
     squares = residual_squares(cd, cm, first) + residual_squares(cd, cm, second)
-    drag, inertia = np.nan_to_num(cd), np.nan_to_num(cm)
-    sums |= {
-        "cd": cd,
-        "cm": cm,
-        "cross_f": second["f"],
-        "rr": squares,
-        "rR": np.nan_to_num(sums["rR"] / sums["rr"]) * squares,
-        "xr": sums["xf"] - drag * sums["xx"] - inertia * sums["xy"],
-        "yr": sums["yf"] - drag * sums["xy"] - inertia * sums["yy"],
-    }
-    return Coefficients(cd, cm, condition, flags), Sums.of(sums)
+    drag, inertia, memory = zero_for_nan([cd, cm, sums["rR"] / sums["rr"]])
+    for name, values in (
+        ("cd", cd),
+        ("cm", cm),
+        ("rr", squares),
+        ("rR", memory * squares),
+        ("xr", sums["xf"] - drag * sums["xx"] - inertia * sums["xy"]),
+        ("yr", sums["yf"] - drag * sums["xy"] - inertia * sums["yy"]),
+    ):
+        sums[name][:] = values
+    return Coefficients(cd, cm, condition, flags), sums

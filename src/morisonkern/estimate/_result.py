@@ -1,5 +1,6 @@
 """Constant coefficients, with what says how far to trust them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -126,12 +127,18 @@ def one_term_only(cd: Floats, cm: Floats, flags: FlagBits, sums: Sums) -> Ints:
     return single
 
 
+def zero_for_nan(rows: list[Any]) -> Floats:
+    """A coefficient that was not found takes no part in the force."""
+    table = np.array(rows)
+    table[np.isnan(table)] = 0
+    return table
+
+
 def residual_squares(cd: Any, cm: Any, sums: Sums) -> Floats:
     """Each segment's squared residual under other coefficients than those of its own fit."""
-    dx, dy = (
-        np.where(np.isnan(new), 0, new) - np.where(np.isnan(own), 0, own)
-        for new, own in ((cd, sums["cd"]), (cm, sums["cm"]))
-    )
+    own_cd, own_cm = zero_for_nan([sums["cd"], sums["cm"]])
+    new_cd, new_cm = zero_for_nan([cd, cm])
+    dx, dy = new_cd - own_cd, new_cm - own_cm
     change = dx * (dx * sums["xx"] + 2 * (dy * sums["xy"] - sums["xr"]))
     return np.maximum(sums["rr"] + change + dy * (dy * sums["yy"] - 2 * sums["yr"]), 0)
 
@@ -144,14 +151,17 @@ def condition_number(xx: Floats, xy: Floats, yy: Floats) -> Floats:
 
 
 def fit_statistics(
-    coefficients: tuple[Floats, Floats],
-    errors: tuple[Floats | float, Floats | float],
-    flags: FlagBits,
-    squares: Floats | float,
-    sums: Sums,
+    coefficients: tuple[Any, Any],
+    errors: tuple[Any, Any],
+    flags: Any,
+    squares: Any,
+    sums: Mapping[str, Any],
     drag_factor: float,
 ) -> tuple[Floats, FlagBits]:
-    """A row for each of ``STATISTICS``; and the flags, with those of the coefficients' signs."""
+    """A row for each of ``STATISTICS``; and the flags, with those of the coefficients' signs.
+
+    The arguments hold numbers for one fit, or arrays for many.
+    """
     cd, cm = coefficients
     count, lacks_cd, lacks_cm = sums["n"], np.isnan(cd), np.isnan(cm)
     squares = np.where(lacks_cd & lacks_cm, np.nan, squares)

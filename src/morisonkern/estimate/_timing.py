@@ -10,6 +10,7 @@ from .._base import ranges
 from .._base.checks import Ints
 from .._base.member import Member
 from .._base.signal import Signal
+from ..kernels._passes.combinations import mix
 from ..kernels._passes.row_fit import fit_rows
 from ._result import Fit
 from ._sample import joined_sample
@@ -38,7 +39,8 @@ def timing(flow: Sequence[Signal], member: Member, usable: Ints, period: float, 
     if len(instants) < _FEWEST_ROWS:
         return Timing()
     u, a, *rig_force = (x[::step] for x in joined)
-    terms = np.array([member.drag_factor * u * abs(u), member.inertia_factor * a])
-    fitted = fit.cd * terms[0] + fit.cm * terms[1] - sum(rig_force)
-    late = (fitted[instants - 1] - fitted[instants + 1]) * (period / 360 / step / 2)
-    return Timing(*fit_rows(np.vstack((terms[:, instants], late))).coefficients.tolist())
+    rows = np.zeros((3, len(u)))
+    rows[0], rows[1] = mix([member.drag_factor], [u], squared=1), member.inertia_factor * a
+    fitted = mix([fit.cd, fit.cm, -1.0][: 2 + len(rig_force)], [*rows[:2], *rig_force])
+    rows[2, 1:-1] = (fitted[:-2] - fitted[2:]) * (period / 360 / step / 2)
+    return Timing(*fit_rows(rows.take(instants, axis=1)).coefficients.tolist())

@@ -41,6 +41,15 @@ _CONCENTRATED_FREEDOM = 3
 _LEAST_DETERMINANT = 1e-9
 
 
+class Estimate(NamedTuple):
+    """The coefficients, their standard ``errors``, and the bits of ``Flag`` from their solve."""
+
+    cd: float
+    cm: float
+    errors: tuple[float, float]
+    flags: int
+
+
 class LinearTerm(NamedTuple):
     """A fit with the term ``damping * u`` as well. Its mean squared residual is ``squares``.
 
@@ -167,39 +176,47 @@ class WholeRecord:
         return Sums(terms.rows, _left_out_totals(terms.table, segments, self._cuts))
 
     @np.errstate(all="ignore")
-    def fit(self, method: str = "least_squares", waves: Ints | None = None) -> Fit:
+    def estimate(self, method: str = "least_squares", waves: Ints | None = None) -> Estimate:
         """``waves`` are the cycles of the Fourier method and the blocks of the mean-square one."""
-        totals, member = self._totals, self._member
-        if len(self._flow) > 3 and method not in FOR_TWO_FORCES:
-            return WholeRecord(self._flow[:3], member, self._usable, 0.0, self._backend).fit(
-                method, waves
-            )
         terms = self._resampled_terms(method, waves)
-        count, xx, yy, ff = [totals[name][0] for name in ("n", "xx", "yy", "ff")]
-        cd, cm, flags = methods.solve(method, terms, member, count)
-        if not 1e-18 < xx / yy < 1e18:
+        count, xx, yy, ff = [self._totals[name].item() for name in ("n", "xx", "yy", "ff")]
+        cd, cm, flags = methods.solve(method, terms, self._member, count)
+        if not 1e-18 * yy < xx < 1e18 * yy:
             cd, cm = np.full((2, len(self._resampled_sums["n"])), np.nan)
             flags = np.full(len(cd), Flag.SINGULAR, np.uint16)
             one_term_only(cd, cm, flags, self._resampled_sums)
         if not math.isfinite(xx + yy + ff):
             cd[:], cm[:], flags[:] = np.nan, np.nan, Flag.NONFINITE
-        squares = residual_squares(cd[0], cm[0], self._sums).sum()
         errors = self._standard_error(cd, terms, "z11"), self._standard_error(cm, terms, "z22")
+        return Estimate(cd.item(0), cm.item(0), errors, flags.item(0))
+
+    @np.errstate(all="ignore")
+    def fit(self, method: str = "least_squares", waves: Ints | None = None) -> Fit:
+        """The ``estimate``, with all that says how far to trust it."""
+        totals, member = self._totals, self._member
+        if len(self._flow) > 3 and method not in FOR_TWO_FORCES:
+            return WholeRecord(self._flow[:3], member, self._usable, 0.0, self._backend).fit(
+                method, waves
+            )
+        cd, cm, errors, flags = self.estimate(method, waves)
+        count, squares = totals["n"][0], residual_squares(cd, cm, self._sums).sum()
         if self._power:
             cd_bias, cm_bias = self._weight_bias(squares / count)
-            errors = with_bias(errors[0], cd_bias), with_bias(errors[1], cm_bias)
-        is_finite = flags.item(0) != Flag.NONFINITE
-        condition = condition_number(*self._normal()).item() if is_finite else math.nan
-        statistics, flags = fit_statistics(
-            (cd[:1], cm[:1]), errors, flags[:1], squares, totals, member.drag_factor
+            errors = with_bias(errors[0], cd_bias).item(), with_bias(errors[1], cm_bias).item()
+        own = dict(zip(totals, totals.table[:, 0], strict=True))
+        condition = (
+            math.nan if flags == Flag.NONFINITE else condition_number(*self._normal()).item()
+        )
+        statistics, all_flags = fit_statistics(
+            (cd, cm), errors, np.uint16(flags), squares, own, member.drag_factor
         )
         return Fit(
-            cd=cd.item(0),
-            cm=cm.item(0),
+            cd=cd,
+            cm=cm,
             condition=condition,
-            flags=Flag(flags.item()),
+            flags=Flag(int(all_flags)),
             samples=int(count),
-            **dict(zip(STATISTICS, statistics.ravel().tolist(), strict=True)),
+            **dict(zip(STATISTICS, statistics.tolist(), strict=True)),
         )
 
     def _normal(self) -> list[Floats]:

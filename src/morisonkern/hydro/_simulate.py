@@ -9,7 +9,7 @@ from .._base import checks
 from .._base.checks import Floats
 from .._base.member import Member
 from .._base.record import Record
-from .._base.signal import signed_root
+from ..kernels._passes.combinations import signed_root
 from ..signals._waves import split_waves
 from ._dispersion import decay, solve_dispersion
 from ._loads import morison_force

@@ -7,9 +7,9 @@ import numpy as np
 
 from .._base.checks import Samples
 from .._base.member import Member
-from .._base.signal import Signal, combined, remembered
+from .._base.signal import Signal, remembered
+from ._passes.combinations import convolve, mixed
 from ._passes.ranks import quantiles
-from ._segments import convolve
 from ._stretches import data_stretches, sampled
 
 _FOURTH_DIFFERENCE = np.array([1.0, -4, 6, -4, 1])
@@ -54,4 +54,4 @@ def force_noise(flow: Sequence[Signal], member: Member) -> float:
     usable &= size <= quantiles(size, 0.99)[0]
     cd, cm = np.linalg.lstsq(design[usable], f[usable])[0]
     drag, inertia = cd * member.drag_factor, cm * member.inertia_factor
-    return white_noise(combined(lambda u, a, f: f - drag * u * abs(u) - inertia * a, *flow))
+    return white_noise(mixed((-drag, -inertia, 1.0), flow, squared=1))

@@ -129,10 +129,3 @@ def moving_sum(x: Floats, window: int, backend: str | None = None) -> Floats:
     if len(out):
         select(backend).moving_sum(x, window, out, threads_for(len(x)))
     return out
-
-
-def convolve(values: Samples, taps: Floats, out: Floats | None = None) -> Floats:
-    """The results for which all the taps lie on the values."""
-    out = np.empty(max(0, len(values) - len(taps) + 1)) if out is None else out
-    select(None).convolve(doubles(values), doubles(taps), out)
-    return out

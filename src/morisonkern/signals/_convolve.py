@@ -14,8 +14,8 @@ from .._base import ranges
 from .._base.checks import Floats, Ints, Samples
 from .._base.signal import Computed, Signal, SignalStorage
 from .._base.threads import parallel_map
+from ..kernels._passes.combinations import convolve
 from ..kernels._passes.ranks import quantiles
-from ..kernels._segments import convolve
 from . import _fftw
 from ._gaps import continued
 
@@ -30,7 +30,7 @@ _OUTLIER = 1e7
 _PROBES = 16
 # Up to this many products a whole record is convolved sooner than transforms are set up, and up
 # to this many taps any record is. The benchmark's short records, and its long one with a lag, gain.
-_MOST_DIRECT_PRODUCTS, _MOST_DIRECT_TAPS = 1 << 21, 80
+_MOST_DIRECT_PRODUCTS, _MOST_DIRECT_TAPS = 1 << 22, 128
 
 
 class FilterBank:
@@ -68,7 +68,7 @@ class FilterBank:
         return out
 
     def _directly(self, start: int, stop: int, out: Floats) -> Ints:
-        values, gaps = continued(self._signal, start - self.reach, stop + self.reach, self.reach)
+        values, gaps, _ = continued(self._signal, start - self.reach, stop + self.reach, self.reach)
         for taps, row in zip(self._taps, out, strict=True):
             convolve(values, taps, row)
         return gaps
@@ -76,10 +76,10 @@ class FilterBank:
     @np.errstate(all="ignore")
     def _by_transforms(self, gains: NDArray[Any], origin: int, skip: int, out: Floats) -> Ints:
         reach, span = self.reach, self.batch
-        values, gaps = continued(self._signal, origin - reach, origin + span + reach, reach)
+        values, gaps, peak = continued(self._signal, origin - reach, origin + span + reach, reach)
         pitch = values.strides[0]
         blocks = as_strided(values, (self._rows, self._size), (self._step * pitch, pitch))
-        direct = self._spiky_rows(blocks, max(values.max(), -values.min()), origin)
+        direct = self._spiky_rows(blocks, peak, origin)
 
         pair = _fftw.plans(self._rows, self._size)
         np.copyto(pair.real, blocks)
@@ -98,7 +98,6 @@ class FilterBank:
         return gaps
 
     def _spiky_rows(self, blocks: Samples, peak: float, origin: int) -> list[int]:
-        """No sample is larger than ``peak``."""
         filled = blocks[: -(-(len(self._signal) - origin) // self._step)]
         probes = np.sort(np.abs(filled[:, :: self._size // _PROBES]))
         if peak <= _OUTLIER * probes[:, _PROBES // 2].min():
@@ -113,7 +112,7 @@ class FilterBank:
 
 def convolved(signal: Signal, taps: Floats) -> Signal:
     bank = FilterBank(signal, taps)
-    output = Computed(len(signal), lambda start, stop: bank.apply(start, stop)[0])
+    output = Computed(len(signal), lambda start, stop: bank.apply(start, stop)[0], [signal])
     return output[:] if len(signal) <= _BATCH_SAMPLES else output
 
 

@@ -1,5 +1,7 @@
 """Stand-ins for missing samples: in dropouts, and where a filter runs up to a gap or an end."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .._base import ranges
@@ -8,9 +10,17 @@ from .._base.signal import Computed, Signal, doubles, is_in_memory, padded, slic
 from ..kernels._passes.moments import survey
 
 
+class Continued(NamedTuple):
+    """The ``gaps`` are those that were in the slice, and ``peak`` is its largest sample."""
+
+    values: Floats
+    gaps: Ints
+    peak: float
+
+
 @np.errstate(all="ignore")
-def continued(signal: Signal, start: int, stop: int, reach: int) -> tuple[Floats, Ints]:
-    """A finite slice, and the gaps that were in it. It may start ``reach`` early, and end late.
+def continued(signal: Signal, start: int, stop: int, reach: int) -> Continued:
+    """A finite slice, which may start ``reach`` early, and end late.
 
     Each side of a gap, and each end, is continued by its point reflection, which keeps value and
     slope. The two are blended across a short gap. A stand-in depends only on samples within
@@ -19,16 +29,17 @@ def continued(signal: Signal, start: int, stop: int, reach: int) -> tuple[Floats
     first, last = max(start, 0), min(stop, len(signal))
     inside = sliced(signal, first, last)
     values = doubles(inside[:])
-    gaps = survey(inside if is_in_memory(inside) else values).gaps
-    if len(gaps) or len(values) <= reach:
+    found = survey(inside if is_in_memory(inside) else values)
+    if len(found.gaps) or len(values) <= reach:
         halo = 4 * reach + 2
-        filled = _with_stand_ins(padded(signal, start - halo, stop + halo), reach)
-        return filled[halo:-halo], gaps + first
+        filled = _with_stand_ins(padded(signal, start - halo, stop + halo), reach)[halo:-halo]
+        return Continued(filled, found.gaps + first, survey(filled).peak)
     if len(values) == stop - start:
-        return values, gaps
+        return Continued(values, found.gaps, found.peak)
     before = 2 * values[0] - values[first - start : 0 : -1]
     after = 2 * values[-1] - values[::-1][1 : min(stop - last, reach) + 1]
-    return np.concatenate((before, values, after, np.zeros(max(stop - last - reach, 0)))), gaps
+    beyond = np.zeros(max(stop - last - reach, 0))
+    return Continued(np.concatenate((before, values, after, beyond)), found.gaps, found.peak)
 
 
 def _with_stand_ins(samples: Samples, reach: int) -> Floats:

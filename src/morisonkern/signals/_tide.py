@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from .._base.signal import Computed, Signal
+from ..kernels._passes.combinations import convolve
 from ..kernels._passes.moments import blocks_of, moments, survey
 from ..kernels._passes.ranks import quantiles
-from ..kernels._segments import convolve
 
 # The level is a weighted mean over this many wave periods each way.
 _REACH_PERIODS = 8

@@ -16,11 +16,12 @@ from .._base.checks import Floats
 from .._base.errors import blamed
 from .._base.member import Member, MemberChoices
 from .._base.record import with_channels
-from .._base.signal import in_memory, weighted_sum
+from .._base.signal import in_memory
 from ..estimate._confidence import NORMAL_95
 from ..estimate._zero_errors import without_noise_in_steady_flow
 from ..hydro._rigs.driven.tare import Tare
 from ..hydro._rigs.flow import Flow
+from ..kernels._passes.combinations import weighted_sum
 from ._pipeline.corrections import less_zero_and_damping
 from ._pipeline.cropping import reduced_again
 from ._pipeline.settings import Settings

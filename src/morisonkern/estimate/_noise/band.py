@@ -4,6 +4,7 @@ One linear filter on the force and on both terms leaves Morison's equation exact
 filter is. So it can be short, and can run over zeros where samples are unusable.
 """
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -12,8 +13,9 @@ import numpy as np
 
 from ..._base import ranges
 from ..._base.checks import Floats, Ints
-from ..._base.signal import Computed, Signal, combined, doubles, signed_root, signed_square, spans
+from ..._base.signal import Computed, Signal, spans
 from ..._base.threads import parallel_map
+from ...kernels._passes.combinations import convolve, drag_shape, velocity_with
 from ...signals._convolve import convolved
 
 #: The band's edges, as multiples of the peak frequency.
@@ -45,7 +47,7 @@ def in_wave_band(flow: Sequence[Signal], usable: Ints, period: float) -> Banded:
 
     banded = []
     for u, a, f in zip(flow[0::3], flow[1::3], flow[2::3], strict=True):
-        banded += [combined(signed_root, passed(combined(signed_square, u))), passed(a), passed(f)]
+        banded += [velocity_with(passed(drag_shape(u))), passed(a), passed(f)]
     return Banded(banded, ranges.union(usable // step), period / step)
 
 
@@ -53,17 +55,19 @@ def _averaged(signal: Signal, step: int) -> Signal:
     """The mean of each ``step`` samples. That is a linear filter too."""
 
     def compute(start: int, stop: int) -> Floats:
-        def sums(part: tuple[int, int]) -> Floats:
+        def means(part: tuple[int, int]) -> Floats:
             values = signal[(start + part[0]) * step : (start + part[1]) * step]
-            return np.einsum("ij->i", doubles(values).reshape(-1, step))
+            return convolve(values, np.full(step, 1 / step), stride=step)
 
         parts = spans(stop - start, max(1, _SAMPLES_AT_ONCE // step))
-        return np.concatenate(parallel_map(sums, parts)) / step
+        return np.concatenate(parallel_map(means, parts))
 
     return signal if step == 1 else Computed(len(signal) // step, compute)
 
 
+@functools.lru_cache(64)
 def _band_pass(period: float) -> Floats:
+    """Periods come from the bins of a spectrum, so an archive's bursts share a few."""
     reach = math.ceil(_REACH_PERIODS * period)
     lag = np.arange(-reach, reach + 1)
     lower, upper = (np.sinc(2 * edge * lag / period) * np.hanning(len(lag)) for edge in BAND)

@@ -34,19 +34,20 @@ def fit_despite_noise(
     """``plain`` is the least-squares fit of the filtered ``flow``. ``period`` is in samples."""
     if math.isnan(plain.cd + plain.cm):
         return plain
-    fit, effect, distortion = plain, noise.filtered, noise.distortion
+    values, errors = (plain.cd, plain.cm), (plain.cd_stderr, plain.cm_stderr)
+    effect, distortion = noise.filtered, noise.distortion
     if relative_bias(plain, effect) > _SMALL_BIAS:
         in_band = in_wave_band(flow, usable, period)
-        banded = WholeRecord(
-            in_band.flow, member, in_band.usable, 0.0, backend, in_band.period
-        ).fit()
-        if math.isfinite(banded.cd + banded.cm):
-            fit, effect, distortion = banded, noise.banded, (0.0, 0.0)
-    # The band's filter reaches across the stretches that are left out, which shrinks its errors.
-    errors = np.fmax([fit.cd_stderr, fit.cm_stderr], [plain.cd_stderr, plain.cm_stderr]).tolist()
+        sums = WholeRecord(in_band.flow, member, in_band.usable, 0.0, backend, in_band.period)
+        cd, cm, band_errors, _ = sums.estimate()
+        if math.isfinite(cd + cm):
+            # The band's filter reaches across the stretches that are left out, which shrinks its
+            # errors.
+            values, errors = (cd, cm), np.fmax(band_errors, errors).tolist()
+            effect, distortion = noise.banded, (0.0, 0.0)
     cd_error = math.hypot(errors[0], _BIAS_UNCERTAINTY * effect.cd_bias, distortion[0])
     cm_error = math.hypot(errors[1], _BIAS_UNCERTAINTY * effect.cm_bias, distortion[1])
-    values = fit.cd - effect.cd_bias, fit.cm - effect.cm_bias
+    values = values[0] - effect.cd_bias, values[1] - effect.cm_bias
     return with_coefficients(plain, values, (cd_error, cm_error))
 
 

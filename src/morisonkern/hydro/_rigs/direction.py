@@ -10,7 +10,8 @@ import numpy as np
 from ..._base import ranges
 from ..._base.checks import Floats
 from ..._base.record import Record, with_channels
-from ..._base.signal import Signal, SignalStorage, or_zero, weighted_sum
+from ..._base.signal import Signal, SignalStorage, or_zero
+from ...kernels._passes.combinations import weighted_sum
 from ...kernels._passes.moments import survey
 from ...kernels._passes.ranks import quantiles
 from ...kernels._stretches import data_stretches, sampled

@@ -17,10 +17,8 @@ from ..._base.signal import (
     SignalStorage,
     combined,
     in_memory,
-    signed_root,
-    signed_square,
-    weighted_sum,
 )
+from ...kernels._passes.combinations import drag_shape, velocity_with, weighted_sum
 from ...kernels._passes.moments import find_gaps, survey
 from ...signals._differentiate import Filtered, FilterReport
 from ...signals._filters import Filter
@@ -213,11 +211,11 @@ class Flow:
         forces, blank = [], ranges.union(self.dry, self.stand_ins)
         for i, force in enumerate(self.measured_forces):
             if self.rig_forces:
-                force = combined(np.add, force, self.rig_forces[i])
+                force = weighted_sum((1, 1), (force, self.rig_forces[i]), len(self))
             if self.force_offsets[i]:
                 force = combined(partial(np.add, -self.force_offsets[i]), force)
             if self.force_drifts:
-                force = combined(np.subtract, force, self.force_drifts[i])
+                force = weighted_sum((1, -1), (force, self.force_drifts[i]), len(self))
             if self.linear_damping:
                 force = weighted_sum((1, -self.linear_damping), (force, self.u), len(self))
             forces.append(keep.when_read(ranges.filled(force, blank, np.nan)))
@@ -247,7 +245,7 @@ class Flow:
             if not self.is_u_equivalent:
                 return late(u)
             # This u has a cusp at each reversal; u|u| is smooth enough to interpolate.
-            return keep.when_read(combined(signed_root, delayed(combined(signed_square, u), shift)))
+            return keep.when_read(velocity_with(delayed(drag_shape(u), shift)))
 
         def with_moved(samples: Ints) -> Ints:
             return ranges.union(samples, np.clip(samples + whole, 0, length))

@@ -10,8 +10,9 @@ from numpy.polynomial import chebyshev, legendre
 
 from ..._base.checks import Floats
 from ..._base.lazy import lazy
-from ..._base.signal import Signal, combined, signed_root
+from ..._base.signal import Signal, combined
 from ..._base.threads import parallel_map
+from ...kernels._passes.combinations import mix, signed_root
 from ...kernels._passes.moments import survey
 from ...signals import _fftw
 from ...signals._convolve import FilterBank
@@ -213,11 +214,10 @@ class WaveField:
             return [surface, u, rows[2], u, *rows[3:]]
         weights = self._fixed_levels[1]
         u = rows[1 : len(self._nodes) + 2]
-        u += site.current - body
-        drag, inertia = np.zeros((len(weights), len(surface))), rows[-1 - len(weights) : -1]
-        # A matrix product would round differently at the edge of a chunk.
-        for own, shares in zip(u, weights.T, strict=False):
-            drag += shares[:, None] * (own * abs(own))
+        if site.current or np.any(body):
+            u += site.current - body
+        drag = [mix(shares, u[:-1], squared=len(shares)) for shares in weights.tolist()]
+        inertia = rows[-1 - len(weights) : -1]
         means = [x[0] if len(x) == 1 else x[0] + surface * x[1] for x in (drag, inertia)]
         if site.wheeler:
             means = [x * (1 + surface / site.depth) for x in means]

@@ -16,7 +16,8 @@ from ..._base import checks
 from ..._base.checks import Floats
 from ..._base.errors import blamed, worded
 from ..._base.record import Record
-from ..._base.signal import Signal, SignalStorage, combined, signed_root, weighted_sum
+from ..._base.signal import Signal, SignalStorage, combined
+from ...kernels._passes.combinations import signed_root, weighted_sum
 
 Vector = tuple[float, float, float]
 #: The x, y and z parts of a velocity or an acceleration. One that is None counts as zero.

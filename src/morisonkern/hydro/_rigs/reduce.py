@@ -18,8 +18,8 @@ from ..._base.signal import (
     combined,
     constant,
     in_memory,
-    weighted_sum,
 )
+from ...kernels._passes.combinations import weighted_sum
 from ...kernels._passes.moments import find_gaps, survey
 from ...signals._convolve import convolved
 from ...signals._filters import LowPass, highest_frequency, widest_low_pass
@@ -96,7 +96,8 @@ def reduced_again(flow: Flow, rig: Rig, smoothing: LowPass | None, keep: SignalS
     if smoothing is not None:
         rig = replace(rig, filter=smoothing, filter_velocity=True)
     afresh = _Reduction(flow.channels, flow.member, rig, keep, smoothing is not None).run()
-    return replace(afresh, warnings=flow.warnings)
+    afresh.warnings = flow.warnings
+    return afresh
 
 
 def travel_of(channels: Channels, member: Member, rig: Rig) -> Travel:

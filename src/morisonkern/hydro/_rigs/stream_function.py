@@ -8,7 +8,8 @@ from numpy.polynomial import legendre
 
 from ..._base.checks import Floats
 from ..._base.errors import blamed, worded
-from ..._base.signal import Signal, combined, signed_root
+from ..._base.signal import Signal, combined
+from ...kernels._passes.combinations import signed_root
 from ...kernels._passes.moments import survey
 from ...kernels._stretches import data_stretches, sampled
 from ...signals._convolve import FilterBank

@@ -4,13 +4,14 @@ It lacks ``sift_intervals``, which only joins three of the others into one pass.
 """
 
 from .brackets import force_errors, gather_brackets
+from .combinations import convolve, mix
 from .cycles import cap_centres, place_rows, turning_points, up_crossings
 from .row_fit import fit_rows
 from .segments import bin_sums, count_flags, segment_fit
 from .sliding import sliding_fit
 from .statistics import block_bends, segment_moments
 from .stream import Stream
-from .sums import convolve, moving_sum
+from .sums import moving_sum
 from .two_point import two_point
 from .wave_flags import count_wave_flags
 
@@ -26,6 +27,7 @@ __all__ = [
     "force_errors",
     "gather_brackets",
     "instruction_set",
+    "mix",
     "moving_sum",
     "place_rows",
     "segment_fit",

@@ -63,13 +63,3 @@ def _moving_sum(x: Samples, window: int, out: Floats, begin: int, end: int) -> N
 def moving_sum(x: Samples, window: int, out: Floats, threads: int) -> None:
     row = uniform(x)[0][0]
     share(lambda begin, end: _moving_sum(row, window, out, begin, end), len(out), len(x), threads)
-
-
-@kernel
-def convolve(values: Floats, taps: Floats, out: Floats) -> None:
-    """Each result is summed in the order of the taps, as in C++."""
-    out[:] = 0
-    for k in range(len(taps)):
-        tap, own = taps[len(taps) - 1 - k], values[k : k + len(out)]
-        for i in range(len(out)):
-            out[i] += tap * own[i]

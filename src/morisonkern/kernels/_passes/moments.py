@@ -88,4 +88,9 @@ def survey(signal: Signal) -> Survey:
 
 def find_gaps(*signals: Signal) -> Ints:
     """The runs of samples in which any of the signals is not finite."""
-    return ranges.union(*[survey(signal).gaps for signal in signals])
+    return ranges.union(*map(_gaps_of, signals))
+
+
+def _gaps_of(signal: Signal) -> Ints:
+    sources = getattr(signal, "gaps_from", ())
+    return find_gaps(*sources) if sources else survey(signal).gaps

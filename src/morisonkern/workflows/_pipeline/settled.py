@@ -18,7 +18,6 @@ from ..._base.signal import (
     NoStorage,
     Signal,
     SignalStorage,
-    combined,
     in_memory,
     segment_batches,
 )
@@ -32,7 +31,6 @@ from ...estimate._repeats import Repeats, do_repeat, middle_waves, repeats_in
 from ...estimate._result import Fit
 from ...estimate._validation import Validation
 from ...estimate._zero_errors import sensor_offsets
-from ...hydro._loads import morison_force
 from ...hydro._parameters import resolve
 from ...hydro._rigs.driven.tare import TARE_TERMS
 from ...hydro._rigs.flow import Flow
@@ -43,6 +41,7 @@ from ...hydro._wave_properties import (
     points_of_action,
 )
 from ...kernels._noise import force_noise
+from ...kernels._passes.combinations import mixed
 from ...kernels._passes.moments import survey
 from ...kernels._passes.ranks import median
 from ...signals._vortices import reversal_threshold, shedding_cycles, sheds_vortices
@@ -121,7 +120,8 @@ class SettledRecord:
         if self.flow.cross is None or not self.flow.channels.geometry.turns_forces:
             return None
         member, (cd, cm) = self.member, np.nan_to_num([self.fit.cd, self.fit.cm])
-        lift = combined(lambda u, a, f: f - morison_force(u, a, member, cd, cm), *self.flow.cross)
+        weights = -cd * member.drag_factor, -cm * member.inertia_factor, 1.0
+        lift = mixed(weights, self.flow.cross, squared=1)
         # It is read several times, so a short one is worked out once.
         return in_memory.when_read(lift) if len(self) <= BLOCK else lift
 

@@ -20,12 +20,11 @@ def settle_overlaps(store: Store, jobs: Sequence[Job], plan: Plan) -> None:
     groups = [in_order(group) for group in sharing_samples(list(store.entries.values()))]
     by_sensor = {job.sensor: job for job in jobs}
     heirs = _heirs_of_unmarked(store, plan.gone)
+    sharing = {entry.key: entry for group in groups for entry in group}
+    gone = {key for key, entry in sharing.items() if entry.sensor in by_sensor and _absent(entry)}
     for group in groups:
-        present = [x for x in group if _is_sound(x)]
-        for old in (
-            x for x in group if x.key not in heirs and x.sensor in by_sensor and _absent(x)
-        ):
-            job = by_sensor[old.sensor]
+        for old in (x for x in group if x.key in gone and x.key not in heirs):
+            job, present = by_sensor[old.sensor], filter(_is_sound, group)
             if new := next((x for x in present if _holds_all(store, job, x, old)), None):
                 heirs[old.key] = old, new
     if heirs:
