@@ -204,9 +204,8 @@ class WholeRecord:
             cd_bias, cm_bias = self._weight_bias(squares / count)
             errors = with_bias(errors[0], cd_bias).item(), with_bias(errors[1], cm_bias).item()
         own = dict(zip(totals, totals.table[:, 0], strict=True))
-        condition = (
-            math.nan if flags == Flag.NONFINITE else condition_number(*self._normal()).item()
-        )
+        is_finite = flags != Flag.NONFINITE
+        condition = condition_number(*self._normal()).item() if is_finite else math.nan
         statistics, all_flags = fit_statistics(
             (cd, cm), errors, np.uint16(flags), squares, own, member.drag_factor
         )

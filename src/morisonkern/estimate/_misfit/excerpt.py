@@ -126,7 +126,7 @@ class Excerpt:
         drift = self.slow_part(plain.residual)
         scatter = means - drift[size // 2 :: size][: len(means)]
         # The curve keeps a sixth of the variance of unrelated means. This is four times that.
-        if drift.var() > max(least, 0.7 * scatter.var()):
+        if survey(drift).spread ** 2 > max(least, 0.7 * survey(scatter).spread ** 2):
             # A first fit puts some of a large drift into the drag, so the curve is found again.
             self.force = self.force - drift
             self.drift = self.slow_part(self.fit(self.unfiltered).residual + drift)
@@ -136,7 +136,8 @@ class Excerpt:
     @lazy
     def runs(self) -> list[tuple[int, int]]:
         """Which of the instants lie in each stretch."""
-        joints = 1 + np.flatnonzero(np.diff(self.instants) * self.spacing > self.period / 2)
+        steps = self.instants[1:] - self.instants[:-1]
+        joints = 1 + np.flatnonzero(steps * self.spacing > self.period / 2)
         return list(itertools.pairwise([0, *joints.tolist(), len(self.instants)]))
 
     @lazy

@@ -3,25 +3,30 @@
 import contextlib
 import functools
 import shutil
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from ..._base.errors import StoreError
 from ..._base.files import HeldFile
+from ..._base.record import Record
 from ..._base.signal import BLOCK, in_memory, spans
 from ..._base.spool import Spool
-from ..._store.entries import as_json
+from ..._store.entries import Entry, as_json
 from ..._store.marks import marks_of
-from ..._store.source_tables import Made, SharedParts, layout_of, write_chunk
+from ..._store.source_tables import Made, SharedParts, Tables, layout_of, write_chunk
 from ...io._opening import read_group
-from .._pipeline.settled import settle
+from .._pipeline.settled import SettledRecord, settle
 from .._pipeline.tables import make_tables
 from .jobs import Failure, attempt
 from .planning.plan import Pending
 
 # A part is finished once the batch's tables come to about this much.
 _SHARED_BYTES = 1 << 26
+# Sources with this many samples between them take each step together, so that the step's code stays
+# in the processor's cache. That saves over a tenth of the benchmark's archive of short files.
+_GROUP_SAMPLES = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -39,22 +44,71 @@ class Target:
             )
 
 
+class _Source:
+    """One source on its way. Each step adds what the next one needs, unless one has failed."""
+
+    entry: Entry
+    record: Record
+    settled: SettledRecord
+    tables: Tables
+
+    def __init__(self, pending: Pending, target: Target) -> None:
+        self.pending, self._job, self._target = pending, pending.job, target
+        self.scratch, self.samples = Spool(target.folder), 0
+        self.failure: Failure | None = None
+
+    def take(self, step: Callable[..., None], *arguments: Any) -> None:
+        self.failure = self.failure or attempt(self._job, lambda: step(self, *arguments))
+
+    def read(self, held: HeldFile | None) -> None:
+        self.entry = self.pending.entry([held.checksum] if held else self.pending.checksums())
+        self.record = self._job.load(self.scratch, read_group, held)
+        self.samples = len(self.record)
+
+    def settle(self) -> None:
+        storage = in_memory if self.samples <= BLOCK else self.scratch
+        self.settled = settle(self.record, self._job.member, self._job.settings, storage)
+
+    def fit(self) -> None:
+        _ = self.settled.fit
+
+    def describe(self) -> None:
+        results = as_json(self.settled.described())
+        self.entry = replace(self.entry, results=results, marks=marks_of(self.record))
+
+    def tabulate(self) -> None:
+        """Only the first chunk. Any others are made as they are written."""
+        self.tables = make_tables(self.settled, 0, min(len(self.settled), self._target.chunk))
+
+
 def make_batch(target: Target, batch: Sequence[Pending]) -> list[Made]:
     """What became of each source, in order."""
     target.check_visible()
     # The sensors of a file follow one another.
     hold = functools.lru_cache(1)(_held_if_readable)
     with contextlib.closing(_Writer(target)) as writer:
+        group: list[_Source] = []
         for pending in batch:
-            keep = Spool(target.folder)
-            held = None if pending.job.join else hold(pending.job.paths[0])
-            outcome = attempt(pending.job, functools.partial(writer.add, pending, held, keep))
-            if isinstance(outcome, Failure):
-                writer.made.append(Made(pending.failed(outcome.reason), {}, None))
-            if keep.has_files:
-                shutil.rmtree(keep.folder, ignore_errors=True)
+            group.append(_Source(pending, target))
+            group[-1].take(_Source.read, None if pending.job.join else hold(pending.job.paths[0]))
+            if sum(source.samples for source in group) >= _GROUP_SAMPLES:
+                _finish(group, writer)
+                group = []
+        _finish(group, writer)
         writer.flush()
     return writer.made
+
+
+def _finish(group: Sequence[_Source], writer: "_Writer") -> None:
+    for step in (_Source.settle, _Source.fit, _Source.describe, _Source.tabulate):
+        for source in group:
+            source.take(step)
+    for source in group:
+        source.take(writer.add)
+        if source.failure:
+            writer.made.append(Made(source.pending.failed(source.failure.reason), {}, None))
+        if source.scratch.has_files:
+            shutil.rmtree(source.scratch.folder, ignore_errors=True)
 
 
 def _held_if_readable(path: str) -> HeldFile | None:
@@ -73,15 +127,9 @@ class _Writer:
         #: The places in ``made`` of the sources that are in those parts.
         self._sharing: list[int] = []
 
-    def add(self, pending: Pending, held: HeldFile | None, keep: Spool) -> None:
-        job, target = pending.job, self._target
-        entry = pending.entry([held.checksum] if held else pending.checksums())
-        record = job.load(keep, read_group, held)
-        storage = in_memory if len(record) <= BLOCK else keep
-        settled = settle(record, job.member, job.settings, storage)
-        entry = replace(entry, results=as_json(settled.described()), marks=marks_of(record))
-        first, *later = spans(len(settled), target.chunk)
-        tables = make_tables(settled, *first)
+    def add(self, source: _Source) -> None:
+        entry, settled, tables, target = source.entry, source.settled, source.tables, self._target
+        later = spans(len(settled), target.chunk)[1:]
         layout = layout_of(entry, tables, target.absent)
         if layout != self._parts.layout or later or self._parts.size > _SHARED_BYTES:
             self.flush()
