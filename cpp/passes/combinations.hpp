@@ -13,14 +13,13 @@ inline void convolve(Values values, Values taps, Index stride, Output out) {
   kernels().correlate(values.data, reversed.data(), taps.size, stride, out.data, out.size);
 }
 
-inline void mix(const std::vector<Values>& rows, const std::vector<double>& weights, Index squared,
-                bool is_rooted, Output out, int threads) {
+inline void mix(const std::vector<Values>& rows, const std::vector<double>& weights,
+                double constant, Index squared, bool is_rooted, Output out, int threads) {
   // A sum is rooted while it is still in the cache.
   constexpr Index kInCache = 1 << 11;
-  std::vector<const double*> starts;
-  for (const Values& row : rows) starts.push_back(row.data);
-  const core::Mixture mixture{starts.data(), weights.data(), static_cast<Index>(rows.size()),
-                              squared, is_rooted};
+  const auto starts = starts_of(rows);
+  const auto count = static_cast<Index>(rows.size());
+  const core::Mixture mixture{starts.data(), weights.data(), constant, count, squared, is_rooted};
   const auto fill = [&](Index begin, Index end, double*) {
     for (; begin < end; begin += kInCache) {
       kernels().mix(mixture, begin, std::min(end, begin + kInCache), out.data);

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <vector>
 
 #include "tasks.hpp"
 #include "threads.hpp"
@@ -30,5 +31,11 @@ using Values = Span<const double>;
 using Output = Span<double>;
 // Rows of start and stop.
 using Bounds = Span<const Index>;
+
+inline std::vector<const double*> starts_of(const std::vector<Values>& rows) {
+  std::vector<const double*> starts;
+  for (const Values& row : rows) starts.push_back(row.data);
+  return starts;
+}
 
 }  // namespace morisonkern::passes

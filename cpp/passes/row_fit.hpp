@@ -26,25 +26,23 @@ inline void solve_table(double* table, Index size, double ridge, double* solutio
   for (Index i = 0; i < terms; ++i) solution[i] = table[i * size + terms];
 }
 
-inline double fit_rows(Output rows, bool about_means, double ridge, Output solutions,
-                       Output residuals, Output squares) {
-  const Index length = residuals.size, size = rows.size / length, cells = size * size;
+inline double fit_rows(const std::vector<Values>& rows, bool about_means, double ridge,
+                       Output solutions, Output residuals, Output squares) {
+  const Index length = residuals.size, size = static_cast<Index>(rows.size()), cells = size * size;
   const Index blocks = squares.size, replicas = solutions.size / (size - 1);
-  double *values = rows.data, *solution = solutions.data, *residual = residuals.data;
+  const auto starts = starts_of(rows);
+  double *solution = solutions.data, *residual = residuals.data;
   const auto edge = [=](Index block) { return length * block / blocks; };
   std::vector<double> room(static_cast<std::size_t>((blocks + 1) * cells + 2 * size));
   double *means = room.data(), *weights = means + size, *all = weights + size;
-  std::vector<const double*> each;
-  for (Index i = 0; i < size; ++i) {
-    const double* row = each.emplace_back(values + i * length);
-    if (!about_means) continue;
+  for (Index i = 0; about_means && length && i < size; ++i) {
+    const double* row = starts.data()[i];
     means[i] = row[0] + kernels().row_sums(row, length, row[0]).total / static_cast<double>(length);
   }
 
   for (Index block = 0; block < blocks; ++block) {
     double* own = all + (block + 1) * cells;
-    kernels().add_products(values + edge(block), size, length, edge(block + 1) - edge(block),
-                           about_means ? means : nullptr, own);
+    kernels().add_products(starts.data(), means, size, edge(block), edge(block + 1), own);
     for (Index cell = 0; cell < cells; ++cell) all[cell] += own[cell];
   }
   const double target_squares = all[cells - 1];
@@ -55,8 +53,12 @@ inline double fit_rows(Output rows, bool about_means, double ridge, Output solut
     solve_table(all + replica * cells, size, ridge, solution + replica * (size - 1));
   }
 
-  for (Index i = 0; i < size; ++i) weights[i] = i + 1 < size ? -solution[i] : 1;
-  kernels().mix({each.data(), weights, size, 0, false}, 0, length, residual);
+  double constant = 0;
+  for (Index i = 0; i < size; ++i) {
+    weights[i] = i + 1 < size ? -solution[i] : 1;
+    constant -= weights[i] * means[i];
+  }
+  kernels().mix({starts.data(), weights, constant, size, 0, false}, 0, length, residual);
   for (Index block = 0; block < blocks; ++block) {
     const double* own = residual + edge(block);
     squares[block] =

@@ -42,11 +42,12 @@ struct Bends {
   double mean, most;
 };
 
-// A weighted sum of rows. The first `squared` of them count as u|u|. If it `is_rooted`, the result
-// is the u whose u|u| is that sum.
+// A constant plus a weighted sum of rows, of which the first `squared` count as u|u|. If it
+// `is_rooted`, the result is the u whose u|u| is that sum.
 struct Mixture {
   const double* const* rows;
   const double* weights;
+  double constant;
   Index count, squared;
   bool is_rooted;
 };
@@ -69,8 +70,8 @@ struct Kernels {
   double (*dot)(const double* first, const double* second, Index count);
   void (*correlate)(const double* values, const double* taps, Index length, Index stride,
                     double* out, Index count);
-  void (*add_products)(double* rows, Index size, Index pitch, Index count, const double* means,
-                       double* table);
+  void (*add_products)(const double* const* rows, const double* means, Index size, Index first,
+                       Index last, double* table);
   void (*mix)(const Mixture&, Index first, Index last, double* out);
 };
 

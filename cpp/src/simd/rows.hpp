@@ -104,26 +104,23 @@ inline void correlate(const double* values, const double* taps, Index length, In
   }
 }
 
-// Adds to the table of `size` rows that lie `pitch` apart, over `count` of their columns. The rows
-// first lose their `means`, if those are given.
-inline void add_products(double* rows, Index size, Index pitch, Index count, const double* means,
-                         double* table) {
+// Adds to the table of products of `size` rows, each less its mean, from column `first` to `last`.
+inline void add_products(const double* const* rows, const double* means, Index size, Index first,
+                         Index last, double* table) {
   // Three rows by three keep the adders busy, and fit in the registers.
-  constexpr Index kInCache = 256, kTile = 3;
-  for (Index start = 0; start < count; start += kInCache) {
-    const Index width = smaller(kInCache, count - start), whole = width / kLanes * kLanes;
-    const auto row = [&](Index i) MK_LAMBDA { return rows + smaller(i, size - 1) * pitch + start; };
-    for (Index i = 0; means && i < size; ++i) {
-      double *own = row(i), mean = means[i];
-      for (Index k = 0; k < width; ++k) own[k] -= mean;
-    }
+  constexpr Index kInCache = 512, kTile = 3;
+  const auto row = [size](Index i) MK_LAMBDA { return smaller(i, size - 1); };
+  for (Index start = first; start < last; start += kInCache) {
+    const Index stop = smaller(start + kInCache, last), whole = stop - (stop - start) % kLanes;
     for (Index top = 0; top < size; top += kTile) {
       for (Index left = 0; left <= top; left += kTile) {
         Vec totals[kTile][kTile] = {};
-        for (Index k = 0; k < whole; k += kLanes) {
+        for (Index k = start; k < whole; k += kLanes) {
+          const auto centred = [&](Index i)
+                                   MK_LAMBDA { return load(rows[row(i)] + k) - means[row(i)]; };
           MK_UNROLL for (Index i = 0; i < kTile; ++i) {
             MK_UNROLL for (Index j = 0; j < kTile; ++j) {
-              totals[i][j] = mul_add(load(row(top + i) + k), load(row(left + j) + k), totals[i][j]);
+              totals[i][j] = mul_add(centred(top + i), centred(left + j), totals[i][j]);
             }
           }
         }
@@ -132,7 +129,9 @@ inline void add_products(double* rows, Index size, Index pitch, Index count, con
             const Index p = top + i, q = left + j;
             if (p >= size || q > p) continue;
             double total = sum(totals[i][j]);
-            for (Index k = whole; k < width; ++k) total += row(p)[k] * row(q)[k];
+            for (Index k = whole; k < stop; ++k) {
+              total += (rows[p][k] - means[p]) * (rows[q][k] - means[q]);
+            }
             table[q * size + p] = table[p * size + q] += total;
           }
         }
@@ -141,21 +140,32 @@ inline void add_products(double* rows, Index size, Index pitch, Index count, con
   }
 }
 
-inline void mix(const Mixture& mixture, Index first, Index last, double* out) {
-  const auto mixed = [&](const auto& fetch) MK_LAMBDA {
-    Vec total{};
-    for (Index row = 0; row < mixture.count; ++row) {
-      const Vec value = fetch(mixture.rows[row]);
-      total += mixture.weights[row] * (row < mixture.squared ? signed_square(value) : value);
+// Mixes that many vectors from column `at` on. With `fetch`, one value can stand for a vector.
+template <Index kVectors, class Fetch>
+MK_INLINE void mix_vectors(const Mixture& mixture, Index at, const Fetch& fetch, Vec* totals) {
+  MK_UNROLL for (Index i = 0; i < kVectors; ++i) totals[i] = splat(mixture.constant);
+  for (Index row = 0; row < mixture.count; ++row) {
+    const Vec weight = splat(mixture.weights[row]);
+    MK_UNROLL for (Index i = 0; i < kVectors; ++i) {
+      const Vec value = fetch(mixture.rows[row] + at + i * kLanes);
+      totals[i] += weight * (row < mixture.squared ? signed_square(value) : value);
     }
-    return total;
-  };
-  Index i = first;
-  for (; i + kLanes <= last; i += kLanes) {
-    store(out + i, mixed([i](const double* row) MK_LAMBDA { return load(row + i); }));
   }
-  for (; i < last; ++i)
-    out[i] = mixed([i](const double* row) MK_LAMBDA { return splat(row[i]); })[0];
+}
+
+inline void mix(const Mixture& mixture, Index first, Index last, double* out) {
+  constexpr Index kVectors = 4;
+  Vec totals[kVectors];
+  Index i = first;
+  for (; i + kVectors * kLanes <= last; i += kVectors * kLanes) {
+    mix_vectors<kVectors>(
+        mixture, i, [](const double* from) MK_LAMBDA { return load(from); }, totals);
+    MK_UNROLL for (Index j = 0; j < kVectors; ++j) store(out + i + j * kLanes, totals[j]);
+  }
+  for (; i < last; ++i) {
+    mix_vectors<1>(mixture, i, [](const double* one) MK_LAMBDA { return splat(*one); }, totals);
+    out[i] = totals[0][0];
+  }
   for (i = first; mixture.is_rooted && i < last; ++i) {
     out[i] = __builtin_copysign(__builtin_sqrt(__builtin_fabs(out[i])), out[i]);
   }

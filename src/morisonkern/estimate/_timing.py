@@ -39,8 +39,7 @@ def timing(flow: Sequence[Signal], member: Member, usable: Ints, period: float, 
     if len(instants) < _FEWEST_ROWS:
         return Timing()
     u, a, *rig_force = (x[::step] for x in joined)
-    rows = np.zeros((3, len(u)))
-    rows[0], rows[1] = mix([member.drag_factor], [u], squared=1), member.inertia_factor * a
-    fitted = mix([fit.cd, fit.cm, -1.0][: 2 + len(rig_force)], [*rows[:2], *rig_force])
-    rows[2, 1:-1] = (fitted[:-2] - fitted[2:]) * (period / 360 / step / 2)
-    return Timing(*fit_rows(rows.take(instants, axis=1)).coefficients.tolist())
+    terms = mix([member.drag_factor], [u], squared=1), member.inertia_factor * a
+    fitted = mix([fit.cd, fit.cm, -1.0][: 2 + len(rig_force)], [*terms, *rig_force])
+    late = (fitted.take(instants - 1) - fitted.take(instants + 1)) * (period / 360 / step / 2)
+    return Timing(*fit_rows([*(x.take(instants) for x in terms), late]).coefficients.tolist())

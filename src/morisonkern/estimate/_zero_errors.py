@@ -8,10 +8,11 @@ import numpy as np
 from .._base import ranges
 from .._base.checks import Floats
 from .._base.errors import blamed
-from .._base.signal import Computed, Signal, SignalStorage, combined, constant, segment_batches
+from .._base.signal import Computed, Signal, SignalStorage, constant, segment_batches
 from ..hydro._rigs.flow import Flow
 from ..hydro._rigs.geometry import turned
 from ..hydro._rigs.units import force_unit
+from ..kernels._passes.combinations import less
 from ..kernels._passes.moments import survey
 from ..kernels._segments import Sums
 from ._components import fit_segments
@@ -105,7 +106,7 @@ def _offsets(flow: Flow, rule: str, backend: str | None) -> tuple[float, float]:
     cross = WholeRecord(flow.cross, flow.member, flow.usable, 0.0, backend)
     if rule == "mean":
         return offset, cross.mean("f")
-    centred = flow.u, flow.a, combined(lambda f: f - offset, flow.f)
+    centred = flow.u, flow.a, less(flow.f, offset)
     fit = WholeRecord(centred, flow.member, flow.usable, 0.0, backend).fit()
     return offset, cross.mean("f") - fit.cd * cross.mean("x") - fit.cm * cross.mean("y")
 

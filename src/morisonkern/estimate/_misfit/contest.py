@@ -62,9 +62,7 @@ def contest(
     """
     excerpt, base = trials.excerpt, trials.fit(Faults())
     squares, share = (0.0, 0.0) if noise is None else (noise.residual_squares, noise.in_band)
-    yardstick = Yardstick(
-        float(base.rows[-1] @ base.rows[-1]) / len(base.residual), squares, excerpt.periods
-    )
+    yardstick = Yardstick(base.force_squares, squares, excerpt.periods)
     first = latest = Round(trials, yardstick, (), base, longest_lag, share)
     rivals = {name: Suspect(name, first) for name in candidates}
     unproven, suspects = Verdict(first, suspects=rivals), dict(rivals)

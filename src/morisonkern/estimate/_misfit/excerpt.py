@@ -15,6 +15,7 @@ from ..._base.lazy import lazy
 from ..._base.member import Member
 from ..._base.signal import Signal
 from ...hydro._rigs.sensors import Travel
+from ...kernels._passes.combinations import mix
 from ...kernels._passes.moments import survey
 from ...kernels._passes.row_fit import RowFit, fit_rows
 from ...signals import _fftw
@@ -266,30 +267,27 @@ class Excerpt:
 
     def fit(self, kinematics: Floats | list[Floats], banded: bool = False) -> RowFit:
         """Least squares about the means, so that an offset in the force plays no part."""
-        rows = self.terms(kinematics, 3)
-        rows[2] = self.force
+        force = self.force
         if self.setup.has_rig_force:
-            rows[2] += kinematics[2] - self.unfiltered[2]
+            force = force + (kinematics[2] - self.unfiltered[2])
+        rows = [*self.terms(kinematics), force]
         if banded:
-            rows = self._in_band(rows - rows.sum(axis=1, keepdims=True) / rows.shape[1])
-        return fit_rows(rows, about_means=not banded, blocks=BLOCKS)
+            return fit_rows(self._in_band(np.array(rows)), blocks=BLOCKS)
+        return fit_rows(rows, about_means=True, blocks=BLOCKS)
 
-    def terms(self, kinematics: Floats | list[Floats], count: int) -> Floats:
-        """That many rows, of which the first two are filled with the drag and inertia terms."""
-        u, a, _, across = self.parts(kinematics)
-        rows = np.empty((count, len(u)))
-        speed = (
-            np.abs(u, out=rows[0])
-            if across is None
-            else np.sqrt(u * u + across * across, out=rows[0])
-        )
-        speed *= u
-        speed *= self.member.drag_factor
-        np.multiply(a, self.member.inertia_factor, out=rows[1])
-        return rows
+    def terms(self, kinematics: Floats | list[Floats]) -> list[Floats]:
+        """The drag and inertia terms."""
+        (u, a, _, across), member = self.parts(kinematics), self.member
+        if across is None:
+            return [mix([member.drag_factor], [u], squared=1), member.inertia_factor * a]
+        return [
+            member.drag_factor * u * np.sqrt(u * u + across * across),
+            member.inertia_factor * a,
+        ]
 
     def _in_band(self, rows: Floats) -> Floats:
         """The real and imaginary parts of the transforms, within the wave band."""
+        rows = rows - rows.sum(axis=1, keepdims=True) / rows.shape[1]
         size = _fftw.quick_size(rows.shape[1])
         low, high = (math.ceil(edge / self.period * self.dt * self._step * size) for edge in BAND)
         return _fftw.rfft(rows, size, slice(low, high)).view(np.float64)

@@ -80,9 +80,9 @@ class Misfit:
         size = excerpt.drift.std()
         if not size > _LEAST_DRIFT * excerpt.force.std():
             return 0.0
-        rows = first.trials.fit(self.verdict.faults, True).rows
-        rows[-1] += excerpt.drift
-        is_drift = excerpt.slow_part(fit_rows(rows).residual).std() > _LEFT_BY_PHYSICS * size
+        *terms, force = first.trials.fit(self.verdict.faults, True).rows
+        left = fit_rows([*terms, force + excerpt.drift], about_means=True).residual
+        is_drift = excerpt.slow_part(left).std() > _LEFT_BY_PHYSICS * size
         return float(size / excerpt.force.std()) if is_drift else 0.0
 
     @np.errstate(all="ignore")

@@ -13,7 +13,8 @@ from ..._base.checks import Floats
 from ..._base.lazy import lazy
 from ...hydro._rigs.sensors import load_cell_gain
 from ...kernels._noise import roughness
-from ...kernels._passes.moments import moments
+from ...kernels._passes.combinations import mix
+from ...kernels._passes.moments import moments, survey
 from ...kernels._passes.row_fit import fit_rows
 from ...signals import _fftw
 from ...signals._waves import split_waves
@@ -27,7 +28,6 @@ _LEAST_DAMPING, _MOST_DAMPING = 0.002, 0.08
 _DECAYS = 5
 # In JONSWAP seas, a distance looks like the lag of waves at about this multiple of the peak.
 _DECIDING_FREQUENCY = 1.4
-_PHYSICS_TERMS = 9
 _MOST_STEPS, _MOST_HALVINGS = 12, 3
 # A search ends once a step would remove under this share of the residual's variance.
 _SETTLED = 2e-4
@@ -42,16 +42,18 @@ _FEWEST_CARRYING = 5
 class Attempt:
     """A fit under some ``faults``, whose first two ``coefficients`` are Cd and Cm.
 
-    ``series`` holds the terms at every thinned sample. ``rows`` holds them at the instants, and
-    then the force, each about its mean. ``squares`` is the mean squared residual.
+    ``series`` holds the terms at every thinned sample, and then any force that takes a moving rig's
+    own inertia off. ``rows`` holds the terms at the instants, and then the force. ``squares`` is
+    the mean squared residual, and ``force_squares`` the force's variance.
     """
 
     faults: Faults
-    series: Floats
-    rows: Floats
+    series: list[Floats]
+    rows: list[Floats]
     coefficients: Floats
     residual: Floats
     squares: float
+    force_squares: float
 
     @lazy
     def white(self) -> float:
@@ -63,7 +65,7 @@ class Refined(NamedTuple):
     """The best ``fit``, and its rows with the fitted force's slope in each free field added."""
 
     fit: Attempt
-    linearised: Floats
+    linearised: list[Floats]
 
 
 class Trials:
@@ -82,7 +84,15 @@ class Trials:
     def fit(self, faults: Faults, with_physics: bool = False) -> Attempt:
         series = self._series(faults, with_physics)
         found = fit_rows(rows := self._rows(series, faults), about_means=True)
-        return Attempt(faults, series, rows, found.coefficients, found.residual, found.squares)
+        return Attempt(
+            faults,
+            series,
+            rows,
+            found.coefficients,
+            found.residual,
+            found.squares,
+            found.target_squares,
+        )
 
     def once_ringing_is_known(self) -> "Trials":
         """The load cell is then let ring from the start of each stretch, with any size and phase.
@@ -91,13 +101,16 @@ class Trials:
         """
         return Trials(self.excerpt, self._passed, True)
 
-    def _rows(self, series: Floats, faults: Faults, shift: int = 0) -> Floats:
+    def _rows(self, series: list[Floats], faults: Faults, shift: int = 0) -> list[Floats]:
         """At the instants to fit, with the ``series`` that many of them later."""
-        rows = np.array(self.excerpt.at_instants(series, 1, shift))
-        rows[-1] += self.excerpt.thinned_force
-        if self._rings:
-            rows -= rows.mean(axis=1, keepdims=True)
-        for first, last in self.excerpt.runs if self._rings else ():
+        excerpt, force = self.excerpt, self.excerpt.thinned_force
+        rows = [excerpt.at_instants(values, 1, shift) for values in series]
+        rows.append(rows.pop() + force if excerpt.setup.has_rig_force else force)
+        return list(self._less_free_vibration(np.array(rows), faults)) if self._rings else rows
+
+    def _less_free_vibration(self, rows: Floats, faults: Faults) -> Floats:
+        rows -= rows.mean(axis=1, keepdims=True)
+        for first, last in self.excerpt.runs:
             turn = 2 * np.pi * faults.frequency * self.excerpt.spacing
             count = min(last - first, math.ceil(_DECAYS / (faults.damping * turn)))
             time = self.excerpt.instants[first : first + count] - self.excerpt.instants[first]
@@ -126,25 +139,24 @@ class Trials:
         history = np.sqrt(np.pi * self._frequency) * (1 + 1j)
         return np.array([np.full(len(history), -1j), history])
 
-    def _series(self, faults: Faults, with_physics: bool) -> Floats:
-        """The terms, and then the force that takes a moving rig's own inertia off."""
+    def _series(self, faults: Faults, with_physics: bool) -> list[Floats]:
         excerpt, size = self.excerpt, self.excerpt.thinned_size
         gain = self._flow_gain(faults)
         kinematics = excerpt.thinned_kinematics(gain)
-        extras = _PHYSICS_TERMS + excerpt.setup.is_filter_chosen
-        series = excerpt.terms(kinematics, 3 + with_physics * extras)
-        series[-1] = kinematics[2] if excerpt.setup.has_rig_force else 0
+        series = excerpt.terms(kinematics)
         if with_physics:
             velocity = excerpt.thinned_spectra[0] * gain
             quadrature, history = _fftw.irfft(self._physics_gains * velocity, size)
-            _fill_real_physics(series, kinematics[0], quadrature, history, excerpt.at_instants)
+            series += _real_physics(series, kinematics[0], quadrature, history, excerpt.at_instants)
             if excerpt.setup.is_filter_chosen:
                 # The inertia that too heavy a filter leaves out is real too.
-                series[-2] = _fftw.irfft(2j * np.pi * self._frequency * velocity, size)
+                series.append(_fftw.irfft(2j * np.pi * self._frequency * velocity, size))
+        if excerpt.setup.has_rig_force:
+            series.append(kinematics[2])
         if math.isinf(faults.frequency):
             return series
         gain = load_cell_gain(self._frequency / faults.frequency, faults.damping)
-        return _fftw.irfft(gain * _fftw.rfft(series * excerpt.fade, size), size)
+        return list(_fftw.irfft(gain * _fftw.rfft(np.array(series) * excerpt.fade, size), size))
 
     @lazy
     def obstacle(self) -> str:
@@ -171,9 +183,9 @@ class Trials:
 
         Also gives about how much it takes off the mean squared residual.
         """
-        excerpt, rows = self.excerpt, np.empty_like(base.series)
-        means = excerpt.at_instants(base.series[:2]).mean(axis=1, keepdims=True)
-        np.subtract(base.series[:2], means, out=rows[:2])
+        excerpt, rows = self.excerpt, np.empty((3, self.excerpt.thinned_size))
+        for term, row in zip(base.series[:2], rows, strict=False):
+            np.subtract(term, survey(excerpt.at_instants(term)).mean, out=row)
         rows[2] = base.coefficients @ rows[:2]
         rows[2, excerpt.instants] += base.residual
         spectra = _fftw.rfft(rows * excerpt.fade, size := excerpt.thinned_size)
@@ -201,19 +213,20 @@ class Trials:
                 break
         return Refined(best, rows)
 
-    def _linearised(self, attempt: Attempt, fields: Sequence[str], with_physics: bool) -> Floats:
-        count, weights = len(attempt.coefficients), np.append(attempt.coefficients, -1)
-        rows = np.empty((count + len(fields) + 1, len(attempt.residual)))
-        rows[:count], rows[-1] = attempt.rows[:-1], attempt.rows[-1]
-        for place, name in enumerate(fields, count):
+    def _linearised(
+        self, attempt: Attempt, fields: Sequence[str], with_physics: bool
+    ) -> list[Floats]:
+        slopes, weights = [], [*attempt.coefficients.tolist(), -1.0]
+        for name in fields:
             if name == "lag" and not self._rings:
-                rows[place] = self._slope_in_lag(weights @ attempt.series)
+                fitted = mix(weights[: len(attempt.series)], attempt.series)
+                slopes.append(self._slope_in_lag(fitted))
                 continue
             value, change = getattr(attempt.faults, name), self._small_change(name)
             nearby = attempt.faults._replace(**{name: value + change})
-            moved = weights @ self._rows(self._series(nearby, with_physics), nearby)
-            rows[place] = (moved + attempt.residual) / change
-        return rows
+            moved = mix(weights, self._rows(self._series(nearby, with_physics), nearby))
+            slopes.append((moved + attempt.residual) / change)
+        return [*attempt.rows[:-1], *slopes, attempt.rows[-1]]
 
     def _slope_in_lag(self, fitted: Floats) -> Floats:
         """A lag delays every term alike, so the terms need not be made again."""
@@ -259,23 +272,22 @@ def _lack_of_variety(velocity: Floats) -> str:
     return ""
 
 
-def _fill_real_physics(
-    series: Floats,
+def _real_physics(
+    terms: list[Floats],
     u: Floats,
     quadrature: Floats,
     history: Floats,
     at_instants: Callable[[Floats], Floats],
-) -> None:
-    """Adds what a real force holds besides, after the drag and inertia terms.
+) -> list[Floats]:
+    """What a real force holds besides the drag and inertia ``terms``.
 
     That is linear damping, a current that the sensor misses, the boundary layer's memory,
     coefficients that change with the wave's size, and a wake at the second and third harmonics.
     """
-    wave = u - at_instants(u).mean()
+    wave = u - survey(at_instants(u)).mean
     squares = wave * wave, quadrature * quadrature
-    size = np.sqrt(squares[0] + squares[1] + 1e-300)
-    series[2], series[3], series[4] = u, abs(u), history
-    np.multiply(series[:2], size / at_instants(size).mean() - 1, out=series[5:7])
-    series[7], series[8] = squares[0] - squares[1], wave * quadrature
-    series[9] = wave * (squares[0] - 3 * squares[1]) / size
-    series[10] = quadrature * (3 * squares[0] - squares[1]) / size
+    size = np.sqrt(mix((1, 1), squares, plus=1e-300))
+    largeness = mix([1 / survey(at_instants(size)).mean], [size], plus=-1)
+    second = squares[0] - squares[1], wave * quadrature
+    third = wave * mix((1, -3), squares) / size, quadrature * mix((3, -1), squares) / size
+    return [u, abs(u), history, *(term * largeness for term in terms), *second, *third]

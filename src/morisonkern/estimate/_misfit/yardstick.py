@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
+from ...kernels._passes.combinations import mix
 from ...kernels._passes.row_fit import fit_rows
 from .excerpt import Excerpt
 from .trials import Attempt
@@ -61,11 +60,9 @@ class Yardstick:
         """
         if self.is_over_noise(attempt):
             return False
-        fitted = attempt.coefficients @ attempt.series[:2]
+        fitted = mix(attempt.coefficients.tolist(), attempt.series[:2])
         before, now, after = (excerpt.at_instants(fitted, 1, shift) for shift in (1, 0, -1))
-        rows = np.array(
-            [*attempt.rows[:2], after - before, after + before - 2 * now, attempt.rows[2]]
-        )
+        rows = [*attempt.rows[:2], after - before, after + before - 2 * now, attempt.rows[2]]
         needed = max(_OVER_CHANCE * self._chance(attempt), LEAST_GAIN * self._least_misfit(attempt))
         return attempt.squares - fit_rows(rows, about_means=True).squares < _SAFELY_UNDER * needed
 

@@ -46,7 +46,7 @@ def fit_decay(flow: Flow, fits_damping: bool) -> DecayFit:
     if rows.shape[1] < 4 * _PARTS:
         unknown = np.full(len(terms) - 1, np.nan)
         return DecayFit(unknown, unknown, math.nan)
-    whole, swing = fit_rows(rows.copy(), about_means=True), abs(u[clear]).cumsum()
+    whole, swing = fit_rows(rows, about_means=True), abs(u[clear]).cumsum()
     parts = np.minimum(_PARTS * swing // swing[-1], _PARTS - 1)
     replicas = [fit_rows(rows[:, parts != i], about_means=True).coefficients for i in range(_PARTS)]
     errors = np.sqrt((_PARTS - 1) * np.var(replicas, axis=0)) * student_over_normal(_PARTS - 1)

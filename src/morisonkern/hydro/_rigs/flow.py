@@ -1,7 +1,6 @@
 """The three arrays that the kernels take, with what is known of how they were made."""
 
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,10 +14,9 @@ from ..._base.member import Member
 from ..._base.signal import (
     Signal,
     SignalStorage,
-    combined,
     in_memory,
 )
-from ...kernels._passes.combinations import drag_shape, velocity_with, weighted_sum
+from ...kernels._passes.combinations import drag_shape, less, velocity_with, weighted_sum
 from ...kernels._passes.moments import find_gaps, survey
 from ...signals._differentiate import Filtered, FilterReport
 from ...signals._filters import Filter
@@ -213,7 +211,7 @@ class Flow:
             if self.rig_forces:
                 force = weighted_sum((1, 1), (force, self.rig_forces[i]), len(self))
             if self.force_offsets[i]:
-                force = combined(partial(np.add, -self.force_offsets[i]), force)
+                force = less(force, self.force_offsets[i])
             if self.force_drifts:
                 force = weighted_sum((1, -1), (force, self.force_drifts[i]), len(self))
             if self.linear_damping:

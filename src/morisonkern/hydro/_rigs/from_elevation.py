@@ -10,9 +10,9 @@ from numpy.polynomial import chebyshev, legendre
 
 from ..._base.checks import Floats
 from ..._base.lazy import lazy
-from ..._base.signal import Signal, combined
+from ..._base.signal import Signal
 from ..._base.threads import parallel_map
-from ...kernels._passes.combinations import mix, signed_root
+from ...kernels._passes.combinations import less, mix, signed_root
 from ...kernels._passes.moments import survey
 from ...signals import _fftw
 from ...signals._convolve import FilterBank
@@ -85,8 +85,7 @@ class WaveField:
         # water they stand still. Those of a sleeve or a span move, and need the flow at any level.
         self._levels_move = site.wheeler and not site.follows_surface
         self._nodes, self._weights = _gauss_rule(self._level_count())
-        centred = combined(lambda eta: eta - self.still_water, elevation)
-        self._bank = FilterBank(centred, self._taps())
+        self._bank = FilterBank(less(elevation, self.still_water), self._taps())
 
     def _level_count(self) -> int:
         site = self._site

@@ -19,7 +19,7 @@ from ..._base.signal import (
     constant,
     in_memory,
 )
-from ...kernels._passes.combinations import weighted_sum
+from ...kernels._passes.combinations import less, mixed, weighted_sum
 from ...kernels._passes.moments import find_gaps, survey
 from ...signals._convolve import convolved
 from ...signals._filters import LowPass, highest_frequency, widest_low_pass
@@ -176,8 +176,7 @@ class _Reduction:
         """A force channel, as the force on the whole member."""
         if not self.record.force_per_length:
             return channel
-        length = self.member.length
-        return self.keep(combined(lambda force: force * length, channel))
+        return self.keep(mixed([self.member.length], [channel]))
 
     def flow(
         self, velocities: Components, accelerations: Components, body: Motion | None, **fields: Any
@@ -234,8 +233,7 @@ class _Reduction:
         excess_mass, spring = self.rig.mass * moving - displaced, self.rig.stiffness * moving
         stretch = None
         if self.rig.stiffness and (position := self.record.body_displacement) is not None:
-            middle = survey(position).mean
-            stretch = combined(lambda z: z - middle, position)
+            stretch = less(position, survey(position).mean)
         return tuple(
             weighted_sum([excess_mass @ d, spring @ d], [body.acceleration, stretch], self.length)
             for d in geometry.directions
@@ -354,7 +352,7 @@ class _Reduction:
         rows = self.keep.together(self.length, site.row_count, evaluate)
         surface, u, a, velocity, w, *upward = map(cached, rows)
         if body is not None:
-            a = self.keep(combined(np.subtract, a, body.acceleration))
+            a = self.keep(mixed((1, -1), (a, body.acceleration)))
         fields: dict[str, Any] = {}
         if site.pivot is not None:
             fields["measured_forces"] = (

@@ -8,8 +8,8 @@ from numpy.polynomial import legendre
 
 from ..._base.checks import Floats
 from ..._base.errors import blamed, worded
-from ..._base.signal import Signal, combined
-from ...kernels._passes.combinations import signed_root
+from ..._base.signal import Signal
+from ...kernels._passes.combinations import less, signed_root
 from ...kernels._passes.moments import survey
 from ...kernels._stretches import data_stretches, sampled
 from ...signals._convolve import FilterBank
@@ -38,7 +38,7 @@ def _first_harmonic(elevation: Signal, period: float) -> FilterBank:
     lag = np.arange(-math.floor(period), math.floor(period) + 1) / period
     window, mean = np.cos(np.pi / 2 * lag) ** 2, survey(elevation).mean
     taps = 2 * window / window.sum() * np.exp(2j * np.pi * lag)
-    return FilterBank(combined(lambda eta: eta - mean, elevation), np.array([taps.real, taps.imag]))
+    return FilterBank(less(elevation, mean), np.array([taps.real, taps.imag]))
 
 
 @np.errstate(all="ignore")

@@ -37,12 +37,18 @@ def _convolve_sparsely(values: Floats, reversed_taps: Floats, stride: int, out: 
 
 
 def mix(
-    rows: list[Floats], weights: list[float], squared: int, rooted: bool, out: Floats, threads: int
+    rows: list[Floats],
+    weights: list[float],
+    constant: float,
+    squared: int,
+    rooted: bool,
+    out: Floats,
+    threads: int,
 ) -> None:
     series = [row[0] for row in uniform(*rows)]
 
     def fill(begin: int, end: int) -> None:
-        out[begin:end] = 0
+        out[begin:end] = constant
         for place, (weight, row) in enumerate(zip(weights, series, strict=True)):
             is_rooted = rooted and place == len(series) - 1
             _add_row(row[begin:end], float(weight), place < squared, is_rooted, out[begin:end])

@@ -1,5 +1,7 @@
 """Least squares on a few rows. ``kernels._passes.row_fit`` explains the arguments."""
 
+from typing import Any
+
 import numpy as np
 
 from ..._base.checks import Floats
@@ -32,8 +34,12 @@ def _solve_table(table: Floats, ridge: float, solution: Floats) -> None:
         solution[i] = table[i, terms]
 
 
+def fit_rows(rows: list[Floats], *arguments: Any) -> float:
+    return _fit_copy(np.array(rows), *arguments)
+
+
 @kernel
-def fit_rows(
+def _fit_copy(
     rows: Floats,
     about_means: bool,
     ridge: float,

@@ -17,18 +17,30 @@ def convolve(values: Samples, taps: Floats, out: Floats | None = None, stride: i
     return out
 
 
+def equal_rows(rows: Iterable[Samples]) -> list[Floats]:
+    """As a kernel takes several, which it trusts to be equally long."""
+    arrays = list(map(doubles, rows))
+    if len(set(map(len, arrays))) != 1:
+        raise ValueError("the rows must be equally long")
+    return arrays
+
+
 def mix(
-    weights: Sequence[float], rows: Iterable[Samples], squared: int = 0, rooted: bool = False
+    weights: Sequence[float],
+    rows: Iterable[Samples],
+    *,
+    plus: float = 0.0,
+    squared: int = 0,
+    rooted: bool = False,
 ) -> Floats:
-    """The weighted sum of some rows, of which the first ``squared`` count as ``u|u|``.
+    """A weighted sum of rows, ``plus`` a constant. The first ``squared`` rows count as ``u|u|``.
 
     If it is ``rooted``, the result is the velocity whose ``u|u|`` is that sum.
     """
-    arrays = [doubles(row) for row in rows]
-    if len(arrays) != len(weights) or len(set(map(len, arrays))) != 1:
-        raise ValueError("there must be one weight for each row, and the rows must be equally long")
+    if len(arrays := equal_rows(rows)) != len(weights):
+        raise ValueError("each row needs one weight")
     out = np.empty(len(arrays[0]))
-    select(None).mix(arrays, weights, squared, rooted, out, threads_for(len(out)))
+    select(None).mix(arrays, weights, plus, squared, rooted, out, threads_for(len(out)))
     return out
 
 
@@ -37,15 +49,17 @@ def signed_root(x: Floats) -> Floats:
     return mix([1.0], [x], rooted=True)
 
 
-def mixed(
-    weights: Sequence[float], signals: Sequence[Signal], squared: int = 0, rooted: bool = False
-) -> Signal:
+def mixed(weights: Sequence[float], signals: Sequence[Signal], **options: Any) -> Signal:
     """As ``mix``, a slice at a time."""
 
     def compute(start: int, stop: int) -> Floats:
-        return mix(weights, [signal[start:stop] for signal in signals], squared, rooted)
+        return mix(weights, [signal[start:stop] for signal in signals], **options)
 
     return Computed(len(signals[0]), compute, gaps_from=signals)
+
+
+def less(signal: Signal, level: float) -> Signal:
+    return mixed([1.0], [signal], plus=-level)
 
 
 def drag_shape(u: Signal) -> Signal:

@@ -1,12 +1,13 @@
 """Least squares on a few rows, from their cross-products by block."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._base.checks import Floats
-from ..._base.signal import doubles
 from .._backend import select
+from .combinations import equal_rows
 
 # Terms that a record cannot tell apart then share their part, and the equations stay solvable.
 _RIDGE = 1e-10
@@ -28,11 +29,11 @@ class RowFit(NamedTuple):
 
 
 def fit_rows(
-    rows: Floats, *, about_means: bool = False, blocks: int = 1, jackknife: bool = False
+    rows: Iterable[Floats], *, about_means: bool = False, blocks: int = 1, jackknife: bool = False
 ) -> RowFit:
-    """Fits the last row with the others. ``about_means`` first centres each row, in place."""
-    rows = doubles(rows)
+    """Fits the last row with the others. ``about_means`` takes each row less its mean."""
+    rows = equal_rows(rows)
     solutions = np.empty((1 + blocks * jackknife, len(rows) - 1))
-    residual, parts = np.empty(rows.shape[1]), np.empty(blocks)
+    residual, parts = np.empty(len(rows[0])), np.empty(blocks)
     target = select(None).fit_rows(rows, about_means, _RIDGE, solutions, residual, parts)
     return RowFit(solutions[0], residual, sum(parts.tolist()), parts, target, solutions)

@@ -7,9 +7,10 @@ import numpy as np
 
 from ..._base import ranges
 from ..._base.checks import Floats, Ints
-from ..._base.signal import Signal, SignalStorage, cached, combined
+from ..._base.signal import Signal, SignalStorage, cached
 from ...hydro._rigs.flow import Flow
 from ...kernels._noise import white_noise
+from ...kernels._passes.combinations import mixed
 from ...kernels._passes.cycles import find_waves
 from ...kernels._passes.moments import survey
 from ...kernels._stretches import sample_of
@@ -62,7 +63,7 @@ def split(flow: Flow, settings: Settings, noise_left: float, keep: SignalStorage
     tide = slow_level(signal, period) if settings.level is None else None
     if tide is not None:
         mean = crossing_rule(signal, hysteresis=0)[0]
-        signal = cached(keep(combined(lambda x, slow: x - slow + mean, signal, tide)))
+        signal = cached(keep(mixed((1, -1), (signal, tide), plus=mean)))
     level, hysteresis = crossing_rule(signal, settings.level, settings.hysteresis)
     if settings.hysteresis is None and period >= _FEWEST_SAMPLES_A_PERIOD:
         some = survey(sample_of(signal))

@@ -145,10 +145,10 @@ def fit_tare(record: Record, period: float) -> Tare:
     terms = [a, v]
     if record.body_displacement is not None:
         z = doubles(record.body_displacement[:])[used] - survey(record.body_displacement).mean
-        if fit_rows(np.array([a, v, z]), about_means=True).squares > _DISTINCT_SPRING * z.var():
+        if fit_rows([a, v, z], about_means=True).squares > _DISTINCT_SPRING * z.var():
             terms.append(z)
     trials = {w: np.array([np.tanh(v / (w * speed)), *terms, -force]) for w in _REVERSAL_WIDTHS}
-    fits = {width: fit_rows(rows.copy(), about_means=True) for width, rows in trials.items()}
+    fits = {width: fit_rows(rows, about_means=True) for width, rows in trials.items()}
     best = fits[width := min(fits, key=lambda width: fits[width].squares)]
     friction, mass, viscous, *spring = best.coefficients.tolist()
     zero = float(force.mean() + best.coefficients @ trials[width][:-1].mean(axis=1))
