@@ -7,10 +7,14 @@
 
 namespace morisonkern::passes {
 
-inline void convolve(Values values, Values taps, Index stride, Output out) {
+inline void convolve(Values values, Values taps, Index stride, Output out, int threads) {
   std::vector<double> reversed(taps.data, taps.data + taps.size);
   std::reverse(reversed.begin(), reversed.end());
-  kernels().correlate(values.data, reversed.data(), taps.size, stride, out.data, out.size);
+  const auto fill = [&](Index begin, Index end, double*) {
+    kernels().correlate(&values[begin * stride], reversed.data(), taps.size, stride, &out[begin],
+                        end - begin);
+  };
+  core::parallel_ranges(out.size, values.size, 1 << 13, 0, threads, fill);
 }
 
 inline void mix(const std::vector<Values>& rows, const std::vector<double>& weights,

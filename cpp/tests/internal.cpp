@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <numeric>
 
-#include "../src/core.hpp"
+#include "../src/tasks.hpp"
 #include "sea.hpp"
 
 namespace {
@@ -109,9 +109,46 @@ void sifting_without_storing() {
   CHECK(found.negative == std::lower_bound(stored.begin(), stored.end(), 0.0) - stored.begin());
 }
 
+// Each row is allocated at its exact length, so that a sanitizer sees any read past its end.
+void arithmetic_on_rows(Index count) {
+  const Sea sea(kLength);
+  const core::Kernels& kernels = core::kernels();
+  const auto first = [](const std::vector<double>& all, Index n) {
+    return std::vector<double>(all.begin(), all.begin() + n);
+  };
+  const auto u = first(sea.u, count), a = first(sea.a, count), longer = first(sea.u, count + 2);
+  const double* rows[] = {u.data(), a.data()};
+  const double means[] = {0.5, -0.25}, weights[] = {2, -3};
+  double products[4] = {}, total = 0, squares = 0, centred = 0, bends = 0;
+  std::vector<double> out(u.size());
+  kernels.add_products(rows, means, 2, 0, count, products);
+  kernels.mix({rows, weights, 1, 2, 1, true}, 0, count, out.data());
+  for (std::size_t i = 0; i < u.size(); ++i) {
+    total += u[i] - u[0], squares += u[i] * u[i];
+    centred += (u[i] - means[0]) * (a[i] - means[1]);
+    bends += std::abs(longer[i + 2] - 2 * longer[i + 1] + longer[i]);
+    CHECK(close(out[i] * std::abs(out[i]), 1 + 2 * u[i] * std::abs(u[i]) - 3 * a[i]));
+  }
+  const core::RowSums sums = kernels.row_sums(u.data(), count, u[0]);
+  CHECK(close(sums.total, total) && sums.high == *std::max_element(u.begin(), u.end()));
+  CHECK(close(kernels.dot(u.data(), u.data(), count), squares));
+  CHECK(close(products[1], centred) && products[2] == products[1]);
+  CHECK(close(kernels.bends(longer.data(), count).mean, bends / static_cast<double>(count)));
+
+  for (Index stride : {1, 3}) {
+    const auto taps = first(sea.a, 19), values = first(sea.u, (count - 1) * stride + 19);
+    kernels.correlate(values.data(), taps.data(), 19, stride, out.data(), count);
+    for (Index i = 0; i < count; ++i) {
+      const auto from = values.begin() + i * stride;
+      CHECK(close(out.data()[i], std::inner_product(taps.begin(), taps.end(), from, 0.0)));
+    }
+  }
+}
+
 }  // namespace
 
 int main() {
+  for (Index count : {1, 7, 8, 45, 64, 201}) arithmetic_on_rows(count);
   screening_details_and_counts();
   moving_sums();
   the_passes_of_a_sweep();

@@ -7,13 +7,14 @@ from scipy.signal import find_peaks
 from truth import Sea, morison
 
 import morisonkern as mk
-from morisonkern._base.signal import Computed, cached
+from morisonkern._base.signal import Computed, cached, in_memory
 from morisonkern._base.threads import on_backend
-from morisonkern.kernels._passes.combinations import convolve
+from morisonkern.kernels._passes.combinations import convolve, mix, mixed
 from morisonkern.kernels._passes.cycles import cap_centres, find_waves, turning_points
-from morisonkern.kernels._passes.moments import blocks_of, moments, survey
-from morisonkern.kernels._passes.ranks import quantiles
+from morisonkern.kernels._passes.moments import blocks_of, find_gaps, moments, survey
+from morisonkern.kernels._passes.ranks import quantiles, usually_covers
 from morisonkern.kernels._passes.rows import count_rows_using, place_rows, rows_centred_in
+from morisonkern.signals._convolve import convolved
 
 PILE = mk.Member(0.8)
 
@@ -101,13 +102,69 @@ def test_rows_are_placed_and_flagged_sample_by_sample(passes, span, stride):
     assert counted.tolist() == [uses[:3].sum(), uses[3:].sum()]
 
 
-def test_a_short_filter_is_numpys(passes):
+@pytest.mark.parametrize("stride", [1, 3, 12])
+def test_a_short_filter_is_numpys(passes, stride):
     random = np.random.default_rng(5)
-    for length, taps in ((5, 5), (30, 1), (1000, 41)):
+    for length, taps in ((5, 5), (30, 1), (70, 7), (1000, 41), (300_001, 12)):
         values, weights = random.normal(size=length), random.normal(size=taps)
-        expected = np.convolve(values, weights, "valid")
-        np.testing.assert_allclose(convolve(values, weights), expected, rtol=0, atol=1e-13)
-    assert len(convolve(np.ones(3), np.ones(5))) == 0
+        expected = np.convolve(values, weights, "valid")[::stride]
+        found = convolve(values, weights, stride=stride)
+        np.testing.assert_allclose(found, expected, rtol=0, atol=1e-13)
+    assert len(convolve(np.ones(3), np.ones(5), stride=stride)) == 0
+
+
+def test_a_filtered_sample_has_the_same_bits_in_any_slice(passes):
+    random = np.random.default_rng(7)
+    values, weights = random.normal(size=400), random.normal(size=37)
+    whole = convolve(values, weights)
+    for start, count in ((0, 1), (3, 11), (5, 63), (9, 64), (14, 131)):
+        part = convolve(values[start : start + count + 36], weights)
+        assert part.tolist() == whole[start : start + count].tolist()
+
+
+@pytest.mark.parametrize("length", [0, 1, 37, 300_001])
+def test_a_mix_is_numpys(passes, length):
+    u, v, w = np.random.default_rng(length).normal(size=(3, length)).astype(np.float32)
+    u64, v64, w64 = (x.astype(float) for x in (u, v, w))
+    total = 0.5 + 2 * u64 * abs(u64) - 3 * v64 * abs(v64) + 0.25 * w64
+    options = {"plus": 0.5, "squared": 2}
+    np.testing.assert_allclose(mix((2, -3, 0.25), (u, v, w), **options), total, atol=1e-13)
+    root = mix((2, -3, 0.25), (u, v, w), **options, rooted=True)
+    np.testing.assert_allclose(root * abs(root), total, atol=1e-13)
+
+
+def test_rows_that_do_not_match_never_reach_a_kernel():
+    with pytest.raises(ValueError, match="equally long"):
+        mix((1, 1), (np.ones(3), np.ones(4)))
+    with pytest.raises(ValueError, match="one weight"):
+        mix((1,), np.ones((2, 3)))
+
+
+def test_a_derived_signal_knows_its_gaps_without_being_computed(passes):
+    first, second = (with_gaps(np.random.default_rng(seed), 70_000) for seed in (1, 2))
+    derived = convolved(mixed((1, 2), (first, second)), np.ones(9))
+    expected = np.flatnonzero(~np.isfinite(derived[:])).tolist()
+    unread = in_memory.when_read(Computed(len(derived), None, [derived]))
+    assert [i for start, stop in find_gaps(unread) for i in range(start, stop)] == expected
+
+
+def test_a_glimpse_computes_no_more_than_it_reads_and_many_glimpses_do_not_add_up():
+    values, asked = np.arange(1000.0), []
+    signal = in_memory.when_read(Computed(1000, lambda i, j: asked.append(j - i) or values[i:j]))
+    for start in range(0, 1000, 50):
+        assert signal[start : start + 50].tolist() == values[start : start + 50].tolist()
+    assert asked == [50, 50, 1000]
+
+
+def test_counting_never_claims_more_than_the_usual_range():
+    random = np.random.default_rng(3)
+    for length in (3, 50, 101, 4800):
+        values = random.standard_t(2, length)
+        low, high = np.quantile(values, [0.01, 0.99])
+        assert not usually_covers(values, np.nextafter(low, -np.inf), 0)
+        assert not usually_covers(values, 0, np.nextafter(high, np.inf))
+    assert usually_covers(values, 0.8 * low, 0.8 * high)
+    assert not usually_covers(np.append(values, np.nan), 0.8 * low, 0.8 * high)
 
 
 def test_peaks_are_those_that_scipy_finds_prominent(passes):

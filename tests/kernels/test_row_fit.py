@@ -21,7 +21,9 @@ def test_a_fit_and_its_replicas_are_numpys(terms, length, about_means):
     rows = (random.normal(size=(terms + 1, length)) + 0.5) * 10.0 ** random.integers(
         -6, 6, (terms + 1, 1)
     )
-    found = fit_rows(rows.copy(), about_means=about_means, blocks=7, jackknife=True)
+    given = rows.copy()
+    found = fit_rows(given, about_means=about_means, blocks=7, jackknife=True)
+    assert (given == rows).all()
     rows -= about_means * rows.mean(axis=1, keepdims=True)
     blocks, sizes = (
         np.searchsorted(length * np.arange(1, 8) // 7, np.arange(length), "right"),

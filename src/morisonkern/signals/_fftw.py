@@ -84,11 +84,11 @@ def rfft(values: Floats, size: int, bins: slice = slice(None)) -> NDArray[Any]:
 
 
 def irfft(spectrum: NDArray[Any], size: int) -> Floats:
-    """The inverse of ``rfft``, for one spectrum or for rows of them."""
-    pair = plans(len(spectrum) if spectrum.ndim > 1 else 1, size)
-    pair.spectrum[:] = spectrum
+    """The inverse of ``rfft``, for one spectrum or for rows of them. Missing bins are zero."""
+    pair, bins = plans(len(spectrum) if spectrum.ndim > 1 else 1, size), spectrum.shape[-1]
+    pair.spectrum[:, :bins], pair.spectrum[:, bins:] = spectrum, 0
     pair.backward()
-    return (pair.real if spectrum.ndim > 1 else pair.real[0]) / size
+    return (pair.real if spectrum.ndim > 1 else pair.real[0]) * (1 / size)
 
 
 def frequencies(size: int, dt: float) -> Floats:

@@ -15,6 +15,7 @@ from ...hydro._dispersion import (
     solve_dispersion,
 )
 from ...hydro._rigs.flow import Flow
+from ...kernels._passes.ranks import median
 
 _FEWEST_WAVES = 5
 _LEAST_KC = 2.0
@@ -75,13 +76,10 @@ def _theory_warnings(
     k = solve_dispersion(2 * np.pi / periods, water, 0, flow.member.fluid.gravity)
     lengths, steepest = 2 * np.pi / k, np.argmax(np.nan_to_num(heights / breaking_height(k, water)))
     found = [
-        diffraction_warning(flow.member.diameter, float(np.median(lengths))),
+        diffraction_warning(flow.member.diameter, median(lengths)),
         breaking_warning(heights[steepest], k[steepest], water),
     ]
-    if (
-        flow.is_from_theory
-        and (ursell := np.median(heights * lengths**2) / water**3) > URSELL_LIMIT
-    ):
+    if flow.is_from_theory and (ursell := median(heights * lengths**2) / water**3) > URSELL_LIMIT:
         found.append(
             f"The Ursell number is {ursell:.3g} in the waves that carry the force, over "
             f"{URSELL_LIMIT}: they are too steep for so shallow water, and linear theory misjudges "

@@ -13,8 +13,7 @@ import numpy as np
 
 from ..._base import ranges
 from ..._base.checks import Floats, Ints
-from ..._base.signal import Computed, Signal, spans
-from ..._base.threads import parallel_map
+from ..._base.signal import BLOCK, Computed, Signal, spans
 from ...kernels._passes.combinations import convolve, drag_shape, velocity_with
 from ...signals._convolve import convolved
 
@@ -23,8 +22,7 @@ BAND = (0.5, 1.6)
 _REACH_PERIODS = 2
 # The band needs only this many samples of a period, so a long record is first averaged into
 # them. That saves a quarter of the time of the benchmark's long record with turbulence.
-_SAMPLES_A_PERIOD = 16
-_SAMPLES_AT_ONCE = 1 << 16
+_SAMPLES_A_PERIOD, _LONG_RECORD = 16, 1 << 16
 
 
 class Banded(NamedTuple):
@@ -38,12 +36,13 @@ class Banded(NamedTuple):
 def in_wave_band(flow: Sequence[Signal], usable: Ints, period: float) -> Banded:
     """A flow whose terms and force are band-passed. ``period`` is in samples."""
     length = len(flow[0])
-    step = max(1, int(period / _SAMPLES_A_PERIOD)) if length > _SAMPLES_AT_ONCE else 1
-    unusable = ranges.complement(usable, length)
+    step = max(1, int(period / _SAMPLES_A_PERIOD)) if length > _LONG_RECORD else 1
+    # A mean that holds any unusable sample is unusable.
+    unusable = ranges.union((ranges.complement(usable, length) + np.array([0, step - 1])) // step)
     taps = _band_pass(period / step)
 
     def passed(signal: Signal) -> Signal:
-        return convolved(_averaged(ranges.filled(signal, unusable, 0.0), step), taps)
+        return convolved(ranges.filled(_averaged(signal, step), unusable, 0.0), taps)
 
     banded = []
     for u, a, f in zip(flow[0::3], flow[1::3], flow[2::3], strict=True):
@@ -55,12 +54,9 @@ def _averaged(signal: Signal, step: int) -> Signal:
     """The mean of each ``step`` samples. That is a linear filter too."""
 
     def compute(start: int, stop: int) -> Floats:
-        def means(part: tuple[int, int]) -> Floats:
-            values = signal[(start + part[0]) * step : (start + part[1]) * step]
-            return convolve(values, np.full(step, 1 / step), stride=step)
-
-        parts = spans(stop - start, max(1, _SAMPLES_AT_ONCE // step))
-        return np.concatenate(parallel_map(means, parts))
+        parts = spans(stop - start, max(1, BLOCK // step))
+        slices = (signal[(start + first) * step : (start + last) * step] for first, last in parts)
+        return np.concatenate([convolve(x, np.full(step, 1 / step), stride=step) for x in slices])
 
     return signal if step == 1 else Computed(len(signal) // step, compute)
 

@@ -159,8 +159,7 @@ class WaveField:
         rows = [gain, speed * along, slope * speed * inertia, 1j * speed * up]
         if site.needs_vertical_acceleration:
             rows.append(slope * rows[-1])
-        gains = np.vstack(rows)
-        return finite_taps(np.pad(gains, ((0, 0), (0, len(passed) - len(frequency)))), self.reach)
+        return finite_taps(np.vstack(rows), size, self.reach)
 
     @property
     def _is_span(self) -> bool:

@@ -137,12 +137,12 @@ class Travel(NamedTuple):
         reach = max(SHIFT_REACH, math.ceil((self.period + 2 * travel) / dt))
         size = _fftw.power_of_two(16 * reach)
         gain = np.exp(-1j * distance * self.wave_numbers(np.fft.rfftfreq(size, dt)))
-        return finite_taps(gain, reach)
+        return finite_taps(gain, size, reach)
 
 
-def finite_taps(gain: Any, reach: int) -> Floats:
-    """Those of a gain, or of rows of them, from zero to the Nyquist frequency."""
+def finite_taps(gain: Any, size: int, reach: int) -> Floats:
+    """Those of a gain, or of rows of them, in the first bins of a transform of that ``size``."""
     lag = np.arange(-reach, reach + 1)
     # Flat over its inner half, so that the pass band is not smeared.
     taper = np.sin(np.pi * np.clip(1 - abs(lag) / (reach + 1), 0, 0.5)) ** 2
-    return _fftw.irfft(gain, 2 * (gain.shape[-1] - 1))[..., lag] * taper
+    return _fftw.irfft(gain, size).take(lag, axis=-1) * taper

@@ -8,11 +8,14 @@ from .jit import kernel, share, uniform
 _IN_CACHE = 1 << 10
 
 
-def convolve(values: Floats, taps: Floats, stride: int, out: Floats) -> None:
-    if stride == 1:
-        _convolve(values, taps, out)
-    else:
-        _convolve_sparsely(values, taps[::-1].copy(), stride, out)
+def convolve(values: Floats, taps: Floats, stride: int, out: Floats, threads: int) -> None:
+    def fill(begin: int, end: int) -> None:
+        if stride == 1:
+            _convolve(values[begin:], taps, out[begin:end])
+        else:
+            _convolve_sparsely(values[begin * stride :], taps[::-1].copy(), stride, out[begin:end])
+
+    share(fill, len(out), len(values), threads)
 
 
 @kernel

@@ -13,7 +13,7 @@ from .._backend import select, threads_for
 def convolve(values: Samples, taps: Floats, out: Floats | None = None, stride: int = 1) -> Floats:
     """Every ``stride``-th of the results for which all the taps lie on the values."""
     out = np.empty(max(0, (len(values) - len(taps)) // stride + 1)) if out is None else out
-    select(None).convolve(doubles(values), doubles(taps), stride, out)
+    select(None).convolve(doubles(values), doubles(taps), stride, out, threads_for(len(values)))
     return out
 
 
