@@ -174,7 +174,7 @@ def test_a_piercing_rods_buoyancy_is_taken_off(backend):
 
 def test_linear_damping_is_named_and_then_fitted():
     record = driven(viscous=15)
-    assert "A linear damping of 15 explains" in doubts(mk.analyze(record, PLATE, mass=MASS))[0]
+    assert "damping of 15 N·s/m explains" in doubts(mk.analyze(record, PLATE, mass=MASS))[0]
     given = mk.analyze(record, PLATE, mass=MASS, linear_damping=15)
     assert_true_values(given, 0.002)
     assert not doubts(given) and np.isnan(given.linear_damping_stderr)

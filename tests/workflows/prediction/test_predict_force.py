@@ -319,6 +319,9 @@ def test_johnsons_example_comes_out_of_the_command(tmp_path, capsys):
         ("--cd 1 --cm 2 --height 2 --hs 2", "one of --height"),
         ("--cd 1 --cm 2 --hs 2", "--period"),
         ("--cd 1 --cm 2 --height 2 --period 8", "--depth"),
+        ("--cd 1 --cm 2 --height 1e200 --period 8 --depth 30", "--height is 1e+200"),
+        ("--cd 1 --cm 2 --hs 6000 --period 8 --depth 30", "--hs is 6000"),
+        ("--cd 1 --cm 2 --hs 2 --period 8 --depth 30 --duration 1e13", "--duration is 1e+13"),
     ],
 )
 def test_the_command_says_what_is_missing(words, cause, capsys):

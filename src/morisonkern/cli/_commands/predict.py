@@ -26,6 +26,11 @@ _WAVE_SAMPLES, _SEA_SAMPLES = 360, 80
 # Enough that the middle of a train of regular waves is clear of its ends.
 _REGULAR_WAVES = 24
 _STORM = 3 * 3600.0
+# A sea of more waves than this would take gigabytes. It is over a week of 6 s waves.
+_MOST_WAVES = 100_000
+# A wave that is higher than this times its period squared is, in metres or in feet, many times
+# higher than it is long.
+_IMPOSSIBLE_HEIGHT = 50
 
 
 def _number(help: str) -> Any:
@@ -64,14 +69,24 @@ class SeaOptions:
         if self.period is None:
             raise ValueError("--period is required with --height or --hs")
         period = checks.positive("period", self.period)
+        name = "height" if self.hs is None else "hs"
+        height = checks.positive(name, getattr(self, name))
+        if height > _IMPOSSIBLE_HEIGHT * period * period:
+            raise ValueError(
+                f"--{name} is {height:g}, but no wave with a period of {period:g} s is that high"
+            )
         if self.hs is None:
-            height = checks.positive("height", self.height)
             turns = np.arange(_REGULAR_WAVES * _WAVE_SAMPLES) / _WAVE_SAMPLES
             wave = Record(period / _WAVE_SAMPLES, elevation=height / 2 * np.cos(2 * np.pi * turns))
             return wave, f"a regular wave of height {height:g} and period {period:g} s"
+        if self.duration > _MOST_WAVES * period:
+            raise ValueError(
+                f"--duration is {self.duration:g} s, which is over {_MOST_WAVES:,} waves; run "
+                "shorter seas, each with its own --seed"
+            )
         sea = simulate(
             Member(1),
-            height=checks.positive("hs", self.hs),
+            height=height,
             period=period,
             duration=self.duration,
             rate=_SEA_SAMPLES / period,
@@ -110,6 +125,9 @@ class SiteOptions:
 class LoadedMember(MemberOptions):
     """Its fluid is empty unless one is given, so that seawater can replace a tank's fresh water."""
 
+    diameter: Annotated[
+        float | None, _number("The diameter in m.  [default: that of the tests]")
+    ] = None
     fluid: Annotated[
         str,
         choice(

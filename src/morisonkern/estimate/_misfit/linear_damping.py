@@ -8,6 +8,7 @@ import numpy as np
 from ..._base.errors import blamed, mention
 from ..._base.signal import SignalStorage
 from ...hydro._rigs.flow import Flow
+from ...hydro._rigs.units import damping_unit
 from ...kernels._noise import force_noise
 from .._confidence import NORMAL_95
 from .._noise.decay import fit_decay
@@ -83,7 +84,8 @@ def unfitted_damping_warning(sums: WholeRecord, fit: Fit, flow: Flow) -> Iterato
     share = term.removed_squares / (term.removed_squares + max(term.squares - noise * noise, 0))
     if share > needed:
         yield (
-            f"A linear damping of {flow.linear_damping + term.damping:.3g} explains {share:.0%} of "
-            f"the misfit. With it, Cd would be {term.cd:#.4g} and Cm {term.cm:#.4g}. "
+            f"A linear damping of {flow.linear_damping + term.damping:.3g}"
+            f"{damping_unit(flow.member)} explains {share:.0%} of the misfit. With it, Cd would be "
+            f"{term.cd:#.4g} and Cm {term.cm:#.4g}. "
             "Set " + mention("linear_damping", "fit") + " to apply it."
         )

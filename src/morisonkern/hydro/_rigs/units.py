@@ -14,6 +14,11 @@ def force_unit(member: Member) -> str:
     return " N" if round(member.fluid.gravity) == 10 else ""
 
 
+def damping_unit(member: Member) -> str:
+    """What follows a linear damping."""
+    return {" N": " N·s/m", " lbf": " lbf·s/ft"}.get(force_unit(member), "")
+
+
 def check_units(record: Record, member: Member, uses_theory: bool) -> Iterator[str]:
     """Raises where Cd and Cm would be wrong, and gives a warning where only limits would."""
     density, gravity = member.fluid.density, member.fluid.gravity

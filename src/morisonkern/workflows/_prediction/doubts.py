@@ -50,9 +50,11 @@ def outside_warning(
             "The force is NaN there, and only the peaks hold the nearest coefficients. To hold "
             "them throughout, set outside to 'hold'."
         )
+    # A regular wave is worked out as a train of them, whose number would mean nothing to the user.
+    waves = "every wave" if affected.all() else f"{affected.sum()} of {counted(len(kc), 'wave')}"
     yield (
-        f"{cause}. That affects {affected.sum()} of {counted(len(kc), 'wave')}, and "
-        f"{affected[largest].mean():.0%} of the tenth with the largest forces. {remedy}"
+        f"{cause}. That affects {waves}, and {affected[largest].mean():.0%} of the tenth with the "
+        f"largest forces. {remedy}"
     )
 
 
