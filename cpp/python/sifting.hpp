@@ -20,7 +20,7 @@ class Brackets {
     }
   }
 
-  core::Sieve sieve() { return {brackets_.data(), static_cast<Index>(brackets_.size()), 0}; }
+  core::BracketSet as_set() { return {brackets_.data(), static_cast<Index>(brackets_.size()), 0}; }
 
   void write_counts() const {
     Index* to = counts_;
@@ -38,8 +38,8 @@ inline Index gather_brackets(const py::array& values, const py::array& limits, c
   const auto* from = static_cast<const double*>(values.data());
   const Index size = length(values);
   const py::gil_scoped_release unlocked;
-  const core::Sieve sieve = brackets.sieve();
-  const Index present = core::gather_brackets(from, size, sieve.brackets, sieve.count);
+  const core::BracketSet set = brackets.as_set();
+  const Index present = core::gather_brackets(from, size, set.brackets, set.count);
   brackets.write_counts();
   return present;
 }
@@ -54,25 +54,25 @@ inline void force_errors(const py::array& cd, const py::array& cm, const py::arr
   core::force_errors(cds, cms, in, {drag, inertia}, scale, to);
 }
 
-// `sieves` holds the three arrays of Brackets for each of Cd, Cm, the condition and the error.
+// `quantities` holds the three arrays of Brackets for each of Cd, Cm, the condition and the error.
 inline py::tuple sift_intervals(const py::array& u, const py::array& a, const py::array& f,
                                 double drag, double inertia, Index ntime, Index stride,
                                 int procedure, const py::object& screening, Index ahead,
                                 double error_scale, core::Flags lost_flags,
-                                const py::list& sieves) {
+                                const py::list& quantities) {
   const core::Screen screen = screening.is_none() ? core::Screen{} : screen_with_waves(screening);
   const core::TwoPoint options{ntime, stride, static_cast<core::Procedure>(procedure),
                                screening.is_none() ? nullptr : &screen, nullptr};
   const auto brackets_of = [&](std::size_t quantity) {
-    const auto arrays = sieves[quantity].cast<py::tuple>();
+    const auto arrays = quantities[quantity].cast<py::tuple>();
     return Brackets(arrays[0].cast<py::array>(), arrays[1].cast<py::array>(),
                     arrays[2].cast<py::array>());
   };
   Brackets each[] = {brackets_of(0), brackets_of(1), brackets_of(2), brackets_of(3)};
   core::Sifting found{};
   found.ahead = ahead, found.error_scale = error_scale, found.lost_flags = lost_flags;
-  found.cd = each[0].sieve(), found.cm = each[1].sieve();
-  found.condition = each[2].sieve(), found.error = each[3].sieve();
+  found.cd = each[0].as_set(), found.cm = each[1].as_set();
+  found.condition = each[2].as_set(), found.error = each[3].as_set();
   const core::Records in = records(u, a, f);
   {
     const py::gil_scoped_release unlocked;

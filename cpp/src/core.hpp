@@ -137,7 +137,7 @@ void force_errors(const double* cd, const double* cm, const Records&, Model, dou
                   double* out);
 
 // The brackets about some quantiles of one quantity, and how many of its values are not NaN.
-struct Sieve {
+struct BracketSet {
   Bracket* brackets;
   Index count, present;
 };
@@ -147,12 +147,12 @@ struct Sifting {
   Index ahead;
   double error_scale;
   Flags lost_flags;
-  Sieve cd, cm, condition, error;
+  BracketSet cd, cm, condition, error;
   // How many results carry any of `lost_flags`, and how many have a negative Cd.
   Index lost, negative;
 };
 
-// Passes the two-point results of one row through the sieves, and keeps none of them.
+// Passes the two-point results of one row through the brackets, and keeps none of them.
 void sift_intervals(const Records&, Model, const TwoPoint&, Sifting&);
 
 // cd and cm hold one value each, or one for each sample if they are `varying`.

@@ -7,8 +7,8 @@
 namespace morisonkern::core {
 namespace {
 
-void sift(const double* values, Index count, Sieve& sieve) {
-  sieve.present += gather_brackets(values, count, sieve.brackets, sieve.count);
+void sift(const double* values, Index count, BracketSet& set) {
+  set.present += gather_brackets(values, count, set.brackets, set.count);
 }
 
 // Every `stride`th sample from `start` on, and at most `count` of them.
