@@ -35,8 +35,11 @@ def test_a_long_gap_parts_a_record_in_two(convolved, gap):
     np.testing.assert_allclose(convolved(values), np.concatenate(expected), rtol=0, atol=1e-11)
 
 
-def test_a_huge_sample_spoils_nothing_beyond_the_filters_reach(convolved):
+@pytest.mark.parametrize("gap", [slice(0), slice(40_000, 40_003)])
+def test_a_huge_sample_spoils_nothing_beyond_the_filters_reach(convolved, gap):
     values = np.sin(np.arange(70_000) / 30)
-    expected, values[30_000] = by_numpy(values), 1e18
+    values[gap] = np.nan
+    expected = convolved(values) if gap.stop else by_numpy(values)
+    values[30_000] = 1e18
     is_far = abs(np.arange(70_000) - 30_000) > len(TAPS) // 2
     np.testing.assert_allclose(convolved(values)[is_far], expected[is_far], rtol=0, atol=1e-12)

@@ -7,6 +7,7 @@ from records import assert_same_table
 from truth import Sea, morison
 
 import morisonkern as mk
+from morisonkern.estimate._noise.band import in_wave_band
 
 PILE = mk.Member(0.5)
 
@@ -148,3 +149,13 @@ def test_a_probe_that_sways_at_one_frequency(hertz):
     found = mk.analyze(mk.Record(sea.dt, velocity=velocity, force=sea.force(0.5)), PILE)
     assert (found.cd, found.cm) == pytest.approx((1, 1.8), rel=0.015)
     assert not found.diagnosis.lag.significant
+
+
+def test_the_wave_band_keeps_morisons_equation_exact_beside_gaps():
+    sea = Sea(2, rate=20, duration=4000)
+    flow = np.array([sea.u, sea.a, morison(sea.u, sea.a, 0.5, 1.0, 1.8)])
+    flow[:, 1001:1207] = flow[:, 50_003:50_010] = np.nan
+    usable = np.array([[0, 1001], [1207, 50_003], [50_010, sea.count]])
+    u, a, f = (signal[:] for signal in in_wave_band(list(flow), usable, 200).flow)
+    assert len(f) < sea.count / 10 and f.std() > 0.5 * np.nanstd(flow[2])
+    np.testing.assert_allclose(morison(u, a, 0.5, 1.0, 1.8), f, atol=1e-7, equal_nan=False)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from truth import Sea, force_vector, spread_flow
+from truth import Sea, force_vector, morison, spread_flow
 
 import morisonkern as mk
 
@@ -83,3 +83,31 @@ def test_a_huge_option_is_named(command, tmp_path, flag, value, words):
     mk.simulate(PILE, duration=100, rate=4, depth=30).to_csv(tmp_path / "run.csv")
     line = tmp_path / "run.csv", "--diameter", 0.8, "--depth", 30, "--z", -5, flag, value
     assert words in " ".join("".join(command("analyze", *line)[1:]).split())
+
+
+def test_the_level_on_a_tide_is_in_the_gauges_own_datum():
+    sea = Sea(4, 4)
+    surface = 50 + sea.eta + 1.5 * np.sin(sea.time / 200)
+    record = mk.Record(sea.dt, velocity=sea.u, elevation=surface, force=sea.force(0.8))
+    settled = mk.analyze(record, PILE).settled
+    assert settled["level_follows_tide"] and settled["level"] == pytest.approx(50, abs=0.1)
+
+
+def test_no_fault_is_named_in_a_force_that_hardly_follows_the_flow_even_without_it():
+    sea = Sea(5, 4, duration=2400)
+    late = sea.force(0.8, noise=0, late=1.5)
+    found = mk.analyze(mk.Record(sea.dt, velocity=sea.u, force=late + sea.white(2, late)), PILE)
+    assert "hardly related" in " ".join(found.warnings) and found.diagnosis.cause != "lag"
+    assert "lag" not in " ".join(found.warnings)
+
+
+def test_a_pile_that_moves_under_a_gauge_feels_the_relative_flow_at_each_level():
+    sea, (nodes, weights) = Sea(6, 5, duration=900), np.polynomial.legendre.leggauss(16)
+    speed, slope = 0.5 * np.sin(0.9 * sea.time), 0.45 * np.cos(0.9 * sea.time)
+    gains = (sea.gains(z)[0] for z in 20 * (nodes - 1))
+    flows = ((sea.series(gain), sea.series(1j * sea.omega * gain)) for gain in gains)
+    strips = [morison(u - speed, a - slope, 0.8, 1.0, 1.8) for u, a in flows]
+    force = 20 * weights @ strips + morison(0, 40 * slope, 0.8, 0, 1)
+    record = mk.Record(sea.dt, elevation=sea.eta, body_velocity=speed, force=force)
+    found = mk.analyze(record, PILE, depth=40)
+    assert (found.cd, found.cm) == pytest.approx((1, 1.8), rel=0.01)
