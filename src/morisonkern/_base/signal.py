@@ -205,11 +205,11 @@ def padded(signal: Signal, start: int, stop: int) -> Samples:
     """A slice that may run past the ends, where it is NaN."""
     if start >= 0 and stop <= len(signal):
         return signal[start:stop]
-    values = np.full(stop - start, np.nan)
     low, high = max(start, 0), min(stop, len(signal))
-    if high > low:
-        values[low - start : high - start] = signal[low:high]
-    return values
+    if high <= low:
+        return np.full(stop - start, np.nan)
+    before, after = np.full(low - start, np.nan), np.full(stop - high, np.nan)
+    return np.concatenate((before, signal[low:high], after))
 
 
 def sliced(signal: Signal, first: int, last: int) -> Signal:

@@ -8,7 +8,7 @@ import pytest
 
 import morisonkern as mk
 from morisonkern.io import _roles
-from morisonkern.io._formats.text import compiled, layout
+from morisonkern.io._formats.text import compiled
 
 ROWS = 300
 ODD_CELLS = [
@@ -35,7 +35,6 @@ def outcome(path, **options):
 def careful_outcome(path, **options):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(compiled, "_reader", lambda: None)
-        patch.setattr(layout, "plain_spelling", lambda lines: None)
         patch.setattr(_roles, "_remembered", {})
         return outcome(path, **options)
 

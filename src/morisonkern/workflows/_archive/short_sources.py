@@ -26,7 +26,7 @@ from .planning.plan import Pending
 _SHARED_BYTES = 1 << 26
 # Sources with this many samples between them take each step together, so that the step's code stays
 # in the processor's cache. That saves over a tenth of the benchmark's archive of short files.
-_GROUP_SAMPLES = 1 << 16
+_GROUP_SAMPLES = 1 << 17
 
 
 @dataclass(frozen=True)
@@ -72,6 +72,9 @@ class _Source:
     def fit(self) -> None:
         _ = self.settled.fit
 
+    def warn(self) -> None:
+        _ = self.settled.doubts
+
     def describe(self) -> None:
         results = as_json(self.settled.described())
         self.entry = replace(self.entry, results=results, marks=marks_of(self.record))
@@ -100,7 +103,7 @@ def make_batch(target: Target, batch: Sequence[Pending]) -> list[Made]:
 
 
 def _finish(group: Sequence[_Source], writer: "_Writer") -> None:
-    for step in (_Source.settle, _Source.fit, _Source.describe, _Source.tabulate):
+    for step in (_Source.settle, _Source.fit, _Source.warn, _Source.describe, _Source.tabulate):
         for source in group:
             source.take(step)
     for source in group:

@@ -18,7 +18,6 @@ from .cells import (
     split_unit,
     without_comment_mark,
 )
-from .plain import plain_spelling
 
 SEPARATORS = ("\t", ";", ",", "|", WHITESPACE)
 _VECTOR = re.compile(r"\([-+.\deE]+ +[-+.\deE]+ +[-+.\deE]+\)")
@@ -64,13 +63,8 @@ def find_layout(
     count = max(3, min(_SAMPLE_LINES, 8 * _SAMPLE_CELLS // len(lines[likely[-1]])))
     likely = likely[len(likely) // 2 :] if len(likely) > 2 * count else likely
     sample = [lines[i] for i in likely[:: len(likely) // count + 1]]
-    plain = None if ragged else plain_spelling(sample)
-    if plain and separator in (None, plain[0]) and _are_words(missing):
-        dialect, kinds = Dialect(plain[0], False, MISSING | missing), plain[1]
-        rows = list(map(dialect.split, sample))
-    else:
-        dialect = _dialect(sample, separator, MISSING | missing)
-        kinds, rows = _kinds_and_rows(sample, dialect, lines[body[0]] if ragged else None)
+    dialect = _dialect(sample, separator, MISSING | missing)
+    kinds, rows = _kinds_and_rows(sample, dialect, lines[body[0]] if ragged else None)
     if not kinds:
         return None
     # A column that is otherwise empty may hold a note beside the first numbers.
@@ -84,11 +78,6 @@ def find_layout(
     rows = top + rows + bottom
     decimal = decimal or _decimal_mark(rows, kinds)
     return Layout(dialect, decimal or ".", decimal is not None, start, kinds, rows)
-
-
-def _are_words(missing: frozenset[str]) -> bool:
-    """A logger's mark for a missing value may look like data, as 0000-00-00 00:00:00 does."""
-    return not any(word[-1:].isdigit() or ":" in word for word in missing)
 
 
 def _kinds_and_rows(
