@@ -114,11 +114,12 @@ def _dialect(sample: list[str], separator: str | None, missing: frozenset[str]) 
         rows = [row[:_SAMPLE_CELLS] for row in map(dialect.split, sample) if len(row) > 1]
         return sum(sum(dialect.kind(c) != "text" for c in row) / len(row) for row in rows)
 
-    options = [
-        Dialect(mark, False, missing)
-        for mark in ((separator,) if separator else SEPARATORS)
-        if separator or any(mark in line.strip(" ") for line in sample) or mark == WHITESPACE
-    ]
+    text = "".join(line.strip(" ") for line in sample)
+    # Whitespace may be tabs. It also serves a single column, whose cells may quote another mark.
+    may_be_spaced = "\t" in text or '"' in text
+    marks = [x for x in SEPARATORS if x in text or (x == WHITESPACE and may_be_spaced)]
+    chosen = [separator] if separator else marks or [WHITESPACE]
+    options = [Dialect(mark, False, missing) for mark in chosen]
     if len(options) == 1:
         return options[0]
     # Of those that split the lines as well, the earlier is the likelier.
