@@ -149,11 +149,12 @@ def test_a_derived_signal_knows_its_gaps_without_being_computed(passes):
 
 
 def test_a_glimpse_computes_no_more_than_it_reads_and_many_glimpses_do_not_add_up():
-    values, asked = np.arange(1000.0), []
-    signal = in_memory.when_read(Computed(1000, lambda i, j: asked.append(j - i) or values[i:j]))
+    values, asked = np.arange(300_000.0), []
+    source = Computed(len(values), lambda i, j: asked.append(j - i) or values[i:j])
+    signal = in_memory.when_read(source)
     for start in range(0, 1000, 50):
         assert signal[start : start + 50].tolist() == values[start : start + 50].tolist()
-    assert asked == [50, 50, 1000]
+    assert asked == [50, 50, len(values)]
 
 
 def test_counting_never_claims_more_than_the_usual_range():

@@ -109,18 +109,19 @@ inline void add_products(const double* const* rows, const double* means, Index s
                          Index last, double* table) {
   // Three rows by three keep the adders busy, and fit in the registers.
   constexpr Index kInCache = 512, kTile = 3;
-  const auto row = [size](Index i) MK_LAMBDA { return smaller(i, size - 1); };
+  const auto centred = [=](Index i, Index column) MK_LAMBDA {
+    const Index row = smaller(i, size - 1);
+    return load(rows[row] + column) - means[row];
+  };
   for (Index start = first; start < last; start += kInCache) {
     const Index stop = smaller(start + kInCache, last), whole = stop - (stop - start) % kLanes;
     for (Index top = 0; top < size; top += kTile) {
       for (Index left = 0; left <= top; left += kTile) {
         Vec totals[kTile][kTile] = {};
         for (Index k = start; k < whole; k += kLanes) {
-          const auto centred = [&](Index i)
-                                   MK_LAMBDA { return load(rows[row(i)] + k) - means[row(i)]; };
           MK_UNROLL for (Index i = 0; i < kTile; ++i) {
             MK_UNROLL for (Index j = 0; j < kTile; ++j) {
-              totals[i][j] = mul_add(centred(top + i), centred(left + j), totals[i][j]);
+              totals[i][j] = mul_add(centred(top + i, k), centred(left + j, k), totals[i][j]);
             }
           }
         }

@@ -17,8 +17,9 @@ BLOCK = 1 << 20
 # Arithmetic on long signals is done this many samples at a time, which stay in the cache.
 _IN_CACHE = 1 << 15
 # The search for noise reads under this share of the benchmark's long records. Where it then picks
-# another filter, the first one is never run over the rest.
-_GLIMPSED_SHARE = 1 / 8
+# another filter, the first one is never run over the rest. A filter works in batches, so even the
+# smallest glimpse costs as much as that many samples.
+_GLIMPSED_SHARE, _LEAST_GLIMPSE = 1 / 8, 1 << 14
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -49,7 +50,7 @@ class CachedSignal:
 
     def __getitem__(self, span: slice, /) -> Samples:
         if not isinstance(self._source, np.ndarray):
-            self._glimpsed += len(range(*span.indices(len(self))))
+            self._glimpsed += max(len(range(*span.indices(len(self)))), _LEAST_GLIMPSE)
             if self._glimpsed > _GLIMPSED_SHARE * len(self):
                 with self._computing:
                     self._source = self._source[:]

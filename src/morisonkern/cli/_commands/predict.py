@@ -26,7 +26,7 @@ _WAVE_SAMPLES, _SEA_SAMPLES = 360, 80
 # Enough that the middle of a train of regular waves is clear of its ends.
 _REGULAR_WAVES = 24
 _STORM = 3 * 3600.0
-# A sea of more waves than this would take gigabytes. It is over a week of 6 s waves.
+# A sea of more waves than this would take gigabytes. It is about a week of 6 s waves.
 _MOST_WAVES = 100_000
 # A wave that is higher than this times its period squared is, in metres or in feet, many times
 # higher than it is long.

@@ -279,11 +279,10 @@ class Excerpt:
         """The drag and inertia terms."""
         (u, a, _, across), member = self.parts(kinematics), self.member
         if across is None:
-            return [mix([member.drag_factor], [u], squared=1), member.inertia_factor * a]
-        return [
-            member.drag_factor * u * np.sqrt(u * u + across * across),
-            member.inertia_factor * a,
-        ]
+            drag = mix([member.drag_factor], [u], squared=1)
+        else:
+            drag = member.drag_factor * u * np.sqrt(u * u + across * across)
+        return [drag, member.inertia_factor * a]
 
     def _in_band(self, rows: Floats) -> Floats:
         """The real and imaginary parts of the transforms, within the wave band."""

@@ -159,9 +159,8 @@ class Suspect:
         random = math.sqrt((_STRETCHES - 1) * replicas[1:, place].var())
         # Noise weakens the two terms unequally, which turns the fit's phase by about its share.
         turn = self._size_of(self._round.meter_share * self._trials.excerpt.period / (2 * math.pi))
-        distinct = fit_rows(
-            [*rows[:place], *rows[place + 1 : -1], rows[place]], about_means=True
-        ).squares
+        others = rows[:place] + rows[place + 1 : -1]
+        distinct = fit_rows([*others, rows[place]], about_means=True).squares
         left = self._yardstick.beyond_noise(best) * LEAST_GAIN / (1 - LEAST_GAIN)
         sizes = [getattr(fit.faults, self._field) for fit in (best, self.plain.fit)]
         alike = float(np.fmin(np.sqrt(np.divide(left, distinct)), self._hidden_shift))
