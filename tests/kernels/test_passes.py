@@ -12,7 +12,7 @@ from morisonkern._base.threads import on_backend
 from morisonkern.kernels._passes.combinations import convolve, mix, mixed
 from morisonkern.kernels._passes.cycles import cap_centres, find_waves, turning_points
 from morisonkern.kernels._passes.moments import blocks_of, find_gaps, moments, survey
-from morisonkern.kernels._passes.ranks import quantiles, usually_covers
+from morisonkern.kernels._passes.ranks import quantiles
 from morisonkern.kernels._passes.rows import count_rows_using, place_rows, rows_centred_in
 from morisonkern.signals._convolve import convolved
 
@@ -155,17 +155,6 @@ def test_a_glimpse_computes_no_more_than_it_reads_and_many_glimpses_do_not_add_u
     for start in range(0, 1000, 50):
         assert signal[start : start + 50].tolist() == values[start : start + 50].tolist()
     assert asked == [50, 50, len(values)]
-
-
-def test_counting_never_claims_more_than_the_usual_range():
-    random = np.random.default_rng(3)
-    for length in (3, 50, 101, 4800):
-        values = random.standard_t(2, length)
-        low, high = np.quantile(values, [0.01, 0.99])
-        assert not usually_covers(values, np.nextafter(low, -np.inf), 0)
-        assert not usually_covers(values, 0, np.nextafter(high, np.inf))
-    assert usually_covers(values, 0.8 * low, 0.8 * high)
-    assert not usually_covers(np.append(values, np.nan), 0.8 * low, 0.8 * high)
 
 
 def test_peaks_are_those_that_scipy_finds_prominent(passes):

@@ -16,9 +16,9 @@ from .threads import parallel_map
 BLOCK = 1 << 20
 # Arithmetic on long signals is done this many samples at a time, which stay in the cache.
 _IN_CACHE = 1 << 15
-# The search for noise reads under this share of the benchmark's long records. Where it then picks
-# another filter, the first one is never run over the rest. A filter works in batches, so even the
-# smallest glimpse costs as much as that many samples.
+# The search for noise reads under this share of a long record. Where it then picks another filter,
+# the first one is never run over the rest. That saves a fifth of the benchmark's long record with
+# turbulence. A filter works in batches, so even the smallest glimpse costs that many samples.
 _GLIMPSED_SHARE, _LEAST_GLIMPSE = 1 / 8, 1 << 14
 
 F = TypeVar("F", bound=Callable[..., Any])

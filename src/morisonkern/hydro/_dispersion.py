@@ -77,18 +77,13 @@ def solve_dispersion(omega: Floats, depth: float, current: float, gravity: float
     following = max(current, 0)
     deep = (2 * omega / (math.sqrt(gravity) + np.sqrt(gravity + 4 * following * omega))) ** 2
     k = np.maximum(deep, omega / (math.sqrt(gravity * depth) + following))
-    # With no current there is always a root, and each step doubles the digits. So the search can
-    # start from an estimate that is within 2%, and stop a step sooner.
-    last_step = 1e-14 if current else 1e-8
-    if not current:
-        k = deep / np.tanh((deep * depth) ** 0.75) ** (2 / 3)
     for _ in range(100):
         tanh = np.tanh(k * depth)
         sigma = np.sqrt(gravity * k * tanh)
         slope = gravity * (tanh + k * depth * (1 - tanh**2)) / (2 * sigma) + current
         step = np.where(slope > 0, (omega - sigma - k * current) / slope, np.nan)
         k = k + step
-        if not (abs(step) > last_step * k).any():
+        if not (abs(step) > 1e-14 * k).any():
             break
     return np.where(omega == 0, 0.0, k)
 

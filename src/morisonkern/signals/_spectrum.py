@@ -11,7 +11,7 @@ from .._base.checks import Floats, Samples
 from .._base.signal import Signal, in_memory, remembered, sliced
 from ..kernels._passes.combinations import convolve
 from ..kernels._passes.moments import survey
-from ..kernels._passes.ranks import median, usual_range, usually_covers
+from ..kernels._passes.ranks import median, usual_range
 from ..kernels._stretches import Stretches, data_runs, is_whole, stretches_in
 from . import _fftw
 from ._filters import LowPass, widest_low_pass
@@ -99,14 +99,12 @@ def _stretch(signal: Signal, start: int, stop: int) -> Signal:
 
 def _tamed(stretch: Signal) -> tuple[Samples, float] | None:
     """With gaps and wild samples interpolated over, and its mean. None if it hardly varies."""
-    found = survey(stretch)
-    enough = max(found.high - found.mean, found.mean - found.low) / (1 + 2 * _WILD_RANGES)
-    if usually_covers(stretch, found.mean - enough, found.mean + enough):
-        return stretch[:], found.mean
-    low, high = usual_range(stretch)
+    found, (low, high) = survey(stretch), usual_range(stretch)
     if not low < high:
         return None
     margin = _WILD_RANGES * (high - low)
+    if len(found.gaps) == 0 and low - margin <= found.low and found.high <= high + margin:
+        return stretch[:], found.mean
     values = np.asarray(stretch[:], np.float64)
     usable = np.isfinite(values) & (values >= low - margin) & (values <= high + margin)
     values = np.interp(np.arange(len(values)), np.flatnonzero(usable), values[usable])

@@ -11,7 +11,7 @@ from .._base.signal import Signal, cached, combined
 from ..kernels._noise import white_noise
 from ..kernels._passes.cycles import find_waves
 from ..kernels._passes.moments import blocks_of, moments, survey
-from ..kernels._passes.ranks import usual_range, usually_covers
+from ..kernels._passes.ranks import usual_range
 from ..kernels._stretches import sample_of
 from ._spectrum import peak_frequency, white_share
 
@@ -114,10 +114,7 @@ def has_calm(signal: Signal, level: float, noise: float, samples: int) -> bool:
 
 def _without_wild_samples(signal: Signal) -> tuple[float, float]:
     """Mean and spread, taken again without the logger's sentinels if they would decide them."""
-    whole, some = survey(signal), sample_of(signal)
-    if usually_covers(some, whole.mean - whole.spread / 2, whole.mean + whole.spread / 2):
-        return whole.mean, whole.spread
-    low, high = usual_range(some)
+    whole, (low, high) = survey(signal), usual_range(sample_of(signal))
     if low < high and not whole.spread < high - low:
         centre, limit = (low + high) / 2, _WILD_RANGES * (high - low)
         whole = survey(combined(lambda x: np.where(abs(x - centre) < limit, x, np.nan), signal))

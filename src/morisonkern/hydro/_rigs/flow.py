@@ -11,11 +11,7 @@ from ..._base.errors import blamed
 from ..._base.flags import Flag
 from ..._base.lazy import lazy
 from ..._base.member import Member
-from ..._base.signal import (
-    Signal,
-    SignalStorage,
-    in_memory,
-)
+from ..._base.signal import Signal, SignalStorage, in_memory
 from ...kernels._passes.combinations import drag_shape, less, velocity_with, weighted_sum
 from ...kernels._passes.moments import find_gaps, survey
 from ...signals._differentiate import Filtered, FilterReport

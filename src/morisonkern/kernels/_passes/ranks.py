@@ -7,9 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.signal import Signal, remembered
-from .moments import survey
-
-_UNUSUAL = 0.01
 
 
 def quantiles(values: NDArray[Any], *shares: float) -> list[float]:
@@ -38,11 +35,4 @@ def median(values: NDArray[Any]) -> float:
 @remembered
 def usual_range(signal: Signal) -> list[float]:
     """The 1% and 99% points of a short signal, which a few wild samples do not move."""
-    return quantiles(signal[:], _UNUSUAL, 1 - _UNUSUAL)
-
-
-def usually_covers(signal: Signal, low: float, high: float) -> bool:
-    """Whether the usual range surely holds those two. Counting is far quicker than sorting."""
-    values = signal[:]
-    beyond = min(np.count_nonzero(values < low), np.count_nonzero(values > high))
-    return len(survey(signal).gaps) == 0 and int(beyond) > _UNUSUAL * len(values) + 2
+    return quantiles(signal[:], 0.01, 0.99)
