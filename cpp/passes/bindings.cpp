@@ -7,6 +7,7 @@
 
 #include "combinations.hpp"
 #include "cycles.hpp"
+#include "ranks.hpp"
 #include "row_fit.hpp"
 #include "statistics.hpp"
 
@@ -38,6 +39,7 @@ void add_to(py::module_& module) {
   module.def("convolve", convolve, unlocked);
   module.def("fit_rows", fit_rows, unlocked);
   module.def("mix", mix, unlocked);
+  module.def("partly_sort", partly_sort, unlocked);
   module.def("place_rows", place_rows, unlocked);
   module.def("segment_moments", segment_moments, unlocked);
   module.def("turning_points", turning_points, unlocked);

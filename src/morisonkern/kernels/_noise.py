@@ -9,7 +9,7 @@ from .._base.checks import Samples
 from .._base.member import Member
 from .._base.signal import Signal, remembered
 from ._passes.combinations import convolve, mixed
-from ._passes.ranks import quantiles
+from ._passes.ranks import partly_sorted, quantiles
 from ._stretches import data_stretches, sampled
 
 _FOURTH_DIFFERENCE = np.array([1.0, -4, 6, -4, 1])
@@ -29,11 +29,10 @@ def roughness(stretches: list[Samples]) -> float:
 
     It comes from the smaller fourth differences, which drop a well-sampled wave and keep noise.
     """
-    sizes = np.abs(np.concatenate([convolve(values, _FOURTH_DIFFERENCE) for values in stretches]))
-    kept = math.ceil(_KEPT_SHARE * np.count_nonzero(sizes < math.inf))
-    if kept == 0:
+    differences = [convolve(values, _FOURTH_DIFFERENCE) for values in stretches]
+    sizes = partly_sorted(abs(np.concatenate(differences)), _KEPT_SHARE)
+    if (kept := math.ceil(_KEPT_SHARE * len(sizes))) == 0:
         return math.nan
-    sizes.partition(kept - 1)
     if (largest := float(sizes[kept - 1])) == 0:
         return 0.0
     shares = sizes[:kept] / largest

@@ -9,6 +9,7 @@ from ..._base import ranges
 from ..._base.errors import worded
 from ..._base.signal import Signal
 from ...kernels._passes.moments import blocks_of, moments, survey
+from ...kernels._passes.ranks import partly_sorted
 
 # No sea swings this many times its usual amount, and a logger's sentinel swings far more. So many
 # blocks at an extreme are enough to judge clipping by.
@@ -27,7 +28,7 @@ def channel_warnings(name: str, signal: Signal, period: int) -> Iterator[str]:
     blocks = blocks_of(size, len(signal))
     found = moments(signal, blocks)
     swings = found.high - found.low
-    flat, ordered = np.flatnonzero(swings[: len(signal) // size] == 0), np.sort(swings[swings >= 0])
+    flat, ordered = np.flatnonzero(swings[: len(signal) // size] == 0), partly_sorted(swings, 0.9, 1)
     usual, largest = ordered[int(0.9 * (len(ordered) - 1))], ordered[-1]
     if len(flat):
         yield (

@@ -9,7 +9,7 @@ from .cycles import cap_centres, place_rows, turning_points, up_crossings
 from .row_fit import fit_rows
 from .segments import bin_sums, count_flags, segment_fit
 from .sliding import sliding_fit
-from .statistics import block_bends, segment_moments
+from .statistics import block_bends, partly_sort, segment_moments
 from .stream import Stream
 from .sums import moving_sum
 from .two_point import two_point
@@ -29,6 +29,7 @@ __all__ = [
     "instruction_set",
     "mix",
     "moving_sum",
+    "partly_sort",
     "place_rows",
     "segment_fit",
     "segment_moments",

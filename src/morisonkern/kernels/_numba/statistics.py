@@ -1,6 +1,8 @@
-"""The extremes, mean and variance of each segment of a signal, and how sharply it bends."""
+"""The extremes, mean and variance of a signal's segments, its ranks, and how sharply it bends."""
 
 import math
+
+import numpy as np
 
 from ..._base.checks import Floats, Ints
 from .jit import kernel, share, summing
@@ -36,6 +38,13 @@ def _fill_moments(
             scatter = math.inf if math.isinf(squares) else squares - total * (total / count)
             out[0, i], out[1, i] = low, high
             out[3, i], out[4, i] = origin + total / count, max(scatter, 0.0) / count
+
+
+def partly_sort(values: Floats, shares: tuple[float, ...], out: Floats) -> int:
+    """NumPy's full sort is quicker than Numba's partition."""
+    ordered = np.sort(values[np.isfinite(values)])
+    out[: len(ordered)] = ordered
+    return len(ordered)
 
 
 @summing
