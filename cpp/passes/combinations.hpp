@@ -18,12 +18,14 @@ inline void convolve(Values values, Values taps, Index stride, Output out, int t
 }
 
 inline void mix(const std::vector<Values>& rows, const std::vector<double>& weights,
-                double constant, Index squared, bool is_rooted, Output out, int threads) {
+                double constant, Index squared, bool times_speed, bool is_rooted, Output out,
+                int threads) {
   // A sum is rooted while it is still in the cache.
   constexpr Index kInCache = 1 << 11;
   const auto starts = starts_of(rows);
   const auto count = static_cast<Index>(rows.size());
-  const core::Mixture mixture{starts.data(), weights.data(), constant, count, squared, is_rooted};
+  const core::Mixture mixture{starts.data(), weights.data(), constant, count,
+                              squared,       times_speed,    is_rooted};
   const auto fill = [&](Index begin, Index end, double*) {
     for (; begin < end; begin += kInCache) {
       kernels().mix(mixture, begin, std::min(end, begin + kInCache), out.data);

@@ -17,6 +17,7 @@ using core::Index;
 using core::kernels;
 
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
+constexpr double kLargest = std::numeric_limits<double>::max();
 constexpr double kInf = std::numeric_limits<double>::infinity();
 
 // The values of a contiguous array, whose rows lie end to end.

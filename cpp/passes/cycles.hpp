@@ -8,8 +8,14 @@ namespace morisonkern::passes {
 inline Index up_crossings(Values values, Index start, double level, double hysteresis,
                           Span<Index> state, Span<Index> out) {
   const double low = level - hysteresis, high = level + hysteresis;
+  const double under = std::nextafter(level, -kInf);
   Index rise = state[0], wave_start = state[1], count = 0;
   for (Index i = 0; i < values.size; ++i) {
+    // Most samples change nothing, or only move the rise on, and those are passed over in runs.
+    const Index left = values.size - 1 - i;
+    i += rise < 0
+             ? kernels().run_within(&values[i], left, low, kLargest)
+             : std::max<Index>(kernels().run_within(&values[i], left, -kLargest, under) - 1, 0);
     const double value = values[i];
     if (!std::isfinite(value)) {
       rise = wave_start = -1;

@@ -58,7 +58,7 @@ inline double fit_rows(const std::vector<Values>& rows, bool about_means, double
     weights[i] = i + 1 < size ? -solution[i] : 1;
     constant -= weights[i] * means[i];
   }
-  kernels().mix({starts.data(), weights, constant, size, 0, false}, 0, length, residual);
+  kernels().mix({starts.data(), weights, constant, size, 0}, 0, length, residual);
   for (Index block = 0; block < blocks; ++block) {
     const double* own = residual + edge(block);
     squares[block] =

@@ -42,14 +42,15 @@ struct Bends {
   double mean, most;
 };
 
-// A constant plus a weighted sum of rows, of which the first `squared` count as u|u|. If it
-// `is_rooted`, the result is the u whose u|u| is that sum.
+// A constant plus a weighted sum of rows, of which the first `squared` count as u|u|. It may be
+// `times_speed`, the size of the vector that the rows make. If it `is_rooted`, the result is the u
+// whose u|u| is all that.
 struct Mixture {
   const double* const* rows;
   const double* weights;
   double constant;
   Index count, squared;
-  bool is_rooted;
+  bool times_speed = false, is_rooted = false;
 };
 
 struct Kernels {
@@ -67,6 +68,7 @@ struct Kernels {
                        double* out);
   RowSums (*row_sums)(const double* values, Index count, double origin);
   Bends (*bends)(const double* values, Index count);
+  Index (*run_within)(const double* values, Index count, double low, double high);
   double (*dot)(const double* first, const double* second, Index count);
   void (*correlate)(const double* values, const double* taps, Index length, Index stride,
                     double* out, Index count);

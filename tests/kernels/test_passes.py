@@ -60,7 +60,7 @@ def test_a_gap_blanks_its_segment_unless_gaps_are_skipped(passes):
     np.testing.assert_array_equal([found.peak, found.count], [[4, np.nan], [3, np.nan]])
 
 
-def test_quantiles_are_numpys_through_ties_and_patterns():
+def test_quantiles_are_numpys_through_ties_and_patterns(passes):
     random, shares = np.random.default_rng(1), (0, 0.01, 0.5, 0.9, 1)
     for length in (1, 2, 61, 500, 4800):
         ramp = np.arange(length, dtype=float)
@@ -148,13 +148,13 @@ def test_a_derived_signal_knows_its_gaps_without_being_computed(passes):
     assert [i for start, stop in find_gaps(unread) for i in range(start, stop)] == expected
 
 
-def test_a_glimpse_computes_no_more_than_it_reads_and_many_glimpses_do_not_add_up():
+def test_a_signal_in_memory_is_computed_once_however_it_is_read():
     values, asked = np.arange(300_000.0), []
     source = Computed(len(values), lambda i, j: asked.append(j - i) or values[i:j])
     signal = in_memory.when_read(source)
     for start in range(0, 1000, 50):
         assert signal[start : start + 50].tolist() == values[start : start + 50].tolist()
-    assert asked == [50, 50, len(values)]
+    assert asked == [len(values)]
 
 
 def test_peaks_are_those_that_scipy_finds_prominent(passes):

@@ -19,14 +19,9 @@ constexpr const char* kName = "baseline";
 #endif
 
 extern const Kernels table;
-const Kernels table{kName,        two_point_scratch,
-                    two_point,    sliding_scratch,
-                    sliding_fit,  moving_sum_scratch,
-                    moving_sum,   segment_fit,
-                    peaks,        gather_brackets,
-                    force_errors, row_sums,
-                    bends,        dot,
-                    correlate,    add_products,
-                    mix};
+const Kernels table{
+    kName,      two_point_scratch, two_point, sliding_scratch, sliding_fit,  moving_sum_scratch,
+    moving_sum, segment_fit,       peaks,     gather_brackets, force_errors, row_sums,
+    bends,      run_within,        dot,       correlate,       add_products, mix};
 
 }  // namespace morisonkern::core::MK_ISA

@@ -59,6 +59,18 @@ inline Bends bends(const double* values, Index count) {
   return found;
 }
 
+// How many of the first values lie from `low` to `high`.
+inline Index run_within(const double* values, Index count, double low, double high) {
+  Index i = 0;
+  for (; i + kLanes <= count; i += kLanes) {
+    const Vec value = load(values + i);
+    const unsigned inside = lane_bits((value >= low) & (value <= high));
+    if (inside != (1u << kLanes) - 1) return i + __builtin_ctz(~inside);
+  }
+  while (i < count && values[i] >= low && values[i] <= high) ++i;
+  return i;
+}
+
 inline double dot(const double* first, const double* second, Index count) {
   double rooms[2][kLanes];
   first = padded(first, count, 0, rooms[0]), second = padded(second, count, 0, rooms[1]);
@@ -151,6 +163,14 @@ MK_INLINE void mix_vectors(const Mixture& mixture, Index at, const Fetch& fetch,
       const Vec value = fetch(mixture.rows[row] + at + i * kLanes);
       totals[i] += weight * (row < mixture.squared ? signed_square(value) : value);
     }
+  }
+  for (Index i = 0; mixture.times_speed && i < kVectors; ++i) {
+    Vec squares{};
+    for (Index row = 0; row < mixture.count; ++row) {
+      const Vec value = fetch(mixture.rows[row] + at + i * kLanes);
+      squares += value * value;
+    }
+    totals[i] *= sqrt(squares);
   }
 }
 

@@ -117,20 +117,35 @@ def touches(rows: Ints, starts: Ints, stops: Ints) -> Bools:
     return rows[:, 0].searchsorted(stops) > rows[:, 1].searchsorted(starts, "right")
 
 
+def overlapping(rows: Ints, start: int, stop: int) -> Ints:
+    """The rows that hold any sample from ``start`` to ``stop``."""
+    if len(rows) == 0:
+        return rows
+    return rows[rows[:, 1].searchsorted(start, "right") : rows[:, 0].searchsorted(stop)]
+
+
 def to_mask(rows: Ints, length: int) -> Bools:
     edges = np.concatenate(([0], np.minimum(np.maximum(rows.ravel(), 0), length), [length]))
     return (np.arange(len(edges) - 1) % 2 == 1).repeat(edges[1:] - edges[:-1])
+
+
+def fill(values: Samples, rows: Ints, value: float) -> None:
+    """Sets the samples of ``rows``, along the last axis. Each must end after sample 0."""
+    if len(rows) > _FEW:
+        values[..., to_mask(rows, values.shape[-1])] = value
+        return
+    for start, stop in rows.tolist():
+        values[..., max(start, 0) : stop] = value
 
 
 def filled(signal: Signal, rows: Ints, value: float) -> Signal:
     """The signal with ``value`` in place of the samples of ``rows``."""
 
     def compute(start: int, stop: int) -> Samples:
-        near = rows[np.searchsorted(rows[:, 1], start) : np.searchsorted(rows[:, 0], stop)]
-        if len(near) == 0:
+        if len(near := overlapping(rows, start, stop)) == 0:
             return signal[start:stop]
         values = signal[start:stop].copy()
-        values[to_mask(near - start, stop - start)] = value
+        fill(values, near - start, value)
         return values
 
     return Computed(len(signal), compute) if len(rows) else signal

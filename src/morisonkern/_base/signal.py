@@ -16,10 +16,6 @@ from .threads import parallel_map
 BLOCK = 1 << 20
 # Arithmetic on long signals is done this many samples at a time, which stay in the cache.
 _IN_CACHE = 1 << 15
-# The search for noise reads under this share of a long record. Where it then picks another filter,
-# the first one is never run over the rest. That saves a fifth of the benchmark's long record with
-# turbulence. A filter works in batches, so even the smallest glimpse costs that many samples.
-_GLIMPSED_SHARE, _LEAST_GLIMPSE = 1 / 8, 1 << 14
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -35,14 +31,14 @@ class Signal(Protocol):
 class CachedSignal:
     """A signal in memory that will not change, so that its ``facts`` can be remembered.
 
-    One that must be computed is computed whole when it is first read, unless only a glimpse of a
-    long one is wanted. So the parts of a flow that a correction replaces are never made.
+    One that must be computed is computed whole when it is first read. So the parts of a flow that a
+    correction replaces are never made.
     """
 
-    __slots__ = ("_computing", "_glimpsed", "_source", "facts")
+    __slots__ = ("_computing", "_source", "facts")
 
     def __init__(self, source: Signal) -> None:
-        self._source, self._computing, self._glimpsed = source, threading.Lock(), 0
+        self._source, self._computing = source, threading.Lock()
         self.facts: dict[tuple[Any, ...], Any] = {}
 
     def __len__(self) -> int:
@@ -50,10 +46,8 @@ class CachedSignal:
 
     def __getitem__(self, span: slice, /) -> Samples:
         if not isinstance(self._source, np.ndarray):
-            self._glimpsed += max(len(range(*span.indices(len(self)))), _LEAST_GLIMPSE)
-            if self._glimpsed > _GLIMPSED_SHARE * len(self):
-                with self._computing:
-                    self._source = self._source[:]
+            with self._computing:
+                self._source = self._source[:]
         return self._source[span]
 
     @property

@@ -3,7 +3,8 @@
 import numpy as np
 
 from .._base.checks import Floats, Ints
-from .._base.signal import Signal, combined
+from .._base.signal import Signal
+from ..kernels._passes.combinations import mixed
 from ..kernels._passes.moments import Moments, moments
 from ._rigs.flow import Directions, Flow
 
@@ -72,11 +73,11 @@ class WaveStatistics:
 
 def _covariances(first: Signal, second: Signal, waves: Ints) -> tuple[Floats, Floats, Floats]:
     """In each wave: the first's variance, the covariance, and the second's. A gap gives NaN."""
-    own, other, products = (
-        moments(signal, waves, skip_gaps=False)
-        for signal in (first, second, combined(np.multiply, first, second))
+    own, other, of_sum = (
+        moments(signal, waves, skip_gaps=False).variance
+        for signal in (first, second, mixed((1, 1), (first, second)))
     )
-    return own.variance, products.mean - own.mean * other.mean, other.variance
+    return own, (of_sum - own - other) / 2, other
 
 
 @np.errstate(all="ignore")

@@ -177,7 +177,7 @@ def part_for(waves: Ints, first: int, last: int, ntime: int, stride: int) -> tup
     Gives a start on the stride's grid, a stop, and those waves counted from that start.
     """
     start, stop = first * stride, (last - 1) * stride + ntime + 1
-    near = waves[np.searchsorted(waves[:, 1], start, "right") : np.searchsorted(waves[:, 0], stop)]
+    near = ranges.overlapping(waves, start, stop)
     if len(near):
         start, stop = min(start, int(near[0, 0]) // stride * stride), max(stop, int(near[-1, 1]))
     return start, stop, near - start

@@ -7,17 +7,16 @@ is cut up, and whatever the thread count.
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
 from .._base import ranges
-from .._base.checks import Floats, Ints, Samples
+from .._base.checks import Floats
 from .._base.signal import Computed, Signal, SignalStorage
 from .._base.threads import parallel_map
 from ..kernels._passes.combinations import convolve
-from ..kernels._passes.ranks import quantiles
+from ..kernels._passes.ranks import median, quantiles
 from . import _fftw
-from ._gaps import continued
+from ._gaps import Continued
 
 # A batch and its transform stay in the cache.
 _BATCH_SAMPLES = 1 << 16
@@ -26,8 +25,8 @@ _FEWEST_SHARED_BATCHES = 8
 # A transform spreads a sample's rounding error over its whole block. Where one sample is this many
 # times the usual size, that would show, so the block is convolved directly.
 _OUTLIER = 1e7
-# The usual size is first judged from this many samples of each block.
-_PROBES = 16
+# The usual size is first judged from this many samples of each block. Half of them must be small.
+_PROBES = 8
 # Up to this many products a whole record is convolved sooner than transforms are set up, and up
 # to this many taps any record is. The benchmark's short records, and its long one with a lag, gain.
 _MOST_DIRECT_PRODUCTS, _MOST_DIRECT_TAPS = 1 << 22, 128
@@ -51,38 +50,41 @@ class FilterBank:
 
     def apply(self, start: int, stop: int) -> Floats:
         """Samples ``start`` to ``stop - 1`` of the output, a row for each filter."""
-        out = np.empty((len(self._taps), stop - start))
+        out, reach = np.empty((len(self._taps), stop - start)), self.reach
         origins = range(start // self.batch * self.batch, stop, self.batch)
+        first, last = (
+            (start, stop) if self._gains is None else (origins[0], origins[-1] + self.batch)
+        )
+        # One survey serves all the batches. Threads would wait for each other in many small ones.
+        source = Continued(self._signal, first - reach, last + reach, reach)
 
         def fill(origin: int) -> None:
             low, high = max(start, origin), min(stop, origin + self.batch)
             own = out[:, low - start : high - start]
             if self._gains is None:
-                gaps = self._directly(low, high, own)
+                values = source.read(low - reach, high + reach)
+                for taps, row in zip(self._taps, own, strict=True):
+                    convolve(values, taps, row)
             else:
-                gaps = self._by_transforms(self._gains, origin, low - origin, own)
-            if len(gaps):
-                own[:, ranges.to_mask(gaps - low, high - low)] = np.nan
+                self._by_transforms(self._gains, source, origin, low - origin, own)
+            if len(gaps := source.gaps_within(low, high)):
+                ranges.fill(own, gaps - low, np.nan)
 
         parallel_map(fill, origins, None if len(origins) >= _FEWEST_SHARED_BATCHES else 1)
         return out
 
-    def _directly(self, start: int, stop: int, out: Floats) -> Ints:
-        values, gaps, _ = continued(self._signal, start - self.reach, stop + self.reach, self.reach)
-        for taps, row in zip(self._taps, out, strict=True):
-            convolve(values, taps, row)
-        return gaps
-
     @np.errstate(all="ignore")
-    def _by_transforms(self, gains: NDArray[Any], origin: int, skip: int, out: Floats) -> Ints:
-        reach, span = self.reach, self.batch
-        values, gaps, peak = continued(self._signal, origin - reach, origin + span + reach, reach)
-        pitch = values.strides[0]
-        blocks = as_strided(values, (self._rows, self._size), (self._step * pitch, pitch))
-        direct = self._spiky_rows(blocks, peak, origin)
-
-        pair = _fftw.plans(self._rows, self._size)
-        np.copyto(pair.real, blocks)
+    def _by_transforms(
+        self, gains: NDArray[Any], source: Continued, origin: int, skip: int, out: Floats
+    ) -> None:
+        reach, pair = self.reach, _fftw.plans(self._rows, self._size)
+        values = source.read(origin - reach, origin + self.batch + reach)
+        strides = self._step * values.itemsize, values.itemsize
+        blocks: Floats = np.ndarray(pair.real.shape, values.dtype, values, 0, strides)
+        pair.real[:] = blocks
+        direct = _spiky_rows(
+            pair.real[: -(-(len(self._signal) - origin) // self._step)], source.peak
+        )
         pair.forward()
         spectrum = pair.spectrum if len(out) == 1 else pair.spectrum.copy()
         for taps, gain, row in zip(self._taps, gains, out, strict=True):
@@ -91,23 +93,23 @@ class FilterBank:
             valid = pair.real[:, 2 * reach :]
             for block in direct:
                 valid[block] = convolve(blocks[block], taps)
-            if len(row) == span:
-                np.copyto(row.reshape(valid.shape), valid)
+            if len(row) == self.batch:
+                row.reshape(valid.shape)[:] = valid
             else:
                 row[:] = valid.ravel()[skip : skip + len(row)]
-        return gaps
 
-    def _spiky_rows(self, blocks: Samples, peak: float, origin: int) -> list[int]:
-        filled = blocks[: -(-(len(self._signal) - origin) // self._step)]
-        probes = np.sort(np.abs(filled[:, :: self._size // _PROBES]))
-        if peak <= _OUTLIER * probes[:, _PROBES // 2].min():
-            return []
-        spiky = []
-        for row, block in enumerate(filled):
-            sizes = np.abs(block[block != 0])
-            if len(sizes) and sizes.max() > _OUTLIER * quantiles(sizes, 0.1)[0]:
-                spiky.append(row)
-        return spiky
+
+def _spiky_rows(blocks: Floats, peak: float) -> list[int]:
+    """The ``peak`` of a longer stretch only rules blocks out. A stand-in may be thrice that."""
+    probes, spiky = abs(blocks[:, :: blocks.shape[1] // _PROBES]), []
+    is_small = probes < 3 * peak / _OUTLIER
+    if np.count_nonzero(is_small) < _PROBES // 2:
+        return []
+    for row in np.flatnonzero(is_small.sum(axis=1) >= _PROBES // 2).tolist():
+        sizes = abs(blocks[row][blocks[row] != 0])
+        if len(sizes) and sizes.max() > _OUTLIER * max(median(probes[row]), *quantiles(sizes, 0.1)):
+            spiky.append(row)
+    return spiky
 
 
 def convolved(signal: Signal, taps: Floats) -> Signal:

@@ -1,47 +1,47 @@
 """Stand-ins for missing samples: in dropouts, and where a filter runs up to a gap or an end."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from .._base import ranges
 from .._base.checks import Floats, Ints, Samples
-from .._base.signal import Computed, Signal, doubles, is_in_memory, padded, sliced
+from .._base.signal import Computed, Signal, doubles, in_memory, padded, sliced
 from ..kernels._passes.moments import survey
 
 
-class Continued(NamedTuple):
-    """The ``gaps`` are those that were in the slice, and ``peak`` is its largest sample."""
-
-    values: Floats
-    gaps: Ints
-    peak: float
-
-
-@np.errstate(all="ignore")
-def continued(signal: Signal, start: int, stop: int, reach: int) -> Continued:
-    """A finite slice, which may start ``reach`` early, and end late.
+class Continued:
+    """The samples from ``start`` to ``stop``, made finite for a filter that looks ``reach`` away.
 
     Each side of a gap, and each end, is continued by its point reflection, which keeps value and
     slope. The two are blended across a short gap. A stand-in depends only on samples within
-    ``4 * reach``.
+    ``4 * reach``. ``peak`` is the largest size of a sample that is no stand-in.
     """
-    first, last = max(start, 0), min(stop, len(signal))
-    inside = sliced(signal, first, last)
-    values = doubles(inside[:])
-    found = survey(inside if is_in_memory(inside) else values)
-    if len(found.gaps) or len(values) <= reach:
-        halo = 4 * reach + 2
-        filled = _with_stand_ins(padded(signal, start - halo, stop + halo), reach)[halo:-halo]
-        return Continued(filled, found.gaps + first, survey(filled).peak)
-    if len(values) == stop - start:
-        return Continued(values, found.gaps, found.peak)
-    before = 2 * values[0] - values[first - start : 0 : -1]
-    after = 2 * values[-1] - values[::-1][1 : min(stop - last, reach) + 1]
-    beyond = np.zeros(max(stop - last - reach, 0))
-    return Continued(np.concatenate((before, values, after, beyond)), found.gaps, found.peak)
+
+    def __init__(self, signal: Signal, start: int, stop: int, reach: int) -> None:
+        self._signal, self._reach, self._first = signal, reach, max(start, 0)
+        inside = in_memory(sliced(signal, self._first, min(stop, len(signal))))
+        self._values, found = inside[:], survey(inside)
+        self._gaps, self.peak = found.gaps + self._first, found.peak
+
+    def gaps_within(self, start: int, stop: int) -> Ints:
+        return ranges.overlapping(self._gaps, start, stop)
+
+    def read(self, start: int, stop: int) -> Floats:
+        """Some of those samples. They may start up to ``reach`` early, and end late."""
+        reach, first, last = self._reach, max(start, 0), min(stop, len(self._signal))
+        if len(self.gaps_within(first, last)) or last - first <= reach:
+            halo = 4 * reach + 2
+            near = padded(self._signal, start - halo, stop + halo)
+            return _with_stand_ins(near, reach)[halo:-halo]
+        values = doubles(self._values[first - self._first : last - self._first])
+        if len(values) == stop - start:
+            return values
+        with np.errstate(all="ignore"):
+            before = 2 * values[0] - values[first - start : 0 : -1]
+            after = 2 * values[-1] - values[::-1][1 : min(stop - last, reach) + 1]
+        return np.concatenate((before, values, after, np.zeros(max(stop - last - reach, 0))))
 
 
+@np.errstate(all="ignore")
 def _with_stand_ins(samples: Samples, reach: int) -> Floats:
     """What lies further than ``reach`` from any finite sample is zero."""
     values = np.array(samples, np.float64)
@@ -71,8 +71,7 @@ def bridged(signal: Signal, dropouts: Ints) -> Signal:
 
     def compute(start: int, stop: int) -> Floats:
         values = np.array(padded(signal, start - halo, stop + halo), np.float64)
-        first = np.searchsorted(dropouts[:, 1], start, "right")
-        near = dropouts[first : np.searchsorted(dropouts[:, 0], stop)] - (start - halo)
+        near = ranges.overlapping(dropouts, start, stop) - (start - halo)
         at, owner = ranges.members(near)
         before, after = near[owner, 0] - 1, near[owner, 1]
         width = after - before

@@ -28,7 +28,8 @@ def channel_warnings(name: str, signal: Signal, period: int) -> Iterator[str]:
     blocks = blocks_of(size, len(signal))
     found = moments(signal, blocks)
     swings = found.high - found.low
-    flat, ordered = np.flatnonzero(swings[: len(signal) // size] == 0), partly_sorted(swings, 0.9, 1)
+    flat = np.flatnonzero(swings[: len(signal) // size] == 0)
+    ordered = partly_sorted(swings, 0.9, 1)
     usual, largest = ordered[int(0.9 * (len(ordered) - 1))], ordered[-1]
     if len(flat):
         yield (

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ..._base.errors import joined, worded
 from ..._base.member import is_cylinder
 from ...hydro._rigs.flow import Flow
+from ...kernels._passes.moments import survey
 from .._result import DEAN_HIGH, DEAN_LOW, Fit
 
 
@@ -86,7 +87,7 @@ def _limits(flow: Flow, may_lack_mass: bool) -> tuple[_Range, _Range]:
         return _OTHER_SHAPE
     drag, inertia = _CYLINDER
     # Slow, viscous flow raises both: Cd as in steady flow, and Cm by the boundary layer's mass.
-    reynolds = flow.peaks[0] * member.diameter / member.fluid.viscosity
+    reynolds = survey(flow.u).peak * member.diameter / member.fluid.viscosity
     beta = member.diameter**2 / (member.fluid.viscosity * flow.period)
     viscous_cm = 4 / math.sqrt(math.pi * beta) if beta > 0 else 0.0
     most_cm = _MOST_DRIVEN_CM if may_lack_mass else inertia.high

@@ -101,20 +101,46 @@ class Excerpt:
         self.frequency = _fftw.frequencies(self._size, self.dt)
         self.thinned_size = self._size // step
         self.thinned_frequency = self.frequency[: self.thinned_size // 2 + 1]
-        pair = _fftw.plans(len(self.unfiltered), self._size)
         surveys = [survey(values) for values in joined]
-        self._means = np.array([found.mean for found in surveys[:-1]])
-        for row, values, found in zip(pair.real, joined, surveys, strict=False):
-            np.subtract(values, found.mean, out=row[: self.samples])
-        pair.real[:, self.samples :] = 0
-        pair.forward()
-        self._spectra = pair.spectrum.copy()
+        means = [found.mean for found in surveys[:-1]]
+        #: Those of the kinematics, which are their means past the last sample.
+        self.spectra = self._transformed(joined[:-1], means)
+        self.spectra[:, 0] += means
         self.drift: Floats | None = None
         is_finite = all(x.peak < _LARGEST_VALUE and len(x.gaps) == 0 for x in surveys)
         swing = self.force.max() - self.force.min()
         self.is_fit_to_judge = is_finite and swing > 1e-9 * abs(self.force[0])
         if self.is_fit_to_judge:
             self._take_off_drift()
+
+    def _transformed(self, rows: Sequence[Floats], means: Sequence[float]) -> NDArray[Any]:
+        """Each row less its mean, scaled so that ``thinned`` gives it back."""
+        pair = _fftw.plans(len(rows), self._size)
+        for padded, row, mean in zip(pair.real, rows, means, strict=True):
+            np.subtract(row, mean, out=padded[: self.samples])
+        pair.real[:, self.samples :] = 0
+        pair.forward()
+        return (pair.spectrum.view(np.float64) * (1 / self._size)).view(np.complex128)
+
+    def thinned(self, spectra: NDArray[Any], gain: NDArray[Any]) -> Floats:
+        """Every ``step``-th sample, through a gain for the first bins that stops all the others.
+
+        The next transform may overwrite the result.
+        """
+        pair, half = _fftw.plans(len(spectra), self.thinned_size), self.thinned_size // 2
+        bins = min(len(gain), half + 1)
+        np.multiply(spectra[:, :bins], gain[:bins], out=pair.spectrum[:, :bins])
+        pair.spectrum[:, bins:] = 0
+        # What those samples cannot resolve is folded back, as it would be if they were picked out.
+        for fold, first in enumerate(range(half, len(gain) - 1, half)):
+            last = min(first + half + 1, len(gain))
+            above = spectra[:, first:last] * gain[first:last]
+            if fold % 2:
+                pair.spectrum[:, : last - first] += above
+            else:
+                pair.spectrum[:, ::-1][:, : last - first] += above.conj()
+        pair.backward()
+        return pair.real
 
     def _take_off_drift(self) -> None:
         self.plain = plain = self.fit(self.unfiltered)
@@ -169,29 +195,17 @@ class Excerpt:
         return kinematics[0], kinematics[1], rig_force, across
 
     @lazy
-    def thinned_spectra(self) -> NDArray[Any]:
-        """Those of the kinematics at every ``step``-th sample, without what that could not hold."""
-        spectra = self._spectra[:, : len(self.thinned_frequency)] / self._step
-        spectra[:, 0] += self._means * self.thinned_size
-        return spectra
-
-    def thinned_kinematics(self, gain: Any) -> Floats:
-        """Through a gain at each of the thinned frequencies, or through none if that is 1."""
-        if self._step > 1 or isinstance(gain, np.ndarray):
-            return _fftw.irfft(self.thinned_spectra * gain, self.thinned_size)
-        kinematics = np.empty((len(self._means), self._size))
-        kinematics[:, : self.samples] = self._joined[:-1]
-        kinematics[:, self.samples :] = self._means[:, None]
-        return kinematics
-
-    @lazy
     def thinned_force(self) -> Floats:
-        """The measured force at the instants, likewise. That averages its noise."""
-        force = self._measured_force - self._measured_force.mean()
+        """The measured force at the instants, without what they cannot resolve, such as noise."""
+        force = self._measured_force
         if self._step > 1:
-            spectrum = _fftw.rfft(force, self._size, slice(len(self.thinned_frequency)))
-            force = _fftw.irfft(spectrum / self._step, self.thinned_size)
+            force = self.thinned(self._force_spectrum, np.ones(len(self.thinned_frequency)))[0]
         return self.at_instants(force) - (0 if self.drift is None else self.drift)
+
+    @property
+    def _force_spectrum(self) -> NDArray[Any]:
+        force = self._measured_force
+        return self._transformed([force], [survey(force).mean])
 
     @property
     def _measured_force(self) -> Floats:
@@ -200,12 +214,12 @@ class Excerpt:
 
     def through(self, flow_gain: Any, force_gain: Any) -> "Excerpt":
         """With its kinematics through one gain, and its measured force through any other."""
-        kinematics = _fftw.irfft(self._spectra * flow_gain, self._size)[:, : self.samples]
-        kinematics += self._means[:, None]
+        spectra = self.spectra * (flow_gain * self._size)
+        kinematics = _fftw.irfft(spectra, self._size)[:, : self.samples]
         force, rig_force = self._measured_force, self.parts(kinematics)[2]
         if force_gain is not None:
-            spectrum = _fftw.rfft(force - force.mean(), self._size)
-            force = _fftw.irfft(spectrum * force_gain, self._size)[: self.samples]
+            spectrum = self._force_spectrum[0] * (force_gain * self._size)
+            force = _fftw.irfft(spectrum, self._size)[: self.samples]
         joined = [*kinematics, force if rig_force is None else force + rig_force]
         return Excerpt(joined, self.instants, self._step, self.setup)
 
@@ -214,10 +228,10 @@ class Excerpt:
 
         With a ``shift``, each value is that of so many instants before.
         """
-        spans = [((first - shift) * step, (last - shift) * step) for first, last in self._unbroken]
-        if not spans or spans[0][0] < 0 or spans[-1][1] >= values.shape[-1]:
+        spans = self._unbroken
+        if not spans or spans[0][0] < shift or (spans[-1][1] - shift) * step >= values.shape[-1]:
             return values.take((self.instants - shift) * step, axis=-1, mode="clip")
-        parts = [values[..., first : last + 1 : step] for first, last in spans]
+        parts = [values[..., (i - shift) * step : (j - shift) * step + 1 : step] for i, j in spans]
         return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1)
 
     @lazy
@@ -233,47 +247,41 @@ class Excerpt:
 
     def velocity_power(self) -> Floats:
         """The velocity's variance at each frequency."""
-        return 2 * abs(self._spectra[0]) ** 2 / (self._size * self.samples)
+        power = np.square(abs(self.spectra[0])) * (2 * self._size / self.samples)
+        power[0] = 0
+        return power
 
-    def filtered(self, low_pass: LowPass) -> Floats:
-        return self._through(low_pass, self._spectra, self._means).copy()
+    def passband(self, low_pass: LowPass) -> NDArray[Any]:
+        """Its gain in the first bins, up to those that it stops."""
+        design = _remembered_passband if self._size <= _LONGEST_REMEMBERED else _passband
+        return design(low_pass, self.dt, self._size)
 
-    def fit_through(self, low_pass: LowPass) -> RowFit:
-        return self.fit(self._through(low_pass, self._spectra, self._means))
+    def filtered(self, gain: NDArray[Any], spectra: NDArray[Any] | None = None) -> Floats:
+        """The kinematics at the instants. The next transform may overwrite them."""
+        return self.at_instants(self.thinned(self.spectra if spectra is None else spectra, gain))
 
-    def noise(self, low_pass: LowPass, power: Floats) -> Floats:
-        """Kinematics of noise alone, with that variance at each frequency before the filter."""
-        sizes, phases = self._size * np.sqrt(power / 2), _random_phases(len(power))
+    def noise(self, power: Floats) -> NDArray[Any]:
+        """The kinematics' spectra for noise alone, with that variance in each of the first bins."""
+        sizes, phases = np.sqrt(power / 2), _random_phases(len(self.frequency))[:, : len(power)]
         along = sizes * phases[0]
-        spectra = [along, 2j * np.pi * self.frequency * along]
+        spectra = [along, 2j * np.pi * self.frequency[: len(power)] * along]
         if self.setup.has_rig_force:
             acceleration, rig_force = self.unfiltered[1:3]
             spectra.append(spectra[1] * (rig_force @ acceleration) / (acceleration @ acceleration))
         if self.setup.has_across:
             spectra.append(sizes * phases[1])
-        return self._through(low_pass, np.array(spectra), np.zeros(len(spectra))).copy()
+        return np.array(spectra)
 
-    def _through(self, low_pass: LowPass, spectra: NDArray[Any], offsets: Floats) -> Floats:
-        """The next transform may overwrite the result."""
-        design = _remembered_passband if self._size <= _LONGEST_REMEMBERED else _passband
-        gain, thinning = design(low_pass, self.dt, self._size, self._step)
-        pair = _fftw.plans(len(spectra), self._size // thinning)
-        bins = min(len(gain), pair.spectrum.shape[1])
-        np.multiply(spectra[:, :bins], gain[:bins], out=pair.spectrum[:, :bins])
-        pair.spectrum[:, bins:] = 0
-        pair.spectrum[:, 0] += offsets
-        pair.backward()
-        return self.at_instants(pair.real, self._step // thinning)
-
-    def fit(self, kinematics: Floats | list[Floats], banded: bool = False) -> RowFit:
-        """Least squares about the means, so that an offset in the force plays no part."""
+    def rows(self, kinematics: Floats | list[Floats]) -> list[Floats]:
+        """The two terms and the force that go with those kinematics at the instants."""
         force = self.force
         if self.setup.has_rig_force:
             force = force + (kinematics[2] - self.unfiltered[2])
-        rows = [*self.terms(kinematics), force]
-        if banded:
-            return fit_rows(self._in_band(np.array(rows)), blocks=BLOCKS)
-        return fit_rows(rows, about_means=True, blocks=BLOCKS)
+        return [*self.terms(kinematics), force]
+
+    def fit(self, kinematics: Floats | list[Floats]) -> RowFit:
+        """Least squares about the means, so that an offset in the force plays no part."""
+        return fit_rows(self.rows(kinematics), about_means=True, blocks=BLOCKS)
 
     def terms(self, kinematics: Floats | list[Floats]) -> list[Floats]:
         """The drag and inertia terms."""
@@ -281,27 +289,22 @@ class Excerpt:
         if across is None:
             drag = mix([member.drag_factor], [u], squared=1)
         else:
-            drag = member.drag_factor * u * np.sqrt(u * u + across * across)
+            drag = mix([member.drag_factor, 0], [u, across], times_speed=True)
         return [drag, member.inertia_factor * a]
 
-    def _in_band(self, rows: Floats) -> Floats:
-        """The real and imaginary parts of the transforms, within the wave band."""
-        rows = rows - rows.sum(axis=1, keepdims=True) / rows.shape[1]
-        size = _fftw.quick_size(rows.shape[1])
+    def in_band(self, rows: Sequence[Floats]) -> Floats:
+        """The real and imaginary parts of the rows' transforms, within the wave band."""
+        table = np.array(rows)
+        table -= table.sum(axis=1, keepdims=True) / table.shape[1]
+        size = _fftw.quick_size(table.shape[1])
         low, high = (math.ceil(edge / self.period * self.dt * self._step * size) for edge in BAND)
-        return _fftw.rfft(rows, size, slice(low, high)).view(np.float64)
+        return _fftw.rfft(table, size, slice(low, high)).view(np.float64)
 
 
-def _passband(low_pass: LowPass, dt: float, size: int, step: int) -> tuple[NDArray[Any], int]:
-    """The gain of each bin that is not stopped, over ``size``; and the thinning that they allow.
-
-    What the filter stops need not be transformed back, which makes low cutoffs quick.
-    """
-    stopped, thinning = 2 * middle_frequency(low_pass, dt) - low_pass.cutoff, step
-    while thinning > 1 and 2 * stopped * dt * thinning > 1:
-        thinning //= 2
+def _passband(low_pass: LowPass, dt: float, size: int) -> NDArray[Any]:
+    stopped = 2 * middle_frequency(low_pass, dt) - low_pass.cutoff
     passed = _fftw.frequencies(size, dt)[: math.ceil(stopped * dt * size) + 1]
-    return (approximate_gain(low_pass, dt, passed) / size).astype(complex), thinning
+    return approximate_gain(low_pass, dt, passed).astype(complex)
 
 
 # The cutoffs have three digits, so an archive's bursts share a few hundred filters.

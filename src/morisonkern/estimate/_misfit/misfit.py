@@ -120,7 +120,7 @@ class Misfit:
     def _verdict_despite(self, noise: MeterNoise | None, earlier: Verdict | None = None) -> Verdict:
         if (excerpt := self.excerpt) is None:
             return Verdict()
-        trials = Trials(excerpt, 1.0 if noise is None else _gain(excerpt, noise.filter))
+        trials = Trials(excerpt, None if noise is None else _gain(excerpt, noise.filter))
         return contest(trials, noise, self._candidates, self._asked, self.longest_lag, earlier)
 
     @lazy

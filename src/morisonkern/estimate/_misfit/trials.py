@@ -1,7 +1,7 @@
 """Fits an excerpt under trial faults, with or without terms for real physics."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -40,7 +40,7 @@ _FEWEST_CARRYING = 5
 
 @dataclass
 class Attempt:
-    """A fit under some ``faults``, whose first two ``coefficients`` are Cd and Cm.
+    """A fit under some ``faults``. With no terms for physics, its ``coefficients`` are Cd and Cm.
 
     ``series`` holds the terms at every thinned sample, and then any force that takes a moving rig's
     own inertia off. ``rows`` holds the terms at the instants, and then the force. ``squares`` is
@@ -75,11 +75,13 @@ class Trials:
     flow causes. The measured force is never changed, so no trial gains by smoothing its noise.
     """
 
-    def __init__(self, excerpt: Excerpt, passed: Floats | float = 1.0, rings: bool = False) -> None:
-        self.excerpt, self._passed, self._rings = excerpt, passed, rings
+    def __init__(self, excerpt: Excerpt, passed: Floats | None = None, rings: bool = False) -> None:
+        self.excerpt, self._rings = excerpt, rings
         self._frequency, self._period = excerpt.thinned_frequency, excerpt.period
+        passed = np.ones(len(self._frequency)) if passed is None else passed
         # A shift's gain is the dearest part of a trial, and is not needed where nothing passes.
-        self._passing = slice(None if isinstance(passed, float) else np.count_nonzero(passed))
+        self._passed = passed[: np.count_nonzero(passed)]
+        self._passing = self._frequency[: len(self._passed)]
 
     def fit(self, faults: Faults, with_physics: bool = False) -> Attempt:
         series = self._series(faults, with_physics)
@@ -122,35 +124,30 @@ class Trials:
             own -= own @ shapes @ shapes.T
         return rows
 
-    def _flow_gain(self, faults: Faults) -> Any:
-        if not (faults.lag or faults.distance):
-            return self._passed
-        gain, own = np.zeros(len(self._frequency), complex), self._passing
-        gain[own] = faults.shift_gain(self._frequency[own], lambda _: self._wave_numbers)
-        return gain * self._passed
-
     @lazy
     def _wave_numbers(self) -> Floats:
-        return self.excerpt.travel_numbers(self._frequency[self._passing])
+        return self.excerpt.travel_numbers(self._passing)
 
     @lazy
-    def _physics_gains(self) -> NDArray[Any]:
-        """They give the velocity's quadrature, and the history term."""
-        history = np.sqrt(np.pi * self._frequency) * (1 + 1j)
-        return np.array([np.full(len(history), -1j), history])
+    def _spectra_for_physics(self) -> NDArray[Any]:
+        """Those of the kinematics, and then of the velocity's quadrature and the history term."""
+        spectra = self.excerpt.spectra[:, : len(self._passing)]
+        gains = [-1j, np.sqrt(np.pi * self._passing) * (1 + 1j)]
+        if self.excerpt.setup.is_filter_chosen:
+            # The inertia that too heavy a filter leaves out is real too.
+            gains.append(2j * np.pi * self._passing)
+        return np.array([*spectra, *(gain * spectra[0] for gain in gains)])
 
     def _series(self, faults: Faults, with_physics: bool) -> list[Floats]:
         excerpt, size = self.excerpt, self.excerpt.thinned_size
-        gain = self._flow_gain(faults)
-        kinematics = excerpt.thinned_kinematics(gain)
+        gain = self._passed * faults.shift_gain(self._passing, lambda _: self._wave_numbers)
+        spectra = self._spectra_for_physics if with_physics else excerpt.spectra
+        kinematics = excerpt.thinned(spectra, gain).copy()
         series = excerpt.terms(kinematics)
         if with_physics:
-            velocity = excerpt.thinned_spectra[0] * gain
-            quadrature, history = _fftw.irfft(self._physics_gains * velocity, size)
-            series += _real_physics(series, kinematics[0], quadrature, history, excerpt.at_instants)
-            if excerpt.setup.is_filter_chosen:
-                # The inertia that too heavy a filter leaves out is real too.
-                series.append(_fftw.irfft(2j * np.pi * self._frequency * velocity, size))
+            u, (quadrature, *linear) = kinematics[0], kinematics[len(excerpt.spectra) :]
+            wave = u - survey(excerpt.at_instants(u)).mean
+            series += [*linear, *_real_physics(series, u, wave, quadrature)]
         if excerpt.setup.has_rig_force:
             series.append(kinematics[2])
         if math.isinf(faults.frequency):
@@ -162,7 +159,7 @@ class Trials:
     def obstacle(self) -> str:
         """Why these waves cannot tell a fault from real physics. It is empty if they can."""
         excerpt = self.excerpt
-        u = _fftw.irfft(excerpt.thinned_spectra[0] * self._passed, excerpt.thinned_size)
+        u = excerpt.thinned(excerpt.spectra[:1], self._passed)[0]
         reach = math.ceil(0.75 * self._period / excerpt.spacing)
         near = ranges.widened(ranges.runs(np.bincount(excerpt.instants) > 0), reach, len(u))
         return _lack_of_variety(np.where(ranges.to_mask(near, len(u)), u, np.nan))
@@ -241,7 +238,7 @@ class Trials:
     def distance_of(self, lag: float) -> float:
         """How far the waves that decide a shift go in that time."""
         frequency = _DECIDING_FREQUENCY / self._period
-        k = np.interp(frequency, self._frequency[self._passing], self._wave_numbers)
+        k = np.interp(frequency, self._passing, self._wave_numbers)
         return float(2 * np.pi * frequency * lag / k)
 
     def _moved(self, faults: Faults, fields: Sequence[str], step: Floats) -> Faults:
@@ -272,22 +269,15 @@ def _lack_of_variety(velocity: Floats) -> str:
     return ""
 
 
-def _real_physics(
-    terms: list[Floats],
-    u: Floats,
-    quadrature: Floats,
-    history: Floats,
-    at_instants: Callable[[Floats], Floats],
-) -> list[Floats]:
-    """What a real force holds besides the drag and inertia ``terms``.
+def _real_physics(terms: list[Floats], u: Floats, wave: Floats, quadrature: Floats) -> list[Floats]:
+    """What a real force holds besides the drag and inertia ``terms`` and the history term.
 
-    That is linear damping, a current that the sensor misses, the boundary layer's memory,
-    coefficients that change with the wave's size, and a wake at the second and third harmonics.
+    That is linear damping, a current that the sensor misses, coefficients that change with the
+    wave's size, and a wake at the second and third harmonics. ``wave`` is u less its mean.
     """
-    wave = u - survey(at_instants(u)).mean
     squares = wave * wave, quadrature * quadrature
     size = np.sqrt(mix((1, 1), squares, plus=1e-300))
-    largeness = mix([1 / survey(at_instants(size)).mean], [size], plus=-1)
     second = squares[0] - squares[1], wave * quadrature
-    third = wave * mix((1, -3), squares) / size, quadrature * mix((3, -1), squares) / size
-    return [u, abs(u), history, *(term * largeness for term in terms), *second, *third]
+    pair = second[0] / size, size
+    third = wave * mix((2, -1), pair), quadrature * mix((2, 1), pair)
+    return [u, abs(u), *(term * size for term in terms), *second, *third]

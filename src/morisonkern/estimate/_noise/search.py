@@ -14,10 +14,11 @@ import numpy as np
 
 from ..._base.checks import Floats
 from ..._base.signal import or_zero
+from ...kernels._passes.combinations import mix
 from ...kernels._passes.moments import survey
 from ...kernels._passes.ranks import median
-from ...kernels._passes.row_fit import RowFit
-from ...signals._filters import LowPass, approximate_gain, middle_frequency, widest_low_pass
+from ...kernels._passes.row_fit import RowFit, fit_rows
+from ...signals._filters import LowPass, middle_frequency, widest_low_pass
 from .._misfit.excerpt import BLOCKS, Excerpt
 from .band import BAND
 from .findings import MeterNoise, NoiseEffect
@@ -57,8 +58,8 @@ def find_meter_noise(
         return _measured(excerpt, best, unfiltered)
     # Noise just above the peak lies among real waves, and no low-pass removes it alone. It shows
     # in that the force follows half of the flow there better than all of it.
-    pairs = zip(excerpt.filtered(attempts.low_pass(1)), excerpt.unfiltered, strict=False)
-    halved = excerpt.fit([(smooth + rough) * 0.5 for smooth, rough in pairs])
+    smooth = excerpt.filtered(excerpt.passband(attempts.low_pass(1)))
+    halved = excerpt.fit([mix((0.5, 0.5), x) for x in zip(smooth, excerpt.unfiltered, strict=True)])
     gain = 1 - halved.squares / unfiltered.squares
     if _is_clearly_better(halved, unfiltered) and not is_physics(attempts.low_pass(1), 0.5, gain):
         best = attempts.best()
@@ -88,8 +89,9 @@ class _Attempts:
 
     def __getitem__(self, index: int) -> _Attempt:
         if index not in self._made:
-            low_pass = self.low_pass(index)
-            self._made[index] = _Attempt(low_pass, self._excerpt.fit_through(low_pass))
+            low_pass, excerpt = self.low_pass(index), self._excerpt
+            fit = excerpt.fit(excerpt.filtered(excerpt.passband(low_pass)))
+            self._made[index] = _Attempt(low_pass, fit)
         return self._made[index]
 
     def best(self, worth_finding: float = math.inf) -> _Attempt:
@@ -130,33 +132,27 @@ def _measured(excerpt: Excerpt, attempt: _Attempt, unfiltered: RowFit) -> MeterN
     Its spectrum is carried down from above the filter, and scaled to no more than the residual
     allows. Adding it with both signs cancels its chance effect, and leaves the bias.
     """
-    low_pass, kinematics = attempt.low_pass, excerpt.filtered(attempt.low_pass)
+    low_pass, fit, gain = attempt.low_pass, attempt.fit, excerpt.passband(attempt.low_pass)
     frequency, power = excerpt.frequency, excerpt.velocity_power()
-    noise_power = _carried_down(
-        frequency, power, middle_frequency(low_pass, excerpt.dt), excerpt.period
-    )
-    noise = excerpt.noise(low_pass, noise_power)
-    with_noise = kinematics + noise, kinematics - noise
-
-    def effect(banded: bool) -> tuple[RowFit, NoiseEffect, float]:
-        fit = excerpt.fit(kinematics, banded) if banded else attempt.fit
-        plus, minus = (excerpt.fit(rows, banded) for rows in with_noise)
-        share = max((plus.squares + minus.squares) / 2 / fit.squares - 1, 0)
-        scale = 1 / max(share, 1)
-        biases = scale * ((plus.coefficients + minus.coefficients) / 2 - fit.coefficients)
-        return fit, NoiseEffect(*map(or_zero, (*biases, scale * share))), scale
-
-    (fit, filtered, scale), (band_fit, banded, band_scale) = effect(False), effect(True)
-    cd_bias, cm_bias = (unfiltered.coefficients - fit.coefficients + filtered[:2]).tolist()
-    distortion = fit.coefficients - filtered[:2] - band_fit.coefficients + banded[:2]
-    other_causes = (1 - filtered.residual_share) * fit.squares / unfiltered.squares
-    kept = approximate_gain(low_pass, excerpt.dt, frequency) ** 2
     band = _bins_between(frequency, BAND[0] / excerpt.period, BAND[1] / excerpt.period)
+    edge, bins = middle_frequency(low_pass, excerpt.dt), max(len(gain), band.stop)
+    noise_power = _carried_down(frequency, power, edge, excerpt.period, bins)
+    spectra, noise = excerpt.spectra[:, :bins], excerpt.noise(noise_power)
+    as_is, plus, minus = (
+        excerpt.rows(excerpt.filtered(gain, x)) for x in (spectra, spectra + noise, spectra - noise)
+    )
+    filtered, scale = _effect(fit, *(fit_rows(rows, about_means=True) for rows in (plus, minus)))
+    band_fits = [fit_rows(excerpt.in_band(rows)) for rows in (as_is, plus, minus)]
+    banded, band_scale = _effect(*band_fits)
+    cd_bias, cm_bias = (unfiltered.coefficients - fit.coefficients + filtered[:2]).tolist()
+    distortion = fit.coefficients - filtered[:2] - band_fits[0].coefficients + banded[:2]
+    other_causes = (1 - filtered.residual_share) * fit.squares / unfiltered.squares
+    kept = gain.real**2
     return MeterNoise(
         filter=low_pass,
-        removed=float(power @ (1 - kept) / power.sum()),
+        removed=max(float(1 - power[: len(kept)] @ kept / power.sum()), 0),
         in_band=float(band_scale * noise_power[band].sum() / power[band].sum()),
-        left=math.sqrt(scale * (noise_power @ kept)),
+        left=math.sqrt(scale * (noise_power[: len(kept)] @ kept)),
         unfiltered=NoiseEffect(cd_bias, cm_bias, 1 - other_causes),
         filtered=filtered,
         banded=banded,
@@ -165,8 +161,21 @@ def _measured(excerpt: Excerpt, attempt: _Attempt, unfiltered: RowFit) -> MeterN
     )
 
 
-def _carried_down(frequency: Floats, power: Floats, edge: float, period: float) -> Floats:
-    """A power law through the two octaves above ``edge``. Medians ignore a shaking probe."""
+def _effect(fit: RowFit, plus: RowFit, minus: RowFit) -> tuple[NoiseEffect, float]:
+    """From fits with the noise added and taken off; and the scale that the residual allows it."""
+    share = max((plus.squares + minus.squares) / 2 / fit.squares - 1, 0)
+    scale = 1 / max(share, 1)
+    biases = scale * ((plus.coefficients + minus.coefficients) / 2 - fit.coefficients)
+    return NoiseEffect(*map(or_zero, (*biases.tolist(), scale * share))), scale
+
+
+def _carried_down(
+    frequency: Floats, power: Floats, edge: float, period: float, bins: int
+) -> Floats:
+    """In the first ``bins``, a power law through the two octaves above ``edge``.
+
+    Medians ignore a shaking probe.
+    """
     edge = min(1.2 * edge, 0.7 * frequency[-1])
     top = min(4 * edge, frequency[-1])
     middle = math.sqrt(edge * top)
@@ -177,13 +186,11 @@ def _carried_down(frequency: Floats, power: Floats, edge: float, period: float) 
     )
     # From white noise to turbulence, whose spectrum falls as f^(-5/3).
     slope = min(max(or_zero(np.log(np.divide(upper, lower)) / math.log(middle / edge)), -5 / 3), 0)
-    law = (
-        lower
-        * (np.maximum(frequency, _UNDER_THE_WAVES / period / 2) / ((edge + middle) / 2)) ** slope
-    )
+    known = np.maximum(frequency[:bins], _UNDER_THE_WAVES / period / 2)
+    law = lower * (known * (2 / (edge + middle))) ** slope
     # Under the waves the noise can be seen again, though slow flow may add to it.
     slow = power[_bins_between(frequency, 0, _UNDER_THE_WAVES / period)]
-    at_peak = np.interp(1 / period, frequency, law)
+    at_peak = np.interp(1 / period, known, law)
     return np.minimum(law, max(slow.mean(), at_peak) if len(slow) else at_peak)
 
 

@@ -16,8 +16,8 @@ from ..._base import checks
 from ..._base.checks import Floats
 from ..._base.errors import blamed, worded
 from ..._base.record import Record
-from ..._base.signal import Signal, SignalStorage, combined
-from ...kernels._passes.combinations import signed_root, weighted_sum
+from ..._base.signal import Signal, SignalStorage
+from ...kernels._passes.combinations import mixed, weighted_sum
 
 Vector = tuple[float, float, float]
 #: The x, y and z parts of a velocity or an acceleration. One that is None counts as zero.
@@ -41,6 +41,12 @@ def _unit(vector: Any) -> Floats:
     vector = np.asarray(vector, np.float64) / np.abs(vector).max()
     vector /= np.linalg.norm(vector)
     return np.where(abs(vector) < _NONE, 0.0, vector)
+
+
+def _cross(first: Floats, second: Floats) -> Floats:
+    """``np.cross`` takes ten times as long."""
+    (a, b, c), (x, y, z) = first.tolist(), second.tolist()
+    return np.array([b * z - c * y, c * x - a * z, a * y - b * x])
 
 
 def turned(vector: Any, angle: float) -> Floats:
@@ -144,13 +150,13 @@ class Geometry:
     ) -> Projection:
         first = self.normal_part(self.directions[0])
         size = float(np.linalg.norm(first))
-        basis = first / size, np.cross(self.axis, first / size)
+        basis = first / size, _cross(self.axis, first / size)
         p, q = (keep.when_read(weighted_sum(vector, velocity, length)) for vector in basis)
-        speed = keep.when_read(combined(lambda p, q: np.sqrt(p * p + q * q), p, q))
+        speed = keep.when_read(mixed((0, 0), (p, q), plus=1, times_speed=True))
         pairs = []
         for direction in self.directions:
-            along = weighted_sum([vector @ direction for vector in basis], (p, q), length)
-            u = combined(lambda speed, along: signed_root(speed * along), speed, along)
+            along = [float(vector @ direction) for vector in basis]
+            u = mixed(along, (p, q), times_speed=True, rooted=True)
             a = weighted_sum(self.normal_part(direction), acceleration, length)
             pairs.append((keep.when_read(u), keep.when_read(a)))
         if size != 1:

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from ..._base.checks import Floats
 from .jit import kernel, share, uniform
 
@@ -44,23 +46,34 @@ def mix(
     weights: list[float],
     constant: float,
     squared: int,
+    times_speed: bool,
     rooted: bool,
     out: Floats,
     threads: int,
 ) -> None:
     series = [row[0] for row in uniform(*rows)]
 
+    @np.errstate(all="ignore")
     def fill(begin: int, end: int) -> None:
-        out[begin:end] = constant
+        own = out[begin:end]
+        own[:] = constant
         for place, (weight, row) in enumerate(zip(weights, series, strict=True)):
-            is_rooted = rooted and place == len(series) - 1
-            _add_row(row[begin:end], float(weight), place < squared, is_rooted, out[begin:end])
+            _add_row(row[begin:end], float(weight), place < squared, own)
+        if times_speed:
+            own *= np.sqrt(sum(row[begin:end] ** 2 for row in series))
+        if rooted:
+            _take_roots(own)
 
     share(fill, len(out), len(out), threads)
 
 
 @kernel
-def _add_row(row: Floats, weight: float, is_squared: bool, is_rooted: bool, out: Floats) -> None:
+def _add_row(row: Floats, weight: float, is_squared: bool, out: Floats) -> None:
     for i in range(len(out)):
-        total = out[i] + weight * (row[i] * abs(row[i]) if is_squared else row[i])
-        out[i] = math.copysign(math.sqrt(abs(total)), total) if is_rooted else total
+        out[i] += weight * (row[i] * abs(row[i]) if is_squared else row[i])
+
+
+@kernel
+def _take_roots(values: Floats) -> None:
+    for i, value in enumerate(values):
+        values[i] = math.copysign(math.sqrt(abs(value)), value)

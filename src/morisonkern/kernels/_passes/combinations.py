@@ -31,16 +31,20 @@ def mix(
     *,
     plus: float = 0.0,
     squared: int = 0,
+    times_speed: bool = False,
     rooted: bool = False,
 ) -> Floats:
     """A weighted sum of rows, ``plus`` a constant. The first ``squared`` rows count as ``u|u|``.
 
-    If it is ``rooted``, the result is the velocity whose ``u|u|`` is that sum.
+    Where the rows are the parts of a velocity, ``times_speed`` makes the sum a drag's shape. If it
+    is ``rooted``, the result is the velocity whose ``u|u|`` is all that.
     """
     if len(arrays := equal_rows(rows)) != len(weights):
         raise ValueError("each row needs one weight")
     out = np.empty(len(arrays[0]))
-    select(None).mix(arrays, weights, plus, squared, rooted, out, threads_for(len(out)))
+    select(None).mix(
+        arrays, weights, plus, squared, times_speed, rooted, out, threads_for(len(out))
+    )
     return out
 
 

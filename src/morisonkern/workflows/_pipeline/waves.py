@@ -41,7 +41,7 @@ class Waves:
 
     def phase(self, start: int, stop: int) -> Floats:
         """Each sample's part of its wave, from crossings placed between samples; NaN outside."""
-        near = self.bounds[(self.bounds[:, 1] > start) & (self.bounds[:, 0] < stop)]
+        near = ranges.overlapping(self.bounds, start, stop)
         phase = np.full(stop - start, np.nan)
         if len(near) == 0:
             return phase
