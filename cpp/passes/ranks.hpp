@@ -44,8 +44,10 @@ inline void place_ranks(double* values, Index first, Index last, const Index* ra
 }
 
 inline Index partly_sort(Values values, const std::vector<double>& shares, Output out) {
-  Index count = 0;
-  for (Index i = 0; i < values.size; ++i) out[count] = values[i], count += std::isfinite(values[i]);
+  Index count = kernels().run_within(values.data, values.size, -kLargest, kLargest);
+  std::copy_n(values.data, count, out.data);
+  for (Index i = count; i < values.size; ++i)
+    out[count] = values[i], count += std::isfinite(values[i]);
   std::vector<Index> ranks;
   for (const double share : shares) {
     const auto below = static_cast<Index>(share * static_cast<double>(count - 1));

@@ -15,7 +15,7 @@ from . import checks
 from .checks import Floats, Samples
 from .files import CSV_SUFFIXES, replacing, warn_of_suffix
 from .notebook import from_report
-from .signal import BLOCK, Signal, cached, spans
+from .signal import Signal, cached, room_for, spans
 from .threads import parallel_map
 
 if TYPE_CHECKING:
@@ -308,9 +308,7 @@ def own_copy(record: Record) -> Record:
 
 
 def _copied(channel: Signal) -> Samples:
-    if len(channel) <= BLOCK:
-        return np.array(channel[:])
-    copied = np.empty(len(channel), channel[:1].dtype)
+    copied = room_for((len(channel),), channel[:1].dtype)
 
     def fill(span: tuple[int, int]) -> None:
         copied[span[0] : span[1]] = channel[span[0] : span[1]]

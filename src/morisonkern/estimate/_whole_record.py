@@ -1,5 +1,6 @@
 """One fit for a whole record, with standard errors from leaving out one stretch at a time."""
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -94,7 +95,7 @@ class WholeRecord:
             pieces = ranges.cut(pieces, self._cuts)
         self._sum_pieces(pieces)
         resampled = self._resampled_sums
-        self._totals = Sums(resampled.rows, resampled.table[:, :1].copy())
+        self._totals = dict(zip(resampled.rows, resampled.table[:, 0], strict=True))
         effective = _effective_groups(resampled, ("xx", "yy"))
         self._is_concentrated = effective < _FEWEST_EFFECTIVE_GROUPS
         if self._is_concentrated:
@@ -167,7 +168,7 @@ class WholeRecord:
         for batch in np.array_split(pieces, len(pieces) // 64 + 1):
             for local, flow in segment_batches(batch, *self._flow):
                 parts.append(
-                    methods.crest_trough(flow, self._member, local, mean.repeat(len(local)))
+                    methods.crest_trough(flow, self._member, local, np.full(len(local), mean))
                 )
         return self._resampled(pieces, Sums.joined(parts))
 
@@ -179,7 +180,7 @@ class WholeRecord:
     def estimate(self, method: str = "least_squares", waves: Ints | None = None) -> Estimate:
         """``waves`` are the cycles of the Fourier method and the blocks of the mean-square one."""
         terms = self._resampled_terms(method, waves)
-        count, xx, yy, ff = [self._totals[name].item() for name in ("n", "xx", "yy", "ff")]
+        count, xx, yy, ff = [float(self._totals[name]) for name in ("n", "xx", "yy", "ff")]
         cd, cm, flags = methods.solve(method, terms, self._member, count)
         if not 1e-18 * yy < xx < 1e18 * yy:
             cd, cm = np.full((2, len(self._resampled_sums["n"])), np.nan)
@@ -199,15 +200,14 @@ class WholeRecord:
                 method, waves
             )
         cd, cm, errors, flags = self.estimate(method, waves)
-        count, squares = totals["n"][0], residual_squares(cd, cm, self._sums).sum()
+        count, squares = totals["n"], residual_squares(cd, cm, self._sums).sum()
         if self._power:
             cd_bias, cm_bias = self._weight_bias(squares / count)
             errors = with_bias(errors[0], cd_bias).item(), with_bias(errors[1], cm_bias).item()
-        own = dict(zip(totals, totals.table[:, 0], strict=True))
         is_finite = flags != Flag.NONFINITE
         condition = condition_number(*self._normal()).item() if is_finite else math.nan
         statistics, all_flags = fit_statistics(
-            (cd, cm), errors, np.uint16(flags), squares, own, member.drag_factor
+            (cd, cm), errors, np.uint16(flags), squares, totals, member.drag_factor
         )
         return Fit(
             cd=cd,
@@ -218,7 +218,7 @@ class WholeRecord:
             **dict(zip(STATISTICS, statistics.tolist(), strict=True)),
         )
 
-    def _normal(self) -> list[Floats]:
+    def _normal(self) -> list[Any]:
         return [self._totals[("w" if self._power else "") + name] for name in ("xx", "xy", "yy")]
 
     def _weight_bias(self, variance: float) -> tuple[Floats, Floats]:
@@ -233,18 +233,18 @@ class WholeRecord:
 
     @np.errstate(all="ignore")
     def mean(self, name: str) -> float:
-        return float(self._totals[name][0] / self._totals["n"][0])
+        return float(self._totals[name] / self._totals["n"])
 
     @np.errstate(all="ignore")
     def explained_share(self, needs_offset: bool = False) -> float:
         """How much of the force both terms can explain: with an offset, or else with or without."""
         sums = self._totals
         spread = sums["ff"] - sums["f"] ** 2 / sums["n"]
-        shares = self._fit_with_offset[2][:1] / spread
+        shares = self._fit_with_offset[2][0] / spread
         if not needs_offset:
             plain = least_squares(*(sums[name] for name in ("xx", "xy", "yy", "xf", "yf")))[2]
             shares = np.fmax(shares, plain / sums["ff"])
-        return shares.item()
+        return float(shares)
 
     @np.errstate(all="ignore")
     def force_offset(self) -> tuple[float, float]:
@@ -324,9 +324,10 @@ def _left_out_totals(terms: Floats, segments: Ints, cuts: Ints) -> Floats:
     if len(segments) == 0:
         return np.zeros((len(terms), 1))
     firsts = sorted({0, *segments[:, 0].searchsorted(cuts).tolist()} - {len(segments)})
-    own = np.add.reduceat(terms, firsts, axis=1)
-    # Those before a group and those after it are added, since a subtraction could cancel.
-    before, totals = own.cumsum(axis=1), np.zeros((len(terms), len(firsts) + 1))
-    totals[:, 0], totals[:, 2:] = before[:, -1], before[:, :-1]
-    totals[:, 1:-1] += own[:, :0:-1].cumsum(axis=1)[:, ::-1]
-    return totals
+    return np.add.reduceat(terms, firsts, axis=1) @ _all_and_all_but_each(len(firsts))
+
+
+@functools.cache
+def _all_and_all_but_each(groups: int) -> Floats:
+    """The other groups are added, since taking one from the total could cancel."""
+    return 1 - np.eye(groups, groups + 1, 1)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._base.checks import FlagBits, Floats, Samples
+from .._base.signal import room_for
 from ._xarray import dataset, labels_of
 
 if TYPE_CHECKING:
@@ -84,8 +85,8 @@ def placed(result: Coefficients, inputs: Sequence[Any], span: int, stride: int) 
 
 
 def allocate(shape: tuple[int, ...], condition: bool = True) -> Coefficients:
-    conditions = np.empty(shape) if condition else _LEFT_OUT
-    return Coefficients(np.empty(shape), np.empty(shape), conditions, np.empty(shape, np.uint16))
+    conditions = room_for(shape) if condition else _LEFT_OUT
+    return Coefficients(room_for(shape), room_for(shape), conditions, room_for(shape, np.uint16))
 
 
 def outputs(result: Coefficients) -> tuple[Floats, Floats, Floats, FlagBits]:

@@ -11,6 +11,7 @@ from .._base.checks import Floats, Ints, Samples
 from .._base.errors import blamed
 from .._base.flags import Flag
 from .._base.member import Member
+from .._base.signal import room_for
 from ._axes import as_rows, result_count
 from ._backend import select, threads_for
 from ._result import Coefficients, allocate, outputs
@@ -108,7 +109,7 @@ def screened_part(
     u, a, f, leading = as_rows(*flow)
     shape = (*leading, result_count(u.shape[-1], ntime + 1, stride))
     result = allocate(shape, condition) if out is None else out
-    details: dict[str, Floats] = {name: np.empty(shape) for name in DETAILS if detailed}
+    details: dict[str, Floats] = {name: room_for(shape) for name in DETAILS if detailed}
     select(backend).two_point(
         u,
         a,

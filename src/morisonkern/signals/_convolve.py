@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .._base import ranges
 from .._base.checks import Floats
-from .._base.signal import Computed, Signal, SignalStorage
+from .._base.signal import Computed, Signal, SignalStorage, room_for
 from .._base.threads import parallel_map
 from ..kernels._passes.combinations import convolve
 from ..kernels._passes.ranks import median, quantiles
@@ -33,12 +33,15 @@ _MOST_DIRECT_PRODUCTS, _MOST_DIRECT_TAPS = 1 << 22, 128
 
 
 class FilterBank:
-    """Filters of one odd length, centred, applied to one signal. Gaps stay NaN in the output."""
+    """Filters of one odd length, centred, applied to one signal. Gaps stay NaN in the output.
 
-    def __init__(self, signal: Signal, taps: Floats) -> None:
+    If only some short stretches will be wanted, ``at_once`` is their length.
+    """
+
+    def __init__(self, signal: Signal, taps: Floats, at_once: int = 0) -> None:
         self._signal, self._taps = signal, np.atleast_2d(taps)
         self.reach = self._taps.shape[1] // 2
-        overlap, length = 2 * self.reach, max(len(signal), 1)
+        overlap, length = 2 * self.reach, at_once or max(len(signal), 1)
         #: The output is made in batches of this many samples, which start at its multiples.
         self.batch, self._gains = _BATCH_SAMPLES, None
         if overlap > _MOST_DIRECT_TAPS and length * self._taps.size > _MOST_DIRECT_PRODUCTS:
@@ -50,7 +53,7 @@ class FilterBank:
 
     def apply(self, start: int, stop: int) -> Floats:
         """Samples ``start`` to ``stop - 1`` of the output, a row for each filter."""
-        out, reach = np.empty((len(self._taps), stop - start)), self.reach
+        out, reach = room_for((len(self._taps), stop - start)), self.reach
         origins = range(start // self.batch * self.batch, stop, self.batch)
         first, last = (
             (start, stop) if self._gains is None else (origins[0], origins[-1] + self.batch)

@@ -12,13 +12,13 @@ from numpy.typing import ArrayLike
 from .._base import checks
 from .._base.checks import Floats
 from .._base.errors import warn
-from .._base.signal import Signal, sliced
+from .._base.signal import Signal
 from .._base.threads import parallel_map
 from ..kernels._axes import is_lazy
 from ..kernels._passes.moments import survey
 from ..kernels._stretches import Stretches, data_stretches, sampled
 from ._brick_wall import brick_wall, ends_mismatch
-from ._convolve import convolved
+from ._convolve import FilterBank, convolved
 from ._filters import Cutoff, Filter, Harmonics, LowPass, check_reach, checked_filter
 from ._harmonics import fit_series
 from ._spectrum import choose_low_pass
@@ -70,12 +70,9 @@ class Filtered:
         """A low-pass is run over each stretch alone, and not over the batches that hold them."""
         if not isinstance(self.filter, LowPass):
             return sampled(self.derivative(0), stretches)
-        parts, halo = [], _halo(self.reach)
-        for start, stop in stretches:
-            first = max(0, start - halo)
-            near = sliced(self.signal, first, min(stop + halo, len(self.signal)))
-            parts.append(_low_passed(near, self.dt, self.filter, 0)[start - first : stop - first])
-        return np.concatenate(parts)
+        longest = max(stop - start for start, stop in stretches)
+        bank = FilterBank(self.signal, self.filter.taps(self.dt), longest)
+        return np.concatenate([bank.apply(start, stop)[0] for start, stop in stretches])
 
 
 def _halo(reach: int) -> int:

@@ -494,7 +494,8 @@ def _data_frame(columns: Columns) -> "pd.DataFrame":
     import pandas as pd
 
     # Making an index of names is a third of the cost of a short record's tables, so it is shared.
-    frame = pd.DataFrame(dict(enumerate(columns.values())), copy=False)
+    rows = pd.RangeIndex(len(columns["time"]))
+    frame = pd.DataFrame(dict(enumerate(columns.values())), rows, copy=False)
     frame.columns = _column_index(tuple(columns)).copy()
     return frame
 

@@ -11,7 +11,7 @@ from ..._base import ranges
 from ..._base.checks import Floats
 from ..._base.record import Record, with_channels
 from ..._base.signal import Signal, SignalStorage, or_zero
-from ...kernels._passes.combinations import weighted_sum
+from ...kernels._passes.combinations import mix, weighted_sum
 from ...kernels._passes.moments import survey
 from ...kernels._passes.ranks import quantiles
 from ...kernels._stretches import data_stretches, sampled
@@ -32,18 +32,19 @@ def wave_direction(record: Record) -> float:
     """
     channels = record.channels
     stretches = data_stretches(channels["velocity"], 1 << 15)
-    flow = np.array([sampled(channels[name], stretches) for name in ("velocity", "cross_velocity")])
-    flow = _without_wild_samples(flow)
-    along_x, along_y = survey(flow[0]), survey(flow[1])
-    if ranges.size(along_x.gaps) > flow.shape[1] - 3:
+    x, y = (sampled(channels[name], stretches) for name in ("velocity", "cross_velocity"))
+    _blank_wild_samples(x, y)
+    along_x, along_y = survey(x), survey(y)
+    if ranges.size(along_x.gaps) > len(x) - 3:
         return 0.0
-    rough = _main_axis(flow - np.array([[along_x.mean], [along_y.mean]]))
-    period = 1 / peak_frequency(_unit_vector(rough) @ flow, 1.0)
+    rough = _main_axis(x - along_x.mean, y - along_y.mean)
+    period = 1 / peak_frequency(mix(_unit_vector(rough), (x, y)), 1.0)
     # Changes over a quarter of a wave leave out a current or a tide.
-    lag = max(1, round(period / 4)) if period < flow.shape[1] else 1
-    changes = flow[:, lag:] - flow[:, :-lag]
-    angle = _main_axis(changes if math.isfinite(period) and period < flow.shape[1] else flow)
-    along = _unit_vector(angle) @ flow
+    lag = max(1, round(period / 4)) if period < len(x) else 1
+    angle = (
+        _main_axis(x[lag:] - x[:-lag], y[lag:] - y[:-lag]) if period < len(x) else _main_axis(x, y)
+    )
+    along = mix(_unit_vector(angle), (x, y))
     change = along[lag:] - along[:-lag]
     if "elevation" in channels:
         surface = sampled(channels["elevation"], stretches)
@@ -55,11 +56,11 @@ def wave_direction(record: Record) -> float:
     return angle if forward >= 0 else math.remainder(angle + math.pi, 2 * math.pi)
 
 
-def _without_wild_samples(flow: Floats) -> Floats:
-    speed = np.sqrt(flow[0] * flow[0] + flow[1] * flow[1])
+def _blank_wild_samples(x: Floats, y: Floats) -> None:
+    speed = mix((0, 0), (x, y), plus=1, times_speed=True)
     usual = quantiles(speed[:: len(speed) // _SAMPLES_FOR_A_QUANTILE | 1], 0.99)[0]
-    flow[:, np.flatnonzero(~(speed <= _WILD_SPEEDS * usual))] = np.nan
-    return flow
+    wild = np.flatnonzero(~(speed <= _WILD_SPEEDS * usual))
+    x[wild] = y[wild] = np.nan
 
 
 def _dot(first: Floats, second: Floats) -> float:
@@ -68,13 +69,12 @@ def _dot(first: Floats, second: Floats) -> float:
     return float(np.nansum(first * second) if np.isnan(total) else total)
 
 
-def _main_axis(vectors: Floats) -> float:
-    x, y = vectors
+def _main_axis(x: Floats, y: Floats) -> float:
     return or_zero(math.atan2(2 * _dot(x, y), _dot(x, x) - _dot(y, y)) / 2)
 
 
-def _unit_vector(angle: float) -> Floats:
-    return np.array([math.cos(angle), math.sin(angle)])
+def _unit_vector(angle: float) -> tuple[float, float]:
+    return math.cos(angle), math.sin(angle)
 
 
 def force_turn(geometry: Geometry, angle: float) -> float:

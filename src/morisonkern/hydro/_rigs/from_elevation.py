@@ -10,7 +10,7 @@ from numpy.polynomial import chebyshev, legendre
 
 from ..._base.checks import Floats
 from ..._base.lazy import lazy
-from ..._base.signal import Signal
+from ..._base.signal import Signal, room_for
 from ..._base.threads import parallel_map
 from ...kernels._passes.combinations import less, mix, signed_root
 from ...kernels._passes.moments import survey
@@ -190,7 +190,7 @@ class WaveField:
 
         The vertical acceleration follows, if the site needs it.
         """
-        out = np.empty((self._site.row_count, stop - start))
+        out = room_for((self._site.row_count, stop - start))
         combine = self._at_moving_levels if self._levels_move else self._at_fixed_levels
 
         @np.errstate(all="ignore")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._base.checks import Floats, Samples
-from ..._base.signal import Computed, Signal, constant, doubles
+from ..._base.signal import Computed, Signal, constant, doubles, room_for
 from .._backend import select, threads_for
 
 
@@ -41,7 +41,7 @@ def mix(
     """
     if len(arrays := equal_rows(rows)) != len(weights):
         raise ValueError("each row needs one weight")
-    out = np.empty(len(arrays[0]))
+    out = room_for(arrays[0].shape)
     select(None).mix(
         arrays, weights, plus, squared, times_speed, rooted, out, threads_for(len(out))
     )

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ..._base import ranges
 from ..._base.checks import FlagBits, Floats, Ints
+from ..._base.signal import room_for
 from .._backend import select, threads_for
 
 
@@ -25,7 +26,7 @@ def place_rows(
     ``doubts`` are rows of start, stop and a flag, which is set in the ``flags`` of each row that
     uses any of those samples. ``clock`` is the record's start and its time step.
     """
-    time, wave = np.empty(len(flags)), np.empty(len(flags), np.int32)
+    time, wave = room_for(flags.shape), room_for(flags.shape, np.int32)
     select(None).place_rows(
         waves, doubts, first, span, stride, *clock, time, wave, flags, threads_for(len(flags))
     )
