@@ -78,12 +78,13 @@ def solve_dispersion(omega: Floats, depth: float, current: float, gravity: float
     deep = (2 * omega / (math.sqrt(gravity) + np.sqrt(gravity + 4 * following * omega))) ** 2
     k = np.maximum(deep, omega / (math.sqrt(gravity * depth) + following))
     for _ in range(100):
-        tanh = np.tanh(k * depth)
+        tanh = np.tanh(kd := k * depth)
         sigma = np.sqrt(gravity * k * tanh)
-        slope = gravity * (tanh + k * depth * (1 - tanh**2)) / (2 * sigma) + current
+        slope = (tanh + kd * (1 - tanh * tanh)) * (gravity / 2) / sigma + current
         step = np.where(slope > 0, (omega - sigma - k * current) / slope, np.nan)
         k = k + step
-        if not (abs(step) > 1e-14 * k).any():
+        # The error that a step leaves is about its square.
+        if not np.count_nonzero(abs(step) > 1e-10 * k):
             break
     return np.where(omega == 0, 0.0, k)
 

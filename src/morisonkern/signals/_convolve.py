@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .._base import ranges
 from .._base.checks import Floats
-from .._base.signal import Computed, Signal, SignalStorage, room_for
+from .._base.signal import BLOCK, Computed, Signal, SignalStorage, is_in_memory, room_for
 from .._base.threads import parallel_map
 from ..kernels._passes.combinations import convolve
 from ..kernels._passes.ranks import median, quantiles
@@ -53,12 +53,20 @@ class FilterBank:
 
     def apply(self, start: int, stop: int) -> Floats:
         """Samples ``start`` to ``stop - 1`` of the output, a row for each filter."""
-        out, reach = room_for((len(self._taps), stop - start)), self.reach
+        out = room_for((len(self._taps), stop - start))
         origins = range(start // self.batch * self.batch, stop, self.batch)
-        first, last = (
-            (start, stop) if self._gains is None else (origins[0], origins[-1] + self.batch)
-        )
-        # One survey serves all the batches. Threads would wait for each other in many small ones.
+        # One survey serves many batches, since threads would wait for each other in small ones.
+        at_once = max(1, len(origins) if is_in_memory(self._signal) else BLOCK // self.batch)
+        for first in range(0, len(origins), at_once):
+            self._fill_batches(origins[first : first + at_once], start, out)
+        return out
+
+    def _fill_batches(self, origins: range, start: int, out: Floats) -> None:
+        """``out`` holds the samples from ``start`` on."""
+        reach, stop = self.reach, start + out.shape[1]
+        first, last = origins[0], origins[-1] + self.batch
+        if self._gains is None:
+            first, last = max(first, start), min(last, stop)
         source = Continued(self._signal, first - reach, last + reach, reach)
 
         def fill(origin: int) -> None:
@@ -74,7 +82,6 @@ class FilterBank:
                 ranges.fill(own, gaps - low, np.nan)
 
         parallel_map(fill, origins, None if len(origins) >= _FEWEST_SHARED_BATCHES else 1)
-        return out
 
     @np.errstate(all="ignore")
     def _by_transforms(

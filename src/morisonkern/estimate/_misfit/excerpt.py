@@ -115,12 +115,14 @@ class Excerpt:
 
     def _transformed(self, rows: Sequence[Floats], means: Sequence[float]) -> NDArray[Any]:
         """Each row less its mean, scaled so that ``thinned`` gives it back."""
-        pair = _fftw.plans(len(rows), self._size)
-        for padded, row, mean in zip(pair.real, rows, means, strict=True):
-            np.subtract(row, mean, out=padded[: self.samples])
-        pair.real[:, self.samples :] = 0
-        pair.forward()
-        return (pair.spectrum.view(np.float64) * (1 / self._size)).view(np.complex128)
+        pair = _fftw.plans(1, self._size)
+        spectra = np.empty((len(rows), len(self.frequency)), np.complex128)
+        for row, mean, parts in zip(rows, means, spectra.view(np.float64), strict=True):
+            np.subtract(row, mean, out=pair.real[0, : self.samples])
+            pair.real[0, self.samples :] = 0
+            pair.forward()
+            np.multiply(pair.spectrum[0].view(np.float64), 1 / self._size, out=parts)
+        return spectra
 
     def thinned(self, spectra: NDArray[Any], gain: NDArray[Any]) -> Floats:
         """Every ``step``-th sample, through a gain for the first bins that stops all the others.

@@ -98,14 +98,14 @@ class _Attempts:
         """The one with the least squared residual, if that is under ``worth_finding``.
 
         A lower cutoff loses all the real flow that a higher one loses, and can win back no more
-        than the whole unfiltered residual. That says when to stop trying lower ones.
+        than the least residual so far. That says when to stop trying lower ones.
         """
         best = self[len(self._cutoffs) - 1]
         for index in reversed(range(len(self._cutoffs) - 1)):
-            squares = self[index].fit.squares
-            if squares <= best.fit.squares or math.isnan(best.fit.squares):
+            squares, least = self[index].fit.squares, best.fit.squares
+            if squares <= least or math.isnan(least):
                 best = self[index]
-            elif squares - self._unfiltered.squares > min(best.fit.squares, worth_finding):
+            elif squares - min(least, self._unfiltered.squares) > min(least, worth_finding):
                 break
         return best
 

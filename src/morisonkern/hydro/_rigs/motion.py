@@ -94,23 +94,27 @@ class Motion(NamedTuple):
 
 
 class Differentiator:
-    """``filters`` notes each one that is applied. ``smooths_all`` filters measured accelerations
-    too.
+    """``filters`` notes each one that is applied. Any ``smoothing`` is the filter for all the
+    kinematics, even a measured acceleration.
     """
 
-    def __init__(self, record: Record, rig: Rig, keep: SignalStorage, smooths_all: bool) -> None:
-        self.record, self.rig, self.keep, self.smooths_all = record, rig, keep, smooths_all
+    def __init__(
+        self, record: Record, rig: Rig, keep: SignalStorage, smoothing: LowPass | None
+    ) -> None:
+        self.record, self.rig, self.keep, self._smoothing = record, rig, keep, smoothing
+        self.smooths_velocity = rig.filter_velocity or smoothing is not None
         self.filters: list[Filtered] = []
         self.default: Filter | None = None
 
     def filtered(self, signal: Signal) -> Filtered:
         # All channels go through the first one's filter, so that none fades against another.
-        chosen = self.filters[0].filter if self.filters else self.rig.filter or self.default
+        asked = self._smoothing or self.rig.filter or self.default
+        chosen = self.filters[0].filter if self.filters else asked
         self.filters.append(filtered(signal, self.record.dt, chosen))
         return self.filters[-1]
 
     def motion(self, velocity: Signal, acceleration: Signal | None) -> Motion:
-        smooth = self.rig.filter_velocity
+        smooth = self.smooths_velocity
         if acceleration is not None:
             velocity = self.filtered(velocity).derivative(0) if smooth else velocity
             return Motion(velocity, self._as_measured(acceleration))
@@ -125,7 +129,7 @@ class Differentiator:
         return Motion(*convolved_with_each(result.signal, taps, self.keep))
 
     def _as_measured(self, acceleration: Signal) -> Signal:
-        return self.filtered(acceleration).derivative(0) if self.smooths_all else acceleration
+        return self.filtered(acceleration).derivative(0) if self._smoothing else acceleration
 
     def body(self) -> Motion | None:
         """The member's own motion, if it moves."""

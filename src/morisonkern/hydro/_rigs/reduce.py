@@ -64,7 +64,7 @@ def reduce(
     channels = ready(record, rig, keep)
     if tare is not None:
         channels = replace(channels, tare=_fitted_tare(tare, channels))
-    flow = _Reduction(channels, member, rig, keep, False).run()
+    flow = _Reduction(channels, member, rig, keep, None).run()
     flow.warnings = (*unit_warnings, *lone_size_warning(member), *flow.warnings)
     return flow
 
@@ -93,9 +93,7 @@ def _fitted_tare(tare: Record, wet: Channels) -> Tare:
 
 def reduced_again(flow: Flow, rig: Rig, smoothing: LowPass | None, keep: SignalStorage) -> Flow:
     """The same channels under other options, with all kinematics through any ``smoothing``."""
-    if smoothing is not None:
-        rig = replace(rig, filter=smoothing, filter_velocity=True)
-    afresh = _Reduction(flow.channels, flow.member, rig, keep, smoothing is not None).run()
+    afresh = _Reduction(flow.channels, flow.member, rig, keep, smoothing).run()
     afresh.warnings = flow.warnings
     return afresh
 
@@ -112,7 +110,12 @@ class _Reduction:
     """Builds a Flow, noting each warning on the way."""
 
     def __init__(
-        self, channels: Channels, member: Member, rig: Rig, keep: SignalStorage, smooths_all: bool
+        self,
+        channels: Channels,
+        member: Member,
+        rig: Rig,
+        keep: SignalStorage,
+        smoothing: LowPass | None,
     ) -> None:
         self.channels, self.record, self.length = channels, channels.record, len(channels.record)
         self.member, self.rig, self.keep = member, rig, keep
@@ -126,7 +129,7 @@ class _Reduction:
             travel = travel_of(channels, member, rig)
             taps = travel.taps(rig.meter_offset, self.record.dt, self.length)
             self.meter_reach = self.correct(_WATER, taps)
-        self.differentiator = Differentiator(self.record, rig, keep, smooths_all)
+        self.differentiator = Differentiator(self.record, rig, keep, smoothing)
         if channels.is_free_decay and channels.period > 0:
             self.differentiator.default = decay_filter(channels.period, self.record.dt, self.length)
 
@@ -295,7 +298,7 @@ class _Reduction:
             elevation=record.elevation,
             vertical_velocity=record.vertical_velocity,
             acceleration_source=source,
-            velocity_filtered=self.rig.filter_velocity or from_displacement,
+            velocity_filtered=self.differentiator.smooths_velocity or from_displacement,
             dry=self.channels.dry,
         )
 

@@ -27,6 +27,7 @@ _LONGEST_NUMBER = 400
 
 #: The commonest cell, which can be read in one way only. In 1.234 the point may mark thousands.
 has_decimal_point = re.compile(r"-?[0-9]{1,30}\.(?![0-9]{3}$)[0-9]{1,30}").fullmatch
+_is_plain = re.compile(r"-?[0-9]{1,30}\.?[0-9]{0,30}").fullmatch
 
 
 def number(cell: str, decimal: str) -> float | None:
@@ -89,13 +90,14 @@ class Dialect:
             cells = line.split(self.separator)
         return [cell.strip() for cell in cells]
 
+    def kinds(self, row: list[str]) -> list[str]:
+        return list(map(self.kind, row))
+
     def kind(self, cell: str) -> str:
         """A column's kind, or "missing"."""
         if cell.lower() in self.missing:
             return "missing"
-        if has_decimal_point(cell):
-            return "number"
-        if number(cell, ".") is not None or number(cell, ",") is not None:
+        if _is_plain(cell) or number(cell, ".") is not None or number(cell, ",") is not None:
             return "number"
         if dated := date_kind(cell):
             return dated

@@ -74,7 +74,7 @@ def find_layout(
     )
     if start is None:
         return None
-    top, bottom = (_fitting([dialect.split(lines[i])], dialect, kinds) for i in (start, body[-1]))
+    top, bottom = (_if_fitting(dialect.split(lines[i]), dialect, kinds) for i in (start, body[-1]))
     rows = top + rows + bottom
     decimal = decimal or _decimal_mark(rows, kinds)
     return Layout(dialect, decimal or ".", decimal is not None, start, kinds, rows)
@@ -94,12 +94,13 @@ def _kinds_and_rows(
         rows = [row + [""] * (width - len(row)) for row in rows]
     check_width(width)
     rows = [row for row in rows if len(row) == width]
-    kinds = [_column_kind(cells, dialect) for cells in zip(*rows, strict=True)]
-    return kinds, _fitting(rows, dialect, kinds)
+    found = [dialect.kinds(row) for row in rows]
+    kinds = list(map(_column_kind, zip(*found, strict=True)))
+    return kinds, [row for row, own in zip(rows, found, strict=True) if _fits(own, kinds)]
 
 
-def _fitting(rows: list[list[str]], dialect: Dialect, kinds: list[str]) -> list[list[str]]:
-    return [row for row in rows if len(row) == len(kinds) and _fits(row, dialect, kinds)]
+def _if_fitting(row: list[str], dialect: Dialect, kinds: list[str]) -> list[list[str]]:
+    return [row] if len(row) == len(kinds) and _fits(dialect.kinds(row), kinds) else []
 
 
 def _has_content(line: str) -> bool:
@@ -136,20 +137,18 @@ def _is_mostly_data(row: list[str], dialect: Dialect) -> bool:
     return any(dialect.kind(cell) not in ("text", "missing") for cell in row[:_SAMPLE_CELLS])
 
 
-def _column_kind(cells: tuple[str, ...], dialect: Dialect) -> str:
-    kinds = Counter(kind for kind in map(dialect.kind, reversed(cells)) if kind != "missing")
+def _column_kind(found: tuple[str, ...]) -> str:
+    kinds = {kind: found.count(kind) for kind in dict.fromkeys(found[::-1]) if kind != "missing"}
     if mixed := kind_of_dates(set(kinds)):
         return mixed
     return max(kinds, key=lambda kind: (kinds[kind], kind != "text")) if kinds else "number"
 
 
-def _fits(row: list[str], dialect: Dialect, kinds: list[str]) -> bool:
-    found = [(dialect.kind(cell), kind) for cell, kind in zip(row, kinds, strict=False)]
-    return (
-        len(row) >= len(kinds) - 1
-        and all(own != "text" or kind == "text" for own, kind in found)
-        and any(own == kind != "text" for own, kind in found)
-    )
+def _fits(found: list[str], kinds: list[str]) -> bool:
+    """``found`` are the kinds of a row's own cells."""
+    pairs = set(zip(found, kinds, strict=False))
+    is_text_in_place = all(own != "text" or kind == "text" for own, kind in pairs)
+    return is_text_in_place and any(own == kind != "text" for own, kind in pairs)
 
 
 def _first_data_line(
@@ -158,7 +157,7 @@ def _first_data_line(
     """The first row that fits, unless it is a stray one, such as a count, above the header."""
     for at, line in enumerate(body):
         row = dialect.split(lines[line])
-        if len(row) >= len(kinds) and _fits(row, dialect, kinds):
+        if len(row) >= len(kinds) and _fits(dialect.kinds(row[: len(kinds)]), kinds):
             data = (
                 _is_mostly_data(dialect.split(lines[i]), dialect) for i in body[at + 1 : at + 8]
             )
