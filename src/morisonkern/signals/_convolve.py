@@ -4,6 +4,7 @@ Transforms are anchored to sample 0, so a slice of the output has the same bits 
 is cut up, and whatever the thread count.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -35,13 +36,13 @@ _MOST_DIRECT_PRODUCTS, _MOST_DIRECT_TAPS = 1 << 22, 128
 class FilterBank:
     """Filters of one odd length, centred, applied to one signal. Gaps stay NaN in the output.
 
-    If only some short stretches will be wanted, ``at_once`` is their length.
+    If only some short stretches will be wanted, ``wanted`` is their length.
     """
 
-    def __init__(self, signal: Signal, taps: Floats, at_once: int = 0) -> None:
+    def __init__(self, signal: Signal, taps: Floats, wanted: int = 0) -> None:
         self._signal, self._taps = signal, np.atleast_2d(taps)
         self.reach = self._taps.shape[1] // 2
-        overlap, length = 2 * self.reach, at_once or max(len(signal), 1)
+        overlap, length = 2 * self.reach, wanted or max(len(signal), 1)
         #: The output is made in batches of this many samples, which start at its multiples.
         self.batch, self._gains = _BATCH_SAMPLES, None
         if overlap > _MOST_DIRECT_TAPS and length * self._taps.size > _MOST_DIRECT_PRODUCTS:
@@ -92,9 +93,8 @@ class FilterBank:
         strides = self._step * values.itemsize, values.itemsize
         blocks: Floats = np.ndarray(pair.real.shape, values.dtype, values, 0, strides)
         pair.real[:] = blocks
-        direct = _spiky_rows(
-            pair.real[: -(-(len(self._signal) - origin) // self._step)], source.peak
-        )
+        filled = math.ceil((len(self._signal) - origin) / self._step)
+        direct = _spiky_rows(pair.real[:filled], source.peak)
         pair.forward()
         spectrum = pair.spectrum if len(out) == 1 else pair.spectrum.copy()
         for taps, gain, row in zip(self._taps, gains, out, strict=True):

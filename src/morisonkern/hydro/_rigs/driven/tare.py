@@ -125,7 +125,7 @@ def _usual_peak(signal: Signal) -> float:
 @np.errstate(all="ignore")
 def fit_tare(record: Record, period: float) -> Tare:
     """``record`` is the run in air, and ``period`` that of its motion."""
-    differentiator = Differentiator(record, Rig(), in_memory, False)
+    differentiator = Differentiator(record, Rig(), in_memory, None)
     if record.force is None or (body := differentiator.body()) is None:
         raise ValueError(
             blamed("tare")
