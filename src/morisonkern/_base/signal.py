@@ -1,7 +1,6 @@
 """Channels that are read a slice at a time, so that one code path serves memory and disk."""
 
 import functools
-import itertools
 import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -19,8 +18,6 @@ BLOCK = 1 << 20
 # Arithmetic on long signals is done this many samples at a time, which stay in the cache.
 _IN_CACHE = 1 << 15
 _HUGE_PAGE = 1 << 21
-# Arrays that all began at the start of a page would compete for the same few lines of the cache.
-_STAGGERS = itertools.cycle(range(0, 1 << 16, 4096 + 256))
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -181,9 +178,9 @@ def room_for(shape: tuple[int, ...], dtype: Any = np.float64) -> NDArray[Any]:
     """
     if (size := math.prod(shape) * np.dtype(dtype).itemsize) < 0.75 * _HUGE_PAGE:
         return np.empty(shape, dtype)
-    stagger = next(_STAGGERS)
-    memory = np.empty((math.ceil((stagger + size) / _HUGE_PAGE) + 1) * _HUGE_PAGE, np.uint8)
-    return np.ndarray(shape, dtype, memory, -memory.ctypes.data % _HUGE_PAGE + stagger)
+    # A last page that would be under half full is not worth its memory.
+    memory = np.empty(max(size, round(size / _HUGE_PAGE) * _HUGE_PAGE) + _HUGE_PAGE, np.uint8)
+    return np.ndarray(shape, dtype, memory, -memory.ctypes.data % _HUGE_PAGE)
 
 
 def doubles(values: Samples) -> Floats:
