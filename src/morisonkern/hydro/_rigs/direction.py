@@ -35,9 +35,10 @@ def wave_direction(record: Record) -> float:
     x, y = (sampled(channels[name], stretches) for name in ("velocity", "cross_velocity"))
     _blank_wild_samples(x, y)
     along_x, along_y = survey(x), survey(y)
-    if ranges.size(along_x.gaps) > len(x) - 3:
+    if (count := len(x) - ranges.size(along_x.gaps)) < 3:
         return 0.0
-    rough = _main_axis(x - along_x.mean, y - along_y.mean)
+    shared = _dot(x, y) / count - along_x.mean * along_y.mean
+    rough = or_zero(math.atan2(2 * shared, along_x.spread**2 - along_y.spread**2) / 2)
     period = 1 / peak_frequency(mix(_unit_vector(rough), (x, y)), 1.0)
     # Changes over a quarter of a wave leave out a current or a tide.
     lag = max(1, round(period / 4)) if period < len(x) else 1
@@ -45,12 +46,12 @@ def wave_direction(record: Record) -> float:
         _main_axis(x[lag:] - x[:-lag], y[lag:] - y[:-lag]) if period < len(x) else _main_axis(x, y)
     )
     along = mix(_unit_vector(angle), (x, y))
-    change = along[lag:] - along[:-lag]
     if "elevation" in channels:
         surface = sampled(channels["elevation"], stretches)
-        forward = _dot(change, surface[lag:] - surface[:-lag])
+        forward = _dot(along[lag:] - along[:-lag], surface[lag:] - surface[:-lag])
     elif "vertical_velocity" in channels:
-        forward = _dot(change, sampled(channels["vertical_velocity"], stretches)[:-lag])
+        upward = sampled(channels["vertical_velocity"], stretches)
+        forward = _dot(along[lag:] - along[:-lag], upward[:-lag])
     else:
         forward = _dot(along * along, along)
     return angle if forward >= 0 else math.remainder(angle + math.pi, 2 * math.pi)

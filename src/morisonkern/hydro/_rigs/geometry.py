@@ -152,7 +152,7 @@ class Geometry:
         size = float(np.linalg.norm(first))
         basis = first / size, _cross(self.axis, first / size)
         p, q = (keep.when_read(weighted_sum(vector, velocity, length)) for vector in basis)
-        speed = keep.when_read(mixed((0, 0), (p, q), plus=1, times_speed=True))
+        speed = mixed((0, 0), (p, q), plus=1, times_speed=True)
         pairs = []
         for direction in self.directions:
             along = [float(vector @ direction) for vector in basis]
