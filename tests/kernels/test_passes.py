@@ -7,12 +7,13 @@ from scipy.signal import find_peaks
 from truth import Sea, morison
 
 import morisonkern as mk
-from morisonkern._base.signal import Computed, cached, in_memory
+from morisonkern._base import ranges
+from morisonkern._base.signal import Computed, cached, in_memory, padded, room_for
 from morisonkern._base.threads import on_backend
 from morisonkern.kernels._passes.combinations import convolve, mix, mixed
 from morisonkern.kernels._passes.cycles import cap_centres, find_waves, turning_points
 from morisonkern.kernels._passes.moments import blocks_of, find_gaps, moments, survey
-from morisonkern.kernels._passes.ranks import quantiles
+from morisonkern.kernels._passes.ranks import partly_sorted, quantiles
 from morisonkern.kernels._passes.rows import count_rows_using, place_rows, rows_centred_in
 from morisonkern.signals._convolve import convolved
 
@@ -69,6 +70,41 @@ def test_quantiles_are_numpys_through_ties_and_patterns(passes):
             found = quantiles(np.append(values, [np.nan, np.inf]), *shares)
             np.testing.assert_allclose(found, np.quantile(values, shares), rtol=1e-14)
     assert np.isnan(quantiles(np.full(3, np.nan), 0.5)).all()
+
+
+@pytest.mark.parametrize("share", [0, 0.3, 0.8, 1])
+def test_a_partial_sort_parts_the_finite_values_at_a_quantile(passes, share):
+    values = with_gaps(np.random.default_rng(2), 3001).round(2)
+    given, expected = values.copy(), np.sort(values[np.isfinite(values)])
+    found, rank = partly_sorted(values, share), int(share * (len(expected) - 1))
+    assert found[rank : rank + 2].tolist() == expected[rank : rank + 2].tolist()
+    assert sorted(found[:rank]) == expected[:rank].tolist()
+    assert sorted(found) == expected.tolist()
+    np.testing.assert_array_equal(values, given)
+
+
+def waves_one_sample_at_a_time(values, level, hysteresis):
+    crossings, waves, has_been_low = [], [], False
+    for i, value in enumerate(values):
+        if not np.isfinite(value):
+            crossings, has_been_low = [], False
+        elif value < level - hysteresis:
+            has_been_low = True
+        elif value > level + hysteresis and has_been_low:
+            crossings.append(1 + np.flatnonzero(values[:i] < level)[-1])
+            waves += [crossings[-2:]] if crossings[1:] else []
+            has_been_low = False
+    return waves
+
+
+@pytest.mark.parametrize("hysteresis", [0, 0.25, 0.5])
+def test_crossings_are_exact_where_samples_lie_on_the_level_and_the_band(passes, hysteresis):
+    random = np.random.default_rng(3)
+    values = np.round(4 * np.sin(np.arange(6000) / 15) + random.normal(size=6000)) / 4
+    values[random.integers(6000, size=18)] = [np.nan, np.inf, -np.inf] * 6
+    expected = waves_one_sample_at_a_time(values, 0.25, hysteresis)
+    assert len(expected) > 40
+    assert find_waves(values, 0.25, hysteresis).tolist() == expected
 
 
 def test_waves_carry_over_from_block_to_block(passes):
@@ -131,6 +167,40 @@ def test_a_mix_is_numpys(passes, length):
     np.testing.assert_allclose(mix((2, -3, 0.25), (u, v, w), **options), total, atol=1e-13)
     root = mix((2, -3, 0.25), (u, v, w), **options, rooted=True)
     np.testing.assert_allclose(root * abs(root), total, atol=1e-13)
+
+
+@pytest.mark.parametrize("length", [1, 37, 300_001])
+def test_a_mix_times_the_speed_is_a_drag_in_one_direction(passes, length):
+    u, v = np.random.default_rng(length).normal(size=(2, length))
+    drag = (0.6 * u - 0.8 * v) * np.hypot(u, v)
+    np.testing.assert_allclose(mix((0.6, -0.8), (u, v), times_speed=True), drag, atol=1e-13)
+    root = mix((0.6, -0.8), (u, v), times_speed=True, rooted=True)
+    np.testing.assert_allclose(root * abs(root), drag, atol=1e-13)
+    np.testing.assert_allclose(mix((0, 0), (u, v), plus=1, times_speed=True), np.hypot(u, v))
+
+
+@pytest.mark.parametrize("shape", [(0,), (5,), (200_000,), (262_145,), (3, 150_001)])
+@pytest.mark.parametrize("dtype", [np.float64, np.uint16])
+def test_room_for_a_result_is_an_ordinary_array(shape, dtype):
+    first, second = room_for(shape, dtype), room_for(shape, dtype)
+    assert (first.shape, first.dtype, first.flags.carray) == (shape, dtype, True)
+    assert not np.shares_memory(first, second)
+
+
+@pytest.mark.parametrize("span", [(-9, -2), (-3, 4), (2, 6), (-2, 13), (7, 12), (11, 14)])
+def test_a_slice_is_nan_past_the_ends(span):
+    expected = [i if 0 <= i < 10 else np.nan for i in range(*span)]
+    np.testing.assert_array_equal(padded(np.arange(10.0), *span), expected)
+
+
+@pytest.mark.parametrize("count", [0, 3, 200])
+def test_runs_are_filled_in_any_slice(count):
+    edges = np.sort(np.random.default_rng(count).choice(1000, 2 * count, replace=False))
+    rows, values = edges.reshape(-1, 2), np.arange(1000.0)
+    expected = np.where(edges.searchsorted(values, "right") % 2, -1, values)
+    for start, stop in [(0, 1000), (333, 334), *rows[:3] + 1, *rows[:3] - [0, 1]]:
+        found = ranges.filled(values, rows, -1)[start:stop]
+        assert found.tolist() == expected[start:stop].tolist()
 
 
 def test_rows_that_do_not_match_never_reach_a_kernel():

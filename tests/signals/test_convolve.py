@@ -43,3 +43,13 @@ def test_a_huge_sample_spoils_nothing_beyond_the_filters_reach(convolved, gap):
     values[30_000] = 1e18
     is_far = abs(np.arange(70_000) - 30_000) > len(TAPS) // 2
     np.testing.assert_allclose(convolved(values)[is_far], expected[is_far], rtol=0, atol=1e-12)
+
+
+@pytest.mark.parametrize("spike", [0, 1e5, 1e9, 1e18])
+def test_a_slice_has_the_same_bits_whatever_lies_in_the_rest_of_the_record(spike):
+    values = np.sin(np.arange(300_000) / 30)
+    values[[30_000, 299_990]], values[140_000:140_900] = spike, np.nan
+    bank = _convolve.FilterBank(values, np.array([TAPS, TAPS[::-1]]))
+    whole = bank.apply(0, len(values))
+    for start, stop in ((0, 7), (29_000, 31_000), (100_000, 141_000), (299_000, 300_000)):
+        np.testing.assert_array_equal(bank.apply(start, stop), whole[:, start:stop])
