@@ -23,7 +23,7 @@ from .workflow_rows import write_parquet
 
 # Twenty minutes at 4 Hz. The script is given a filter and a window that suit this sea.
 _SAMPLES, _DT, _LOW_PASS, _WINDOW = 4800, 0.25, mk.LowPass(0.5), 32
-_QUICK_UNDER = 1_000_000
+_QUICK_UNDER, _LONGEST_STORM = 1_000_000, 10_000_000
 _TWO_CORE_GAIN = 1.6
 _TABLES = ("intervals", "windows", "waves")
 
@@ -38,8 +38,8 @@ def _csv_lines(*columns: np.ndarray) -> list[bytes]:
 
 
 def _write_bursts(folder: Path, count: int, turbulence: float = 0.0) -> list[Path]:
-    """Overlapping stretches of one simulated storm, so that no two files are alike."""
-    step = 7
+    """Stretches of one simulated storm. They overlap only if it would be too long to simulate."""
+    step = min(_SAMPLES, _LONGEST_STORM // count)
     duration = _DT * (_SAMPLES + step * count)
     storm = mk.simulate(MEMBER, duration=duration, rate=1 / _DT, noise=0.03, turbulence=turbulence)
     # Each number is spelt once. A file's cells are its times, in turn with some of those lines.
