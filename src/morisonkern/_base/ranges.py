@@ -129,15 +129,6 @@ def to_mask(rows: Ints, length: int) -> Bools:
     return (np.arange(len(edges) - 1) % 2 == 1).repeat(edges[1:] - edges[:-1])
 
 
-def fill(values: Samples, rows: Ints, value: float) -> None:
-    """Sets the samples of ``rows``, along the last axis. Each must end after sample 0."""
-    if len(rows) > _FEW:
-        values[..., to_mask(rows, values.shape[-1])] = value
-        return
-    for start, stop in rows.tolist():
-        values[..., max(start, 0) : stop] = value
-
-
 def filled(signal: Signal, rows: Ints, value: float) -> Signal:
     """The signal with ``value`` in place of the samples of ``rows``."""
 
@@ -145,7 +136,7 @@ def filled(signal: Signal, rows: Ints, value: float) -> Signal:
         if len(near := overlapping(rows, start, stop)) == 0:
             return signal[start:stop]
         values = signal[start:stop].copy()
-        fill(values, near - start, value)
+        values[to_mask(near - start, stop - start)] = value
         return values
 
     return Computed(len(signal), compute) if len(rows) else signal

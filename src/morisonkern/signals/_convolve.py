@@ -80,7 +80,7 @@ class FilterBank:
             else:
                 self._by_transforms(self._gains, source, origin, low - origin, own)
             if len(gaps := source.gaps_within(low, high)):
-                ranges.fill(own, gaps - low, np.nan)
+                own[:, ranges.to_mask(gaps - low, high - low)] = np.nan
 
         parallel_map(fill, origins, None if len(origins) >= _FEWEST_SHARED_BATCHES else 1)
 

@@ -90,8 +90,8 @@ class Dialect:
             cells = line.split(self.separator)
         return [cell.strip() for cell in cells]
 
-    def kinds(self, row: list[str]) -> list[str]:
-        return list(map(self.kind, row))
+    def kinds(self, row: list[str]) -> tuple[str, ...]:
+        return tuple(map(self.kind, row))
 
     def kind(self, cell: str) -> str:
         """A column's kind, or "missing"."""

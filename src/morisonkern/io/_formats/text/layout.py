@@ -96,7 +96,8 @@ def _kinds_and_rows(
     rows = [row for row in rows if len(row) == width]
     found = [dialect.kinds(row) for row in rows]
     kinds = list(map(_column_kind, zip(*found, strict=True)))
-    return kinds, [row for row, own in zip(rows, found, strict=True) if _fits(own, kinds)]
+    fitting = {own for own in set(found) if _fits(own, kinds)}
+    return kinds, [row for row, own in zip(rows, found, strict=True) if own in fitting]
 
 
 def _if_fitting(row: list[str], dialect: Dialect, kinds: list[str]) -> list[list[str]]:
@@ -144,7 +145,7 @@ def _column_kind(found: tuple[str, ...]) -> str:
     return max(kinds, key=lambda kind: (kinds[kind], kind != "text")) if kinds else "number"
 
 
-def _fits(found: list[str], kinds: list[str]) -> bool:
+def _fits(found: tuple[str, ...], kinds: list[str]) -> bool:
     """``found`` are the kinds of a row's own cells."""
     pairs = set(zip(found, kinds, strict=False))
     is_text_in_place = all(own != "text" or kind == "text" for own, kind in pairs)
