@@ -44,6 +44,13 @@ def test_faulty_channels(channel, change, expected):
     assert expected in warned(record)
 
 
+@pytest.mark.parametrize("place", [3, 9_000, 21_111, 47_000])
+def test_a_sentinel_is_seen_anywhere_in_a_long_record(place):
+    record = mk.simulate(PILE, duration=12_000, rate=4, noise=0.02)
+    record.force[place] = -9e7
+    assert "over 50 times its usual swing, and reaches -90000000" in warned(record)
+
+
 def test_too_few_waves_and_too_heavy_a_filter():
     assert "under 5" in warned(storm(30))
     assert "under 95%" in warned(storm(), filter=mk.LowPass(0.08, 0.05))

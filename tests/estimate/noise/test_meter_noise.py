@@ -35,6 +35,25 @@ def test_one_burst_of_noise_does_not_get_the_whole_record_filtered():
     assert (found.cd, found.cm) == pytest.approx((1, 1.8), rel=0.005)
 
 
+@pytest.mark.parametrize("current", [0, 2])
+def test_the_share_of_noise_is_that_of_the_waves_whatever_the_current(current):
+    sea = Sea(0)
+    force = morison(sea.u + current, sea.a, 0.5, 1.0, 1.8)
+    velocity = sea.u + current + sea.white(0.1, sea.u)
+    found = mk.analyze(mk.Record(sea.dt, velocity=velocity, force=force), PILE)
+    assert found.settled["velocity_noise"]["removed"] == pytest.approx(0.1, rel=0.1)
+
+
+def test_a_shaking_probe_is_found_under_quicker_flow_that_the_member_feels():
+    sea = Sea(1)
+    quick, slope = sea.coloured(0.01, lambda f: np.exp(-0.5 * ((f - 1.3) / 0.05) ** 2))
+    force = morison(sea.u + quick, sea.a + slope, 0.5, 1.0, 1.8)
+    velocity = sea.u + quick + 0.15 * np.sin(2 * np.pi * 0.6 * sea.time)
+    found = mk.analyze(mk.Record(sea.dt, velocity=velocity, force=force), PILE)
+    assert found.settled["filter"].cutoff < 0.6
+    assert (found.cd, found.cm) == pytest.approx((1, 1.8), rel=0.01)
+
+
 @pytest.mark.parametrize("white", [0, 0.1])
 def test_quick_flow_that_the_member_feels_is_kept(white):
     sea = Sea(1, rate=20)

@@ -360,3 +360,26 @@ def test_a_lag_moves_the_drag_across_the_cusps_of_an_equivalent_velocity():
     found = mk.analyze(mk.Record(0.25, force=drag(time - 0.1), **channels), PILE, lag=0.1)
     u = found.series.u[100:-100]
     np.testing.assert_allclose(u * abs(u), drag(time - 0.1)[100:-100], atol=1e-5)
+
+
+@pytest.mark.parametrize("heading", [35, -120])
+def test_the_vertical_velocity_alone_tells_which_way_the_waves_go(heading):
+    record = tower(heading=heading, spreading=0)
+    record.elevation = None
+    assert mk.analyze(record, PILE).settled["heading"] == pytest.approx(heading, abs=0.01)
+
+
+def test_a_strong_current_across_long_crested_waves_is_not_taken_for_their_heading():
+    record = tower(heading=45, spreading=0, current=(2, -2))
+    noise = np.random.default_rng(0).normal(0, 0.02, (2, len(record)))
+    record.velocity += noise[0]
+    record.cross_velocity += noise[1]
+    assert mk.analyze(record, PILE).settled["heading"] == pytest.approx(45, abs=0.5)
+
+
+def test_wild_samples_do_not_turn_the_heading():
+    record = tower()
+    expected = mk.analyze(record, PILE).settled["heading"]
+    record.cross_velocity[[500, 1700]] = 9999
+    found = mk.analyze(record, PILE, repair=False).settled["heading"]
+    assert found == pytest.approx(expected, abs=0.2)

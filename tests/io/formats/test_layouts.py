@@ -10,6 +10,7 @@ from writers import openfast_binary, save_matlab_73
 
 import morisonkern as mk
 from morisonkern.io import ReadError, inspect
+from morisonkern.io._formats.text.layout import find_layout
 
 STEP, ETA = np.arange(320), U / 5
 FLOW, LOAD = {"t": TIME, "u": U}, {"t": TIME, "force": F}
@@ -227,3 +228,9 @@ def test_newer_openfoam_files_are_known_by_their_title(file, title, vector):
         record = mk.read([path, FLOW], moment="total_x")
         assert record.force is None
         np.testing.assert_allclose(record.moment, F, atol=1e-4)
+
+
+def test_notes_among_the_rows_have_no_say_in_the_decimal_mark():
+    rows = [f"{i};1.5;checked" if i % 5 == 2 else f"{i};2;{i % 2}" for i in range(20)]
+    layout = find_layout([*rows, "20;2,5;1"], 0, None, None, frozenset(), False)
+    assert (layout.decimal, layout.kinds) == (",", ["number"] * 3)
