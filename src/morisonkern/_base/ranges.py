@@ -5,8 +5,6 @@ import numpy as np
 from .checks import Bools, Ints, Samples
 from .signal import Computed, Signal
 
-# Up to this many rows, a loop is quicker than NumPy's calls.
-_FEW = 16
 _NO_ROWS = np.empty((0, 2), np.int64)
 
 
@@ -26,10 +24,8 @@ def singly(samples: Ints) -> Ints:
 
 
 def union(*sets: Ints) -> Ints:
-    if (count := sum(map(len, sets))) == 0:
+    if not any(map(len, sets)):
         return _NO_ROWS
-    if count <= _FEW:
-        return _merged(sorted([row for rows in sets for row in rows.tolist()]))
     rows = np.concatenate(sets)
     rows = rows[rows[:, 1] > rows[:, 0]]
     if len(rows) < 2 or (rows[1:, 0] > rows[:-1, 1]).all():
@@ -40,21 +36,7 @@ def union(*sets: Ints) -> Ints:
     return np.column_stack((rows[opens, 0], reach[np.concatenate((opens[1:], [True]))]))
 
 
-def _merged(ordered: list[list[int]]) -> Ints:
-    kept: list[list[int]] = []
-    for start, stop in ordered:
-        if kept and start <= kept[-1][1]:
-            kept[-1][1] = max(kept[-1][1], stop)
-        elif start < stop:
-            kept.append([start, stop])
-    return np.array(kept, np.int64) if kept else empty()
-
-
 def complement(rows: Ints, length: int) -> Ints:
-    if len(rows) <= _FEW:
-        edges = [0, *rows.ravel().tolist(), length]
-        between = [pair for pair in zip(edges[::2], edges[1::2], strict=True) if pair[0] < pair[1]]
-        return np.array(between, np.int64).reshape(-1, 2)
     return union(np.concatenate(([0], rows.ravel(), [length])).reshape(-1, 2))
 
 
@@ -81,8 +63,6 @@ def around(rows: Ints, reach: int, length: int) -> Ints:
     """The samples within ``reach`` of ``rows`` or of the record's ends."""
     if reach == 0:
         return empty()
-    if len(rows) == 0 and 2 * reach < length:
-        return np.array([[0, reach], [length - reach, length]])
     with_ends = np.concatenate(([[0, 0]], rows, [[length, length]]))
     return widened(with_ends, reach, length)
 

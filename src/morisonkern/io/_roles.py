@@ -1,6 +1,5 @@
 """Works out which column is which channel, in what unit, and on what clock."""
 
-import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,14 +14,11 @@ from ._formulas.formula import Formula
 from ._options import ReadOptions, for_each
 from ._source import naming, source_name
 
-_MOST_REMEMBERED = 64
-
 
 @dataclass
 class Roles:
-    """Files that have the same columns share one, so it must not be changed.
+    """``taken`` numbers the columns through the tables in turn. ``timings`` has a list for each.
 
-    ``taken`` numbers the columns through the tables in turn. ``timings`` has a list for each table.
     ``formulas`` has a dict for each, in which the columns are numbered within that table.
     """
 
@@ -32,26 +28,9 @@ class Roles:
     stated: dict[str, StatedChannel]
     formulas: list[dict[str, Formula]] = field(default_factory=list)
     timings: list[list[Timing]] = field(default_factory=list)
-    #: The names left a doubt, which a column's values had to settle.
-    needed_values: bool = False
-
-
-_remembered: dict[str, Roles] = {}
 
 
 def column_roles(sources: Sequence[Any], tables: Sequence[Table], options: ReadOptions) -> Roles:
-    """An archive's files mostly have the same columns, so what follows from those alone is kept."""
-    question = repr(([table.columns for table in tables], options))
-    if (roles := _remembered.get(question)) is None:
-        roles = _work_out(sources, tables, options)
-        if len(_remembered) >= _MOST_REMEMBERED:
-            _remembered.clear()
-        if not roles.needed_values:
-            _remembered[question] = roles
-    return roles
-
-
-def _work_out(sources: Sequence[Any], tables: Sequence[Table], options: ReadOptions) -> Roles:
     times = for_each(options.time, len(tables), "time")
     rates = for_each(options.rate, len(tables), "rate")
     columns = [column for table in tables for column in table.columns]
@@ -66,11 +45,6 @@ def _work_out(sources: Sequence[Any], tables: Sequence[Table], options: ReadOpti
             )
         units = conversion(matched.described(columns), options, notes)
     roles, first = Roles(taken, units, notes, stated), 0
-
-    def rises(table: Table, index: int) -> bool:
-        roles.needed_values = True
-        return table.rises(index)
-
     for source, table, time, rate in zip(sources, tables, times, rates, strict=True):
         own = {name: i - first for name, i in taken.items() if 0 <= i - first < len(table.columns)}
         roles.formulas.append({x: formulas[x].counted_from(first) for x in own if x in formulas})
@@ -81,9 +55,8 @@ def _work_out(sources: Sequence[Any], tables: Sequence[Table], options: ReadOpti
                         raise apart(name, columns[taken[name]], columns[first + i])
             if not own:
                 raise ReadError(f"no channel was taken from it; it has {listed(table.columns)}")
-            own_rises = functools.partial(rises, table)
             roles.timings.append(
-                timings(table.columns, own_rises, own, time, rate is not None, notes)
+                timings(table.columns, table.rises, own, time, rate is not None, notes)
             )
         first += len(table.columns)
     return roles

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import morisonkern as mk
-from morisonkern.io import _roles
 from morisonkern.io._formats.text import compiled
 
 ROWS = 300
@@ -35,7 +34,6 @@ def outcome(path, **options):
 def careful_outcome(path, **options):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(compiled, "_reader", lambda: None)
-        patch.setattr(_roles, "_remembered", {})
         return outcome(path, **options)
 
 

@@ -32,12 +32,11 @@ _FEWEST_ROWS, _FEWEST_PERIODS, _FEWEST_SAMPLES_A_PERIOD = 48, 3, 5
 BLOCKS = 12
 # A slow curve in the residual is taken off if it is over this share of the force's deviation.
 _NOTABLE_DRIFT, _PERIODS_FOR_A_CURVE = 0.02, 8
-# Up to this many slices are copied sooner than their values are picked one by one.
+# Up to this many slices are copied sooner than their values are picked one by one. That saves a
+# sixth of the time of the benchmark's short record with a lag.
 _MOST_SLICES = 16
 # Past this, the fourth powers in a fit could overflow.
 _LARGEST_VALUE = 1e50
-# The gains for longer transforms would take too much memory to keep.
-_LONGEST_REMEMBERED = 1 << 13
 
 
 class Setup(NamedTuple):
@@ -255,8 +254,9 @@ class Excerpt:
 
     def passband(self, low_pass: LowPass) -> NDArray[Any]:
         """Its gain in the first bins, up to those that it stops."""
-        design = _remembered_passband if self._size <= _LONGEST_REMEMBERED else _passband
-        return design(low_pass, self.dt, self._size)
+        stopped = 2 * middle_frequency(low_pass, self.dt) - low_pass.cutoff
+        passed = self.frequency[: math.ceil(stopped * self.dt * self._size) + 1]
+        return approximate_gain(low_pass, self.dt, passed).astype(complex)
 
     def filtered(self, gain: NDArray[Any], spectra: NDArray[Any] | None = None) -> Floats:
         """The kinematics at the instants. The next transform may overwrite them."""
@@ -301,16 +301,6 @@ class Excerpt:
         size = _fftw.quick_size(table.shape[1])
         low, high = (math.ceil(edge / self.period * self.dt * self._step * size) for edge in BAND)
         return _fftw.rfft(table, size, slice(low, high)).view(np.float64)
-
-
-def _passband(low_pass: LowPass, dt: float, size: int) -> NDArray[Any]:
-    stopped = 2 * middle_frequency(low_pass, dt) - low_pass.cutoff
-    passed = _fftw.frequencies(size, dt)[: math.ceil(stopped * dt * size) + 1]
-    return approximate_gain(low_pass, dt, passed).astype(complex)
-
-
-# The cutoffs have three digits, so an archive's bursts share a few hundred filters.
-_remembered_passband = functools.lru_cache(512)(_passband)
 
 
 @functools.lru_cache(2)

@@ -43,12 +43,6 @@ def _unit(vector: Any) -> Floats:
     return np.where(abs(vector) < _NONE, 0.0, vector)
 
 
-def _cross(first: Floats, second: Floats) -> Floats:
-    """``np.cross`` takes ten times as long."""
-    (a, b, c), (x, y, z) = first.tolist(), second.tolist()
-    return np.array([b * z - c * y, c * x - a * z, a * y - b * x])
-
-
 def turned(vector: Any, angle: float) -> Floats:
     """A vector's parts in axes that are turned anticlockwise by ``angle``, in radians."""
     x, y, z = vector
@@ -150,7 +144,7 @@ class Geometry:
     ) -> Projection:
         first = self.normal_part(self.directions[0])
         size = float(np.linalg.norm(first))
-        basis = first / size, _cross(self.axis, first / size)
+        basis = first / size, np.cross(self.axis, first / size)
         p, q = (keep.when_read(weighted_sum(vector, velocity, length)) for vector in basis)
         speed = mixed((0, 0), (p, q), plus=1, times_speed=True)
         pairs = []

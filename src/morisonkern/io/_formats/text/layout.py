@@ -170,13 +170,6 @@ def _first_data_line(
 
 def _decimal_mark(rows: list[list[str]], kinds: list[str]) -> str | None:
     """None if no cell tells."""
-    cells = list(itertools.chain.from_iterable(rows))
-    if (
-        "," not in "".join(cells)
-        and set(kinds) == {"number"}
-        and any(map(has_decimal_point, cells))
-    ):
-        return "."
     votes: Counter[str] = Counter()
     doubtful = ""
     for row in rows:
