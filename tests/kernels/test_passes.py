@@ -1,5 +1,7 @@
 """The passes over a record, on both back ends."""
 
+import os
+
 import numpy as np
 import pytest
 from reference import run_python
@@ -268,6 +270,19 @@ def test_an_analysis_is_the_same_on_both_back_ends():
         assert found[0][0] == found[1][0]
         for ours, others in zip(found[0][1:], found[1][1:], strict=True):
             np.testing.assert_allclose(ours, others, rtol=1e-7, atol=1e-12)
+
+
+def test_a_long_analysis_has_the_same_bits_however_many_threads_blas_has():
+    code = """
+import morisonkern as mk
+pile = mk.Member(0.8)
+for rate, noise in ((4, 0.05), (20, 0.2), (50, 0.05)):
+    record = mk.simulate(pile, duration=500_000 / rate, rate=rate, noise=0.03, velocity_noise=noise)
+    found = mk.analyze(mk.Record(record.dt, velocity=record.velocity, force=record.force), pile)
+    print(found.fit.cd, found.fit.cd_stderr, found.conditions, found.settled)
+"""
+    one, two = (run_python(code, env=os.environ | {"OPENBLAS_NUM_THREADS": x}) for x in "12")
+    assert one.stdout == two.stdout
 
 
 def test_fftw_is_loaded_without_its_wrappers_and_they_still_work():

@@ -253,6 +253,13 @@ def constant(value: float, length: int) -> Signal:
     return Computed(length, lambda start, stop: np.full(stop - start, value, np.float64))
 
 
+def dot(first: Floats, second: Floats) -> np.float64:
+    """As ``@``, for vectors that may be long. BLAS would share those among threads of its own,
+    which changes the rounding. They then spin, and slow the benchmark's long records by a third.
+    """
+    return np.einsum("i,i", first, second)
+
+
 def or_zero(value: float) -> float:
     return 0.0 if math.isnan(value) else float(value)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._base.checks import Samples
 from .._base.member import Member
-from .._base.signal import Signal, remembered
+from .._base.signal import Signal, dot, remembered
 from ._passes.combinations import convolve, mixed
 from ._passes.ranks import partly_sorted, quantiles
 from ._stretches import data_stretches, sampled
@@ -36,7 +36,7 @@ def roughness(stretches: list[Samples]) -> float:
     if (largest := float(sizes[kept - 1])) == 0:
         return 0.0
     shares = sizes[:kept] / largest
-    return largest * math.sqrt(shares @ shares / kept / _NOISE_GAIN) / _TRIMMED_NORMAL_RMS
+    return largest * math.sqrt(dot(shares, shares) / kept / _NOISE_GAIN) / _TRIMMED_NORMAL_RMS
 
 
 def force_noise(flow: Sequence[Signal], member: Member) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._base import ranges
 from .._base.checks import Floats, Samples
-from .._base.signal import Signal, in_memory, remembered, sliced
+from .._base.signal import Signal, dot, in_memory, remembered, sliced
 from ..kernels._passes.combinations import convolve
 from ..kernels._passes.moments import survey
 from ..kernels._passes.ranks import median, usual_range
@@ -90,7 +90,7 @@ def _spectrum(signal: Signal, stretches: Stretches) -> _Spectrum:
 @functools.lru_cache(2)
 def _hann(length: int) -> tuple[Floats, float]:
     window = np.hanning(length + 2)[1:-1]
-    return window, float(window @ window)
+    return window, float(dot(window, window))
 
 
 def _stretch(signal: Signal, start: int, stop: int) -> Signal:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.checks import Floats, Ints, Samples
-from .._base.signal import Signal, cached, combined
+from .._base.signal import Signal, cached, combined, dot
 from ..kernels._noise import white_noise
 from ..kernels._passes.cycles import find_waves
 from ..kernels._passes.moments import blocks_of, moments, survey
@@ -101,7 +101,7 @@ def _hysteresis(signal: Signal, mean: float, spread: float) -> float:
 def _mean_square_step(values: Samples, largest: float) -> float:
     steps = np.subtract(values[1:], values[:-1], dtype=np.float64)
     steps = np.minimum(abs(steps[np.isfinite(steps)]), largest)
-    return float(steps @ steps / len(steps))
+    return float(dot(steps, steps) / len(steps))
 
 
 @np.errstate(all="ignore")

@@ -7,6 +7,7 @@ import numpy as np
 from ..._base.checks import Floats, Ints
 from ..._base.errors import counted
 from ..._base.member import is_cylinder
+from ..._base.signal import dot
 from ...hydro._dispersion import (
     URSELL_LIMIT,
     breaking_height,
@@ -46,7 +47,7 @@ def wave_warnings(
             "and another like it may differ by more than their error bars."
         )
     weights = force_squares[carrying]
-    kc = waves["kc"][carrying] @ weights / weights.sum()
+    kc = dot(waves["kc"][carrying], weights) / weights.sum()
     # The flow past a sharp edge separates at every KC.
     if kc < _LEAST_KC and is_cylinder(flow.member):
         found.append(

@@ -13,7 +13,7 @@ from ..._base import ranges
 from ..._base.checks import Floats, Ints
 from ..._base.lazy import lazy
 from ..._base.member import Member
-from ..._base.signal import Signal
+from ..._base.signal import Signal, dot
 from ...hydro._rigs.sensors import Travel
 from ...kernels._passes.combinations import mix
 from ...kernels._passes.moments import survey
@@ -269,7 +269,8 @@ class Excerpt:
         spectra = [along, 2j * np.pi * self.frequency[: len(power)] * along]
         if self.setup.has_rig_force:
             acceleration, rig_force = self.unfiltered[1:3]
-            spectra.append(spectra[1] * (rig_force @ acceleration) / (acceleration @ acceleration))
+            mass = dot(rig_force, acceleration) / dot(acceleration, acceleration)
+            spectra.append(mass * spectra[1])
         if self.setup.has_across:
             spectra.append(sizes * phases[1])
         return np.array(spectra)

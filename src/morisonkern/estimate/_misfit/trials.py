@@ -183,7 +183,7 @@ class Trials:
         excerpt, rows = self.excerpt, np.empty((3, self.excerpt.thinned_size))
         for term, row in zip(base.series[:2], rows, strict=False):
             np.subtract(term, survey(excerpt.at_instants(term)).mean, out=row)
-        rows[2] = base.coefficients @ rows[:2]
+        rows[2] = mix(base.coefficients.tolist(), rows[:2])
         rows[2, excerpt.instants] += base.residual
         spectra = _fftw.rfft(rows * excerpt.fade, size := excerpt.thinned_size)
         ratio, damping, removed = best_resonance(spectra, self._frequency * self._period, slowest)

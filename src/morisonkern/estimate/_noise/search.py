@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.checks import Floats
-from ..._base.signal import or_zero
+from ..._base.signal import dot, or_zero
 from ...kernels._passes.combinations import mix
 from ...kernels._passes.moments import survey
 from ...kernels._passes.ranks import median
@@ -150,9 +150,9 @@ def _measured(excerpt: Excerpt, attempt: _Attempt, unfiltered: RowFit) -> MeterN
     kept = gain.real**2
     return MeterNoise(
         filter=low_pass,
-        removed=max(float(1 - power[: len(kept)] @ kept / power.sum()), 0),
+        removed=max(float(1 - dot(power[: len(kept)], kept) / power.sum()), 0),
         in_band=float(band_scale * noise_power[band].sum() / power[band].sum()),
-        left=math.sqrt(scale * (noise_power[: len(kept)] @ kept)),
+        left=math.sqrt(scale * dot(noise_power[: len(kept)], kept)),
         unfiltered=NoiseEffect(cd_bias, cm_bias, 1 - other_causes),
         filtered=filtered,
         banded=banded,

@@ -10,7 +10,7 @@ import numpy as np
 from ..._base import ranges
 from ..._base.checks import Floats
 from ..._base.record import Record, with_channels
-from ..._base.signal import Signal, SignalStorage, or_zero
+from ..._base.signal import Signal, SignalStorage, dot, or_zero
 from ...kernels._passes.combinations import mix, weighted_sum
 from ...kernels._passes.moments import survey
 from ...kernels._passes.ranks import quantiles
@@ -66,7 +66,7 @@ def _blank_wild_samples(x: Floats, y: Floats) -> None:
 
 def _dot(first: Floats, second: Floats) -> float:
     """The sum of the products that are known."""
-    total = np.einsum("i,i", first, second)
+    total = dot(first, second)
     return float(np.nansum(first * second) if np.isnan(total) else total)
 
 

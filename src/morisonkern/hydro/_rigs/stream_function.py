@@ -54,7 +54,8 @@ def measured_wave(elevation: Signal, dt: float, peak_period: float) -> MeasuredW
         inner = [(i + margin, j - margin) for i, j in stretches if j - i > 2 * margin + 1]
         if not inner:
             return None
-        wave = np.nan_to_num([1, 1j] @ np.hstack([bank.apply(*own) for own in inner]))
+        real, imaginary = np.hstack([bank.apply(*own) for own in inner])
+        wave = np.nan_to_num(real + 1j * imaginary)
         sizes = np.sort(abs(wave))
         energy = np.cumsum(sizes**2)
         amplitude = float(sizes[min(energy.searchsorted(energy[-1] / 2), len(sizes) - 1)])

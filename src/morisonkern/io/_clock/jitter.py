@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._base.checks import Floats, Ints
-from ..._base.signal import excerpts, spans
+from ..._base.signal import dot, excerpts, spans
 from .coarse import is_one_series
 from .precision import simplest
 from .rows import SCAN, Clocked, Rows
@@ -83,7 +83,7 @@ def _fitted(rows: Rows, pauses: Ints, steps: Floats) -> Clocked | None:
     runs = [_averages(rows, *run, window) for run in zip(firsts, lengths, strict=True)]
     places = np.concatenate([place - place.mean() for place, _ in runs])
     times = np.concatenate([time - time.mean() for _, time in runs])
-    dt = float(places @ times / (places @ places))
+    dt = float(dot(places, times) / dot(places, places))
     if dt <= 0 or np.median(abs(steps - dt)) < _LEAST_JITTER * dt:
         return None
 
@@ -103,7 +103,7 @@ def _fitted(rows: Rows, pauses: Ints, steps: Floats) -> Clocked | None:
     for first, length, start in zip(firsts, lengths, starts, strict=True):
         for low, high in spans(length, SCAN):
             off = rows.stamps[first + low : first + high] - start - dt * np.arange(low, high)
-            worst, squares = max(worst, float(abs(off).max())), squares + float(off @ off)
+            worst, squares = max(worst, float(abs(off).max())), squares + float(dot(off, off))
     # A step that truly varies takes the stamps far from the line by many small changes.
     wanders = rows.shortest > 0 and math.sqrt(squares / len(rows.stamps)) > 3 * jitter
     if wanders or worst > 1.5 * rows.longest:

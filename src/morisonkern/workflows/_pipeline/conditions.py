@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._base.checks import Floats
 from ..._base.record import UNITS
+from ..._base.signal import dot
 from ...hydro._rigs.flow import Flow
 from ...hydro._rigs.rig import THEORIES
 from ...hydro._wave_properties import peak_speed
@@ -60,8 +61,9 @@ def _typical_wave(periods: Floats, speeds: Floats, force_squares: Floats) -> tup
     """The mean period and speed, weighted by the mean squared force; NaN if there is no force."""
     weights = force_squares / periods
     known = np.isfinite(speeds + weights)
-    weights, total = weights[known], weights[known].sum()
-    return float(periods[known] @ weights / total), float(speeds[known] @ weights / total)
+    total = weights[known].sum()
+    period, speed = (dot(x[known], weights[known]) / total for x in (periods, speeds))
+    return float(period), float(speed)
 
 
 def _period_without_waves(flow: Flow) -> float:

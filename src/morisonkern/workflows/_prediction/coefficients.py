@@ -10,6 +10,7 @@ import numpy as np
 from ..._base import checks
 from ..._base.checks import FlagBits, Floats
 from ..._base.flags import Flag
+from ..._base.signal import dot
 from ..._store.reading import Results
 from .._analysis import Analysis
 from .._campaign.result import Campaign
@@ -125,8 +126,8 @@ def _pooled(values: Floats, weights: Floats) -> tuple[float, float]:
     if not known.any():
         return math.nan, math.nan
     values, shares = values[known], weights[known] / weights[known].sum()
-    mean, concentration = shares @ values, shares @ shares
-    return mean, np.sqrt(shares**2 @ (values - mean) ** 2 / max(1 - concentration, 1e-12))
+    mean, concentration = dot(shares, values), dot(shares, shares)
+    return mean, np.sqrt(dot(shares**2, (values - mean) ** 2) / max(1 - concentration, 1e-12))
 
 
 def _curve_of_runs(points: Floats) -> Floats:
