@@ -19,9 +19,8 @@ def find_waves(signal: Signal, level: float, hysteresis: float) -> Ints:
     for start, stop in spans(len(signal)):
         waves = np.empty(((stop - start) // 2 + 1, 2), np.int64)
         values = doubles(signal[start:stop])
-        found.append(
-            waves[: select(None).up_crossings(values, start, level, hysteresis, state, waves)]
-        )
+        count = select(None).up_crossings(values, start, level, hysteresis, state, waves)
+        found.append(waves[:count].copy())  # A view would keep each block's room in memory.
     return np.concatenate(found)
 
 
