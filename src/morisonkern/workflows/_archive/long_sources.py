@@ -126,6 +126,8 @@ class _Steps:
         return LastingSpool(self._target.folder / step, self._stop, self._on_cluster)
 
     def read(self, done: SharesRead | None) -> Record:
+        import pyarrow as pa
+
         keep, folder = self._keep("read"), self._target.folder / "read"
         record = recall_record(folder)
         if record is None:
@@ -133,6 +135,8 @@ class _Steps:
             record = load_in_shares(self._job, keep, done)
             if keep.has_files:  # Otherwise it was read in shares, which have receipts.
                 remember_record(folder, record)
+        # Arrow would keep its readers' memory, about 100 MB, through all the later steps.
+        pa.default_memory_pool().release_unused()
         return record
 
     def reduce(self, record: Record) -> Flow:
