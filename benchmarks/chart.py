@@ -53,7 +53,7 @@ def draw(results: str) -> Figure:
             text = f"{float(f'{ratio:.2g}'):,g}\N{MULTIPLICATION SIGN}"
             panel.annotate(text, (max(ratio, 1), place), (4, -3.5), textcoords="offset points")
         panel.set_yticks(range(len(rows)), [label for _, _, label in rows])
-        panel.set(xscale="log", xlim=(0.3, 20_000), ylim=(len(rows) - 0.5, -0.5))
+        panel.set(xscale="log", xlim=(0.2, 20_000), ylim=(len(rows) - 0.5, -0.5))
         panel.set_title(title, loc="left", fontweight="bold", fontsize="medium")
         panel.axvline(1, color="black", linewidth=0.8)
         panel.xaxis.set_major_formatter("{x:,g}")
