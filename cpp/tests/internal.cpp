@@ -120,14 +120,24 @@ void arithmetic_on_rows(Index count) {
   const double* rows[] = {u.data(), a.data()};
   const double means[] = {0.5, -0.25}, weights[] = {2, -3};
   double products[4] = {}, total = 0, squares = 0, centred = 0, bends = 0;
-  std::vector<double> out(u.size());
+  std::vector<double> out(u.size()), drag(u.size());
   kernels.add_products(rows, means, 2, 0, count, products);
-  kernels.mix({rows, weights, 1, 2, 1, true}, 0, count, out.data());
+  kernels.mix({rows, weights, 1, 2, 1, false, true}, 0, count, out.data());
+  kernels.mix({rows, weights, 0, 2, 0, true, false}, 0, count, drag.data());
   for (std::size_t i = 0; i < u.size(); ++i) {
     total += u[i] - u[0], squares += u[i] * u[i];
     centred += (u[i] - means[0]) * (a[i] - means[1]);
     bends += std::abs(longer[i + 2] - 2 * longer[i + 1] + longer[i]);
     CHECK(close(out[i] * std::abs(out[i]), 1 + 2 * u[i] * std::abs(u[i]) - 3 * a[i]));
+    CHECK(close(drag[i], (2 * u[i] - 3 * a[i]) * std::hypot(u[i], a[i])));
+  }
+  for (Index odd : {Index{0}, count / 2, count - 1}) {
+    std::vector<double> ones(u.size(), 1.0);
+    CHECK(kernels.run_within(ones.data(), count, 1, 1) == count);
+    for (double outside : {0.5, 1.5, std::nan("")}) {
+      ones.data()[odd] = outside;
+      CHECK(kernels.run_within(ones.data(), count, 1, 1) == odd);
+    }
   }
   const core::RowSums sums = kernels.row_sums(u.data(), count, u[0]);
   CHECK(close(sums.total, total) && sums.high == *std::max_element(u.begin(), u.end()));
