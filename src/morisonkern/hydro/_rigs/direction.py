@@ -38,7 +38,7 @@ def wave_direction(record: Record) -> float:
     if (count := len(x) - ranges.size(along_x.gaps)) < 3:
         return 0.0
     shared = _dot(x, y) / count - along_x.mean * along_y.mean
-    rough = or_zero(math.atan2(2 * shared, along_x.spread**2 - along_y.spread**2) / 2)
+    rough = _axis_from_products(along_x.spread**2, shared, along_y.spread**2)
     period = 1 / peak_frequency(mix(_unit_vector(rough), (x, y)), 1.0)
     # Changes over a quarter of a wave leave out a current or a tide.
     lag = max(1, round(period / 4)) if period < len(x) else 1
@@ -71,7 +71,11 @@ def _dot(first: Floats, second: Floats) -> float:
 
 
 def _main_axis(x: Floats, y: Floats) -> float:
-    return or_zero(math.atan2(2 * _dot(x, y), _dot(x, x) - _dot(y, y)) / 2)
+    return _axis_from_products(_dot(x, x), _dot(x, y), _dot(y, y))
+
+
+def _axis_from_products(xx: float, xy: float, yy: float) -> float:
+    return or_zero(math.atan2(2 * xy, xx - yy) / 2)
 
 
 def _unit_vector(angle: float) -> tuple[float, float]:

@@ -139,7 +139,7 @@ def _is_mostly_data(row: list[str], dialect: Dialect) -> bool:
 
 
 def _column_kind(found: tuple[str, ...]) -> str:
-    kinds = {kind: found.count(kind) for kind in dict.fromkeys(found[::-1]) if kind != "missing"}
+    kinds = Counter(kind for kind in reversed(found) if kind != "missing")
     if mixed := kind_of_dates(set(kinds)):
         return mixed
     return max(kinds, key=lambda kind: (kinds[kind], kind != "text")) if kinds else "number"
