@@ -163,9 +163,9 @@ def middle_frequency(low_pass: LowPass, dt: float) -> float:
 
 
 def approximate_gain(low_pass: LowPass, dt: float, frequency: Floats) -> Floats:
-    """The gain to within 0.01, without making the taps."""
-    width = transition_width(low_pass, dt)
-    past_middle, (linear, cubic) = (frequency - (low_pass.cutoff + width / 2)) / width, _ROLL_OFF
+    """The gain to within 0.01, without making the taps. Single precision is ample for that."""
+    width, (linear, cubic) = transition_width(low_pass, dt), _ROLL_OFF
+    past_middle = (frequency / width - (low_pass.cutoff / width + 0.5)).astype(np.float32)
     return 0.5 - 0.5 * np.tanh(past_middle * (linear + cubic * past_middle**2))
 
 

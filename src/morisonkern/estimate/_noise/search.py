@@ -8,9 +8,10 @@ better. So low-passes are tried on the kinematics, and the one with the least re
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._base.checks import Floats
 from ..._base.signal import dot, or_zero
@@ -25,6 +26,8 @@ from .findings import MeterNoise, NoiseEffect
 
 # Cutoffs, as multiples of the peak frequency. Far above the waves the residual changes slowly.
 _CUTOFFS = (1.1, 1.35, 1.7, 2.1, 2.6, 3.3, 4.2, 5.5, 8, 12, 20, 40, 80, 160)
+# The search starts at this one of them, which most often suits a simulated turbulent sea.
+_USUAL_CUTOFF = _CUTOFFS.index(2.6)
 # A filter must remove this share of the residual's variance, by this many standard errors.
 _LEAST_GAIN, _LEAST_CERTAINTY = 0.02, 3.0
 # A residual under this share of the force's variance leaves no room for noise that matters. Over
@@ -70,6 +73,7 @@ def find_meter_noise(
 
 class _Attempt(NamedTuple):
     low_pass: LowPass
+    gain: NDArray[Any]
     fit: RowFit
 
 
@@ -90,23 +94,28 @@ class _Attempts:
     def __getitem__(self, index: int) -> _Attempt:
         if index not in self._made:
             low_pass, excerpt = self.low_pass(index), self._excerpt
-            fit = excerpt.fit(excerpt.filtered(excerpt.passband(low_pass)))
-            self._made[index] = _Attempt(low_pass, fit)
+            gain = excerpt.passband(low_pass)
+            self._made[index] = _Attempt(low_pass, gain, excerpt.fit(excerpt.filtered(gain)))
         return self._made[index]
 
     def best(self, worth_finding: float = math.inf) -> _Attempt:
         """The one with the least squared residual, if that is under ``worth_finding``.
 
-        A lower cutoff loses all the real flow that a higher one loses, and can win back no more
-        than the least residual so far. That says when to stop trying lower ones.
+        A lower cutoff loses all the real flow that a higher one loses, and a higher one keeps all
+        the noise that a lower one keeps. Neither can win back more than the least residual so far,
+        which says when to stop going each way.
         """
-        best = self[len(self._cutoffs) - 1]
-        for index in reversed(range(len(self._cutoffs) - 1)):
-            squares, least = self[index].fit.squares, best.fit.squares
-            if squares <= least or math.isnan(least):
-                best = self[index]
-            elif squares - min(least, self._unfiltered.squares) > min(least, worth_finding):
-                break
+        count = len(self._cutoffs)
+        best = self[start := min(_USUAL_CUTOFF, count - 1)]
+        # The unfiltered flow keeps all the noise, so it limits what a lower cutoff can win too.
+        downwards = reversed(range(start)), self._unfiltered.squares
+        for indices, limit in (downwards, (range(start + 1, count), math.inf)):
+            for index in indices:
+                squares, least = self[index].fit.squares, best.fit.squares
+                if squares < least or math.isnan(least):
+                    best = self[index]
+                elif squares - min(least, limit) > min(least, worth_finding):
+                    break
         return best
 
 
@@ -132,7 +141,7 @@ def _measured(excerpt: Excerpt, attempt: _Attempt, unfiltered: RowFit) -> MeterN
     Its spectrum is carried down from above the filter, and scaled to no more than the residual
     allows. Adding it with both signs cancels its chance effect, and leaves the bias.
     """
-    low_pass, fit, gain = attempt.low_pass, attempt.fit, excerpt.passband(attempt.low_pass)
+    low_pass, gain, fit = attempt
     frequency, power = excerpt.frequency, excerpt.velocity_power()
     band = _bins_between(frequency, BAND[0] / excerpt.period, BAND[1] / excerpt.period)
     edge, bins = middle_frequency(low_pass, excerpt.dt), max(len(gain), band.stop)
