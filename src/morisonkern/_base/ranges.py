@@ -37,7 +37,8 @@ def union(*sets: Ints) -> Ints:
 
 
 def complement(rows: Ints, length: int) -> Ints:
-    return union(np.concatenate(([0], rows.ravel(), [length])).reshape(-1, 2))
+    between = np.concatenate(([0], rows.ravel(), [length]), dtype=np.int64).reshape(-1, 2)
+    return between[between[:, 1] > between[:, 0]]
 
 
 def difference(rows: Ints, other: Ints, length: int) -> Ints:

@@ -61,7 +61,8 @@ def wave_warnings(
 
 def carrying_waves(force_squares: Floats) -> tuple[Ints, float]:
     """The waves that carry the force, strongest first, and their share of its variance."""
-    order = (-force_squares).argsort(kind="stable")[: np.count_nonzero(force_squares > 0)]
+    loaded = np.flatnonzero(force_squares > 0)
+    order = loaded[force_squares[loaded].argsort()[::-1]]
     held = force_squares[order].cumsum()
     if len(order) == 0 or not math.isfinite(held[-1]):
         return order[:0], 0.0

@@ -144,8 +144,9 @@ class WaveField:
         passed = frequency <= self._guard.cutoff + 1.5 * transition_width(self._guard, self._dt)
         frequency, guard = frequency[passed], guard[passed]
         k = self._wave_numbers(frequency)
-        gain = np.where(np.isnan(k), 0, guard * np.exp(-1j * np.nan_to_num(k) * site.gauge_offset))
-        k = np.nan_to_num(k, nan=1.0)
+        is_blocked = np.isnan(k)
+        guard[is_blocked], k[is_blocked] = 0, 1
+        gain = guard * np.exp(-1j * site.gauge_offset * k)
         if self._levels_move:
             grid = chebyshev.chebpts1(_LEVELS)
             profiles = decay(k, self._level((grid + 1) / 2 * self._deepest())[:, None], site.depth)

@@ -69,20 +69,21 @@ def blocks_of(size: int, length: int) -> Ints:
 def survey(signal: Signal) -> Survey:
     blocks = spans(len(signal), _SURVEY_BLOCK)
     found = _table(signal, np.array(blocks or ranges.empty()), True).T.tolist()
-    gaps = [
-        ranges.runs(~np.isfinite(signal[start:stop])) + start
-        for (start, stop), (_, _, count, _, _) in zip(blocks, found, strict=True)
-        if count < stop - start
-    ]
-    filled = [block for block in found if block[2]]
-    if not filled:
-        return Survey(ranges.union(*gaps), math.nan, math.nan, math.nan, math.nan)
-    low, high, total, mean, variance = filled[0]
-    for own_low, own_high, count, own_mean, own_variance in filled[1:]:
-        low, high, total = min(low, own_low), max(high, own_high), total + count
-        weight, shift = count / total, own_mean - mean
-        mean += weight * shift
-        variance = (1 - weight) * (variance + weight * shift * shift) + weight * own_variance
+    gaps, total = [], 0.0
+    low = high = mean = variance = math.nan
+    for (start, stop), (own_low, own_high, count, own_mean, own_variance) in zip(
+        blocks, found, strict=True
+    ):
+        if count < stop - start:
+            gaps.append(ranges.runs(~np.isfinite(signal[start:stop])) + start)
+        if total == 0:
+            low, high, mean, variance = own_low, own_high, own_mean, own_variance
+        elif count:
+            low, high = min(low, own_low), max(high, own_high)
+            weight, shift = count / (total + count), own_mean - mean
+            mean += weight * shift
+            variance = (1 - weight) * (variance + weight * shift * shift) + weight * own_variance
+        total += count
     return Survey(ranges.union(*gaps), low, high, mean, math.sqrt(variance))
 
 
