@@ -20,7 +20,7 @@ def compiled_calls():
     called = []
 
     def watch(frame, event, function):
-        if event == "c_call" and "_cpp" in (getattr(function, "__module__", None) or ""):
+        if event == "c_call" and "_cpp" in str(getattr(function, "__module__", "")):
             called.append(function.__name__)
 
     sys.setprofile(watch)
