@@ -8,7 +8,7 @@ import functools
 
 import numpy as np
 from scipy.signal import lfilter, lsim, resample
-from truth import RHO, morison
+from truth import RHO, Sea, morison
 
 
 def half_waves(u):
@@ -83,6 +83,13 @@ def rung(force, dt, hertz, damping):
 def up_wave(sea, distance, late=0.0):
     """The velocity at a meter that the waves reach first, or whose clock is early."""
     return sea.series(sea.gains(sea.z)[0] * np.exp(1j * (sea.k * distance + sea.omega * late)))
+
+
+def with_wind_sea(sea, hs, tp):
+    """Adds short waves to the flow, as a meter just under the surface feels them."""
+    wind = Sea(sea.seed + 1000, sea.rate, hs=hs, tp=tp, duration=sea.duration, z=-0.5)
+    sea.u, sea.a = sea.u + wind.u, sea.a + wind.a
+    return sea
 
 
 def drifting_zero(sea, size):

@@ -51,6 +51,42 @@ def test_too_heavy_a_filter_is_no_lag_and_a_light_one_hides_none(seed):
     assert accused(case.analysed(real.up_wave(case.sea, 0, 0.2), filter=0.5)) == {"lag"}
 
 
+@pytest.mark.parametrize("kind", real.FORCES)
+def test_a_wind_sea_that_the_filter_dims_is_no_ringing_and_hides_none(kind):
+    sea = real.with_wind_sea(Sea(0, 2, hs=3, z=-2), hs=1, tp=4)
+    force = real.FORCES[kind](sea, 1.0)
+    noise = sea.white(0.02, force)
+    for measured, faults in ((force, set()), (real.rung(force, sea.dt, 0.7, 0.03), {"ringing"})):
+        record = mk.Record(sea.dt, velocity=sea.u, force=measured + noise)
+        assert accused(mk.analyze(record, mk.Member(1.0))) == faults
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_wind_sea_that_is_dimmed_with_a_probes_shaking_is_no_ringing(seed):
+    sea = real.with_wind_sea(Sea(seed, 5, hs=3, tp=8, z=-2), hs=0.6, tp=2)
+    velocity, force = sea.u + sea.meter_noise("shaking", 0.15), real.exact(sea, 1.0)
+    found = mk.analyze(mk.Record(sea.dt, velocity=velocity, force=force), mk.Member(1.0))
+    assert not accused(found)
+
+
+def test_a_wake_does_not_bias_a_lag_that_is_found_through_turbulence():
+    lags = []
+    for case in (Case(seed, "residue") for seed in range(10)):
+        velocity = real.up_wave(case.sea, 0, 0.2) + case.sea.meter_noise("turbulent", 0.08)
+        lags.append(case.analysed(velocity, lag="auto").settled["lag"])
+    assert np.mean(lags) == pytest.approx(0.2, rel=0.05)
+
+
+@pytest.mark.parametrize("kind", ["wake", "KC"])
+@pytest.mark.parametrize(("late", "faults"), [(0, {"meter_offset"}), (1, {"meter_offset", "lag"})])
+def test_a_lag_is_named_beside_a_distance_only_if_it_is_there(kind, late, faults):
+    sea = Sea(0, tp=8, z=-10)
+    force = real.FORCES[kind](sea, 0.8)
+    velocity = real.up_wave(sea, 3, late) + sea.meter_noise("turbulent", 0.02)
+    record = mk.Record(sea.dt, velocity=velocity, force=force + sea.white(0.003, force))
+    assert accused(mk.analyze(record, mk.Member(0.8))) == faults
+
+
 def test_a_distance_is_neither_a_lag_nor_noise():
     case = Case(0)
     found = case.analysed(real.up_wave(case.sea, 3), lag="auto")

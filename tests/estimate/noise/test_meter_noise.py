@@ -68,6 +68,16 @@ def test_quick_flow_that_the_member_feels_is_kept(white):
     assert found.fit.r_squared > 0.97
 
 
+def test_noise_is_removed_above_a_wind_sea_that_lower_cutoffs_would_lose():
+    sea = Sea(1, rate=20)
+    quick, slope = sea.coloured(0.1, lambda f: np.exp(-0.5 * ((f - 0.7) / 0.03) ** 2))
+    shaking = 0.02 * np.sin(2 * np.pi * 0.45 * sea.time)
+    force = morison(sea.u + quick, sea.a + slope, 0.5, 1.0, 1.8)
+    velocity = sea.u + quick + shaking + 0.02 * np.sin(2 * np.pi * 2.5 * sea.time)
+    found = mk.analyze(mk.Record(sea.dt, velocity=velocity, force=force), PILE)
+    assert found.settled["velocity_noise"] and 0.7 < found.settled["filter"].cutoff < 1.5
+
+
 def test_the_tables_and_the_comparison_allow_for_the_noise(backend):
     found = mk.analyze(turbulent(), PILE, backend=backend)
     for table in (found.waves, found.windows):
@@ -115,6 +125,16 @@ def test_turbulence_makes_no_lag_and_hides_none(share):
     found = mk.analyze(turbulent(0, share, late=0.2), PILE, lag="auto")
     assert found.settled["lag"] == pytest.approx(0.2, abs=0.025)
     assert (found.cd, found.cm) == pytest.approx((1, 1.8), rel=0.03)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_turbulence_does_not_shorten_the_lag_of_a_long_record(seed):
+    sea = Sea(seed, rate=4, duration=6000)
+    velocity = sea.u + sea.meter_noise("turbulent", 0.08)
+    record = mk.Record(sea.dt, velocity=velocity, force=sea.force(0.5, late=0.2))
+    found = mk.analyze(record, PILE, lag="auto")
+    assert found.settled["lag"] == pytest.approx(0.2, rel=0.04)
+    assert (found.cd, found.cm) == pytest.approx((1, 1.8), rel=0.01)
 
 
 @pytest.mark.parametrize("chunk", [997, None])

@@ -54,19 +54,30 @@ def contest(
     candidates: Sequence[str],
     asked: Collection[str],
     longest_lag: float,
-    earlier: Verdict | None = None,
+    favoured: Sequence[str] = (),
 ) -> Verdict:
-    """The winner of each round is undone, and the others then compete for what is left.
-
-    The winners of an ``earlier`` contest keep their places, if they are still clear.
-    """
+    """The ``favoured`` faults, such as those of an earlier contest, go first if they are clear."""
     excerpt, base = trials.excerpt, trials.fit(Faults())
     squares, share = (0.0, 0.0) if noise is None else (noise.residual_squares, noise.in_band)
     yardstick = Yardstick(base.force_squares, squares, excerpt.periods)
-    first = latest = Round(trials, yardstick, (), base, longest_lag, share)
+    first = Round(trials, yardstick, (), base, longest_lag, share)
     rivals = {name: Suspect(name, first) for name in candidates}
+    verdict = _rounds(first, rivals, asked, favoured)
+    # An early winner may only have stood in for a later one, as a lag can for a distance.
+    for doubted in verdict.named[:-1]:
+        others = [name for name in verdict.named if name != doubted]
+        if list((simpler := _rounds(first, rivals, asked, others)).named) == others:
+            return simpler
+    return verdict
+
+
+def _rounds(
+    first: Round, rivals: dict[str, Suspect], asked: Collection[str], favoured: Sequence[str]
+) -> Verdict:
+    """The winner of each round is undone, and the others then compete for what is left."""
     unproven, suspects = Verdict(first, suspects=rivals), dict(rivals)
-    while not latest.is_only_noise and (winner := _winner(rivals, latest, asked, earlier)):
+    latest, trials, base = first, first.trials, first.base
+    while not latest.is_only_noise and (winner := _winner(rivals, latest, asked, favoured)):
         suspects[winner], named = rivals[winner], (*latest.named, winner)
         if winner == "ringing":
             trials = trials.once_ringing_is_known()
@@ -74,19 +85,19 @@ def contest(
         else:
             base = trials.fit(suspects[winner].faults)
         latest = replace(latest, trials=trials, named=named, base=base)
-        rivals = {name: Suspect(name, latest) for name in candidates if name not in named}
+        rivals = {name: Suspect(name, latest) for name in rivals if name != winner}
     # No fault explains a force that hardly follows the flow even once it is undone.
-    if not base.squares < UNRELATED * yardstick.force_squares:
+    if not base.squares < UNRELATED * first.yardstick.force_squares:
         return unproven
     undecided = {} if latest.is_only_noise else rivals
     return Verdict(first, tuple(latest.named), base.faults, suspects, undecided)
 
 
 def _winner(
-    rivals: dict[str, Suspect], among: Round, asked: Collection[str], earlier: Verdict | None
+    rivals: dict[str, Suspect], among: Round, asked: Collection[str], favoured: Sequence[str]
 ) -> str | None:
     """If any fault is clear, the rig has one. It is that which leaves least beside real physics."""
-    for name in earlier.named if earlier else ():
+    for name in favoured:
         if name in rivals and rivals[name].is_clear:
             return name
     ranked = sorted(rivals, key=lambda name: -rivals[name].gain)

@@ -44,7 +44,7 @@ class Setup(NamedTuple):
 
     The kinematics are rows of u and a, and then of these two if the rig has them: the force that
     takes a moving rig's inertia off, and the velocity across u, which adds to the speed.
-    A filter that the user has chosen may have taken real flow out of a.
+    If a ``is_differentiated`` from u, its filter may have taken real flow out of it.
     """
 
     member: Member
@@ -53,7 +53,7 @@ class Setup(NamedTuple):
     travel: Travel
     has_rig_force: bool = False
     has_across: bool = False
-    is_filter_chosen: bool = False
+    is_differentiated: bool = False
 
 
 @np.errstate(all="ignore")

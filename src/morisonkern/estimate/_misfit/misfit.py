@@ -65,7 +65,7 @@ class Misfit:
         )
         if high <= _SAME_FILTER * low:
             return first
-        return self._verdict_despite(noise, first)
+        return self._verdict_despite(noise, first.named)
 
     @lazy
     @np.errstate(all="ignore")
@@ -117,11 +117,11 @@ class Misfit:
         return self._verdict_despite(self._apparent_noise)
 
     @np.errstate(all="ignore")
-    def _verdict_despite(self, noise: MeterNoise | None, earlier: Verdict | None = None) -> Verdict:
+    def _verdict_despite(self, noise: MeterNoise | None, favoured: Sequence[str] = ()) -> Verdict:
         if (excerpt := self.excerpt) is None:
             return Verdict()
         trials = Trials(excerpt, None if noise is None else _gain(excerpt, noise.filter))
-        return contest(trials, noise, self._candidates, self._asked, self.longest_lag, earlier)
+        return contest(trials, noise, self._candidates, self._asked, self.longest_lag, favoured)
 
     @lazy
     @np.errstate(all="ignore")

@@ -22,6 +22,9 @@ _OVER_A_WAKE, _LARGEST_WAKE = 4.0, 0.09
 _HIDDEN_SHIFT = 3 / 360
 # Where real physics cannot be fitted, only a shift that removes this share is worth quoting.
 _EXPLAINS_ALL = 0.95
+# The terms for real physics also weight a meter's noise down, and so bias a shift. On Morison's own
+# force, they removed under this share of that noise's residual in nine of ten simulated records.
+_NOISE_AS_PHYSICS = 0.15
 # The search for a shift starts from the best of this many in each period.
 _STARTS_A_PERIOD = 12
 # A resonance is not refined unless its scan removes this share of the misfit. With no resonance,
@@ -111,7 +114,9 @@ class Suspect:
     @property
     def faults(self) -> Faults:
         """This one at the size that fits best, with those that were named before."""
-        return self._best.fit.faults
+        plain, best = self.plain.fit, self._best.fit
+        is_real = plain.squares - best.squares > _NOISE_AS_PHYSICS * self._yardstick.meter_squares
+        return (best if is_real else plain).faults
 
     @property
     def gain(self) -> float:

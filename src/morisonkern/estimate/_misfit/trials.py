@@ -130,13 +130,14 @@ class Trials:
 
     @lazy
     def _spectra_for_physics(self) -> NDArray[Any]:
-        """Those of the kinematics, and then of the velocity's quadrature and the history term."""
+        """Those of the kinematics, the velocity's quadrature, the history term, and the
+        acceleration that the filters leave out. The inertia of that is real too.
+        """
         spectra = self.excerpt.spectra[:, : len(self._passing)]
-        gains = [-1j, np.sqrt(np.pi * self._passing) * (1 + 1j)]
-        if self.excerpt.setup.is_filter_chosen:
-            # The inertia that too heavy a filter leaves out is real too.
-            gains.append(2j * np.pi * self._passing)
-        return np.array([*spectra, *(gain * spectra[0] for gain in gains)])
+        u, a = spectra[:2]
+        history = np.sqrt(np.pi * self._passing) * (1 + 1j) * u
+        whole = 2j * np.pi * self._passing * u if self.excerpt.setup.is_differentiated else a
+        return np.array([*spectra, -1j * u, history, whole - self._passed * a])
 
     def _series(self, faults: Faults, with_physics: bool) -> list[Floats]:
         excerpt, size = self.excerpt, self.excerpt.thinned_size

@@ -105,7 +105,7 @@ def misfit_of(flow: Flow, settings: Settings, asked: Collection[str] = ()) -> Mi
     """
     along, *across = flow.smooth_velocities
     travel = travel_of(flow.channels, flow.member, settings)._replace(period=flow.period)
-    rig = bool(flow.rig_forces), bool(across), settings.filter is not None
+    rig = bool(flow.rig_forces), bool(across), flow.acceleration_source == "differentiated"
     setup = Setup(flow.member, flow.dt, len(flow), travel, *rig)
     signals = [along, flow.a, *flow.rig_forces[:1], *across, flow.f]
     usable, bridged = flow.clear_of(find_gaps(*signals)), flow.stand_ins
