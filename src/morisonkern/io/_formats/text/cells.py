@@ -25,10 +25,6 @@ _FORMS = {
 _WITH_UNIT = re.compile(r"(.*[\d.])\s*([^\W\d_][^\s\d,;]*\d?)")
 _LONGEST_NUMBER = 400
 
-#: The commonest cell, which can be read in one way only. In 1.234 the point may mark thousands.
-has_decimal_point = re.compile(r"-?[0-9]{1,30}\.(?![0-9]{3}$)[0-9]{1,30}").fullmatch
-_is_plain = re.compile(r"-?[0-9]{1,30}\.?[0-9]{0,30}").fullmatch
-
 
 def number(cell: str, decimal: str) -> float | None:
     """The value of a stripped cell, or None if it is not a number."""
@@ -97,7 +93,7 @@ class Dialect:
         """A column's kind, or "missing"."""
         if cell.lower() in self.missing:
             return "missing"
-        if _is_plain(cell) or number(cell, ".") is not None or number(cell, ",") is not None:
+        if number(cell, ".") is not None or number(cell, ",") is not None:
             return "number"
         if dated := date_kind(cell):
             return dated

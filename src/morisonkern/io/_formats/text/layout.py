@@ -13,7 +13,6 @@ from .cells import (
     MISSING,
     WHITESPACE,
     Dialect,
-    has_decimal_point,
     number,
     split_unit,
     without_comment_mark,
@@ -174,9 +173,7 @@ def _decimal_mark(rows: list[list[str]], kinds: list[str]) -> str | None:
     doubtful = ""
     for row in rows:
         for cell, kind in zip(row, kinds, strict=True):
-            if kind == "number" and has_decimal_point(cell):
-                votes["."] += 1
-            elif kind == "number" and ("," in cell or "." in cell):
+            if kind == "number" and ("," in cell or "." in cell):
                 cell = cell if cell[-1:].isdigit() else split_unit(cell)[0]
                 readable = [mark for mark in ".," if number(cell, mark) is not None]
                 if len(readable) == 1:
