@@ -313,8 +313,10 @@ def _cut_into_pieces(usable: Ints, groups: int, longest: int) -> tuple[Ints, Int
 @np.errstate(all="ignore")
 def _effective_groups(resampled: Sums, names: tuple[str, ...]) -> float:
     """How many equal groups would share those sums as evenly as the real ones do."""
-    rows = [resampled[name] for name in names]
-    shares = sum((1 - row[1:] / row[0] for row in rows if row[0] > 0), np.zeros(len(rows[0]) - 1))
+    shares = np.zeros(resampled.table.shape[1] - 1)
+    for name in names:
+        if (row := resampled[name])[0] > 0:
+            shares += 1 - row[1:] / row[0]
     return float(shares.sum() ** 2 / (shares @ shares))
 
 

@@ -58,7 +58,6 @@ class Sums(Mapping[str, Floats]):
         return len(self.rows)
 
 
-@functools.cache
 def _numbered(names: tuple[str, ...]) -> dict[str, int]:
     return {name: row for row, name in enumerate(names)}
 

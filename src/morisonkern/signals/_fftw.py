@@ -91,14 +91,6 @@ def irfft(spectrum: NDArray[Any], size: int) -> Floats:
     return (pair.real if spectrum.ndim > 1 else pair.real[0]) * (1 / size)
 
 
-def frequencies(size: int, dt: float) -> Floats:
-    """Those of the bins of a transform of that size. Callers must not change them."""
-    return (_remembered_frequencies if size <= _LARGEST_CACHED else np.fft.rfftfreq)(size, dt)
-
-
-_remembered_frequencies = functools.lru_cache(8)(np.fft.rfftfreq)
-
-
 def power_of_two(least: float) -> int:
     return 1 << max(0, math.ceil(least) - 1).bit_length()
 

@@ -38,7 +38,7 @@ class _Spectrum(NamedTuple):
     excess: Floats
 
     def frequency(self, dt: float) -> Floats:
-        return _fftw.frequencies(2 * (len(self.density) - 1), dt)
+        return np.fft.rfftfreq(2 * (len(self.density) - 1), dt)
 
 
 @remembered

@@ -76,7 +76,7 @@ def _theory_warnings(
     """Only the carrying waves count, since a short wave that rides on a long one can look steep."""
     water = np.float64(depth or np.inf)
     k = solve_dispersion(2 * np.pi / periods, water, 0, flow.member.fluid.gravity)
-    lengths, steepest = 2 * np.pi / k, np.argmax(np.nan_to_num(heights / breaking_height(k, water)))
+    lengths, steepest = 2 * np.pi / k, np.fmax(heights / breaking_height(k, water), 0).argmax()
     found = [
         diffraction_warning(flow.member.diameter, median(lengths)),
         breaking_warning(heights[steepest], k[steepest], water),

@@ -97,7 +97,7 @@ class Excerpt:
         *self.unfiltered, self.force = rows
         self.samples = len(joined[0])
         self._size = _fftw.quick_size(max(self.samples, 16 * step))
-        self.frequency = _fftw.frequencies(self._size, self.dt)
+        self.frequency = np.fft.rfftfreq(self._size, self.dt)
         self.thinned_size = self._size // step
         self.thinned_frequency = self.frequency[: self.thinned_size // 2 + 1]
         surveys = [survey(values) for values in joined]
@@ -151,10 +151,10 @@ class Excerpt:
         means = whole_periods.reshape(-1, size).sum(axis=1) / size
         if not means @ means > least * len(means):
             return
-        drift = self.slow_part(plain.residual)
-        scatter = means - drift[size // 2 :: size][: len(means)]
+        curve = slow_curve(means, np.ones(len(means)))
         # The curve keeps a sixth of the variance of unrelated means. This is four times that.
-        if survey(drift).spread ** 2 > max(least, 0.7 * survey(scatter).spread ** 2):
+        if survey(curve).spread ** 2 > max(least, 0.7 * survey(means - curve).spread ** 2):
+            drift = self.slow_part(plain.residual)
             # A first fit puts some of a large drift into the drag, so the curve is found again.
             self.force = self.force - drift
             self.drift = self.slow_part(self.fit(self.unfiltered).residual + drift)

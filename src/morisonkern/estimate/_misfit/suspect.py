@@ -62,7 +62,7 @@ class Round:
     def best_shift(self) -> float:
         spacing = self.trials.excerpt.period / _STARTS_A_PERIOD
         shifts, squares = self.trials.scan_shifts(self.base, self.longest_lag, spacing)
-        return float(shifts[np.argmin(np.nan_to_num(squares, nan=np.inf))])
+        return float(shifts[np.fmin(squares, np.inf).argmin()])
 
 
 class Suspect:
