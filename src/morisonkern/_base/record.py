@@ -15,7 +15,7 @@ from . import checks
 from .checks import Floats, Samples
 from .files import CSV_SUFFIXES, replacing, warn_of_suffix
 from .notebook import from_report
-from .signal import THREAD_SHARE, Signal, cached, room_for, spans
+from .signal import Signal, cached, room_for, spans
 from .threads import parallel_map
 
 if TYPE_CHECKING:
@@ -313,7 +313,7 @@ def _copied(channel: Signal) -> Samples:
     def fill(span: tuple[int, int]) -> None:
         copied[span[0] : span[1]] = channel[span[0] : span[1]]
 
-    parallel_map(fill, spans(len(channel), THREAD_SHARE))
+    parallel_map(fill, spans(len(channel)))
     return copied
 
 

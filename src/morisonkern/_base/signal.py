@@ -15,8 +15,6 @@ from .threads import parallel_map
 #: Passes over a record take this many samples at a time. It is fixed, not the user's chunk size,
 #: so that whatever a pass settles is the same to the last bit however the record is stored.
 BLOCK = 1 << 20
-#: A thread takes this many samples at a time in a quick pass. They fill one huge page.
-THREAD_SHARE = 1 << 18
 # Arithmetic on long signals is done this many samples at a time, which stay in the cache.
 _IN_CACHE = 1 << 15
 _HUGE_PAGE = 1 << 21

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._base.checks import Ints
-from ..._base.signal import THREAD_SHARE, Signal, doubles, spans
+from ..._base.signal import Signal, doubles, spans
 from ..._base.threads import parallel_map
 from .._backend import select
 
@@ -29,6 +29,6 @@ def sudden_bends(signal: Signal) -> tuple[Ints, float]:
             )
         return found, float(largest.max())
 
-    looks = parallel_map(look, spans(len(signal) - 2, THREAD_SHARE))
+    looks = parallel_map(look, spans(len(signal) - 2))
     at = np.concatenate([np.empty(0, np.int64), *(x for found, _ in looks for x in found)])
     return at, max((sharpest for _, sharpest in looks), default=0.0)
