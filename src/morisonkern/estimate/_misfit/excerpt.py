@@ -44,7 +44,7 @@ class Setup(NamedTuple):
 
     The kinematics are rows of u and a, and then of these two if the rig has them: the force that
     takes a moving rig's inertia off, and the velocity across u, which adds to the speed.
-    If a ``is_differentiated`` from u, its filter may have taken real flow out of it.
+    ``is_differentiated`` says that the acceleration came through a filter, which may dim real flow.
     """
 
     member: Member

@@ -23,7 +23,7 @@ _HIDDEN_SHIFT = 3 / 360
 # Where real physics cannot be fitted, only a shift that removes this share is worth quoting.
 _EXPLAINS_ALL = 0.95
 # The terms for real physics also weight a meter's noise down, and so bias a shift. On Morison's own
-# force, they removed under this share of that noise's residual in nine of ten simulated records.
+# force, about nine in ten simulated records lost under this share of that noise's residual to them.
 _NOISE_AS_PHYSICS = 0.15
 # The search for a shift starts from the best of this many in each period.
 _STARTS_A_PERIOD = 12

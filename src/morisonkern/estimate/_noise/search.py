@@ -26,7 +26,7 @@ from .findings import MeterNoise, NoiseEffect
 
 # Cutoffs, as multiples of the peak frequency. Far above the waves the residual changes slowly.
 _CUTOFFS = (1.1, 1.35, 1.7, 2.1, 2.6, 3.3, 4.2, 5.5, 8, 12, 20, 40, 80, 160)
-# The search starts at this one of them, which most often suits a simulated turbulent sea.
+# The search starts at this one of them, which is at or beside the best in simulated turbulent seas.
 _USUAL_CUTOFF = _CUTOFFS.index(2.6)
 # A filter must remove this share of the residual's variance, by this many standard errors.
 _LEAST_GAIN, _LEAST_CERTAINTY = 0.02, 3.0
