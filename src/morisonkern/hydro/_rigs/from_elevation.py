@@ -29,6 +29,9 @@ _GUARD = 4.0
 # A span needs the first number of levels, and the second more for each unit of its mapped length.
 # In JONSWAP seas from 5 to 200 m deep, Cd and Cm are then within 2e-4 of those from 20 levels.
 _FEWEST_LEVELS, _MORE_LEVELS = 4, 1.5
+# The flow's response to the surface dies away within this many times sqrt(depth / gravity). In
+# JONSWAP seas up to 3,000 m deep, what wraps round is then under 1e-7 of the flow.
+_RESPONSE_LASTS = 20
 
 
 @dataclass(frozen=True)
@@ -130,13 +133,24 @@ class WaveField:
             for m, weight in zip(mapped, self._weights, strict=True)
         ]
 
+    def _transform_size(self) -> int:
+        """Enough for the response to die away before it wraps round onto the taps.
+
+        That takes longer in deeper water, and longest where an opposing current blocks some waves.
+        """
+        site, reach = self._site, self.reach
+        lasts = _RESPONSE_LASTS * math.sqrt(site.depth / site.gravity) / self._dt
+        return _fftw.power_of_two(
+            16 * reach if site.current < 0 else min(4 * reach + lasts, 16 * reach)
+        )
+
     def _taps(self) -> Floats:
         """Filters for the surface at the pile, and then for u, a, w and perhaps w's derivative.
 
         Where the levels move, each of those has Chebyshev coefficients over depth. Elsewhere u has
         each level and the top. The inertia is linear, so its levels are summed into one filter.
         """
-        site, size = self._site, _fftw.power_of_two(16 * self.reach)
+        site, size = self._site, self._transform_size()
         frequency = np.fft.rfftfreq(size, self._dt)
         frequency[0] = 1e-6 * frequency[1]
         guard = abs(_fftw.rfft(self._guard.taps(self._dt), size))
