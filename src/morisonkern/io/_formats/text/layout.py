@@ -170,8 +170,10 @@ def _first_data_line(
 def _decimal_mark(rows: list[list[str]], kinds: list[str]) -> str | None:
     """None if no cell tells."""
     votes: Counter[str] = Counter()
-    doubtful = ""
+    doubtful, has_comma = "", "," in "".join(map("".join, rows))
     for row in rows:
+        if votes and not has_comma:
+            break
         for cell, kind in zip(row, kinds, strict=True):
             if kind == "number" and ("," in cell or "." in cell):
                 cell = cell if cell[-1:].isdigit() else split_unit(cell)[0]
