@@ -25,6 +25,7 @@ ACCUSATIONS = {
     "spikes": "Spikes of",
     "wraps": "meter wrapped",
     "offset": "has an offset",
+    "meter_zero": "The meter seems to read",
     "theory": "steep enough",
 }
 # Each fault's kind and size: seconds, metres, multiples of the peak frequency, or a share.
@@ -130,6 +131,28 @@ def faulty_rig(fault, kinds, seeds):
         "misnamed": sum(row["misnamed"] for row in rows),
         **{name: max(row[name] for row in rows) for name in ("as_is", "found", "given")},
     }
+
+
+def wrong_zero(sensor, drifts, kinds, seeds):
+    """The "meter" is out by 30% of the velocity's deviation, or the "cell" by that of the force's.
+
+    Counts the records that blame each. Also gives the worst Cd, as it is and as it is quoted.
+    """
+    rows = []
+    for case in (Case(seed, force) for force in kinds for seed in range(seeds)):
+        sea = case.sea
+        zero = real.drifting_zero(sea, 0.3) if drifts else 0.3
+        zero = (-1) ** sea.seed * (zero - drifts * np.mean(zero))
+        if sensor == "meter":
+            found = case.analysed(sea.u + zero * sea.u.std())
+        else:
+            found = case.analysed(force=case.exact + zero * case.exact.std())
+        said, cd = accused(found), re.search(r"be about ([\d.]+\d)", " ".join(found.warnings))
+        quoted_error = abs(float(cd[1]) / case.truth[0] - 1) if cd else 0
+        blames = said == {"meter_zero"}, bool(said & {"offset", "drift"})
+        rows.append([*blames, abs(case.errors(found)[0]), quoted_error])
+    (meter, cell), (as_is, corrected) = np.sum(rows, axis=0)[:2], np.max(rows, axis=0)[2:]
+    return {"meter": int(meter), "cell": int(cell), "as_is": as_is, "quoted": corrected}
 
 
 def spikes(case, seed):
@@ -257,6 +280,13 @@ def tables(seeds):
             rows.append([fault, *counts, *errors])
         counts = ["matters", "named", "named or covered", "misnamed"]
         yield [f"fault ({title})", *counts, "as it is", "found", "given"], rows
+
+    rows = []
+    for sensor, drifts, title in itertools.product(("meter", "cell"), (False, True), groups):
+        x = wrong_zero(sensor, drifts, *groups[title])
+        errors = f"{x['as_is']:.0%}", f"{x['quoted']:.1%}"
+        rows.append([sensor, str(drifts), title, str(x["meter"]), str(x["cell"]), *errors])
+    yield ["wrong zero", "drifts", "force", "meter named", "cell named", "as it is", "quoted"], rows
 
     rows = []
     for name, kind in itertools.product(BAD_SAMPLES, real.FORCES):

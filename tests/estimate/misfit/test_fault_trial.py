@@ -34,6 +34,14 @@ def test_a_fault_on_another_force_is_named_or_allowed_for(fault):
     assert found["given"] < 0.03
 
 
+@pytest.mark.parametrize("drifts", [False, True])
+@pytest.mark.parametrize(("sensor", "other"), [("meter", "cell"), ("cell", "meter")])
+def test_a_wrong_zero_is_laid_to_the_right_sensor(sensor, other, drifts):
+    found = trial.wrong_zero(sensor, drifts, FORCES, 2)
+    assert (found[sensor], found[other]) == (10, 0)
+    assert found["quoted"] < 0.01
+
+
 @pytest.mark.parametrize("kinds", [["Morison"], OTHER_FORCES], ids=["Morison", "others"])
 @pytest.mark.parametrize("name", trial.BAD_SAMPLES)
 def test_bad_samples_need_no_options(name, kinds):

@@ -83,6 +83,7 @@ def diagnose(
 
     explained = dict.fromkeys(("lag", "meter_offset", "ringing", "filter", "varying"), 0.0)
     faults = [*verdict.named, *(["drift"] if unexplained.drift and not base.force_drifts else [])]
+    faults += ["meter_zero"] if unexplained.meter_zero else []
     cause = "noise"
     if faults or excess > max(0.5 * sigma**2, (_WITHIN_NOISE * scale) ** 2):
         explained |= {name: suspect.gain for name, suspect in verdict.suspects.items()}

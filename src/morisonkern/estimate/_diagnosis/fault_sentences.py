@@ -11,6 +11,7 @@ from ...hydro._rigs.flow import Flow
 from .._confidence import NORMAL_95
 from .._misfit.contest import Verdict
 from .._misfit.faults import Faults
+from .._misfit.meter_zero import MeterZero
 from .._misfit.misfit import Misfit
 from .._result import Fit
 
@@ -18,6 +19,8 @@ from .._result import Fit
 _WORTH_A_LINE = 0.02
 # A resonance that removes this share of the misfit is the one fault to speak of.
 _EXPLAINS = 0.7
+# A steady error in the meter's zero is found with a drift of up to about this share of it.
+_BESIDE_AN_OFFSET = 0.25
 _NOT_APPLIED = {
     "lag": "No shift was applied",
     "meter_offset": "The velocity was not moved",
@@ -107,6 +110,19 @@ def fault_warning(
     return (
         f"{_sentence(faults)}, and that was not corrected. Corrected, Cd would be "
         f"{corrected.cd:#.4g} and Cm {corrected.cm:#.4g}. " + advice(options)
+    )
+
+
+def meter_zero_warning(zero: MeterZero, flow: Flow) -> str:
+    unit, side = _unit(flow) and f"{_unit(flow)}/s", "high" if zero.offset > 0 else "low"
+    along = "" if flow.directions is None else " along the waves' heading"
+    error = f"read {abs(zero.offset):.2g}{unit} too {side}{along}"
+    if zero.drift > _BESIDE_AN_OFFSET * abs(zero.offset):
+        error += f" on average, and to drift with a standard deviation of {zero.drift:.2g}{unit}"
+    return (
+        f"The meter seems to {error}. Corrected, Cd would be about "
+        f"{zero.cd:#.3g}. Check the meter in still water, and correct the velocity and not the "
+        "force. A current that the meter misses, or a drag that differs each way, looks the same."
     )
 
 

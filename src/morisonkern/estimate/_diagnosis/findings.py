@@ -19,9 +19,9 @@ class Diagnosis:
     ----------
     cause : str
         What explains the misfit: "none", "noise", "velocity_noise", "lag", "meter_offset",
-        "ringing", "drift", "filter", "varying" or "unknown". It is "none" for any residual under 1%
-        of the force's standard deviation, and where the residual is only noise and no Cd is
-        negative.
+        "ringing", "drift", "meter_zero", "filter", "varying" or "unknown". It is "none" for any
+        residual under 1% of the force's standard deviation, and where the residual is only noise
+        and no Cd is negative.
     negative_share : float
         The share of the unscreened two-point Cd that are negative.
     split : dict

@@ -96,6 +96,7 @@ def _cause(found: Diagnosis) -> str:
             "misfit beyond noise."
         ),
         "drift": "The cause is a drift in the force's zero.",
+        "meter_zero": "The cause seems to be an error in the flow meter's zero.",
         "filter": (
             f"The cause is too heavy a filter: a lighter one removes {lighter} of the misfit "
             "beyond noise. Raise the cutoff."

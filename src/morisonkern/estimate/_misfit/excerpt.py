@@ -45,6 +45,7 @@ class Setup(NamedTuple):
     The kinematics are rows of u and a, and then of these two if the rig has them: the force that
     takes a moving rig's inertia off, and the velocity across u, which adds to the speed.
     ``is_differentiated`` says that the acceleration came through a filter, which may dim real flow.
+    ``has_meter`` says that the water's velocity was measured.
     """
 
     member: Member
@@ -54,6 +55,7 @@ class Setup(NamedTuple):
     has_rig_force: bool = False
     has_across: bool = False
     is_differentiated: bool = False
+    has_meter: bool = False
 
 
 @np.errstate(all="ignore")
@@ -220,7 +222,7 @@ class Excerpt:
         force, rig_force = self._measured_force, self.parts(kinematics)[2]
         if force_gain is not None:
             spectrum = self._force_spectrum[0] * (force_gain * self._size)
-            force = _fftw.irfft(spectrum, self._size)[: self.samples]
+            force = _fftw.irfft(spectrum, self._size)[: self.samples] + survey(force).mean
         joined = [*kinematics, force if rig_force is None else force + rig_force]
         return Excerpt(joined, self.instants, self._step, self.setup)
 

@@ -16,6 +16,7 @@ from .._noise.search import find_meter_noise
 from .contest import Verdict, contest
 from .excerpt import Excerpt
 from .faults import Faults
+from .meter_zero import MeterZero, find_meter_zero
 from .trials import Trials
 
 # A slow curve is a drift if its standard deviation is over this share of the force's, and if the
@@ -75,7 +76,7 @@ class Misfit:
         On a current, coefficients that follow the waves' size leave a slow residual too.
         """
         excerpt, first = self.excerpt, self.verdict.first
-        if excerpt is None or first is None or excerpt.drift is None:
+        if excerpt is None or first is None or excerpt.drift is None or self.meter_zero:
             return 0.0
         size = excerpt.drift.std()
         if not size > _LEAST_DRIFT * excerpt.force.std():
@@ -84,6 +85,15 @@ class Misfit:
         left = fit_rows([*terms, force + excerpt.drift], about_means=True).residual
         is_drift = excerpt.slow_part(left).std() > _LEFT_BY_PHYSICS * size
         return float(size / excerpt.force.std()) if is_drift else 0.0
+
+    @lazy
+    @np.errstate(all="ignore")
+    def meter_zero(self) -> MeterZero | None:
+        """It is judged without the other faults, and through the noise's filter."""
+        excerpt = (self._mended or self).excerpt
+        if excerpt is None or not excerpt.setup.has_meter:
+            return None
+        return find_meter_zero(excerpt, self.noise)
 
     @np.errstate(all="ignore")
     def lag_scan(self) -> tuple[Floats, Floats]:

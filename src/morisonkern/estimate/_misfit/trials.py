@@ -18,6 +18,7 @@ from ...kernels._passes.moments import moments, survey
 from ...kernels._passes.row_fit import fit_rows
 from ...signals import _fftw
 from ...signals._waves import split_waves
+from .._noise.band import BAND
 from .excerpt import Excerpt
 from .faults import Faults
 from .resonances import QUICKEST_RINGING, SLOWEST_RINGING, best_resonance
@@ -160,7 +161,9 @@ class Trials:
     def obstacle(self) -> str:
         """Why these waves cannot tell a fault from real physics. It is empty if they can."""
         excerpt = self.excerpt
-        u = excerpt.thinned(excerpt.spectra[:1], self._passed)[0]
+        # A tide or a drifting meter would make regular waves cross their mean irregularly.
+        is_wave = self._passing * self._period > BAND[0]
+        u = excerpt.thinned(excerpt.spectra[:1], self._passed * is_wave)[0]
         reach = math.ceil(0.75 * self._period / excerpt.spacing)
         near = ranges.widened(ranges.runs(np.bincount(excerpt.instants) > 0), reach, len(u))
         return _lack_of_variety(np.where(ranges.to_mask(near, len(u)), u, np.nan))

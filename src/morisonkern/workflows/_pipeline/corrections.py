@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from ..._base import ranges
-from ..._base.signal import SignalStorage
+from ..._base.signal import NoStorage, SignalStorage
 from ...estimate._diagnosis.fault_sentences import correction_note
 from ...estimate._misfit.excerpt import Setup, excerpt_of
 from ...estimate._misfit.faults import FIELDS, Faults
@@ -103,10 +103,14 @@ def misfit_of(flow: Flow, settings: Settings, asked: Collection[str] = ()) -> Mi
 
     Nor is a free decay, which has no force of its own to judge the flow by.
     """
+    if settings.force_offset and not isinstance(settings.force_offset, str):
+        # An offset that the user has measured must not be laid to the meter.
+        flow = less_zero_error(flow, settings.force_offset, settings.backend, NoStorage())[0]
     along, *across = flow.smooth_velocities
     travel = travel_of(flow.channels, flow.member, settings)._replace(period=flow.period)
     rig = bool(flow.rig_forces), bool(across), flow.acceleration_source == "differentiated"
-    setup = Setup(flow.member, flow.dt, len(flow), travel, *rig)
+    has_meter = flow.channels.record.velocity is not None and not flow.is_from_theory
+    setup = Setup(flow.member, flow.dt, len(flow), travel, *rig, has_meter)
     signals = [along, flow.a, *flow.rig_forces[:1], *across, flow.f]
     usable, bridged = flow.clear_of(find_gaps(*signals)), flow.stand_ins
     if len(bridged):

@@ -11,6 +11,7 @@ from ..._base.checks import Ints
 from ..._base.flags import Flag
 from ..._base.lazy import lazy
 from ...estimate._diagnosis import warnings
+from ...estimate._diagnosis.fault_sentences import meter_zero_warning
 from ...estimate._methods import BY_WAVES
 from ...estimate._misfit.linear_damping import (
     fitted_damping_warnings,
@@ -160,6 +161,9 @@ class WholeFit:
             return
         if flow.rig_forces and not flow.is_u_equivalent and self.fitted_damping is None:
             yield from unfitted_damping_warning(sums, self.fit, flow)
+        if zero := self.corrected.misfit.meter_zero:
+            yield meter_zero_warning(zero, flow)
+            return
         rms = math.sqrt(sums.mean("ff"))
         yield from warnings.offset_warning(*sums.force_offset(), rms, flow)
         if flow.cross is not None:
