@@ -123,6 +123,14 @@ def test_a_load_cell_that_drifts_within_a_few_waves_is_not_laid_to_the_meter():
         assert "meter_zero" not in accused(found)
 
 
+def test_coefficients_that_follow_kc_on_a_tide_are_not_laid_to_the_meter():
+    sea = Sea(0, 4, hs=3, tp=10, shape="regular")
+    tide = 0.3 * sea.u.std() * np.exp(2j * np.pi * sea.time / 600)
+    sea.u, sea.a = sea.u + tide.imag, sea.a + 2 * np.pi / 600 * tide.real
+    record = mk.Record(sea.dt, velocity=sea.u, force=real.by_kc(sea, 1.0))
+    assert accused(mk.analyze(record, mk.Member(1.0))) == set()
+
+
 def test_a_gauge_has_no_meter_to_blame():
     case = Case(3)
     case.sea.u += 0.3

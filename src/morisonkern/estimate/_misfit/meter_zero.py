@@ -18,9 +18,11 @@ from .excerpt import Excerpt
 # An offset or a drift under the first share of the force's rms is not looked into. One under the
 # second is passed over, unless it moves Cd by the third.
 _LEAST_ERROR, _NOTABLE_ERROR, _CD_MATTERS = 0.02, 0.05, 0.03
-# The load cell's zero must leave this many times the variance that the meter's does, and more where
-# few periods leave room for chance. The trial in tests/fault_trial.py checks both ways.
-_LEAST_RATIO, _BY_CHANCE = 1.2, 8
+# The load cell's zero must leave the first multiple of the variance that the meter's does. A small
+# error needs the second, since a simulated force that follows KC gave up to 1.65 on a tide.
+_LEAST_RATIO, _SURE_RATIO = 1.2, 2.0
+# Chance can add this much to that multiple, over the number of periods.
+_BY_CHANCE = 8
 # A zero of over this many times the velocity's rms only imitates a drift, with next to no Cd.
 _LARGEST_ZERO = 2
 # After this many steps, the residual was within 2% of its least in 19 of 20 simulated records.
@@ -55,11 +57,11 @@ def find_meter_zero(excerpt: Excerpt, noise: MeterNoise | None) -> MeterZero | N
         fit_rows([rows[0] * size, rows[1] * size, *rows], about_means=True).squares
         for rows in ([*terms, u, steady_force], [*corrected, force])
     )
-    if not as_cell > (_LEAST_RATIO + _BY_CHANCE / excerpt.periods) * as_meter:
-        return None
+    ratio = np.divide(as_cell, as_meter) - _BY_CHANCE / excerpt.periods
     cd, cd_as_it_is = (fit_rows([*x, force]).coefficients[0] for x in (corrected, terms))
     is_notable = _zero_error(excerpt, kinematics, excerpt.fit(kinematics)) > _NOTABLE_ERROR
-    if is_notable or abs(cd_as_it_is / cd - 1) > _CD_MATTERS:
+    moves_cd = abs(cd_as_it_is / cd - 1) > _CD_MATTERS
+    if (is_notable and ratio > _LEAST_RATIO) or (moves_cd and ratio > _SURE_RATIO):
         return MeterZero(float(zero.mean()), float(zero.std()), float(cd))
     return None
 
