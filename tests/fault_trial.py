@@ -133,6 +133,22 @@ def faulty_rig(fault, kinds, seeds):
     }
 
 
+def ringing_and_shift(kind, forces, seeds):
+    """Counts of records in which both are named, or a wrong fault is; and the worst quoted error.
+
+    The ringing is at 3 and at 5 times the peak in turn, and the shift is 0.2 s or 2 m.
+    """
+    named, misnamed, errors = 0, 0, [0.0]
+    for case in (Case(seed, force) for force in forces for seed in range(seeds)):
+        shifted = case.with_fault(kind, 0.2 if kind == "lag" else 2.0)[0]
+        found = case.analysed(**shifted, **case.with_fault("ringing", 3 + case.sea.seed % 2 * 2)[0])
+        misnamed += bool(accused(found) - {kind, "ringing"})
+        if accused(found) == {kind, "ringing"}:
+            named += 1
+            errors.append(abs(quoted(found) / case.truth - 1).max())
+    return {"named": named, "misnamed": misnamed, "quoted": max(errors)}
+
+
 def wrong_zero(sensor, drifts, kinds, seeds):
     """The "meter" is out by 30% of the velocity's deviation, or the "cell" by that of the force's.
 
@@ -280,6 +296,12 @@ def tables(seeds):
             rows.append([fault, *counts, *errors])
         counts = ["matters", "named", "named or covered", "misnamed"]
         yield [f"fault ({title})", *counts, "as it is", "found", "given"], rows
+
+    rows = []
+    for kind, title in itertools.product(("lag", "meter_offset"), groups):
+        x = ringing_and_shift(kind, *groups[title])
+        rows.append([kind, title, str(x["named"]), str(x["misnamed"]), f"{x['quoted']:.1%}"])
+    yield ["beside ringing", "force", "both named", "misnamed", "quoted"], rows
 
     rows = []
     for sensor, drifts, title in itertools.product(("meter", "cell"), (False, True), groups):

@@ -34,6 +34,19 @@ def test_a_fault_on_another_force_is_named_or_allowed_for(fault):
     assert found["given"] < 0.03
 
 
+@pytest.mark.parametrize("force", ["shedding", "wake", "residue"])
+def test_a_distance_and_ringing_do_not_hide_each_other(force):
+    found = trial.ringing_and_shift("meter_offset", [force], 6)
+    assert (found["named"], found["misnamed"]) == (6, 0)
+    assert found["quoted"] < 0.02
+
+
+def test_a_lag_beside_ringing_is_not_taken_for_a_distance():
+    found = trial.ringing_and_shift("lag", ["shedding"], 3)
+    assert (found["named"], found["misnamed"]) == (3, 0)
+    assert found["quoted"] < 0.02
+
+
 @pytest.mark.parametrize("drifts", [False, True])
 @pytest.mark.parametrize(("sensor", "other"), [("meter", "cell"), ("cell", "meter")])
 def test_a_wrong_zero_is_laid_to_the_right_sensor(sensor, other, drifts):

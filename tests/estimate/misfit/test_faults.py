@@ -113,6 +113,12 @@ def test_a_frequency_alone_takes_its_damping_from_the_record(damping):
     assert case.error(found) < 0.01
 
 
+def test_slow_ringing_that_was_removed_leaves_no_doubt_of_a_shift():
+    case = Case(0)
+    channels, finding, _ = case.with_fault("ringing", 3)
+    assert case.analysed(**channels, **finding).caveat == ""
+
+
 def test_a_sharp_resonance_is_not_taken_for_the_waves():
     case = Case(2)
     found = case.analysed(force=real.rung(case.exact, case.sea.dt, 2.5 / 9, 0.005))

@@ -17,6 +17,9 @@ from .yardstick import Yardstick
 
 # A fault that was asked for wins unless its rival leaves this much less of the misfit.
 _CLEAR_LEAD = 0.15
+# Two faults are tried together only if the misfit is over this share of the force's variance. The
+# simulated forces of real physics leave up to 1.2%, and are so spared the cost.
+_ROOM_FOR_TWO = 0.02
 
 
 @dataclass(frozen=True)
@@ -63,12 +66,28 @@ def contest(
     first = Round(trials, yardstick, (), base, longest_lag, share)
     rivals = {name: Suspect(name, first) for name in candidates}
     verdict = _rounds(first, rivals, asked, favoured)
+    has_room = yardstick.beyond_noise(base) > _ROOM_FOR_TWO * base.force_squares
+    if not verdict.named and has_room and "ringing" in rivals:
+        return _ringing_behind_a_shift(first, rivals) or verdict
     # An early winner may only have stood in for a later one, as a lag can for a distance.
     for doubted in verdict.named[:-1]:
         others = [name for name in verdict.named if name != doubted]
         if list((simpler := _rounds(first, rivals, asked, others)).named) == others:
             return simpler
     return verdict
+
+
+def _ringing_behind_a_shift(first: Round, rivals: dict[str, Suspect]) -> Verdict | None:
+    """Each can hide the other, so ringing is tried again with the likeliest shift undone.
+
+    That shift is still to be proved, which ``Misfit`` does once the ringing is taken out.
+    """
+    shift = max(rivals.keys() - {"ringing"}, key=lambda name: (rivals[name].gain, name))
+    second = replace(first, named=(shift,), base=rivals[shift].plain.fit)
+    found = _rounds(second, {"ringing": Suspect("ringing", second)}, (), ())
+    if "ringing" not in found.named:
+        return None
+    return replace(found, first=first, suspects=rivals | found.suspects)
 
 
 def _rounds(

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._base.checks import Floats
 from ..._base.lazy import lazy
-from ...hydro._rigs.sensors import load_cell_gain
+from ...hydro._rigs.sensors import load_cell_gain, ringing_cutoff
 from ...kernels._passes.row_fit import fit_rows
 from ...signals._filters import LowPass, approximate_gain
 from .._noise.findings import MeterNoise
@@ -64,9 +64,22 @@ class Misfit:
         low, high = sorted(
             x.filter.cutoff if x else math.inf for x in (noise, self._apparent_noise)
         )
-        if high <= _SAME_FILTER * low:
-            return first
-        return self._verdict_despite(noise, first.named)
+        found = first if high <= _SAME_FILTER * low else self._verdict_despite(noise, first.named)
+        return self._beside_ringing(found) if "ringing" in found.named else found
+
+    @np.errstate(all="ignore")
+    def _beside_ringing(self, found: Verdict) -> Verdict:
+        """A resonance magnifies the model's error, which hides a shift or imitates one.
+
+        So the shifts are judged again, on the force with its ringing taken out.
+        """
+        ringing = found.faults.only(["ringing"])
+        names = [name for name in self._candidates if name != "ringing"]
+        steady = self.without(ringing).excerpt
+        shifts = Misfit(steady, self._highest, names, self._asked, self.longest_lag).verdict
+        faults = shifts.faults._replace(frequency=ringing.frequency, damping=ringing.damping)
+        suspects = found.suspects | shifts.suspects
+        return Verdict(found.first, ("ringing", *shifts.named), faults, suspects, shifts.undecided)
 
     @lazy
     @np.errstate(all="ignore")
@@ -110,9 +123,9 @@ class Misfit:
             return self
         frequency, force_gain = self.excerpt.frequency, None
         if math.isfinite(faults.frequency):
-            ratio = frequency / faults.frequency
-            rolled_off = np.cos(np.pi / 2 * np.clip(ratio - 1, 0, 1)) ** 2
-            force_gain = rolled_off / load_cell_gain(ratio, faults.damping)
+            past = frequency / ringing_cutoff(faults.frequency, self.excerpt.period) - 1
+            rolled_off = np.cos(np.pi / 2 * np.clip(past, 0, 1)) ** 2
+            force_gain = rolled_off / load_cell_gain(frequency / faults.frequency, faults.damping)
         flow_gain = faults.shift_gain(frequency, self.excerpt.travel_numbers)
         excerpt = self.excerpt.through(flow_gain, force_gain)
         return Misfit(excerpt, self._highest, self._candidates, (), self.longest_lag)

@@ -62,12 +62,17 @@ def load_cell_gain(ratio: Any, damping: Any) -> Any:
     return 1 / (1 - ratio * ratio + 2j * damping * ratio)
 
 
+def ringing_cutoff(frequency: float, period: float) -> float:
+    """Where a force that is corrected for ringing starts to be rolled off."""
+    return float(np.fmax(frequency, _KEPT_HARMONICS / period))
+
+
 def ringing_taps(frequency: float, damping: float, period: float, dt: float, length: int) -> Floats:
     """They divide a force by the load cell's gain, and roll off from its frequency to twice that.
 
     That division adds the force's first and second derivatives to it.
     """
-    low_pass = widest_low_pass(float(np.fmax(frequency, _KEPT_HARMONICS / period)), dt, length)
+    low_pass = widest_low_pass(ringing_cutoff(frequency, period), dt, length)
     check_reach(low_pass, dt, length)
     if frequency * period < 1:
         raise ValueError(
