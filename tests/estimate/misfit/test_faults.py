@@ -119,6 +119,16 @@ def test_slow_ringing_that_was_removed_leaves_no_doubt_of_a_shift():
     assert case.analysed(**channels, **finding).caveat == ""
 
 
+@pytest.mark.parametrize("kind", ["Morison", "shedding", "wake"])
+@pytest.mark.parametrize(("late", "faults"), [(0.0, set()), (0.4, {"lag"})])
+def test_a_velocity_that_is_filtered_beside_a_measured_acceleration_is_no_lag(kind, late, faults):
+    case = Case(1, kind)
+    u, a = case.sea.flow(-late)
+    record = mk.Record(case.sea.dt, velocity=u, acceleration=a, force=case.exact + case.noise)
+    heavy = {"filter": mk.LowPass(0.13, 0.06), "filter_velocity": True}
+    assert accused(mk.analyze(record, mk.Member(case.diameter), **heavy)) == faults
+
+
 def test_a_sharp_resonance_is_not_taken_for_the_waves():
     case = Case(2)
     found = case.analysed(force=real.rung(case.exact, case.sea.dt, 2.5 / 9, 0.005))

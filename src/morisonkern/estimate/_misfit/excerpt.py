@@ -44,7 +44,8 @@ class Setup(NamedTuple):
 
     The kinematics are rows of u and a, and then of these two if the rig has them: the force that
     takes a moving rig's inertia off, and the velocity across u, which adds to the speed.
-    ``is_differentiated`` says that the acceleration came through a filter, which may dim real flow.
+    A filter may dim real flow: in the acceleration, if that ``is_differentiated``, or beside a
+    measured one, if the user has the velocity alone filtered.
     ``has_meter`` says that the water's velocity was measured.
     """
 
@@ -55,6 +56,7 @@ class Setup(NamedTuple):
     has_rig_force: bool = False
     has_across: bool = False
     is_differentiated: bool = False
+    is_velocity_alone_filtered: bool = False
     has_meter: bool = False
 
 

@@ -131,14 +131,17 @@ class Trials:
 
     @lazy
     def _spectra_for_physics(self) -> NDArray[Any]:
-        """Those of the kinematics, the velocity's quadrature, the history term, and the
-        acceleration that the filters leave out. The inertia of that is real too.
+        """Those of the kinematics, the velocity's quadrature, the history term, and the flow that
+        the filters leave out. The force of that is real too.
         """
-        spectra = self.excerpt.spectra[:, : len(self._passing)]
-        u, a = spectra[:2]
+        spectra, setup = self.excerpt.spectra[:, : len(self._passing)], self.excerpt.setup
+        (u, a), slope = spectra[:2], 2j * np.pi * self._passing
         history = np.sqrt(np.pi * self._passing) * (1 + 1j) * u
-        whole = 2j * np.pi * self._passing * u if self.excerpt.setup.is_differentiated else a
-        return np.array([*spectra, -1j * u, history, whole - self._passed * a])
+        left_out = [(slope * u if setup.is_differentiated else a) - self._passed * a]
+        if setup.is_velocity_alone_filtered:
+            is_short = self._passing * self._period > 1
+            left_out.append(np.divide(a, slope, out=u.copy(), where=is_short) - u)
+        return np.array([*spectra, -1j * u, history, *left_out])
 
     def _series(self, faults: Faults, with_physics: bool) -> list[Floats]:
         excerpt, size = self.excerpt, self.excerpt.thinned_size

@@ -106,11 +106,19 @@ def misfit_of(flow: Flow, settings: Settings, asked: Collection[str] = ()) -> Mi
     if settings.force_offset and not isinstance(settings.force_offset, str):
         # An offset that the user has measured must not be laid to the meter.
         flow = less_zero_error(flow, settings.force_offset, settings.backend, NoStorage())[0]
-    along, *across = flow.smooth_velocities
+    (along, *across), source = flow.smooth_velocities, flow.acceleration_source
     travel = travel_of(flow.channels, flow.member, settings)._replace(period=flow.period)
-    rig = bool(flow.rig_forces), bool(across), flow.acceleration_source == "differentiated"
-    has_meter = flow.channels.record.velocity is not None and not flow.is_from_theory
-    setup = Setup(flow.member, flow.dt, len(flow), travel, *rig, has_meter)
+    setup = Setup(
+        flow.member,
+        flow.dt,
+        len(flow),
+        travel,
+        has_rig_force=bool(flow.rig_forces),
+        has_across=bool(across),
+        is_differentiated=source == "differentiated",
+        is_velocity_alone_filtered=source == "measured" and settings.filter_velocity,
+        has_meter=flow.channels.record.velocity is not None and not flow.is_from_theory,
+    )
     signals = [along, flow.a, *flow.rig_forces[:1], *across, flow.f]
     usable, bridged = flow.clear_of(find_gaps(*signals)), flow.stand_ins
     if len(bridged):
