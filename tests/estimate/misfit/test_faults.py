@@ -129,6 +129,15 @@ def test_a_velocity_that_is_filtered_beside_a_measured_acceleration_is_no_lag(ki
     assert accused(mk.analyze(record, mk.Member(case.diameter), **heavy)) == faults
 
 
+def test_a_load_cell_that_is_already_ringing_when_each_burst_starts_is_measured():
+    case = Case(1)
+    force = real.rung(case.exact, case.sea.dt, 0.55, 0.005)
+    bursts = np.where(case.sea.time % 150 < 120, case.sea.u, np.nan)
+    hertz, damping = case.analysed(bursts, force, ringing="auto").settled["ringing"]
+    assert hertz == pytest.approx(0.55, rel=5e-4)
+    assert damping == pytest.approx(0.005, rel=0.1)
+
+
 def test_a_sharp_resonance_is_not_taken_for_the_waves():
     case = Case(2)
     found = case.analysed(force=real.rung(case.exact, case.sea.dt, 2.5 / 9, 0.005))
