@@ -114,7 +114,8 @@ def fault_warning(
 
 
 def meter_zero_warning(zero: MeterZero, flow: Flow) -> str:
-    unit, side = _unit(flow) and f"{_unit(flow)}/s", "high" if zero.offset > 0 else "low"
+    unit = f"{_unit(flow)}/s" if _unit(flow) else ""
+    side = "high" if zero.offset > 0 else "low"
     along = "" if flow.directions is None else " along the waves' heading"
     error = f"read {abs(zero.offset):.2g}{unit} too {side}{along}"
     if zero.drift > _BESIDE_AN_OFFSET * abs(zero.offset):

@@ -44,9 +44,9 @@ class Setup(NamedTuple):
 
     The kinematics are rows of u and a, and then of these two if the rig has them: the force that
     takes a moving rig's inertia off, and the velocity across u, which adds to the speed.
-    A filter may dim real flow: in the acceleration, if that ``is_differentiated``, or beside a
-    measured one, if the user has the velocity alone filtered.
-    ``has_meter`` says that the water's velocity was measured.
+
+    The last three fields say that the acceleration came through a filter, that the velocity did but
+    a measured acceleration did not, and that a meter measured the water's velocity.
     """
 
     member: Member

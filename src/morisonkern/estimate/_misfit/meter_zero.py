@@ -10,7 +10,6 @@ import numpy as np
 
 from ..._base.checks import Floats
 from ..._base.signal import dot
-from ...kernels._passes.moments import survey
 from ...kernels._passes.row_fit import RowFit, fit_rows
 from .._noise.findings import MeterNoise
 from .excerpt import Excerpt
@@ -68,7 +67,7 @@ def find_meter_zero(excerpt: Excerpt, noise: MeterNoise | None) -> MeterZero | N
 
 def _zero_error(excerpt: Excerpt, kinematics: list[Floats], fit: RowFit) -> float:
     """The rms of the offset and drift that their ``fit`` leaves, over that of the force."""
-    drag, inertia, force = (survey(row).mean for row in excerpt.rows(kinematics))
+    drag, inertia, force = (row.sum() / len(row) for row in excerpt.rows(kinematics))
     offset = force - fit.coefficients @ [drag, inertia]
     drift = 0 if excerpt.drift is None else excerpt.drift.var()
     return float(np.sqrt((offset**2 + drift) / (force**2 + fit.target_squares)))
