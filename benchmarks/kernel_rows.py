@@ -83,7 +83,7 @@ def _skipped_work(size: int) -> Iterator[Row]:
                     f"{name}, {option}", f"of the whole call, {label}", seconds / longest, "<", 1
                 )
 
-    solve = {"ntime": 4, "procedure": "endpoint", "stride": 1, "backend": None}
+    solve = {"ntime": 4, "procedure": "endpoint", "stride": 1}
     given = (u, a, f), MEMBER, screen, waves
     peaks = np.array([abs(x).max() for x in (u, a, f)])
     whole, counted, detailed = best_times(

@@ -33,8 +33,8 @@ def info() -> dict[str, Any]:
         except metadata.PackageNotFoundError:
             versions[name] = "not installed"
     return {
-        "backend": backend_name(None),
-        "instruction_set": select(None).instruction_set(),
+        "backend": backend_name(),
+        "instruction_set": select().instruction_set(),
         "threads": thread_count(),
         "versions": versions,
     }

@@ -11,7 +11,7 @@ from truth import Sea, morison
 import morisonkern as mk
 from morisonkern._base import ranges
 from morisonkern._base.signal import Computed, cached, in_memory, padded, room_for
-from morisonkern._base.threads import on_backend
+from morisonkern._base.threads import limited
 from morisonkern.kernels._passes.combinations import convolve, mix, mixed
 from morisonkern.kernels._passes.cycles import cap_centres, find_waves, turning_points
 from morisonkern.kernels._passes.moments import blocks_of, find_gaps, moments, survey
@@ -24,7 +24,7 @@ PILE = mk.Member(0.8)
 
 @pytest.fixture
 def passes(backend):
-    with on_backend(backend):
+    with limited(backend=backend):
         yield
 
 

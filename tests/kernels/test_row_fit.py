@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 
-from morisonkern._base.threads import on_backend
+from morisonkern._base.threads import limited
 from morisonkern.kernels._passes.bends import sudden_bends
 from morisonkern.kernels._passes.row_fit import fit_rows
 
 
 @pytest.fixture(autouse=True)
 def chosen(backend):
-    with on_backend(backend):
+    with limited(backend=backend):
         yield
 
 

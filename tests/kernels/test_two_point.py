@@ -8,6 +8,7 @@ from reference import EPS, MEMBER, PROCEDURES
 
 import morisonkern as mk
 from morisonkern import Flag
+from morisonkern._base.threads import limited
 from morisonkern.kernels._screening import count_wave_flags
 
 
@@ -131,10 +132,11 @@ def test_wave_counts_are_those_of_the_flags(backend, procedure, ntime, stride, s
     flow = tuple(np.tile(x, 180) for x in awkward_record())
     cuts = np.r_[0, 1, 3, 40:9000:37, 30_000:269_000:1777, 269_999, 270_000]
     waves = np.delete(np.column_stack((cuts[:-1], cuts[1:])), [5, 6, 300], axis=0)
-    options = {"ntime": ntime, "procedure": procedure, "stride": stride, "backend": backend}
-    flags = mk.two_point(*flow, MEMBER, screen=screen, waves=waves, **options).flags
+    options = {"ntime": ntime, "procedure": procedure, "stride": stride}
+    with limited(backend=backend):
+        flags = mk.two_point(*flow, MEMBER, screen=screen, waves=waves, **options).flags
+        counts = count_wave_flags(flow, MEMBER, screen, waves, **options)
     centred = np.searchsorted(stride * np.arange(len(flags)) + ntime // 2, waves)
-    counts = count_wave_flags(flow, MEMBER, screen, waves, **options)
     assert sum(counts) == 255
     for flag, found in counts.items():
         before = np.append(0, np.cumsum(flags & flag.value != 0))

@@ -40,29 +40,18 @@ def thread_count(threads: int | None = None) -> int:
 
 
 class limited:
-    """A context that sets the default thread count for calls made from this thread."""
+    """A context that sets this thread's default thread count and back end. None keeps either."""
 
-    def __init__(self, threads: int | None) -> None:
-        self._threads = threads
-
-    def __enter__(self) -> None:
-        self._before, _limit.threads = _limit.threads, thread_count(self._threads)
-
-    def __exit__(self, *error: object) -> None:
-        _limit.threads = self._before
-
-
-class on_backend:
-    """A context that sets the default back end for this thread's calls, unless it is None."""
-
-    def __init__(self, backend: str | None) -> None:
-        self._backend = backend
+    def __init__(self, threads: int | None = None, backend: str | None = None) -> None:
+        self._threads, self._backend = threads, backend
 
     def __enter__(self) -> None:
-        self._before, _limit.backend = _limit.backend, self._backend or _limit.backend
+        self._before = _limit.threads, _limit.backend
+        _limit.threads = thread_count(self._threads)
+        _limit.backend = self._backend or _limit.backend
 
     def __exit__(self, *error: object) -> None:
-        _limit.backend = self._before
+        _limit.threads, _limit.backend = self._before
 
 
 def chosen_backend() -> str | None:
@@ -71,7 +60,7 @@ def chosen_backend() -> str | None:
 
 def run_on(backend: str | None, work: Callable[[], R]) -> R:
     """For work that is handed to another process."""
-    with on_backend(backend):
+    with limited(backend=backend):
         return work()
 
 
@@ -89,7 +78,7 @@ def parallel_map(work: Callable[[T], R], items: Sequence[T], threads: int | None
     errors: dict[int, BaseException] = {}
 
     def take_items() -> None:
-        with limited(1), on_backend(backend):
+        with limited(1, backend):
             while not is_stopped.is_set() and (place := next(places)) < len(items):
                 try:
                     results[place] = work(items[place])

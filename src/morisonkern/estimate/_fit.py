@@ -95,10 +95,10 @@ def fit(
         raise ValueError(f"block applies to methods mean_square and fourier, not {method}")
 
     scaled, force_unit, term_unit = _near_unity(flow, member)
-    with limited(threads), np.errstate(all="ignore"):
+    with limited(threads, backend), np.errstate(all="ignore"):
         if waves is not None:
             bounds = checks.wave_bounds(waves, length, ordered=False)
-            result = fit_waves(flow, scaled, bounds, method, power, backend)
+            result = fit_waves(flow, scaled, bounds, method, power)
         else:
             gaps = find_gaps(*flow) if skip_gaps else ranges.empty()
             blocks = None
@@ -106,7 +106,7 @@ def fit(
                 size = checks.whole("block", block, 2)
                 blocks = blocks_of(size, length // size * size)
             usable = ranges.complement(gaps, length)
-            result = WholeRecord(flow, scaled, usable, power, backend).fit(method, blocks)
+            result = WholeRecord(flow, scaled, usable, power).fit(method, blocks)
     result = judged_for(member, result)
     if force_unit == term_unit == 1:
         return result

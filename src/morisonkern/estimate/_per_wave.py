@@ -21,14 +21,11 @@ def fit_waves(
     waves: Ints,
     method: str = "least_squares",
     power: float = 0.0,
-    backend: str | None = None,
     blank: Ints | int = 0,
 ) -> Fit:
     """``blank`` counts each wave's rows of zeros, which stand for no sample."""
     flow = components_for(method, flow)
-    own, sums = fit_segments(
-        flow, member, waves, weight_power=power, harmonic=method == "fourier", backend=backend
-    )
+    own, sums = fit_segments(flow, member, waves, weight_power=power, harmonic=method == "fourier")
     count = sums["n"]
     count -= blank
     if method == "crest_trough":

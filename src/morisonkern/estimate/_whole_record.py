@@ -81,12 +81,10 @@ class WholeRecord:
         member: Member,
         usable: Ints,
         power: float = 0.0,
-        backend: str | None = None,
         period: float | None = None,
         cycles: Ints | None = None,
     ) -> None:
-        self._flow, self._member, self._usable = flow, member, usable
-        self._power, self._backend = power, backend
+        self._flow, self._member, self._usable, self._power = flow, member, usable, power
         self._cuts, pieces = _cut_into_pieces(usable, self._group_count(period), _PIECE)
         if cycles is not None:
             starts = np.append(cycles[:, 0], cycles[-1, 1])
@@ -138,9 +136,8 @@ class WholeRecord:
         return int(min(max(ranges.size(self._usable) / (2 * period), _FEWEST_GROUPS), _MOST_GROUPS))
 
     def _sum(self, segments: Ints, harmonic: bool = False) -> Sums:
-        options: dict[str, Any] = {"harmonic": harmonic, "backend": self._backend}
         parts = [
-            fit_segments(flow, self._member, local, weight_power=self._power, **options)[1]
+            fit_segments(flow, self._member, local, weight_power=self._power, harmonic=harmonic)[1]
             for local, flow in segment_batches(segments, *self._flow)
         ]
         return Sums.joined(parts)
@@ -196,9 +193,7 @@ class WholeRecord:
         """The ``estimate``, with all that says how far to trust it."""
         totals, member = self._totals, self._member
         if len(self._flow) > 3 and method not in FOR_TWO_FORCES:
-            return WholeRecord(self._flow[:3], member, self._usable, 0.0, self._backend).fit(
-                method, waves
-            )
+            return WholeRecord(self._flow[:3], member, self._usable).fit(method, waves)
         cd, cm, errors, flags = self.estimate(method, waves)
         count, squares = totals["n"], residual_squares(cd, cm, self._sums).sum()
         if self._power:

@@ -77,9 +77,7 @@ def sensor_offsets(flow: Flow) -> tuple[float, float]:
 
 
 @np.errstate(all="ignore")
-def less_zero_error(
-    flow: Flow, rule: float | str, backend: str | None, keep: SignalStorage
-) -> tuple[Flow, str]:
+def less_zero_error(flow: Flow, rule: float | str, keep: SignalStorage) -> tuple[Flow, str]:
     """``rule`` is the option ``force_offset``. The note says what was found, if anything was."""
     if not isinstance(rule, str):
         along, across, _ = turned((rule, 0, 0), flow.channels.force_turn).tolist()
@@ -87,31 +85,31 @@ def less_zero_error(
     if rule != "mean" and is_nearly_steady(flow):
         raise ValueError(_NOT_SEPARABLE)
     if rule == "drift":
-        return _less_drift(flow, backend, keep)
-    flow = flow.less_offsets(_offsets(flow, rule, backend), keep)
+        return _less_drift(flow, keep)
+    flow = flow.less_offsets(_offsets(flow, rule), keep)
     force, cross_force = sensor_offsets(flow)
     unit = force_unit(flow.member)
     also = "" if flow.cross is None else f", and one of {cross_force:.4g}{unit} off the cross force"
     return flow, f"An offset of {force:.4g}{unit} was taken off the force{also}."
 
 
-def _offsets(flow: Flow, rule: str, backend: str | None) -> tuple[float, float]:
+def _offsets(flow: Flow, rule: str) -> tuple[float, float]:
     """The first force settles Cd and Cm, and a cross force's offset is what they leave of it."""
-    whole = WholeRecord(flow.arrays, flow.member, flow.usable, 0.0, backend)
+    whole = WholeRecord(flow.arrays, flow.member, flow.usable)
     offset = whole.force_offset()[0] if rule == "fit" else whole.mean("f")
     if not math.isfinite(offset):
         raise ValueError(_NOT_SEPARABLE)
     if flow.cross is None:
         return offset, 0.0
-    cross = WholeRecord(flow.cross, flow.member, flow.usable, 0.0, backend)
+    cross = WholeRecord(flow.cross, flow.member, flow.usable)
     if rule == "mean":
         return offset, cross.mean("f")
     centred = flow.u, flow.a, less(flow.f, offset)
-    fit = WholeRecord(centred, flow.member, flow.usable, 0.0, backend).fit()
+    fit = WholeRecord(centred, flow.member, flow.usable).fit()
     return offset, cross.mean("f") - fit.cd * cross.mean("x") - fit.cm * cross.mean("y")
 
 
-def _less_drift(flow: Flow, backend: str | None, keep: SignalStorage) -> tuple[Flow, str]:
+def _less_drift(flow: Flow, keep: SignalStorage) -> tuple[Flow, str]:
     """Cd and Cm come from the changes within each period, which a drift hardly touches.
 
     The drift is the slow curve through what they leave. So a tide's drag is not taken for it.
@@ -123,7 +121,7 @@ def _less_drift(flow: Flow, backend: str | None, keep: SignalStorage) -> tuple[F
     each = [
         Sums.joined(
             [
-                fit_segments(arrays, flow.member, local, backend=backend)[1]
+                fit_segments(arrays, flow.member, local)[1]
                 for local, arrays in segment_batches(pieces, *signals)
             ]
         )

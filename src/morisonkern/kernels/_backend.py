@@ -38,7 +38,7 @@ def _default() -> str:
     return "cpp"
 
 
-def backend_name(backend: str | None) -> str:
+def backend_name(backend: str | None = None) -> str:
     if backend is None:
         return chosen_backend() or _default()
     return checks.one_of("backend", backend, BACKENDS)
@@ -49,7 +49,8 @@ def threads_for(samples: int, threads: int | None = None) -> int:
     return 1 if threads is None and samples < _LEAST_SHARED else thread_count(threads)
 
 
-def select(backend: str | None) -> ModuleType:
+def select(backend: str | None = None) -> ModuleType:
+    """By default, the back end that the job is ``limited`` to."""
     return _load(backend or chosen_backend() or _default())
 
 

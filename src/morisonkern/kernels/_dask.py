@@ -141,12 +141,17 @@ def lazy_two_point(
         plan = _plain_plan(kernel, ntime + 1, stride, dtype)
         return _unpacked(map_parts(flow, (), ntime + 1, stride, dtype, plan))
 
+    backend = settings.pop("backend")
+
     def solve(near: Any, keep: slice, *blocks: Any) -> NDArray[Any]:
-        result, _ = screened_part(
-            blocks[:3], member, screen, near, blocks[3], condition=condition, **settings
-        )
-        if stderr:
-            add_two_point_stderr(result, as_rows(*blocks[:3])[:3], member, noise=noise, **settings)
+        with limited(backend=backend):
+            result, _ = screened_part(
+                blocks[:3], member, screen, near, blocks[3], condition=condition, **settings
+            )
+            if stderr:
+                add_two_point_stderr(
+                    result, as_rows(*blocks[:3])[:3], member, noise=noise, **settings
+                )
         return _packed(result, dtype, keep)
 
     def screened_plan(first: int, last: int) -> tuple[int, int, Callable[..., NDArray[Any]]]:

@@ -96,7 +96,6 @@ def screened_part(
     ntime: int,
     procedure: str,
     stride: int,
-    backend: str | None,
     detailed: bool = False,
     condition: bool = True,
     out: Coefficients | None = None,
@@ -110,7 +109,7 @@ def screened_part(
     shape = (*leading, result_count(u.shape[-1], ntime + 1, stride))
     result = allocate(shape, condition) if out is None else out
     details: dict[str, Floats] = {name: room_for(shape) for name in DETAILS if detailed}
-    select(backend).two_point(
+    select().two_point(
         u,
         a,
         f,
@@ -135,14 +134,13 @@ def count_wave_flags(
     ntime: int,
     procedure: str,
     stride: int,
-    backend: str | None,
 ) -> dict[Flag, Ints]:
     """How many of the intervals centred in each wave carry each of ``KERNEL_FLAGS``.
 
     ``flow`` is three series of one length, and ``waves`` are in order and lie within them.
     """
     counts = np.empty((len(KERNEL_FLAGS), len(waves)), np.int64)
-    select(backend).count_wave_flags(
+    select().count_wave_flags(
         *flow,
         member.drag_factor,
         member.inertia_factor,

@@ -80,7 +80,6 @@ def segment_fit(
     *,
     weight_power: float = 0.0,
     harmonic: bool = False,
-    backend: str | None = None,
 ) -> tuple[Coefficients, Sums]:
     """Each segment's least-squares fit and its sums, among them its length "n", "cd" and "cm"."""
     rows, groups = _layout(weight_power != 0, harmonic)
@@ -88,7 +87,7 @@ def segment_fit(
     table = np.empty((len(rows), count))
     table[0] = bounds[:, 1] - bounds[:, 0]
     fits = Coefficients(table[1], table[2], np.empty(count), np.empty(count, np.uint16))
-    select(backend).segment_fit(
+    select().segment_fit(
         *flow,
         member.drag_factor,
         member.inertia_factor,
@@ -101,30 +100,26 @@ def segment_fit(
     return fits, Sums(rows, table)
 
 
-def count_flags(flags: FlagBits, bounds: Ints, backend: str | None = None) -> dict[Flag, Ints]:
+def count_flags(flags: FlagBits, bounds: Ints) -> dict[Flag, Ints]:
     """How often each flag that an interval can carry is set in each segment."""
     counts = np.empty((len(_COUNTED), len(bounds)), np.int64)
-    select(backend).count_flags(
-        flags, np.ascontiguousarray(bounds), counts, threads_for(len(flags))
-    )
+    select().count_flags(flags, np.ascontiguousarray(bounds), counts, threads_for(len(flags)))
     return dict(zip(_COUNTED, counts, strict=False))
 
 
-def bin_sums(
-    x: Floats, y: Floats, f: Floats, bins: Ints, count: int, backend: str | None = None
-) -> Floats:
+def bin_sums(x: Floats, y: Floats, f: Floats, bins: Ints, count: int) -> Floats:
     """A row of BINNED for each of ``count`` bins. A sample whose bin is negative is left out."""
     if bins.max(initial=-1) >= count:
         raise ValueError(f"bins must be under {count}")
     sums = np.zeros((count, len(BINNED)))
     values = (doubles(v) for v in (x, y, f))
-    select(backend).bin_sums(*values, np.ascontiguousarray(bins, np.int64), sums)
+    select().bin_sums(*values, np.ascontiguousarray(bins, np.int64), sums)
     return sums
 
 
-def moving_sum(x: Floats, window: int, backend: str | None = None) -> Floats:
+def moving_sum(x: Floats, window: int) -> Floats:
     """Sums over every window of a series, each of its own samples alone."""
     out = np.empty(max(0, len(x) - window + 1))
     if len(out):
-        select(backend).moving_sum(x, window, out, threads_for(len(x)))
+        select().moving_sum(x, window, out, threads_for(len(x)))
     return out

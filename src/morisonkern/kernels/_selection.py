@@ -53,13 +53,11 @@ class QuantileBrackets(NamedTuple):
         return between(low, high, part)
 
 
-def select_quantiles(
-    values: Floats, levels: Sequence[float], backend: str | None = None
-) -> tuple[int, Floats] | None:
+def select_quantiles(values: Floats, levels: Sequence[float]) -> tuple[int, Floats] | None:
     """The count of values that are not NaN, and their quantiles; or None if a bracket misses."""
     if (brackets := QuantileBrackets.placed_by(values[::SAMPLE_STEP], levels)) is None:
         return None
-    count = select(backend).gather_brackets(np.ascontiguousarray(values), *brackets[:3])
+    count = select().gather_brackets(np.ascontiguousarray(values), *brackets[:3])
     found = brackets.quantiles(count)
     return None if found is None else (count, found)
 
@@ -110,10 +108,9 @@ def force_errors(
     member: Member,
     scale: float,
     out: Floats,
-    backend: str | None = None,
 ) -> Floats:
     """``scale * |cd*x + cm*y - f|`` for as many rows as there are, in the first part of ``out``."""
     count = min(len(cd), len(flow[0]))
     factors = member.drag_factor, member.inertia_factor, scale
-    select(backend).force_errors(cd, cm, *(values[:count] for values in flow), *factors, out)
+    select().force_errors(cd, cm, *(values[:count] for values in flow), *factors, out)
     return out[:count]

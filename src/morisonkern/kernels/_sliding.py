@@ -4,6 +4,7 @@ from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.member import Member
+from .._base.threads import limited
 from ._axes import as_rows, is_lazy, result_count
 from ._backend import select, threads_for
 from ._result import Coefficients, allocate, outputs, placed, reuse
@@ -96,5 +97,6 @@ def sliding_fit(
     if stderr:
         from ._stderr import add_sliding_stderr
 
-        add_sliding_stderr(result, (u, a, f), member, window, power, stride, noise, backend)
+        with limited(threads, backend):
+            add_sliding_stderr(result, (u, a, f), member, window, power, stride, noise)
     return placed(result, inputs, window, stride)

@@ -33,7 +33,6 @@ def add_two_point_stderr(
     procedure: str,
     stride: int,
     noise: float | None,
-    backend: str | None,
 ) -> None:
     result.cd_stderr, result.cm_stderr = np.empty_like(result.cd), np.empty_like(result.cd)
     half = 1 if procedure == "endpoint" else ntime // 2 + 1
@@ -45,7 +44,7 @@ def add_two_point_stderr(
         return values[offset::stride][:count]
 
     def mean(values: Floats) -> Floats:
-        return moving_sum(values, half, backend) / half if half > 1 else values
+        return moving_sum(values, half) / half if half > 1 else values
 
     def drag(u: Floats) -> Floats:
         return member.drag_factor * u * abs(u)
@@ -86,14 +85,13 @@ def add_sliding_stderr(
     power: float,
     stride: int,
     noise: float | None,
-    backend: str | None,
 ) -> None:
     result.cd_stderr, result.cm_stderr, result.residual_rms = (
         np.empty_like(result.cd) for _ in range(3)
     )
 
     def sums(*products: Floats) -> list[Floats]:
-        return [moving_sum(product, window, backend)[::stride] for product in products]
+        return [moving_sum(product, window)[::stride] for product in products]
 
     for index, (u, a, f), sigma in _each_record(result, flow, member, noise):
         x, y = member.drag_factor * u * abs(u), member.inertia_factor * a

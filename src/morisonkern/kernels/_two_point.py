@@ -4,6 +4,7 @@ from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.member import Member
+from .._base.threads import limited
 from ._axes import as_rows, is_lazy, result_count
 from ._backend import select, threads_for
 from ._result import Coefficients, allocate, outputs, placed, reuse
@@ -116,5 +117,6 @@ def two_point(
     if stderr:
         from ._stderr import add_two_point_stderr
 
-        add_two_point_stderr(result, (u, a, f), member, ntime, procedure, stride, noise, backend)
+        with limited(threads, backend):
+            add_two_point_stderr(result, (u, a, f), member, ntime, procedure, stride, noise)
     return placed(result, inputs, ntime + 1, stride)

@@ -4,7 +4,7 @@ import functools
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from .._base.notebook import from_report
 from .._base.record import Record, origin_of, own_copy
 from .._base.serialise import plain
 from .._base.signal import in_memory, or_zero, signed_square
-from .._base.threads import limited, on_backend, thread_count
+from .._base.threads import limited, thread_count
 from .._store.parts import Columns
 from .._store.saving import save_record
 from .._store.source_tables import store_settings
@@ -38,26 +38,24 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 T = TypeVar("T")
-P = ParamSpec("P")
+F = TypeVar("F", bound=Callable[..., Any])
 #: The attributes that a simulator takes in place of Cd and Cm.
 DYNAMICS = ("added_mass", "quadratic_damping", "linear_damping", "linear_damping_stderr")
 
 
-def _as_allowed(
-    method: Callable[Concatenate["Analysis", P], T],
-) -> Callable[Concatenate["Analysis", P], T]:
-    """It runs with the threads and the back end that ``analyze`` was given."""
+def as_allowed(work: F) -> F:
+    """If it is given an analysis, it keeps to the threads and the back end that made that."""
 
-    @functools.wraps(method)
-    def within_limits(self: "Analysis", *arguments: P.args, **keywords: P.kwargs) -> T:
-        with limited(self._threads), on_backend(self._settled.settings.backend):
-            return method(self, *arguments, **keywords)
+    @functools.wraps(work)
+    def within_limits(analysis: Any, *arguments: Any, **keywords: Any) -> Any:
+        with limited(*analysis._limits if isinstance(analysis, Analysis) else ()):
+            return work(analysis, *arguments, **keywords)
 
-    return cast(Any, within_limits)
+    return cast(F, within_limits)
 
 
 def _on_demand(make: Callable[["Analysis"], T]) -> lazy[T]:
-    return lazy(_as_allowed(make))
+    return lazy(as_allowed(make))
 
 
 class Analysis:
@@ -97,7 +95,8 @@ class Analysis:
 
     def __init__(self, record: Record, member: Member, settings: Settings) -> None:
         # Most results are made later, by when the caller may have altered the record's arrays.
-        self._record, self._given_member, self._threads = own_copy(record), member, thread_count()
+        self._record, self._given_member = own_copy(record), member
+        self._limits = thread_count(), settings.backend
         self._settled = settled = settle(self._record, member, settings, in_memory)
         self._chunk = Chunk(settled, 0, len(settled))
         self._tables: dict[str, Columns] = {}
@@ -197,7 +196,7 @@ class Analysis:
         """Why coefficients are negative, judged from the ``excerpt``."""
         return diagnose_excerpt(self._settled)
 
-    @_as_allowed
+    @as_allowed
     def arrays(self, table: str) -> Columns:
         """One table as NumPy arrays, which does not need pandas.
 
@@ -228,7 +227,7 @@ class Analysis:
             raise ValueError(f"the {table} table was not made; add it to tables")
         return table
 
-    @_as_allowed
+    @as_allowed
     @np.errstate(all="ignore")
     def forces(
         self, start: float | None = None, stop: float | None = None, *, parts: bool = False
@@ -278,12 +277,12 @@ class Analysis:
         }
 
     @property
-    @_as_allowed
+    @as_allowed
     def wave_bounds(self) -> Ints:
         """Each whole wave's first sample and one past its last, as ``split_waves`` gives them."""
         return self._settled.waves.copy()
 
-    @_as_allowed
+    @as_allowed
     def compare_methods(self, train: float = 0.5) -> "pd.DataFrame":
         """Fit the first waves by every method, and see how well each predicts the rest.
 
@@ -371,7 +370,7 @@ class Analysis:
             warn(warning)
         return found
 
-    @_as_allowed
+    @as_allowed
     def _uncertainty(self, limits: dict[str, float]) -> Uncertainty:
         return uncertainty_of(self._settled, limits)
 
@@ -400,14 +399,14 @@ class Analysis:
         found = {**fit, "method": settings.method, "backend": backend_name(settings.backend)}
         return found | described | plain(named) | {"settings": settings.described()}
 
-    @_as_allowed
+    @as_allowed
     def _of_the_waves(self) -> dict[str, Any]:
         """Their mean lift, and the ranges that a predicted load is checked against."""
         found = {name: survey(self._settled.wave_properties[name]) for name in ("kc", "re")}
         extents = {f"{name}_range": (x.low, x.high) for name, x in found.items()}
         return self._settled.lift_summary | extents
 
-    @_as_allowed
+    @as_allowed
     def save(
         self, dir: PathName, *, tables: Iterable[str] | None = None, overwrite: bool = False
     ) -> None:
@@ -472,7 +471,7 @@ class Analysis:
     def _repr_html_(self) -> str:
         return from_report("_notebook", "summary_html")(self)
 
-    @_as_allowed
+    @as_allowed
     def _described(self) -> dict[str, Any]:
         return self._settled.described()
 

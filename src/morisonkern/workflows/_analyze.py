@@ -7,7 +7,7 @@ from .._base import checks
 from .._base.files import PathName
 from .._base.member import Member
 from .._base.record import Record
-from .._base.threads import limited, on_backend
+from .._base.threads import limited
 from .._store.manifest import TABLES
 from ..kernels._screening import Screen
 from ..signals._filters import Filter
@@ -247,5 +247,5 @@ def analyze(
         "backend": backend,
     }
     settings = Settings(**chosen)
-    with limited(threads), on_backend(settings.backend):
+    with limited(threads, settings.backend):
         return Analysis(record, member, settings)

@@ -25,12 +25,10 @@ class QuantileSketch:
     points: Floats
 
     @classmethod
-    def of(cls, values: Floats, size: int, backend: str | None = None) -> "QuantileSketch":
+    def of(cls, values: Floats, size: int) -> "QuantileSketch":
         """NaN values are left out."""
         levels = np.linspace(0, 1, size)
-        if size <= _MOST_SELECTED and (
-            found := select_quantiles(values, levels[1:-1].tolist(), backend)
-        ):
+        if size <= _MOST_SELECTED and (found := select_quantiles(values, levels[1:-1].tolist())):
             return cls.without_ends(*found)
         ordered = np.sort(values)
         count = int(np.searchsorted(ordered, np.nan))

@@ -7,6 +7,7 @@ import xarray as xr
 from records import PILE, frame_of, storm
 
 import morisonkern as mk
+from morisonkern._base.threads import limited
 from morisonkern.hydro._rigs import motion as _reduce
 from morisonkern.workflows import _quantile_sketch as _sketch
 from morisonkern.workflows import save_sweep
@@ -72,7 +73,8 @@ def test_selected_quartiles_are_exact(kind, backend):
     values[::67] += 5 * (kind == "periodic")
     values = np.round(values) if kind == "repeats" else values
     values[values > 9] = np.inf if kind == "infinite" else 9
-    found = _sketch.QuantileSketch.of(values, 5, backend).points[1:4]
+    with limited(backend=backend):
+        found = _sketch.QuantileSketch.of(values, 5).points[1:4]
     np.testing.assert_allclose(found, np.nanquantile(values, [0.25, 0.5, 0.75]), 1e-14)
 
 

@@ -25,14 +25,12 @@ def analysed(
     files: list[Path], member: MemberOptions, reading: ReadOptions, **keywords: Any
 ) -> "Analysis":
     from ..._base.signal import in_memory
-    from ..._base.threads import limited, on_backend
     from ...io._options import checked_options
     from ...io._side_by_side import read_side_by_side
     from ...workflows._analyze import analyze
 
     chosen = member.member(keywords["span"])
-    with limited(keywords.get("threads")), on_backend(keywords.get("backend")):
-        record = read_side_by_side(files, checked_options(reading.keywords()), in_memory)
+    record = read_side_by_side(files, checked_options(reading.keywords()), in_memory)
     return analyze(record, chosen, **keywords)
 
 

@@ -6,6 +6,7 @@ from typing import Any, get_type_hints
 from typer import BadParameter
 from typer.core import TyperCommand
 
+from ..._base.threads import limited
 from ...kernels._backend import backend_name
 from .._output import show_written
 from .._spelling import CommandLine, flag_of, spell_for
@@ -79,6 +80,7 @@ class Command(TyperCommand):
         if "backend" in ctx.params:
             # This warns of the fallback once, and here: a worker's warning would not be seen.
             backend_name(ctx.params["backend"])
+            ctx.with_resource(limited(ctx.params.get("threads"), ctx.params["backend"]))
         if ctx.params.get("save_settings") is None:
             return super().invoke(ctx)
         path, given = Path(ctx.params["save_settings"]), ctx.meta[_GIVEN]

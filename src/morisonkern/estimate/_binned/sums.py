@@ -36,7 +36,6 @@ class BinSums:
         waves: Ints,
         places: Floats | None,
         noise_share: float,
-        backend: str | None = None,
     ) -> "BinSums":
         """``terms`` are finite x, y and f. ``waves`` numbers each sample's wave, or is -1.
 
@@ -45,12 +44,12 @@ class BinSums:
         counts = np.bincount(cells)
         occupied, row_of = np.flatnonzero(counts), np.cumsum(counts > 0) - 1
         bins = row_of[cells] * GROUPS + waves % GROUPS
-        sums = bin_sums(*terms, bins, len(occupied) * GROUPS, backend)
+        sums = bin_sums(*terms, bins, len(occupied) * GROUPS)
         tilted = np.zeros((len(occupied), 3))
         if places is not None:
             root = np.sqrt(places)
             weighted = bin_sums(
-                root * terms[0], root * terms[1], root, row_of[cells], len(occupied), backend
+                root * terms[0], root * terms[1], root, row_of[cells], len(occupied)
             )
             tilted = (
                 weighted[:, 1:4] - sums.reshape(-1, GROUPS, len(BINNED)).sum(axis=1)[:, 1:4] / 2

@@ -49,7 +49,7 @@ def diagnose(
     """``lighter`` is the flow through ``lighter_filter``, and ``phase`` is that of each sample.
 
     ``unexplained`` is the misfit that the corrections left, and ``fit`` is the whole record's.
-    ``solve`` holds two_point's ``ntime``, ``procedure`` and ``backend``. ``meter_noise`` has been
+    ``solve`` holds two_point's ``ntime`` and ``procedure``. ``meter_noise`` has been
     filtered from the flow, and what is left of any such noise causes ``meter_share`` of its misfit.
     """
     u, a, f = (np.asarray(x[:], np.float64) for x in base.arrays)
@@ -74,7 +74,7 @@ def diagnose(
     terms = np.hstack(base.terms(0, len(f)))
     forces = terms.shape[1] // len(f)
     numbers = np.tile(wave_of(waves, np.arange(len(f))), forces)
-    table, bins = by_phase(terms, np.tile(phase, forces), numbers, meter_share, solve["backend"])
+    table, bins = by_phase(terms, np.tile(phase, forces), numbers, meter_share)
 
     def share_removed(left: Floats) -> float:
         is_known = shared & np.isfinite(left)

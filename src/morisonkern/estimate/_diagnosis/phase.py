@@ -16,7 +16,6 @@ def by_phase(
     phase: Floats,
     waves: Ints,
     noise_share: float,
-    backend: str | None,
 ) -> tuple[dict[str, Floats], BinnedFit]:
     """Columns of the fit in each bin, from rows of x, y and f. Samples whose phase is NaN are left
     out.
@@ -24,9 +23,7 @@ def by_phase(
     known = np.isfinite(phase)
     bins = np.minimum(phase[known] * _BINS, _BINS - 1).astype(np.int64)
     x, y, f = (values[known] for values in terms)
-    sums = BinSums.of(
-        (x, y, f), bins, waves[known], phase[known] * _BINS - bins, noise_share, backend
-    )
+    sums = BinSums.of((x, y, f), bins, waves[known], phase[known] * _BINS - bins, noise_share)
     fit = fit_bins(sums, True, _FEWEST_SAMPLES, (sums.cells + np.array([[-1], [1]])) % _BINS)
     table: dict[str, Floats] = {"phase": (np.arange(_BINS) + 0.5) / _BINS}
     for name, binned in (("cd", fit.cd), ("cm", fit.cm)):

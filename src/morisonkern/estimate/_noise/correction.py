@@ -29,7 +29,6 @@ def fit_despite_noise(
     usable: Ints,
     period: float,
     noise: MeterNoise,
-    backend: str | None = None,
 ) -> Fit:
     """``plain`` is the least-squares fit of the filtered ``flow``. ``period`` is in samples."""
     if math.isnan(plain.cd + plain.cm):
@@ -38,7 +37,7 @@ def fit_despite_noise(
     effect, distortion = noise.filtered, noise.distortion
     if relative_bias(plain, effect) > _SMALL_BIAS:
         in_band = in_wave_band(flow, usable, period)
-        sums = WholeRecord(in_band.flow, member, in_band.usable, 0.0, backend, in_band.period)
+        sums = WholeRecord(in_band.flow, member, in_band.usable, period=in_band.period)
         cd, cm, band_errors, _ = sums.estimate()
         if math.isfinite(cd + cm):
             # The band's filter reaches across the stretches that are left out, which shrinks its

@@ -19,7 +19,7 @@ def sudden_bends(signal: Signal) -> tuple[Ints, float]:
         start, stop = span
         values = doubles(signal[start : stop + 2])
         usual, largest = sizes = np.empty((2, -(-(stop - start) // _BLOCK)))
-        select(None).block_bends(values, _BLOCK, sizes)
+        select().block_bends(values, _BLOCK, sizes)
         found = []
         for block in np.flatnonzero(largest > _SUDDEN * usual).tolist():
             with np.errstate(all="ignore"):

@@ -13,7 +13,7 @@ from .._backend import select, threads_for
 def convolve(values: Samples, taps: Floats, out: Floats | None = None, stride: int = 1) -> Floats:
     """Every ``stride``-th of the results for which all the taps lie on the values."""
     out = np.empty(max(0, (len(values) - len(taps)) // stride + 1)) if out is None else out
-    select(None).convolve(doubles(values), doubles(taps), stride, out, threads_for(len(values)))
+    select().convolve(doubles(values), doubles(taps), stride, out, threads_for(len(values)))
     return out
 
 
@@ -42,9 +42,7 @@ def mix(
     if len(arrays := equal_rows(rows)) != len(weights):
         raise ValueError("each row needs one weight")
     out = room_for(arrays[0].shape)
-    select(None).mix(
-        arrays, weights, plus, squared, times_speed, rooted, out, threads_for(len(out))
-    )
+    select().mix(arrays, weights, plus, squared, times_speed, rooted, out, threads_for(len(out)))
     return out
 
 

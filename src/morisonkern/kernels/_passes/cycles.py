@@ -19,7 +19,7 @@ def find_waves(signal: Signal, level: float, hysteresis: float) -> Ints:
     for start, stop in spans(len(signal)):
         waves = np.empty(((stop - start) // 2 + 1, 2), np.int64)
         values = doubles(signal[start:stop])
-        count = select(None).up_crossings(values, start, level, hysteresis, state, waves)
+        count = select().up_crossings(values, start, level, hysteresis, state, waves)
         found.append(waves[:count].copy())  # A view would keep each block's room in memory.
     return np.concatenate(found)
 
@@ -34,7 +34,7 @@ def turning_points(signal: Signal, first: int, last: int, threshold: float) -> t
     found, state = [], np.array([-1, first, signal[first : first + 1][0]], np.float64)
     for start, stop in spans(last - first):
         turns, values = np.empty((stop - start, 2)), doubles(signal[first + start : first + stop])
-        count = select(None).turning_points(values, first + start, threshold, state, turns)
+        count = select().turning_points(values, first + start, threshold, state, turns)
         found.append(turns[:count].copy())
     at, values = np.concatenate([*found, state[None, 1:]]).T
     return at.astype(np.int64), values
@@ -45,5 +45,5 @@ def cap_centres(signal: Signal, bounds: Ints, bases: Floats) -> Floats:
     offsets, done = np.empty(len(bounds)), 0
     for local, (values,) in segment_batches(bounds, signal):
         own = slice(done, done := done + len(local))
-        select(None).cap_centres(doubles(values), local, bases[own], offsets[own])
+        select().cap_centres(doubles(values), local, bases[own], offsets[own])
     return bounds[:, 0] + offsets

@@ -48,7 +48,7 @@ def _table(signal: Signal, bounds: Ints, skip_gaps: bool) -> Floats:
         batches = segment_batches(bounds, signal)
         return np.hstack([_table(values, local, skip_gaps) for local, (values,) in batches])
     table, values = np.empty((len(Moments._fields), len(bounds))), doubles(signal[:])
-    select(None).segment_moments(values, bounds, skip_gaps, table, threads_for(len(values)))
+    select().segment_moments(values, bounds, skip_gaps, table, threads_for(len(values)))
     return table
 
 

@@ -17,7 +17,7 @@ def partly_sorted(values: NDArray[Any], *shares: float) -> Floats:
     No value before such a place is larger, and none after it is smaller.
     """
     out = np.empty(len(values))
-    return out[: select(None).partly_sort(doubles(values), shares, out)]
+    return out[: select().partly_sort(doubles(values), shares, out)]
 
 
 def quantiles(values: NDArray[Any], *shares: float) -> list[float]:

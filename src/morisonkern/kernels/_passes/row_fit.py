@@ -35,5 +35,5 @@ def fit_rows(
     rows = equal_rows(rows)
     solutions = np.empty((1 + blocks * jackknife, len(rows) - 1))
     residual, parts = np.empty(len(rows[0])), np.empty(blocks)
-    target = select(None).fit_rows(rows, about_means, _RIDGE, solutions, residual, parts)
+    target = select().fit_rows(rows, about_means, _RIDGE, solutions, residual, parts)
     return RowFit(solutions[0], residual, sum(parts.tolist()), parts, target, solutions)

@@ -27,7 +27,7 @@ def place_rows(
     uses any of those samples. ``clock`` is the record's start and its time step.
     """
     time, wave = room_for(flags.shape), room_for(flags.shape, np.int32)
-    select(None).place_rows(
+    select().place_rows(
         waves, doubts, first, span, stride, *clock, time, wave, flags, threads_for(len(flags))
     )
     return time, wave

@@ -7,7 +7,7 @@ from ..._base.errors import counted
 from ..._base.flags import Flag
 from ...estimate._methods import METHODS
 from ...estimate._whole_record import WholeRecord
-from ...workflows._analysis import Analysis, settled_record
+from ...workflows._analysis import Analysis, as_allowed, settled_record
 
 _HEADINGS = {
     "method": "method",
@@ -40,6 +40,7 @@ def compared_methods(analysis: Analysis) -> list[dict[str, Any]]:
     return rows
 
 
+@as_allowed
 def _reason(analysis: Analysis, method: str) -> str:
     if method.startswith("wave_"):
         return "fewer than two waves gave both coefficients"

@@ -14,7 +14,7 @@ from ..._base.files import HeldFile, refuse_url
 from ..._base.member import Member
 from ..._base.record import Record
 from ..._base.signal import SignalStorage
-from ..._base.threads import on_backend
+from ..._base.threads import limited
 from ..._store.entries import natural_order
 from ..._store.manifest import is_store
 from ...io import _options as reading
@@ -66,7 +66,7 @@ def attempt(job: Job, work: Callable[..., Any], *inputs: Any) -> Any:
         if isinstance(earlier, Failure):
             return earlier
     try:
-        with on_backend(job.settings.backend):
+        with limited(backend=job.settings.backend):
             return work(*inputs)
     except (StoreError, MemoryError):
         raise

@@ -78,7 +78,7 @@ class Cells:
                 axis.add(own[inside], rows[axis.name][inside])
         return inside, np.ravel_multi_index(tuple(bins[:, inside]), self.shape)
 
-    def add_samples(self, rows: Columns, noise_share: float, backend: str | None) -> None:
+    def add_samples(self, rows: Columns, noise_share: float) -> None:
         inside, cells = self._place(rows, describe=True)
         x, y, f, waves = (rows[name][inside] for name in ("x", "y", "f", "wave"))
         places: Floats | None = None
@@ -87,7 +87,7 @@ class Cells:
             places = np.clip(in_bins - np.unravel_index(cells, self.shape)[axis], 0, 1).astype(
                 float
             )
-        more = BinSums.of((x, y, f), cells, waves.astype(np.int64), places, noise_share, backend)
+        more = BinSums.of((x, y, f), cells, waves.astype(np.int64), places, noise_share)
         self.sums = more if self.sums is None else self.sums.merged(more)
 
     def add_coefficients(self, rows: Columns) -> None:

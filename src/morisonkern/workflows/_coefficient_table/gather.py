@@ -11,6 +11,7 @@ from ..._base.checks import Floats
 from ..._base.errors import blamed, counted, warn, worded
 from ..._base.flags import Flag
 from ..._store.parts import Columns
+from .._analysis import as_allowed
 from .._campaign.result import Campaign
 from .._quantile_sketch import QuantileSketch
 from .axis import (
@@ -43,6 +44,7 @@ class _Rows(NamedTuple):
     results: Any
 
 
+@as_allowed
 def gather(
     results: Any,
     names: list[str],
@@ -131,7 +133,7 @@ def _filled(rows: _Rows, edges: Edges) -> Cells:
     )
     if rows.samples is not None:
         for batch in rows.binned():
-            cells.add_samples(batch, rows.samples.noise_share, rows.samples.backend)
+            cells.add_samples(batch, rows.samples.noise_share)
     for batch in rows.coefficients():
         cells.add_coefficients(batch)
     return cells

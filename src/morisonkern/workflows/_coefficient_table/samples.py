@@ -41,17 +41,16 @@ class Samples(NamedTuple):
 
     batches: Callable[[], Iterable[Columns]]
     noise_share: float = 0.0
-    backend: str | None = None
 
 
 def samples_of(results: Any, names: list[str]) -> Samples | None:
     """None for a DataFrame that holds coefficients, and not what they were solved from."""
-    share, backend = 0.0, None
+    share = 0.0
     if isinstance(results, Analysis):
         settled = settled_record(results)
-        share, backend = settled.whole.noise_effect.residual_share, settled.settings.backend
+        share = settled.whole.noise_effect.residual_share
         if set(names) <= set(PARAMETERS):
-            return Samples(lambda: _of_record(settled, names), share, backend)
+            return Samples(lambda: _of_record(settled, names), share)
     elif isinstance(results, Results):
         noises = (
             entry.get("settled", {}).get("velocity_noise") for entry in results.manifest["sources"]
@@ -61,7 +60,7 @@ def samples_of(results: Any, names: list[str]) -> Samples | None:
     elif isinstance(results, Campaign) or not set(_OF_INTERVALS) <= set(results.columns):
         return None
     intervals = row_batches(results, "intervals", [*names, *_OF_INTERVALS])
-    return Samples(lambda: map(_of_intervals, intervals()), share, backend)
+    return Samples(lambda: map(_of_intervals, intervals()), share)
 
 
 def parameters_at(

@@ -12,7 +12,7 @@ from ..._store.parts import Columns
 from ...estimate._whole_record import WholeRecord
 from ...hydro._loads import morison_force
 from ...hydro._parameters import PARAMETERS, resolve
-from .._analysis import Analysis, settled_record
+from .._analysis import Analysis, as_allowed, settled_record
 from .._pipeline.parameter_columns import ParameterColumns
 from .._pipeline.settled import SettledRecord
 from .._pipeline.tables import wave_rows
@@ -105,6 +105,7 @@ def _tabled_force(table: CoefficientTable, settled: SettledRecord) -> Floats:
     return np.where(flags & Flag.OUTSIDE_TABLE.value, np.nan, force)
 
 
+@as_allowed
 def score_table(
     analysis: Analysis,
     by: str | Iterable[str] | CoefficientTable,

@@ -12,7 +12,7 @@ from ..._base.member import Member, is_cylinder
 from ..._base.serialise import plain, stored_member
 from ..._store.reading import Results, column_batches, source_entries
 from ...hydro._rigs.rig import THEORIES
-from .._analysis import Analysis, settled_record
+from .._analysis import Analysis, as_allowed, settled_record
 from .._campaign.result import Campaign
 
 #: The options that say where the member stood.
@@ -155,6 +155,7 @@ def _of_store(results: Results) -> list[Tested]:
     return tests
 
 
+@as_allowed
 def waves_of(results: Any) -> dict[str, Floats]:
     """Each wave's KC, Re, Cd and Cm. There are none unless the results keep their waves."""
     batches: list[Any] = []

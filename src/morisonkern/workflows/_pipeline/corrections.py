@@ -90,7 +90,7 @@ def less_zero_and_damping(flow: Flow, settings: Settings, keep: SignalStorage) -
     """The note tells of a zero that was asked for, or of a notable one that a tare left."""
     flow = less_linear_damping(flow, settings.linear_damping, keep)
     rule = settings.force_offset or ("fit" if has_unknown_zero(flow) else 0.0)
-    flow, note = less_zero_error(flow, rule, settings.backend, keep)
+    flow, note = less_zero_error(flow, rule, keep)
     if note:
         flow = less_linear_damping(flow, settings.linear_damping, keep)
     offset, has_tare = abs(flow.force_offsets[0]), flow.channels.tare is not None
@@ -105,7 +105,7 @@ def misfit_of(flow: Flow, settings: Settings, asked: Collection[str] = ()) -> Mi
     """
     if settings.force_offset and not isinstance(settings.force_offset, str):
         # An offset that the user has measured must not be laid to the meter.
-        flow = less_zero_error(flow, settings.force_offset, settings.backend, NoStorage())[0]
+        flow = less_zero_error(flow, settings.force_offset, NoStorage())[0]
     (along, *across), source = flow.smooth_velocities, flow.acceleration_source
     travel = travel_of(flow.channels, flow.member, settings)._replace(period=flow.period)
     setup = Setup(

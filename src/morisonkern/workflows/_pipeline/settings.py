@@ -272,7 +272,7 @@ class Settings(Rig):
 
     @property
     def solve(self) -> dict[str, Any]:
-        return {"ntime": self.ntime, "procedure": self.procedure, "backend": self.backend}
+        return {"ntime": self.ntime, "procedure": self.procedure}
 
     def described(self) -> dict[str, Any]:
         """All that decides the results. Both back ends give the same ones."""

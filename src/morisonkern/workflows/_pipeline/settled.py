@@ -162,13 +162,12 @@ class SettledRecord:
         return self.whole.fit
 
     def fit_waves(self, waves: Ints) -> Fit:
-        flow, settings = self.flow, self.settings
-        method = "least_squares" if settings.method in WHOLE_RECORD_ONLY else settings.method
-        options = method, settings.weight_power, settings.backend
+        flow, method, power = self.flow, self.settings.method, self.settings.weight_power
+        method = "least_squares" if method in WHOLE_RECORD_ONLY else method
         batches, blank = [], ranges.count_within(flow.dry, waves)
         for local, arrays in segment_batches(waves, *flow.wet_components):
             own_blank, blank = blank[: len(local)], blank[len(local) :]
-            batches.append(fit_waves(arrays, flow.member, local, *options, own_blank))
+            batches.append(fit_waves(arrays, flow.member, local, method, power, own_blank))
         if len(batches) == 1:
             return batches[0]
         return Fit(

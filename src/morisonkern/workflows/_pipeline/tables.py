@@ -65,14 +65,7 @@ def solve_intervals(
         result = two_point(*arrays, flow.member, stride=stride, out=out, **settings.solve)
     if noise is not None:
         add_two_point_stderr(
-            result,
-            arrays,
-            flow.member,
-            settings.ntime,
-            settings.procedure,
-            stride,
-            noise,
-            settings.backend,
+            result, arrays, flow.member, settings.ntime, settings.procedure, stride, noise
         )
     columns = _columns(result) | details
     if len(result.cd) == last - first:
@@ -100,7 +93,6 @@ def solve_windows(
         weight_power=settings.weight_power,
         stride=stride,
         noise=None if noise is None else float(np.nan_to_num(noise)),
-        backend=settings.backend,
     )
     if noise is not None and np.isnan(noise):
         result.cd_stderr = result.cm_stderr = np.full_like(result.cd, np.nan)
@@ -163,7 +155,7 @@ class Chunk:
         rows = self._rows(span)
         solved = solve_intervals(settled, self._settings, rows, detailed=True, noise=settled.noise)
         if len(settled) == self._stop - self._start and "waves" in self._settings.tables:
-            self._flag_counts = count_flags(solved["flags"], self._centred, self._settings.backend)
+            self._flag_counts = count_flags(solved["flags"], self._centred)
         return self._placed(solved, rows, span)
 
     def _windows(self) -> Columns:

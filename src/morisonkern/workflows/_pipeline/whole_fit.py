@@ -84,10 +84,9 @@ class WholeFit:
             period = flow.period / flow.dt
         elif len(self._waves) > (0 if flow.wave_signal is flow.u else _PLENTY_OF_WAVES):
             period = ranges.size(self._waves) / len(self._waves)
-        power, backend = settings.weight_power, settings.backend
         cycles = self._waves if self._waves is not None and do_repeat(self._waves) else None
         return WholeRecord(
-            flow.components, flow.member, flow.usable, power, backend, period, cycles
+            flow.components, flow.member, flow.usable, settings.weight_power, period, cycles
         )
 
     @lazy
@@ -119,9 +118,7 @@ class WholeFit:
         if noise is None:
             return plain
         period = flow.period / flow.dt
-        return fit_despite_noise(
-            plain, flow.components, flow.member, samples, period, noise, self._settings.backend
-        )
+        return fit_despite_noise(plain, flow.components, flow.member, samples, period, noise)
 
     @lazy
     def timing(self) -> Timing:
@@ -168,5 +165,5 @@ class WholeFit:
         yield from warnings.offset_warning(*sums.force_offset(), rms, flow)
         if flow.cross is not None:
             period = flow.period / flow.dt if flow.period > 0 else None
-            cross = WholeRecord(flow.cross, flow.member, flow.usable, 0.0, settings.backend, period)
+            cross = WholeRecord(flow.cross, flow.member, flow.usable, period=period)
             yield from warnings.offset_warning(*cross.force_offset(), rms, flow)

@@ -12,6 +12,7 @@ from ..._base.flags import Flag
 from ..._base.member import Member
 from ..._base.record import Record
 from ..._base.signal import signed_square
+from ..._base.threads import limited
 from ...estimate._confidence import NORMAL_95
 from ...hydro._parameters import is_instantaneous
 from ...hydro._rigs.flow import Flow
@@ -78,7 +79,8 @@ def predict_force(
     holds = checks.one_of("outside", outside, ("hold", "nan")) == "hold"
     checks.instance("record", record, Record)
     checks.instance("member", member, Member)
-    found = predicted(coefficients, record, member, holds, keywords)
+    with limited(backend=keywords.get("backend")):
+        found = predicted(coefficients, record, member, holds, keywords)
     for warning in found.warnings:
         warn(warning)
     return found

@@ -45,22 +45,20 @@ class CellStatistics:
     error: QuantileSketch
 
     @classmethod
-    def of(
-        cls, results: Columns, error: Floats, exact: bool, backend: str | None
-    ) -> "CellStatistics":
+    def of(cls, results: Columns, error: Floats, exact: bool) -> "CellStatistics":
         """An ``exact`` tally is quicker, but cannot be merged."""
         cd, cm, flags = results["cd"], results["cm"], results["flags"]
         quartiles, median = (5, 3) if exact else (_MERGEABLE, _MERGEABLE)
         # Only a result with a missing sample has no condition number.
-        condition = QuantileSketch.of(results["condition"], median, backend)
+        condition = QuantileSketch.of(results["condition"], median)
         return cls(
             solved=condition.count,
             whole=len(cd) - _count(flags, LOST),
             negative=_count(flags, Flag.NEGATIVE_CD),
-            cd=QuantileSketch.of(cd, quartiles, backend),
-            cm=QuantileSketch.of(cm, quartiles, backend),
+            cd=QuantileSketch.of(cd, quartiles),
+            cm=QuantileSketch.of(cm, quartiles),
             condition=condition,
-            error=QuantileSketch.of(error, median, backend),
+            error=QuantileSketch.of(error, median),
         )
 
     @classmethod

@@ -10,7 +10,7 @@ from ..._base.files import PathName
 from ..._base.member import Member
 from ..._base.record import Record, files_of
 from ..._base.serialise import plain
-from ..._base.threads import limited, on_backend
+from ..._base.threads import limited
 from .._archive.jobs import find_files, grouped_failures, make_jobs
 from .._archive.process import Progress
 from .._archive.scheduler import scheduling
@@ -122,7 +122,7 @@ def sweep(
         if join or sensors or client:
             raise ValueError("join, sensors and client apply to files, not to a Record")
         settings = Settings(**sorted_keywords(keywords, KEYWORDS)[0])
-        with limited(threads), on_backend(settings.backend):
+        with limited(threads, settings.backend):
             found = tally_record(record, member, settings, grid, Steps(), math.inf)
         sources, inputs = [record.source], [*files_of(record), *files_of(settings.tare)]
     else:

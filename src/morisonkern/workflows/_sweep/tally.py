@@ -167,7 +167,7 @@ def _tally_piece(
     buffers = _Buffers(stop - start)
     u, a, f = arrays = [x[start : stop + max(sizes.values()) + horizon] for x in flow.arrays]
     one_pass = None
-    if exact and backend_name(settings.backend) == "cpp":
+    if exact and backend_name() == "cpp":
         one_pass = OnePassStatistics(settled, (u, a, f), horizon, scale)
 
     def tally(cell: Cell) -> CellStatistics:
@@ -182,9 +182,7 @@ def _tally_piece(
             results = solve_windows(settled, cells[cell], sizes[cell], rows)
         first = max(0, rows[0] * stride - start) + sizes[cell] - 1 + horizon
         ahead = [values[first::stride] for values in arrays]
-        error = force_errors(
-            results["cd"], results["cm"], ahead, flow.member, scale, buffers.spare, settings.backend
-        )
-        return CellStatistics.of(results, error, exact, settings.backend)
+        error = force_errors(results["cd"], results["cm"], ahead, flow.member, scale, buffers.spare)
+        return CellStatistics.of(results, error, exact)
 
     return dict(zip(cells, parallel_map(tally, list(cells)), strict=True))
