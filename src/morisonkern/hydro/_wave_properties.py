@@ -9,12 +9,6 @@ from ..kernels._passes.moments import Moments, moments
 from ._rigs.flow import Directions, Flow
 
 LIFT_COLUMNS = ("cl_max", "cl_semi", "cl_rms", "shedding_period", "frequency_ratio", "strouhal")
-_ONE_NAN = np.array(np.nan).tobytes()
-
-
-def _missing(count: int) -> Floats:
-    """NaN for each wave, in no memory. ``np.broadcast_to`` takes ten times as long to make it."""
-    return np.ndarray(count, np.float64, _ONE_NAN, strides=(0,))
 
 
 class WaveStatistics:
@@ -32,7 +26,7 @@ class WaveStatistics:
     def properties(self) -> dict[str, Floats]:
         """Period, height, extremes, current, KC, Re and heading. Those not measured are NaN."""
         flow, waves, member = self._flow, self._waves, self._flow.member
-        height = w_min = w_max = heading = _missing(len(waves))
+        height = w_min = w_max = heading = np.full(len(waves), np.nan)
         if flow.elevation is not None:
             trough, crest = self._while_wet(flow.elevation)[:2]
             height = crest - trough
@@ -95,7 +89,7 @@ def _headings(along: Signal, directions: Directions, waves: Ints) -> Floats:
 def points_of_action(flow: Flow, waves: Ints, pivot: float) -> tuple[Floats, float]:
     """The level at which the force acts, in each wave and in all: the moment's slope on it."""
     if flow.channels.lever is None:
-        return _missing(len(waves)), np.nan
+        return np.full(len(waves), np.nan), np.nan
     moment, force = flow.channels.lever
     scale = flow.member.length if flow.channels.record.force_per_length else 1.0
     _, together, variance = _covariances(moment, force, waves)

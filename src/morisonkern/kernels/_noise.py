@@ -10,6 +10,7 @@ from .._base.member import Member
 from .._base.signal import Signal, dot, remembered
 from ._passes.combinations import convolve, mixed
 from ._passes.ranks import partly_sorted, quantiles
+from ._passes.row_fit import fit_rows
 from ._stretches import data_stretches, sampled
 
 _FOURTH_DIFFERENCE = np.array([1.0, -4, 6, -4, 1])
@@ -39,18 +40,16 @@ def roughness(stretches: list[Samples]) -> float:
     return largest * math.sqrt(dot(shares, shares) / kept / _NOISE_GAIN) / _TRIMMED_NORMAL_RMS
 
 
+@np.errstate(all="ignore")
 def force_noise(flow: Sequence[Signal], member: Member) -> float:
     """White noise in the residual of a constant fit: the force's own, and the kinematics'."""
     stretches = data_stretches(flow[2])
     u, a, f = (sampled(signal, stretches) for signal in flow)
-    with np.errstate(all="ignore"):
-        design = np.column_stack((member.drag_factor * u * abs(u), member.inertia_factor * a))
-        usable = np.isfinite(design).all(axis=1) & np.isfinite(f)
-    if not usable.any():
-        return math.nan
+    rows = np.array([member.drag_factor * u * abs(u), member.inertia_factor * a, f])
     # A sentinel would decide the fit, so the largest forces and terms are left out of it.
-    size = np.where(usable, np.abs(design).sum(axis=1) + np.abs(f), np.inf)
-    usable &= size <= quantiles(size, 0.99)[0]
-    cd, cm = np.linalg.lstsq(design[usable], f[usable])[0]
+    size = abs(rows).sum(axis=0)
+    if math.isnan(largest := quantiles(size, 0.99)[0]):
+        return math.nan
+    cd, cm = fit_rows(rows[:, size <= largest] / (largest or 1)).coefficients
     drag, inertia = cd * member.drag_factor, cm * member.inertia_factor
     return white_noise(mixed((-drag, -inertia, 1.0), flow, squared=1))

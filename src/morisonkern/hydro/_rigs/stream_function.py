@@ -9,8 +9,9 @@ from numpy.polynomial import legendre
 from ..._base.checks import Floats
 from ..._base.errors import blamed, worded
 from ..._base.signal import Signal
-from ...kernels._passes.combinations import less, signed_root
+from ...kernels._passes.combinations import less, mix, signed_root
 from ...kernels._passes.moments import survey
+from ...kernels._passes.row_fit import fit_rows
 from ...kernels._stretches import data_stretches, sampled
 from ...signals._convolve import FilterBank
 from .._regular import QuietWave
@@ -70,13 +71,13 @@ def measured_wave(elevation: Signal, dt: float, peak_period: float) -> MeasuredW
         return None
     orders = np.arange(min(_HARMONICS, int(0.45 * period)) + 1)
 
-    def harmonics(phase: Floats) -> Floats:
-        return np.hstack([np.cos(np.outer(phase, orders)), np.sin(np.outer(phase, orders[1:]))])
+    def harmonics(phase: Floats) -> list[Floats]:
+        return [*np.cos(np.outer(orders, phase)), *np.sin(np.outer(orders[1:], phase))]
 
     # The height of the mean wave, since noise would add to that of each.
     heights = sampled(elevation, inner)[is_typical]
-    profile = np.linalg.lstsq(harmonics(np.angle(wave[is_typical])), heights)[0]
-    height = float(np.ptp(harmonics(np.linspace(0, 2 * np.pi, _PHASES)) @ profile))
+    profile = fit_rows([*harmonics(np.angle(wave[is_typical])), heights]).coefficients
+    height = float(np.ptp(mix(profile.tolist(), harmonics(np.linspace(0, 2 * np.pi, _PHASES)))))
     return MeasuredWave(height, period * dt, float(abs(wave[is_typical]).mean()))
 
 

@@ -8,13 +8,14 @@ from ..._base import checks
 from ...estimate._lag import Lag
 from ...signals._filters import Harmonics, LowPass, highest_frequency
 from ...signals._spectrum import power_spectrum
-from ...workflows._analysis import Analysis
+from ...workflows._analysis import Analysis, as_allowed
 from . import style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+@as_allowed
 def plot_spectra(analysis: Analysis, ax: "Axes | None" = None) -> "Axes":
     """The spectra of the channels as read, each over its peak, and what the filter passes.
 

@@ -11,6 +11,7 @@ from ..._base.signal import spans
 from ..._store.parts import Columns
 from ..._store.reading import Results
 from ...hydro._parameters import PARAMETERS, resolve
+from ...kernels._passes.row_fit import fit_rows
 from ...signals._waves import wave_of
 from .._analysis import Analysis, settled_record
 from .._campaign.result import Campaign
@@ -101,8 +102,7 @@ def _of_intervals(rows: Columns) -> Columns:
     )
 
     def misfit(x: Any) -> float:
-        design = np.column_stack((x[kept], y[kept]))
-        return float(np.sum((f[kept] - design @ np.linalg.lstsq(design, f[kept])[0]) ** 2))
+        return fit_rows([x[kept], y[kept], f[kept]]).squares
 
     terms = {"x": min(mean_of_rows, of_mean_velocity, key=misfit), "y": y, "f": f}
     return {name: values[kept] for name, values in (rows | terms).items()}

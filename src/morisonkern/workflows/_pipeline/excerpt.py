@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..._base.record import Record, with_channels
-from ..._base.signal import Signal
+from ..._base.signal import Signal, or_zero
 from ...hydro._rigs.channels import load_of
+from ...kernels._passes.ranks import quantiles
 from ...kernels._stretches import data_runs, stretches_in
 
 _EXCERPT = 1 << 18
@@ -19,9 +20,8 @@ def liveliest(force: Signal, size: int = _EXCERPT) -> tuple[int, int]:
     def merit(start: int) -> tuple[float, float]:
         values = force[start : start + size][::17]
         values = values[np.isfinite(values)]
-        if len(values) == 0:
-            return 0, 0
-        return len(values) // 1000, float(np.ptp(np.quantile(values, [0.1, 0.9])))
+        low, high = quantiles(values, 0.1, 0.9)
+        return len(values) // 1000, or_zero(high - low)
 
     last = len(force) - size
     start = max(np.linspace(0, last, _TRIALS).astype(int).tolist(), key=merit)
