@@ -148,3 +148,38 @@ def test_a_drifting_meter_does_not_make_regular_waves_seem_varied(kind):
     found = mk.analyze(record, mk.Member(0.8), lag="auto")
     assert found.settled["lag"] == 0
     assert "the waves are regular" in " ".join(found.warnings)
+
+
+def offset_advice(found):
+    (warning,) = (x for x in found.warnings if "has an offset" in x)
+    return "remove" if "To remove it" in warning else "check" if "still water" in warning else None
+
+
+def on_a_current(shape, late=0.0, offset=0.0):
+    sea = Sea(1, 10, hs=3, tp=8, shape=shape)
+    sea.u += (current := 0.6 * sea.u.std())
+    force = real.exact(sea, 1.5)
+    force += offset * force.std() + sea.white(0.02, force)
+    velocity = real.up_wave(sea, 0, late) + current
+    return mk.Record(sea.dt, velocity=velocity, force=force), mk.Member(1.5)
+
+
+def test_the_offset_that_a_lag_leaves_on_a_current_is_not_laid_to_the_load_cell():
+    rig = on_a_current("regular", late=0.2)
+    found, as_if_an_offset = mk.analyze(*rig), mk.analyze(*rig, force_offset="fit")
+    assert abs(as_if_an_offset.cd - 1) > abs(found.cd - 1)
+    assert offset_advice(found) == "check"
+
+
+@pytest.mark.parametrize(("offset", "advice"), [(0.1, "check"), (-0.1, "check"), (1, "remove")])
+def test_an_offset_on_a_current_is_always_reported(offset, advice):
+    assert offset_advice(mk.analyze(*on_a_current("jonswap", offset=offset))) == advice
+
+
+@pytest.mark.parametrize("offset", [0.15, 0.3, -0.2])
+def test_a_lag_on_a_current_neither_hides_an_offset_nor_changes_its_size(offset):
+    record, member = on_a_current("jonswap", 0.3, offset)
+    found = mk.analyze(record, member)
+    assert accused(found) == {"lag", "offset"}
+    stated = re.search(r"an offset of (\S+) N.*for the corrected fit", " ".join(found.warnings))
+    assert float(stated[1]) == pytest.approx(offset * record.force.std(), rel=0.02)

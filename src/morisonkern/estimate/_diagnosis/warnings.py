@@ -14,6 +14,7 @@ from ...kernels._noise import white_noise
 from ...kernels._passes.moments import survey
 from .._noise.findings import MeterNoise
 from .._result import DEAN_HIGH, DEAN_LOW, LEAST_FORCE_SHARE, Fit, OwnShapeFit
+from .._whole_record import WholeRecord
 from .slips import slip_warnings
 
 # These limits, and those below, are the project's own choices, which is why each warning quotes its
@@ -26,6 +27,9 @@ _MOST_NOISE_REMOVED, _MOST_NOISE_IN_BAND = 0.05, 0.0055
 _VISIBLE_NOISE = 0.05
 _LEAST_VARIANCE_KEPT = 0.95
 _LARGEST_OFFSET = 0.05
+# An offset is the load cell's only if it is over this many times the mean drag. In simulated seas,
+# a lag or real physics on a current gave up to 1.1, and a wrong zero at the meter gave about 1.
+_OVER_THE_MEAN_DRAG = 1.5
 
 
 def fit_warnings(fit: Fit, method: str) -> Iterator[str]:
@@ -126,20 +130,26 @@ def gap_warnings(flow: Flow, waves_lost: int) -> Iterator[str]:
         )
 
 
-def offset_warning(offset: float, error: float, force_rms: float, flow: Flow) -> Iterator[str]:
-    if force_rms > 0 and abs(offset) > max(_LARGEST_OFFSET * force_rms, 3 * error):
-        yield (
-            f"The force has an offset of {offset:.4g}{force_unit(flow.member)}, "
-            f"{abs(offset) / force_rms:.0%} of its rms and over the limit of "
-            f"{_LARGEST_OFFSET:.0%}. "
-            + worded("To remove it, set [force_offset to 'fit'|<force_offset> fit].")
+def offset_warning(sums: WholeRecord, force_rms: float, flow: Flow) -> Iterator[str]:
+    offset, error = sums.force_offset()
+    if not (force_rms > 0 and abs(offset) > max(_LARGEST_OFFSET * force_rms, 3 * error)):
+        return
+    advice = "To remove it, "
+    if flow.is_from_theory:
+        advice = "A wave gauge cannot see a current, and the drag of one looks the same. " + worded(
+            "If there was one, set <current>. Otherwise "
         )
-        if flow.is_from_theory:
-            yield (
-                "A wave gauge cannot see a current, and the drag of one looks like such an "
-                + worded("offset. If there was one, set <current> and not ")
-                + worded("[the offset|<force_offset>].")
-            )
+    elif not abs(offset) > _OVER_THE_MEAN_DRAG * abs(sums.mean("f") - offset):
+        advice = (
+            "It may not be the load cell's, since an error in the mean velocity, in the drag of a "
+            "current or in the timing looks the same. If the force shows it in still water too, "
+        )
+    yield (
+        f"The force has an offset of {offset:.4g}{force_unit(flow.member)}, "
+        f"{abs(offset) / force_rms:.0%} of its rms and over the limit of {_LARGEST_OFFSET:.0%}. "
+        + advice
+        + worded("set [force_offset to 'fit'|<force_offset> fit].")
+    )
 
 
 def filter_warning(flow: Flow, fit: Fit) -> Iterator[str]:

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._base.errors import warning_kind
 from ...estimate._diagnosis.fault_sentences import advice, fault_warning, undecided
 from ...estimate._misfit.contest import Verdict
 from ...estimate._result import Fit
@@ -45,13 +44,10 @@ class Remedy(NamedTuple):
     warnings: list[str]
     whole: WholeFit
 
-    def lasting_symptoms(self, uncorrected: WholeFit) -> list[str]:
-        """A symptom that the remedy cures would only point away from its cause."""
-        symptoms = list(uncorrected.symptoms())
-        if symptoms and self.warnings:
-            left = set(map(warning_kind, self.whole.symptoms()))
-            return [symptom for symptom in symptoms if warning_kind(symptom) in left]
-        return symptoms
+    def lasting_symptoms(self) -> list[str]:
+        """Those of the corrected fit, since a fault can both cause a symptom and hide one."""
+        basis = " These figures are for the corrected fit." if self.warnings else ""
+        return [symptom + basis for symptom in self.whole.symptoms()]
 
 
 def caveat_for(best: WholeFit, settings: Settings) -> str:

@@ -235,7 +235,7 @@ class SettledRecord:
             found += [
                 *self._remedy.warnings,
                 *self.whole.warnings(),
-                *self._remedy.lasting_symptoms(self.whole),
+                *self._remedy.lasting_symptoms(),
             ]
             if has_waves:
                 found += wave_warnings(

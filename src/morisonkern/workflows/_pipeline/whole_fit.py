@@ -162,8 +162,8 @@ class WholeFit:
             yield meter_zero_warning(zero, flow)
             return
         rms = math.sqrt(sums.mean("ff"))
-        yield from warnings.offset_warning(*sums.force_offset(), rms, flow)
+        yield from warnings.offset_warning(sums, rms, flow)
         if flow.cross is not None:
             period = flow.period / flow.dt if flow.period > 0 else None
             cross = WholeRecord(flow.cross, flow.member, flow.usable, period=period)
-            yield from warnings.offset_warning(*cross.force_offset(), rms, flow)
+            yield from warnings.offset_warning(cross, rms, flow)
