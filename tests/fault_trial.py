@@ -149,6 +149,24 @@ def ringing_and_shift(kind, forces, seeds):
     return {"named": named, "misnamed": misnamed, "quoted": max(errors)}
 
 
+def found_shift(force, seeds):
+    """How often the 95% intervals hold Cd and Cm, and Cd's usual half-width, as a share of it.
+
+    A lag of 0.2 s and a meter 2 m up-wave take turns, and half of each have 8% turbulence.
+    """
+    held, widths = [], []
+    for seed in range(seeds):
+        case = Case(seed, force)
+        channels, finding, _ = case.with_fault(*[("lag", 0.2), ("meter_offset", 2.0)][seed % 2])
+        turbulence = case.sea.meter_noise("turbulent", 0.08 * (seed // 2 % 2))
+        found = case.analysed(channels["velocity"] + turbulence, **finding, depth=case.sea.depth)
+        if any(found.settled[name] for name in finding):
+            half = 1.96 * np.array([found.cd_stderr, found.cm_stderr]) / case.truth
+            held.append(abs(case.errors(found)) < half)
+            widths.append(half[0])
+    return {"found": len(held), "held": np.mean(held, axis=0), "width": np.median(widths)}
+
+
 def wrong_zero(sensor, drifts, kinds, seeds):
     """The "meter" is out by 30% of the velocity's deviation, or the "cell" by that of the force's.
 
@@ -302,6 +320,12 @@ def tables(seeds):
         x = ringing_and_shift(kind, *groups[title])
         rows.append([kind, title, str(x["named"]), str(x["misnamed"]), f"{x['quoted']:.1%}"])
     yield ["beside ringing", "force", "both named", "misnamed", "quoted"], rows
+
+    rows = []
+    for kind in real.FORCES:
+        x = found_shift(kind, 2 * seeds)
+        rows.append([kind, str(x["found"]), *(f"{y:.0%}" for y in x["held"]), f"{x['width']:.1%}"])
+    yield ["force", "shift found", "Cd held", "Cm held", "half-width of Cd"], rows
 
     rows = []
     for sensor, drifts, title in itertools.product(("meter", "cell"), (False, True), groups):

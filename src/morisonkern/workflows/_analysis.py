@@ -72,7 +72,8 @@ class Analysis:
         The whole record's inertia coefficient, or NaN if it cannot be found.
     cd_stderr : float
         One standard error of Cd. ``cd ± 1.96 * cd_stderr`` is a 95% interval. It leaves out errors
-        of calibration and timing, which ``uncertainty`` adds.
+        of calibration and timing, which ``uncertainty`` adds, but not that of a lag or distance
+        that was found.
     cm_stderr : float
         One standard error of Cm.
     added_mass : float

@@ -41,6 +41,14 @@ def test_a_distance_and_ringing_do_not_hide_each_other(force):
     assert found["quoted"] < 0.02
 
 
+@pytest.mark.parametrize("force", FORCES)
+def test_the_error_bars_include_that_of_a_shift_that_was_found(force):
+    found = trial.found_shift(force, 12)
+    assert found["found"] >= 10
+    assert found["held"].min() > 0.9
+    assert found["width"] < (0.02 if force == "Morison" else 0.12)
+
+
 def test_a_lag_beside_ringing_is_not_taken_for_a_distance():
     found = trial.ringing_and_shift("lag", ["shedding"], 3)
     assert (found["named"], found["misnamed"]) == (3, 0)

@@ -151,6 +151,13 @@ class Suspect:
         """One standard error of a lag or a distance, with its dependence on the model."""
         return math.hypot(*self._errors)
 
+    @property
+    def coefficient_errors(self) -> Floats:
+        """The standard errors that this ``error`` gives Cd and Cm, once the shift is undone."""
+        rows = self.plain.linearised
+        slope = rows[2 + self._fields.index(self._field)]
+        return self.error * abs(fit_rows([*rows[:2], slope], about_means=True).coefficients)
+
     @lazy
     @np.errstate(all="ignore")
     def _errors(self) -> tuple[float, float, float]:

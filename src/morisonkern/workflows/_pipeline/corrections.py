@@ -11,6 +11,7 @@ from ...estimate._misfit.excerpt import Setup, excerpt_of
 from ...estimate._misfit.faults import FIELDS, Faults
 from ...estimate._misfit.linear_damping import less_linear_damping
 from ...estimate._misfit.misfit import Misfit
+from ...estimate._misfit.suspect import Suspect
 from ...estimate._noise.findings import MeterNoise
 from ...estimate._zero_errors import has_unknown_zero, less_zero_error, without_noise_in_steady_flow
 from ...hydro._rigs.flow import Flow
@@ -40,6 +41,12 @@ class Corrected:
     misfit: Misfit
     found: Faults
     notes: list[str]
+
+    @property
+    def found_shifts(self) -> list[Suspect]:
+        """Any lag or distance that was found from the record, and undone."""
+        sizes = {"lag": self.found.lag, "meter_offset": self.found.distance}
+        return [self.misfit.verdict.suspects[name] for name, size in sizes.items() if size]
 
     @property
     def noise(self) -> MeterNoise | None:

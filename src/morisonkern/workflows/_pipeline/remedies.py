@@ -110,8 +110,9 @@ def _option_for(name: str, verdict: Verdict, settings: Settings, flow: Flow) -> 
 
 
 def _differ(new: Fit, old: Fit, share: float) -> bool:
-    """Whether a coefficient moves by that share, and by more than the new one's error."""
-    pairs = (new.cd, old.cd, new.cd_stderr), (new.cm, old.cm, new.cm_stderr)
+    """Whether a coefficient moves by that share, and by more than the smaller of its errors."""
+    errors = np.fmin([new.cd_stderr, new.cm_stderr], [old.cd_stderr, old.cm_stderr])
+    pairs = zip((new.cd, new.cm), (old.cd, old.cm), errors, strict=True)
     return any(abs(x - was) > max(share * abs(x), error) for x, was, error in pairs)
 
 

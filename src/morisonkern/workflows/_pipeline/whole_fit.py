@@ -104,6 +104,9 @@ class WholeFit:
             # Cd is far less certain for sharing the force with that term.
             error = float(np.fmax(fit.cd_stderr, self.fitted_damping.cd_stderr))
             fit = replace(fit, cd_stderr=error)
+        for shift in self.corrected.found_shifts:
+            errors = np.hypot([fit.cd_stderr, fit.cm_stderr], shift.coefficient_errors).tolist()
+            fit = replace(fit, cd_stderr=errors[0], cm_stderr=errors[1])
         return judged_for(self._flow.member, fit)
 
     @lazy
