@@ -7,6 +7,7 @@ from tempfile import mkdtemp
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from records import PILE, storm
 
 import morisonkern as mk
@@ -35,6 +36,7 @@ def compiled_calls():
 def derived(analysis):
     mk.workflows.CoefficientTable.build(analysis, "phase")
     mk.workflows.score_table(analysis=analysis, by="phase")
+    mk.report.plot_spectra(analysis, Figure().subplots())
 
 
 JOBS = ["analyze", "tables", "predict", "archive", "sweep", "campaign", "fit", "errors"]

@@ -152,10 +152,13 @@ class Flow:
         """The largest |u|, |a| and |f|, which screen the intervals that lie in no wave."""
         return np.array([survey(signal).peak for signal in self.arrays])
 
+    def _near_filter_gaps(self, reach: int) -> Ints:
+        return ranges.around(self.filter_gaps, reach, len(self))
+
     @lazy
     def edges(self) -> Ints:
         """Where a filter lacked samples."""
-        return ranges.around(self.filter_gaps, self.reach, len(self))
+        return self._near_filter_gaps(self.reach)
 
     @lazy
     def flagged(self) -> list[tuple[int, Ints]]:
@@ -172,7 +175,7 @@ class Flow:
     @lazy
     def inner_edges(self) -> Ints:
         """The nearer half of the edges. A filter's outer half weighs too little to move a fit."""
-        return ranges.around(self.filter_gaps, (self.reach + 1) // 2, len(self))
+        return self._near_filter_gaps((self.reach + 1) // 2)
 
     def clear_of(self, gaps: Ints) -> Ints:
         """The samples outside those gaps and the inner edges, unless that leaves under a fifth."""

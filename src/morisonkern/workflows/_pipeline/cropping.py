@@ -11,7 +11,6 @@ import numpy as np
 
 from ..._base import ranges
 from ..._base.checks import Ints
-from ..._base.lazy import lazy
 from ..._base.record import Record, with_channels
 from ..._base.signal import SignalStorage, sliced
 from ...hydro._rigs import reduce
@@ -31,14 +30,6 @@ class _CroppedFlow(Flow):
     def _near_filter_gaps(self, reach: int) -> Ints:
         near = ranges.around(self.filter_gaps + self.first, reach, len(self.whole))
         return ranges.union(np.clip(near - self.first, 0, len(self)))
-
-    @lazy
-    def edges(self) -> Ints:
-        return self._near_filter_gaps(self.reach)
-
-    @lazy
-    def inner_edges(self) -> Ints:
-        return self._near_filter_gaps((self.reach + 1) // 2)
 
 
 def cropped_record(record: Record, first: int, last: int) -> Record:
