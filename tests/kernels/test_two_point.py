@@ -164,6 +164,15 @@ def test_stderr_matches_the_scatter_of_repeated_records(backend, procedure, ntim
     assert scatter.cd_stderr is None
 
 
+def test_a_sentinel_does_not_hide_the_noise_of_the_velocity(backend):
+    u, a, f = ref.sea(20_000, noise=0)
+    u = u + 0.02 * np.random.default_rng(0).standard_normal(len(u))
+    clean = mk.two_point(u, a, f, MEMBER, stderr=True, backend=backend)
+    u[77] = 9999
+    found = mk.two_point(u, a, f, MEMBER, stderr=True, backend=backend)
+    np.testing.assert_allclose(found.cd_stderr[100:], clean.cd_stderr[100:], rtol=0.01)
+
+
 def test_noise_is_estimated_from_the_record(backend):
     u, a, f = ref.sea(20_000, noise=0.05)
     u[77] = 9999

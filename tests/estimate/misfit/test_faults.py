@@ -1,5 +1,7 @@
 """Faults in other rigs, together, and beside noise."""
 
+import re
+
 import fault_trial as trial
 import numpy as np
 import pytest
@@ -354,3 +356,24 @@ def test_wheeler_is_advised_only_where_the_force_does_not_speak_against_it():
     assert both(advised) == both(as_before) == pytest.approx((1, 1.8), rel=0.01)
     assert advised.settings == as_before.settings
     assert "by Wheeler stretching, for a length" in advised.conditions.rig
+
+
+def test_a_lag_and_a_distance_are_each_given_their_own_small_error():
+    case = Case(0)
+    velocity = real.up_wave(case.sea, 3, -0.2)
+    found = case.analysed(velocity, lag="auto", meter_offset="auto", depth=40)
+    distance, half = map(
+        float, re.search(r"lies (\S+) ± (\S+) m", " ".join(found.warnings)).groups()
+    )
+    assert abs(distance - 3) < half < 0.05
+    assert abs(found.cd - 1) < 1.96 * found.cd_stderr < 0.007
+
+
+def test_a_fault_is_reported_if_it_moves_a_coefficient_past_the_error_bar_that_is_shown():
+    case = Case(1, "wake")
+    velocity = real.up_wave(case.sea, -3, 0.3)
+    found = case.analysed(velocity, depth=40)
+    corrected = case.analysed(velocity, lag="auto", meter_offset="auto", depth=40)
+    assert abs(found.cd - corrected.cd) < corrected.cd_stderr
+    assert found.cm_stderr < abs(found.cm - corrected.cm) < corrected.cm_stderr
+    assert accused(found) == {"lag", "meter_offset"}

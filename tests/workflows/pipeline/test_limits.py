@@ -5,6 +5,7 @@ import threading
 from functools import partial
 from tempfile import mkdtemp
 
+import dask.array as da
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -12,6 +13,7 @@ from records import PILE, storm
 
 import morisonkern as mk
 from morisonkern.kernels._backend import select
+from morisonkern.report._wording.methods import compared_methods
 
 
 def everything(analysis):
@@ -39,16 +41,20 @@ def derived(analysis):
     mk.report.plot_spectra(analysis, Figure().subplots())
 
 
-JOBS = ["analyze", "tables", "predict", "archive", "sweep", "campaign", "fit", "errors"]
+JOBS = ["analyze", "tables", "predict", "archive", "sweep", "campaign", "fit", "errors", "dask"]
 
 
 @pytest.mark.filterwarnings("ignore::morisonkern.MorisonWarning")
-@pytest.mark.parametrize("workflow", [*JOBS, "command", "table command"])
+@pytest.mark.parametrize("workflow", [*JOBS, "reasons", "command", "table command"])
 def test_numba_runs_no_cpp(workflow, backend, tmp_path, command, request):
     record, path = storm(200, turbulence=0.1, lag=0.3, rate=5), tmp_path / "a.csv"
     record.to_csv(path)
     options = {"backend": backend, "threads": 1}
     flow = record.velocity, np.gradient(record.velocity, record.dt), record.force, PILE
+    lazily, regular = (
+        list(map(da.from_array, flow[:3])),
+        mk.simulate(PILE, regular=True, duration=100),
+    )
 
     def analyze():
         return mk.analyze(record, PILE, **options)
@@ -68,6 +74,10 @@ def test_numba_runs_no_cpp(workflow, backend, tmp_path, command, request):
             mk.two_point(*flow, procedure="average", stderr=True, **options),
             mk.sliding_fit(*flow, window=40, stderr=True, **options),
         ),
+        "dask": lambda: mk.two_point(*lazily, PILE, screen=mk.Screen(), backend=backend).cd.compute(
+            scheduler="sync"
+        ),
+        "reasons": lambda: compared_methods(mk.analyze(regular, PILE, **options)),
         "command": lambda: run("analyze", "--compare-methods"),
         "table command": lambda: run("table", "--by", "phase", "--threads", 1),
     }[workflow]

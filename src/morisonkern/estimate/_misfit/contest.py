@@ -26,7 +26,7 @@ _ROOM_FOR_TWO = 0.02
 class Verdict:
     """``named`` are the faults that the record shows, at the sizes in ``faults``.
 
-    ``suspects`` holds each fault as it was when it was named, or else in the first round.
+    ``suspects`` holds each named fault beside the other named ones, and the rest in round one.
     ``undecided`` holds the others, with the named ones undone, unless only noise is then left.
     ``first`` is the first round, or None if the record allowed none.
     """
@@ -108,6 +108,10 @@ def _rounds(
     # No fault explains a force that hardly follows the flow even once it is undone.
     if not base.squares < UNRELATED * first.yardstick.force_squares:
         return unproven
+    # An early winner's error would otherwise count the later faults as misfit.
+    for name in latest.named[:-1]:
+        others = [other for other in latest.named if other != name]
+        suspects[name] = Suspect(name, replace(latest, named=others))
     undecided = {} if latest.is_only_noise else rivals
     return Verdict(first, tuple(latest.named), base.faults, suspects, undecided)
 
