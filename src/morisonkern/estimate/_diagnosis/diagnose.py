@@ -49,8 +49,8 @@ def diagnose(
     """``lighter`` is the flow through ``lighter_filter``, and ``phase`` is that of each sample.
 
     ``unexplained`` is the misfit that the corrections left, and ``fit`` is the whole record's.
-    ``solve`` holds two_point's ``ntime`` and ``procedure``. ``meter_noise`` has been
-    filtered from the flow, and what is left of any such noise causes ``meter_share`` of its misfit.
+    ``solve`` holds two_point's ``ntime`` and ``procedure``. ``meter_noise`` has been filtered from
+    the flow, and what is left of any such noise causes ``meter_share`` of its misfit.
     """
     u, a, f = (np.asarray(x[:], np.float64) for x in base.arrays)
     fitted = [u, a, np.where(_mask(base), f, np.nan)]
