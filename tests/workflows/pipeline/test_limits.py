@@ -51,10 +51,8 @@ def test_numba_runs_no_cpp(workflow, backend, tmp_path, command, request):
     record.to_csv(path)
     options = {"backend": backend, "threads": 1}
     flow = record.velocity, np.gradient(record.velocity, record.dt), record.force, PILE
-    lazily, regular = (
-        list(map(da.from_array, flow[:3])),
-        mk.simulate(PILE, regular=True, duration=100),
-    )
+    lazily = list(map(da.from_array, flow[:3]))
+    regular = mk.simulate(PILE, regular=True, duration=100)
 
     def analyze():
         return mk.analyze(record, PILE, **options)
