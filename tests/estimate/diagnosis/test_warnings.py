@@ -93,3 +93,14 @@ def test_the_diagnosis_gives_the_share_phases_and_harmonics():
     assert found.negative_share == pytest.approx((analysis.intervals.cd_raw < 0).mean(), abs=1e-3)
     np.testing.assert_allclose(found.residual_harmonics, [0, 0, 0, 0.05, 0], atol=0.002)
     assert (found.phase["cm_low"] <= found.phase["cm_high"])[found.phase["cm_count"] > 0].all()
+
+
+@pytest.mark.parametrize("channel", ["velocity", "force"])
+def test_a_lone_sample_beside_a_gap_is_no_flat_line_and_dropouts_hide_none(channel):
+    record = storm()
+    values = getattr(record, channel)
+    values[500:700] = values[701:900] = np.nan
+    assert "flat-lined" not in warned(record)
+    values[:400] = values[0]
+    values[:400:10] = np.nan
+    assert f"{channel} channel is flat-lined" in warned(record)

@@ -14,6 +14,7 @@ from ...kernels._passes.ranks import partly_sorted
 # No sea swings this many times its usual amount, and a logger's sentinel swings far more. So many
 # blocks at an extreme are enough to judge clipping by.
 _WILD_SWINGS, _MOST_BLOCKS_AT_A_LIMIT = 50, 64
+_NEARLY_FULL = 0.8
 
 
 def channel_warnings(name: str, signal: Signal, period: int) -> Iterator[str]:
@@ -28,7 +29,8 @@ def channel_warnings(name: str, signal: Signal, period: int) -> Iterator[str]:
     blocks = blocks_of(size, len(signal))
     found = moments(signal, blocks)
     swings = found.high - found.low
-    flat = np.flatnonzero(swings[: len(signal) // size] == 0)
+    # A block that a gap has all but emptied has no swing either.
+    flat = np.flatnonzero((swings == 0) & (found.count > _NEARLY_FULL * size))
     ordered = partly_sorted(swings, 0.9, 1)
     usual, largest = ordered[int(0.9 * (len(ordered) - 1))], ordered[-1]
     if len(flat):
