@@ -239,7 +239,9 @@ class Trials:
 
     def _small_change(self, name: str) -> float:
         if name == "distance":
-            return 1e-5 * self.distance_of(self._period)
+            # Against a current, short waves barely move. The exact slope would be mostly their
+            # noise, which stalls the search, so it is taken over 3° of the dominant waves.
+            return self.distance_of(self._period / 120)
         return 1e-5 * {"lag": self._period, "frequency": 1 / self._period, "damping": 1.0}[name]
 
     def distance_of(self, lag: float) -> float:
