@@ -1,9 +1,12 @@
-"""The one solver for Cd and Cm from sums, with or without a third term."""
+"""The one solver for Cd and Cm from sums, with or without further terms."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+
+from ..kernels._segments import Sums
+
+_PAIRS = "xx", "xy", "yy", "xf", "yf", "ff", "uu", "ux", "uy", "uf"
 
 
 def solve_pair(
@@ -28,8 +31,20 @@ def least_squares(xx: Any, xy: Any, yy: Any, xf: Any, yf: Any) -> tuple[Any, Any
     return cd, cm, cd * xf + cm * yf
 
 
-def beside(term: str, sums: Mapping[str, Any]) -> list[Any]:
-    """The arguments of ``least_squares`` for a fit with a third ``term``: "u", or "" for 1."""
-    own = sums[2 * term or "n"]
-    pairs = "xx", "xy", "yy", "xf", "yf"
-    return [sums[pair] - sums[term + pair[0]] * sums[term + pair[1]] / own for pair in pairs]
+def fit_of(sums: Sums) -> tuple[Any, Any, Any]:
+    return least_squares(*(sums[pair] for pair in _PAIRS[:5]))
+
+
+def fit_with_damping(sums: Sums) -> tuple[Any, Any, Any, Any]:
+    """Cd, Cm, the factor of a term in u, and the sum of squares that is left."""
+    cd, cm, explained = fit_of(rest := beside("u", sums))
+    damping = (sums["uf"] - cd * sums["ux"] - cm * sums["uy"]) / sums["uu"]
+    return cd, cm, damping, rest["ff"] - explained
+
+
+def beside(term: str, sums: Sums) -> Sums:
+    """With the products of what is left once a further ``term`` is fitted: "u", or "" for 1."""
+    rows, table = sums.rows, sums.table.copy()
+    first, second = (table[[rows[term + pair[i]] for pair in _PAIRS]] for i in (0, 1))
+    table[[rows[pair] for pair in _PAIRS]] -= first * second / sums[2 * term or "n"]
+    return Sums(rows, table)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base import ranges
 from .._base.checks import Floats, Ints
@@ -19,7 +20,7 @@ from ..signals._waves import crossing_rule
 from . import _methods as methods
 from ._components import FOR_TWO_FORCES, fit_segments
 from ._confidence import JACKKNIFE_CAUTION, student_over_normal, with_bias
-from ._regression import beside, least_squares, solve_pair
+from ._regression import beside, fit_of, fit_with_damping, least_squares, solve_pair
 from ._result import (
     STATISTICS,
     Fit,
@@ -73,6 +74,8 @@ class WholeRecord:
 
     The ``period`` of its waves, in samples, is found from the flow if it is not given. If the flow
     repeats, groups meet only where its ``cycles`` start, so that each has the same model error.
+
+    A fit "with a zero" adds one constant to the force, or one for each ``zero_lasts`` samples.
     """
 
     def __init__(
@@ -83,9 +86,11 @@ class WholeRecord:
         power: float = 0.0,
         period: float | None = None,
         cycles: Ints | None = None,
+        zero_lasts: int = 0,
     ) -> None:
         self._flow, self._member, self._usable, self._power = flow, member, usable, power
-        self._cuts, pieces = _cut_into_pieces(usable, self._group_count(period), _PIECE)
+        self._zero_lasts, groups = zero_lasts, self._group_count(period)
+        self._cuts, pieces = _cut_into_pieces(usable, groups, zero_lasts or _PIECE)
         if cycles is not None:
             starts = np.append(cycles[:, 0], cycles[-1, 1])
             nearest = np.searchsorted((starts[1:] + starts[:-1]) / 2, self._cuts)
@@ -233,32 +238,40 @@ class WholeRecord:
     @np.errstate(all="ignore")
     def explained_share(self, needs_offset: bool = False) -> float:
         """How much of the force both terms can explain: with an offset, or else with or without."""
-        sums = self._totals
-        spread = sums["ff"] - sums["f"] ** 2 / sums["n"]
-        shares = self._fit_with_offset[2][0] / spread
-        if not needs_offset:
-            plain = least_squares(*(sums[name] for name in ("xx", "xy", "yy", "xf", "yf")))[2]
-            shares = np.fmax(shares, plain / sums["ff"])
-        return float(shares)
+        sums = self._resampled_sums
+        share = self._fit_with_zero[2][0] / self._centred["ff"][0]
+        return float(share if needs_offset else np.fmax(share, fit_of(sums)[2][0] / sums["ff"][0]))
 
     @np.errstate(all="ignore")
-    def force_offset(self) -> tuple[float, float]:
-        """The constant that, with both terms, fits the force best; and its standard error."""
-        sums, (xx, xy, yy, _, _) = self._resampled_sums, self._centred
+    def force_offset(self, with_damping: bool = False) -> tuple[float, float]:
+        """The constant that, with the other terms, fits the force best; and its standard error."""
+        sums, (xx, xy, yy) = self._resampled_sums, (self._centred[x] for x in ("xx", "xy", "yy"))
         if not (xx * yy - xy * xy > _LEAST_DETERMINANT * sums["xx"] * sums["yy"]).all():
             return np.nan, np.nan
-        cd, cm, _ = self._fit_with_offset
-        offsets = (sums["f"] - cd * sums["x"] - cm * sums["y"]) / sums["n"]
+        cd, cm, damping = self._fit_with_zero[0], self._fit_with_zero[1], 0.0
+        if with_damping:
+            cd, cm, damping, _ = fit_with_damping(self._centred)
+        offsets = (sums["f"] - cd * sums["x"] - cm * sums["y"] - damping * sums["u"]) / sums["n"]
         return float(offsets[0]), self._standard_error(offsets, sums)
 
     @np.errstate(all="ignore")
-    def linear_term(self) -> LinearTerm:
-        sums = self._resampled_sums
-        uu, ux, uy, uf, count = (sums[name] for name in ("uu", "ux", "uy", "uf", "n"))
-        cd, cm, explained = least_squares(*beside("u", sums))
-        damping = (uf - cd * ux - cm * uy) / uu
+    def with_zero(self) -> Estimate:
+        (cd, cm, _), sums = self._fit_with_zero, self._centred
+        errors = self._standard_error(cd, sums, "xx"), self._standard_error(cm, sums, "yy")
+        return Estimate(cd.item(0), cm.item(0), errors, 0)
+
+    def residual_totals(self, cd: float, cm: float) -> tuple[NDArray[Any], NDArray[Any]]:
+        """For each ``zero_lasts`` samples, the sum of the residual, and how many are usable."""
+        sums, blocks = self._sums, self._pieces[:, 0] // self._zero_lasts
+        residual = sums["f"] - cd * sums["x"] - cm * sums["y"]
+        return np.bincount(blocks, residual), np.bincount(blocks, sums["n"])
+
+    @np.errstate(all="ignore")
+    def linear_term(self, with_zero: bool) -> LinearTerm:
+        sums = self._centred if with_zero else self._resampled_sums
+        uu, ux, uy, count = (sums[name] for name in ("uu", "ux", "uy", "n"))
+        cd, cm, damping, left = fit_with_damping(sums)
         distinct = uu - least_squares(sums["xx"], sums["xy"], sums["yy"], ux, uy)[2]
-        left = sums["ff"] - uf * uf / uu - explained
         return LinearTerm(
             damping=damping.item(0),
             cd=cd.item(0),
@@ -271,12 +284,16 @@ class WholeRecord:
         )
 
     @lazy
-    def _centred(self) -> list[Floats]:
-        return beside("", self._resampled_sums)
+    def _centred(self) -> Sums:
+        if not self._zero_lasts:
+            return beside("", self._resampled_sums)
+        firsts = np.unique(self._pieces[:, 0] // self._zero_lasts, return_index=True)[1]
+        blocks = Sums(self._sums.rows, np.add.reduceat(self._sums.table, firsts, axis=1))
+        return self._resampled(self._pieces[firsts], beside("", blocks))
 
     @lazy
-    def _fit_with_offset(self) -> tuple[Floats, Floats, Floats]:
-        return least_squares(*self._centred)
+    def _fit_with_zero(self) -> tuple[Floats, Floats, Floats]:
+        return fit_of(self._centred)
 
     def _standard_error(self, values: Floats, terms: Sums, influence: str = "") -> float:
         """From the estimate and its leave-one-out replicas, widened so that 1.96 of it covers 95%.

@@ -8,16 +8,12 @@ import numpy as np
 from .._base import ranges
 from .._base.checks import Floats
 from .._base.errors import blamed
-from .._base.signal import Computed, Signal, SignalStorage, constant, segment_batches
+from .._base.signal import Computed, Signal, SignalStorage, constant
 from ..hydro._rigs.flow import Flow
 from ..hydro._rigs.geometry import turned
 from ..hydro._rigs.units import force_unit
-from ..kernels._passes.combinations import less
 from ..kernels._passes.moments import survey
-from ..kernels._segments import Sums
-from ._components import fit_segments
 from ._misfit.drift import slow_curve
-from ._regression import beside, least_squares
 from ._whole_record import WholeRecord
 
 # A flow is nearly steady if its standard deviation is under this share of its mean. Its changes
@@ -37,15 +33,27 @@ def is_nearly_steady(flow: Flow) -> bool:
     return velocity.spread < _NEARLY_STEADY * abs(velocity.mean)
 
 
-def has_unknown_zero(flow: Flow) -> bool:
-    """A decay's level of rest is not its mean, and a tare's zero lacks the buoyancy.
+def zero_rule(flow: Flow, option: float | str) -> float | str:
+    """The ``option`` force_offset, or "fit" where the force's zero is unknown in any case.
 
-    In a tow or a current the mean force is drag, so it is left alone.
+    A decay's level of rest is not its mean, and a tare's zero lacks the buoyancy. In a tow or a
+    current the mean force is drag, so it is left alone.
     """
-    if flow.channels.tare is None:
-        return flow.channels.is_free_decay
-    velocity, has_a_cycle = survey(flow.u), ranges.size(flow.usable) * flow.dt > flow.period
-    return has_a_cycle and abs(velocity.mean) < _NO_CURRENT * velocity.spread
+    is_unknown = flow.channels.is_free_decay
+    if flow.channels.tare is not None:
+        velocity, has_a_cycle = survey(flow.u), ranges.size(flow.usable) * flow.dt > flow.period
+        is_unknown = has_a_cycle and abs(velocity.mean) < _NO_CURRENT * velocity.spread
+    return option or ("fit" if is_unknown else 0.0)
+
+
+def sums_for_zero(flow: Flow, rule: float | str, of_cross_force: bool = False) -> WholeRecord:
+    """Those of one force. A zero that drifts has a value of its own in each period."""
+    signals, period = flow.components[3:] if of_cross_force else flow.arrays, flow.period / flow.dt
+    if rule != "drift":
+        return WholeRecord(signals, flow.member, flow.usable)
+    if not 2 <= period <= ranges.size(flow.usable):
+        raise ValueError(_NOT_SEPARABLE)
+    return WholeRecord(signals, flow.member, flow.usable, period=period, zero_lasts=round(period))
 
 
 def without_noise_in_steady_flow(flow: Flow, keep: SignalStorage) -> Flow:
@@ -95,18 +103,17 @@ def less_zero_error(flow: Flow, rule: float | str, keep: SignalStorage) -> tuple
 
 def _offsets(flow: Flow, rule: str) -> tuple[float, float]:
     """The first force settles Cd and Cm, and a cross force's offset is what they leave of it."""
-    whole = WholeRecord(flow.arrays, flow.member, flow.usable)
+    whole = sums_for_zero(flow, rule)
     offset = whole.force_offset()[0] if rule == "fit" else whole.mean("f")
     if not math.isfinite(offset):
         raise ValueError(_NOT_SEPARABLE)
     if flow.cross is None:
         return offset, 0.0
-    cross = WholeRecord(flow.cross, flow.member, flow.usable)
+    cross = sums_for_zero(flow, rule, of_cross_force=True)
     if rule == "mean":
         return offset, cross.mean("f")
-    centred = flow.u, flow.a, less(flow.f, offset)
-    fit = WholeRecord(centred, flow.member, flow.usable).fit()
-    return offset, cross.mean("f") - fit.cd * cross.mean("x") - fit.cm * cross.mean("y")
+    cd, cm, *_ = whole.with_zero()
+    return offset, cross.mean("f") - cd * cross.mean("x") - cm * cross.mean("y")
 
 
 def _less_drift(flow: Flow, keep: SignalStorage) -> tuple[Flow, str]:
@@ -114,29 +121,13 @@ def _less_drift(flow: Flow, keep: SignalStorage) -> tuple[Flow, str]:
 
     The drift is the slow curve through what they leave. So a tide's drag is not taken for it.
     """
-    if not 2 <= flow.period / flow.dt <= ranges.size(flow.usable):
-        raise ValueError(_NOT_SEPARABLE)
-    size = round(flow.period / flow.dt)
-    pieces = ranges.cut(flow.usable, np.arange(size, len(flow), size))
-    each = [
-        Sums.joined(
-            [
-                fit_segments(arrays, flow.member, local)[1]
-                for local, arrays in segment_batches(pieces, *signals)
-            ]
-        )
-        for signals in filter(None, (flow.arrays, flow.cross))
-    ]
-    periods = pieces[:, 0] // size
-    counts = np.bincount(periods, each[0]["n"])
-    cd, cm, _ = least_squares(*(sums.sum() for sums in beside("", each[0])))
+    each = [sums_for_zero(flow, "drift", i > 0) for i in range(len(flow.components) // 3)]
+    (cd, cm, *_), size = each[0].with_zero(), round(flow.period / flow.dt)
     if not math.isfinite(cd + cm):
         raise ValueError(_NOT_SEPARABLE)
-    curves = [
-        slow_curve(np.bincount(periods, sums["f"] - cd * sums["x"] - cm * sums["y"]), counts)
-        for sums in each
-    ]
-    means = [float(np.average(curve, weights=counts)) for curve in curves]
+    totals = [sums.residual_totals(cd, cm) for sums in each]
+    curves = [slow_curve(*own) for own in totals]
+    means = [float(np.average(curve, weights=totals[0][1])) for curve in curves]
     drifts = tuple(
         _through(curve - mean, size, len(flow)) for curve, mean in zip(curves, means, strict=True)
     )

@@ -130,8 +130,10 @@ def gap_warnings(flow: Flow, waves_lost: int) -> Iterator[str]:
         )
 
 
-def offset_warning(sums: WholeRecord, force_rms: float, flow: Flow) -> Iterator[str]:
-    offset, error = sums.force_offset()
+def offset_warning(
+    sums: WholeRecord, force_rms: float, flow: Flow, fits_damping: bool = False
+) -> Iterator[str]:
+    offset, error = sums.force_offset(fits_damping)
     if not (force_rms > 0 and abs(offset) > max(_LARGEST_OFFSET * force_rms, 3 * error)):
         return
     advice = "To remove it, "

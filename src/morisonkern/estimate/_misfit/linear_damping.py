@@ -14,7 +14,7 @@ from .._confidence import NORMAL_95
 from .._noise.decay import fit_decay
 from .._result import Fit
 from .._whole_record import LinearTerm, WholeRecord
-from .._zero_errors import is_nearly_steady
+from .._zero_errors import is_nearly_steady, sums_for_zero
 
 # The share of u's variance that u|u| does not follow is 3.9% in a sine wave, and 15% in a sea.
 _ONE_AMPLITUDE = 0.05
@@ -29,9 +29,12 @@ _EXPLAINS_A_SHAPE = 0.98
 _EXPLAINS_A_DECAY = 0.5
 
 
-def linear_term(flow: Flow, sums: WholeRecord) -> LinearTerm:
-    """The fit with that term as well. ``sums`` are the flow's."""
-    term = sums.linear_term()
+def linear_term(flow: Flow, sums: WholeRecord, zero: float | str) -> LinearTerm:
+    """The fit with that term as well. ``sums`` are the flow's, and ``zero`` is its ``zero_rule``.
+
+    On a current, the damping and the zero can pass for each other, so they are fitted together.
+    """
+    term = sums.linear_term(with_zero=isinstance(zero, str))
     if not flow.channels.is_free_decay:
         return term
     (cd, cm, damping), errors, squares = fit_decay(flow, True)
@@ -39,14 +42,16 @@ def linear_term(flow: Flow, sums: WholeRecord) -> LinearTerm:
     return LinearTerm(damping, cd, cm, errors[2], errors[0], squares, removed, term.distinct_share)
 
 
-def less_linear_damping(flow: Flow, rule: float | str, keep: SignalStorage) -> Flow:
+def less_linear_damping(
+    flow: Flow, rule: float | str, zero: float | str, keep: SignalStorage
+) -> Flow:
     """``rule`` is the option ``linear_damping``. A fit adds to any that the flow has lost."""
     if not rule:
         return flow
     if flow.is_u_equivalent:
         raise ValueError(blamed("linear_damping") + " needs a flow along one line, at one level")
     if isinstance(rule, str):
-        more = linear_term(flow, WholeRecord(flow.arrays, flow.member, flow.usable)).damping
+        more = linear_term(flow, sums_for_zero(flow, zero), zero).damping
         if is_nearly_steady(flow) or not math.isfinite(more):
             raise ValueError(
                 blamed("linear_damping") + " cannot be told from Cd in this record; give a number"
@@ -64,15 +69,14 @@ def fitted_damping_warnings(term: LinearTerm, fit: Fit) -> Iterator[str]:
         )
     elif term.distinct_share < _ONE_AMPLITUDE:
         yield (
-            "At one amplitude, only the shape of the force tells linear damping from Cd, and a "
-            f"wake can change that shape too. {advice}"
+            "At one amplitude, or on a strong current, only the shape of the force tells linear "
+            f"damping from Cd, and a wake can change that shape too. {advice}"
         )
 
 
 @np.errstate(all="ignore")
-def unfitted_damping_warning(sums: WholeRecord, fit: Fit, flow: Flow) -> Iterator[str]:
+def unfitted_damping_warning(term: LinearTerm, fit: Fit, flow: Flow) -> Iterator[str]:
     """For a driven member, whose guides, seals and springs add such a force."""
-    term = linear_term(flow, sums)
     is_large = term.damping > _OVER_CHANCE * term.damping_stderr
     if not (is_large and 0 < term.cd < (1 - _MATTERS) * fit.cd):
         return

@@ -13,7 +13,7 @@ from ...estimate._misfit.linear_damping import less_linear_damping
 from ...estimate._misfit.misfit import Misfit
 from ...estimate._misfit.suspect import Suspect
 from ...estimate._noise.findings import MeterNoise
-from ...estimate._zero_errors import has_unknown_zero, less_zero_error, without_noise_in_steady_flow
+from ...estimate._zero_errors import less_zero_error, without_noise_in_steady_flow, zero_rule
 from ...hydro._rigs.flow import Flow
 from ...hydro._rigs.reduce import travel_of
 from ...hydro._rigs.sensors import USUAL_DAMPING
@@ -76,7 +76,8 @@ def corrected(as_measured: Flow, settings: Settings, keep: SignalStorage) -> Cor
         )
     flow = without_noise_in_steady_flow(as_measured.delayed(lag, keep), keep)
     # Damping would hide a fault, and noise or a fault would bias it, so it is fitted at each step.
-    flow = less_linear_damping(flow, settings.linear_damping, keep)
+    zero = "drift" if settings.force_offset == "drift" else "fit"
+    flow = less_linear_damping(flow, settings.linear_damping, zero, keep)
     misfit, found = misfit_of(flow, settings, asked), Faults()
     if asked:
         found = misfit.verdict.faults.only(asked)
@@ -95,11 +96,12 @@ def corrected(as_measured: Flow, settings: Settings, keep: SignalStorage) -> Cor
 
 def less_zero_and_damping(flow: Flow, settings: Settings, keep: SignalStorage) -> tuple[Flow, str]:
     """The note tells of a zero that was asked for, or of a notable one that a tare left."""
-    flow = less_linear_damping(flow, settings.linear_damping, keep)
-    rule = settings.force_offset or ("fit" if has_unknown_zero(flow) else 0.0)
-    flow, note = less_zero_error(flow, rule, keep)
-    if note:
-        flow = less_linear_damping(flow, settings.linear_damping, keep)
+    rule, damping = zero_rule(flow, settings.force_offset), settings.linear_damping
+    if isinstance(rule, str):
+        flow, note = less_zero_error(less_linear_damping(flow, damping, rule, keep), rule, keep)
+    else:
+        flow, note = less_zero_error(flow, rule, keep)
+        flow = less_linear_damping(flow, damping, rule, keep)
     offset, has_tare = abs(flow.force_offsets[0]), flow.channels.tare is not None
     is_notable = has_tare and offset > _NOTABLE_ZERO * survey(flow.f).spread
     return flow, note if settings.force_offset or is_notable else ""

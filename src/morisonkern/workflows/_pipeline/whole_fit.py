@@ -30,7 +30,7 @@ from ...estimate._repeats import do_repeat
 from ...estimate._result import Fit, judged_for
 from ...estimate._timing import Timing, timing
 from ...estimate._whole_record import LinearTerm, WholeRecord
-from ...estimate._zero_errors import is_nearly_steady
+from ...estimate._zero_errors import is_nearly_steady, sums_for_zero, zero_rule
 from ...hydro._rigs.flow import Flow
 from .corrections import Corrected
 from .settings import Settings
@@ -51,6 +51,7 @@ class WholeFit:
         self.corrected, self._waves = corrected, waves
         self._flow, self._settings = corrected.flow, corrected.settings
         self.noise, self.removed_noise = corrected.noise, corrected.removed_noise
+        self._zero = zero_rule(self._flow, self._settings.force_offset)
 
     @staticmethod
     def needs_waves(flow: Flow, settings: Settings) -> bool:
@@ -100,20 +101,33 @@ class WholeFit:
             fit = self.allow_for_noise(fit, self._flow.usable)
         elif self.noise is not None:
             fit = widened(fit, self.noise_effect)
+        cd_error, cm_error = self._errors_of_corrected(fit.cd_stderr, fit.cm_stderr)
+        return judged_for(self._flow.member, replace(fit, cd_stderr=cd_error, cm_stderr=cm_error))
+
+    def _errors_of_corrected(self, cd_error: float, cm_error: float) -> list[float]:
+        """A fit takes the flow's corrections as known, but some were found from this record."""
+        errors = [cd_error, cm_error]
+        if self._zero in ("fit", "drift") and not self._flow.channels.is_free_decay:
+            errors = list(map(max, errors, self._sums_for_zero.with_zero().errors))
         if self.fitted_damping is not None:
-            # Cd is far less certain for sharing the force with that term.
-            error = float(np.fmax(fit.cd_stderr, self.fitted_damping.cd_stderr))
-            fit = replace(fit, cd_stderr=error)
+            errors[0] = max(errors[0], self.fitted_damping.cd_stderr)
         for shift in self.corrected.found_shifts:
-            errors = np.hypot([fit.cd_stderr, fit.cm_stderr], shift.coefficient_errors).tolist()
-            fit = replace(fit, cd_stderr=errors[0], cm_stderr=errors[1])
-        return judged_for(self._flow.member, fit)
+            errors = np.hypot(errors, shift.coefficient_errors).tolist()
+        return errors
+
+    @lazy
+    def _sums_for_zero(self) -> WholeRecord:
+        is_plain = self._zero != "drift" and self._flow.cross is None
+        return self._sums if is_plain else sums_for_zero(self._flow, self._zero)
+
+    @property
+    def _linear_term(self) -> LinearTerm:
+        return linear_term(self._flow, self._sums_for_zero, self._zero)
 
     @lazy
     def fitted_damping(self) -> LinearTerm | None:
         """Its errors, if the linear damping was fitted. The flow has lost the damping itself."""
-        is_fitted = self._settings.linear_damping == "fit"
-        return linear_term(self._flow, self._sums) if is_fitted else None
+        return self._linear_term if self._settings.linear_damping == "fit" else None
 
     def allow_for_noise(self, plain: Fit, samples: Ints) -> Fit:
         """Corrects the plain least-squares fit of those samples."""
@@ -160,12 +174,12 @@ class WholeFit:
         if is_nearly_steady(flow):
             return
         if flow.rig_forces and not flow.is_u_equivalent and self.fitted_damping is None:
-            yield from unfitted_damping_warning(sums, self.fit, flow)
+            yield from unfitted_damping_warning(self._linear_term, self.fit, flow)
         if zero := self.corrected.misfit.meter_zero:
             yield meter_zero_warning(zero, flow)
             return
         rms = math.sqrt(sums.mean("ff"))
-        yield from warnings.offset_warning(sums, rms, flow)
+        yield from warnings.offset_warning(sums, rms, flow, self.fitted_damping is not None)
         if flow.cross is not None:
             period = flow.period / flow.dt if flow.period > 0 else None
             cross = WholeRecord(flow.cross, flow.member, flow.usable, period=period)

@@ -1,0 +1,97 @@
+"""What is found from a record on a current, where one term can pass for another."""
+
+import re
+
+import numpy as np
+import pytest
+import real_forces as real
+from fault_trial import accused
+from scipy.optimize import newton
+from truth import G, Sea, morison
+
+import morisonkern as mk
+
+PILE = mk.Member(0.5)
+
+
+def on_a_current(seed, share):
+    sea = Sea(seed, 4, hs=5, tp=9)
+    sea.u = sea.u + share * sea.u.std()
+    return sea, morison(sea.u, sea.a, 0.5, 1, 1.8)
+
+
+def analysed(sea, force, **options):
+    record = mk.Record(sea.dt, velocity=sea.u, acceleration=sea.a, force=force)
+    return mk.analyze(record, PILE, **options)
+
+
+def terms_of(sea, *others):
+    return np.transpose([*(morison(sea.u, sea.a, 0.5, *x) for x in np.eye(2)), *others])
+
+
+@pytest.mark.parametrize("rule", ["fit", "drift"])
+@pytest.mark.parametrize("has_cross_force", [False, True])
+def test_the_error_of_cd_includes_that_of_a_fitted_zero(rule, has_cross_force):
+    ratios = []
+    for seed in range(6):
+        sea, force = on_a_current(seed, 8)
+        channels = {"velocity": sea.u, "force": force + 500 + sea.white(0.1, force)}
+        if has_cross_force:
+            channels |= {"cross_velocity": 0 * sea.u, "cross_force": sea.white(0.1, force)}
+        found = mk.analyze(mk.Record(sea.dt, **channels), PILE, force_offset=rule)
+        terms = terms_of(sea, np.ones(sea.count))
+        exact = 0.1 * force.std() * np.sqrt(np.linalg.inv(terms.T @ terms)[0, 0])
+        ratios.append(found.cd_stderr / exact)
+    assert np.mean(ratios) == pytest.approx(1.1, abs=0.2)
+
+
+def test_a_tide_gives_no_hold_on_cd_where_the_zero_may_drift_with_it():
+    sea = Sea(0, 4, hs=2, tp=9, duration=4 * 3600)
+    sea.u = sea.u + 2 * np.sin(2 * np.pi * sea.time / sea.duration)
+    force = morison(sea.u, sea.a, 0.5, 1, 1.8)
+    force += sea.white(0.05, force)
+    known, drifting = (analysed(sea, force, force_offset=rule).cd_stderr for rule in (0, "drift"))
+    assert drifting > 2 * known
+
+
+@pytest.mark.parametrize("share", [0, 1, 3])
+@pytest.mark.parametrize("rule", ["fit", "drift", 400.0])
+def test_a_zero_and_a_damping_are_fitted_together(rule, share):
+    sea, force = on_a_current(1, share)
+    zero = real.drifting_zero(sea, 400) if rule == "drift" else 400
+    force += 100 * sea.u + sea.white(0.02, force)
+    found = analysed(sea, force + zero, force_offset=rule, linear_damping="fit")
+    assert (found.cd, found.cm) == pytest.approx((1, 1.8), rel=0.01)
+    assert found.linear_damping == pytest.approx(100, rel=0.1)
+    assert not any("has an offset" in warning for warning in found.warnings)
+    if rule == "fit":
+        cd, cm, damping, _ = np.linalg.lstsq(terms_of(sea, sea.u, 1 + 0 * sea.u), force)[0]
+        assert (found.cd, found.cm, found.linear_damping) == pytest.approx((cd, cm, damping))
+
+
+def test_a_fitted_damping_does_not_hide_an_offset():
+    sea, force = on_a_current(1, 3)
+    force += 100 * sea.u + 200 + sea.white(0.02, force)
+    warnings = " ".join(analysed(sea, force, linear_damping="fit").warnings)
+    assert float(re.search(r"has an offset of (\S+)", warnings)[1]) == pytest.approx(200, rel=0.05)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_distance_is_found_against_a_current_with_a_noisy_meter(seed):
+    sea, current = Sea(seed, 10, hs=5, tp=9, depth=400), -0.45
+    sea.components = sea.components * (sea.omega < 2.5)
+    omega = np.minimum(sea.omega, 2.5)
+    k = newton(lambda k: np.sqrt(G * k) + k * current - omega, omega**2 / G)
+    gain = sea.gains(sea.z)[0]
+    u, a = sea.flow()
+    force = morison(u + current, a, 0.5, 1, 1.8)
+    at_meter = gain * np.exp(2.5j * k)
+    record = mk.Record(
+        sea.dt,
+        velocity=sea.series(at_meter) + current + sea.meter_noise("turbulent", 0.08),
+        acceleration=sea.series(1j * sea.omega * at_meter) + sea.white(0.03, a),
+        force=force + sea.white(0.03, force),
+    )
+    found = mk.analyze(record, PILE, meter_offset="auto")
+    assert found.settled["meter_offset"] == pytest.approx(2.5, abs=0.2)
+    assert accused(found) == {"meter_offset"}
