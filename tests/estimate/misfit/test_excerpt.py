@@ -17,7 +17,7 @@ def test_a_thinned_filter_is_the_whole_one_at_the_instants(step, bins):
     random = np.random.default_rng(bins)
     rows, instants = 3 + random.normal(size=(3, SAMPLES)), np.r_[10:200, 300:500]
     setup = Setup(mk.Member(0.5), 0.1, SAMPLES, Travel(8.0, np.inf, 0.0, 9.81))
-    excerpt = Excerpt(list(rows), instants, step, setup)
+    excerpt = Excerpt(list(rows), instants, step, 0.0, setup)
     gain = np.append(random.normal(size=bins - 1), 0).astype(complex)
     gain[1:] *= np.exp(1j * random.normal(size=bins - 1))
     whole = np.fft.irfft(np.fft.rfft(rows[:2])[:, :bins] * gain, SAMPLES)

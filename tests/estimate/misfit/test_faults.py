@@ -377,3 +377,23 @@ def test_a_fault_is_reported_if_it_moves_a_coefficient_past_the_error_bar_that_i
     assert abs(found.cd - corrected.cd) < corrected.cd_stderr
     assert found.cm_stderr < abs(found.cm - corrected.cm) < corrected.cm_stderr
     assert accused(found) == {"lag", "meter_offset"}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_regular_waves_in_short_bursts_are_still_regular(seed):
+    sea = Sea(seed, rate=10, hs=4, tp=9, duration=225, shape="regular")
+    force = real.residue(sea, 0.5)
+    velocity = np.where(sea.time % 56 < 34, sea.u, np.nan)
+    found = mk.analyze(mk.Record(sea.dt, velocity=velocity, force=force), PILE)
+    assert not accused(found)
+    assert not found.diagnosis.lag.identifiable
+
+
+@pytest.mark.parametrize("seed", [0, 7, 82])
+def test_noise_in_the_calm_before_a_regular_run_is_no_variety(seed):
+    sea = Sea(seed, rate=10, hs=4, tp=9, duration=225, shape="regular")
+    ramp = np.sin(np.pi / 2 * np.clip((90 - abs(sea.time - 112)) / 34, 0, 1)) ** 2
+    sea.u, sea.a = ramp * sea.u, ramp * sea.a + sea.u * np.gradient(ramp, sea.dt)
+    velocity = sea.u + sea.meter_noise("turbulent", 0.05)
+    found = mk.analyze(mk.Record(sea.dt, velocity=velocity, force=real.residue(sea, 0.5)), PILE)
+    assert "regular" in found.diagnosis.lag.reason

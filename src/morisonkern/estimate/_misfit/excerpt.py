@@ -81,18 +81,22 @@ def excerpt_of(
     if len(bridged):
         known = np.flatnonzero(np.isfinite(joined[-1]))
         joined[-1] = np.interp(np.arange(len(joined[-1])), known, joined[-1][known])
-    excerpt = Excerpt(joined, instants, step, setup)
+    excerpt = Excerpt(joined, instants, step, clear * setup.dt, setup)
     return excerpt if excerpt.is_fit_to_judge else None
 
 
 class Excerpt:
     """Stretches of a record, end to end. Fits use its ``instants``, ``step`` samples apart.
 
-    Any notable ``drift`` has been taken off the force, so that it hides nothing else.
+    They keep ``margin`` seconds from each joint. Any notable ``drift`` has been taken off the
+    force, so that it hides nothing else.
     """
 
-    def __init__(self, joined: list[Floats], instants: Ints, step: int, setup: Setup) -> None:
+    def __init__(
+        self, joined: list[Floats], instants: Ints, step: int, margin: float, setup: Setup
+    ) -> None:
         self._joined, self.instants, self._step, self.setup = joined, instants, step, setup
+        self.margin = margin
         self.member, self.dt, self.period = setup.member, setup.dt, setup.travel.period
         self.spacing, self.travel_numbers = step * setup.dt, setup.travel.wave_numbers
         self.record_length = setup.record_length
@@ -226,7 +230,7 @@ class Excerpt:
             spectrum = self._force_spectrum[0] * (force_gain * self._size)
             force = _fftw.irfft(spectrum, self._size)[: self.samples] + survey(force).mean
         joined = [*kinematics, force if rig_force is None else force + rig_force]
-        return Excerpt(joined, self.instants, self._step, self.setup)
+        return Excerpt(joined, self.instants, self._step, self.margin, self.setup)
 
     def at_instants(self, values: Floats, step: int = 1, shift: int = 0) -> Floats:
         """``step`` counts the values from one instant to the next. A single run is not copied.

@@ -34,6 +34,8 @@ _MOST_STEPS, _MOST_HALVINGS = 12, 3
 _SETTLED = 2e-4
 # Waves whose periods vary by less than this count as regular. Seas give 10% and more.
 _REGULAR = 0.04
+# Under this share of the largest one's energy, a wave may be noise in the calm before a run.
+_RIPPLE = 0.04
 _FEWEST_WAVES = 8
 # Counted by their energy, the waves must be worth this many equal ones.
 _FEWEST_CARRYING = 5
@@ -167,7 +169,8 @@ class Trials:
         # A tide or a drifting meter would make regular waves cross their mean irregularly.
         is_wave = self._passing * self._period > BAND[0]
         u = excerpt.thinned(excerpt.spectra[:1], self._passed * is_wave)[0]
-        reach = math.ceil(0.75 * self._period / excerpt.spacing)
+        # So would a wave that ran over a joint.
+        reach = math.ceil(0.75 * min(self._period, excerpt.margin) / excerpt.spacing)
         near = ranges.widened(ranges.runs(np.bincount(excerpt.instants) > 0), reach, len(u))
         return _lack_of_variety(np.where(ranges.to_mask(near, len(u)), u, np.nan))
 
@@ -272,6 +275,7 @@ def _lack_of_variety(velocity: Floats) -> str:
     energy = (crests - troughs) ** 2
     if energy.sum() ** 2 / (energy**2).sum() < _FEWEST_CARRYING:
         return "a few waves carry the force, and their own model error would look the same"
+    energy[energy < _RIPPLE * energy.max()] = 0
     mean = np.average(lengths, weights=energy)
     if np.sqrt(np.average((lengths - mean) ** 2, weights=energy)) - 0.5 < _REGULAR * mean:
         return "the waves are regular, so a wake force at their harmonics would look the same"
