@@ -2,7 +2,9 @@
 
 import numpy as np
 import pytest
+import tank
 from records import PILE, storm
+from truth import Sea
 
 import morisonkern as mk
 
@@ -104,3 +106,32 @@ def test_a_lone_sample_beside_a_gap_is_no_flat_line_and_dropouts_hide_none(chann
     values[:400] = values[0]
     values[:400:10] = np.nan
     assert f"{channel} channel is flat-lined" in warned(record)
+
+
+@pytest.mark.parametrize("ramp", tank.RAMPS)
+def test_still_water_is_no_flat_line_but_a_sensor_that_wakes_late_is(ramp):
+    run, (start, _) = tank.tank_run("velocity", ramp)
+    member = mk.Member(tank.DIAMETER, tank.LENGTH)
+    assert "flat-lined" not in warned(mk.Record(**run), member)
+    run["force"][: round(start / run["dt"])] = 0
+    assert "force channel is flat-lined" in warned(mk.Record(**run), member)
+
+
+def test_a_logger_that_holds_every_channel_is_flat_lined():
+    record = storm()
+    crest = record.velocity[:-300].argmax()
+    for values in record.channels.values():
+        values[crest:][:300] = values[crest]
+    assert "velocity channel is flat-lined" in warned(record)
+
+
+@pytest.mark.parametrize(("top", "least", "most"), [(1, 0, 0), (0.6, 115, 120)])
+def test_a_coarse_converter_is_not_clipped_unless_it_is(top, least, most):
+    count = 0
+    for seed in range(120):
+        sea = Sea(seed, rate=10, tp=9, duration=360)
+        step, velocity = np.ptp(sea.u) / 100, sea.u + sea.white(0.01, sea.u)
+        velocity = step * np.round(np.minimum(velocity, top * velocity.max()) / step)
+        record = mk.Record(sea.dt, velocity=velocity, force=sea.force(0.5))
+        count += "velocity channel looks clipped" in warned(record)
+    assert least <= count <= most

@@ -223,14 +223,14 @@ class SettledRecord:
         flow, settings = self.flow, self.settings
         if ranges.size(flow.gaps) == len(self):
             return ["No sample has a finite velocity, acceleration and force."]
-        has_waves = flow.acceleration_source != "none"
+        has_waves, channels = flow.acceleration_source != "none", flow.channels.as_measured
         with np.errstate(all="ignore"):
             # A faulty channel comes first, since it may be the cause of all the rest.
             found = [
                 warning
-                for name, signal in flow.channels.as_measured.items()
+                for name, signal in channels.items()
                 if name != "vertical_velocity" and (has_waves or name == "force")
-                for warning in channel_warnings(name, signal, self.wave_length)
+                for warning in channel_warnings(name, signal, channels.values(), self.wave_length)
             ]
             found += [
                 *self._remedy.warnings,
