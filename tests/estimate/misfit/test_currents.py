@@ -95,3 +95,18 @@ def test_a_distance_is_found_against_a_current_with_a_noisy_meter(seed):
     found = mk.analyze(record, mk.Member(0.8), meter_offset="auto")
     assert found.settled["meter_offset"] == pytest.approx(2.5, abs=0.2)
     assert accused(found) == {"meter_offset"}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_gauge_out_of_place_beside_a_whole_pile_is_no_lag(seed):
+    sea, current = Sea(seed, 4, hs=5, tp=9), 0.4
+    sea.components[sea.omega > 2.5] = 0
+    sea.k = newton(lambda k: np.sqrt(G * k * np.tanh(40 * k)) + k * current - sea.omega, sea.k)
+    gains = (sea.gains(z)[0] * (1 - sea.k * current / sea.omega) for z in np.arange(-39.75, 0, 0.5))
+    force = 0.5 * sum(
+        morison(sea.series(gain) + current, sea.series(1j * sea.omega * gain), 0.5, 1, 1.8)
+        for gain in gains
+    )
+    elevation = sea.series(np.exp(2.5j * sea.k))
+    record = mk.Record(sea.dt, elevation=elevation, force=force + sea.white(0.03, force))
+    assert accused(mk.analyze(record, PILE, depth=40, current=current)) == {"meter_offset"}

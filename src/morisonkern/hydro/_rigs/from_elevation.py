@@ -23,9 +23,9 @@ from .sensors import check_crossing, finite_taps
 
 _LEVELS = 20
 _REACH_PERIODS = 4
-# Past this many times the peak frequency a gauge shows mostly bound harmonics and noise, to which
-# linear theory would give large, false velocities near the surface.
-_GUARD = 4.0
+#: Past this many times the peak frequency a gauge shows mostly bound harmonics and noise, to which
+#: linear theory would give large, false velocities near the surface.
+GUARD = 4.0
 # A span needs the first number of levels, and the second more for each unit of its mapped length.
 # In JONSWAP seas from 5 to 200 m deep, Cd and Cm are then within 2e-4 of those from 20 levels.
 _FEWEST_LEVELS, _MORE_LEVELS = 4, 1.5
@@ -69,7 +69,7 @@ class Site:
 
 
 def guard_filter(elevation: Signal, dt: float) -> LowPass:
-    cutoff = np.fmin(choose_low_pass(elevation, dt).cutoff, _GUARD * peak_frequency(elevation, dt))
+    cutoff = np.fmin(choose_low_pass(elevation, dt).cutoff, GUARD * peak_frequency(elevation, dt))
     return widest_low_pass(float(f"{cutoff:.3g}"), dt, len(elevation))
 
 

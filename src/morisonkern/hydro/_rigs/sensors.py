@@ -96,12 +96,16 @@ def check_crossing(option: str, distance: float, slowness: float, duration: floa
 
 
 class Travel(NamedTuple):
-    """How waves of that peak ``period`` go from a meter to the member."""
+    """How waves of that peak ``period`` go from a meter to the member.
+
+    Above the frequency ``bound``, the flow is only harmonics, which keep the speed of that one.
+    """
 
     period: float
     depth: float
     current: float
     gravity: float
+    bound: float = math.inf
 
     @property
     def is_blocked(self) -> bool:
@@ -122,8 +126,10 @@ class Travel(NamedTuple):
         if not known[last] * self.period > 1:
             return np.full(len(frequency), np.nan)
         slowness = (k[last] - k[last - 1]) / known[1]
-        beyond = np.maximum(frequency - known[last], 0)
-        return np.interp(frequency, known[: last + 1], k[: last + 1]) + slowness * beyond
+        free = np.minimum(frequency, self.bound)
+        beyond = np.maximum(free - known[last], 0)
+        k = np.interp(free, known[: last + 1], k[: last + 1]) + slowness * beyond
+        return k * np.maximum(frequency / self.bound, 1)
 
     def taps(self, distance: float, dt: float, length: int) -> Floats:
         """They carry a velocity that far down-wave."""

@@ -15,6 +15,7 @@ from ...estimate._misfit.suspect import Suspect
 from ...estimate._noise.findings import MeterNoise
 from ...estimate._zero_errors import less_zero_error, without_noise_in_steady_flow, zero_rule
 from ...hydro._rigs.flow import Flow
+from ...hydro._rigs.from_elevation import GUARD
 from ...hydro._rigs.reduce import travel_of
 from ...hydro._rigs.sensors import USUAL_DAMPING
 from ...kernels._passes.moments import find_gaps, survey
@@ -117,6 +118,9 @@ def misfit_of(flow: Flow, settings: Settings, asked: Collection[str] = ()) -> Mi
         flow = less_zero_error(flow, settings.force_offset, NoStorage())[0]
     (along, *across), source = flow.smooth_velocities, flow.acceleration_source
     travel = travel_of(flow.channels, flow.member, settings)._replace(period=flow.period)
+    if flow.is_u_equivalent and flow.directions is None:
+        # A span's equivalent u has a cusp at each reversal, whose harmonics are no free waves.
+        travel = travel._replace(bound=GUARD / flow.period)
     setup = Setup(
         flow.member,
         flow.dt,
