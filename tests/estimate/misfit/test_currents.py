@@ -110,3 +110,13 @@ def test_a_gauge_out_of_place_beside_a_whole_pile_is_no_lag(seed):
     elevation = sea.series(np.exp(2.5j * sea.k))
     record = mk.Record(sea.dt, elevation=elevation, force=force + sea.white(0.03, force))
     assert accused(mk.analyze(record, PILE, depth=40, current=current)) == {"meter_offset"}
+
+
+@pytest.mark.parametrize(("offset", "damping"), [(300, 0), (0, 300)])
+def test_an_offset_in_a_tow_is_no_linear_damping(offset, damping):
+    sea = Sea(0, 4, hs=5, tp=9)
+    speed = 3 * sea.u.std()
+    force = morison(speed - sea.u, -sea.a, 0.5, 1, 0.8) + offset + damping * (speed - sea.u)
+    record = mk.Record(sea.dt, body_velocity=sea.u, force=force + sea.white(0.02, force))
+    warnings = " ".join(mk.analyze(record, PILE, current=speed).warnings)
+    assert ("A linear damping of" in warnings) == bool(damping)

@@ -185,8 +185,10 @@ def test_linear_damping_is_named_and_then_fitted():
     assert any("cannot tell linear damping from Cd" in warning for warning in lost.warnings)
 
 
-def test_a_wakes_harmonic_is_seldom_taken_for_linear_damping():
+@pytest.mark.parametrize("vibration", [0, 1])
+def test_a_wakes_harmonic_is_seldom_taken_for_linear_damping(vibration):
     record, named = driven(), 0
+    record.force += vibration * np.sin(2 * np.pi * 19.3 * record.time)
     for phase in np.linspace(0, 2 * np.pi, 20, endpoint=False):
         force = record.force + 0.8 * np.sin(3 * np.pi * record.time + phase + 0.1)
         waked = mk.Record(0.02, body_displacement=record.body_displacement, force=force)

@@ -75,8 +75,9 @@ def fitted_damping_warnings(term: LinearTerm, fit: Fit) -> Iterator[str]:
 
 
 @np.errstate(all="ignore")
-def unfitted_damping_warning(term: LinearTerm, fit: Fit, flow: Flow) -> Iterator[str]:
+def unfitted_damping_warning(sums: WholeRecord, fit: Fit, flow: Flow) -> Iterator[str]:
     """For a driven member, whose guides, seals and springs add such a force."""
+    term = linear_term(flow, sums, "fit")  # Or, in a tow, an offset would pass for one.
     is_large = term.damping > _OVER_CHANCE * term.damping_stderr
     if not (is_large and 0 < term.cd < (1 - _MATTERS) * fit.cd):
         return
@@ -85,7 +86,8 @@ def unfitted_damping_warning(term: LinearTerm, fit: Fit, flow: Flow) -> Iterator
     else:
         noise = force_noise(flow.arrays, flow.member)
         needed = _EXPLAINS_A_SHAPE if term.distinct_share < _ONE_AMPLITUDE else _EXPLAINS
-    share = term.removed_squares / (term.removed_squares + max(term.squares - noise * noise, 0))
+    # A rapid vibration passes for more noise than there is residual, and could hide as much misfit.
+    share = term.removed_squares / (term.removed_squares + abs(term.squares - noise * noise))
     if share > needed:
         yield (
             f"A linear damping of {flow.linear_damping + term.damping:.3g}"

@@ -120,14 +120,11 @@ class WholeFit:
         is_plain = self._zero != "drift" and self._flow.cross is None
         return self._sums if is_plain else sums_for_zero(self._flow, self._zero)
 
-    @property
-    def _linear_term(self) -> LinearTerm:
-        return linear_term(self._flow, self._sums_for_zero, self._zero)
-
     @lazy
     def fitted_damping(self) -> LinearTerm | None:
         """Its errors, if the linear damping was fitted. The flow has lost the damping itself."""
-        return self._linear_term if self._settings.linear_damping == "fit" else None
+        is_fitted = self._settings.linear_damping == "fit"
+        return linear_term(self._flow, self._sums_for_zero, self._zero) if is_fitted else None
 
     def allow_for_noise(self, plain: Fit, samples: Ints) -> Fit:
         """Corrects the plain least-squares fit of those samples."""
@@ -174,7 +171,7 @@ class WholeFit:
         if is_nearly_steady(flow):
             return
         if flow.rig_forces and not flow.is_u_equivalent and self.fitted_damping is None:
-            yield from unfitted_damping_warning(self._linear_term, self.fit, flow)
+            yield from unfitted_damping_warning(sums, self.fit, flow)
         if zero := self.corrected.misfit.meter_zero:
             yield meter_zero_warning(zero, flow)
             return
