@@ -34,15 +34,12 @@ _MOST_DIRECT_PRODUCTS, _MOST_DIRECT_TAPS = 1 << 22, 128
 
 
 class FilterBank:
-    """Filters of one odd length, centred, applied to one signal. Gaps stay NaN in the output.
+    """Filters of one odd length, centred, applied to one signal. Gaps stay NaN in the output."""
 
-    If only some short stretches will be wanted, ``wanted`` is their length.
-    """
-
-    def __init__(self, signal: Signal, taps: Floats, wanted: int = 0) -> None:
+    def __init__(self, signal: Signal, taps: Floats) -> None:
         self._signal, self._taps = signal, np.atleast_2d(taps)
         self.reach = self._taps.shape[1] // 2
-        overlap, length = 2 * self.reach, wanted or max(len(signal), 1)
+        overlap, length = 2 * self.reach, max(len(signal), 1)
         #: The output is made in batches of this many samples, which start at its multiples.
         self.batch, self._gains = _BATCH_SAMPLES, None
         if overlap > _MOST_DIRECT_TAPS and length * self._taps.size > _MOST_DIRECT_PRODUCTS:

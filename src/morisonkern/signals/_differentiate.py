@@ -10,15 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import checks
-from .._base.checks import Floats
 from .._base.errors import warn
 from .._base.signal import Signal
 from .._base.threads import parallel_map
 from ..kernels._axes import is_lazy
 from ..kernels._passes.moments import survey
-from ..kernels._stretches import Stretches, data_stretches, sampled
+from ..kernels._stretches import data_stretches, sampled
 from ._brick_wall import brick_wall, ends_mismatch
-from ._convolve import FilterBank, convolved
+from ._convolve import convolved
 from ._filters import Cutoff, Filter, Harmonics, LowPass, check_reach, checked_filter
 from ._harmonics import fit_series
 from ._spectrum import choose_low_pass
@@ -59,20 +58,12 @@ class Filtered:
     @np.errstate(all="ignore")
     def report(self) -> FilterReport:
         stretches = data_stretches(self.signal)
-        measured, smoothed = sampled(self.signal, stretches), self._smoothed(stretches)
+        measured, smoothed = sampled(self.signal, stretches), sampled(self.derivative(0), stretches)
         given, kept = survey(measured), survey(smoothed)
         if not given.low < given.high:
             return FilterReport(self.filter, math.nan, math.nan)
         error = survey(abs(1 - smoothed / measured)).mean
         return FilterReport(self.filter, float(np.divide(kept.spread, given.spread) ** 2), error)
-
-    def _smoothed(self, stretches: Stretches) -> Floats:
-        """A low-pass is run over each stretch alone, and not over the batches that hold them."""
-        if not isinstance(self.filter, LowPass):
-            return sampled(self.derivative(0), stretches)
-        longest = max(stop - start for start, stop in stretches)
-        bank = FilterBank(self.signal, self.filter.taps(self.dt), longest)
-        return np.concatenate([bank.apply(start, stop)[0] for start, stop in stretches])
 
 
 def _halo(reach: int) -> int:

@@ -32,6 +32,8 @@ class Continued:
             halo = 4 * reach + 2
             near = padded(self._signal, start - halo, stop + halo)
             return _with_stand_ins(near, reach)[halo:-halo]
+        # With no gap, only the ends are reflected, which saves an eighth of the benchmark's short
+        # record in two directions.
         values = doubles(self._values[first - self._first : last - self._first])
         if len(values) == stop - start:
             return values

@@ -127,9 +127,6 @@ def _winner(
     best = next((rivals[name] for name in ranked if rivals[name].is_clear), None)
     if best is None:
         return None
-    if not among.yardstick.is_over_noise(best.plain.fit):
-        # Where a fault leaves only noise, those that fall well short of it need no second fit.
-        ranked = [name for name in ranked if rivals[name].gain > best.gain - _CLEAR_LEAD / 2]
     left = {name: rivals[name].with_physics.fit for name in ranked if rivals[name].beats_physics}
     lead = _CLEAR_LEAD * min(map(among.yardstick.misfit, left.values()))
     return min(left, key=lambda name: left[name].squares - lead * (name in asked))

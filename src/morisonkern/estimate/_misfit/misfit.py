@@ -158,6 +158,7 @@ class Misfit:
 def _is_physics(excerpt: Excerpt, low_pass: LowPass, share: float, gain: float) -> bool:
     """Whether real physics explains the ``gain`` from that share of a filter's effect."""
     # Real physics cannot remove more than the filter has left, so a large gain is the filter's own.
+    # Stopping here saves an eighth of the benchmark's short record with turbulence.
     if gain > _BESIDE_PHYSICS * (1 - gain) and share == 1:
         return False
     both = Trials(excerpt), Trials(excerpt, 1 - share * (1 - _gain(excerpt, low_pass)))

@@ -4,7 +4,6 @@ One linear filter on the force and on both terms leaves Morison's equation exact
 filter is. So it can be short, and can run over zeros where samples are unusable.
 """
 
-import functools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -61,9 +60,7 @@ def _averaged(signal: Signal, step: int) -> Signal:
     return signal if step == 1 else Computed(len(signal) // step, compute)
 
 
-@functools.lru_cache(64)
 def _band_pass(period: float) -> Floats:
-    """Periods come from the bins of a spectrum, so an archive's bursts share a few."""
     reach = math.ceil(_REACH_PERIODS * period)
     lag = np.arange(-reach, reach + 1)
     lower, upper = (np.sinc(2 * edge * lag / period) * np.hanning(len(lag)) for edge in BAND)

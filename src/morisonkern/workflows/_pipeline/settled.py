@@ -121,9 +121,7 @@ class SettledRecord:
             return None
         member, (cd, cm) = self.member, np.nan_to_num([self.fit.cd, self.fit.cm])
         weights = -cd * member.drag_factor, -cm * member.inertia_factor, 1.0
-        lift = mixed(weights, self.flow.cross, squared=1)
-        # It is read several times, so a short one is worked out once.
-        return in_memory.when_read(lift) if len(self) <= BLOCK else lift
+        return mixed(weights, self.flow.cross, squared=1)
 
     @lazy
     def lift_summary(self) -> dict[str, float]:
