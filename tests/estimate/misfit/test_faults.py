@@ -358,6 +358,16 @@ def test_wheeler_is_advised_only_where_the_force_does_not_speak_against_it():
     assert "by Wheeler stretching, for a length" in advised.conditions.rig
 
 
+def test_a_long_record_is_advised_of_a_theory_from_one_stretch():
+    sea = Sea(0, rate=20, hs=7, tp=9, duration=4000, depth=25)
+    u, a, _ = mk.hydro.kinematics(sea.eta, sea.dt, depth=25, z=-7, wheeler=True)
+    record = mk.Record(sea.dt, elevation=sea.eta, force=morison(u, a, 0.5, 1, 1.8))
+    found = mk.analyze(record, PILE, depth=25, z=-7)
+    assert "Set theory to 'wheeler'" in " ".join(found.warnings)
+    assert both(found) != pytest.approx((1, 1.8), rel=0.03)
+    assert quoted(found) == pytest.approx((1, 1.8), rel=0.01)
+
+
 def test_a_lag_and_a_distance_are_each_given_their_own_small_error():
     case = Case(0)
     velocity = real.up_wave(case.sea, 3, -0.2)

@@ -45,10 +45,12 @@ def test_an_archive_and_a_sweep_agree_with_analyze(faulty, tmp_path, options):
     assert swept.cd_median.values[0] == pytest.approx(found.intervals.cd.median(), rel=1e-9)
 
 
-def test_a_record_on_disk_gets_the_warning_of_one_in_memory(tmp_path):
+@pytest.mark.parametrize("turbulence", [0, 0.05])
+def test_a_record_on_disk_gets_the_warning_of_one_in_memory(tmp_path, turbulence):
     sea = Sea(0, rate=10, duration=(BLOCK + 50_000) / 10)
     force = sea.force(0.5) + real.drifting_zero(sea, 300)
     velocity = real.spiked(sea, real.up_wave(sea, 2), 20)
+    velocity += sea.meter_noise("turbulent", turbulence)
     path = tmp_path / "a.parquet"
     pd.DataFrame({"time": sea.time, "velocity": velocity, "force": force}).to_parquet(path)
     found = mk.analyze(mk.read(path), PILE)
