@@ -7,7 +7,7 @@ import pytest
 import real_forces as real
 from fault_trial import accused
 from scipy.optimize import newton
-from truth import G, Sea, morison
+from truth import G, Sea, force_vector, morison, spread_flow
 
 import morisonkern as mk
 
@@ -30,19 +30,29 @@ def terms_of(sea, *others):
 
 
 @pytest.mark.parametrize("rule", ["fit", "drift"])
-@pytest.mark.parametrize("has_cross_force", [False, True])
-def test_the_error_of_cd_includes_that_of_a_fitted_zero(rule, has_cross_force):
+def test_the_error_of_cd_includes_that_of_a_fitted_zero(rule):
     ratios = []
     for seed in range(6):
         sea, force = on_a_current(seed, 8)
-        channels = {"velocity": sea.u, "force": force + 500 + sea.white(0.1, force)}
-        if has_cross_force:
-            channels |= {"cross_velocity": 0 * sea.u, "cross_force": sea.white(0.1, force)}
-        found = mk.analyze(mk.Record(sea.dt, **channels), PILE, force_offset=rule)
+        found = analysed(sea, force + 500 + sea.white(0.1, force), force_offset=rule)
         terms = terms_of(sea, np.ones(sea.count))
         exact = 0.1 * force.std() * np.sqrt(np.linalg.inv(terms.T @ terms)[0, 0])
         ratios.append(found.cd_stderr / exact)
     assert np.mean(ratios) == pytest.approx(1.1, abs=0.2)
+
+
+def test_two_zeros_are_fitted_on_a_slanting_current_and_the_error_of_cd_includes_them():
+    errors = []
+    for seed in range(20):
+        sea = Sea(seed, 4, hs=5, tp=9)
+        u, a = spread_flow(sea, 0, 10, current=(2, 5))
+        forces = force_vector(u, a, (0, 0, 1), 0.5, 1, 1.8)
+        x, y = (f + 2000 + sea.white(0.1, forces[0]) for f in forces[:2])
+        record = mk.Record(sea.dt, velocity=u[0], cross_velocity=u[1], force=x, cross_force=y)
+        found = mk.analyze(record, PILE, force_offset="fit")
+        assert found.cd == pytest.approx(1, abs=0.01)
+        errors.append((found.cd - 1) / found.cd_stderr)
+    assert 0.6 < np.sqrt(np.mean(np.square(errors))) < 1.4
 
 
 def test_a_tide_gives_no_hold_on_cd_where_the_zero_may_drift_with_it():
@@ -65,8 +75,20 @@ def test_a_zero_and_a_damping_are_fitted_together(rule, share):
     assert found.linear_damping == pytest.approx(100, rel=0.1)
     assert not any("has an offset" in warning for warning in found.warnings)
     if rule == "fit":
-        cd, cm, damping, _ = np.linalg.lstsq(terms_of(sea, sea.u, 1 + 0 * sea.u), force)[0]
+        terms = terms_of(sea, sea.u, np.ones(sea.count))
+        (cd, cm, damping, _), squares, *_ = np.linalg.lstsq(terms, force)
         assert (found.cd, found.cm, found.linear_damping) == pytest.approx((cd, cm, damping))
+        errors = np.sqrt(squares / sea.count * np.diag(np.linalg.inv(terms.T @ terms)))
+        assert found.linear_damping_stderr == pytest.approx(errors[2], rel=0.4)
+
+
+def test_an_offset_that_a_fitted_damping_could_imitate_hides_no_lag():
+    sea, force = on_a_current(1, 2)
+    force += 100 * sea.u + 2000 + sea.white(0.02, force)
+    options = {"force_offset": "fit", "linear_damping": "fit", "lag": "auto"}
+    found = analysed(sea, np.roll(force, 1), **options)
+    assert found.settled["lag"] == pytest.approx(sea.dt, rel=0.1)
+    assert abs(found.cm - 1.8) < 1.96 * found.cm_stderr < 0.15
 
 
 def test_a_fitted_damping_does_not_hide_an_offset():
