@@ -202,14 +202,8 @@ def _apply(u: Any, dt: float, filter: Filter | float | str | None, order: int) -
     values = checks.samples("u", u)
     if values.size == 0:
         return _labelled_like(u, np.empty(values.shape))
-    taps = None
-    if isinstance(chosen, LowPass):
-        check_reach(chosen, dt, values.shape[-1])
-        taps = chosen.taps(dt, order)
 
     def one(row: Signal) -> tuple[Any, str | None]:
-        if taps is not None:
-            return convolved(row, taps)[:], None
         result = filtered(row, dt, chosen)
         return result.derivative(order)[:], result.warning
 
