@@ -1,5 +1,6 @@
 """The one solver for Cd and Cm from sums, with or without further terms."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ def least_squares(xx: Any, xy: Any, yy: Any, xf: Any, yf: Any) -> tuple[Any, Any
     return cd, cm, cd * xf + cm * yf
 
 
-def fit_of(sums: Sums) -> tuple[Any, Any, Any]:
+def fit_of(sums: Mapping[str, Any]) -> tuple[Any, Any, Any]:
     return least_squares(*(sums[pair] for pair in _PAIRS[:5]))
 
 

@@ -238,9 +238,10 @@ class WholeRecord:
     @np.errstate(all="ignore")
     def explained_share(self, needs_offset: bool = False) -> float:
         """How much of the force both terms can explain: with an offset, or else with or without."""
-        sums = self._resampled_sums
         share = self._fit_with_zero[2][0] / self._centred["ff"][0]
-        return float(share if needs_offset else np.fmax(share, fit_of(sums)[2][0] / sums["ff"][0]))
+        if not needs_offset:
+            share = np.fmax(share, fit_of(self._totals)[2] / self._totals["ff"])
+        return float(share)
 
     @np.errstate(all="ignore")
     def force_offset(self, with_damping: bool = False) -> tuple[float, float]:

@@ -72,8 +72,8 @@ class Analysis:
         The whole record's inertia coefficient, or NaN if it cannot be found.
     cd_stderr : float
         One standard error of Cd. ``cd ± 1.96 * cd_stderr`` is a 95% interval. It includes the error
-        of a lag or distance that "auto" found. It leaves out other errors of timing, and those of
-        calibration, which ``uncertainty`` adds.
+        of any lag, distance, zero or damping that was fitted. It leaves out other errors of timing,
+        and those of calibration, which ``uncertainty`` adds.
     cm_stderr : float
         One standard error of Cm.
     added_mass : float

@@ -124,8 +124,7 @@ def _winner(
         if name in rivals and rivals[name].is_clear:
             return name
     ranked = sorted(rivals, key=lambda name: -rivals[name].gain)
-    best = next((rivals[name] for name in ranked if rivals[name].is_clear), None)
-    if best is None:
+    if not any(rivals[name].is_clear for name in ranked):
         return None
     left = {name: rivals[name].with_physics.fit for name in ranked if rivals[name].beats_physics}
     lead = _CLEAR_LEAD * min(map(among.yardstick.misfit, left.values()))
