@@ -10,7 +10,7 @@ G = 9.80665
 US = mk.Fluid(64 / 32.2, 1.3e-5, 32.2)
 
 
-@pytest.mark.parametrize("current", [0, 0.02, -0.005])
+@pytest.mark.parametrize("current", [0, 0.02, -0.005, 3, 30])
 def test_wave_numbers_hold_to_1e_12_against_mpmath(current):
     k = np.logspace(-3, 3, 61) / 20
     with mpmath.workdps(40):
@@ -20,6 +20,17 @@ def test_wave_numbers_hold_to_1e_12_against_mpmath(current):
         ]
         frequency = [float(w / (2 * mpmath.pi)) for w in omega]
     np.testing.assert_allclose(hydro.wave_number(frequency, 20, current=current), k, rtol=1e-12)
+
+
+@pytest.mark.parametrize("depth", [0.5, 5, 200])
+@pytest.mark.parametrize("share", [0.3, 0.9, 0.999])
+def test_against_a_current_the_smaller_root_is_found(depth, share):
+    """The current is that share of the group velocity, which would block the wave."""
+    for k in np.logspace(-1.5, 1.5, 7) / depth:
+        sigma = np.sqrt(G * k * np.tanh(k * depth))
+        current = -share * sigma / k * (0.5 + k * depth / np.sinh(2 * k * depth))
+        found = hydro.wave_number((sigma + k * current) / (2 * np.pi), depth, current=current)
+        assert found == pytest.approx(k, rel=1e-10)
 
 
 def test_scalar_and_length_one_frequencies():

@@ -1,6 +1,5 @@
 """Linear wave theory: wave numbers, decay with depth, and its limits."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -70,13 +69,12 @@ def wave_number(
 def solve_dispersion(omega: Floats, depth: float, current: float, gravity: float) -> Floats:
     """Wave numbers, NaN where blocked.
 
-    ``σ(k) + kU`` is concave, so Newton's method climbs from below to the smaller root without
-    overshooting, and a slope that turns negative on the way proves that there is none.
+    The start is Eckart's formula, which is up to 5% under the root in still water. ``σ(k) + kU`` is
+    concave, so against a current Newton's method climbs to the smaller root without overshooting,
+    and a slope that turns negative on the way proves that there is none.
     """
-    depth = min(depth, 1e30)
-    following = max(current, 0)
-    deep = (2 * omega / (math.sqrt(gravity) + np.sqrt(gravity + 4 * following * omega))) ** 2
-    k = np.maximum(deep, omega / (math.sqrt(gravity * depth) + following))
+    depth, deep = min(depth, 1e30), omega * omega / gravity
+    k = deep / np.sqrt(np.tanh(deep * depth))
     for _ in range(100):
         tanh = np.tanh(kd := k * depth)
         sigma = np.sqrt(gravity * k * tanh)
@@ -84,7 +82,7 @@ def solve_dispersion(omega: Floats, depth: float, current: float, gravity: float
         step = np.where(slope > 0, (omega - sigma - k * current) / slope, np.nan)
         k = k + step
         # The error that a step leaves is about its square.
-        if not np.count_nonzero(abs(step) > 1e-10 * k):
+        if not np.count_nonzero(abs(step) > 1e-8 * k):
             break
     return np.where(omega == 0, 0.0, k)
 
