@@ -53,6 +53,19 @@ def test_a_sentinel_is_seen_anywhere_in_a_long_record(place):
     assert "over 50 times its usual swing, and reaches -90000000" in warned(record)
 
 
+@pytest.mark.parametrize("case", ["gauge", "unrelated force", "meter"])
+def test_hum_that_the_filter_drops_is_told_of_once(case):
+    sea = storm(600, depth=30, rate=10)
+    name, options = ("elevation", {"depth": 30, "z": -8}) if case == "gauge" else ("velocity", {})
+    clean = getattr(sea, name)
+    hum = 0.5 * np.sqrt(2) * clean.std() * np.sin(2 * np.pi * 4.5 * sea.time)
+    force = np.roll(sea.force, 2000) if case == "unrelated force" else sea.force
+    record = mk.Record(sea.dt, force=force, **{name: clean + hum})
+    text = " ".join(mk.analyze(record, PILE, **options).warnings)
+    assert ("The filter keeps 80% of the variance" in text) == (case != "meter")
+    assert ("The velocity is very noisy" in text) == (case == "meter")
+
+
 def test_too_few_waves_and_too_heavy_a_filter():
     assert "under 5" in warned(storm(30))
     assert "under 95%" in warned(storm(), filter=mk.LowPass(0.08, 0.05))

@@ -19,7 +19,7 @@ from .slips import slip_warnings
 
 # These limits, and those below, are the project's own choices, which is why each warning quotes its
 # limit.
-_LEAST_R_SQUARED, _UNRELATED = 0.8, 0.3
+LEAST_R_SQUARED, _UNRELATED = 0.8, 0.3
 _LARGEST_BIAS = 0.01
 # Shares of the velocity's variance: a little over white noise of 20%, and turbulence of 10%.
 _MOST_NOISE_REMOVED, _MOST_NOISE_IN_BAND = 0.05, 0.0055
@@ -80,9 +80,9 @@ def relation_warnings(fit: Fit, explained: float, flow: Flow, mass: float) -> It
         )
         return
     yield from slip_warnings(fit, flow, mass)
-    if fit.r_squared < _LEAST_R_SQUARED and not is_steady:
+    if fit.r_squared < LEAST_R_SQUARED and not is_steady:
         yield (
-            f"R² is {fit.r_squared:.2f}, under {_LEAST_R_SQUARED}: Morison's equation fits poorly. "
+            f"R² is {fit.r_squared:.2f}, under {LEAST_R_SQUARED}: Morison's equation fits poorly. "
             "Check the channels, their timing, and the diagnosis."
         )
 

@@ -46,6 +46,7 @@ class Misfit:
     ) -> None:
         self.excerpt, self._highest = excerpt, highest
         self._candidates, self._asked = candidates, asked
+        self.seeks_noise = excerpt is not None and highest is not None
         self.longest_lag = longest_lag or (excerpt.period / 4 if excerpt else math.nan)
 
     @lazy

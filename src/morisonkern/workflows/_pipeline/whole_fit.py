@@ -152,7 +152,10 @@ class WholeFit:
             yield from warnings.noise_warnings(self.noise, self.removed_noise is not None, bias)
         elif not self.could_look:
             yield from warnings.unsearched_noise_warning(flow)
-        if self.removed_noise is None and flow.acceleration_source != "none":
+        # The search for noise has judged the automatic filter, if the force follows the flow.
+        is_judged = self.corrected.misfit.seeks_noise and self._settings.filter is None
+        is_vouched_for = is_judged and fit.r_squared >= warnings.LEAST_R_SQUARED
+        if not (is_vouched_for or self.removed_noise) and flow.acceleration_source != "none":
             yield from warnings.filter_warning(flow, fit)
 
     @property
