@@ -69,15 +69,6 @@ void segment_fit(const py::array& u, const py::array& a, const py::array& f, dou
   core::segment_fit(in, {drag, inertia}, parts, weight_power, to, tables, threads);
 }
 
-void count_flags(const py::array& flags, const py::array& bounds, const py::array& out,
-                 int threads) {
-  const auto* bits = static_cast<const core::Flags*>(flags.data());
-  const core::Segments parts = segments(bounds);
-  Index* to = output<Index>(out);
-  const py::gil_scoped_release unlocked;
-  core::count_flags(bits, parts, to, threads);
-}
-
 void bin_sums(const py::array& x, const py::array& y, const py::array& f, const py::array& bins,
               const py::array& out) {
   const auto values = [](const py::array& v) { return static_cast<const double*>(v.data()); };
@@ -110,7 +101,6 @@ PYBIND11_MODULE(_cpp, module) {
   module.def("sliding_fit", sliding_fit);
   module.def("moving_sum", moving_sum);
   module.def("segment_fit", segment_fit);
-  module.def("count_flags", count_flags);
   module.def("count_wave_flags", count_wave_flags);
   module.def("bin_sums", bin_sums);
   add_sifting(module);

@@ -107,10 +107,6 @@ void moving_sum(Channel, Index rows, Index length, Index window, double* out, in
 void segment_fit(const Records&, Model, Segments, double weight_power, Coefficients, SegmentSums,
                  int threads);
 
-// How often each of the low kFlagBits bits is set in each segment: a row for each bit.
-constexpr int kFlagBits = 9;
-void count_flags(const Flags*, Segments, Index* out, int threads);
-
 // How often each flag is set among the intervals whose midpoints lie in each wave of one record.
 // `out` has a row for each bit and a column for each wave. The screen's own waves are not read.
 constexpr int kKernelFlagBits = 8;

@@ -39,23 +39,4 @@ void bin_sums(const double* x, const double* y, const double* f, const Index* bi
   }
 }
 
-void count_flags(const Flags* flags, Segments segments, Index* out, int threads) {
-  // Counting in 16 bits puts four times as many flags in a vector.
-  constexpr Index kMostAtOnce = 0xffff;
-  std::fill(out, out + kFlagBits * segments.count, 0);
-  const auto run = [&](Index first, Index last, double*) {
-    for (Index s = first; s < last; ++s) {
-      const Index stop = segments.bounds[2 * s + 1];
-      for (Index start = segments.bounds[2 * s]; start < stop; start += kMostAtOnce) {
-        Flags counts[kFlagBits] = {};
-        for (Index i = start, end = std::min(stop, start + kMostAtOnce); i < end; ++i) {
-          for (int bit = 0; bit < kFlagBits; ++bit) counts[bit] += (flags[i] >> bit) & 1;
-        }
-        for (int bit = 0; bit < kFlagBits; ++bit) out[bit * segments.count + s] += counts[bit];
-      }
-    }
-  };
-  parallel_ranges(segments.count, covered(segments), 1, 0, threads, run);
-}
-
 }  // namespace morisonkern::core

@@ -5,8 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from .._base.checks import FlagBits, Floats, Ints, Samples
-from .._base.flags import Flag
+from .._base.checks import Floats, Ints, Samples
 from .._base.member import Member
 from .._base.signal import doubles
 from ._backend import select, threads_for
@@ -20,7 +19,6 @@ RESIDUAL = ("rr", "rR", "xr", "yr")
 WEIGHTED = ("wxx", "wxy", "wyy", "wxf", "wyf", "wwxx", "wwxy", "wwyy", "wxg", "wyg")
 HARMONIC = ("uc", "xc", "yc", "fc", "us", "xs", "ys", "fs")
 BINNED = ("n", "xx", "xy", "yy", "xf", "yf", "ff")
-_COUNTED = tuple(flag for flag in Flag if flag <= Flag.EDGE)
 
 
 class Sums(Mapping[str, Floats]):
@@ -98,13 +96,6 @@ def segment_fit(
         threads_for(len(flow[0])),
     )
     return fits, Sums(rows, table)
-
-
-def count_flags(flags: FlagBits, bounds: Ints) -> dict[Flag, Ints]:
-    """How often each flag that an interval can carry is set in each segment."""
-    counts = np.empty((len(_COUNTED), len(bounds)), np.int64)
-    select().count_flags(flags, np.ascontiguousarray(bounds), counts, threads_for(len(flags)))
-    return dict(zip(_COUNTED, counts, strict=False))
 
 
 def bin_sums(x: Floats, y: Floats, f: Floats, bins: Ints, count: int) -> Floats:

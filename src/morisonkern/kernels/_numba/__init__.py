@@ -7,7 +7,7 @@ from .brackets import force_errors, gather_brackets
 from .combinations import convolve, mix
 from .cycles import cap_centres, place_rows, turning_points, up_crossings
 from .row_fit import fit_rows
-from .segments import bin_sums, count_flags, segment_fit
+from .segments import bin_sums, segment_fit
 from .sliding import sliding_fit
 from .statistics import block_bends, partly_sort, segment_moments
 from .stream import Stream
@@ -21,7 +21,6 @@ __all__ = [
     "block_bends",
     "cap_centres",
     "convolve",
-    "count_flags",
     "count_wave_flags",
     "fit_rows",
     "force_errors",

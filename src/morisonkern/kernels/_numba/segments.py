@@ -1,12 +1,11 @@
 """Sums and fits over segments. The tables' rows are named in kernels/_segments.py."""
 
 import math
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..._base.checks import FlagBits, Floats, Ints, Samples
+from ..._base.checks import Floats, Ints, Samples
 from .careful import Problem, new_memo, solve_window
 from .jit import inlined, kernel, share, summing, uniform
 from .sliding import Outputs
@@ -134,21 +133,6 @@ def segment_fit(
         _fit_range(problem, bounds, out, tables, begin, end)
 
     share(work, len(bounds), len(u), threads)
-
-
-@kernel
-def _count_flags(flags: FlagBits, bounds: Ints, out: Ints, begin: int, end: int) -> None:
-    for s in range(begin, end):
-        part = flags[bounds[s, 0] : bounds[s, 1]]
-        for bit in range(len(out)):
-            count = 0
-            for i in range(len(part)):
-                count += (part[i] >> bit) & 1
-            out[bit, s] = count
-
-
-def count_flags(flags: FlagBits, bounds: Ints, out: Ints, threads: int) -> None:
-    share(partial(_count_flags, flags, bounds, out), len(bounds), len(flags), threads)
 
 
 @kernel

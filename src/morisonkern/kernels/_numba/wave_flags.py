@@ -4,14 +4,24 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..._base.checks import Ints, Samples
-from .jit import share
+from ..._base.checks import FlagBits, Ints, Samples
+from .jit import kernel, share
 from .screening import Limits
-from .segments import count_flags
 from .two_point import two_point
 
 #: Whole waves of about this many samples are solved at once.
 _BATCH_SAMPLES = 1 << 17
+
+
+@kernel
+def _count_flags(flags: FlagBits, bounds: Ints, out: Ints, first_wave: int) -> None:
+    for wave in range(len(bounds)):
+        part = flags[bounds[wave, 0] : bounds[wave, 1]]
+        for bit in range(len(out)):
+            count = 0
+            for i in range(len(part)):
+                count += (part[i] >> bit) & 1
+            out[bit, first_wave + wave] = count
 
 
 def count_wave_flags(
@@ -45,9 +55,7 @@ def count_wave_flags(
         flow = u[start:stop], a[start:stop], f[start:stop]
         results = (*np.empty((2, len(flags))), None, flags)
         two_point(*flow, drag, inertia, ntime, stride, procedure, screening, results, 1)
-        counts = np.empty((len(out), own.stop - own.start), np.int64)
-        count_flags(flags, centred[own] - first, counts, 1)
-        out[:, own] = counts
+        _count_flags(flags, centred[own] - first, out, own.start)
 
     def work(begin: int, end: int) -> None:
         batches = waves[begin:end, 0] // _BATCH_SAMPLES

@@ -15,7 +15,6 @@ from ...kernels._axes import result_count
 from ...kernels._passes.rows import count_rows_using, place_rows, rows_centred_in
 from ...kernels._result import Coefficients, allocate
 from ...kernels._screening import count_wave_flags, part_for, screened_part
-from ...kernels._segments import count_flags
 from ...kernels._sliding import sliding_fit
 from ...kernels._stderr import add_two_point_stderr
 from ...kernels._two_point import two_point
@@ -136,7 +135,6 @@ class Chunk:
         self._settled, self._start, self._stop = settled, start, stop
         self._settings, self._parameters = settled.settings, settled.parameters
         self._interval_span = self._settings.ntime + 1
-        self._flag_counts: dict[Flag, Ints] | None = None
 
     @lazy
     def _own(self) -> slice:
@@ -154,8 +152,6 @@ class Chunk:
         settled, span = self._settled, self._interval_span
         rows = self._rows(span)
         solved = solve_intervals(settled, self._settings, rows, detailed=True, noise=settled.noise)
-        if len(settled) == self._stop - self._start and "waves" in self._settings.tables:
-            self._flag_counts = count_flags(solved["flags"], self._centred)
         return self._placed(solved, rows, span)
 
     def _windows(self) -> Columns:
@@ -172,11 +168,13 @@ class Chunk:
             rows = rows | ParameterColumns(self._settled, rows).per_wave(of_waves)
             own = slice(self._own.start - near.start, self._own.stop - near.start)
             rows = {name: values[own].copy() for name, values in rows.items()}
-        edges, stride = self._settled.flow.edges, self._settings.stride
-        at_edges = count_rows_using(edges, self._centred, self._interval_span, stride)
-        counts = (self._flag_counts or self._count_flags()) | {Flag.EDGE: at_edges}
-        counted = {column: counts[flag].copy() for flag, column in _COUNT_COLUMNS.items()}
-        return rows | {"intervals": self._centred[:, 1] - self._centred[:, 0]} | counted
+        settled, span, stride = self._settled, self._interval_span, self._settings.stride
+        count = result_count(len(settled), span, stride)
+        centred = rows_centred_in(settled.waves[self._own], count, span, stride)
+        at_edges = count_rows_using(settled.flow.edges, centred, span, stride)
+        counts = self._count_flags() | {Flag.EDGE: at_edges}
+        counted = {column: counts[flag] for flag, column in _COUNT_COLUMNS.items()}
+        return rows | {"intervals": centred[:, 1] - centred[:, 0]} | counted
 
     @lazy
     def _near_waves(self) -> tuple[slice, Columns]:
@@ -188,13 +186,6 @@ class Chunk:
 
     def _rows(self, span: int) -> tuple[int, int]:
         return rows_from(self._start, self._stop, len(self._settled), span, self._settings.stride)
-
-    @lazy
-    def _centred(self) -> Ints:
-        """The intervals whose centres lie in each of the chunk's waves."""
-        settings, waves = self._settings, self._settled.waves[self._own]
-        count = result_count(len(self._settled), self._interval_span, settings.stride)
-        return rows_centred_in(waves, count, self._interval_span, settings.stride)
 
     def _count_flags(self) -> dict[Flag, Ints]:
         settings, flow, waves = self._settings, self._settled.flow, self._settled.waves[self._own]
