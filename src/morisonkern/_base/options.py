@@ -49,14 +49,9 @@ def options_of(kind: Any) -> dict[str, Option]:
 def check_options(settings: Any) -> None:
     """Replace each field of a frozen dataclass with its checked value. A default needs no check."""
     values = vars(settings)
-    for name, default, check in _checks_of(settings.__class__):
-        if values[name] is not default:
-            values[name] = check(name, values[name])
-
-
-@functools.cache
-def _checks_of(kind: Any) -> list[tuple[str, Any, Check]]:
-    return [(x.name, x.default, x.metadata["option"].check) for x in dataclasses.fields(kind)]
+    for field in dataclasses.fields(settings):
+        if values[field.name] is not field.default:
+            values[field.name] = field.metadata["option"].check(field.name, values[field.name])
 
 
 def optional(check: Check) -> Check:

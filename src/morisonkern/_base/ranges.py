@@ -69,8 +69,6 @@ def around(rows: Ints, reach: int, length: int) -> Ints:
 
 
 def size(rows: Ints) -> int:
-    if len(rows) <= 1:
-        return rows.item(1) - rows.item(0) if len(rows) else 0
     return int((rows[:, 1] - rows[:, 0]).sum())
 
 
@@ -86,8 +84,8 @@ def cut(rows: Ints, at: Ints) -> Ints:
 def shared_equally(rows: Ints, parts: int) -> Ints:
     """The positions that divide the samples of ``rows`` into that many equal parts."""
     ranks = size(rows) * np.arange(1, parts) // parts
-    if len(rows) <= 1:
-        return ranks + rows[0, 0] if len(rows) else ranks
+    if len(rows) == 0:
+        return ranks
     ends = np.cumsum(rows[:, 1] - rows[:, 0])
     row = ends.searchsorted(ranks, "right")
     return rows[row, 1] - (ends[row] - ranks)

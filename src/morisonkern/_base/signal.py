@@ -10,13 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .checks import Floats, Ints, Samples
-from .threads import parallel_map
 
 #: Passes over a record take this many samples at a time. It is fixed, not the user's chunk size,
 #: so that whatever a pass settles is the same to the last bit however the record is stored.
 BLOCK = 1 << 20
-# Arithmetic on long signals is done this many samples at a time, which stay in the cache.
-_IN_CACHE = 1 << 15
 _HUGE_PAGE = 1 << 21
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -192,17 +189,8 @@ def combined(function: Callable[..., Floats], *signals: Signal) -> Signal:
     """A sample-by-sample function of signals, in float64."""
 
     @np.errstate(all="ignore")
-    def apply(arrays: list[Samples], part: slice) -> Floats:
-        return function(*[np.asarray(values[part], np.float64) for values in arrays])
-
     def compute(start: int, stop: int) -> Floats:
-        arrays = [signal[start:stop] for signal in signals]
-        if stop - start <= 4 * _IN_CACHE:
-            return apply(arrays, slice(None))
-        out = np.empty(stop - start)
-        parts = [slice(*span) for span in spans(len(out), _IN_CACHE)]
-        parallel_map(lambda part: np.copyto(out[part], apply(arrays, part)), parts)
-        return out
+        return function(*[doubles(signal[start:stop]) for signal in signals])
 
     return Computed(len(signals[0]), compute)
 

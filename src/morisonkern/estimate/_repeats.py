@@ -45,8 +45,6 @@ class Repeats(NamedTuple):
 
     def random_part(self, errors: Floats) -> Floats:
         """A wave with another residual, as on a ramp, keeps its own error."""
-        if self.share == 1:
-            return errors
         return np.where(abs(errors / self.typical - 1) < _ALIKE, self.share * errors, errors)
 
 

@@ -43,6 +43,4 @@ def joined_sample(
             own = own[~ranges.touches(bridged, samples - step + 1, samples + step)]
         instants.append(own)
         begin = end
-    if len(bounds) == 1:
-        return [np.asarray(x[start:stop], np.float64) for x in signals], instants[0]
     return [sampled(signal, bounds) for signal in signals], np.concatenate(instants)

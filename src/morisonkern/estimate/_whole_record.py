@@ -1,6 +1,5 @@
 """One fit for a whole record, with standard errors from leaving out one stretch at a time."""
 
-import functools
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -339,10 +338,5 @@ def _left_out_totals(terms: Floats, segments: Ints, cuts: Ints) -> Floats:
     if len(segments) == 0:
         return np.zeros((len(terms), 1))
     firsts = sorted({0, *segments[:, 0].searchsorted(cuts).tolist()} - {len(segments)})
-    return np.add.reduceat(terms, firsts, axis=1) @ _all_and_all_but_each(len(firsts))
-
-
-@functools.cache
-def _all_and_all_but_each(groups: int) -> Floats:
-    """The other groups are added, since taking one from the total could cancel."""
-    return 1 - np.eye(groups, groups + 1, 1)
+    # The other groups are added, since taking one from the total could cancel.
+    return np.add.reduceat(terms, firsts, axis=1) @ (1 - np.eye(len(firsts), len(firsts) + 1, 1))

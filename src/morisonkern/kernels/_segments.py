@@ -35,9 +35,7 @@ class Sums(Mapping[str, Floats]):
 
     @classmethod
     def joined(cls, parts: Sequence["Sums"]) -> "Sums":
-        if len(parts) == 1:
-            return parts[0]
-        return cls(parts[0].rows, np.hstack([part.table for part in parts]))
+        return cls(parts[0].rows, np.concatenate([part.table for part in parts], axis=1))
 
     def renamed(self, names: Sequence[str], sources: Sequence[str]) -> "Sums":
         rows = {name: self.rows[source] for name, source in zip(names, sources, strict=True)}
@@ -45,9 +43,6 @@ class Sums(Mapping[str, Floats]):
 
     def __getitem__(self, name: str) -> Floats:
         return self.table[self.rows[name]]
-
-    def __contains__(self, name: object) -> bool:
-        return name in self.rows
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.rows)

@@ -1,7 +1,6 @@
 """Delays of any fraction of a sample."""
 
 import functools
-import math
 
 import numpy as np
 
@@ -11,9 +10,8 @@ from ._convolve import convolved
 
 # The interpolator is a windowed sinc that reaches this many samples each way.
 SHIFT_REACH = 16
-# Kaiser's window, I0(β·√s), as a power series in s. ``np.i0`` is slower than a short convolution.
+# By Kaiser's formula, this window keeps the ripple about 118 dB down.
 _KAISER_BETA = 12
-_WINDOW_SERIES = np.array([((_KAISER_BETA / 2) ** k / math.factorial(k)) ** 2 for k in range(28)])
 
 
 def delayed(signal: Signal, samples: float) -> Signal:
@@ -31,5 +29,5 @@ def _interpolator(fraction: float) -> Floats:
     """Several channels are delayed by the same part of a sample."""
     lag = np.arange(-SHIFT_REACH, SHIFT_REACH + 1) - fraction
     closeness = 1 - (lag / (SHIFT_REACH + 0.5)) ** 2
-    taps = np.sinc(lag) * (np.vander(closeness, len(_WINDOW_SERIES), True) @ _WINDOW_SERIES)
+    taps = np.sinc(lag) * np.i0(_KAISER_BETA * np.sqrt(closeness))
     return taps / taps.sum()

@@ -166,8 +166,6 @@ class SettledRecord:
         for local, arrays in segment_batches(waves, *flow.wet_components):
             own_blank, blank = blank[: len(local)], blank[len(local) :]
             batches.append(fit_waves(arrays, flow.member, local, method, power, own_blank))
-        if len(batches) == 1:
-            return batches[0]
         return Fit(
             **{x: np.concatenate([vars(fit)[x] for fit in batches]) for x in vars(batches[0])}
         )

@@ -66,11 +66,8 @@ def solve_intervals(
         add_two_point_stderr(
             result, arrays, flow.member, settings.ntime, settings.procedure, stride, noise
         )
-    columns = _columns(result) | details
-    if len(result.cd) == last - first:
-        return columns
     own = slice(first - start // stride, last - start // stride)
-    return {name: values[own] for name, values in columns.items()}
+    return {name: values[own] for name, values in (_columns(result) | details).items()}
 
 
 def solve_windows(
