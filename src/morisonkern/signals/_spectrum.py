@@ -32,25 +32,30 @@ _SHORTER_WAVES, _RESONANT = 1.5, 10
 
 
 class _Spectrum(NamedTuple):
-    """A one-sided ``density``, for a time step of 1, and its ``excess`` over the noise."""
+    """A one-sided ``density`` for a time step of 1, from some ``stretches`` of a signal.
+
+    Its ``excess`` is what stands over the noise. The ``peak`` is that one's bin, or NaN.
+    """
 
     density: Floats
     excess: Floats
+    peak: float
+    stretches: Stretches
 
-    def frequency(self, dt: float) -> Floats:
-        return np.fft.rfftfreq(2 * (len(self.density) - 1), dt)
+    def bin_width(self, dt: float) -> float:
+        return 1 / (2 * (len(self.density) - 1) * dt)
 
 
 @remembered
-def _own_spectrum(signal: Signal) -> tuple[_Spectrum, Stretches]:
+def _own_spectrum(signal: Signal) -> _Spectrum:
     """From a few stretches that are long enough to resolve the peak."""
     size = _STRETCH
     while True:
         stretches = _stretches(signal, size)
-        found = _spectrum(signal, stretches)
+        density = _density(signal, stretches)
         is_longest = size >= _LONGEST_STRETCH or all(j - i < size for i, j in stretches)
-        if is_longest or size >= len(signal) or found.density.argmax() >= _LEAST_CYCLES:
-            return found, stretches
+        if is_longest or size >= len(signal) or density.argmax() >= _LEAST_CYCLES:
+            return _Spectrum(density, excess := _excess(density), _peak(excess), stretches)
         size *= 8
 
 
@@ -69,7 +74,7 @@ def _stretches(signal: Signal, size: int) -> Stretches:
 
 
 @np.errstate(all="ignore")
-def _spectrum(signal: Signal, stretches: Stretches) -> _Spectrum:
+def _density(signal: Signal, stretches: Stretches) -> Floats:
     longest = max([stop - start for start, stop in stretches])
     pair = _fftw.plans(1, _fftw.power_of_two(max(16, longest)))
     density, weight = np.zeros(pair.spectrum.size), 0.0
@@ -83,8 +88,7 @@ def _spectrum(signal: Signal, stretches: Stretches) -> _Spectrum:
             pair.forward()
             density += np.square(abs(pair.spectrum[0]))
             weight += window_squares
-    density *= 2 / max(weight, 1e-300)
-    return _Spectrum(density, np.fmax(density - _OVER_THE_FLOOR * _floor(density), 0))
+    return density * (2 / max(weight, 1e-300))
 
 
 @functools.lru_cache(2)
@@ -117,40 +121,44 @@ def _floor(density: Floats) -> float:
 
 
 @np.errstate(all="ignore")
-def _peak(frequency: Floats, excess: Floats, other: Floats) -> float:
-    """That of the geometric mean of two spectra's excesses, which may be the same one."""
-    # Weighting by frequency stops a tide or a drift from passing for the wave.
-    energy = frequency * (excess if other is excess else np.sqrt(excess) * np.sqrt(other))
+def _excess(density: Floats) -> Floats:
+    return np.fmax(density - _OVER_THE_FLOOR * _floor(density), 0)
+
+
+@np.errstate(all="ignore")
+def _peak(excess: Floats) -> float:
+    """Weighting by frequency stops a tide or a drift from passing for the wave."""
+    energy = np.arange(float(len(excess))) * excess
     strongest = energy.argmax()
-    return float(frequency[strongest]) if energy[strongest] > 0 else math.nan
+    return float(strongest) if energy[strongest] > 0 else math.nan
 
 
 def power_spectrum(signal: Signal, dt: float) -> tuple[Floats, Floats]:
     """Frequencies, and the one-sided density at each."""
-    spectrum = _own_spectrum(signal)[0]
-    return spectrum.frequency(dt), dt * spectrum.density
+    spectrum = _own_spectrum(signal)
+    return np.arange(len(spectrum.density)) * spectrum.bin_width(dt), dt * spectrum.density
 
 
 def peak_frequency(signal: Signal, dt: float) -> float:
     """The frequency of the dominant wave; NaN if nothing stands above the noise."""
-    spectrum = _own_spectrum(signal)[0]
-    return _peak(spectrum.frequency(dt), spectrum.excess, spectrum.excess)
+    spectrum = _own_spectrum(signal)
+    return spectrum.peak * spectrum.bin_width(dt)
 
 
+@np.errstate(all="ignore")
 def shared_peak(flow: Signal, force: Signal, dt: float) -> float:
     """The dominant frequency of those that both show, or else the flow's own.
 
     A shaking probe stands out in the flow alone, and a ringing member in the force alone. But a
     sharp resonance can lift even the flow's faint tail above its peak.
     """
-    own, stretches = _own_spectrum(flow)
-    frequency, loads = own.frequency(dt), _spectrum(force, stretches).excess
-    peak, own_peak = (_peak(frequency, own.excess, other) for other in (loads, own.excess))
-    if peak > _SHORTER_WAVES * own_peak:
-        bins = frequency.searchsorted([own_peak, peak])
-        usual, magnified = loads[bins] / own.excess[bins] / frequency[bins] ** 2
-        return own_peak if 0 < _RESONANT * usual < magnified else peak
-    return own_peak if math.isnan(peak) else peak
+    own = _own_spectrum(flow)
+    loads = _excess(_density(force, own.stretches))
+    peak, is_resonance = _peak(np.sqrt(own.excess) * np.sqrt(loads)), False
+    if peak > _SHORTER_WAVES * own.peak:
+        usual, magnified = (loads[i] / own.excess[i] / i**2 for i in (int(own.peak), int(peak)))
+        is_resonance = 0 < _RESONANT * usual < magnified
+    return (own.peak if is_resonance or math.isnan(peak) else peak) * own.bin_width(dt)
 
 
 @np.errstate(all="ignore")
@@ -165,26 +173,21 @@ def white_share(signal: Signal) -> float:
 
 def choose_low_pass(signal: Signal, dt: float) -> LowPass:
     """Pass all that stands above the noise floor, and at least three harmonics of the peak."""
-    spectrum = _own_spectrum(signal)[0]
-    frequency, density = spectrum.frequency(dt), spectrum.density
-    peak, cutoff = _peak(frequency, spectrum.excess, spectrum.excess), 0.1 / dt
-    if math.isfinite(peak):
-        most, all_but = _tops_of_flow(frequency, density, peak / 2)
+    spectrum, cutoff = _own_spectrum(signal), 0.1 / dt
+    if math.isfinite(spectrum.peak):
+        most, all_but = _tops_of_flow(spectrum.density, int(spectrum.peak / 2) + 1)
         # The upper limit keeps out mains hum and coloured noise, which a derivative would magnify.
-        cutoff = max(3.2 * peak, min(all_but, 8 * most))
+        cutoff = max(3.2 * spectrum.peak, min(all_but, 8 * most)) * spectrum.bin_width(dt)
     return widest_low_pass(float(f"{cutoff:.3g}"), dt, len(signal))
 
 
 @np.errstate(all="ignore")
-def _tops_of_flow(frequency: Floats, density: Floats, lowest: float) -> list[float]:
-    """The frequencies under which lie 99%, and all but a millionth, of what stands over noise."""
+def _tops_of_flow(density: Floats, first: int) -> list[int]:
+    """The bins under which lie 99%, and all but a millionth, of the flow from the ``first`` on."""
     margin = np.zeros(_SMOOTHING // 2)
     sums = convolve(np.concatenate((margin, density, margin)), np.ones(_SMOOTHING))
-    is_flow = (sums > _SMOOTHED_OVER_THE_FLOOR * _floor(sums)) & (frequency > lowest)
-    bins = np.flatnonzero(is_flow)
+    bins = first + np.flatnonzero(sums[first:] > _SMOOTHED_OVER_THE_FLOOR * _floor(sums))
     if len(bins) == 0:
-        return [frequency.item(-1)] * 2
+        return [len(density) - 1] * 2
     energy = density[bins].cumsum()
-    return frequency[
-        bins[energy[:-1].searchsorted(energy[-1] * np.array([0.99, 1 - 1e-6]))]
-    ].tolist()
+    return [bins.item(energy[:-1].searchsorted(share * energy[-1])) for share in (0.99, 1 - 1e-6)]
