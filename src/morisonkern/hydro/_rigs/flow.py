@@ -177,16 +177,12 @@ class Flow:
         """The nearer half of the edges. A filter's outer half weighs too little to move a fit."""
         return self._near_filter_gaps((self.reach + 1) // 2)
 
-    def clear_of(self, gaps: Ints) -> Ints:
-        """The samples outside those gaps and the inner edges, unless that leaves under a fifth."""
-        clear = ranges.complement(ranges.union(gaps, self.inner_edges), len(self))
-        is_enough = 5 * ranges.size(clear) >= len(self) - ranges.size(gaps)
-        return clear if is_enough else ranges.complement(gaps, len(self))
-
     @lazy
     def usable(self) -> Ints:
-        """The samples to fit."""
-        return self.clear_of(self.gaps)
+        """The samples to fit: outside the gaps and the inner edges, unless under a fifth are."""
+        clear = ranges.complement(ranges.union(self.gaps, self.inner_edges), len(self))
+        is_enough = 5 * ranges.size(clear) >= len(self) - ranges.size(self.gaps)
+        return clear if is_enough else ranges.complement(self.gaps, len(self))
 
     @property
     def fits_inner_edges(self) -> bool:

@@ -18,7 +18,7 @@ from ...hydro._rigs.flow import Flow
 from ...hydro._rigs.from_elevation import GUARD
 from ...hydro._rigs.reduce import travel_of
 from ...hydro._rigs.sensors import USUAL_DAMPING
-from ...kernels._passes.moments import find_gaps, survey
+from ...kernels._passes.moments import survey
 from ...signals._filters import highest_frequency
 from .cropping import reduced_again
 from .settings import Settings
@@ -133,7 +133,7 @@ def misfit_of(flow: Flow, settings: Settings, asked: Collection[str] = ()) -> Mi
         has_meter=flow.channels.record.velocity is not None and not flow.is_from_theory,
     )
     signals = [along, flow.a, *flow.rig_forces[:1], *across, flow.f]
-    usable, bridged = flow.clear_of(find_gaps(*signals)), flow.stand_ins
+    usable, bridged = flow.usable, flow.stand_ins
     if len(bridged):
         # Only those that lie between samples to fit.
         before, after = bridged[:, 0], bridged[:, 1]
