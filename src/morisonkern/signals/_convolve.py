@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .._base import ranges
 from .._base.checks import Floats
-from .._base.signal import BLOCK, Computed, Signal, SignalStorage, is_in_memory, room_for
+from .._base.signal import BLOCK, Computed, Signal, SignalStorage, is_in_memory, room_for, spans
 from .._base.threads import parallel_map
 from ..kernels._passes.combinations import convolve
 from ..kernels._passes.ranks import median, quantiles
@@ -51,59 +51,52 @@ class FilterBank:
 
     def apply(self, start: int, stop: int) -> Floats:
         """Samples ``start`` to ``stop - 1`` of the output, a row for each filter."""
-        out = room_for((len(self._taps), stop - start))
-        origins = range(start // self.batch * self.batch, stop, self.batch)
+        # Transforms give whole batches.
+        grid = 1 if self._gains is None else self.batch
+        first, last = start // grid * grid, -(-stop // grid) * grid
+        out = room_for((len(self._taps), last - first))
         # One survey serves many batches, since threads would wait for each other in small ones.
-        at_once = max(1, len(origins) if is_in_memory(self._signal) else BLOCK // self.batch)
-        for first in range(0, len(origins), at_once):
-            self._fill_batches(origins[first : first + at_once], start, out)
-        return out
+        size = last - first if is_in_memory(self._signal) else BLOCK // self.batch * self.batch
+        for low, high in spans(last - first, max(size, self.batch)):
+            self._fill(first + low, out[:, low:high])
+        return out[:, start - first : stop - first]
 
-    def _fill_batches(self, origins: range, start: int, out: Floats) -> None:
-        """``out`` holds the samples from ``start`` on."""
-        reach, stop = self.reach, start + out.shape[1]
-        first, last = origins[0], origins[-1] + self.batch
-        if self._gains is None:
-            first, last = max(first, start), min(last, stop)
-        source = Continued(self._signal, first - reach, last + reach, reach)
+    def _fill(self, start: int, out: Floats) -> None:
+        """``out`` is for the samples from ``start`` on."""
+        reach, batches = self.reach, spans(out.shape[1], self.batch)
+        source = Continued(self._signal, start - reach, start + out.shape[1] + reach, reach)
 
-        def fill(origin: int) -> None:
-            low, high = max(start, origin), min(stop, origin + self.batch)
-            own = out[:, low - start : high - start]
+        def fill_batch(batch: tuple[int, int]) -> None:
+            low, high, own = start + batch[0], start + batch[1], out[:, slice(*batch)]
+            values = source.read(low - reach, high + reach)
             if self._gains is None:
-                values = source.read(low - reach, high + reach)
                 for taps, row in zip(self._taps, own, strict=True):
                     convolve(values, taps, row)
             else:
-                self._by_transforms(self._gains, source, origin, low - origin, own)
+                self._by_transforms(self._gains, values, source.peak, len(self._signal) - low, own)
             if len(gaps := source.gaps_within(low, high)):
                 own[:, ranges.to_mask(gaps - low, high - low)] = np.nan
 
-        parallel_map(fill, origins, None if len(origins) >= _FEWEST_SHARED_BATCHES else 1)
+        parallel_map(fill_batch, batches, None if len(batches) >= _FEWEST_SHARED_BATCHES else 1)
 
     @np.errstate(all="ignore")
     def _by_transforms(
-        self, gains: NDArray[Any], source: Continued, origin: int, skip: int, out: Floats
+        self, gains: NDArray[Any], values: Floats, peak: float, samples_left: int, out: Floats
     ) -> None:
-        reach, pair = self.reach, _fftw.plans(self._rows, self._size)
-        values = source.read(origin - reach, origin + self.batch + reach)
+        pair = _fftw.plans(self._rows, self._size)
         strides = self._step * values.itemsize, values.itemsize
         blocks: Floats = np.ndarray(pair.real.shape, values.dtype, values, 0, strides)
         pair.real[:] = blocks
-        filled = math.ceil((len(self._signal) - origin) / self._step)
-        direct = _spiky_rows(pair.real[:filled], source.peak)
+        direct = _spiky_rows(pair.real[: math.ceil(samples_left / self._step)], peak)
         pair.forward()
         spectrum = pair.spectrum if len(out) == 1 else pair.spectrum.copy()
         for taps, gain, row in zip(self._taps, gains, out, strict=True):
             np.multiply(spectrum, gain, out=pair.spectrum)
             pair.backward()
-            valid = pair.real[:, 2 * reach :]
+            valid = pair.real[:, 2 * self.reach :]
             for block in direct:
                 valid[block] = convolve(blocks[block], taps)
-            if len(row) == self.batch:
-                row.reshape(valid.shape)[:] = valid
-            else:
-                row[:] = valid.ravel()[skip : skip + len(row)]
+            row.reshape(valid.shape)[:] = valid
 
 
 def _spiky_rows(blocks: Floats, peak: float) -> list[int]:
