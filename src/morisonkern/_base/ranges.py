@@ -52,8 +52,8 @@ def count_within(rows: Ints, spans: Ints) -> Ints:
         return np.zeros(len(spans), np.int64)
     totals = np.zeros(rows.size)
     totals[1::2] = rows[:, 1] - rows[:, 0]
-    held = np.interp(spans, rows.ravel(), totals.cumsum())
-    return np.rint(held[:, 1] - held[:, 0]).astype(np.int64)
+    before = np.interp(spans, rows.ravel(), totals.cumsum())
+    return np.rint(before[:, 1] - before[:, 0]).astype(np.int64)
 
 
 def widened(rows: Ints, reach: int, length: int) -> Ints:

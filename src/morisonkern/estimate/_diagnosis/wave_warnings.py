@@ -63,11 +63,11 @@ def carrying_waves(force_squares: Floats) -> tuple[Ints, float]:
     """The waves that carry the force, strongest first, and their share of its variance."""
     loaded = np.flatnonzero(force_squares > 0)
     order = loaded[force_squares[loaded].argsort()[::-1]]
-    held = force_squares[order].cumsum()
-    if len(order) == 0 or not math.isfinite(held[-1]):
+    running_total = force_squares[order].cumsum()
+    if len(order) == 0 or not math.isfinite(running_total[-1]):
         return order[:0], 0.0
-    count = int(held.searchsorted(_CARRIED_SHARE * held[-1])) + 1
-    return order[:count], float(held[count - 1] / held[-1])
+    count = int(running_total.searchsorted(_CARRIED_SHARE * running_total[-1])) + 1
+    return order[:count], float(running_total[count - 1] / running_total[-1])
 
 
 def _theory_warnings(

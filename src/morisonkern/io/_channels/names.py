@@ -176,7 +176,7 @@ def match(columns: Sequence[Column], choices: dict[str, Any]) -> tuple[dict[str,
         found = [i for i in candidates(columns, channel) if i not in taken.values()]
         if not found:
             continue
-        if _is_doubtful(columns, channel, found, taken, named):
+        if _is_unsafe_guess(columns, channel, found, taken, named):
             notes.append(
                 f"No {channel} was read, though it could be in {listed(columns, found)}. "
                 "Set " + mention(channel) + " to choose."
@@ -186,7 +186,7 @@ def match(columns: Sequence[Column], choices: dict[str, Any]) -> tuple[dict[str,
     return taken, notes
 
 
-def _is_doubtful(
+def _is_unsafe_guess(
     columns: Sequence[Column],
     channel: str,
     found: list[int],

@@ -33,7 +33,7 @@ def fill_weights(f: Samples, power: float, to: Floats) -> None:
 
 @kernel
 def sum_by_runs(values: Floats, spare: Floats, window: int, to: Floats) -> None:
-    """Sum each window from runs of 1, 4, 16, ... samples. ``values`` and ``spare`` are spoilt."""
+    """Sum each window from runs of 1, 4, 16, ... samples, overwriting ``values`` and ``spare``."""
     length, run, taken = len(to) + window - 1, 1, 0
     while True:
         for _ in range(window // run % 4):

@@ -18,7 +18,7 @@ STEPS = 4
 # A window with less than this share of its samples has no amplitude.
 _LEAST_FILLED = 0.98
 # A spike or a dropout spoils the windows of one cycle. It does not end a plateau.
-_LONGEST_HOLE = STEPS + 2
+_LONGEST_BREAK = STEPS + 2
 # The levels that are tried are these quantiles of the amplitudes that are over a share of the top.
 _TRIED_QUANTILES, _LOWEST_TRIED = np.linspace(0.04, 0.96, 16).tolist(), 0.3
 # The median size of the second difference of white noise, over its standard deviation.
@@ -28,12 +28,12 @@ _FEWEST_FOR_SCATTER = 8
 
 
 class Plateau(NamedTuple):
-    """The windows from ``first`` up to ``last``, of which ``held`` are near ``level``."""
+    """The windows from ``first`` up to ``last``, of which ``on_level`` are near ``level``."""
 
     first: int = 0
     last: int = 0
     level: float = math.nan
-    held: int = 0
+    on_level: int = 0
 
     @property
     def windows(self) -> slice:
@@ -41,7 +41,7 @@ class Plateau(NamedTuple):
 
     @property
     def cycles(self) -> float:
-        return 1 + (self.held - 1) / STEPS if self.held else 0.0
+        return 1 + (self.on_level - 1) / STEPS if self.on_level else 0.0
 
 
 @dataclass(frozen=True)
@@ -119,8 +119,8 @@ def longest_plateau(amplitudes: Floats, tolerance: float) -> Plateau:
     # Of levels that lie well within the tolerance of one another, one is enough.
     levels = {round(2 * math.log(x) / tolerance): x for x in quantiles(large, *_TRIED_QUANTILES)}
     tried = (_plateau_at(amplitudes, level, tolerance) for level in levels.values())
-    best = max(tried, key=lambda plateau: plateau.held)
-    if not best.held:
+    best = max(tried, key=lambda plateau: plateau.on_level)
+    if not best.on_level:
         return best
     # The longest lies low, where it takes in the most of the ramps. Its median is the true level.
     own = amplitudes[best.windows]
@@ -135,9 +135,9 @@ def _plateau_at(amplitudes: Floats, level: float, tolerance: float) -> Plateau:
     pieces = ranges.runs(is_near[known])
     if len(pieces) == 0:
         return Plateau()
-    opens = np.flatnonzero(np.append(True, pieces[1:, 0] - pieces[:-1, 1] > _LONGEST_HOLE))
-    held = np.add.reduceat(pieces[:, 1] - pieces[:, 0], opens)
-    best = int(held.argmax())
+    opens = np.flatnonzero(np.append(True, pieces[1:, 0] - pieces[:-1, 1] > _LONGEST_BREAK))
+    on_level = np.add.reduceat(pieces[:, 1] - pieces[:, 0], opens)
+    best = int(on_level.argmax())
     closes = np.append(opens[1:], len(pieces))[best] - 1
     first, last = known[pieces[opens[best], 0]], known[pieces[closes, 1] - 1] + 1
-    return Plateau(int(first), int(last), level, int(held[best]))
+    return Plateau(int(first), int(last), level, int(on_level[best]))

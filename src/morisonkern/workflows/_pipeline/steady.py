@@ -157,7 +157,7 @@ def _steady_plateaus(envelope: Envelope) -> list[Plateau]:
     least = min(_SCATTERS * envelope.scatter(outline), _TOLERANCES[-1])
     for tolerance in (max(x, least) for x in _TOLERANCES):
         plateau = longest_plateau(amplitudes, tolerance)
-        if plateau.cycles >= _FEWEST_CYCLES and plateau.held >= _GOOD_PART * outline.held:
+        if plateau.cycles >= _FEWEST_CYCLES and plateau.on_level >= _GOOD_PART * outline.on_level:
             break
     else:
         return []
@@ -176,11 +176,11 @@ def _is_regular(envelope: Envelope, outline: Plateau, plateau: Plateau, toleranc
     """A random sea has groups of like waves too. They are short, and others are as large."""
     active = np.count_nonzero(envelope.amplitudes > outline.level / 2)
     is_close = tolerance <= _CLOSE
-    if is_close and plateau.cycles >= _SURE_CYCLES and plateau.held >= _SURE_SHARE * active:
+    if is_close and plateau.cycles >= _SURE_CYCLES and plateau.on_level >= _SURE_SHARE * active:
         return True
     as_large = np.count_nonzero(envelope.amplitudes >= (1 - _OUTLINE) * outline.level)
-    is_only_peak = is_close and plateau.cycles >= _PEAK_CYCLES and as_large <= outline.held
-    is_most_of_run = outline.held >= _REGULAR_SHARE * active
+    is_only_peak = is_close and plateau.cycles >= _PEAK_CYCLES and as_large <= outline.on_level
+    is_most_of_run = outline.on_level >= _REGULAR_SHARE * active
     return bool(is_only_peak or is_most_of_run) and envelope.phase_wander(plateau) <= _MOST_WANDER
 
 

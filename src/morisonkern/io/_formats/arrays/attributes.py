@@ -133,9 +133,9 @@ def _start(
             epoch = date
             continue
         # T0 is as often a wave's period, and a lone "start" a row's number.
-        is_doubtful = name == "T0" or (found[1] == "start" and not has_step)
+        is_ambiguous = name == "T0" or (found[1] == "start" and not has_step)
         number, unit = _quantity(attributes, name)
-        if np.isfinite(number) and not is_doubtful:
+        if np.isfinite(number) and not is_ambiguous:
             start = _seconds(name, number, unit or found[2] or time_unit)
     if epoch is None and UNIX_SECONDS[0] < start < UNIX_SECONDS[1]:
         return 0.0, UNIX_EPOCH + np.timedelta64(round(1e6 * start), "us")

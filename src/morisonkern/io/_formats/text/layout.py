@@ -170,7 +170,7 @@ def _first_data_line(
 def _decimal_mark(rows: list[list[str]], kinds: list[str]) -> str | None:
     """None if no cell tells."""
     votes: Counter[str] = Counter()
-    doubtful, has_comma = "", "," in "".join(map("".join, rows))
+    ambiguous, has_comma = "", "," in "".join(map("".join, rows))
     for row in rows:
         if votes and not has_comma:
             break
@@ -180,10 +180,10 @@ def _decimal_mark(rows: list[list[str]], kinds: list[str]) -> str | None:
                 readable = [mark for mark in ".," if number(cell, mark) is not None]
                 if len(readable) == 1:
                     votes[readable[0]] += 1
-                doubtful = cell if len(readable) == 2 and "," in cell else doubtful
-    if doubtful and not votes:
+                ambiguous = cell if len(readable) == 2 and "," in cell else ambiguous
+    if ambiguous and not votes:
         raise ReadError(
-            f"the comma in {doubtful!r} could mark decimals or thousands; "
+            f"the comma in {ambiguous!r} could mark decimals or thousands; "
             + worded("set <decimal> to ',' or '.'")
         )
     return ("," if votes[","] > votes["."] else ".") if votes else None

@@ -160,7 +160,7 @@ class _Planner:
         new_stems = {_stem(path) for path in unknown if path not in known}
         rewritten: set[str] = set()
         whole = []
-        held: set[str] = set()
+        passed_over: set[str] = set()
         for entry in entries:
             unfound = [file for file in entry.files if file not in found]
             in_place = [x for x in unfound if x.path in self.files.now and x.path not in taken]
@@ -185,7 +185,7 @@ class _Planner:
             self._note_gone(absent)
             if len(absent) < len(files):
                 self.plan.left_out.update(file.path for file in absent)
-            held.update(found[file].path for file in entry.files if file in found)
+            passed_over.update(found[file].path for file in entry.files if file in found)
             if files != entry.files:
                 self.plan.updated.append((entry, replace(entry, files=files)))
         # A file that has lost its rows is no new day's, and must not pass unnoticed.
@@ -193,8 +193,8 @@ class _Planner:
         empty = {path for path in small if has_no_rows(path, job.options)}
         if len(empty) < len(job.paths):
             self.plan.empty |= empty
-            held |= empty
-        paths = tuple(path for path in job.paths if path not in held)
+            passed_over |= empty
+        paths = tuple(path for path in job.paths if path not in passed_over)
         if len(whole) == 1:
             entry, files, is_unchanged = whole[0]
             if is_unchanged and self._holds(entry) and paths == tuple(x.path for x in files):

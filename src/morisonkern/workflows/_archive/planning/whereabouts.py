@@ -27,27 +27,27 @@ class Whereabouts:
 
         With ``merge``, a file that has gone is also found in a copy that the store knows already.
         """
-        found, doubtful = {}, []
+        found, sought = {}, []
         for old in dict.fromkeys(known):
             if old.is_unchanged(self.now.get(old.path)):
                 found[old] = old
             else:
-                doubtful.append(old)
+                sought.append(old)
         # Format version 1 kept no checksums.
         self._read(old.path for old in found if old.checksum is None)
         found |= {old: self.summed(old.path) for old in found if old.checksum is None}
-        if doubtful:
-            self._match_content(doubtful, found)
-            self._match_state([old for old in doubtful if old not in found], found)
-        if doubtful and merge:
+        if sought:
+            self._match_content(sought, found)
+            self._match_state([old for old in sought if old not in found], found)
+        if sought and merge:
             copies = {_content(new): new for new in found.values()}
             copies |= {_state(new): new for new in found.values()}
-            for old in doubtful:
+            for old in sought:
                 copy = copies.get(_content(old) if old.checksum else _state(old))
                 if copy is not None and old not in found and not os.path.lexists(old.path):
                     found[old] = copy
-        if doubtful:
-            self._match_opening([old for old in doubtful if old not in found], found)
+        if sought:
+            self._match_opening([old for old in sought if old not in found], found)
         return found
 
     def summed(self, path: str) -> SourceFile:
@@ -63,22 +63,20 @@ class Whereabouts:
         claimed = {new.path for new in found.values()}
         return [new for new in self.now.values() if new.path not in claimed]
 
-    def _match_content(
-        self, doubtful: list[SourceFile], found: dict[SourceFile, SourceFile]
-    ) -> None:
+    def _match_content(self, sought: list[SourceFile], found: dict[SourceFile, SourceFile]) -> None:
         unclaimed = self._unclaimed(found)
         sizes = {new.size for new in unclaimed}
-        doubtful = [old for old in doubtful if old.size in sizes]
+        sought = [old for old in sought if old.size in sizes]
         # A file that was copied, and not moved, can still give its checksum.
         originals = {
             old
-            for old in doubtful
+            for old in sought
             if old.checksum is None and old.is_unchanged(SourceFile.at(old.path))
         }
         self._read(old.path for old in originals)
-        checksums = {old: old.checksum for old in doubtful}
+        checksums = {old: old.checksum for old in sought}
         checksums |= {old: self._checksums[old.path] for old in originals}
-        wanted = [old for old in doubtful if checksums[old] is not None]
+        wanted = [old for old in sought if checksums[old] is not None]
         sizes = {old.size for old in wanted}
         candidates = [new.path for new in unclaimed if new.size in sizes]
         self._read(candidates)
@@ -124,9 +122,9 @@ class Whereabouts:
                     self._read([new.path])
                     found[wanted.pop(checksum)] = self.summed(new.path)
 
-    def _match_state(self, doubtful: list[SourceFile], found: dict[SourceFile, SourceFile]) -> None:
+    def _match_state(self, sought: list[SourceFile], found: dict[SourceFile, SourceFile]) -> None:
         """A file with no checksum that has gone is known by the size and time that a move keeps."""
-        gone = [old for old in doubtful if old.checksum is None and not os.path.lexists(old.path)]
+        gone = [old for old in sought if old.checksum is None and not os.path.lexists(old.path)]
         for likeness in (_state, _size_and_time):
             gone = [old for old in gone if old not in found]
             unclaimed = self._unclaimed(found) if gone else []
