@@ -123,6 +123,16 @@ def test_a_load_cell_that_drifts_within_a_few_waves_is_not_laid_to_the_meter():
         assert "meter_zero" not in accused(found)
 
 
+def test_a_large_drift_in_regular_waves_is_no_huge_error_in_the_meters_zero():
+    for seed in range(10):
+        sea = Sea(seed, 4, hs=5, tp=9, duration=100, shape="regular")
+        force = real.exact(sea, 2.0)
+        force += real.drifting_zero(sea, 5 * force.std()) + sea.white(0.02, force)
+        found = mk.analyze(mk.Record(sea.dt, velocity=sea.u, force=force), mk.Member(2.0))
+        assert found.warnings
+        assert "meter_zero" not in accused(found)
+
+
 def test_coefficients_that_follow_kc_on_a_tide_are_not_laid_to_the_meter():
     sea = Sea(0, 4, hs=3, tp=10, shape="regular")
     tide = 0.3 * sea.u.std() * np.exp(2j * np.pi * sea.time / 600)

@@ -27,6 +27,15 @@ def test_a_clean_record_is_fitted_as_it_is():
     assert found.warnings == []
 
 
+@pytest.mark.parametrize(("share", "is_reported"), [(0.001, False), (0.004, True)])
+def test_noise_that_is_too_slight_to_matter_is_passed_over(share, is_reported):
+    sea = Sea(0, 4)
+    velocity, force = sea.u + sea.white(share, sea.u), sea.force(1.0, noise=0)
+    found = mk.analyze(mk.Record(sea.dt, velocity=velocity, force=force), mk.Member(1.0))
+    assert bool(found.settled["velocity_noise"]) == is_reported
+    assert (found.cd, found.cm) == pytest.approx((1, 1.8), rel=5e-4)
+
+
 def test_one_burst_of_noise_does_not_get_the_whole_record_filtered():
     sea = Sea(0)
     burst = sea.meter_noise("turbulent", 0.1) * np.exp(-(((sea.time - 350) / 15) ** 2))
