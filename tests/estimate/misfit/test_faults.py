@@ -247,6 +247,32 @@ def test_coefficients_that_vary_on_a_current_are_no_drift(current):
         assert accused(mk.analyze(record, PILE)) <= {"offset"}
 
 
+@pytest.mark.parametrize("kind", ["Morison", "wake"])
+@pytest.mark.parametrize(("current", "growth"), [(0, 0), (0, 0.1), (1, 0.1)])
+def test_a_drift_is_named_in_regular_waves(kind, current, growth):
+    for seed in range(4):
+        sea = Sea(seed, 4, hs=5, tp=9, duration=600, shape="regular")
+        rate = growth / sea.duration
+        scale = 1 + rate * sea.time
+        sea.u, sea.a = current + scale * sea.u, scale * sea.a + rate * sea.u
+        force = real.FORCES[kind](sea, 1.0)
+        force += sea.white(0.02, force)
+        for size, faults in ((0, set()), (0.3, {"drift"})):
+            measured = force + real.drifting_zero(sea, size * force.std())
+            found = mk.analyze(mk.Record(sea.dt, velocity=sea.u, force=measured), mk.Member(1.0))
+            assert accused(found) == faults
+
+
+def test_a_drag_crisis_on_a_tide_is_no_drift():
+    for seed in range(6):
+        sea = Sea(seed, 4, hs=5, tp=9)
+        tide = 1.5 * np.exp(1j * (sea.time / 300 + seed))
+        u, a = sea.u + tide.imag, sea.a + tide.real / 300
+        force = morison(u, a, 0.3, 0.7 + 0.5 / (1 + (u / 1.3) ** 4), 1.8)
+        record = mk.Record(sea.dt, velocity=u, force=force + sea.white(0.02, force))
+        assert "drift" not in accused(mk.analyze(record, mk.Member(0.3)))
+
+
 def test_a_search_that_could_not_look_says_so():
     case = Case(3)
     gaps = np.where(np.arange(case.sea.count) % 45 < 15, np.nan, 0)

@@ -22,6 +22,9 @@ from .trials import Trials
 # A slow curve is a drift if its standard deviation is over this share of the force's, and if the
 # terms for real physics leave most of it. With a current, those alone gave up to 4%.
 _LEAST_DRIFT, _LEFT_BY_PHYSICS = 0.05, 0.7
+# Real physics leaves a slow curve through the drag, and so never this many times the drag's own
+# slow swing. Simulated forces on currents and tides gave up to 1.6.
+_OVER_THE_SLOW_DRAG = 2
 # A filter that removes under this share of what real physics does is only imitating that. With an
 # exact flow, Navier-Stokes forces gave up to 12%.
 _BESIDE_PHYSICS = 0.25
@@ -95,10 +98,14 @@ class Misfit:
         size = excerpt.drift.std()
         if not size > _LEAST_DRIFT * excerpt.force.std():
             return 0.0
-        *terms, force = first.trials.fit(self.verdict.faults, True).rows
-        left = fit_rows([*terms, force + excerpt.drift], about_means=True).residual
-        is_drift = excerpt.slow_part(left).std() > _LEFT_BY_PHYSICS * size
-        return float(size / excerpt.force.std()) if is_drift else 0.0
+        # In regular waves, huge multiples of the terms for physics would fit any curve.
+        drag = excerpt.plain.coefficients[0] * excerpt.terms(excerpt.unfiltered)[0]
+        if size < _OVER_THE_SLOW_DRAG * excerpt.slow_part(drag).std():
+            *terms, force = first.trials.fit(self.verdict.faults, True).rows
+            left = fit_rows([*terms, force + excerpt.drift], about_means=True).residual
+            if not excerpt.slow_part(left).std() > _LEFT_BY_PHYSICS * size:
+                return 0.0
+        return float(size / excerpt.force.std())
 
     @lazy
     @np.errstate(all="ignore")
