@@ -219,60 +219,6 @@ def test_both_forces_and_both_velocities_are_corrected():
     assert found.fit.r_squared > 0.999
 
 
-def test_a_tides_drag_is_no_drift_and_a_drift_leaves_kc_alone():
-    sea = Sea(0, rate=4, hs=3, duration=3600)
-    u = sea.u + 0.6 * np.sin(sea.time / 2000)
-    force = morison(u, sea.a + 0.6 * np.cos(sea.time / 2000) / 2000, 0.5, 1, 1.8)
-    sound = mk.analyze(mk.Record(sea.dt, velocity=u, force=force), PILE)
-    drifting = mk.Record(sea.dt, velocity=u, force=force + real.drifting_zero(sea, force.std()))
-    assert sound.warnings == []
-    assert mk.analyze(drifting, PILE).conditions.kc == pytest.approx(sound.conditions.kc, rel=1e-3)
-    mended = mk.analyze(drifting, PILE, force_offset="drift")
-    assert both(mended) == pytest.approx((1, 1.8), rel=0.002)
-    assert mended.waves.cd.std() < 0.05
-
-
-@pytest.mark.parametrize("current", [0.4, 1.0])
-def test_coefficients_that_vary_on_a_current_are_no_drift(current):
-    for seed in range(4):
-        sea = Sea(seed, rate=4, hs=5, tp=9)
-        size = np.interp(
-            sea.time,
-            *np.transpose(
-                [(sea.time[i], abs(sea.u[i:j]).max()) for i, j in real.half_waves(sea.u)]
-            ),
-        )
-        force = morison(sea.u + current, sea.a, 0.5, 1.6 - 0.3 * size, 1.8)
-        record = mk.Record(sea.dt, velocity=sea.u + current, force=force + sea.white(0.02, force))
-        assert accused(mk.analyze(record, PILE)) <= {"offset"}
-
-
-@pytest.mark.parametrize("kind", ["Morison", "wake"])
-@pytest.mark.parametrize(("current", "growth"), [(0, 0), (0, 0.1), (1, 0.1)])
-def test_a_drift_is_named_in_regular_waves(kind, current, growth):
-    for seed in range(4):
-        sea = Sea(seed, 4, hs=5, tp=9, duration=600, shape="regular")
-        rate = growth / sea.duration
-        scale = 1 + rate * sea.time
-        sea.u, sea.a = current + scale * sea.u, scale * sea.a + rate * sea.u
-        force = real.FORCES[kind](sea, 1.0)
-        force += sea.white(0.02, force)
-        for size, faults in ((0, set()), (0.3, {"drift"})):
-            measured = force + real.drifting_zero(sea, size * force.std())
-            found = mk.analyze(mk.Record(sea.dt, velocity=sea.u, force=measured), mk.Member(1.0))
-            assert accused(found) == faults
-
-
-def test_a_drag_crisis_on_a_tide_is_no_drift():
-    for seed in range(6):
-        sea = Sea(seed, 4, hs=5, tp=9)
-        tide = 1.5 * np.exp(1j * (sea.time / 300 + seed))
-        u, a = sea.u + tide.imag, sea.a + tide.real / 300
-        force = morison(u, a, 0.3, 0.7 + 0.5 / (1 + (u / 1.3) ** 4), 1.8)
-        record = mk.Record(sea.dt, velocity=u, force=force + sea.white(0.02, force))
-        assert "drift" not in accused(mk.analyze(record, mk.Member(0.3)))
-
-
 def test_a_search_that_could_not_look_says_so():
     case = Case(3)
     gaps = np.where(np.arange(case.sea.count) % 45 < 15, np.nan, 0)

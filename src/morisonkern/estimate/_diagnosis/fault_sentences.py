@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from ..._base.checks import Floats
 from ..._base.errors import joined, mention
 from ...hydro._rigs.flow import Flow
 from .._confidence import NORMAL_95
 from .._misfit.contest import Verdict
-from .._misfit.faults import Faults
 from .._misfit.meter_zero import MeterZero
 from .._misfit.misfit import Misfit
 from .._result import Fit
@@ -30,6 +30,7 @@ _MEASUREMENTS = {
     "lag": "a synchronising pulse",
     "meter_offset": "the sensor's measured position",
     "ringing": "a tap test",
+    "drift": "readings of the zero in still water",
 }
 
 
@@ -127,21 +128,17 @@ def meter_zero_warning(zero: MeterZero, flow: Flow) -> str:
     )
 
 
-def undecided(verdict: Verdict, measured: Collection[str], fit: Fit, flow: Flow) -> str:
-    """The line that goes with the result. It passes over faults that the user has ``measured``."""
+def undecided(verdict: Verdict, changes: Mapping[str, Floats], fit: Fit, flow: Flow) -> str:
+    """The line that goes with the result. Each fault could make those ``changes`` to Cd and Cm."""
     is_trusted = np.array([fit.cd_identifiable, fit.cm_identifiable])
-    possible = {
-        name: suspect
-        for name, suspect in verdict.undecided.items()
-        if name not in measured and (suspect.changes[is_trusted] > _WORTH_A_LINE).any()
-    }
-    if "ringing" in possible and possible["ringing"].gain > _EXPLAINS:
-        possible = {"ringing": possible["ringing"]}
+    possible = [name for name, x in changes.items() if (x[is_trusted] > _WORTH_A_LINE).any()]
+    if "ringing" in possible and verdict.undecided["ringing"].gain > _EXPLAINS:
+        possible = [name for name in possible if name in ("ringing", "drift")]
     if not possible:
         return ""
-    changes = np.fmax.reduce([suspect.changes for suspect in possible.values()])
-    faults = [_largest_text(name, x.furthest or x.faults, flow) for name, x in possible.items()]
-    moved = zip(("Cd", "Cm"), changes, (fit.cd, fit.cm), strict=True)
+    largest = np.fmax.reduce([changes[name] for name in possible])
+    faults = [_largest_text(name, verdict, flow) for name in possible]
+    moved = zip(("Cd", "Cm"), largest, (fit.cd, fit.cm), strict=True)
     first, *second = (f"{name} by {x:.0%}" for name, x, value in moved if math.isfinite(x + value))
     effect = listed([f"put {first.replace(' by', ' out by')}", *second])
     opening = f"{listed(faults, 'or')}, which could {effect}"
@@ -151,7 +148,10 @@ def undecided(verdict: Verdict, measured: Collection[str], fit: Fit, flow: Flow)
     return f"This record cannot tell real physics from {opening}; {measurements} would settle it."
 
 
-def _largest_text(name: str, faults: Faults, flow: Flow) -> str:
+def _largest_text(name: str, verdict: Verdict, flow: Flow) -> str:
+    if name == "drift":
+        return "a drift in the force's zero"
+    faults = verdict.undecided[name].furthest or verdict.undecided[name].faults
     if name == "lag":
         return f"a lag of {abs(faults.lag):.2g} s"
     if name == "ringing":

@@ -196,6 +196,11 @@ class Excerpt:
         curve = slow_curve(np.bincount(periods, residual), np.bincount(periods).astype(float))
         return np.interp(places, (np.arange(len(curve)) + 0.5) * size, curve)
 
+    def wave_sizes(self, kinematics: list[Floats]) -> Floats:
+        """The amplitude of the waves' velocity at each instant, apart from any current."""
+        u, a = kinematics[:2]
+        return np.hypot(u - self.slow_part(u), a * self.period / (2 * np.pi))
+
     def parts(self, kinematics: Any) -> tuple[Floats, Floats, Floats | None, Floats | None]:
         """u, a, the rig's force and the velocity across. Those that the rig lacks are None."""
         setup = self.setup

@@ -51,7 +51,7 @@ def find_meter_zero(excerpt: Excerpt, noise: MeterNoise | None) -> MeterZero | N
     corrected = excerpt.terms([u - zero, a, *others])
     # On a current, real physics imitates the meter's zero. So the coefficients may follow the size
     # of the waves in both fits, and the load cell's has a term in u for an unseen lag or ringing.
-    size = np.hypot(u - excerpt.slow_part(u), a * excerpt.period / (2 * np.pi))
+    size = excerpt.wave_sizes(kinematics)
     as_cell, as_meter = (
         fit_rows([rows[0] * size, rows[1] * size, *rows], about_means=True).squares
         for rows in ([*terms, u, steady_force], [*corrected, force])

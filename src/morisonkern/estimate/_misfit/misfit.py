@@ -22,9 +22,9 @@ from .trials import Trials
 # A slow curve is a drift if its standard deviation is over this share of the force's, and if the
 # terms for real physics leave most of it. With a current, those alone gave up to 4%.
 _LEAST_DRIFT, _LEFT_BY_PHYSICS = 0.05, 0.7
-# Real physics leaves a slow curve through the drag, and so never this many times the drag's own
-# slow swing. Simulated forces on currents and tides gave up to 1.6.
-_OVER_THE_SLOW_DRAG = 2
+# Those terms are tried only on a curve under this share of the drag's own slow swing. Of 6,000
+# simulated forces on currents and tides, one left more.
+_OF_THE_SLOW_DRAG = 0.5
 # A filter that removes under this share of what real physics does is only imitating that. With an
 # exact flow, Navier-Stokes forces gave up to 12%.
 _BESIDE_PHYSICS = 0.25
@@ -99,13 +99,24 @@ class Misfit:
         if not size > _LEAST_DRIFT * excerpt.force.std():
             return 0.0
         # In regular waves, huge multiples of the terms for physics would fit any curve.
-        drag = excerpt.plain.coefficients[0] * excerpt.terms(excerpt.unfiltered)[0]
-        if size < _OVER_THE_SLOW_DRAG * excerpt.slow_part(drag).std():
+        if size < _OF_THE_SLOW_DRAG * _slow_swing_of_drag(excerpt):
             *terms, force = first.trials.fit(self.verdict.faults, True).rows
             left = fit_rows([*terms, force + excerpt.drift], about_means=True).residual
             if not excerpt.slow_part(left).std() > _LEFT_BY_PHYSICS * size:
                 return 0.0
         return float(size / excerpt.force.std())
+
+    @np.errstate(all="ignore")
+    def drift_changes(self, fits_offset: bool) -> Floats:
+        """The shares by which Cd and Cm would change if an unnamed slow curve were a drift."""
+        excerpt = (self._mended or self).excerpt
+        if excerpt is None or excerpt.drift is None or self.drift or self.meter_zero:
+            return np.zeros(2)
+        *terms, force = excerpt.rows(excerpt.unfiltered)
+        rows = [*terms, force + excerpt.drift]
+        within_waves = fit_rows([row - excerpt.slow_part(row) for row in rows])
+        as_it_is = fit_rows(rows, about_means=fits_offset)
+        return abs(within_waves.coefficients / as_it_is.coefficients - 1)
 
     @lazy
     @np.errstate(all="ignore")
@@ -161,6 +172,16 @@ class Misfit:
         if self.excerpt is None or self._highest is None:
             return None
         return find_meter_noise(self.excerpt, self._highest, partial(_is_physics, self.excerpt))
+
+
+def _slow_swing_of_drag(excerpt: Excerpt) -> float:
+    """The scale of the slow curves that real physics can leave in a residual.
+
+    Cd may follow the waves' size, and a current that the sensor misses acts through the speed.
+    """
+    drag = excerpt.plain.coefficients[0] * excerpt.terms(excerpt.unfiltered)[0]
+    sizes = excerpt.wave_sizes(excerpt.unfiltered)
+    return float(max(excerpt.slow_part(x * sizes).std() for x in (drag, abs(drag))) / sizes.mean())
 
 
 def _is_physics(excerpt: Excerpt, low_pass: LowPass, share: float, gain: float) -> bool:

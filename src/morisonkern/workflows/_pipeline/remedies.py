@@ -62,7 +62,11 @@ def caveat_for(best: WholeFit, settings: Settings) -> str:
         "ringing": settings.ringing,
     }
     measured = [name for name, value in given.items() if value and value != "auto"]
-    return undecided(best.corrected.misfit.verdict, measured, best.fit, best.corrected.flow)
+    misfit, verdict = best.corrected.misfit, best.corrected.misfit.verdict
+    changes = {name: x.changes for name, x in verdict.undecided.items() if name not in measured}
+    if settings.force_offset != "drift":
+        changes["drift"] = misfit.drift_changes(fits_offset=settings.force_offset == "fit")
+    return undecided(verdict, changes, best.fit, best.corrected.flow)
 
 
 def remedy_for(whole: WholeFit, as_measured: Flow, settings: Settings, refit: Refit) -> Remedy:
