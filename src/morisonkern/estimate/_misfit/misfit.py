@@ -22,9 +22,6 @@ from .trials import Trials
 # A slow curve is a drift if its standard deviation is over this share of the force's, and if the
 # terms for real physics leave most of it. With a current, those alone gave up to 4%.
 _LEAST_DRIFT, _LEFT_BY_PHYSICS = 0.05, 0.7
-# Those terms are tried only on a curve under this share of the drag's own slow swing. Of 6,000
-# simulated forces on currents and tides, one left more.
-_OF_THE_SLOW_DRAG = 0.5
 # A filter that removes under this share of what real physics does is only imitating that. With an
 # exact flow, Navier-Stokes forces gave up to 12%.
 _BESIDE_PHYSICS = 0.25
@@ -99,7 +96,7 @@ class Misfit:
         if not size > _LEAST_DRIFT * excerpt.force.std():
             return 0.0
         # In regular waves, huge multiples of the terms for physics would fit any curve.
-        if size < _OF_THE_SLOW_DRAG * _slow_swing_of_drag(excerpt):
+        if size < _slow_swing_of_drag(excerpt):
             *terms, force = first.trials.fit(self.verdict.faults, True).rows
             left = fit_rows([*terms, force + excerpt.drift], about_means=True).residual
             if not excerpt.slow_part(left).std() > _LEFT_BY_PHYSICS * size:
@@ -175,7 +172,7 @@ class Misfit:
 
 
 def _slow_swing_of_drag(excerpt: Excerpt) -> float:
-    """The scale of the slow curves that real physics can leave in a residual.
+    """The largest slow curve that real physics can leave. Simulated forces left up to 80% of it.
 
     Cd may follow the waves' size, and a current that the sensor misses acts through the speed.
     """
