@@ -87,5 +87,11 @@ def test_in_regular_waves_the_caveat_takes_a_wake_for_no_large_lag_and_no_ringin
 
 
 def test_in_regular_waves_the_caveat_quotes_slow_ringing_that_is_too_strong_for_a_wake():
-    found = analysed(243, 300, "residue", 2.0, shape="regular", ringing=3, turbulence=0.03)
+    found = analysed(841, 600, "KC", 2.0, rate=10, shape="regular", ringing=3, noise=0.02)
     assert doubted(found, r"ringing at (\S+) Hz") == pytest.approx(3 / TP, rel=0.03)
+
+
+def test_in_regular_waves_a_wake_beside_a_distance_is_quoted_as_no_slow_ringing():
+    found = analysed(394, 600, "residue", 0.5, shape="regular", distance=6, noise=0.002)
+    assert "a meter" in found.caveat
+    assert "ringing" not in found.caveat

@@ -20,7 +20,8 @@ _OVER_A_WAKE, _LARGEST_WAKE = 4.0, 0.09
 # Real physics can imitate, or hide, a shift of up to this share of a period.
 # That is 3°, the lag that best fits Navier-Stokes forces which have none.
 _HIDDEN_SHIFT = 3 / 360
-# Where real physics cannot be fitted, only a shift that removes this share is worth quoting.
+# Where real physics cannot be fitted, only a shift that removes this share is worth quoting. A
+# quarter of it let a simulated wake pass for a lag of 0.04 of a period.
 _EXPLAINS_ALL = 0.95
 # The terms for real physics also weight a meter's noise down, and so bias a shift. On Morison's own
 # force, about nine in ten simulated records lost under this share of that noise's residual to them.
@@ -28,7 +29,7 @@ _NOISE_AS_PHYSICS = 0.15
 # The search for a shift starts from the best of this many in each period.
 _STARTS_A_PERIOD = 12
 # A resonance is not refined unless its scan removes this share of the misfit. With no resonance,
-# refining is most of the search's cost.
+# refining is most of the search's cost. Refining all named no more of 2,400 simulated records.
 _WORTH_REFINING = 0.05
 # The fit is repeated without each of this many stretches, for its random error.
 _STRETCHES = 24

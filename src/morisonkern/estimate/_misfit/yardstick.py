@@ -14,11 +14,13 @@ LEAST_GAIN = 0.3
 # that is not white has about this many independent values in each period.
 _OVER_CHANCE, _VALUES_A_PERIOD = 12, 3
 # A misfit counts as at least this share of the force's variance, plus what is not known of the
-# noise: these shares of the force's own, and of the meter's.
+# noise: these shares of the force's own, and of the meter's. Without the first or the second,
+# simulated records were given a shift that they did not have.
 _LEAST_MISFIT, _UNKNOWN_WHITE, _UNKNOWN_METER = 1e-5, 0.02, 0.1
 # The noise is known well enough for this many times it to be more than noise.
 _OVER_NOISE = 1.3
-# The quick look passes a record whose gain is under this share of what a fault would need.
+# The quick look passes a record whose gain is under this share of what a fault would need. With no
+# such margin, one of 2,400 simulated records lost its fault.
 _SAFELY_UNDER = 0.7
 
 
