@@ -1,6 +1,7 @@
 """The arrays that the kernels fill."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
 _KINDS = {"cd": "d", "cm": "d", "condition": "d", "flags": "H"}
 # Not typed as None, so that code which never leaves the condition out need not test for that.
 _LEFT_OUT: Any = None
+# Fewer values than this are far from filling a huge page of memory.
+_SMALL = 1 << 16
 
 
 class _Placed:
@@ -85,8 +88,10 @@ def placed(result: Coefficients, inputs: Sequence[Any], span: int, stride: int) 
 
 
 def allocate(shape: tuple[int, ...], condition: bool = True) -> Coefficients:
-    conditions = room_for(shape) if condition else _LEFT_OUT
-    return Coefficients(room_for(shape), room_for(shape), conditions, room_for(shape, np.uint16))
+    # Weighing each small array for huge pages would add a third to the benchmark's shortest call.
+    empty: Callable[..., Any] = np.empty if math.prod(shape) < _SMALL else room_for
+    conditions = empty(shape) if condition else _LEFT_OUT
+    return Coefficients(empty(shape), empty(shape), conditions, empty(shape, np.uint16))
 
 
 def outputs(result: Coefficients) -> tuple[Floats, Floats, Floats, FlagBits]:
