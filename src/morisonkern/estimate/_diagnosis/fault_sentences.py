@@ -17,7 +17,7 @@ from .._result import Fit
 
 # A fault that may move a coefficient by less than this share is not worth a line.
 _WORTH_A_LINE = 0.02
-# A resonance that removes this share of the misfit is the one fault to speak of.
+# Beside a resonance that removes this share of the misfit, no shift is spoken of.
 _EXPLAINS = 0.7
 # A steady error in the meter's zero is found with a drift of up to about this share of it.
 _BESIDE_AN_OFFSET = 0.25
