@@ -13,15 +13,29 @@ from truth import Sea
 import morisonkern as mk
 
 
-def analysed(seed, duration, kind, diameter, *, rate=4, shape="jonswap", sought=None, **rig):
-    """The rig may have a lag, a distance, ringing as a multiple of the peak, and two noises."""
+def analysed(
+    seed,
+    duration,
+    kind,
+    diameter,
+    *,
+    rate=4,
+    shape="jonswap",
+    sought=None,
+    lag=0,
+    distance=0,
+    ringing=None,
+    turbulence=0,
+    noise=0,
+):
+    """``ringing`` is a multiple of the peak frequency, and ``noise`` is that of the force."""
     sea = Sea(seed, rate, hs=5, tp=TP, duration=duration, shape=shape)
     force = real.FORCES[kind](sea, diameter)
-    if "ringing" in rig:
-        force = real.rung(force, sea.dt, rig["ringing"] / TP, 0.02)
-    velocity = real.up_wave(sea, rig.get("distance", 0), rig.get("lag", 0))
-    velocity += sea.meter_noise("turbulent", rig.get("turbulence", 0))
-    force += sea.white(rig.get("noise", 0), force)
+    if ringing:
+        force = real.rung(force, sea.dt, ringing / TP, 0.02)
+    velocity = real.up_wave(sea, distance, lag)
+    velocity += sea.meter_noise("turbulent", turbulence)
+    force += sea.white(noise, force)
     options = {sought: "auto"} if sought else {}
     return mk.analyze(
         mk.Record(sea.dt, velocity=velocity, force=force), mk.Member(diameter), **options
